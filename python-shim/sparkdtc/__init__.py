@@ -1,0 +1,1 @@
+"""Checkpoints for PySpark that outlive the JVM."""
