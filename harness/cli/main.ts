@@ -1,0 +1,65 @@
+import yargs, { type Argv } from "yargs";
+
+import { packageVersion } from "../project/package.js";
+import { toHarnessError } from "../protocol/errors.js";
+import { globalOptions } from "./options.js";
+import { printError } from "./output.js";
+import { explainUsage, type Vocabulary } from "./usage.js";
+
+/**
+ * A command's file holds its flags and loads its feature only when it runs, so that starting is
+ * quick. A handler sets `process.exitCode`, or throws a `HarnessError`.
+ */
+function withCommands(parser: Argv): Argv {
+  return parser;
+}
+
+export async function main(args: string[]): Promise<void> {
+  const own = args.includes("--") ? args.slice(0, args.indexOf("--")) : args;
+  // A reader such as `head` may leave early, which is no reason to abandon a running driver.
+  for (const stream of [process.stdout, process.stderr]) stream.on("error", () => undefined);
+  const parser = yargs(args);
+  const commands = vocabulary(withCommands(parser.options(globalOptions))).commands;
+  try {
+    await parser
+      .scriptName("harness")
+      .usage("$0 <command>\n\nRuns Spark tests and jobs, with checkpoints that outlive the JVM.")
+      .example("$0 test-on-cluster", "Run every test of the project in this folder")
+      .locale("en")
+      .parserConfiguration({
+        "populate--": true,
+        "dot-notation": false,
+        "parse-numbers": false,
+        "parse-positional-numbers": false,
+      })
+      .version(packageVersion())
+      .alias("help", "h")
+      .wrap(Math.min(100, process.stdout.columns || 100))
+      .demandCommand(1, "Name a command, such as test-on-cluster")
+      .strict()
+      .exitProcess(false)
+      .fail((complaint: string | null, error: Error | undefined) => {
+        if (error && error.name !== "YError") throw error;
+        const known = vocabulary(parser);
+        known.commands.push(...commands);
+        throw explainUsage(complaint ?? error?.message ?? "Wrong usage", own, known);
+      })
+      .parseAsync();
+  } catch (thrown) {
+    const error = toHarnessError(thrown);
+    printError(error, own.includes("--json") || own.includes("--json=true"));
+    process.exitCode = error.exitCode;
+  }
+}
+
+/** The words that the parser accepts at the command it has reached; yargs' types omit these. */
+function vocabulary(parser: Argv): Vocabulary {
+  const inner = parser as unknown as {
+    getOptions(): { key: Record<string, boolean> };
+    getInternalMethods(): { getCommandInstance(): { getCommands(): string[] } };
+  };
+  return {
+    commands: inner.getInternalMethods().getCommandInstance().getCommands(),
+    flags: Object.keys(inner.getOptions().key),
+  };
+}

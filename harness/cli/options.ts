@@ -1,0 +1,44 @@
+import type { Options } from "yargs";
+
+import { CHECKPOINT_MODES, FORMATS, HASHES } from "../protocol/choices.js";
+
+// No option has a default or a list of choices here: a default would beat the variable and the
+// config file, and `resolveSettings` checks values from all three places alike.
+
+function valued(describe: string): { type: "string"; requiresArg: true; describe: string } {
+  return { type: "string", requiresArg: true, describe };
+}
+
+export const globalOptions = {
+  project: valued("The project's folder (default: the working directory)"),
+  json: { type: "boolean", describe: "Print one JSON document; all else goes to stderr" },
+} as const satisfies Record<string, Options>;
+
+export const storeOption = {
+  store: valued("Where checkpoints are kept (default: .harness/checkpoints)"),
+} as const satisfies Record<string, Options>;
+
+export const environmentOptions = {
+  master: valued("A Spark master, such as spark://host:7077 (default: local[*])"),
+  ...storeOption,
+  python: valued("The Python interpreter (default: the project's .venv, else python3)"),
+} as const satisfies Record<string, Options>;
+
+export const driverOptions = {
+  ...environmentOptions,
+  checkpoints: valued(`${CHECKPOINT_MODES.join(", ")} (default: on)`),
+  inject: { type: "boolean", describe: "Also checkpoint costly work that has no mark" },
+  format: valued(`${FORMATS.join(", ")} (default: chosen per checkpoint)`),
+  hash: valued(`${HASHES.join(", ")} (default: sha256)`),
+  conf: valued("A Spark setting as key=value; may be repeated"),
+  warm: { type: "boolean", describe: "--no-warm asks for a new driver, as every run has now" },
+  timeout: valued("Seconds that one test, or a submitted job, may take"),
+  "startup-timeout": valued("Seconds to wait for a cluster's first executor (default: 120)"),
+  "keep-master": { type: "boolean", describe: "Let code that names a local master stay local" },
+  junit: valued("Also write a JUnit XML report to this file"),
+} as const satisfies Record<string, Options>;
+
+/** What followed `--` on the command line. */
+export function passedThrough(argv: Record<string, unknown>): string[] {
+  return ((argv["--"] ?? []) as unknown[]).map(String);
+}

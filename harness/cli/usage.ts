@@ -1,0 +1,28 @@
+import { usageError, type HarnessError } from "../protocol/errors.js";
+import { didYouMean } from "../protocol/suggest.js";
+
+export interface Vocabulary {
+  commands: string[];
+  flags: string[];
+}
+
+/** Rewrites yargs' complaint so that it names the nearest known word and the next step. */
+export function explainUsage(complaint: string, args: string[], known: Vocabulary): HarnessError {
+  const command = args.find((arg) => known.commands.includes(arg));
+  const help = `Run "harness ${command ? `${command} ` : ""}--help" to see what it accepts.`;
+  const unknown = /^Unknown (?:argument|command)s?: ([^,]+)/.exec(complaint)?.[1];
+  if (unknown === undefined)
+    return usageError("USAGE", `${complaint.replace(/\.?$/, ".")} ${help}`);
+
+  const flags = args.filter((arg) => arg.startsWith("-")).map((arg) => arg.replace(/=.*/s, ""));
+  const flag =
+    flags.find((typed) => [`--${unknown}`, `--no-${unknown}`].includes(typed)) ??
+    flags.find((typed) => unknown.length === 1 && /^-[^-]/.test(typed) && typed.includes(unknown));
+  if (flag !== undefined) {
+    const hint = didYouMean(flag.replace(/^-+/, ""), [...known.flags, "no-warm"], "--");
+    return usageError("UNKNOWN_FLAG", `Unknown flag ${flag}.${hint} ${help}`);
+  }
+  const hint = didYouMean(unknown, known.commands);
+  const what = command === undefined ? "command" : "argument";
+  return usageError("UNKNOWN_COMMAND", `Unknown ${what} "${unknown}".${hint} ${help}`);
+}

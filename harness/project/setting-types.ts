@@ -1,0 +1,96 @@
+import path from "node:path";
+
+import bytes from "bytes";
+
+import { didYouMean } from "../protocol/suggest.js";
+
+/**
+ * Reads one setting from a flag, a variable (both text) or the config file (any JSON).
+ * `base` is the folder that a relative path starts from. Throws what the value must be.
+ */
+export type Reader<T> = (value: unknown, base: string) => T;
+
+const URI = /^[a-z][a-z0-9+.-]+:\//i;
+/** The longest delay that a timer can hold. */
+const MAX_SECONDS = 2_000_000;
+
+export function text(value: unknown): string {
+  if (typeof value === "string" && value.trim() !== "") return value;
+  throw new Error("must be text that is not empty.");
+}
+
+export function oneOf<T extends string>(choices: readonly T[]): Reader<T> {
+  return (value) => {
+    const wanted = String(value).trim().toLowerCase();
+    const choice = choices.find((candidate) => candidate === wanted);
+    if (choice !== undefined) return choice;
+    throw new Error(
+      `must be one of ${choices.join(", ")}, not "${wanted}".${didYouMean(wanted, choices)}`,
+    );
+  };
+}
+
+export function toggle(value: unknown): boolean {
+  const word = String(value).trim().toLowerCase();
+  if (["true", "1", "yes", "on"].includes(word)) return true;
+  if (["false", "0", "no", "off"].includes(word)) return false;
+  throw new Error(`must be true or false, not "${word}".`);
+}
+
+export function seconds(value: unknown): number {
+  const amount = typeof value === "string" || typeof value === "number" ? Number(value) : NaN;
+  if (amount > 0 && amount <= MAX_SECONDS) return amount;
+  throw new Error(
+    `must be a number of seconds above 0 and up to ${MAX_SECONDS}, not ${JSON.stringify(value)}.`,
+  );
+}
+
+export function size(value: unknown): number {
+  const match = /^(\d+(?:\.\d+)?) *(?:([kmgt])i?)?b?$/i.exec(String(value).trim());
+  const amount = match && bytes.parse(match[2] ? `${match[1]}${match[2]}b` : Number(match[1]));
+  if (typeof amount === "number") return Math.floor(amount);
+  throw new Error(`must be a size such as 500MB or 10GB, not ${JSON.stringify(value)}.`);
+}
+
+export function list(value: unknown): string[] {
+  const items: unknown = typeof value === "string" ? value.split(",") : value;
+  if (Array.isArray(items) && items.every((item) => typeof item === "string")) {
+    return items.map((item) => item.trim()).filter(Boolean);
+  }
+  throw new Error('must be a list of names, such as ["com.example.util"].');
+}
+
+export function filePath(value: unknown, base: string): string {
+  return path.resolve(base, text(value));
+}
+
+export function pathOrUri(value: unknown, base: string): string {
+  return URI.test(text(value)) ? text(value) : filePath(value, base);
+}
+
+/** A bare name is left for PATH to resolve. */
+export function program(value: unknown, base: string): string {
+  return text(value).includes(path.sep) ? filePath(value, base) : text(value);
+}
+
+/** Spark settings: an object in the config file, `key=value` items or lines anywhere else. */
+export function sparkConf(value: unknown): Record<string, string> {
+  const items: unknown = typeof value === "string" ? value.split(/\r?\n/).filter(Boolean) : value;
+  if (Array.isArray(items)) return Object.fromEntries(items.map(splitPair));
+  if (typeof items !== "object" || items === null) {
+    throw new Error('must be an object, such as { "spark.sql.ansi.enabled": false }.');
+  }
+  return Object.fromEntries(
+    Object.entries(items).map(([key, item]) => {
+      if (typeof item !== "object") return [key, String(item)];
+      throw new Error(`must give "${key}" a string, a number, true or false.`);
+    }),
+  );
+}
+
+function splitPair(item: unknown): [string, string] {
+  const pair = String(item);
+  const at = pair.indexOf("=");
+  if (at > 0) return [pair.slice(0, at).trim(), pair.slice(at + 1)];
+  throw new Error(`must be key=value, such as spark.sql.shuffle.partitions=4, not "${pair}".`);
+}

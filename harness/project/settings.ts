@@ -1,0 +1,123 @@
+import { realpath, stat } from "node:fs/promises";
+import path from "node:path";
+
+import { CHECKPOINT_MODES, FORMATS, HASHES } from "../protocol/choices.js";
+import { messageOf, usageError } from "../protocol/errors.js";
+import { didYouMean } from "../protocol/suggest.js";
+import { CONFIG_FILE, readConfig } from "./config.js";
+import * as read from "./setting-types.js";
+
+/** A key here is the config key, `--its-flag` and `HARNESS_ITS_VARIABLE` at once. */
+const READERS = {
+  master: read.text,
+  store: read.pathOrUri,
+  storeMaxSize: read.size,
+  checkpoints: read.oneOf(CHECKPOINT_MODES),
+  inject: read.toggle,
+  format: read.oneOf(FORMATS),
+  hash: read.oneOf(HASHES),
+  conf: read.sparkConf,
+  python: read.program,
+  warm: read.toggle,
+  timeout: read.seconds,
+  startupTimeout: read.seconds,
+  keepMaster: read.toggle,
+  junit: read.filePath,
+  trustedLibraries: read.list,
+} satisfies Record<string, read.Reader<unknown>>;
+
+type Key = keyof typeof READERS;
+type Layer = { [K in Key]?: ReturnType<(typeof READERS)[K]> };
+type Defaulted = keyof ReturnType<typeof defaults>;
+const KEYS = Object.keys(READERS) as Key[];
+
+export type Flags = { [K in Key | "project"]?: unknown };
+/** Paths are absolute; `store` is a path or a URI; sizes are bytes; time-outs are seconds. */
+export type Settings = Layer & Required<Pick<Layer, Defaulted>> & { project: string };
+
+function defaults(project: string) {
+  return {
+    store: path.join(project, ".harness", "checkpoints"),
+    storeMaxSize: 10 * 1024 ** 3,
+    checkpoints: "on" as const,
+    inject: false,
+    hash: "sha256" as const,
+    conf: {},
+    warm: true,
+    startupTimeout: 120,
+    keepMaster: false,
+    trustedLibraries: [],
+  };
+}
+
+/** A flag beats a `HARNESS_*` variable, which beats the config file. `conf` merges by key. */
+export async function resolveSettings(
+  flags: Flags,
+  env: NodeJS.ProcessEnv = process.env,
+  cwd: string = process.cwd(),
+): Promise<Settings> {
+  const project = await projectFolder(projectPath(flags, env, cwd));
+  const config = await readConfig(project);
+  rejectUnknownKeys(config);
+  const layers = [
+    readLayer(project, (key) => [config[key], `"${key}" in ${CONFIG_FILE}`]),
+    readLayer(cwd, (key) => [env[variableName(key)] || undefined, variableName(key)]),
+    readLayer(cwd, (key) => [flags[key], `--${words(key).join("-")}`]),
+  ];
+  const conf = Object.assign({}, ...layers.map((layer) => layer.conf)) as Record<string, string>;
+  return Object.assign(defaults(project), ...layers, { project, conf }) as Settings;
+}
+
+/** Where the project is, or is to be: the folder may not exist. */
+export function projectPath(
+  flags: Flags,
+  env: NodeJS.ProcessEnv = process.env,
+  cwd: string = process.cwd(),
+): string {
+  return path.resolve(cwd, String(last(flags.project) ?? env.HARNESS_PROJECT ?? "."));
+}
+
+async function projectFolder(folder: string): Promise<string> {
+  const found = await stat(folder).catch(() => undefined);
+  if (found?.isDirectory()) return realpath(folder);
+  throw usageError(
+    "NO_PROJECT",
+    `The project folder ${folder} ${found ? "is a file" : "does not exist"}. Point --project at the folder that holds your tests.`,
+  );
+}
+
+function readLayer(base: string, lookUp: (key: Key) => [value: unknown, origin: string]): Layer {
+  const layer: Record<string, unknown> = {};
+  for (const key of KEYS) {
+    const [value, origin] = lookUp(key);
+    if (value === undefined || value === null) continue;
+    const repeatedFlag = origin.startsWith("--") && key !== "conf";
+    try {
+      layer[key] = READERS[key](repeatedFlag ? last(value) : value, base);
+    } catch (error) {
+      throw usageError("BAD_SETTING", `${origin} ${messageOf(error)}`);
+    }
+  }
+  return layer;
+}
+
+function rejectUnknownKeys(config: Record<string, unknown>): void {
+  const unknown = Object.keys(config).find(
+    (key) => key !== "$schema" && !Object.hasOwn(READERS, key),
+  );
+  if (unknown === undefined) return;
+  const hint = didYouMean(unknown, KEYS) || ` The known keys are ${KEYS.join(", ")}.`;
+  throw usageError("BAD_CONFIG", `${CONFIG_FILE} has an unknown key, "${unknown}".${hint}`);
+}
+
+function last(value: unknown): unknown {
+  return Array.isArray(value) ? value.at(-1) : value;
+}
+
+function words(key: Key): string[] {
+  return key.split(/(?=[A-Z])/).map((word) => word.toLowerCase());
+}
+
+function variableName(key: Key): string {
+  return `HARNESS_${words(key).join("_").toUpperCase()}`;
+}

@@ -1,0 +1,4 @@
+/** The values that flags, variables and the config file accept. Kept free of imports: `--help` loads it. */
+export const CHECKPOINT_MODES = ["on", "off", "refresh", "verify", "strict"] as const;
+export const FORMATS = ["java", "kryo", "avro", "parquet"] as const;
+export const HASHES = ["md5", "sha1", "sha256", "xxh64"] as const;

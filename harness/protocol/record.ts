@@ -1,0 +1,87 @@
+import { z } from "zod";
+
+const count = z.number().nonnegative();
+
+export const checkpointSchema = z.object({
+  name: z.string(),
+  outcome: z.enum(["hit", "miss", "bypass"]),
+  reason: z.string(),
+  site: z.string().optional().describe("The mark's file and line"),
+  key: z.string().optional(),
+  format: z.string().optional(),
+  rows: count.optional(),
+  bytes: count.optional().describe("The entry's size: stored on a miss, read on a hit"),
+  savedMs: z.number().optional(),
+  frozen: z.boolean().optional(),
+  injected: z.boolean().optional(),
+  violation: z.string().optional().describe("Why strict or verify mode failed the test"),
+  timings: z.record(z.string(), z.number()).optional(),
+});
+
+export const jobSchema = z.object({
+  id: count,
+  description: z.string().optional().describe('The harness\'s own jobs start with "dtc:"'),
+  succeeded: z.boolean(),
+  stages: z
+    .array(z.object({ name: z.string(), tasks: count, rdds: z.array(z.string()) }))
+    .describe("The stages that Spark ran; skipped ones are left out"),
+});
+
+export const locationSchema = z.object({
+  file: z.string().describe("Relative to the project"),
+  line: z.number().int().positive(),
+});
+
+export const testStatusSchema = z.enum(["passed", "failed", "error", "skipped"]);
+
+const testSchema = z.object({
+  id: z.string(),
+  status: testStatusSchema,
+  durationMs: count,
+  message: z.string().optional().describe("Present unless the test passed; root cause first"),
+  location: locationSchema.optional().describe("The project's own line nearest to the failure"),
+  trace: z.string().optional(),
+  master: z.string().optional().describe("The master of the Spark context that was really used"),
+  checkpoints: z.array(checkpointSchema),
+  jobs: z.array(jobSchema),
+});
+
+const summarySchema = z.object({
+  passed: count,
+  failed: count,
+  errors: count,
+  skipped: count,
+  hits: count,
+  misses: count,
+  bypasses: count,
+  savedMs: count,
+  bytesStored: count,
+});
+
+export const runRecordSchema = z
+  .object({
+    schemaVersion: z.literal(1),
+    status: z.enum(["passed", "failed", "error", "interrupted"]),
+    exitCode: z.number().int(),
+    durationMs: count,
+    spark: z.object({ version: z.string(), master: z.string() }).optional(),
+    error: z
+      .object({ code: z.string(), message: z.string() })
+      .optional()
+      .describe("What went wrong outside any test"),
+    tests: z.array(testSchema).describe("The tests that ran; empty for submit"),
+    checkpoints: z.array(checkpointSchema).describe("Those of a submitted job, or of no test"),
+    jobs: z.array(jobSchema).optional().describe("Those of a submitted job, or of no test"),
+    warnings: z.array(z.string()),
+    summary: summarySchema.optional(),
+    log: z.string().optional().describe("The file that holds Spark's and the tests' output"),
+  })
+  .meta({ title: "Spark DTC Harness run record" });
+
+export type Checkpoint = z.infer<typeof checkpointSchema>;
+export type Job = z.infer<typeof jobSchema>;
+export type Location = z.infer<typeof locationSchema>;
+export type TestStatus = z.infer<typeof testStatusSchema>;
+export type TestResult = z.infer<typeof testSchema>;
+export type Summary = z.infer<typeof summarySchema>;
+export type RunRecord = z.infer<typeof runRecordSchema>;

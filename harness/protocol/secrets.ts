@@ -1,0 +1,34 @@
+const MASK = "***";
+const SECRET_NAME =
+  /secret|password|passwd|credential|token$|token[._]|(access|api|account|private|store)[._-]?key/i;
+/** Shorter values would mask ordinary words and numbers wherever they appear. */
+const MIN_SECRET_LENGTH = 6;
+const URL_CREDENTIALS = /(:\/\/)[^\s/?#@:]*:[^\s/?#]*@/g;
+const HTTP_TOKEN = /(https?:\/\/)[^\s/?#@:]+@/g;
+
+export type Mask = (text: string) => string;
+
+export function isSecretName(name: string): boolean {
+  return SECRET_NAME.test(name);
+}
+
+export function maskUrls(text: string): string {
+  return text.replace(URL_CREDENTIALS, `$1${MASK}@`).replace(HTTP_TOKEN, `$1${MASK}@`);
+}
+
+/** Hides credentials in URLs, and the value of every setting or variable with a telling name. */
+export function secretMask(...sources: Record<string, string | undefined>[]): Mask {
+  const secrets = sources
+    .flatMap((source) => Object.entries(source))
+    .flatMap(([name, value]) => (isSecretName(name) && value ? [value, ...value.split("\n")] : []))
+    .filter((value) => value.length >= MIN_SECRET_LENGTH)
+    .sort((a, b) => b.length - a.length);
+  return (text) => maskUrls(secrets.reduce((rest, secret) => rest.replaceAll(secret, MASK), text));
+}
+
+/** Masks every string in a JSON value, before any escaping can disguise a secret. */
+export function maskDeep<T>(value: T, mask: Mask): T {
+  return JSON.parse(
+    JSON.stringify(value, (_, item: unknown) => (typeof item === "string" ? mask(item) : item)),
+  ) as T;
+}

@@ -1,0 +1,16 @@
+import { closest, distance } from "fastest-levenshtein";
+
+/** The known word that `word` was most likely meant to be, if any is close. */
+export function nearest(word: string, known: readonly string[]): string | undefined {
+  if (known.length === 0) return undefined;
+  const lower = word.toLowerCase();
+  const best = closest(lower, [...known]);
+  if (distance(lower, best.toLowerCase()) <= Math.max(2, word.length / 3)) return best;
+  return known.find((candidate) => lower.length > 2 && candidate.toLowerCase().startsWith(lower));
+}
+
+/** A sentence with a leading space, or nothing. */
+export function didYouMean(word: string, known: readonly string[], prefix = ""): string {
+  const match = nearest(word, known);
+  return match === undefined ? "" : ` Did you mean ${prefix}${match}?`;
+}

@@ -1,0 +1,19 @@
+const full = process.env.HARNESS_TEST_FULL === "1";
+
+export default {
+  testEnvironment: "node",
+  roots: ["<rootDir>/test"],
+  testMatch: ["**/*.test.ts"],
+  testPathIgnorePatterns: full ? [] : ["<rootDir>/test/full/"],
+  extensionsToTreatAsEsm: [".ts"],
+  moduleNameMapper: { "^(\\.{1,2}/.*)\\.js$": "$1" },
+  transform: {
+    "\\.ts$": [
+      "ts-jest",
+      { useESM: true, tsconfig: { module: "ESNext", moduleResolution: "Bundler" } },
+    ],
+  },
+  // Most tests start a JVM, and more than two of those at once only slow each other down.
+  maxWorkers: 2,
+  testTimeout: 600_000,
+};

@@ -1,0 +1,42 @@
+import path from "node:path";
+
+const SOURCE_ROOT = path.resolve(import.meta.dirname, "../harness");
+
+/** A folder may import only from itself and from folders of a lower rank. */
+const RANKS = { cli: 4, features: 3, report: 2, driver: 2, store: 2, project: 1, protocol: 0 };
+
+function unitOf(file) {
+  const [layer, feature] = path.relative(SOURCE_ROOT, file).split(path.sep);
+  return { name: layer === "features" ? `features/${feature}` : layer, rank: RANKS[layer] };
+}
+
+export const importDirection = {
+  meta: {
+    type: "problem",
+    schema: [],
+    messages: {
+      wrongWay:
+        "{{from}} may not import {{to}}. Imports point one way: cli, features, then report, " +
+        "driver and store, then project, then protocol. Move what both need down a layer.",
+    },
+  },
+  create(context) {
+    const from = unitOf(context.filename);
+    function check({ source }) {
+      if (typeof source?.value !== "string" || !source.value.startsWith(".")) return;
+      const to = unitOf(path.resolve(path.dirname(context.filename), source.value));
+      if (to.name === from.name || to.rank < from.rank) return;
+      context.report({
+        node: source,
+        messageId: "wrongWay",
+        data: { from: from.name, to: to.name },
+      });
+    }
+    return {
+      ImportDeclaration: check,
+      ImportExpression: check,
+      ExportAllDeclaration: check,
+      ExportNamedDeclaration: check,
+    };
+  },
+};
