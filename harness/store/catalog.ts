@@ -1,0 +1,144 @@
+import { environmentError } from "../protocol/errors.js";
+import {
+  declaredVersion,
+  FORMAT_VERSION,
+  KEY_PATTERN,
+  parseManifest,
+  PART_PATTERN,
+  WRITE_ID_PATTERN,
+  type Entry,
+  type Manifest,
+  type WriteAddress,
+} from "../protocol/manifest.js";
+import type { Item, Store } from "./store.js";
+
+export const MANIFEST = "manifest.json";
+export const LEASE = "lease.json";
+const USED = "used";
+const MARKER = "harness-store.json";
+const ENTRIES = "entries";
+
+/** Enough of any store file to hold its version, and all of a lease. */
+export const HEAD_BYTES = 1024;
+const MAX_MANIFEST_BYTES = 256 * 2 ** 20;
+
+/** One writer's folder under a key, as far as a listing shows it. */
+export interface Write extends WriteAddress {
+  readonly folder: string;
+  /** Only the regular files that have one of our names. */
+  readonly files: readonly Item[];
+  readonly hasForeignItems: boolean;
+  readonly bytes: number;
+  /** The last hit, or else when it was published, or else the last sign of writing. */
+  readonly usedMs: number;
+}
+
+/** A write whose manifest is intact and trusted. Its parts have not been checked. */
+export interface StoredEntry {
+  readonly write: Write;
+  readonly entry: Entry;
+  readonly signed: boolean;
+}
+
+export interface Listing {
+  /** Newest first within each key. */
+  readonly writes: readonly Write[];
+  readonly emptyKeys: readonly Item[];
+}
+
+export function keyFolder(key: string): string {
+  return `${ENTRIES}/${key}`;
+}
+
+export function fileOf(write: Write, name: string): Item | undefined {
+  return write.files.find((file) => file.name === name);
+}
+
+/** The store's format version, if it is one that this release must leave alone. */
+export async function newerStoreVersion(store: Store): Promise<number | undefined> {
+  const listed = (await store.list("")).some((item) => isFile(item, MARKER));
+  const bytes = listed ? await store.read(MARKER, 0, HEAD_BYTES) : undefined;
+  const version = bytes === undefined ? undefined : declaredVersion(bytes);
+  return version !== undefined && version > FORMAT_VERSION ? version : undefined;
+}
+
+/** Lists every write, reading no manifest. Refuses a store of a newer format. */
+export async function listStore(store: Store): Promise<Listing> {
+  const version = await newerStoreVersion(store);
+  if (version !== undefined) {
+    throw environmentError(
+      "STORE_NEWER",
+      `The store ${store.location} has format version ${version}, and this release knows ` +
+        `version ${FORMAT_VERSION}. Upgrade the harness, or give another store with --store.`,
+    );
+  }
+  const writes: Write[] = [];
+  const emptyKeys: Item[] = [];
+  const root = await store.list("");
+  if (!root.some((item) => item.name === ENTRIES && item.kind === "folder")) {
+    return { writes, emptyKeys };
+  }
+  for (const key of folders(await store.list(ENTRIES), KEY_PATTERN)) {
+    const children = await store.list(keyFolder(key.name));
+    if (children.length === 0) emptyKeys.push(key);
+    for (const child of folders(children, WRITE_ID_PATTERN).reverse()) {
+      writes.push(await listWrite(store, key.name, child));
+    }
+  }
+  return { writes, emptyKeys };
+}
+
+/** Undefined if the write has no manifest: it is unfinished, or has just been removed. */
+export async function readManifest(store: Store, write: Write): Promise<Manifest | undefined> {
+  const file = fileOf(write, MANIFEST);
+  if (file === undefined) return undefined;
+  // Past the limit only the head is read, which still tells a newer format from damage.
+  const length = file.bytes > MAX_MANIFEST_BYTES ? HEAD_BYTES : file.bytes;
+  const bytes = await store.read(`${write.folder}/${MANIFEST}`, 0, length);
+  return bytes && parseManifest(bytes, write, store.signingKey);
+}
+
+/** The entry that a lookup would try first for each key among `writes`. */
+export async function readEntries(store: Store, writes: readonly Write[]): Promise<StoredEntry[]> {
+  const entries = new Map<string, StoredEntry>();
+  for (const write of writes) {
+    if (entries.has(write.key)) continue;
+    const manifest = await readManifest(store, write);
+    if (manifest?.state !== "whole") continue;
+    entries.set(write.key, { write, entry: manifest.entry, signed: manifest.signed });
+  }
+  return [...entries.values()];
+}
+
+async function listWrite(store: Store, key: string, own: Item): Promise<Write> {
+  const folder = `${keyFolder(key)}/${own.name}`;
+  const items = await store.list(folder);
+  const files = items.filter(isOurFile);
+  const published = files.some((file) => file.name === MANIFEST);
+  const signs = published
+    ? files.filter((file) => file.name === MANIFEST || file.name === USED)
+    : [own, ...files];
+  return {
+    key,
+    writeId: own.name,
+    folder,
+    files,
+    hasForeignItems: files.length < items.length,
+    bytes: files.reduce((sum, file) => sum + file.bytes, 0),
+    usedMs: signs.reduce((latest, item) => Math.max(latest, item.modifiedMs), 0),
+  };
+}
+
+function isOurFile({ kind, name }: Item): boolean {
+  return kind === "file" && ([MANIFEST, LEASE, USED].includes(name) || PART_PATTERN.test(name));
+}
+
+function isFile(item: Item, name: string): boolean {
+  return item.kind === "file" && item.name === name;
+}
+
+function folders(items: Item[], pattern: RegExp): Item[] {
+  return items
+    .filter((item) => item.kind === "folder" && pattern.test(item.name))
+    .sort((a, b) => (a.name < b.name ? -1 : 1));
+}

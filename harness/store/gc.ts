@@ -1,0 +1,86 @@
+import { keyFolder, listStore, MANIFEST, newerStoreVersion } from "./catalog.js";
+import { isRemovable, planRemovals, type Removal, type RetentionPolicy } from "./retention.js";
+import type { Store } from "./store.js";
+import { surveyWrites, type SurveyedWrite } from "./survey.js";
+
+/** A writer makes the key's folder a moment before its own. */
+const EMPTY_KEY_GRACE_MS = 60_000;
+
+export interface GarbageOptions extends RetentionPolicy {
+  readonly dryRun?: boolean | undefined;
+  /** Reads every manifest, so that damaged ones go too and removals have names. */
+  readonly thorough?: boolean | undefined;
+}
+
+export interface Collection {
+  readonly removed: readonly Removal<SurveyedWrite>[];
+  readonly freedBytes: number;
+  readonly kept: readonly SurveyedWrite[];
+}
+
+/** Removes debris and whatever is over the limits. Leaves a store of a newer format alone. */
+export async function collectGarbage(store: Store, options: GarbageOptions): Promise<Collection> {
+  if ((await newerStoreVersion(store)) !== undefined) {
+    return { removed: [], freedBytes: 0, kept: [] };
+  }
+  const { writes, emptyKeys } = await listStore(store);
+  const surveyed = await surveyWrites(store, writes, options.thorough ? "full" : "quick");
+  const now = Date.now();
+  if (!options.dryRun) {
+    for (const key of emptyKeys.filter((item) => now - item.modifiedMs > EMPTY_KEY_GRACE_MS)) {
+      await store.removeEmptyFolder(keyFolder(key.name));
+    }
+  }
+  return carryOut(store, surveyed, planRemovals(surveyed, options, now), options.dryRun);
+}
+
+/** Removes all of `writes` but those still being written and those of a newer format. */
+export function clearWrites(
+  store: Store,
+  writes: readonly SurveyedWrite[],
+  dryRun?: boolean,
+): Promise<Collection> {
+  const plan = writes.filter(isRemovable).map((write) => ({ write, cause: "cleared" as const }));
+  return carryOut(store, writes, plan, dryRun);
+}
+
+async function carryOut(
+  store: Store,
+  writes: readonly SurveyedWrite[],
+  plan: readonly Removal<SurveyedWrite>[],
+  dryRun = false,
+): Promise<Collection> {
+  const removed: Removal<SurveyedWrite>[] = [];
+  for (const removal of plan) {
+    const { write } = removal;
+    if (write.files.length === 0 && write.hasForeignItems) continue;
+    if (write.condition === "abandoned" && (await wasJustPublished(store, write))) continue;
+    if (!dryRun) await removeWrite(store, write);
+    removed.push(removal);
+  }
+  const gone = new Set(removed.map(({ write }) => write));
+  return {
+    removed,
+    freedBytes: removed.reduce((sum, { write }) => sum + write.bytes, 0),
+    kept: writes.filter((write) => !gone.has(write)),
+  };
+}
+
+/** A writer that published and exited during the survey looked just like one that had died. */
+async function wasJustPublished(store: Store, write: SurveyedWrite): Promise<boolean> {
+  const before = write.files.find((file) => file.name === MANIFEST);
+  const after = (await store.list(write.folder)).find(
+    (item) => item.name === MANIFEST && item.kind === "file",
+  );
+  return after !== undefined && after.bytes !== before?.bytes;
+}
+
+async function removeWrite(store: Store, write: SurveyedWrite): Promise<void> {
+  // The manifest goes first, so that an interruption leaves debris and not an entry with holes.
+  const manifestFirst = write.files.toSorted(
+    (a, b) => Number(b.name === MANIFEST) - Number(a.name === MANIFEST),
+  );
+  for (const file of manifestFirst) await store.removeFile(`${write.folder}/${file.name}`);
+  await store.removeEmptyFolder(write.folder);
+  await store.removeEmptyFolder(keyFolder(write.key));
+}

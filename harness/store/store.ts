@@ -1,0 +1,26 @@
+/** One child of a folder. Links and devices are "other": never read, entered or removed. */
+export interface Item {
+  readonly name: string;
+  readonly kind: "file" | "folder" | "other";
+  readonly bytes: number;
+  readonly modifiedMs: number;
+}
+
+/**
+ * The operations that a disk, WebHDFS and S3 all offer: no rename, lock or recursive delete.
+ * Paths are relative to the store and use "/". Other processes change a store at any time, so a
+ * thing that is not there is an ordinary answer; every other fault is thrown.
+ */
+export interface Store {
+  /** The path or URI, fit to print. */
+  readonly location: string;
+  /** With a key, only manifests signed with it are believed. */
+  readonly signingKey: string | undefined;
+
+  list(folder: string): Promise<Item[]>;
+  /** Up to `length` bytes from `start`: fewer only at the end of the file. */
+  read(path: string, start: number, length: number): Promise<Buffer | undefined>;
+  removeFile(path: string): Promise<void>;
+  /** Does nothing to a folder that still holds something. */
+  removeEmptyFolder(path: string): Promise<void>;
+}
