@@ -1,0 +1,34 @@
+package sparkdtc.internal.format
+
+import scala.annotation.unused
+import scala.reflect.ClassTag
+
+import org.apache.spark.SparkContext
+import org.apache.spark.sql.catalyst.InternalRow
+import org.apache.spark.sql.types.StructType
+
+/** Chooses a codec. `Left` is a bypass reason; with no format wanted, the smallest lossless one is
+  * taken. To restore an entry, ask for its format. `docs/formats.md` has the measurements.
+  */
+object Codecs {
+
+  /** For a Dataset. Rows that are read may be any `InternalRow`. */
+  def forRows(
+      schema: StructType,
+      wanted: Option[String],
+      @unused sc: SparkContext
+  ): Either[String, Codec[InternalRow]] =
+    forObjects[Array[Byte]](wanted, sc).map(new UnsafeRowCodec(schema, _))
+
+  /** For an RDD. Generics are erased, so an element that does not fit is refused by the write. */
+  def forObjects[T](wanted: Option[String], @unused sc: SparkContext)(implicit
+      @unused tag: ClassTag[T]
+  ): Either[String, Codec[T]] = wanted match {
+    case None | Some("kryo") => Right(new KryoCodec[T])
+    case Some("java")        => Right(new JavaCodec[T])
+    case Some(other)         => Left(unknown(other))
+  }
+
+  private def unknown(format: String): String =
+    s"there is no format '$format'; use java, kryo, avro or parquet"
+}

@@ -1,0 +1,12 @@
+package sparkdtc.internal.store
+
+/** A fault of the store or of a format, never of the user's code. The message is a bypass reason. */
+final class StoreException(message: String, cause: Throwable = null)
+    extends RuntimeException(message, cause)
+
+object StoreException {
+
+  /** The store's fault behind a failed job, if that is what failed it. */
+  def behind(failure: Throwable): Option[StoreException] =
+    Faults.causes(failure).collectFirst { case fault: StoreException => fault }
+}

@@ -1,0 +1,28 @@
+package sparkdtc.internal.store
+
+import scala.reflect.ClassTag
+
+import org.apache.spark.{InterruptibleIterator, Partition, Partitioner, SparkContext, TaskContext}
+import org.apache.spark.rdd.RDD
+
+import sparkdtc.internal.format.Codec
+
+private[store] final case class Slot(index: Int) extends Partition
+
+/** An entry's rows, one part to a partition. */
+private[store] final class StoredRdd[T: ClassTag](
+    sc: SparkContext,
+    stored: StoredParts,
+    codec: Codec[T],
+    override val partitioner: Option[Partitioner]
+) extends RDD[T](sc, Nil) {
+
+  protected def getPartitions: Array[Partition] = Array.tabulate(stored.parts.size)(Slot(_))
+
+  /** Uses only the index: a marked RDD passes on partitions of its own. */
+  def compute(split: Partition, context: TaskContext): Iterator[T] = {
+    val rows = new PartReader(stored, split.index, codec)
+    context.addTaskCompletionListener[Unit](_ => rows.close())
+    new InterruptibleIterator(context, rows)
+  }
+}
