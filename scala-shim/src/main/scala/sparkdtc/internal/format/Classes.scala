@@ -75,6 +75,9 @@ private[format] object Classes {
 
   def isSerializable(cls: Class[_]): Boolean = classOf[java.io.Serializable].isAssignableFrom(cls)
 
+  def isSkippedByJava(field: Field): Boolean =
+    Modifier.isTransient(field.getModifiers) || !isSerializable(field.getDeclaringClass)
+
   /** Whether the class tells Java serialization how to write or read it. */
   def writesItself(cls: Class[_]): Boolean =
     isSerializable(cls) && (classOf[Externalizable].isAssignableFrom(cls) ||

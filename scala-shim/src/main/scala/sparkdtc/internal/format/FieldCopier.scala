@@ -18,8 +18,8 @@ private[format] final class FieldCopier(exact: ExactKryo, cls: Class[_]) extends
   private lazy val instantiator = new StdInstantiatorStrategy().newInstantiatorOf(cls)
   private var isFirst = true
 
-  /** Whether a copy is swapped for another object once it is read. */
-  def resolves: Boolean = readResolve.isDefined
+  /** Whether the class may stand in for another in a Java stream, and loses nothing there. */
+  val mayBeStandIn: Boolean = readResolve.isDefined && !fields.exists(Classes.isSkippedByJava)
 
   def write(kryo: Kryo, output: Output, value: AnyRef): Unit = {
     if (isFirst) output.writeInt(shape)

@@ -90,7 +90,7 @@ private[format] final class JavaBridge(exact: ExactKryo, cls: Class[_]) extends 
       val kind = value.getClass
       kind.isArray || Classes.isJdk(kind) || (exact.getSerializer(kind) match {
         case _: JavaBridge => Classes.isPlatform(kind) || Classes.readResolve(kind).isDefined
-        case copier: FieldCopier => copier.resolves
+        case copier: FieldCopier => copier.mayBeStandIn
         case _                   => false
       })
   }

@@ -1,7 +1,7 @@
 package sparkdtc.internal.format
 
 import java.io.OutputStream
-import java.lang.reflect.{Field, Modifier}
+import java.lang.reflect.Field
 
 import scala.collection.mutable
 
@@ -70,8 +70,5 @@ private object JavaCodec {
 
   private def droppedFields(cls: Class[_]): Seq[Field] =
     if (Classes.isPlatform(cls) || cls.isArray || Classes.writesItself(cls)) Nil
-    else
-      Classes.fields(cls, of = !Classes.isPlatform(_)).filter { field =>
-        Modifier.isTransient(field.getModifiers) || !Classes.isSerializable(field.getDeclaringClass)
-      }
+    else Classes.fields(cls, of = !Classes.isPlatform(_)).filter(Classes.isSkippedByJava)
 }
