@@ -2,6 +2,7 @@ import yargs, { type Argv } from "yargs";
 
 import { packageVersion } from "../project/package.js";
 import { toHarnessError } from "../protocol/errors.js";
+import { checkpointsCommand } from "./checkpoints.js";
 import { globalOptions } from "./options.js";
 import { printError } from "./output.js";
 import { explainUsage, type Vocabulary } from "./usage.js";
@@ -11,7 +12,7 @@ import { explainUsage, type Vocabulary } from "./usage.js";
  * quick. A handler sets `process.exitCode`, or throws a `HarnessError`.
  */
 function withCommands(parser: Argv): Argv {
-  return parser;
+  return parser.command(checkpointsCommand);
 }
 
 export async function main(args: string[]): Promise<void> {

@@ -33,13 +33,6 @@ export interface Write extends WriteAddress {
   readonly usedMs: number;
 }
 
-/** A write whose manifest is intact and trusted. Its parts have not been checked. */
-export interface StoredEntry {
-  readonly write: Write;
-  readonly entry: Entry;
-  readonly signed: boolean;
-}
-
 export interface Listing {
   /** Newest first within each key. */
   readonly writes: readonly Write[];
@@ -62,8 +55,7 @@ export async function newerStoreVersion(store: Store): Promise<number | undefine
   return version !== undefined && version > FORMAT_VERSION ? version : undefined;
 }
 
-/** Lists every write, reading no manifest. Refuses a store of a newer format. */
-export async function listStore(store: Store): Promise<Listing> {
+export async function refuseNewerStore(store: Store): Promise<void> {
   const version = await newerStoreVersion(store);
   if (version !== undefined) {
     throw environmentError(
@@ -72,6 +64,11 @@ export async function listStore(store: Store): Promise<Listing> {
         `version ${FORMAT_VERSION}. Upgrade the harness, or give another store with --store.`,
     );
   }
+}
+
+/** Lists every write, reading no manifest. Refuses a store of a newer format. */
+export async function listStore(store: Store): Promise<Listing> {
+  await refuseNewerStore(store);
   const writes: Write[] = [];
   const emptyKeys: Item[] = [];
   const root = await store.list("");
@@ -98,14 +95,14 @@ export async function readManifest(store: Store, write: Write): Promise<Manifest
   return bytes && parseManifest(bytes, write, store.signingKey);
 }
 
-/** The entry that a lookup would try first for each key among `writes`. */
-export async function readEntries(store: Store, writes: readonly Write[]): Promise<StoredEntry[]> {
-  const entries = new Map<string, StoredEntry>();
+/** For each key, the first of `writes` whose manifest is intact and trusted. */
+export async function readEntries(store: Store, writes: readonly Write[]): Promise<Entry[]> {
+  const entries = new Map<string, Entry>();
   for (const write of writes) {
     if (entries.has(write.key)) continue;
     const manifest = await readManifest(store, write);
     if (manifest?.state !== "whole") continue;
-    entries.set(write.key, { write, entry: manifest.entry, signed: manifest.signed });
+    entries.set(write.key, manifest.entry);
   }
   return [...entries.values()];
 }

@@ -21,15 +21,15 @@ const BACKGROUND_KINDS = new Set(["setting", "version", "option", "library"]);
 const RELATED_SHARE = 0.5;
 
 /**
- * The entry that `target` most likely replaces: one of the same name or site if there is any,
- * then the one that shares most components, then the first in `others`.
+ * The earlier entry that `target` most likely replaces: one of the same name or site if there is
+ * any, then the one that shares most components, then the first in `others`.
  */
 export function findNearest(target: Entry, others: readonly Entry[]): Entry | undefined {
   const own = new Set(target.components.map(identity));
   const ownSubstance = target.components.filter(isSubstance).length;
   let best: { entry: Entry; likeness: number; distance: number } | undefined;
   for (const entry of others) {
-    if (entry.key === target.key) continue;
+    if (entry.key === target.key || entry.writeId > target.writeId) continue;
     const shared = entry.components.filter((component) => own.has(identity(component)));
     const sameSite = Boolean(target.site) && entry.site === target.site;
     const likeness = 2 * Number(entry.name === target.name) + Number(sameSite);

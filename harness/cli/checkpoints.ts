@@ -1,0 +1,86 @@
+import type { Argv, CommandModule } from "yargs";
+
+import type { actions, Request } from "../features/checkpoints/index.js";
+import { ExitCode, usageError } from "../protocol/errors.js";
+import { passedThrough, storeOption } from "./options.js";
+import { printJson } from "./output.js";
+
+const ENTRY = "A name, a site, or the first 4 or more digits of a key";
+const valued = { type: "string", requiresArg: true } as const;
+const entries = { type: "string", array: true, describe: `${ENTRY} (default: all)` } as const;
+const dryRun = { type: "boolean", describe: "Only say what would be removed" } as const;
+
+export const checkpointsCommand: CommandModule = {
+  command: "checkpoints",
+  describe: "Look after the checkpoint store; needs no JVM",
+  builder: (parser) =>
+    parser
+      .options(storeOption)
+      .command("list", "List the entries, most recently used first", listUsage, run("list"))
+      .command("show <entry>", "Print an entry's facts, schema and rows", showUsage, run("show"))
+      .command("explain [entry]", "Say what made an entry miss", explainUsage, run("explain"))
+      .command("verify [entries..]", "Check every byte of the entries", verifyUsage, run("verify"))
+      .command("gc", "Remove debris, and entries over an age or size", gcUsage, run("gc"))
+      .command("clear [entries..]", "Remove some entries, or all", clearUsage, run("clear"))
+      .demandCommand(1, "Name one of list, show, explain, verify, gc and clear")
+      .example("$0 checkpoints list", "See what is stored")
+      .example("$0 checkpoints explain counts", 'See why "counts" missed'),
+  handler: () => undefined,
+};
+
+function listUsage(parser: Argv): Argv {
+  return parser.example("$0 checkpoints list --store /data/store", "List another store");
+}
+
+function showUsage(parser: Argv): Argv {
+  return parser
+    .positional("entry", { type: "string", describe: `${ENTRY}; or a Parquet or Avro file` })
+    .option("limit", { ...valued, describe: "How many rows to print (default: 20)" })
+    .example("$0 checkpoints show counts --limit 5", 'The first rows of "counts"')
+    .example("$0 checkpoints show out/part-0.parquet", "The rows of a plain file");
+}
+
+function explainUsage(parser: Argv): Argv {
+  return parser
+    .positional("entry", { type: "string", describe: `${ENTRY} (default: the last stored)` })
+    .option("against", { ...valued, describe: "The entry to compare with (default: the nearest)" })
+    .example("$0 checkpoints explain counts", "What changed since the entry before it");
+}
+
+function verifyUsage(parser: Argv): Argv {
+  return parser
+    .positional("entries", entries)
+    .example("$0 checkpoints verify", "Exit with 1 if anything is damaged");
+}
+
+function gcUsage(parser: Argv): Argv {
+  return parser
+    .option("max-age", { ...valued, describe: "Remove entries unused for longer, such as 7d" })
+    .option("max-size", { ...valued, describe: "Shrink the store to this (default: 10GB)" })
+    .option("dry-run", dryRun)
+    .example("$0 checkpoints gc --max-age 7d --max-size 2GB --dry-run", "See what would go");
+}
+
+function clearUsage(parser: Argv): Argv {
+  return parser
+    .positional("entries", entries)
+    .option("dry-run", dryRun)
+    .example("$0 checkpoints clear", "Empty the store")
+    .example("$0 checkpoints clear counts", 'Remove every entry named "counts"');
+}
+
+function run(action: keyof typeof actions): (argv: Record<string, unknown>) => Promise<void> {
+  return async (argv) => {
+    const feature = await import("../features/checkpoints/index.js");
+    const request = argv as Request;
+    // Ignoring what follows "--" would turn "clear -- name" or "gc -- --dry-run" into a purge.
+    if (passedThrough(argv).length > 0 && action !== "clear" && action !== "verify") {
+      throw usageError("BAD_USAGE", `checkpoints ${action} takes nothing after "--". Remove it.`);
+    }
+    const named = [...(request.entries ?? []), ...passedThrough(argv)];
+    const answer = await feature.actions[action]({ ...request, entries: named });
+    if (argv.json) printJson(answer.document);
+    else process.stdout.write(`${answer.lines.join("\n")}\n`);
+    process.exitCode = answer.failed ? ExitCode.failed : ExitCode.passed;
+  };
+}

@@ -1,0 +1,79 @@
+import { stat } from "node:fs/promises";
+
+import { resolveSettings, type Flags } from "../../project/settings.js";
+import { HarnessError, usageError } from "../../protocol/errors.js";
+import { openStore, type Store } from "../../store/index.js";
+import { explainCheckpoint } from "./explain.js";
+import type { Answer } from "./inventory.js";
+import { parseLimit, parseMaxAge, parseMaxSize } from "./limits.js";
+import { listCheckpoints } from "./list.js";
+import { clearCheckpoints, collectCheckpoints } from "./remove.js";
+import { printable } from "./text.js";
+import { verifyCheckpoints } from "./verify.js";
+
+/** A repeated flag arrives as a list, and its last value counts. */
+type Flag = string | string[] | undefined;
+
+export interface Request extends Flags {
+  readonly entry?: Flag;
+  readonly entries?: string[] | undefined;
+  readonly limit?: Flag;
+  readonly against?: Flag;
+  readonly maxAge?: Flag;
+  readonly maxSize?: Flag;
+  readonly dryRun?: boolean | undefined;
+}
+
+const DEFAULT_LIMIT = "20";
+const DATA_FILE = /\.(parquet|avro)$/i;
+
+export const actions = {
+  list: async (request) => listCheckpoints(await storeOf(request)),
+
+  async show(request) {
+    const limit = parseLimit(last(request.limit) ?? DEFAULT_LIMIT);
+    const target = last(request.entry) ?? "";
+    // The decoders take longer to load than the other commands take to run.
+    const { showCheckpoint, showFile } = await import("./show.js");
+    const found = await stat(target).catch(() => undefined);
+    if (found?.isFile() && (DATA_FILE.test(target) || /[\\/]/.test(target))) {
+      return showFile(target, limit);
+    }
+    try {
+      return await showCheckpoint(await storeOf(request), target, limit);
+    } catch (error) {
+      const unknown = error instanceof HarnessError && error.code === "NO_SUCH_CHECKPOINT";
+      if (!unknown || !DATA_FILE.test(target)) throw error;
+      const next = found
+        ? "is not a file. Name one of its part files."
+        : "does not exist. Check the path.";
+      throw usageError("NO_SUCH_FILE", `${printable(target)} ${next}`);
+    }
+  },
+
+  explain: async (request) =>
+    explainCheckpoint(await storeOf(request), last(request.entry), last(request.against)),
+
+  verify: async (request) => verifyCheckpoints(await storeOf(request), request.entries ?? []),
+
+  async gc(request) {
+    const [age, size] = [last(request.maxAge), last(request.maxSize)];
+    const settings = await resolveSettings(request);
+    const policy = {
+      maxAgeMs: age === undefined ? undefined : parseMaxAge(age),
+      maxBytes: size === undefined ? settings.storeMaxSize : parseMaxSize(size),
+    };
+    return collectCheckpoints(openStore(settings.store), policy, request.dryRun ?? false);
+  },
+
+  clear: async (request) =>
+    clearCheckpoints(await storeOf(request), request.entries ?? [], request.dryRun ?? false),
+} satisfies Record<string, (request: Request) => Promise<Answer<object>>>;
+
+async function storeOf(request: Request): Promise<Store> {
+  return openStore((await resolveSettings(request)).store);
+}
+
+function last(flag: Flag): string | undefined {
+  return Array.isArray(flag) ? flag.at(-1) : flag;
+}
