@@ -7,7 +7,7 @@ export const FORMAT_VERSION = 1;
 
 export const KEY_PATTERN = /^[0-9a-f]{16,80}$/;
 export const WRITE_ID_PATTERN = /^\d{13}-[0-9a-f]{16}$/;
-export const PART_PATTERN = /^part-\d{5,}-[\w-]+\.(?:java|kryo|avro|parquet)$/;
+export const PART_PATTERN = /^part-\d{5,}-\d+\.(?:java|kryo|avro|parquet)$/;
 
 const count = z.number().int().nonnegative();
 
@@ -48,12 +48,8 @@ const entrySchema = z.object({
   components: z.array(componentSchema),
 });
 
-const headSchema = z.object({
-  formatVersion: z.number(),
-  sha256: z.string(),
-  hmac: z.string().nullable(),
-  entry: z.null(),
-});
+const HEAD =
+  /^\{"formatVersion":\d+,"sha256":"([0-9a-f]{64})","hmac":(?:null|"([0-9a-f]{64})"),"entry":$/;
 
 export type Part = z.infer<typeof partSchema>;
 /** One named ingredient of a key, such as a method, an input file or a setting. */
@@ -79,8 +75,8 @@ export function parseManifest(bytes: Buffer, at: WriteAddress, signingKey?: stri
   const secondBreak = bytes.indexOf("\n", firstBreak + 1);
   const firstLine = bytes.toString("utf8", 0, Math.max(firstBreak, 0));
   const body = bytes.subarray(firstBreak + 1, Math.max(secondBreak, 0));
-  const head = headSchema.safeParse(parseJson(`${firstLine}null}`)).data;
-  const intact = head?.sha256 === createHash("sha256").update(body).digest("hex");
+  const [, sha256, hmac] = HEAD.exec(firstLine) ?? [];
+  const intact = sha256 === createHash("sha256").update(body).digest("hex");
   const json = intact ? parseJson(body.toString()) : undefined;
 
   // A flipped bit can turn the 1 into a 3; the checksummed copy of the version tells them apart.
@@ -91,7 +87,7 @@ export function parseManifest(bytes: Buffer, at: WriteAddress, signingKey?: stri
   }
 
   const closed = secondBreak >= 0 && /^\}\n?$/.test(bytes.toString("latin1", secondBreak + 1));
-  if (head?.formatVersion !== FORMAT_VERSION || !closed) {
+  if (sha256 === undefined || version !== FORMAT_VERSION || !closed) {
     return damaged("the manifest is cut short or malformed");
   }
   if (!intact) return damaged("the manifest does not match its checksum");
@@ -105,12 +101,12 @@ export function parseManifest(bytes: Buffer, at: WriteAddress, signingKey?: stri
   if (flaw !== undefined) return damaged(flaw);
 
   if (signingKey !== undefined) {
-    if (head.hmac === null) return { state: "untrusted", reason: "the manifest is not signed" };
-    if (!signatureMatches(head.hmac, body, signingKey)) {
+    if (hmac === undefined) return { state: "untrusted", reason: "the manifest is not signed" };
+    if (!signatureMatches(hmac, body, signingKey)) {
       return { state: "untrusted", reason: "the manifest is not signed with HARNESS_STORE_KEY" };
     }
   }
-  return { state: "whole", entry, signed: head.hmac !== null };
+  return { state: "whole", entry, signed: hmac !== undefined };
 }
 
 /** The first "formatVersion" of a store file. Every version keeps it near the start. */
@@ -143,8 +139,7 @@ function findFlaw(entry: Entry, at: WriteAddress): string | undefined {
 
 function signatureMatches(signature: string, body: Buffer, signingKey: string): boolean {
   const expected = Buffer.from(createHmac("sha256", signingKey).update(body).digest("hex"));
-  const given = Buffer.from(signature);
-  return given.length === expected.length && timingSafeEqual(given, expected);
+  return timingSafeEqual(Buffer.from(signature), expected);
 }
 
 function damaged(reason: string): Manifest {
