@@ -25,6 +25,9 @@ object Events {
 
   def warn(message: String): Unit = emit("warning", "message" -> message)
 
+  /** Keeps the stack trace behind a one-line reason, in the log alone. */
+  def trace(message: String, failure: Throwable): Unit = log.warn(message, failure)
+
   private def append(file: String, line: String): Unit = synchronized {
     // A stream, not a channel: a channel closes itself when the calling thread is interrupted.
     val out = new FileOutputStream(file, true)

@@ -1,0 +1,38 @@
+package org.apache.spark.sql.dtc
+
+import org.apache.spark.SparkContext
+import org.apache.spark.sql.classic.SparkSession
+
+import sparkdtc.internal.{Fields, Settings}
+import sparkdtc.internal.store.Store
+
+/** The context, session and settings under which a checkpoint is resolved. */
+final class Scope private (
+    val sc: SparkContext,
+    val session: Option[SparkSession],
+    val settings: Settings
+) {
+  lazy val store: Store =
+    new Store(settings.store, sc, sys.env.get("HARNESS_STORE_KEY").filter(_.nonEmpty))
+}
+
+/** There is no scope when checkpoints are off or no store is configured. */
+object Scope {
+  def of(session: SparkSession): Option[Scope] = make(session.sparkContext, Some(session))
+
+  def of(sc: SparkContext): Option[Scope] = make(
+    sc,
+    SparkSession.getActiveSession.orElse(SparkSession.getDefaultSession).filter(_.sparkContext eq sc)
+  )
+
+  private def make(sc: SparkContext, session: Option[SparkSession]): Option[Scope] = {
+    // Asking for a session's settings would build its whole SQL state, which RDD code never needs.
+    val sqlConf = session.filter(hasState).map(_.sessionState.conf)
+    def get(name: String): Option[String] =
+      sqlConf.flatMap(conf => Option(conf.getConfString(name, null))).orElse(sc.conf.getOption(name))
+    Settings.read(get).map(new Scope(sc, session, _))
+  }
+
+  private def hasState(session: SparkSession): Boolean =
+    Fields.get[AnyRef](session, "sessionState") != null
+}

@@ -1,0 +1,124 @@
+package org.apache.spark.sql.dtc.keys
+
+import java.nio.charset.Charset
+import java.util.{Locale, TimeZone}
+
+import scala.jdk.CollectionConverters._
+
+import org.apache.hadoop.conf.Configuration
+import org.apache.hadoop.mapred.JobConf
+import org.apache.spark.SPARK_VERSION
+import org.apache.spark.sql.classic.SparkSession
+import org.apache.spark.sql.dtc.{PythonBridge, Scope}
+
+import sparkdtc.internal.Json
+import sparkdtc.internal.key.{Component, HashAlgorithm}
+
+/** A setting or version that counts in a key. */
+final case class Fact(kind: String, name: String, value: String) {
+
+  /** A secret's own digest could be searched for, so it counts only in the key as a whole. */
+  def component(hash: HashAlgorithm): Component =
+    if (Fact.Secret.findFirstIn(name + value).nonEmpty) Component(kind, name, hash.of("secret"))
+    else Component(kind, name, hash.of(value), shown = Some(value).filter(Fact.Plain.matches))
+}
+
+private object Fact {
+  private val Secret = "(?i)secret|passw|token|credential|[._-]key\\b|apikey|://[^/]*@".r
+  private val Plain = "[\\w .:/+-]{0,40}".r
+}
+
+/** The settings and versions around a computation. Every setting counts unless it is listed here as
+  * one that only says where and how fast Spark runs.
+  */
+object Environment {
+
+  /** Raise it with any change to how keys are made that could give an old key a new meaning. */
+  private val KeyScheme = "1"
+
+  private def anyOf(names: String): scala.util.matching.Regex =
+    names.trim.split("\\s+").map(_.replace(".", "\\.").replace("*", ".*")).mkString("|").r
+
+  private val neutralInSpark = anyOf("""
+    spark.app.* spark.archives spark.authenticate* spark.blockManager.* spark.cleaner.*
+    spark.cores.max spark.deploy.* spark.driver.* spark.dtc.* spark.dynamicAllocation.*
+    spark.eventLog.* spark.executor.* spark.executorEnv.* spark.extraListeners spark.files
+    spark.hadoop.* spark.history.* spark.home spark.jars spark.jars.* spark.kubernetes.*
+    spark.local.dir spark.locality.* spark.log.* spark.logConf spark.master spark.master.*
+    spark.memory.* spark.metrics.* spark.network.* spark.org.apache.hadoop.yarn.* spark.plugins*
+    spark.port.* spark.pyspark.* spark.repl.* spark.rpc.* spark.scheduler.* spark.speculation*
+    spark.ssl.* spark.standalone.* spark.submit.* spark.task.maxFailures spark.ui.* spark.worker.*
+    spark.yarn.* spark.sql.warehouse.dir spark.sql.ui.* spark.sql.debug.* spark.sql.repl.*
+    spark.sql.queryExecutionListeners spark.sql.streaming.* hive.metastore.* hive.exec.scratchdir
+    javax.jdo.*
+  """)
+
+  private val neutralInHadoop = anyOf("""
+    dfs.* fs.* ha.* hadoop.* hive.* ipc.* javax.jdo.* net.* spark.* ssl.* yarn.* io.file.buffer.size
+    mapreduce.input.fileinputformat.inputdir mapreduce.input.fileinputformat.numinputfiles
+    mapreduce.input.fileinputformat.list-status.num-threads mapreduce.job.* mapreduce.jobhistory.*
+    mapreduce.task.* datanucleus.*
+  """)
+
+  private lazy val hadoopDefaults: Map[String, String] = entries(new JobConf()).toMap
+
+  def of(scope: Scope, sessions: Seq[SparkSession]): Seq[Fact] = {
+    val ofSessions = sessions.flatMap(sql)
+    val overridden = ofSessions.map(_.name).filter(_.startsWith("spark.sql.")).toSet
+    val ofContext = settings(scope.sc.conf.getAll.toMap -- overridden)
+    (versions ++ processDefaults(scope) ++ ofContext ++ ofSessions).distinct
+  }
+
+  def sql(session: SparkSession): Seq[Fact] = {
+    val conf = session.sessionState.conf
+    // These follow the machine or its environment when they are not set, and so are not listed.
+    val inherited = Map(
+      "spark.sql.session.timeZone" -> conf.sessionLocalTimeZone,
+      "spark.sql.ansi.enabled" -> conf.ansiEnabled.toString
+    )
+    settings(conf.getAllConfs ++ inherited) :+
+      Fact("setting", "default parallelism", session.sparkContext.defaultParallelism.toString)
+  }
+
+  /** The settings that differ from Hadoop's defaults and can change how a file is read. */
+  def hadoop(conf: Configuration): Seq[Fact] = entries(conf).sorted.collect {
+    case (name, value) if !hadoopDefaults.get(name).contains(value) && !neutralInHadoop.matches(name) =>
+      Fact("setting", name, value)
+  }
+
+  private def entries(conf: Configuration): Seq[(String, String)] =
+    conf.iterator().asScala.map(entry => entry.getKey -> entry.getValue).toVector
+
+  private def settings(all: Map[String, String]): Seq[Fact] = all.toSeq.sorted.collect {
+    case (name, value) if !neutralInSpark.matches(name) => Fact("setting", name, value)
+  }
+
+  private def processDefaults(scope: Scope): Seq[Fact] = {
+    val conf = scope.sc.conf
+    val executorFlags = Seq("defaultJavaOptions", "extraJavaOptions")
+      .flatMap(name => conf.get(s"spark.executor.$name", "").split("\\s+"))
+      .filter(_.matches("-D(user\\.(timezone|language|country)|file\\.encoding)=.*"))
+    val executorVariables = conf.getExecutorEnv.sorted.collect {
+      case (name, value) if name.matches("TZ|LANG|LC_.*") => s"$name=$value"
+    }
+    Seq(
+      "JVM time zone" -> TimeZone.getDefault.getID,
+      "JVM locale" -> s"${Locale.getDefault} ${Locale.getDefault(Locale.Category.FORMAT)}",
+      "JVM charset" -> Charset.defaultCharset.name,
+      "executors' zone and locale" -> (executorFlags ++ executorVariables).mkString(" ")
+    ).map { case (name, value) => Fact("setting", name, value) }
+  }
+
+  private def versions: Seq[Fact] = {
+    val python = PythonBridge.keyer.toSeq.flatMap { keyer =>
+      val facts = Json.parse(keyer.environment())
+      facts.fieldNames().asScala.toSeq.sorted.map(name => name -> facts.get(name).asText)
+    }
+    (Seq(
+      "key scheme" -> KeyScheme,
+      "Spark" -> SPARK_VERSION,
+      "Scala" -> scala.util.Properties.versionNumberString,
+      "Java" -> System.getProperty("java.version")
+    ) ++ python).map { case (name, value) => Fact("version", name, value) }
+  }
+}

@@ -1,0 +1,93 @@
+package org.apache.spark.sql.dtc.marks
+
+import com.fasterxml.jackson.databind.node.ObjectNode
+import org.apache.spark.sql.dtc.keys.Key
+
+import sparkdtc.CheckpointViolation
+import sparkdtc.internal.{Events, Json, MarkOptions, Mode}
+import sparkdtc.internal.store.Entry
+
+/** The `checkpoint` event of one resolution. It times the resolution from its own creation. */
+final class Report(options: MarkOptions, mode: Mode, injected: Boolean) {
+  private val clock = new Stopwatch
+  private var keyMs = 0L
+  private var inputHashMs = 0L
+
+  def keyed(key: Key): Unit = {
+    inputHashMs = key.inputHashMs
+    keyMs = clock.ms - inputHashMs
+  }
+
+  def hit(entry: Entry): Unit = {
+    val reason = if (entry.frozen) "frozen: replaying the stored draw" else "code and inputs are unchanged"
+    val timings = Json.obj("restoreMs" -> (clock.ms - keyMs - inputHashMs))
+    emit("hit", reason, timings, facts(entry) :+ ("savedMs" -> math.max(0, entry.computeMs - clock.ms)))
+  }
+
+  /** A hit that `verify` recomputed, so it saved nothing. Throws if the rows differed. */
+  def verified(entry: Entry, difference: Option[String]): Unit = {
+    val violation = difference.map { what =>
+      s"Checkpoint ${options.name} is not what its code gives now: $what. The work is not " +
+        "deterministic, or it reads something that the key cannot see. Give the mark a version " +
+        "or freeze, or replace the entry with --checkpoints refresh."
+    }
+    val reason = difference.fold("verified: recomputing gave the same rows")("verified: " + _)
+    emit("hit", reason, Json.obj(), facts(entry) ++ Seq("savedMs" -> 0, "violation" -> violation))
+    violation.foreach(message => throw new CheckpointViolation(message))
+  }
+
+  def miss(entry: Entry, reason: String): Unit =
+    emit("miss", reason, Json.obj("computeMs" -> entry.computeMs), facts(entry))
+
+  /** Throws in strict mode, unless the user's own error is about to surface. */
+  def bypass(reason: String, failing: Boolean = false): Unit = {
+    val violation = Report.violation(options, mode, injected, reason)
+    emit("bypass", reason, Json.obj(), Seq("violation" -> violation))
+    if (!failing) violation.foreach(message => throw new CheckpointViolation(message))
+  }
+
+  private def facts(entry: Entry): Seq[(String, Any)] = Seq(
+    "key" -> entry.key,
+    "format" -> entry.format,
+    "rows" -> entry.rows,
+    "bytes" -> entry.bytes,
+    "frozen" -> Option.when(entry.frozen)(true)
+  )
+
+  private def emit(
+      outcome: String,
+      reason: String,
+      timings: ObjectNode,
+      more: Seq[(String, Any)]
+  ): Unit = Events.emit(
+    "checkpoint",
+    Seq[(String, Any)](
+      "name" -> options.name,
+      "outcome" -> outcome,
+      "reason" -> reason,
+      "site" -> options.site,
+      "injected" -> Option.when(injected)(true),
+      "timings" -> timings.put("keyMs", keyMs).put("inputHashMs", inputHashMs)
+    ) ++ more: _*
+  )
+}
+
+object Report {
+
+  /** The command looks for these very words, and puts what changed in their place. */
+  val NoEntry: String = "no entry has this key"
+
+  private def violation(
+      options: MarkOptions,
+      mode: Mode,
+      injected: Boolean,
+      reason: String
+  ): Option[String] = Option.when(mode == Mode.Strict && !injected) {
+    s"Checkpoint ${options.name} bypassed, which --checkpoints strict forbids: $reason"
+  }
+}
+
+final class Stopwatch {
+  private val started = System.nanoTime()
+  def ms: Long = (System.nanoTime() - started) / 1000000
+}
