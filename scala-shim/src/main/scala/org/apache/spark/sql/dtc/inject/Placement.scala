@@ -77,6 +77,7 @@ private final class Placement {
           RddMarks.substitute(rdd, entry)
         case plan: PlanSubject =>
           restoredPlans.put(plan.node, PlanMarks.restored(candidate.mark, plan, found))
+        case _ => ()
       }
     }
     entry.nonEmpty
