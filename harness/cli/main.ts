@@ -5,6 +5,8 @@ import { toHarnessError } from "../protocol/errors.js";
 import { checkpointsCommand } from "./checkpoints.js";
 import { globalOptions } from "./options.js";
 import { printError } from "./output.js";
+import { submitCommand } from "./submit.js";
+import { testCommand, testOnlyCommand } from "./test.js";
 import { explainUsage, type Vocabulary } from "./usage.js";
 
 /**
@@ -12,7 +14,11 @@ import { explainUsage, type Vocabulary } from "./usage.js";
  * quick. A handler sets `process.exitCode`, or throws a `HarnessError`.
  */
 function withCommands(parser: Argv): Argv {
-  return parser.command(checkpointsCommand);
+  return parser
+    .command(testCommand)
+    .command(testOnlyCommand)
+    .command(submitCommand)
+    .command(checkpointsCommand);
 }
 
 export async function main(args: string[]): Promise<void> {

@@ -66,7 +66,7 @@ export const runRecordSchema = z
     durationMs: count,
     spark: z.object({ version: z.string(), master: z.string() }).optional(),
     error: z
-      .object({ code: z.string(), message: z.string() })
+      .object({ code: z.string(), message: z.string(), location: locationSchema.optional() })
       .optional()
       .describe("What went wrong outside any test"),
     tests: z.array(testSchema).describe("The tests that ran; empty for submit"),

@@ -5,6 +5,7 @@ const SECRET_NAME =
 const MIN_SECRET_LENGTH = 6;
 const URL_CREDENTIALS = /(:\/\/)[^\s/?#@:]*:[^\s/?#]*@/g;
 const HTTP_TOKEN = /(https?:\/\/)[^\s/?#@:]+@/g;
+const FIXED_WORDS = new Set(["type", "status", "outcome", "code"]);
 
 export type Mask = (text: string) => string;
 
@@ -26,9 +27,9 @@ export function secretMask(...sources: Record<string, string | undefined>[]): Ma
   return (text) => maskUrls(secrets.reduce((rest, secret) => rest.replaceAll(secret, MASK), text));
 }
 
-/** Masks every string in a JSON value, before any escaping can disguise a secret. */
+/** Masks the free text in a JSON value, before any escaping can disguise a secret. */
 export function maskDeep<T>(value: T, mask: Mask): T {
-  return JSON.parse(
-    JSON.stringify(value, (_, item: unknown) => (typeof item === "string" ? mask(item) : item)),
-  ) as T;
+  const replace = (field: string, item: unknown): unknown =>
+    typeof item === "string" && !FIXED_WORDS.has(field) ? mask(item) : item;
+  return JSON.parse(JSON.stringify(value, replace)) as T;
 }

@@ -39,7 +39,14 @@ export function testPython(): string {
 export function startHarness(args: string[], options: RunOptions = {}) {
   return execa(process.execPath, [path.join(REPOSITORY, "bin", "harness.js"), ...args], {
     cwd: options.cwd,
-    env: { ...process.env, HARNESS_PYTHON: testPython(), FORCE_COLOR: undefined, ...options.env },
+    env: {
+      ...process.env,
+      HARNESS_PYTHON: testPython(),
+      FORCE_COLOR: undefined,
+      // These drivers are too short-lived for the optimising JIT to pay.
+      SPARK_SUBMIT_OPTS: "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC",
+      ...options.env,
+    },
     extendEnv: false,
     reject: false,
     stdin: "ignore",

@@ -1,0 +1,55 @@
+import type { RunOptions } from "../features/run/run.js";
+import { resolveSettings, type Flags } from "../project/settings.js";
+import { ExitCode, messageOf } from "../protocol/errors.js";
+import type { RunRecord } from "../protocol/record.js";
+import { secretMask } from "../protocol/secrets.js";
+import { writeJunit } from "../report/junit.js";
+import { terminalReporter } from "../report/terminal.js";
+import { printJson } from "./output.js";
+
+const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+/** What every command that starts a driver does around its feature. */
+export async function runCommand(
+  argv: Flags & { json?: boolean },
+  feature: (options: RunOptions) => Promise<RunRecord>,
+): Promise<void> {
+  const { env } = process;
+  const settings = await resolveSettings(argv);
+  const reporter = terminalReporter({
+    out: argv.json ? process.stderr : process.stdout,
+    err: process.stderr,
+    env,
+    mask: secretMask(env, settings.conf),
+  });
+  let record = await interruptible((signal) => feature({ settings, env, signal, reporter }));
+  if (settings.junit !== undefined) record = withJunit(settings.junit, record);
+  if (argv.json) printJson(record);
+  process.exitCode = record.exitCode;
+}
+
+/** Turns Ctrl-C into a signal for `work`, which then has time to stop what it started. */
+export async function interruptible<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const controller = new AbortController();
+  const interrupt = (): void => controller.abort();
+  for (const name of STOP_SIGNALS) process.on(name, interrupt);
+  try {
+    return await work(controller.signal);
+  } finally {
+    for (const name of STOP_SIGNALS) process.off(name, interrupt);
+  }
+}
+
+/** A report that cannot be written fails a passing run, but keeps the results. */
+function withJunit(file: string, record: RunRecord): RunRecord {
+  try {
+    writeJunit(file, record);
+    return record;
+  } catch (cause) {
+    const message = `Cannot write the JUnit report: ${messageOf(cause)}. Give --junit another file.`;
+    process.stderr.write(`error: ${message}\n`);
+    if (record.status !== "passed") return { ...record, warnings: [...record.warnings, message] };
+    const error = { code: "JUNIT_NOT_WRITTEN", message };
+    return { ...record, status: "error", exitCode: ExitCode.environment, error };
+  }
+}

@@ -1,0 +1,27 @@
+import type { CommandModule } from "yargs";
+
+import { driverOptions, passedThrough } from "./options.js";
+
+export const submitCommand: CommandModule = {
+  command: "submit <job>",
+  describe: "Run one job, with checkpoints",
+  builder: (parser) =>
+    parser
+      .positional("job", {
+        type: "string",
+        describe: "A script.py, or a main class by its full name",
+      })
+      .options(driverOptions)
+      .example("$0 submit count.py -- book.txt", "Run a script with an argument")
+      .example("$0 submit example.WordCount", "Compile src/main and run a class"),
+  handler: submit,
+};
+
+async function submit(argv: Record<string, unknown>): Promise<void> {
+  const [{ runCommand }, { submitJob }] = await Promise.all([
+    import("./run-command.js"),
+    import("../features/run/job.js"),
+  ]);
+  const request = { target: String(argv.job), args: passedThrough(argv) };
+  await runCommand(argv, (options) => submitJob(options, request));
+}

@@ -1,0 +1,46 @@
+import type { CommandModule } from "yargs";
+
+import type { TestRequest } from "../features/run/tests.js";
+import { driverOptions, passedThrough } from "./options.js";
+
+export const testCommand: CommandModule = {
+  command: "test-on-cluster [path..]",
+  aliases: ["test"],
+  describe: "Run the project's tests, or those under some paths",
+  builder: (parser) =>
+    parser
+      .positional("path", { type: "string", array: true, describe: "Test files or folders" })
+      .options(driverOptions)
+      .example("$0 test-on-cluster", "Run every test on embedded Spark")
+      .example("$0 test --master spark://host:7077", "Run them on a cluster")
+      .example("$0 test tests/etl -- -k dedup", "Pass arguments to the test framework"),
+  handler: (argv) => test(argv, { paths: (argv.path ?? []) as string[], patterns: [] }),
+};
+
+export const testOnlyCommand: CommandModule = {
+  command: "test-only-on-cluster <pattern..>",
+  describe: "Run the tests whose id matches a pattern",
+  builder: (parser) =>
+    parser
+      .positional("pattern", {
+        type: "string",
+        array: true,
+        describe: "A test's id, suite, file or name; * stands for any text",
+      })
+      .options(driverOptions)
+      .example("$0 test-only-on-cluster WordCountSuite", "Run one suite")
+      .example("$0 test-only-on-cluster '*top word*'", "Run tests by part of their name"),
+  handler: (argv) => test(argv, { paths: [], patterns: argv.pattern as string[] }),
+};
+
+async function test(
+  argv: Record<string, unknown>,
+  request: Omit<TestRequest, "frameworkArgs">,
+): Promise<void> {
+  const [{ runCommand }, { runTests }] = await Promise.all([
+    import("./run-command.js"),
+    import("../features/run/tests.js"),
+  ]);
+  const frameworkArgs = passedThrough(argv);
+  await runCommand(argv, (options) => runTests(options, { ...request, frameworkArgs }));
+}

@@ -1,0 +1,101 @@
+import { readFile } from "node:fs/promises";
+import path from "node:path";
+
+import type { Settings } from "../project/settings.js";
+import type { Spark } from "../project/spark.js";
+import { usageError } from "../protocol/errors.js";
+
+export type Conf = Record<string, string>;
+
+export interface ConfFacts {
+  settings: Settings;
+  kind: "tests" | "job";
+  /** The installation's own `spark-defaults.conf`. */
+  site: Conf;
+  scratch: string;
+  driverHost: string;
+  classPath: string[];
+  projectCode: string[];
+  /** URIs of the jars that executors must fetch. */
+  shippedJars: string[];
+  python?: string;
+}
+
+const PLUGINS = [
+  "org.apache.spark.sql.dtc.runner.RunPlugin",
+  "org.apache.spark.sql.dtc.CheckpointPlugin",
+];
+
+/** Our defaults yield to anything configured; lists that we need are extended, not replaced. */
+export function sparkConf(facts: ConfFacts): Conf {
+  const { settings, scratch } = facts;
+  const configured = { ...facts.site, ...settings.conf };
+  if (configured["spark.submit.deployMode"] === "cluster") {
+    throw usageError(
+      "UNSUPPORTED_SETTING",
+      "The driver must run on this machine. Pass --conf spark.submit.deployMode=client.",
+    );
+  }
+  const extend = (key: string, ours: string[], separator: string, first = false): Conf => {
+    const all = (first ? [...ours, configured[key]] : [configured[key], ...ours]).filter(Boolean);
+    return all.length > 0 ? { [key]: all.join(separator) } : {};
+  };
+  const derby = [`-Dderby.system.home=${scratch}`].map((option) => JSON.stringify(option));
+  return {
+    "spark.app.name": path.basename(settings.project) || "harness",
+    "spark.ui.enabled": "false",
+    "spark.ui.showConsoleProgress": "false",
+    "spark.driver.host": facts.driverHost,
+    "spark.sql.warehouse.dir": path.join(scratch, "warehouse"),
+    "spark.local.dir": path.join(scratch, "local"),
+    ...checkpointConf(facts),
+    ...configured,
+    ...(facts.python && {
+      "spark.pyspark.python": configured["spark.pyspark.python"] ?? facts.python,
+    }),
+    ...(facts.python && { "spark.pyspark.driver.python": facts.python }),
+    ...extend("spark.plugins.defaultList", PLUGINS, ",", true),
+    ...extend("spark.driver.extraClassPath", facts.classPath, path.delimiter, true),
+    ...extend("spark.driver.extraJavaOptions", derby, " ", true),
+    ...extend("spark.jars", facts.shippedJars, ","),
+  };
+}
+
+function checkpointConf({ settings, kind, projectCode }: ConfFacts): Conf {
+  const inject = kind === "job" ? "eager" : "true";
+  return {
+    "spark.dtc.store": settings.store,
+    "spark.dtc.checkpoints": settings.checkpoints,
+    ...(settings.format && { "spark.dtc.format": settings.format }),
+    "spark.dtc.hash": settings.hash,
+    "spark.dtc.inject": settings.inject ? inject : "false",
+    "spark.dtc.project": settings.project,
+    "spark.dtc.projectCode": projectCode.join(path.delimiter),
+    "spark.dtc.trustedLibraries": settings.trustedLibraries.join(","),
+    "spark.dtc.digestCache": path.join(settings.project, ".harness", "digests"),
+  };
+}
+
+/** spark-submit leaves this file out once it is given one of ours, so ours includes it. */
+export async function siteConf(spark: Spark, env: NodeJS.ProcessEnv): Promise<Conf> {
+  const folder = env.SPARK_CONF_DIR || path.join(spark.home, "conf");
+  const text = await readFile(path.join(folder, "spark-defaults.conf"), "utf8").catch(() => "");
+  const { getProperties } = await import("properties-file");
+  // The store and its mode are the command's to choose, whatever the installation says.
+  const entries = Object.entries(getProperties(text)).filter(
+    ([key]) => !key.startsWith("spark.dtc."),
+  );
+  return Object.fromEntries(entries.map(([key, value]) => [key, value.trim()]));
+}
+
+/** In Java's properties format. A file keeps secrets out of the process list. */
+export function printProperties(conf: Conf): string {
+  const escape = (text: string): string =>
+    text.replace(
+      /[^\w./,@*-]/g,
+      (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`,
+    );
+  return Object.entries(conf)
+    .map(([key, value]) => `${escape(key)}=${escape(value)}\n`)
+    .join("");
+}

@@ -1,0 +1,178 @@
+import { spawn, type ChildProcess } from "node:child_process";
+import { mkdtemp, realpath, rm } from "node:fs/promises";
+import os from "node:os";
+import path from "node:path";
+import { createInterface } from "node:readline";
+import { setTimeout as sleep } from "node:timers/promises";
+
+import { environmentError, messageOf } from "../protocol/errors.js";
+import { parseEvent, type DriverEvent } from "../protocol/events.js";
+import { EventFile } from "./event-file.js";
+import { prepareSubmission, type DriverSpec, type Submission } from "./submission.js";
+import { Watchdog, type Overdue } from "./watchdog.js";
+
+export interface DriverListener {
+  /** Events come one at a time, in order. */
+  event(event: DriverEvent): Promise<void>;
+  output(line: string, stream: "stdout" | "stderr"): void;
+}
+
+export type DriverExit =
+  | { kind: "exited"; code: number | null; signal: string | null }
+  | { kind: "overdue"; what: Overdue }
+  | { kind: "refused" }
+  | { kind: "interrupted" };
+
+const POLL_MS = 25;
+/** Time for Spark's shutdown hooks to withdraw the application from the cluster. */
+const STOP_GRACE_MS = 10_000;
+const STACK_DUMP_MS = 1_000;
+const DRAIN_MS = 1_000;
+const EXIT_TIMEOUT_SECONDS = 60;
+/** Spark says this only in its log, and then fails each test for some other reason. */
+const MASTER_REFUSED = /ERROR \S*StandaloneSchedulerBackend: Application has been killed/;
+
+/** Runs one driver through spark-submit. When this returns, none of its processes is left. */
+export async function runDriver(
+  spec: DriverSpec,
+  listener: DriverListener,
+  signal: AbortSignal,
+): Promise<DriverExit> {
+  const scratch = await realpath(await mkdtemp(path.join(os.tmpdir(), "harness-run-")));
+  try {
+    const submission = await prepareSubmission(spec, scratch);
+    const driver = new DriverProcess(submission, spec.settings.project, listener);
+    const events = new EventFile(submission.events);
+    try {
+      return await follow(driver, events, watchdogFor(spec), listener, signal);
+    } finally {
+      events.close();
+      await driver.stop();
+    }
+  } finally {
+    await rm(scratch, { recursive: true, force: true, maxRetries: 3 }).catch(() => undefined);
+  }
+}
+
+function watchdogFor({ settings, site, plan }: DriverSpec): Watchdog {
+  const conf = { ...site, ...settings.conf };
+  const limits = {
+    timeout: settings.timeout,
+    startupTimeout: settings.startupTimeout,
+    exitTimeout: plan.kind === "tests" ? EXIT_TIMEOUT_SECONDS : settings.timeout,
+    executorsOnDemand: conf["spark.dynamicAllocation.enabled"] === "true",
+  };
+  return new Watchdog(limits, performance.now());
+}
+
+async function follow(
+  driver: DriverProcess,
+  events: EventFile,
+  watchdog: Watchdog,
+  listener: DriverListener,
+  signal: AbortSignal,
+): Promise<DriverExit> {
+  for (;;) {
+    // Read before the events, so that all of a finished driver's events are seen.
+    const { exit } = driver;
+    if (driver.refused) return { kind: "refused" };
+    const lines = events.newLines();
+    for (const line of lines) {
+      const event = parse(line);
+      watchdog.observe(event, performance.now());
+      await listener.event(event);
+    }
+    if (signal.aborted) return { kind: "interrupted" };
+    if (exit !== undefined) return exit;
+    if (lines.length > 0) continue;
+    const what = watchdog.overdue(performance.now());
+    if (what !== undefined) {
+      if (what !== "executors") await driver.dumpStacks();
+      return { kind: "overdue", what };
+    }
+    await sleep(POLL_MS);
+  }
+}
+
+function parse(line: string): DriverEvent {
+  try {
+    return parseEvent(line);
+  } catch (error) {
+    throw environmentError(
+      "BAD_EVENT",
+      `The driver sent an event that cannot be read (${messageOf(error)}), so its results are not ` +
+        `trusted. Check that the disk has room and that no test writes to HARNESS_EVENTS.\n${line.slice(0, 300)}`,
+    );
+  }
+}
+
+/** spark-submit and all it starts, as one process group, which the terminal's Ctrl-C does not reach. */
+class DriverProcess {
+  exit?: DriverExit;
+  refused = false;
+  private readonly child: ChildProcess;
+  private readonly exited: Promise<void>;
+  private readonly drained: Promise<void>;
+
+  constructor({ command, args, env }: Submission, cwd: string, listener: DriverListener) {
+    const child = spawn(command, args, {
+      cwd,
+      env,
+      detached: true,
+      stdio: ["ignore", "pipe", "pipe"],
+    });
+    this.child = child;
+    for (const stream of ["stdout", "stderr"] as const) {
+      createInterface({ input: child[stream], crlfDelay: Infinity }).on("line", (line) => {
+        this.refused ||= MASTER_REFUSED.test(line);
+        listener.output(line, stream);
+      });
+    }
+    this.drained = new Promise((resolve) => child.once("close", () => resolve()));
+    this.exited = new Promise((resolve) => {
+      const end = (code: number | null, signal: string | null): void => {
+        this.exit = { kind: "exited", code, signal };
+        resolve();
+      };
+      child.once("exit", end).once("error", (error) => {
+        listener.output(`Cannot start ${command}: ${error.message}`, "stderr");
+        end(127, null);
+      });
+    });
+  }
+
+  async dumpStacks(): Promise<void> {
+    this.signalGroup("SIGQUIT");
+    await sleep(STACK_DUMP_MS);
+  }
+
+  async stop(): Promise<void> {
+    if (this.exit === undefined) {
+      this.signalGroup("SIGTERM");
+      await within(STOP_GRACE_MS, this.exited);
+    }
+    this.signalGroup("SIGKILL");
+    await this.exited;
+    // A process that left the group may hold the pipes open for ever.
+    await within(DRAIN_MS, this.drained);
+    this.child.stdout?.destroy();
+    this.child.stderr?.destroy();
+  }
+
+  private signalGroup(signal: NodeJS.Signals): void {
+    try {
+      if (this.child.pid !== undefined) process.kill(-this.child.pid, signal);
+    } catch {
+      // The group is empty already.
+    }
+  }
+}
+
+async function within(milliseconds: number, work: Promise<void>): Promise<void> {
+  const timer = new AbortController();
+  await Promise.race([
+    work,
+    sleep(milliseconds, undefined, { signal: timer.signal }).catch(() => undefined),
+  ]);
+  timer.abort();
+}

@@ -1,0 +1,92 @@
+import type { DriverExit } from "../../driver/launch.js";
+import type { DriverSpec } from "../../driver/submission.js";
+import { environmentError, ExitCode, HarnessError, usageError } from "../../protocol/errors.js";
+import type { EventOf } from "../../protocol/events.js";
+
+const PYTEST = { failed: 1, usage: 4, noTests: 5 };
+const OUT_OF_MEMORY_CODES = [52, 137];
+const MAX_CLUES = 8;
+
+/** The lines of a driver's output that are most likely to say why it ended. */
+export class Clues {
+  outOfMemory = false;
+  private readonly lines: string[] = [];
+
+  add(line: string): void {
+    this.outOfMemory ||= line.includes("java.lang.OutOfMemoryError");
+    const isNoise =
+      /^\s+(at |\.\.\. \d+ more)|^\S+ \S+ (INFO|WARN|DEBUG) |^WARNING: |^Using Spark's/;
+    if (line.trim() === "" || isNoise.test(line)) return;
+    this.lines.push(line.slice(0, 400));
+    if (this.lines.length > MAX_CLUES) this.lines.shift();
+  }
+
+  toString(): string {
+    return this.lines.map((line) => `\n  ${line}`).join("");
+  }
+}
+
+/** Why a driver ended before its work did, and what to do about it. */
+export function describeEnding(exit: DriverExit, spec: DriverSpec, clues: Clues): string {
+  const { timeout = 0, startupTimeout } = spec.settings;
+  if (exit.kind === "overdue") {
+    const what =
+      exit.what === "set-up"
+        ? `Set-up or teardown took more than ${timeout + startupTimeout} s.`
+        : `Timed out after ${timeout} s.`;
+    return `${what} The log has every thread's stack. To allow more time, raise --timeout.`;
+  }
+  if (exit.kind !== "exited") return "Interrupted.";
+  const how = exit.signal ? `was killed by ${exit.signal}` : `exited with code ${exit.code}`;
+  if (
+    clues.outOfMemory ||
+    exit.signal === "SIGKILL" ||
+    OUT_OF_MEMORY_CODES.includes(exit.code ?? 0)
+  ) {
+    const limit = { ...spec.site, ...spec.settings.conf }["spark.driver.memory"] ?? "1g";
+    return `The driver ${how}, probably out of memory. Its heap is ${limit}; set it with --conf spark.driver.memory=SIZE.`;
+  }
+  return `The driver ${how} before it had finished. Look for a call to System.exit or os._exit, or for a crash in the log.`;
+}
+
+/** The cluster's faults, which are no test's fault and which a new driver would meet again. */
+export function clusterError(
+  exit: DriverExit,
+  spec: DriverSpec,
+  clues: Clues,
+): HarnessError | undefined {
+  const { url } = spec.master;
+  if (exit.kind === "refused") {
+    return environmentError(
+      "MASTER_UNREACHABLE",
+      `The Spark master at ${url} did not accept the application, or dropped it. Check that this ` +
+        `is its spark:// port, not its web page's, and that it runs Spark ${spec.spark.version}.${clues}`,
+    );
+  }
+  if (exit.kind !== "overdue" || exit.what !== "executors") return undefined;
+  const conf = { ...spec.site, ...spec.settings.conf };
+  const wanted = `${conf["spark.executor.memory"] ?? "1g"} of memory and ${conf["spark.executor.cores"] ?? "any"} cores`;
+  return environmentError(
+    "NO_EXECUTORS",
+    `No executor arrived from ${url} within ${spec.settings.startupTimeout} s. Either no worker has ` +
+      `${wanted} free (lower spark.executor.memory with --conf), or executors cannot reach the ` +
+      `driver at ${conf["spark.driver.host"] ?? spec.driverHost} (set spark.driver.host). To wait ` +
+      "longer, raise --startup-timeout.",
+  );
+}
+
+/** What the test framework itself holds against the run, beyond the verdicts of its tests. */
+export function frameworkError(
+  end: EventOf<"run-end">,
+  anyFailed: boolean,
+  clues: Clues,
+): HarnessError | undefined {
+  if (end.misuse) return usageError("NO_SUCH_MAIN", end.misuse);
+  const code = end.frameworkExit ?? 0;
+  if (code === 0 || code === PYTEST.noTests || anyFailed) return undefined;
+  if (code === PYTEST.usage) {
+    return usageError("PYTEST_USAGE", `pytest could not start. Fix what it names:${clues}`);
+  }
+  const message = `pytest ended with exit code ${code}, though no test failed. Its last words:${clues}`;
+  return new HarnessError("PYTEST_FAILED", message, ExitCode.failed);
+}

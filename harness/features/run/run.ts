@@ -1,0 +1,246 @@
+import { siteConf, type Conf } from "../../driver/conf.js";
+import { runDriver, type DriverExit } from "../../driver/launch.js";
+import { RunLog } from "../../driver/log.js";
+import { chooseMaster, isEmbedded, probeMaster, type Master } from "../../driver/master.js";
+import type { DriverSpec, Program } from "../../driver/submission.js";
+import type { Settings } from "../../project/settings.js";
+import { throwIfInterrupted, type Setup } from "../../project/tools.js";
+import {
+  environmentError,
+  ExitCode,
+  HarnessError,
+  interruptedError,
+  toHarnessError,
+} from "../../protocol/errors.js";
+import type { DriverEvent, EventOf } from "../../protocol/events.js";
+import type { RunRecord } from "../../protocol/record.js";
+import { maskDeep, secretMask, type Mask } from "../../protocol/secrets.js";
+import type { Reporter, RunEvent } from "../../report/reporter.js";
+import { Clues, clusterError, describeEnding, frameworkError } from "./endings.js";
+import { locate } from "./locate.js";
+import { StoreCare } from "./store-care.js";
+import { Tally } from "./tally.js";
+import { prepareToolchain, type Toolchain } from "./toolchain.js";
+
+export interface RunOptions {
+  settings: Settings;
+  env: NodeJS.ProcessEnv;
+  signal: AbortSignal;
+  reporter: Reporter;
+}
+
+export type Work = Omit<DriverSpec["plan"], "done">;
+
+/** One invocation: set-up, as many drivers as it takes, and the record. Tests and jobs share it. */
+export class Run {
+  readonly setup: Setup;
+  readonly settings: Settings;
+  readonly tally: Tally;
+  private readonly master: Master;
+  private readonly warnings = new Set<string>();
+  private readonly store: StoreCare;
+  private mask: Mask;
+  private ready?: { tools: Toolchain; site: Conf; driverHost: string };
+  private log?: RunLog;
+
+  constructor(private readonly options: RunOptions) {
+    const { settings, env, signal } = options;
+    this.settings = settings;
+    this.master = chooseMaster(settings);
+    this.mask = secretMask(env, settings.conf);
+    this.store = new StoreCare(settings, (message) => this.warn(message));
+    this.tally = new Tally({
+      master: this.master,
+      keepMaster: settings.keepMaster,
+      locate: (failure) => locate(failure, settings.project),
+    });
+    this.setup = {
+      env,
+      signal,
+      progress: (activity, bytes) => this.report({ type: "set-up", activity, bytes }),
+    };
+  }
+
+  /** Does `work`, and makes a record of it however it ends. `shape` has the last word on it. */
+  async perform(
+    work: () => Promise<void>,
+    shape: (record: RunRecord) => RunRecord = (record) => record,
+  ): Promise<RunRecord> {
+    const { project, conf } = this.settings;
+    this.report({
+      type: "begin",
+      project,
+      master: this.master.url,
+      embedded: this.master.embedded,
+    });
+    for (const key of Object.keys(conf).filter((name) => !name.startsWith("spark."))) {
+      this.warn(`Spark ignores "${key}": a setting's name must start with "spark.".`);
+    }
+    let error = await work().then(() => undefined, toHarnessError);
+    if (this.setup.signal.aborted) error = interruptedError();
+    await this.store.explain(this.tally.checkpoints);
+    if (!this.setup.signal.aborted) await this.store.trim();
+    this.log?.close();
+
+    const record = maskDeep(shape(this.record(error)), this.mask);
+    this.report({ type: "checkpoints", checkpoints: record.checkpoints });
+    this.report({ type: "end", record });
+    return record;
+  }
+
+  async prepare(runsPython: boolean): Promise<Toolchain> {
+    const driverHost = await probeMaster(this.master);
+    const tools = await prepareToolchain(this.setup, this.settings, runsPython);
+    const site = await siteConf(tools.spark, this.setup.env);
+    this.mask = secretMask(this.setup.env, this.settings.conf, site);
+    this.ready = { tools, site, driverHost };
+    return tools;
+  }
+
+  /** A test that takes its driver down is an error, and a new driver runs the rest. */
+  async drive(program: Program, work: Work): Promise<void> {
+    if (this.ready === undefined) throw new Error("The run was not prepared.");
+    const { tools, site, driverHost } = this.ready;
+    const { settings, master } = this;
+    const common = { settings, master, env: this.setup.env, spark: tools.spark, site, driverHost };
+    for (let finished = false; !finished;) {
+      throwIfInterrupted(this.setup.signal);
+      const done = this.tally.done();
+      finished = await this.driveOnce({ ...common, program, plan: { ...work, done } });
+      finished ||=
+        work.kind === "job" || ("python" in program.entry && this.tally.unaccounted().length === 0);
+    }
+  }
+
+  warn(message: string): void {
+    if (this.warnings.has(message)) return;
+    this.warnings.add(message);
+    this.report({ type: "warning", message });
+  }
+
+  private async driveOnce(spec: DriverSpec): Promise<boolean> {
+    const log = (this.log ??= await RunLog.open(this.settings.project, this.mask));
+    const isJob = spec.plan.kind === "job";
+    const clues = new Clues();
+    const seen: { start?: boolean; end?: EventOf<"run-end">; testAt: number } = { testAt: 0 };
+    this.report({ type: "driver-start", sparkVersion: spec.spark.version });
+    const listener = {
+      event: async (event: DriverEvent): Promise<void> => {
+        if (event.type === "run-start") seen.start = true;
+        if (event.type === "run-end") seen.end = event;
+        if (event.type === "test-start") seen.testAt = performance.now();
+        await this.observe(event, isJob);
+      },
+      output: (line: string, stream: string): void => {
+        log.write(line);
+        clues.add(this.mask(line));
+        if (isJob && stream === "stdout") this.report({ type: "output", line });
+      },
+    };
+    const exit = await runDriver(spec, listener, this.setup.signal);
+
+    const fault =
+      exit.kind === "interrupted" ? interruptedError() : clusterError(exit, spec, clues);
+    const { running } = this.tally;
+    if (running !== undefined) {
+      // Ending itself with code 0 is a job's right, though never a test's.
+      const status = isJob && isCleanExit(exit) ? "passed" : "error";
+      const message = fault?.message ?? describeEnding(exit, spec, clues);
+      const durationMs = Math.round(performance.now() - seen.testAt);
+      await this.observe({ type: "test-end", id: running, status, durationMs, message }, isJob);
+    }
+    if (fault) throw fault;
+    if (seen.end) {
+      const error = frameworkError(seen.end, this.anyFailed(), clues);
+      if (error) throw error;
+      if (!isJob || isCleanExit(exit) || this.anyFailed()) return true;
+    } else if (running !== undefined) {
+      return false;
+    }
+    if (seen.start) {
+      throw new HarnessError("DRIVER_DIED", describeEnding(exit, spec, clues), ExitCode.failed);
+    }
+    throw environmentError(
+      "DRIVER_NOT_STARTED",
+      `spark-submit did not start the driver. Check the --conf settings, and run "harness doctor".${clues}`,
+    );
+  }
+
+  private async observe(event: DriverEvent, isJob: boolean): Promise<void> {
+    if (event.type === "test-start" || event.type === "test-end") {
+      const detail =
+        event.type === "test-end" ? [event.status, event.message, event.trace] : ["started"];
+      this.log?.write(`[harness] ${event.id}: ${detail.filter(Boolean).join("\n")}`);
+    }
+    const test = this.tally.observe(event);
+    if (test) {
+      await this.store.explain(test.checkpoints);
+      if (!isJob) this.report({ type: "test-end", test });
+    } else if (event.type === "test-start") this.report(event);
+    else if (event.type === "selected") this.report({ type: "selected", count: event.ids.length });
+    else if (event.type === "progress") this.report({ ...event, type: "tasks" });
+    else if (event.type === "warning") this.warn(event.message);
+    else if (event.type === "master-overridden") {
+      const who = event.site ?? "The code";
+      this.warn(
+        `${who} asks for ${event.wanted} and gets ${this.master.url}; --keep-master prevents that.`,
+      );
+    } else if (event.type === "context" && !this.master.embedded && isEmbedded(event.master)) {
+      this.warn(`A Spark context is on ${event.master}: what passes there is not a cluster pass.`);
+    }
+  }
+
+  private record(thrown: HarnessError | undefined): RunRecord {
+    const { tally } = this;
+    const error = thrown ?? this.incompleteness();
+    const exitCode = error?.exitCode ?? (this.anyFailed() ? ExitCode.failed : ExitCode.passed);
+    const statuses = {
+      0: "passed",
+      1: "failed",
+      2: "error",
+      3: "error",
+      130: "interrupted",
+    } as const;
+    return {
+      schemaVersion: 1,
+      status: statuses[exitCode],
+      exitCode,
+      durationMs: Math.round(performance.now()),
+      spark: this.ready && { version: this.ready.tools.spark.version, master: this.master.url },
+      error: error && { code: error.code, message: error.message },
+      tests: tally.tests,
+      checkpoints: tally.checkpoints,
+      jobs: tally.jobs,
+      warnings: [...this.warnings],
+      summary: tally.summary(),
+      log: this.log?.file,
+    };
+  }
+
+  /** What stands between a run without failed tests and a pass. */
+  private incompleteness(): HarnessError | undefined {
+    if (this.anyFailed()) return undefined;
+    const violation = this.tally.checkpoints.find((checkpoint) => checkpoint.violation)?.violation;
+    if (violation) return new HarnessError("CHECKPOINT_VIOLATION", violation, ExitCode.failed);
+    const missing = this.tally.unaccounted();
+    if (missing.length === 0) return undefined;
+    return new HarnessError(
+      "INCOMPLETE_RUN",
+      `${missing.length} of the selected tests never ran, starting with ${missing[0]}. Look for ` +
+        "code or an option that ends the test framework early.",
+      ExitCode.failed,
+    );
+  }
+
+  anyFailed(): boolean {
+    return this.tally.tests.some(({ status }) => status === "failed" || status === "error");
+  }
+
+  private report(event: RunEvent): void {
+    this.options.reporter(maskDeep(event, this.mask));
+  }
+}
+
+function isCleanExit(exit: DriverExit): boolean {
+  return exit.kind === "exited" && exit.code === 0;
+}

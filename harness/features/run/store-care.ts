@@ -1,0 +1,47 @@
+import type { Settings } from "../../project/settings.js";
+import { messageOf } from "../../protocol/errors.js";
+import { PLAIN_MISS } from "../../protocol/events.js";
+import type { Checkpoint } from "../../protocol/record.js";
+
+/** The work on the store that follows checkpoints. Its failures are warnings: the tests have run. */
+export class StoreCare {
+  private readonly keys = new Set<string>();
+  private stored = false;
+
+  constructor(
+    private readonly settings: Pick<Settings, "store" | "storeMaxSize">,
+    private readonly warn: (message: string) => void,
+  ) {}
+
+  /** Replaces the reason of each plain miss with what changed since the nearest entry. */
+  async explain(checkpoints: Checkpoint[]): Promise<void> {
+    for (const { key, outcome } of checkpoints) {
+      if (key !== undefined) this.keys.add(key);
+      this.stored ||= outcome === "miss";
+    }
+    const plain = checkpoints.filter(({ key, reason }) => key && reason === PLAIN_MISS);
+    if (plain.length === 0) return;
+    try {
+      const { canOpenStore, explainMisses, openStore } = await import("../../store/index.js");
+      if (!canOpenStore(this.settings.store)) return;
+      const keys = plain.map(({ key = "" }) => key);
+      const reasons = await explainMisses(openStore(this.settings.store), keys);
+      for (const miss of plain) miss.reason = reasons.get(miss.key ?? "") ?? miss.reason;
+    } catch (error) {
+      this.warn(`Misses are not explained: ${messageOf(error)}`);
+    }
+  }
+
+  /** Brings the store back under its size cap, sparing what this run used. */
+  async trim(): Promise<void> {
+    if (!this.stored) return;
+    try {
+      const { canOpenStore, collectGarbage, openStore } = await import("../../store/index.js");
+      if (!canOpenStore(this.settings.store)) return;
+      const limits = { maxBytes: this.settings.storeMaxSize, spare: [...this.keys] };
+      await collectGarbage(openStore(this.settings.store), limits);
+    } catch (error) {
+      this.warn(`The store was not trimmed to its size cap: ${messageOf(error)}`);
+    }
+  }
+}

@@ -1,0 +1,42 @@
+import { writeFile } from "node:fs/promises";
+import path from "node:path";
+
+import type { Java } from "./java.js";
+import type { Spark } from "./spark.js";
+import { runTool, type Setup, type ToolResult } from "./tools.js";
+
+export interface Jvm {
+  java: Java;
+  spark: Spark;
+}
+
+/** A compiler runs for seconds, too briefly for the optimising JIT or a parallel collector to pay. */
+const SHORT_LIVED_JVM = ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-Xms512m", "-Xss8m"];
+
+/** Runs `main` with the compiler that Spark ships, so code is built by Spark's own Scala version. */
+export function runWithCompiler(
+  setup: Setup,
+  { java, spark }: Jvm,
+  main: string[],
+  extraJars: string[] = [],
+): Promise<ToolResult> {
+  const compiler = spark.jars.filter((jar) =>
+    /^scala-(compiler|library|reflect)-/.test(path.basename(jar)),
+  );
+  const classPath = [...compiler, ...extraJars].join(path.delimiter);
+  return runTool(setup, java.executable, [...SHORT_LIVED_JVM, "-cp", classPath, ...main]);
+}
+
+export async function scalac(
+  setup: Setup,
+  jvm: Jvm,
+  job: { sources: string[]; classPath: string[]; output: string; options?: string[] },
+): Promise<ToolResult> {
+  const classPath = [...job.classPath, ...jvm.spark.jars].join(path.delimiter);
+  const args = ["-encoding", "UTF-8", ...(job.options ?? []), "-d", job.output, "-cp", classPath];
+  // In a file, because a long class path can pass the system's limit on one argument.
+  const file = `${job.output}.args`;
+  const quoted = [...args, ...job.sources].map((arg) => `"${arg.replace(/["\\]/g, "\\$&")}"`);
+  await writeFile(file, quoted.join("\n"));
+  return runWithCompiler(setup, jvm, ["scala.tools.nsc.Main", `@${file}`]);
+}

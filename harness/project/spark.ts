@@ -1,0 +1,100 @@
+import { existsSync, readdirSync, realpathSync } from "node:fs";
+import path from "node:path";
+
+import { environmentError } from "../protocol/errors.js";
+import { isFolder } from "./files.js";
+import { checkPythonSuits, inspectPython, type Python } from "./python.js";
+import { cachedSparkHome, fetchSpark, PINNED_SPARK } from "./spark-download.js";
+import { findOnPath, isProgram, type Setup } from "./tools.js";
+
+export interface Spark {
+  home: string;
+  version: string;
+  /** Of the compiler among its jars, such as 2.13.18. */
+  scalaVersion: string;
+  jars: string[];
+  /** How it was found, for messages. */
+  origin: string;
+}
+
+export interface SparkSearch {
+  python?: Python;
+  /** Python code expects its interpreter's PySpark, so an unsupported one is not passed over. */
+  runsPython: boolean;
+}
+
+export async function requireSpark(setup: Setup, search: SparkSearch): Promise<Spark> {
+  const found = await findSpark(setup, search);
+  if (search.runsPython && search.python) {
+    checkPythonSuits(search.python, (found ?? PINNED_SPARK).version);
+  }
+  return found ?? readHome(await fetchSpark(setup), "the cache");
+}
+
+/** The Spark that a run would use, unless it has yet to be downloaded. */
+export async function findSpark(setup: Setup, search: SparkSearch): Promise<Spark | undefined> {
+  const { SPARK_HOME } = setup.env;
+  if (SPARK_HOME) return supported(readHome(path.resolve(SPARK_HOME), "SPARK_HOME"));
+
+  const pyspark = search.python?.pyspark;
+  if (pyspark !== undefined && isHome(pyspark)) {
+    const spark = readHome(pyspark, `the PySpark of ${search.python?.executable}`);
+    if (search.runsPython || isSupported(spark)) return supported(spark);
+  }
+  const onPath = await homeOnPath(setup);
+  if (onPath !== undefined) return supported(readHome(onPath, "spark-submit on PATH"));
+
+  const cached = cachedSparkHome(setup.env);
+  return existsSync(cached) ? readHome(cached, "the cache") : undefined;
+}
+
+async function homeOnPath(setup: Setup): Promise<string | undefined> {
+  const submit = findOnPath("spark-submit", setup.env);
+  if (submit === undefined) return undefined;
+  const bin = path.dirname(realpathSync(submit));
+  // Homebrew keeps the real home in libexec.
+  const home = [path.dirname(bin), path.join(bin, "..", "libexec")].find(isHome);
+  if (home !== undefined) return home;
+  // pip puts the script beside the interpreter, and the rest into the package.
+  if (!existsSync(path.join(bin, "find_spark_home.py"))) return undefined;
+  const python = await inspectPython(setup, path.join(bin, "python3")).catch(() => undefined);
+  return python?.pyspark !== undefined && isHome(python.pyspark) ? python.pyspark : undefined;
+}
+
+function isHome(home: string): boolean {
+  return isFolder(path.join(home, "jars")) && isProgram(path.join(home, "bin", "spark-submit"));
+}
+
+function readHome(home: string, origin: string): Spark {
+  const names = isHome(home) ? readdirSync(path.join(home, "jars")).sort() : [];
+  const versionOf = (pattern: RegExp): string | undefined =>
+    names.map((name) => pattern.exec(name)?.[1]).find(Boolean);
+  const version = versionOf(/^spark-core_[\d.]+-(.+)\.jar$/);
+  const scalaVersion = versionOf(/^scala-compiler-(.+)\.jar$/);
+  if (version === undefined || scalaVersion === undefined) {
+    const advice =
+      origin === "the cache"
+        ? "Delete that folder, and the next run downloads it again."
+        : "Point SPARK_HOME at a whole Spark 4, or unset it to let the harness fetch one.";
+    throw environmentError(
+      "SPARK_INCOMPLETE",
+      `${home} (from ${origin}) is not a Spark installation: it needs bin/spark-submit, and ` +
+        `Spark and the Scala compiler in jars/. ${advice}`,
+    );
+  }
+  const jars = names.filter((name) => name.endsWith(".jar"));
+  return { home, version, scalaVersion, origin, jars: jars.map((j) => path.join(home, "jars", j)) };
+}
+
+function isSupported(spark: Spark): boolean {
+  return spark.version.startsWith("4.");
+}
+
+function supported(spark: Spark): Spark {
+  if (isSupported(spark)) return spark;
+  throw environmentError(
+    "SPARK_UNSUPPORTED",
+    `Found Spark ${spark.version} at ${spark.home} (from ${spark.origin}), but only Spark 4.x is ` +
+      `supported. Set SPARK_HOME to a Spark 4, or install pyspark==${PINNED_SPARK.version}.`,
+  );
+}

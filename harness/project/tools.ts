@@ -1,0 +1,71 @@
+import { accessSync, constants, statSync } from "node:fs";
+import path from "node:path";
+
+import { execa } from "execa";
+
+import { interruptedError } from "../protocol/errors.js";
+
+/** What every step of set-up is given. */
+export interface Setup {
+  env: NodeJS.ProcessEnv;
+  signal: AbortSignal;
+  /** Says what is taking time. A download also gives its bytes so far and in all. */
+  progress(activity: string, bytes?: { done: number; total: number }): void;
+}
+
+export interface ToolResult {
+  ok: boolean;
+  stdout: string;
+  /** Both streams, or why the program did not start. */
+  output: string;
+}
+
+export async function runTool(
+  setup: Setup,
+  program: string,
+  args: string[],
+  options: { cwd?: string; env?: NodeJS.ProcessEnv } = {},
+): Promise<ToolResult> {
+  throwIfInterrupted(setup.signal);
+  const result = await execa(program, args, {
+    cwd: options.cwd,
+    env: { ...withUtf8(setup.env), ...options.env },
+    extendEnv: false,
+    stdin: "ignore",
+    all: true,
+    reject: false,
+    cancelSignal: setup.signal,
+  });
+  throwIfInterrupted(setup.signal);
+  const output = result.all || (result.failed ? (result.shortMessage ?? "") : "");
+  return { ok: !result.failed, stdout: result.stdout ?? "", output };
+}
+
+export function throwIfInterrupted(signal: AbortSignal): void {
+  if (signal.aborted) throw interruptedError();
+}
+
+/** In the C locale, which containers default to, Java 17 cannot open a path that is not ASCII. */
+export function withUtf8(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  const locale = env.LC_ALL || env.LC_CTYPE || env.LANG || "C";
+  if (locale !== "C" && locale !== "POSIX") return env;
+  return { ...env, [env.LC_ALL ? "LC_ALL" : "LC_CTYPE"]: "C.UTF-8" };
+}
+
+export function isProgram(file: string): boolean {
+  try {
+    accessSync(file, constants.X_OK);
+    return statSync(file).isFile();
+  } catch {
+    return false;
+  }
+}
+
+export function findOnPath(name: string, env: NodeJS.ProcessEnv): string | undefined {
+  const folders = (env.PATH ?? "").split(path.delimiter).filter(Boolean);
+  return folders.map((folder) => path.resolve(folder, name)).find(isProgram);
+}
+
+export function lastLines(text: string, count = 15): string {
+  return text.trimEnd().split("\n").slice(-count).join("\n");
+}

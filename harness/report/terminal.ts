@@ -1,0 +1,135 @@
+import path from "node:path";
+
+import type { RunRecord } from "../protocol/record.js";
+import type { Mask } from "../protocol/secrets.js";
+import {
+  checkpointLine,
+  failureBlock,
+  failureText,
+  labelled,
+  summaryText,
+  testLine,
+} from "./lines.js";
+import type { Reporter, RunEvent } from "./reporter.js";
+import { colorsFor, Screen, type Output } from "./screen.js";
+import { duration, oneLine, printable, size } from "./text.js";
+
+export interface TerminalOptions {
+  out: Output;
+  /** Where errors go. */
+  err: Output;
+  env: NodeJS.ProcessEnv;
+  mask: Mask;
+}
+
+const BAR_WIDTH = 24;
+
+export function terminalReporter(options: TerminalOptions): Reporter {
+  const terminal = new Terminal(options);
+  return (event) => terminal.show(event);
+}
+
+class Terminal {
+  private readonly screen: Screen;
+  private project = "";
+  private selected = 0;
+  private finished = 0;
+  private tasks = "";
+  private lastSetUp = "";
+
+  constructor(private readonly options: TerminalOptions) {
+    this.screen = new Screen(options.out, options.env);
+  }
+
+  show(event: RunEvent): void {
+    const { screen } = this;
+    const c = screen.colors;
+    switch (event.type) {
+      case "begin":
+        this.project = event.project;
+        screen.print(
+          `${c.bold("Running on")} ${c.cyan(event.master)} ${c.dim(event.embedded ? "(embedded Spark)" : "(standalone cluster)")}`,
+        );
+        return;
+      case "set-up":
+        return this.setUp(event.activity, event.bytes);
+      case "driver-start":
+        return this.working(`Starting Spark ${event.sparkVersion}`);
+      case "selected":
+        this.selected += event.count;
+        return;
+      case "test-start":
+        return this.working(oneLine(event.id));
+      case "tasks":
+        this.tasks = `stage ${event.stage}: ${event.done}/${event.total} tasks`;
+        return;
+      case "test-end":
+        this.finished += 1;
+        screen.print(testLine(event.test, c));
+        for (const checkpoint of event.test.checkpoints)
+          screen.print(checkpointLine(checkpoint, c));
+        return this.working("Running");
+      case "checkpoints":
+        for (const checkpoint of event.checkpoints) screen.print(checkpointLine(checkpoint, c));
+        return;
+      case "output":
+        return screen.print(printable(event.line));
+      case "warning":
+        return screen.print(`  ${c.yellow("warning:")} ${printable(event.message)}`);
+      case "end":
+        return this.end(event.record);
+    }
+  }
+
+  private setUp(activity: string, bytes?: { done: number; total: number }): void {
+    const share = bytes ? bytes.done / bytes.total : 0;
+    if (!this.screen.live) {
+      // In a pipe or a CI log: a line per step, and one per quarter of a download.
+      const quarters = Math.floor(share * 4);
+      const line = quarters > 0 ? `${activity}: ${quarters * 25}%` : activity;
+      if (line !== this.lastSetUp) this.screen.print(`  ${line}`);
+      this.lastSetUp = line;
+    } else if (bytes) {
+      const bar = "█".repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, "░");
+      this.screen.showStatus(
+        () => `${activity} ${bar} ${size(bytes.done)} of ${size(bytes.total)}`,
+      );
+    } else if (activity !== this.lastSetUp) {
+      this.lastSetUp = activity;
+      this.working(activity);
+    }
+  }
+
+  private working(activity: string): void {
+    const since = performance.now();
+    this.tasks = "";
+    this.screen.showStatus(() => {
+      const count = this.selected > this.finished ? `[${this.finished + 1}/${this.selected}]` : "";
+      const elapsed = performance.now() - since;
+      const parts = [count, activity, elapsed >= 1000 && duration(elapsed), this.tasks];
+      return parts.filter(Boolean).join("  ");
+    });
+  }
+
+  private end(record: RunRecord): void {
+    const { screen } = this;
+    const c = screen.colors;
+    const source = { project: this.project, mask: this.options.mask };
+    screen.hideStatus();
+    screen.print();
+    for (const test of record.tests) {
+      if (test.status === "passed" || test.status === "skipped") continue;
+      screen.print(failureBlock(test, failureText(test, source, c), c));
+    }
+    if (record.error) {
+      const colors = colorsFor(this.options.err, this.options.env);
+      const { message, location } = record.error;
+      const text = location ? failureText(record.error, source, colors) : printable(message);
+      this.options.err.write(`${colors.red("error:")} ${text}\n${record.log ? "\n" : ""}`);
+    }
+    if (record.log === undefined || record.summary === undefined) return;
+    screen.print(summaryText(record, record.summary, c));
+    const relative = path.relative(process.cwd(), record.log);
+    screen.print(labelled("Log", oneLine(relative.startsWith("..") ? record.log : relative), c));
+  }
+}

@@ -1,0 +1,1 @@
+"""What the ``harness`` command runs inside the driver: pytest or one job. Not public API."""

@@ -1,0 +1,105 @@
+"""Lets Python workers import whatever the driver can: project, tests and ``sparkdtc``."""
+
+import os
+import site
+import sys
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from pyspark import SparkFiles
+
+from sparkdtc.runner.plan import Plan
+
+_CODE_SUFFIXES = (".py", ".so")
+_MAX_PACKAGE_DATA_BYTES = 16 * 1024 * 1024
+_NOT_SOURCES = {"__pycache__", "node_modules", "site-packages"}
+
+
+class Shipper:
+    """Mirrors the driver's ``sys.path`` for one context, through Spark's list of includes.
+
+    A worker joins each include to its folder of Spark files and puts it on its own path. Locally an
+    include is the absolute folder itself; on a cluster it is a folder in an unpacked archive.
+    """
+
+    def __init__(self, sc: Any, plan: Plan, interpreters_own: frozenset[str]) -> None:
+        self._sc = sc
+        self._plan = plan
+        self._interpreters_own = interpreters_own
+        self._is_local = bool(sc._jsc.sc().isLocal())
+        self._spark_files = Path(SparkFiles.getRootDirectory()).resolve()
+        self._archives: dict[Path, str] = {}
+        self._included: set[Path] = set()
+
+    def sync(self) -> None:
+        """pytest extends ``sys.path`` as it collects, so this runs before every test."""
+        # A worker puts each include before the earlier ones.
+        for root in reversed(self._roots()):
+            if root not in self._included:
+                self._included.add(root)
+                self._sc._python_includes.append(self._include_for(root))
+
+    def _roots(self) -> list[Path]:
+        project = Path(self._plan.project)
+        installed = [Path(folder).resolve() for folder in (*site.getsitepackages(), sys.base_prefix)]
+        roots = []
+        for entry in sys.path:
+            root = Path(entry).resolve()
+            in_project = root.is_relative_to(project) and not any(
+                root.is_relative_to(folder) and not project.is_relative_to(folder)
+                for folder in installed
+            )
+            supplied = entry in self._plan.supplied and not self._is_local
+            ours = in_project or supplied or entry not in self._interpreters_own
+            if ours and root.is_dir() and not root.is_relative_to(self._spark_files):
+                roots.append(root)
+        return roots
+
+    def _include_for(self, root: Path) -> str:
+        if self._is_local:
+            return str(root)
+        project = Path(self._plan.project)
+        inside = root.is_relative_to(project) and not _is_left_out(root, project)
+        tree = project if inside else root
+        if tree not in self._archives:
+            self._archives[tree] = self._ship(tree)
+        return os.path.normpath(os.path.join(self._archives[tree], root.relative_to(tree)))
+
+    def _ship(self, tree: Path) -> str:
+        handle, archive = tempfile.mkstemp(prefix="code-", suffix=".zip", dir=self._plan.scratch)
+        with os.fdopen(handle, "wb") as out, zipfile.ZipFile(out, "w", strict_timestamps=False) as z:
+            for file in code_files(tree):
+                z.write(file, file.relative_to(tree))
+        name = Path(archive).stem
+        self._sc.addArchive(f"{Path(archive).as_uri()}#{name}")
+        return name
+
+
+def code_files(folder: Path, in_package: bool = False, above: tuple[Path, ...] = ()) -> Iterator[Path]:
+    """Modules, and the data inside packages. Data sets beside the code stay where they are."""
+    real = folder.resolve()
+    if real in above or not os.access(folder, os.R_OK | os.X_OK):
+        return
+    in_package = in_package or (folder / "__init__.py").is_file()
+    for entry in sorted(folder.iterdir()):
+        if entry.is_dir():
+            if _holds_sources(entry):
+                yield from code_files(entry, in_package, (*above, real))
+        elif entry.is_file() and not entry.name.startswith("."):
+            is_data = in_package and entry.stat().st_size <= _MAX_PACKAGE_DATA_BYTES
+            if is_data or entry.suffix in _CODE_SUFFIXES:
+                yield entry
+
+
+def _holds_sources(folder: Path) -> bool:
+    if folder.name.startswith(".") or folder.name in _NOT_SOURCES:
+        return False
+    return not any(os.path.exists(folder / marker) for marker in ("pyvenv.cfg", "conda-meta"))
+
+
+def _is_left_out(root: Path, project: Path) -> bool:
+    between = [folder for folder in (root, *root.parents) if project in folder.parents]
+    return not all(_holds_sources(folder) for folder in between)
