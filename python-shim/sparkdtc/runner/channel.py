@@ -21,7 +21,9 @@ def emit(event_type: str, **fields: object) -> None:
 def after_test() -> None:
     """Lets the checkpoint engine finish what the test's body began."""
     if SparkContext._jvm is not None:
-        _jvm_object("org.apache.spark.sql.dtc.Hooks").afterTest()
+        hooks = _jvm_object("org.apache.spark.sql.dtc.Hooks")
+        if type(hooks).__name__ == "JavaClass":
+            hooks.afterTest()
 
 
 def settle() -> None:

@@ -2,7 +2,6 @@ package sparkdtc.internal.runner
 
 import scala.util.control.NonFatal
 
-import org.apache.spark.sql.dtc.Hooks
 import org.scalatest.Reporter
 import org.scalatest.events._
 
@@ -41,7 +40,9 @@ private[runner] final class EventReporter extends Reporter {
   private def end(id: String, durationMs: Option[Long], verdict: Verdict): Unit = {
     val settled =
       try {
-        Hooks.afterTest()
+        scala.util
+          .Try(Class.forName("org.apache.spark.sql.dtc.Hooks"))
+          .foreach(_.getMethod("afterTest").invoke(null))
         verdict
       } catch {
         case NonFatal(thrown) =>
