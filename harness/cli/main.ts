@@ -3,6 +3,8 @@ import yargs, { type Argv } from "yargs";
 import { packageVersion } from "../project/package.js";
 import { toHarnessError } from "../protocol/errors.js";
 import { checkpointsCommand } from "./checkpoints.js";
+import { doctorCommand } from "./doctor.js";
+import { initCommand } from "./init.js";
 import { globalOptions } from "./options.js";
 import { printError } from "./output.js";
 import { submitCommand } from "./submit.js";
@@ -18,7 +20,9 @@ function withCommands(parser: Argv): Argv {
     .command(testCommand)
     .command(testOnlyCommand)
     .command(submitCommand)
-    .command(checkpointsCommand);
+    .command(checkpointsCommand)
+    .command(initCommand)
+    .command(doctorCommand);
 }
 
 export async function main(args: string[]): Promise<void> {

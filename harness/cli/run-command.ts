@@ -5,9 +5,8 @@ import type { RunRecord } from "../protocol/record.js";
 import { secretMask } from "../protocol/secrets.js";
 import { writeJunit } from "../report/junit.js";
 import { terminalReporter } from "../report/terminal.js";
+import { interruptible } from "./interrupt.js";
 import { printJson } from "./output.js";
-
-const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 /** What every command that starts a driver does around its feature. */
 export async function runCommand(
@@ -26,18 +25,6 @@ export async function runCommand(
   if (settings.junit !== undefined) record = withJunit(settings.junit, record);
   if (argv.json) printJson(record);
   process.exitCode = record.exitCode;
-}
-
-/** Turns Ctrl-C into a signal for `work`, which then has time to stop what it started. */
-export async function interruptible<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
-  const controller = new AbortController();
-  const interrupt = (): void => controller.abort();
-  for (const name of STOP_SIGNALS) process.on(name, interrupt);
-  try {
-    return await work(controller.signal);
-  } finally {
-    for (const name of STOP_SIGNALS) process.off(name, interrupt);
-  }
 }
 
 /** A report that cannot be written fails a passing run, but keeps the results. */

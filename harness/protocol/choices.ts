@@ -2,3 +2,6 @@
 export const CHECKPOINT_MODES = ["on", "off", "refresh", "verify", "strict"] as const;
 export const FORMATS = ["java", "kryo", "avro", "parquet"] as const;
 export const HASHES = ["md5", "sha1", "sha256", "xxh64"] as const;
+
+export const LANGUAGES = ["scala", "pyspark"] as const;
+export type Language = (typeof LANGUAGES)[number];

@@ -1,0 +1,116 @@
+import { constants, existsSync } from "node:fs";
+import { access } from "node:fs/promises";
+import path from "node:path";
+
+import { chooseMaster, probeMaster } from "../../driver/master.js";
+import { cachePath } from "../../project/cache.js";
+import { isFolder } from "../../project/files.js";
+import { requireJava } from "../../project/java.js";
+import { jvmLayoutWarnings, jvmSources, ownFiles, usesPytest } from "../../project/layout.js";
+import { PINNED_MAVEN } from "../../project/maven.js";
+import {
+  checkPythonSuits,
+  PINNED_PYTEST,
+  requirePython,
+  type Python,
+} from "../../project/python.js";
+import type { Settings } from "../../project/settings.js";
+import { PINNED_SPARK } from "../../project/spark-download.js";
+import { findSpark, type Spark } from "../../project/spark.js";
+import { findOnPath, throwIfInterrupted, type Setup } from "../../project/tools.js";
+import { environmentError, HarnessError } from "../../protocol/errors.js";
+
+export interface Check {
+  name: string;
+  status: "ok" | "warning" | "error";
+  detail: string;
+}
+
+type Finding = string | { warning: string };
+
+/** Looks at what a run in this project would use. It downloads and changes nothing. */
+export async function diagnose(setup: Setup, settings: Settings): Promise<Check[]> {
+  const { project } = settings;
+  const hasScala = jvmSources(project, "test").length + jvmSources(project, "main").length > 0;
+  const runsPython = usesPytest(ownFiles(project));
+  const master = chooseMaster(settings);
+  let python: Python | undefined;
+  let spark: Spark | undefined;
+
+  async function check(name: string, look: () => Promise<Finding>, needed = true): Promise<Check> {
+    try {
+      const finding = await look();
+      if (typeof finding === "string") return { name, status: "ok", detail: finding };
+      return { name, status: "warning", detail: finding.warning };
+    } catch (error) {
+      throwIfInterrupted(setup.signal);
+      if (!(error instanceof HarnessError)) throw error;
+      return { name, status: needed ? "error" : "warning", detail: error.message };
+    }
+  }
+
+  async function lookAtPython(): Promise<Finding> {
+    python = await requirePython(setup, settings);
+    spark = await findSpark(setup, { python, runsPython }).catch(() => undefined);
+    checkPythonSuits(python, (spark ?? PINNED_SPARK).version);
+    const pytest = python.hasPytest
+      ? "with pytest"
+      : `pytest ${PINNED_PYTEST} comes from the cache`;
+    return `${python.version} at ${python.executable}, ${pytest}`;
+  }
+
+  return [
+    await check("Node", async () => process.versions.node),
+    await check("Java", async () => {
+      const java = await requireJava(setup);
+      return `${java.version} at ${java.executable}`;
+    }),
+    await check("Python", lookAtPython, runsPython),
+    await check("Spark", async () => {
+      spark = await findSpark(setup, { python, runsPython });
+      if (spark) return `${spark.version} at ${spark.home}, from ${spark.origin}`;
+      const megabytes = Math.round(PINNED_SPARK.bytes / 1024 ** 2);
+      return `none found; the first run downloads ${PINNED_SPARK.version} (${megabytes} MB)`;
+    }),
+    await check("Maven", async () => {
+      const fallback = `none found; ${PINNED_MAVEN.version} is downloaded if ScalaTest must be fetched`;
+      return findOnPath("mvn", setup.env) ?? fallback;
+    }),
+    await check("Master", async () => {
+      await probeMaster(master);
+      return `${master.url} ${master.url.startsWith("spark:") ? "answers" : "(on this machine)"}`;
+    }),
+    await check("Project", async () => describeProject(project, hasScala, runsPython)),
+    await check(
+      "Store",
+      async () => {
+        if (!path.isAbsolute(settings.store)) return `${settings.store} (not checked)`;
+        return writable(settings.store, "Checkpoints will be bypassed; name another with --store.");
+      },
+      false,
+    ),
+    await check("Cache", () => writable(cachePath(setup.env), "Set HARNESS_CACHE_DIR to another.")),
+  ];
+}
+
+function describeProject(project: string, hasScala: boolean, hasPython: boolean): Finding {
+  const kinds = [hasScala && "Scala", hasPython && "PySpark"].filter(Boolean).join(" and ");
+  if (!kinds) return { warning: `${project} has no tests. Run "harness init" for an example.` };
+  const warnings = hasScala ? jvmLayoutWarnings(project) : [];
+  const found = `${kinds} in ${project}`;
+  return warnings.length > 0 ? { warning: [found, ...warnings].join("\n") } : found;
+}
+
+async function writable(folder: string, advice: string): Promise<string> {
+  let existing = folder;
+  while (!existsSync(existing)) existing = path.dirname(existing);
+  const allowed = await access(existing, constants.W_OK).then(
+    () => true,
+    () => false,
+  );
+  if (allowed && isFolder(existing)) return folder;
+  throw environmentError(
+    "NOT_WRITABLE",
+    `${folder} is not a folder that can be written. ${advice}`,
+  );
+}
