@@ -1,5 +1,3 @@
-import { existsSync } from "node:fs";
-import { packagePath } from "../project/package.js";
 import { readFile } from "node:fs/promises";
 import path from "node:path";
 
@@ -26,7 +24,7 @@ export interface ConfFacts {
 const PLUGINS = [
   "org.apache.spark.sql.dtc.runner.RunPlugin",
   "org.apache.spark.sql.dtc.CheckpointPlugin",
-].filter((name) => existsSync(packagePath("scala-shim/src/main/scala", `${name.replaceAll(".", "/")}.scala`)));
+];
 
 /** Our defaults yield to anything configured; lists that we need are extended, not replaced. */
 export function sparkConf(facts: ConfFacts): Conf {

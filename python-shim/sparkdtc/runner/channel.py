@@ -21,9 +21,7 @@ def emit(event_type: str, **fields: object) -> None:
 def after_test() -> None:
     """Lets the checkpoint engine finish what the test's body began."""
     if SparkContext._jvm is not None:
-        hooks = _jvm_object("org.apache.spark.sql.dtc.Hooks")
-        if type(hooks).__name__ == "JavaClass":
-            hooks.afterTest()
+        _jvm_object("org.apache.spark.sql.dtc.Hooks").afterTest()
 
 
 def settle() -> None:

@@ -2,6 +2,7 @@ package sparkdtc.internal.runner
 
 import scala.util.control.NonFatal
 
+import org.apache.spark.sql.dtc.Hooks
 import org.scalatest.Reporter
 import org.scalatest.events._
 
@@ -40,9 +41,7 @@ private[runner] final class EventReporter extends Reporter {
   private def end(id: String, durationMs: Option[Long], verdict: Verdict): Unit = {
     val settled =
       try {
-        scala.util
-          .Try(Class.forName("org.apache.spark.sql.dtc.Hooks"))
-          .foreach(_.getMethod("afterTest").invoke(null))
+        Hooks.afterTest()
         verdict
       } catch {
         case NonFatal(thrown) =>
