@@ -1,1 +1,12 @@
-"""Checkpoints for PySpark that outlive the JVM."""
+"""Checkpoints for PySpark that outlive the JVM.
+
+Importing this package adds `dtCheckpoint()` to DataFrame and RDD. Without `spark.dtc.store`, as
+in production, a mark does nothing.
+"""
+
+from sparkdtc import bridge, marks
+from sparkdtc.blocks import checkpointed
+
+__all__ = ["bridge", "checkpointed"]
+
+marks.install()

@@ -1,0 +1,145 @@
+"""The link to the checkpoint engine in the JVM, which calls back for what only Python can read."""
+
+from __future__ import annotations
+
+import base64
+import functools
+import json
+import logging
+import os
+import threading
+import time
+import weakref
+from typing import Any
+
+from py4j import protocol
+from py4j.java_gateway import JavaClass
+from pyspark import SparkContext, SparkFiles
+from pyspark.java_gateway import ensure_callback_server_started
+
+from sparkdtc import broadcasts, fingerprint
+from sparkdtc.options import Options
+
+STORE = "spark.dtc.store"
+_ENGINE = "org.apache.spark.sql.dtc.PythonBridge"
+_MODE = "spark.dtc.checkpoints"
+_NO_SHIM = (
+    "The sparkdtc jar is not on the driver's class path. "
+    "Run with the harness command, or add it to spark.driver.extraClassPath."
+)
+_CONNECT = "Spark Connect hides the plan from the client. Use a classic session."
+_IMPORTED_NS = time.time_ns()
+
+_log = logging.getLogger("sparkdtc")
+_lock = threading.RLock()
+_engines: weakref.WeakKeyDictionary[Any, Any] = weakref.WeakKeyDictionary()
+_settings: weakref.WeakKeyDictionary[SparkContext, fingerprint.Settings]
+_settings = weakref.WeakKeyDictionary()
+
+
+class Keyer:
+    """It holds no context, so that one keyer serves all the contexts of a JVM."""
+
+    class Java:
+        implements = ("org.apache.spark.sql.dtc.PythonKeyer",)
+
+    def command(self, pickled: bytes) -> str:
+        return fingerprint.of_command(bytes(pickled), settings()).to_json()
+
+    def data(self, batch: bytes) -> str:
+        return fingerprint.of_data(bytes(batch), settings()).to_json()
+
+    def environment(self) -> str:
+        return json.dumps(fingerprint.environment())
+
+
+def store_is_configured(context: SparkContext | None = None) -> bool:
+    context = context or SparkContext._active_spark_context
+    is_running = getattr(context, "_jsc", None) is not None
+    return bool(context and is_running and context._conf.get(STORE))
+
+
+def engine_for(context: SparkContext, mark: Options | None = None) -> Any | None:
+    """The JVM's `PythonBridge`, able to call back. None if checkpoints do nothing here."""
+    if not store_is_configured(context):
+        return None
+    gateway = context._gateway
+    with _lock:
+        if gateway not in _engines:
+            engine = getattr(context._jvm, _ENGINE)
+            if not isinstance(engine, JavaClass):
+                if mark:
+                    bypass(mark, _NO_SHIM, context._conf.get(_MODE))
+                return None
+            _accept_callbacks(gateway)
+            engine.install(Keyer())
+            _engines[gateway] = engine
+        return _engines[gateway]
+
+
+def _accept_callbacks(gateway: Any) -> None:
+    # The server takes a free port on the loopback address, wants the gateway's secret, and runs
+    # on daemon threads.
+    ensure_callback_server_started(gateway)
+    # py4j's own decoder gives the same bytes, but copies them one at a time in Python.
+    protocol.decode_bytearray = base64.standard_b64decode
+
+
+def install_when_context_starts() -> None:
+    """For injected checkpoints, where no mark in the user's code ever calls the JVM."""
+    start = SparkContext._do_init
+    if not hasattr(start, "installs_keyer"):
+
+        @functools.wraps(start)
+        def starting(context: SparkContext, *args: Any, **keywords: Any) -> None:
+            start(context, *args, **keywords)
+            engine_for(context)
+
+        vars(starting)["installs_keyer"] = True
+        SparkContext._do_init = starting  # type: ignore[method-assign,assignment]
+    if SparkContext._active_spark_context is not None:
+        engine_for(SparkContext._active_spark_context)
+
+
+def settings() -> fingerprint.Settings:
+    context = SparkContext._active_spark_context
+    if context is None:
+        return fingerprint.Settings(started_ns=_IMPORTED_NS)
+    if context not in _settings:
+        trusted = context._conf.get("spark.dtc.trustedLibraries") or ""
+        _settings[context] = fingerprint.Settings(
+            trusted_libraries=tuple(trusted.replace(",", " ").split()),
+            digest_cache=context._conf.get("spark.dtc.digestCache"),
+            started_ns=min(_IMPORTED_NS, context.startTime * 1_000_000),
+            spark_files=SparkFiles.getRootDirectory(),
+            read_broadcast=broadcasts.read,
+        )
+    return _settings[context]
+
+
+def java_rdd(handle: Any) -> Any:
+    """PySpark holds a JavaPairRDD after `zip` and `cartesian`; the engine takes a JavaRDD."""
+    return handle.rdd().toJavaRDD()
+
+
+def bypass_on_connect(session: Any, mark: Options) -> None:
+    if session.conf.get(STORE, None):
+        bypass(mark, _CONNECT, session.conf.get(_MODE, None))
+
+
+def bypass(mark: Options, reason: str, mode: str | None) -> None:
+    """Reports a checkpoint that the engine never gets to see."""
+    if mode == "off":
+        return
+    name = mark.name or mark.site
+    message = f'Checkpoint "{name}" is bypassed. {reason}'
+    event = {"type": "checkpoint", "name": name, "outcome": "bypass", "reason": reason}
+    event |= {"site": mark.site} | ({"violation": message} if mode == "strict" else {})
+    if events := os.environ.get("HARNESS_EVENTS"):
+        # One unbuffered write, because the JVM appends to the same file.
+        with open(events, "ab", buffering=0) as file:
+            file.write(f"{json.dumps(event)}\n".encode())
+    else:
+        _log.warning(message)
+    if mode == "strict":
+        raise AssertionError(message)

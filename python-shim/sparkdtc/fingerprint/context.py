@@ -1,0 +1,62 @@
+"""Where the walk is: whose value this is, and how the code at hand finds its variables."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from types import FunctionType
+from typing import Any, NamedTuple
+
+from sparkdtc.fingerprint.evidence import Part
+from sparkdtc.fingerprint.scanner import Facts
+from sparkdtc.fingerprint.uses import Use
+
+
+class Place(NamedTuple):
+    part: Part
+    imported: bool = False
+    """Workers make this by importing a module, and keep it from one task to the next."""
+    at_import: bool = False
+    """This runs while a module loads, when filling in the module's own state is no effect."""
+
+
+@dataclass(eq=False)
+class Scope:
+    """A function, or a top-level statement."""
+
+    facts: Facts
+    place: Place
+    file: str
+    globals: Mapping[str, Any]
+    module: str | None = None
+    """The module whose source defines the globals, unless they travel with the function."""
+    cells: dict[str, object] = field(default_factory=dict)
+    function: Any = None
+    """None for a statement. Not typed, as mypy takes a function in a class for a method."""
+
+
+class Spot(NamedTuple):
+    """The use that led somewhere. Without a scope, a value led there."""
+
+    place: Place
+    scope: Scope | None = None
+    use: Use | None = None
+
+    def __str__(self) -> str:
+        if self.scope is None or self.use is None:
+            return str(self.place.part)
+        return f"{self.place.part.name} ({site(self.scope.file, self.use.line)})"
+
+
+def site(file: str, line: int) -> str:
+    return f"{os.path.basename(file)}:{line}"
+
+
+def cells_of(function: FunctionType) -> dict[str, object]:
+    found = {}
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
+        with contextlib.suppress(ValueError):
+            found[name] = cell.cell_contents
+    return found
