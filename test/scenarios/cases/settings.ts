@@ -1,0 +1,127 @@
+import { both, type Row } from "../scenario.js";
+
+const hours = both(`ids.selectExpr("id", "hour(timestamp_seconds(id)) as hour")`);
+
+const settingsIn = (read: (key: string) => string) => ({
+  "the UI port": read("spark.ui.port"),
+  "the app name": read("spark.app.name"),
+  "the log level": read("spark.log.level"),
+  "the local directory": read("spark.local.dir"),
+  "the warehouse directory": read("spark.sql.warehouse.dir"),
+  "a spark.dtc control setting": read("spark.dtc.store"),
+});
+
+/** Settings that a result can depend on, and those that it cannot. */
+export const settings: Row[] = [
+  {
+    id: "K43",
+    change: "ANSI mode is turned on, and the error shows",
+    expect: "miss",
+    conf: { "spark.sql.ansi.enabled": "«false→true»" },
+    throws: /DIVIDE_BY_ZERO/,
+    ...both(`ids.selectExpr("id / (id % 2) as ratio")`),
+  },
+  {
+    id: "K43",
+    change: "ANSI mode is turned off",
+    expect: "miss",
+    conf: { "spark.sql.ansi.enabled": "«true→false»" },
+    ...both(`ids.selectExpr("id", "size(if(id < 0, array(id), null)) as size")`),
+  },
+  {
+    id: "K44",
+    change: "the session's time zone",
+    expect: "miss",
+    conf: { "spark.sql.session.timeZone": "«UTC→Asia/Tokyo»" },
+    ...hours,
+  },
+  {
+    id: "K44",
+    change: "the time zone that the session inherits from the JVM",
+    expect: "miss",
+    ...hours,
+    scala: {
+      defs: "import java.util.TimeZone",
+      prepare: "val usual = TimeZone.getDefault",
+      setup: `TimeZone.setDefault(TimeZone.getTimeZone("«America/Lima→Asia/Tokyo»"))`,
+      action: "try show(result) finally TimeZone.setDefault(usual)",
+    },
+    python: {
+      prepare: "zones = spark._jvm.java.util.TimeZone\nusual = zones.getDefault()",
+      setup: `zones.setDefault(zones.getTimeZone("«America/Lima→Asia/Tokyo»"))`,
+      action: "try: rows = show(result)\nfinally: zones.setDefault(usual)\nrows",
+    },
+  },
+  {
+    id: "K45",
+    change: "case sensitivity, which decides whether a file's column is found",
+    expect: "miss",
+    conf: { "spark.sql.caseSensitive": "«false→true»" },
+    inputs: {},
+    prepare: `spark.sql("select SALTL as ID").write.mode("ignore").parquet(input("table"))`,
+    ...both(`spark.read.schema("id long").parquet(input("table"))`),
+  },
+  {
+    id: "K46",
+    change: "a setting that cannot reach the result",
+    expect: "hit",
+    scala: { fn: "x => x + 1", differs: settingsIn((key) => `sc.getConf.get("${key}")`) },
+    python: { fn: "lambda x: x + 1", differs: settingsIn((key) => `sc.getConf().get("${key}")`) },
+  },
+  {
+    id: "K47",
+    change: "an obscure SQL setting",
+    expect: "miss",
+    conf: { "spark.sql.mapKeyDedupPolicy": "«LAST_WIN→EXCEPTION»" },
+    throws: /DUPLICATED_MAP_KEY/,
+    ...both(`ids.selectExpr("map(id, 1, id, 2) as winners")`),
+  },
+  {
+    id: "K47",
+    change: "a SQL setting that nobody knows",
+    expect: "miss",
+    sameRows: true,
+    conf: { "spark.sql.somePlugin.mode": "«fast→exact»" },
+    ...both(`ids.selectExpr("id + 1 as n")`),
+  },
+  {
+    id: "K49",
+    change: "the slice count",
+    expect: "miss",
+    action: "layout(result)",
+    SR: "sc.parallelize(1 to 4, «1→2»).map(_ + SALT)",
+    PR: "sc.parallelize([1, 2, 3, 4], «1→2»).map(lambda x: x + SALT)",
+    ...both(`spark.range(SALT, SALT + 4, 1, «1→2»).selectExpr("id + 1 as n")`),
+  },
+  {
+    id: "K49",
+    change: "the number of shuffle partitions",
+    expect: "miss",
+    action: "layout(result)",
+    SR: "nums.map(x => (x, 1)).reduceByKey(_ + _, «1→2»)",
+    PR: "nums.map(lambda x: (x, 1)).reduceByKey(max, «1→2»)",
+    conf: { "spark.sql.shuffle.partitions": "«1→3»", "spark.sql.adaptive.enabled": "false" },
+    ...both(`ids.repartition(F.col("id"))`),
+  },
+  {
+    id: "K49",
+    change: "the configured default parallelism",
+    expect: "miss",
+    startup: { "spark.default.parallelism": "«1→2»" },
+    action: "layout(result)",
+    SR: "session.sparkContext.parallelize(1 to 4).map(_ + SALT)",
+    SD: `session.range(SALT, SALT + 4).selectExpr("id + 1 as n")`,
+    PR: "sc.parallelize([1, 2, 3, 4]).map(lambda x: x + SALT)",
+    PD: `spark.range(SALT, SALT + 4).selectExpr("id + 1 as n")`,
+  },
+  {
+    id: "K49",
+    change: "the fixture pins default parallelism",
+    expect: "hit",
+    differs: { "the machine has more cores": "sc.master" },
+    action: "layout(result)",
+    SR: "sc.parallelize(1 to 6).map(_ + SALT)",
+    PR: "sc.parallelize([1, 2, 3, 4, 5, 6]).map(lambda x: x + SALT)",
+    ...both(`spark.range(SALT, SALT + 6).selectExpr("id + 1 as n")`),
+  },
+];
