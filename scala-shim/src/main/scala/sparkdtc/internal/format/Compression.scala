@@ -15,8 +15,11 @@ private[format] object Compression {
       override def flush(): Unit = ()
 
       override def close(): Unit =
-        try super.flush()
-        finally this.out.close()
+        try if (count > 0) this.out.write(buf, 0, count)
+        finally {
+          count = 0
+          this.out.close()
+        }
     }
 
   def input(in: InputStream): InputStream =

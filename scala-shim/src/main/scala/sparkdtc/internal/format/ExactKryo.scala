@@ -5,7 +5,7 @@ import java.util.{ArrayList, Collections, IdentityHashMap}
 
 import com.esotericsoftware.kryo.{Kryo, ReferenceResolver, Serializer}
 import com.esotericsoftware.kryo.io.{Input, Output}
-import com.esotericsoftware.kryo.serializers.ClosureSerializer
+import com.esotericsoftware.kryo.serializers.ClosureSerializer.Closure
 import com.esotericsoftware.kryo.util.Util
 
 /** A Kryo that gives back what it was given. One serves one part.
@@ -22,6 +22,8 @@ private[format] final class ExactKryo private (loader: ClassLoader, references: 
 
   setClassLoader(loader)
   setAutoReset(false)
+  // A lambda's class has no name to load it by. This is the one registration, so its id is fixed.
+  register(classOf[Closure], new JavaBridge(this, classOf[Closure]))
 
   def writeRow(output: Output, row: Any): Unit = {
     writeClassAndObject(output, row)
@@ -60,13 +62,12 @@ private[format] final class ExactKryo private (loader: ClassLoader, references: 
           .getOrElse(if (needsJava(cls)) new JavaBridge(this, cls) else new FieldCopier(this, cls))
     }
 
-  /** The JDK's fields are closed to us. Kryo names a stand-in class for lambdas and `EnumSet`. */
+  /** The JDK's fields are closed to us. The abstract class is Kryo's name for any `EnumSet`. */
   private def needsJava(cls: Class[_]): Boolean =
     Classes.writesItself(cls) || cls.isRecord || Modifier.isAbstract(cls.getModifiers) ||
-      cls == classOf[ClosureSerializer.Closure] ||
       Classes.lineage(cls).exists { owner =>
         Classes.isJdk(owner) && owner.getDeclaredFields.exists(f => !Modifier.isStatic(f.getModifiers))
-      } || cls == classOf[Class[_]]
+      }
 }
 
 private object ExactKryo {

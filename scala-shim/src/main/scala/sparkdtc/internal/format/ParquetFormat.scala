@@ -6,6 +6,7 @@ import scala.jdk.CollectionConverters._
 
 import org.apache.hadoop.conf.Configuration
 import org.apache.parquet.HadoopReadOptions
+import org.apache.parquet.column.ParquetProperties.WriterVersion
 import org.apache.parquet.hadoop.{ParquetFileReader, ParquetWriter}
 import org.apache.parquet.hadoop.api.WriteSupport
 import org.apache.parquet.hadoop.metadata.CompressionCodecName
@@ -26,10 +27,12 @@ private[format] object ParquetFormat extends TableFormat {
       columns: Stored.Record,
       note: Option[String]
   ): RowWriter[InternalRow] = new RowWriter[InternalRow] {
-    // The store has its own checksums, and a restore reads every row.
+    // The store has its own checksums, and a restore reads every row. Version 2 pages are smaller,
+    // but the command's reader, hyparquet, fails on some of their delta encodings.
     private val file = new Builder(out, new Support(columns, note))
       .withConf(settings())
       .withCompressionCodec(CompressionCodecName.ZSTD)
+      .withWriterVersion(WriterVersion.PARQUET_1_0)
       .withRowGroupSize(RowGroupBytes)
       .withMinRowCountForPageSizeCheck(1)
       .withPageWriteChecksumEnabled(false)

@@ -20,6 +20,7 @@ import sparkdtc.internal.format.Stored._
 
 /** Maps stored values to Parquet's types and events, and back. */
 private[format] object ParquetValues {
+  private val IntDigits = 9
   private val LongDigits = 18
   private val WideDecimalBytes = 16
 
@@ -55,7 +56,8 @@ private[format] object ParquetValues {
     case Int64(_)                 => Types.optional(INT64).named(name)
     case Scaled(precision, scale) =>
       val physical =
-        if (precision <= LongDigits) Types.optional(INT64)
+        if (precision <= IntDigits) Types.optional(INT32)
+        else if (precision <= LongDigits) Types.optional(INT64)
         else Types.optional(FIXED_LEN_BYTE_ARRAY).length(WideDecimalBytes)
       physical.as(Logical.decimalType(scale, precision)).named(name)
 
@@ -89,7 +91,8 @@ private[format] object ParquetValues {
 
     case Scaled(precision, scale) =>
       val digits = value.asInstanceOf[Decimal].toJavaBigDecimal.setScale(scale).unscaledValue
-      if (precision <= LongDigits) out.addLong(digits.longValueExact)
+      if (precision <= IntDigits) out.addInteger(digits.intValueExact)
+      else if (precision <= LongDigits) out.addLong(digits.longValueExact)
       else out.addBinary(Binary.fromConstantByteArray(signExtended(digits)))
     case record: Record =>
       out.startGroup()
@@ -125,6 +128,7 @@ private[format] object ParquetValues {
       case Repeated(element)        => new ListConverter(element, emit)
       case Scaled(precision, scale) =>
         new PrimitiveConverter {
+          override def addInt(digits: Int): Unit = addLong(digits.toLong)
           override def addLong(digits: Long): Unit = emit(Decimal(digits, precision, scale))
           override def addBinary(digits: Binary): Unit =
             emit(Decimal(new BigDecimal(new BigInteger(digits.getBytes), scale), precision, scale))

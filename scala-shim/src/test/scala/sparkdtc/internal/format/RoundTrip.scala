@@ -1,0 +1,50 @@
+package sparkdtc.internal.format
+
+import java.io.ByteArrayOutputStream
+
+import scala.util.Using
+
+import org.apache.spark.sql.catalyst.InternalRow
+import org.apache.spark.sql.types.StructType
+
+/** Drives codecs in memory. No codec reads a Spark setting, so none is given a context. */
+object RoundTrip {
+  val Formats = Seq("java", "kryo", "avro", "parquet")
+
+  def objects(format: String): Codec[Any] =
+    Codecs.forObjects[Any](Some(format), null).fold(sys.error, identity)
+
+  def rows(schema: StructType, format: String): Codec[InternalRow] =
+    Codecs.forRows(schema, Some(format), null).fold(sys.error, identity)
+
+  def encode[T](codec: Codec[T], values: IterableOnce[T]): Array[Byte] = {
+    val bytes = new ByteArrayOutputStream()
+    Using.resource(codec.writer(bytes)) { writer =>
+      values.iterator.foreach(writer.write)
+      writer.finish()
+    }
+    bytes.toByteArray
+  }
+
+  def decode[T](codec: Codec[T], bytes: Array[Byte]): Vector[T] =
+    Using.resource(codec.reader(PartInput(bytes)))(_.toVector)
+
+  def apply[T](codec: Codec[T], values: IterableOnce[T]): Vector[T] =
+    decode(codec, encode(codec, values))
+
+  def one[T](format: String, value: T): T = apply(objects(format), Seq(value)).head.asInstanceOf[T]
+
+  /** What the format says it cannot keep. */
+  def refusal(format: String, values: Any*): String =
+    try {
+      encode(objects(format), values)
+      "nothing was refused"
+    } catch {
+      case error: Exception =>
+        Iterator
+          .iterate[Throwable](error)(_.getCause)
+          .takeWhile(_ != null)
+          .collectFirst { case refusal: Unstorable => refusal.getMessage }
+          .getOrElse(throw error)
+    }
+}
