@@ -10,19 +10,25 @@ const total = ({ zero = "0", merge = "+", finish = "1" }) => `
     def outputEncoder: Encoder[Long] = Encoders.scalaLong
   }`;
 
+/** With one partition, Spark would never call `merge`. */
+const halves = "spark.range(SALT, SALT + 4, 1, 2).as[Long]";
+
 const aggregates = Object.entries({ zero: "«0→1»", merge: "«+→-»", finish: "«1→2»" }).flatMap(
   ([method, edit]): Row[] => [
     {
       id: "K31",
       change: `${method} of an Aggregator`,
       expect: "miss",
-      SD: { defs: total({ [method]: edit }), body: "ids.select(Total.toColumn)" },
+      SD: { defs: total({ [method]: edit }), body: `${halves}.select(Total.toColumn)` },
     },
     {
       id: "K31",
       change: `${method} of a UDAF`,
       expect: "miss",
-      SD: { defs: total({ [method]: edit }), body: `ids.agg(F.udaf(Total).apply(F.col("id")))` },
+      SD: {
+        defs: total({ [method]: edit }),
+        body: `${halves}.agg(F.udaf(Total).apply(F.col("id")))`,
+      },
     },
   ],
 );

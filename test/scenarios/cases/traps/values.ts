@@ -7,8 +7,8 @@ export const values: Trap[] = [
     {
       scala: {
         setup: `
-          val wanted = new java.util.HashSet[Long](«4→1024»)
-          Seq(1L, 16L, 35L).foreach(wanted.add)`,
+          val wanted = new java.util.HashSet[Long]
+          Seq(«16L, 32L→32L, 16L»).foreach(wanted.add)`,
         fn: "x => x + wanted.iterator.next()",
       },
       PR: { setup: "wanted = set(«[8, 16]→[16, 8]»)", fn: "lambda x: x + next(iter(wanted))" },
