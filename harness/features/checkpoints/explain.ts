@@ -12,7 +12,7 @@ import {
   takeInventory,
   type Answer,
 } from "./inventory.js";
-import { ago, printable } from "./text.js";
+import { ago, visible } from "./text.js";
 
 /** Says what an entry's key has that the nearest earlier entry's has not, or `against`'s. */
 export async function explainCheckpoint(
@@ -48,7 +48,7 @@ export async function explainCheckpoint(
   }
   return {
     document: { schemaVersion: 1, store: store.location, entry: facts, nearest, changes },
-    lines: lines.map(printable),
+    lines: lines.map(visible),
   };
 }
 
@@ -69,7 +69,7 @@ function lastStoredKey(store: Store, writes: readonly SurveyedWrite[]): string {
   if (last) return last.key;
   throw usageError(
     "NO_SUCH_CHECKPOINT",
-    `There is no checkpoint to explain in ${printable(store.location)}. ` +
+    `There is no checkpoint to explain in ${visible(store.location)}. ` +
       "Run the tests first, or name another store with --store or --project.",
   );
 }

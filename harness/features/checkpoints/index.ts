@@ -8,7 +8,7 @@ import type { Answer } from "./inventory.js";
 import { parseLimit, parseMaxAge, parseMaxSize } from "./limits.js";
 import { listCheckpoints } from "./list.js";
 import { clearCheckpoints, collectCheckpoints } from "./remove.js";
-import { printable } from "./text.js";
+import { visible } from "./text.js";
 import { verifyCheckpoints } from "./verify.js";
 
 /** A repeated flag arrives as a list, and its last value counts. */
@@ -47,7 +47,7 @@ export const actions = {
       const next = found
         ? "is not a file. Name one of its part files."
         : "does not exist. Check the path.";
-      throw usageError("NO_SUCH_FILE", `${printable(target)} ${next}`);
+      throw usageError("NO_SUCH_FILE", `${visible(target)} ${next}`);
     }
   },
 

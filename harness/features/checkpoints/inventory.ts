@@ -5,7 +5,7 @@ import { didYouMean } from "../../protocol/suggest.js";
 import { listStore } from "../../store/catalog.js";
 import type { Store } from "../../store/store.js";
 import { surveyWrites, type SurveyedWrite } from "../../store/survey.js";
-import { printable } from "./text.js";
+import { visible } from "./text.js";
 
 /** What a command found, for programs and for people. */
 export interface Answer<Document> {
@@ -58,7 +58,7 @@ export function selectOne(
 export function unusable(key: string, problem: string): HarnessError {
   return new HarnessError(
     "CHECKPOINT_UNUSABLE",
-    `Checkpoint ${key.slice(0, SHORT_KEY)} cannot be read: ${printable(problem)}. ` +
+    `Checkpoint ${key.slice(0, SHORT_KEY)} cannot be read: ${visible(problem)}. ` +
       "No run restores it; run its test again to compute the result.",
     ExitCode.failed,
   );
@@ -115,16 +115,16 @@ function select(
     byKey,
   ].find((matches) => matches.length > 0);
 
-  const quoted = printable(JSON.stringify(selector));
+  const quoted = visible(JSON.stringify(selector));
   if (found === undefined) {
     const names = [...new Set(writes.flatMap((write) => entryOf(write)?.name ?? []))];
     const next =
       writes.length === 0
         ? " The store is empty: run the tests first, or name another with --store or --project."
-        : `${printable(didYouMean(selector, names))} ${LIST_THEM}`;
+        : `${visible(didYouMean(selector, names))} ${LIST_THEM}`;
     throw usageError(
       "NO_SUCH_CHECKPOINT",
-      `No checkpoint in ${printable(store.location)} has the name or key ${quoted}.${next}`,
+      `No checkpoint in ${visible(store.location)} has the name or key ${quoted}.${next}`,
     );
   }
   const keys = new Set(found.map(({ key }) => key));

@@ -1,6 +1,6 @@
 import { size } from "../../project/setting-types.js";
 import { messageOf, usageError } from "../../protocol/errors.js";
-import { printable } from "./text.js";
+import { visible } from "./text.js";
 
 const SECONDS_PER: [names: RegExp, seconds: number][] = [
   [/^(s|sec|secs|seconds?)$/, 1],
@@ -36,5 +36,5 @@ export function parseLimit(value: string): number {
 }
 
 function bad(message: string): Error {
-  return usageError("BAD_SETTING", printable(message));
+  return usageError("BAD_SETTING", visible(message));
 }

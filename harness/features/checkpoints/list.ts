@@ -1,7 +1,8 @@
 import type { EntryFacts, ListDocument } from "../../protocol/inventory.js";
+import { counted, size } from "../../report/text.js";
 import type { Store } from "../../store/store.js";
 import { factsOf, keyShortener, takeInventory, type Answer } from "./inventory.js";
-import { ago, alignColumns, counted, formatBytes, printable } from "./text.js";
+import { ago, alignColumns, visible } from "./text.js";
 
 const HEADER = ["KEY", "NAME", "SITE", "FORMAT", "ROWS", "SIZE", "USED", ""];
 
@@ -9,7 +10,7 @@ export async function listCheckpoints(store: Store): Promise<Answer<ListDocument
   const entries = (await takeInventory(store)).map(factsOf);
   const bytes = entries.reduce((sum, entry) => sum + entry.bytes, 0);
   const document = { schemaVersion: 1, store: store.location, entries, bytes } as const;
-  const place = printable(store.location);
+  const place = visible(store.location);
   if (entries.length === 0) return { document, lines: [`No checkpoints in ${place}.`] };
 
   const short = keyShortener(entries);
@@ -19,11 +20,11 @@ export async function listCheckpoints(store: Store): Promise<Answer<ListDocument
     entry.site ?? "-",
     entry.format ?? "-",
     entry.rows?.toLocaleString("en-US") ?? "-",
-    formatBytes(entry.bytes),
+    size(entry.bytes),
     ago(entry.usedAt),
     remarks(entry),
   ]);
-  const total = `${counted(entries.length, "entry", "entries")}, ${formatBytes(bytes)}, in ${place}`;
+  const total = `${counted(entries.length, "entry", "entries")}, ${size(bytes)}, in ${place}`;
   const table = alignColumns([HEADER, ...rows], { right: [4, 5], maxWidth: 80 });
   return { document, lines: [...table, "", total] };
 }

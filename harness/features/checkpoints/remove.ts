@@ -1,10 +1,11 @@
 import type { RemovalDocument } from "../../protocol/inventory.js";
+import { counted, size } from "../../report/text.js";
 import { refuseNewerStore } from "../../store/catalog.js";
 import { clearWrites, collectGarbage, type Collection } from "../../store/gc.js";
 import { isRemovable, type RemovalCause, type RetentionPolicy } from "../../store/retention.js";
 import type { Store } from "../../store/store.js";
 import { factsOf, keyShortener, selectAll, takeInventory, type Answer } from "./inventory.js";
-import { alignColumns, counted, formatBytes } from "./text.js";
+import { alignColumns } from "./text.js";
 
 const CAUSES: Record<RemovalCause, string> = {
   abandoned: "its writer stopped before the end",
@@ -41,11 +42,11 @@ function report(store: Store, collection: Collection, dryRun: boolean): Answer<R
   const keptBytes = kept.reduce((sum, write) => sum + write.bytes, 0);
   const short = keyShortener([...removed, ...kept]);
   const lines = alignColumns(
-    removed.map((e) => [short(e.key), e.name ?? "-", formatBytes(e.bytes), CAUSES[e.cause]]),
+    removed.map((e) => [short(e.key), e.name ?? "-", size(e.bytes), CAUSES[e.cause]]),
     { right: [2], maxWidth: 80 },
   );
-  const amount = (count: number, size: number): string =>
-    `${counted(count, "entry", "entries")} (${formatBytes(size)})`;
+  const amount = (count: number, bytes: number): string =>
+    `${counted(count, "entry", "entries")} (${size(bytes)})`;
   lines.push(
     `${dryRun ? "Would remove" : "Removed"} ${amount(removed.length, freedBytes)} and ` +
       `${dryRun ? "keep" : "kept"} ${amount(kept.length, keptBytes)}.`,

@@ -3,6 +3,7 @@ import { open } from "node:fs/promises";
 import { ExitCode, HarnessError, messageOf } from "../../protocol/errors.js";
 import type { EntryFacts, ShowDocument } from "../../protocol/inventory.js";
 import type { Entry } from "../../protocol/manifest.js";
+import { counted, duration, size } from "../../report/text.js";
 import type { Write } from "../../store/catalog.js";
 import { findDamagedPart } from "../../store/parts.js";
 import type { Store } from "../../store/store.js";
@@ -13,7 +14,7 @@ import { rowToJson, rowToText } from "./rows/cells.js";
 import { readParquet } from "./rows/parquet.js";
 import { sparkColumns } from "./rows/spark-schema.js";
 import { typeName, type Raw, type Source, type Table } from "./rows/table.js";
-import { ago, alignColumns, counted, formatBytes, printable } from "./text.js";
+import { ago, alignColumns, visible } from "./text.js";
 
 type Reader = (source: Source, limit: number) => Promise<Table>;
 type Rendered = Answer<Pick<ShowDocument, "columns" | "rows" | "totalRows">>;
@@ -37,7 +38,7 @@ export async function showCheckpoint(
   if (reader === undefined) {
     const reason = whyNoRows(entry);
     const document = { ...head, columns: null, rows: null, totalRows: entry.rows ?? null, reason };
-    return { document, lines: [...lines, printable(reason)] };
+    return { document, lines: [...lines, visible(reason)] };
   }
   const table = await rendered(`checkpoint "${entry.name}"`, "Spark can still restore it.", () =>
     readParts(store, write, entry, reader, limit),
@@ -106,7 +107,7 @@ async function rendered(what: string, next: string, read: () => Promise<Table>):
     return render(await read());
   } catch (error) {
     if (error instanceof HarnessError) throw error;
-    const message = printable(`Cannot show ${what}: ${messageOf(error)}. ${next}`);
+    const message = visible(`Cannot show ${what}: ${messageOf(error)}. ${next}`);
     throw new HarnessError("ROWS_UNREADABLE", message, ExitCode.failed, { cause: error });
   }
 }
@@ -135,17 +136,16 @@ function describe(facts: EntryFacts, namesakes: number): string[] {
     `${kind} as ${format}`,
     rows !== undefined && counted(rows, "row"),
     counted(partitions, "partition"),
-    formatBytes(facts.bytes),
+    size(facts.bytes),
     remarks(facts),
     facts.signed && "signed",
   ];
-  const seconds = (computeMs / 1000).toFixed(1);
   return alignColumns([
     ["name", namesakes > 0 ? `${name} (the last used of ${namesakes + 1})` : name],
     ["key", facts.key],
     ...(site === undefined ? [] : [["site", site]]),
     ["holds", content.filter(Boolean).join(", ")],
-    ["stored", `${facts.createdAt}, after ${seconds} s of Spark ${facts.sparkVersion}`],
+    ["stored", `${facts.createdAt}, after ${duration(computeMs)} of Spark ${facts.sparkVersion}`],
     ["used", ago(facts.usedAt)],
   ]);
 }

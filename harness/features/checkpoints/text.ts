@@ -1,21 +1,14 @@
-import bytes from "bytes";
 import stringWidth from "string-width";
+
+import { escaped } from "../../report/text.js";
 
 /** Controls, and the marks that reorder or break a line. */
 const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
 const graphemes = new Intl.Segmenter();
 
-/** Makes users' text safe for one line of a terminal. */
-export function printable(text: string): string {
-  return text.replace(UNPRINTABLE, (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, "0")}`);
-}
-
-export function formatBytes(size: number): string {
-  return bytes.format(size, { unitSeparator: " ", decimalPlaces: 1 }) ?? `${size} B`;
-}
-
-export function counted(count: number, one: string, many = `${one}s`): string {
-  return `${count.toLocaleString("en-US")} ${count === 1 ? one : many}`;
+/** Makes users' text safe for one line of a terminal. It is data, so nothing is dropped. */
+export function visible(text: string): string {
+  return text.replace(UNPRINTABLE, escaped);
 }
 
 export function ago(iso: string): string {
@@ -33,12 +26,12 @@ export interface Layout {
   readonly maxWidth?: number;
 }
 
-/** Lines up cells, making each printable and cutting those wider than `maxWidth`. */
+/** Lines up cells, making each visible and cutting those wider than `maxWidth`. */
 export function alignColumns(
   rows: readonly (readonly string[])[],
   { right = [], maxWidth = Infinity }: Layout = {},
 ): string[] {
-  const cells = rows.map((row) => row.map((cell) => cut(printable(cell), maxWidth)));
+  const cells = rows.map((row) => row.map((cell) => cut(visible(cell), maxWidth)));
   const widths: number[] = [];
   for (const row of cells) {
     row.forEach((cell, i) => (widths[i] = Math.max(widths[i] ?? 0, stringWidth(cell))));

@@ -1,4 +1,5 @@
 import type { EntryFacts, VerifyDocument } from "../../protocol/inventory.js";
+import { counted } from "../../report/text.js";
 import { readManifest } from "../../store/catalog.js";
 import { findDamagedPart } from "../../store/parts.js";
 import type { Store } from "../../store/store.js";
@@ -11,7 +12,7 @@ import {
   type Answer,
 } from "./inventory.js";
 import { remarks } from "./list.js";
-import { alignColumns, counted, printable } from "./text.js";
+import { alignColumns, visible } from "./text.js";
 
 /** Checks manifests, signatures and every byte of every part. Changes nothing. */
 export async function verifyCheckpoints(
@@ -38,7 +39,7 @@ export async function verifyCheckpoints(
   const tally = [`${entries.length - flawed.length} whole`];
   if (bad > 0) tally.push(`${bad} bad`);
   if (flawed.length > bad) tally.push(`${flawed.length - bad} not checked`);
-  const place = printable(store.location);
+  const place = visible(store.location);
   lines.push(
     entries.length === 0
       ? `No checkpoints in ${place}.`
