@@ -1,0 +1,1 @@
+"""Word count, as an RDD and as a DataFrame."""
