@@ -37,8 +37,8 @@ private final class PlanHook(session: SparkSession) extends Rule[LogicalPlan] {
     val resolved =
       if (PlanMarks.holdsMarks(plan)) PlanMarks.resolve(scope, session, plan)
       else Injector.atQuery(scope, session, plan)
-    if (plan.isInstanceOf[DeserializeToObject]) RddOrigins.expect(resolved, plan, session)
-    resolved
+    if (plan.isInstanceOf[DeserializeToObject]) RddOrigins.traceable(resolved, plan, session)
+    else resolved
   }
 
   private def forCache(scope: Scope, plan: LogicalPlan): LogicalPlan =

@@ -4,6 +4,7 @@ import java.nio.file.{Files, Paths}
 
 import scala.util.Try
 
+import com.fasterxml.jackson.databind.node.ObjectNode
 import org.apache.spark.sql.classic.SparkSession
 import org.apache.spark.sql.dtc.{Hooks, Scope}
 import org.apache.spark.sql.dtc.keys.{Key, KeyWalk, PathNames}
@@ -102,9 +103,10 @@ final class Block private (
       case (Right((first, key, more)), None) =>
         val blockMs = System.currentTimeMillis() - startedMs
         val details = Json.obj(more :+ ("reads" -> reads.map(_.toJson)): _*)
-        def amended(entry: Entry): Either[String, Entry] = Right(
-          entry.copy(computeMs = entry.computeMs + blockMs, details = details.setAll(entry.details))
-        )
+        def amended(entry: Entry): Either[String, Entry] = {
+          val all = details.setAll[ObjectNode](entry.details)
+          Right(entry.copy(computeMs = entry.computeMs + blockMs, details = all))
+        }
         attempt
           .store(subject, key, () => whole(first, reads, doubts), missReason, accept = amended)
           .map(StoredBlock(key, _))
@@ -143,11 +145,7 @@ final class Block private (
       "block reads",
       second.traced(second.hash.of(second.include(first, None) +: reads.map(_.digest(second)): _*))
     )
-    key.copy(
-      id = first.id.take(Key.PrefixLength) + key.id,
-      frozen = first.frozen || key.frozen,
-      inputHashMs = first.inputHashMs + key.inputHashMs
-    )
+    key.copy(id = first.id.take(Key.PrefixLength) + key.id, frozen = first.frozen || key.frozen)
   }
 
   /** The files were digested after the block had read them. */

@@ -9,7 +9,7 @@ import org.apache.spark.sql.dtc.Scope
 import org.apache.spark.sql.dtc.keys.{Key, Lineage}
 import org.apache.spark.sql.dtc.marks._
 
-import sparkdtc.internal.OwnJobs
+import sparkdtc.internal.{OwnJobs, Stopwatch}
 import sparkdtc.internal.store.Entry
 
 /** The checkpoints that injection puts into one action. */

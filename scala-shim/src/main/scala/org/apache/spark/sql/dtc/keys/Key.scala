@@ -38,7 +38,7 @@ final case class Key(
     drawnSeed: Boolean,
     files: Seq[InputFile],
     classes: Set[Class[_]],
-    inputHashMs: Long
+    inputHashMs: Double
 )
 
 object Key {

@@ -10,7 +10,7 @@ import org.apache.spark.sql.classic.SparkSession
 import org.apache.spark.sql.dtc.Scope
 import org.apache.spark.sql.dtc.marks.{Mark, Resolver, Subject}
 
-import sparkdtc.internal.MarkOptions
+import sparkdtc.internal.{MarkOptions, Stopwatch}
 import sparkdtc.internal.code.{CodeKey, CodeSettings}
 import sparkdtc.internal.key._
 
@@ -44,7 +44,7 @@ final class KeyWalk(
   private var drawnSeed = false
   private var reused = Option.empty[String]
   private var steps = 0
-  private var inputHashNanos = 0L
+  private var inputHashMs = 0.0
   private var newestInputMs = 0L
   private var isMutable = false
 
@@ -92,9 +92,9 @@ final class KeyWalk(
   def observesPaths(): Unit = pathsAreData = true
 
   def read(paths: Seq[Path], conf: Configuration): Map[Path, InputFile] = {
-    val started = System.nanoTime()
+    val watch = new Stopwatch
     val found = inputs.identify(paths, conf, options.hashInput)
-    inputHashNanos += System.nanoTime() - started
+    inputHashMs += watch.exactMs
     paths.distinct.map(found).foreach { file =>
       files += file
       newestInputMs = math.max(newestInputMs, file.stamp.changedAtMs)
@@ -137,6 +137,7 @@ final class KeyWalk(
     val key = Option(upstreamKeys.get(subject.node)).getOrElse {
       val made = mark.keyOf(subject, new KeyWalk(subject.scope, mark.options, upstreamKeys))
       upstreamKeys.put(subject.node, made)
+      inputHashMs += made.inputHashMs
       made
     }
     key.doubts.foreach { doubt =>
@@ -185,7 +186,7 @@ final class KeyWalk(
       drawnSeed,
       files.toSeq,
       code.instantiated,
-      inputHashNanos / 1000000
+      inputHashMs
     )
   }
 

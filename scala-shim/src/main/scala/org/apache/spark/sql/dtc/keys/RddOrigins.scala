@@ -2,6 +2,8 @@ package org.apache.spark.sql.dtc.keys
 
 import java.util.{Collections, WeakHashMap}
 
+import scala.annotation.tailrec
+
 import org.apache.spark.rdd.{MapPartitionsRDD, RDD}
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan
 import org.apache.spark.sql.catalyst.trees.TreeNodeTag
@@ -62,24 +64,30 @@ object RddOrigins {
     ()
   }
 
-  /** Tags the root of the plan behind `Dataset.rdd`. The tag rides along to the physical plan, which
-    * the RDD's closure captures; if it is lost on the way, the RDD bypasses.
+  /** A copy of the plan behind a `Dataset.rdd`, tagged throughout. Some of its nodes survive into
+    * the physical plan, which the RDD's closures capture. If none is found there, the RDD bypasses.
     */
-  def expect(root: LogicalPlan, analyzed: LogicalPlan, session: SparkSession): Unit =
-    root.setTagValue(queryTag, new RddOrigin.Query(analyzed, session))
+  def traceable(plan: LogicalPlan, analyzed: LogicalPlan, session: SparkSession): LogicalPlan = {
+    val query = new RddOrigin.Query(analyzed, session)
+    val copy = plan.clone()
+    copy.foreach(_.setTagValue(queryTag, query))
+    copy
+  }
 
   def of(rdd: RDD[_]): Option[RddOrigin] = Option(known.get(rdd)).orElse(rdd match {
     case query: SQLExecutionRDD => Some(tagged(query.sqlRDD).getOrElse(RddOrigin.UnknownQuery))
     case _                      => None
   })
 
-  private def tagged(top: RDD[_]): Option[RddOrigin] = top match {
+  /** Follows one query's own steps only: what they read may be another query's RDD. */
+  @tailrec private def tagged(step: RDD[_]): Option[RddOrigin] = step match {
     case _: MapPartitionsRDD[_, _] =>
-      Fields
-        .captures(Fields.get[AnyRef](top, "f"))
-        .collectFirst { case physical: SparkPlan => physical }
-        .flatMap(_.logicalLink)
+      val found = Fields
+        .captures(Fields.get[AnyRef](step, "f"))
+        .collect { case physical: SparkPlan => physical }
+        .flatMap(_.collect { case node => node.logicalLink }.flatten)
         .flatMap(_.getTagValue(queryTag))
+      if (found.nonEmpty) found.headOption else tagged(Lineage.parents(step).head)
     case _ => None
   }
 }

@@ -27,8 +27,7 @@ final class Attempt(scope: Scope, options: MarkOptions, injected: Boolean = fals
   /** The key, or why there can be none that is safe. */
   def keyed(make: => Key): Either[String, Key] =
     try {
-      val key = make
-      report.keyed(key)
+      val key = report.timeKey(make)
       objection(key).toLeft(key)
     } catch {
       case Failures.Recoverable(failure) =>

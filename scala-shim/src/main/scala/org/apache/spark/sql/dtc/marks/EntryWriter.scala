@@ -5,7 +5,7 @@ import java.time.Instant
 import org.apache.spark.SPARK_VERSION
 import org.apache.spark.sql.dtc.keys.Key
 
-import sparkdtc.internal.{MarkOptions, OwnJobs}
+import sparkdtc.internal.{MarkOptions, OwnJobs, Stopwatch}
 import sparkdtc.internal.store.{Entry, Staging}
 
 /** Computes a subject into the store, to keep it or only to compare it. */

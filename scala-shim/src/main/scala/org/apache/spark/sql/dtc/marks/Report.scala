@@ -4,23 +4,26 @@ import com.fasterxml.jackson.databind.node.ObjectNode
 import org.apache.spark.sql.dtc.keys.Key
 
 import sparkdtc.CheckpointViolation
-import sparkdtc.internal.{Events, Json, MarkOptions, Mode}
+import sparkdtc.internal.{Events, Json, MarkOptions, Mode, Stopwatch}
 import sparkdtc.internal.store.Entry
 
 /** The `checkpoint` event of one resolution. It times the resolution from its own creation. */
 final class Report(options: MarkOptions, mode: Mode, injected: Boolean) {
   private val clock = new Stopwatch
-  private var keyMs = 0L
-  private var inputHashMs = 0L
+  private var keyMs = 0.0
+  private var inputHashMs = 0.0
 
-  def keyed(key: Key): Unit = {
-    inputHashMs = key.inputHashMs
-    keyMs = clock.ms - inputHashMs
+  def timeKey(make: => Key): Key = {
+    val watch = new Stopwatch
+    val key = make
+    inputHashMs += key.inputHashMs
+    keyMs += watch.exactMs - key.inputHashMs
+    key
   }
 
   def hit(entry: Entry): Unit = {
     val reason = if (entry.frozen) "frozen: replaying the stored draw" else "code and inputs are unchanged"
-    val timings = Json.obj("restoreMs" -> (clock.ms - keyMs - inputHashMs))
+    val timings = Json.obj("restoreMs" -> rounded(clock.exactMs - keyMs - inputHashMs))
     emit("hit", reason, timings, facts(entry) :+ ("savedMs" -> math.max(0, entry.computeMs - clock.ms)))
   }
 
@@ -46,6 +49,8 @@ final class Report(options: MarkOptions, mode: Mode, injected: Boolean) {
     if (!failing) violation.foreach(message => throw new CheckpointViolation(message))
   }
 
+  private def rounded(ms: Double): Double = math.round(ms * 100) / 100.0
+
   private def facts(entry: Entry): Seq[(String, Any)] = Seq(
     "key" -> entry.key,
     "format" -> entry.format,
@@ -67,7 +72,7 @@ final class Report(options: MarkOptions, mode: Mode, injected: Boolean) {
       "reason" -> reason,
       "site" -> options.site,
       "injected" -> Option.when(injected)(true),
-      "timings" -> timings.put("keyMs", keyMs).put("inputHashMs", inputHashMs)
+      "timings" -> timings.put("keyMs", rounded(keyMs)).put("inputHashMs", rounded(inputHashMs))
     ) ++ more: _*
   )
 }
@@ -85,9 +90,4 @@ object Report {
   ): Option[String] = Option.when(mode == Mode.Strict && !injected) {
     s"Checkpoint ${options.name} bypassed, which --checkpoints strict forbids: $reason"
   }
-}
-
-final class Stopwatch {
-  private val started = System.nanoTime()
-  def ms: Long = (System.nanoTime() - started) / 1000000
 }
