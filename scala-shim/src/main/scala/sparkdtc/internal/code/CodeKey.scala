@@ -1,28 +1,100 @@
 package sparkdtc.internal.code
 
+import scala.util.control.NonFatal
+
 import sparkdtc.internal.key.{Doubt, Evidence}
 
-/** The part of one checkpoint key that covers JVM values and the code they can reach. */
+/** The part of one checkpoint key that covers JVM values and the code they can reach.
+  *
+  * A key needs both the digest of every value and that of `finish`. One instance serves one key, on
+  * one thread. What cannot be identified is recorded as a doubt, never thrown.
+  *
+  * @param foreign
+  *   asked first about every object but strings, boxes, classes and enum constants. Its answer
+  *   stands for the object, and it may call `value` in turn.
+  */
 final class CodeKey(
     settings: CodeSettings,
     evidence: Evidence,
     foreign: PartialFunction[AnyRef, String]
 ) {
-  def value(value: Any, role: String): String = value match {
-    case null => "null"
-    case _: String | _: Int | _: Long | _: Boolean =>
-      settings.hash.of(value.getClass.getName, value.toString)
-    case other => foreign.applyOrElse(other.asInstanceOf[AnyRef], (_: AnyRef) => unknown(role))
+  private val scope = new Scope(settings)
+  private val ledger = new Ledger(settings.hash, evidence)
+  private val reach: Reach = new Reach(
+    scope,
+    ledger,
+    (value, name, trail) => captures.digest(value, trail, Some(Taint(name, Depth.Deep)))
+  )
+  private val captures: Captures = new Captures(reach, settings.hash, foreign)
+  private var isBusy = false
+
+  /** The digest of a closure, a captured object or data.
+    *
+    * A `Function0` is taken for a block, which runs on the driver and so can change what it
+    * captured.
+    *
+    * @param role
+    *   names the value in components and reasons, such as "step 3 (map)"
+    */
+  def value(value: Any, role: String): String = {
+    val shared = Option.when(value.isInstanceOf[Function0[_]]) {
+      Taint("a value that the block captured", Depth.Deep, staysOnDriver = true)
+    }
+    var digest = ""
+    explore(role) { digest = captures.digest(value, Trail(role), shared) }
+    digest
   }
 
-  def uses(cls: Class[_]): Unit = unknown(cls.getName)
-  def calls(cls: Class[_], method: String): Unit = unknown(s"${cls.getName}.$method")
-  def mutablesSeen: Int = 0
-  def finish(): String = settings.hash.of()
-  def instantiated: Set[Class[_]] = Set.empty
+  /** Counts a class whose instances Spark makes or calls by reflection. */
+  def uses(cls: Class[_]): Unit = {
+    val role = s"the class ${Names.ofClass(cls.getName)}"
+    explore(role)(reach.reflection.uses(cls, Trail(role)))
+  }
 
-  private def unknown(what: String): String = {
-    evidence.doubt(Doubt.Opaque, s"$what cannot be identified")
-    "opaque"
+  /** Counts a method that generated code calls by name. */
+  def calls(cls: Class[_], method: String): Unit = {
+    val trail = Trail(s"the call of ${Names.ofMember(cls.getName, method)}")
+    explore(trail.role) {
+      if (scope.isOpen(cls)) {
+        reach.instantiate(cls, trail)
+        for (file <- scope.files(cls)) {
+          file.field("MODULE$").foreach(reach.statics.read(_, trail, None))
+          for (target <- file.methods if target.name == method) {
+            reach.call(cls, Insn.calling(target), trail, None)
+          }
+        }
+      } else reach.closed.call(cls, method, "()", trail, None)
+    }
+  }
+
+  /** How many things met so far the driver could have changed since an earlier job: captured vars,
+    * mutable collections and the vars of project objects.
+    */
+  def mutablesSeen: Int = captures.mutablesSeen + reach.statics.mutablesSeen
+
+  /** The digest of all code, static state, resources and libraries reachable from what was given. */
+  def finish(): String = {
+    explore("the checkpoint") {
+      reach.drain()
+      reach.statics.finish()
+      new SharedWrites(reach).check(reach.statics.seeds ++ captures.seeds)
+    }
+    ledger.digest()
+  }
+
+  /** The project and library classes whose instances may be in the data. */
+  def instantiated: Set[Class[_]] = reach.instantiated
+
+  /** Only the outermost call follows the code, so that `foreign` can call back in. */
+  private def explore(role: String)(start: => Unit): Unit = {
+    val wasBusy = isBusy
+    isBusy = true
+    try {
+      start
+      if (!wasBusy) reach.drain()
+    } catch {
+      case failure @ (NonFatal(_) | _: LinkageError) =>
+        ledger.doubt(Doubt.Opaque, Trail(role), "cannot be identified", s"led to $failure")
+    } finally isBusy = wasBusy
   }
 }
