@@ -244,6 +244,16 @@ describeWithData("public sample files", (shared) => {
     expect(column("data2")).toEqual([null, { d1: false }, { d1: "text value" }]);
   });
 
+  test("a Parquet footer that points outside the file is an error, not a crash", async () => {
+    const bytes = load("parquet/nested_maps.snappy.parquet");
+    const problems = new Set<string>();
+    for (let at = 0; at < bytes.length; at++) {
+      const damaged = Buffer.from(bytes).fill(0xff, at, at + 1);
+      await read(readParquet, damaged).catch((error: Error) => problems.add(error.message));
+    }
+    expect(problems).toContain("its footer points outside the file");
+  });
+
   test.each(named("parquet"))("%s is refused wherever it is cut", async (name) => {
     expect(await acceptedCuts(readParquet, load(`parquet/${name}`))).toEqual([]);
   });

@@ -18,13 +18,28 @@ const FRAME_BYTES = 12;
 /** Reads the first `limit` rows. Throws the reason if the file is not whole Parquet. */
 export async function readParquet(source: Source, limit: number): Promise<Table> {
   await checkFrame(source);
+  // hyparquet prefetches and does not await every slice, so a rejected one would end the process.
+  let fault: unknown;
   const file: AsyncBuffer = {
     byteLength: source.bytes,
-    slice: async (start, end = source.bytes) => {
-      if (start < 0 || end < start || end > source.bytes) throw new Error("it is cut short");
-      return new Uint8Array(await source.read(start, end - start)).buffer;
+    async slice(start, end = source.bytes) {
+      try {
+        if (!(start >= 0 && end >= start && end <= source.bytes)) {
+          throw new Error("its footer points outside the file");
+        }
+        return new Uint8Array(await source.read(start, end - start)).buffer;
+      } catch (error) {
+        fault ??= error;
+        return new ArrayBuffer(0);
+      }
     },
   };
+  const table = await decode(file, limit).catch((error: unknown) => void (fault ??= error));
+  if (table === undefined || fault !== undefined) throw fault;
+  return table;
+}
+
+async function decode(file: AsyncBuffer, limit: number): Promise<Table> {
   const metadata = await parquetMetadataAsync(file, { geoparquet: false });
   const root = parquetSchema(metadata);
   const readers = root.children.map(fieldReader);
