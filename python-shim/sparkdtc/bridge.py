@@ -7,6 +7,7 @@ import functools
 import json
 import logging
 import os
+import secrets
 import threading
 import time
 import weakref
@@ -78,8 +79,9 @@ def engine_for(context: SparkContext, mark: Options | None = None) -> Any | None
 
 
 def _accept_callbacks(gateway: Any) -> None:
-    # The server takes a free port on the loopback address, wants the gateway's secret, and runs
-    # on daemon threads.
+    # The server takes a free port on the loopback address and runs on daemon threads. With pinned
+    # threads the JVM sends it no secret, so the ids of the objects it serves must be unguessable.
+    gateway.gateway_property.pool.next_id += secrets.randbits(128)
     ensure_callback_server_started(gateway)
     # py4j's own decoder gives the same bytes, but copies them one at a time in Python.
     protocol.decode_bytearray = base64.standard_b64decode
