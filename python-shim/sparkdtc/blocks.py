@@ -94,7 +94,7 @@ def _finish(result: object, batches: Any, block: Any) -> object:
         return DataFrame(block.finishDataset(result._jdf), result.sparkSession)
     if not isinstance(result, RDD):
         kind = type(result).__name__
-        block.finishOther(f"The block returns a {kind}. Return one DataFrame or RDD.")
+        block.finishOther(f"The block's result is of type {kind}. Return one DataFrame or RDD.")
         return result
     deserializer, partitioner = result._jrdd_deserializer, result.partitioner
     attachment = cloudpickle.dumps((deserializer, partitioner))

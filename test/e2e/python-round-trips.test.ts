@@ -38,7 +38,7 @@ const RESTORED = [
 const BYPASSED = {
   "an accumulator": "accumulator",
   "a pipe": "RDD.pipe",
-  "a block that returns a number": "returns a int",
+  "a block that returns a number": "of type int",
 };
 
 describe("PySpark results, stored by one process and restored by the next", () => {

@@ -56,13 +56,11 @@ def _start_udf(walk: Walk, function: object) -> None:
     walk.keeps_rows = False
     for library in _UDF_LIBRARIES:
         walk.modules.library(library)
-    function = objects.resolved(function)
-    while isinstance(function, FunctionType):
+    for layer in objects.layers(function):
         # The plan can pass arguments by name, and then swapping two names changes the result.
-        code = function.__code__
+        code = layer.__code__
         if code.co_argcount > 1:
             walk.labels.keywords.update(code.co_varnames[: code.co_argcount])
-        function = objects.resolved(vars(function).get("__wrapped__"))
 
 
 def of_data(batch: bytes, settings: Settings) -> Fingerprint:

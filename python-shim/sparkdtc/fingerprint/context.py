@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import contextlib
 import os
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from types import FunctionType
 from typing import Any, NamedTuple
 
 from sparkdtc.fingerprint.evidence import Part
-from sparkdtc.fingerprint.scanner import Facts
+from sparkdtc.fingerprint.scanner import Facts, facts_of
 from sparkdtc.fingerprint.uses import Use
 
 
@@ -35,6 +36,17 @@ class Scope:
     cells: dict[str, object] = field(default_factory=dict)
     function: Any = None
     """None for a statement. Not typed, as mypy takes a function in a class for a method."""
+    fills_held_variable: bool = False
+    """The statement is `NAME = call(...)`, and no use hands that variable's value on."""
+
+    @staticmethod
+    def of(function: FunctionType, place: Place) -> Scope:
+        code, names = function.__code__, function.__globals__
+        module = names.get("__name__", "")
+        is_modules = getattr(sys.modules.get(module), "__dict__", None) is names
+        source = module if place.imported and is_modules and module != "__main__" else None
+        cells = cells_of(function)
+        return Scope(facts_of(code), place, code.co_filename, names, source, cells, function)
 
 
 class Spot(NamedTuple):

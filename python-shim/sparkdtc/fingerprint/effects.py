@@ -63,6 +63,9 @@ _TABLES: dict[str, list[Row]] = {
     "inspect": [(r"is\w+|cleandoc|getdoc", None), ("", r.DYNAMIC)],
     "pickle": [(r"dumps?|\w*Error|\w+_PROTOCOL", None), ("", r.DYNAMIC)],
     **{name: [("", r.DYNAMIC)] for name in ("runpy", "ctypes", "marshal", "pydoc", "zipimport")},
+    "typing": [("get_type_hints", r.DYNAMIC)],
+    "contextlib": [("chdir", r.CHANGES)],
+    "traceback": [(r"extract_\w+|walk_\w+|TracebackException|StackSummary", r.DYNAMIC)],
     "gc": [(r"get_\w+", r.DYNAMIC)],
     "unittest": [("mock", r.DYNAMIC)],
     "time": [

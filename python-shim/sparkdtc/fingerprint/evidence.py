@@ -69,7 +69,7 @@ class Evidence:
         self._whole = hashlib.sha256()
         self._parts: dict[tuple[str, str], Part] = {}
         self._namesakes: Counter[str] = Counter()
-        self._doubts: dict[Doubt, None] = {}
+        self._doubts: dict[str, Doubt] = {}
 
     def part(self, kind: str, name: str, site: str | None = None, shown: str | None = None) -> Part:
         if (kind, name) not in self._parts:
@@ -92,11 +92,16 @@ class Evidence:
         self._whole.update(encode(number))
 
     def doubt(self, kind: DoubtKind, cause: str, next_step: str | None = None) -> None:
-        self._doubts[Doubt(kind, f"{cause}. {next_step or _NEXT_STEP[kind]}.")] = None
+        # One line can be met in a live method and again in the source of its class.
+        line_and_cause = cause.partition(" (")[2] or cause
+        found = Doubt(kind, f"{cause}. {next_step or _NEXT_STEP[kind]}.")
+        known = self._doubts.setdefault(line_and_cause, found)
+        if len(found.reason) > len(known.reason):
+            self._doubts[line_and_cause] = found
 
     def result(self) -> Fingerprint:
         components = tuple(
             Component(part.kind, part.name, part.hasher.hexdigest(), part.site, part.shown)
             for part in self._parts.values()
         )
-        return Fingerprint(self._whole.hexdigest(), components, tuple(self._doubts))
+        return Fingerprint(self._whole.hexdigest(), components, tuple(self._doubts.values()))

@@ -7,11 +7,12 @@ from __future__ import annotations
 import sys
 from collections import deque
 from collections.abc import Callable, Iterator, MutableMapping, MutableSequence, MutableSet
+from itertools import islice
 from types import FunctionType, ModuleType
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sparkdtc.fingerprint import objects
-from sparkdtc.fingerprint.context import Place, Scope, cells_of, site
+from sparkdtc.fingerprint.context import Place, Scope, site
 from sparkdtc.fingerprint.objects import MISSING, resolved
 from sparkdtc.fingerprint.ordering import ATOMS
 from sparkdtc.fingerprint.scanner import facts_of
@@ -34,7 +35,8 @@ _MUTATES_ARGUMENT = frozenset(
 )
 _GIVES_A_MEMBER = frozenset({"get", "setdefault", "values", "items"})
 _CONTAINERS = (MutableMapping, MutableSequence, MutableSet)
-_MAX_FRAMES = 5000
+_MAX_FRAMES = 20_000
+_SAMPLE = 50
 
 
 class Known(NamedTuple):
@@ -76,18 +78,15 @@ class Flow:
                 self._unset_fields.update(name for name, value in fields.items() if value is None)
 
     def method(self, function: FunctionType, owner: object, on_class: bool, place: Place) -> None:
-        known = (
-            Known(owner, "its class", place.imported) if on_class else Known(owner, instance=True)
-        )
+        known = Known(owner, "its class" if on_class else None, instance=not on_class)
         self.call(function, [known], {}, place, complete=False)
 
     def bound_method(self, receiver: object, name: str, place: Place) -> None:
         """A method that is passed as a value, such as `seen.append`, will be called."""
         if (place.imported or self._walk.on_driver) and objects.address(receiver) is None:
             owner = Known(receiver, place.part.name, True)
-            if self._invoke(
-                self._attribute(owner, name), owner, name, Call(spread=True), None, place
-            ):
+            method = self._attribute(owner, name)
+            if self._invoke(method, owner, name, Call(spread=True), None, place):
                 self._doubt(str(place.part), place.part.name)
 
     def call(
@@ -99,20 +98,19 @@ class Flow:
         complete: bool = True,
     ) -> None:
         code = function.__code__
-        if self._walk.origins.library_of_file(code.co_filename) or self._count > _MAX_FRAMES:
+        if self._walk.origins.library_of_file(code.co_filename):
             return
-        imported = place.imported or objects.address(function) is not None
-        scope = Scope(facts_of(code), place._replace(imported=imported), code.co_filename, {})
-        scope.globals, scope.cells, scope.function = (
-            function.__globals__,
-            cells_of(function),
-            function,
-        )
+        if self._count > _MAX_FRAMES:
+            cause = f"{place.part} leads to more than {_MAX_FRAMES:,} different calls to check"
+            self._walk.evidence.doubt("opaque", cause, "Add its libraries to trustedLibraries")
+            return
+        place = place._replace(imported=place.imported or objects.address(function) is not None)
+        scope = Scope.of(function, place)
         arguments = self._defaults(scope) if complete else {}
         arguments.update(zip(code.co_varnames[: code.co_argcount], args, strict=False), **keywords)
         key = [(n, id(k.value), bool(k.shared), k.kept, k.instance) for n, k in arguments.items()]
         if self._walk.first("call", id(function), place.at_import, *key):
-            self._count += 1
+            self._count += complete
             if code.co_name == "__init__":
                 self.state({name: known.value for name, known in arguments.items()})
             self._pending.append(Frame(scope, arguments))
@@ -162,6 +160,8 @@ class Flow:
         made_by = objects.class_address(owner.value)
         if name == "value" and made_by and made_by.module.endswith(".broadcast"):
             return Known(MISSING, "a broadcast value", True)
+        if made_by and made_by.module.startswith("pyspark."):
+            return Known()
         if name == "__class__":
             return Known(MISSING, "its class", True)
         value = objects.attribute(owner.value, name)
@@ -222,16 +222,12 @@ class Flow:
                 args = [owner, *args]
         elif isinstance(objects.attribute(function, "__call__"), FunctionType):
             args, function = [callee, *args], objects.attribute(function, "__call__")
-        while isinstance(function, FunctionType):
-            self.call(
-                function, args, keywords, place._replace(imported=callee.kept), not call.spread
-            )
-            if not self._walk.origins.library_of_file(function.__code__.co_filename):
-                function = vars(function).get("__wrapped__")
-                if function is None:
-                    return None
-            else:
-                break
+        library_of = self._walk.origins.library_of_file
+        if isinstance(function, FunctionType) and not library_of(function.__code__.co_filename):
+            place = place._replace(imported=callee.kept)
+            for layer in objects.layers(function):
+                self.call(layer, args, keywords, place, complete=not call.spread)
+            return None
         if name in _MUTATES_ARGUMENT and args and args[0].shared:
             return args[0].shared
         return owner.shared if _mutates(owner, name, call) else None
@@ -241,7 +237,17 @@ class Flow:
 
 
 def _member(container: Known) -> Known:
-    return Known(MISSING, container.shared, container.kept)
+    """Any one member may be meant, so this stands for the one that gives most cause for doubt."""
+    value: Any = container.value
+    members = value.values() if type(value) is dict else value
+    known = type(value) in (dict, list, tuple)
+    sample = [resolved(member) for member in islice(members, _SAMPLE)] if known else []
+    worst = min(sample, key=_harmlessness, default=MISSING)
+    return Known(worst, container.shared, container.kept)
+
+
+def _harmlessness(value: object) -> tuple[bool, ...]:
+    return not isinstance(value, _CONTAINERS), value is not None, type(value) in ATOMS
 
 
 def _is_namespace(owner: Known) -> bool:
@@ -256,7 +262,8 @@ def _mutates(owner: Known, method: str, call: Call) -> bool:
     made_by = objects.class_address(owner.value)
     if made_by and made_by.module.startswith("pandas") and method in _PURE_IN_PANDAS:
         return False
-    if made_by and made_by.module.startswith(("pyspark", "decimal", "_pytest", "_io")):
+    is_console = owner.value is sys.stdout or owner.value is sys.stderr
+    if is_console or (made_by and made_by.module.startswith(("pyspark", "decimal"))):
         return False
     return method in _MUTATORS or (call.argument(None, "inplace") or UNKNOWN).name is True
 

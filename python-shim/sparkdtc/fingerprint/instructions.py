@@ -26,6 +26,7 @@ _FUSED = {
     "STORE_FAST_LOAD_FAST": ("STORE_FAST", "LOAD_FAST"),
     "STORE_FAST_STORE_FAST": ("STORE_FAST", "STORE_FAST"),
 }
+_CELL = "LOAD_CLOSURE"
 _CLASS_LABELS = frozenset({"__doc__", "__qualname__", "__firstlineno__"})
 _FLAG_IN_ARG = {"LOAD_GLOBAL": (3, 11), "LOAD_ATTR": (3, 12), "LOAD_SUPER_ATTR": (3, 12)}
 _READS_LOCAL_NAMES = frozenset({"locals", "vars", "dir"})
@@ -72,8 +73,17 @@ def read(code: CodeType) -> list[Op]:
             name = "LOAD_CONST"
         elif name == "LOAD_FAST_BORROW":
             name = "LOAD_FAST"
+        if isinstance(value, CodeType) and value.co_freevars:
+            _mark_cells(ops, value.co_freevars)
         ops.append(Op(name, arg, value, found.offset, line))
     return ops
+
+
+def _mark_cells(ops: list[Op], names: tuple[str, ...]) -> None:
+    """From 3.13 a cell is handed to a closure by the instruction that reads a variable."""
+    cells = slice(-len(names) - 1, -1)
+    if tuple(op.value for op in ops[cells]) == names:
+        ops[cells] = [op._replace(name=_CELL) for op in ops[cells]]
 
 
 def parameters(code: CodeType) -> tuple[str, ...]:
@@ -142,7 +152,7 @@ def _without_labels(ops: list[Op]) -> list[Op]:
             kept.pop()
         elif isinstance(op.value, CodeType) and op.value.co_freevars:
             cells = kept[-len(op.value.co_freevars) - 1 : -1]
-            if tuple(cell.value for cell in cells) == op.value.co_freevars:
+            if cells and all(cell.name == _CELL for cell in cells):
                 del kept[-len(cells) - 1 :]
         kept.append(op)
     return kept

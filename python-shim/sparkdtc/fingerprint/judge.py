@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from sparkdtc.fingerprint import effects
 from sparkdtc.fingerprint.context import Scope, Spot
-from sparkdtc.fingerprint.rules import Rule, is_none
+from sparkdtc.fingerprint.rules import DYNAMIC, READS, Rule, from_memory, is_none
 from sparkdtc.fingerprint.uses import Call, Steps, call_at, is_attribute, leading_attributes
 
 if TYPE_CHECKING:
@@ -34,10 +34,14 @@ class Judge:
         attributes = leading_attributes(steps)
         name = ".".join([effects.public_name(module) if standard else module, *attributes])
         self._uses_paths |= name.startswith("pathlib")
+        if "__dict__" in attributes[:1]:
+            self._doubt(DYNAMIC, name, spot)
         for unmatched, rule in effects.rows_for(name, standard):
             call = call_at(steps, len(attributes) - unmatched)
             if rule is None:
                 return
+            if rule.does == READS.does and from_memory(call):
+                break
             if rule.applies(call):
                 self._apply(rule, name.removeprefix("builtins."), call, spot)
                 return

@@ -17,8 +17,9 @@ _READS_NAMES = frozenset(
     {"__name__", "__qualname__", "agg", "aggregate", "transform", "apply", "pivot_table"}
     | {"udf", "pandas_udf"}
 )
+_READS_LINES = frozenset({"format_exc", "format_exception", "format_tb", "format_stack"})
 _READS_DOCS = frozenset({"__doc__", "getdoc"})
-_READS_HINTS = frozenset({"__annotations__", "get_type_hints", "pandas_udf", "udf"})
+_READS_HINTS = frozenset({"__annotations__", "pandas_udf", "udf"})
 
 
 class Labels:
@@ -74,6 +75,9 @@ class Labels:
                 write(place.part, function.__qualname__ if qualified else function.__name__)
             for facts, place in self._code:
                 write(place.part, facts.shape.names)
+        if not _READS_LINES.isdisjoint(self.attributes):
+            for facts, place in self._code:
+                write(place.part, place.part.site, [use.line for use in facts.uses])
         if not _READS_DOCS.isdisjoint(self.attributes):
             for text, place in self._docs + [(f.shape.docs, place) for f, place in self._code]:
                 write(place.part, text)

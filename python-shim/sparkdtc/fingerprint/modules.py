@@ -24,6 +24,7 @@ class Modules:
     def __init__(self, walk: Walk) -> None:
         self._walk = walk
         self._sources: dict[str, Source | None] = {}
+        self._assignments: dict[str, list[Statement]] = {}
 
     def library(self, module: str) -> None:
         """Counts an installed or trusted library whole, with the libraries it requires."""
@@ -95,14 +96,14 @@ class Modules:
                 f"{file} changed during this run, so workers may have either version of {module}"
             )
             self._walk.evidence.doubt("opaque", cause, "Run again")
-        elif source.has_stale_bytecode():
+        elif source.has_stale_bytecode:
             cause = f"{file} was edited but kept its size and time, so Python runs an older .pyc"
             self._walk.evidence.doubt("opaque", cause, "Delete its __pycache__ folder")
 
-    def variable(self, module: str, name: str, value: object, ordered: bool, by: Place) -> None:
+    def variable(self, module: str, name: str, value: object, exposed: bool, by: Place) -> None:
         """Counts a module's variable twice: as the source makes it, and as the driver has it."""
         walk = self._walk
-        if not walk.first("variable", module, name, ordered, by.at_import):
+        if not walk.first("variable", module, name, exposed, by.at_import):
             return
         source = self._source(module)
         statements = [s for s in source.shapers(name) if not s.only_imports] if source else []
@@ -112,21 +113,43 @@ class Modules:
         where = site(source.file, statements[0].node.lineno) if source and statements else None
         place = Place(walk.evidence.part(kind, f"{module}.{name}", where), True, by.at_import)
         walk.write(place, "variable", len(statements))
+        methods = set() if exposed else self._methods_as_in_source(value, source)
         for statement in statements:
-            self._statement(module, statement, place)
+            held = not exposed and statement.is_one_call
+            self._statement(module, statement.without(name, methods), place, held)
         if objects.address(value):
-            walk.values.add_contents(value, place)
+            walk.values.add_contents(value, place, exposed=not methods)
         elif value is not MISSING and place.part.name not in walk.unstable_variables:
-            walk.values.add(value, place, ordered)
+            walk.values.add(value, place, exposed)
 
-    def _statement(self, module: str, statement: Statement, place: Place) -> None:
+    def _methods_as_in_source(self, value: object, source: Source | None) -> set[str]:
+        """The methods of a simple class, if the live ones can speak for the source's."""
+        methods = self._walk.classes.plain_methods(value) if isinstance(value, type) else None
+        if methods and source and all(m.__code__ in source.codes for m in methods.values()):
+            return set(methods)
+        return set()
+
+    def finish(self) -> None:
+        """`B = A` means something else on the other side of `A = 2`."""
+        for module, assignments in self._assignments.items():
+            part = self._walk.evidence.part("code", f"order of the top-level code of {module}")
+            lines = [(s.node.lineno, s.node.col_offset) for s in assignments]
+            self._walk.evidence.write(part, sorted(range(len(lines)), key=lines.__getitem__))
+
+    def _statement(
+        self, module: str, statement: Statement, place: Place, held: bool = False
+    ) -> None:
         walk, facts = self._walk, facts_of(statement.code)
         walk.write(place, "statement", facts.shape.digest)
-        if walk.first(statement, place.at_import):
+        if walk.first(statement, place.at_import, held):
             names = getattr(sys.modules.get(module), "__dict__", None)
+            source = self._source(module)
+            if source and source.reassigns and not statement.defines:
+                self._assignments.setdefault(module, []).append(statement)
             names = names or {"__package__": self._package(module)}
             scope = Scope(facts, place, statement.code.co_filename, names, module)
-            walk.later(lambda: walk.definitions.scan(scope))
+            scope.fills_held_variable = held
+            walk.later(lambda: walk.functions.scan(scope))
 
     def defines(self, module: str, name: str) -> bool:
         source = self._source(module)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from sparkdtc.fingerprint import objects
 from sparkdtc.fingerprint.context import Spot
 from sparkdtc.fingerprint.objects import MISSING
-from sparkdtc.fingerprint.shipped import Global, described
+from sparkdtc.fingerprint.shipped import Global, ShippedClass, described
 from sparkdtc.fingerprint.uses import ITEM, Steps, call_at, is_attribute, leading_attributes
 
 if TYPE_CHECKING:
@@ -32,11 +32,11 @@ class Names:
         if target:
             self.follow(*target, spot)
             return
-        place, ordered = spot.place, sees_order(value, steps, spot)
+        place, exposed = spot.place, is_exposed(value, steps, spot)
         if owner and not isinstance(value, FunctionType):
             place = place._replace(part=walk.evidence.part("value", owner, place.part.site))
-        if owner is None or walk.first(spot.scope, owner, ordered):
-            walk.values.add(value, place, ordered)
+        if owner is None or walk.first(spot.scope, owner, exposed):
+            walk.values.add(value, place, exposed)
         self._judge_methods(value, steps, spot)
 
     def _target(self, value: object, steps: Steps) -> Target | None:
@@ -51,6 +51,8 @@ class Names:
         return _at(address, steps) if address else None
 
     def _judge_methods(self, value: object, steps: Steps, spot: Spot) -> None:
+        makes_instance = isinstance(value, type | ShippedClass) and call_at(steps, 0)
+        self._walk.labels.saw((*steps, "__init__", "__post_init__") if makes_instance else steps)
         member = objects.attribute(value, str(steps[0])) if steps else MISSING
         function, _ = objects.unwrapped(member)
         is_read = isinstance(function, FunctionType) and not self._walk.origins.library_of_file(
@@ -87,7 +89,6 @@ class Names:
                 continue
             seen.add(key)
             self._walk.write(spot.place, "name", *key)
-            self._walk.labels.saw(steps)
             origin = self._walk.origins.of(module)
             if origin.by_name:
                 pending += self._in_library(module, steps, spot)
@@ -99,6 +100,7 @@ class Names:
     def _in_library(self, module: str, steps: Steps, spot: Spot) -> list[Target]:
         walk = self._walk
         walk.modules.library(module)
+        walk.labels.saw(steps)
         found: object = sys.modules.get(module)
         for index, name in enumerate(leading_attributes(steps)):
             found = vars(found).get(name) if isinstance(found, ModuleType) else None
@@ -108,9 +110,8 @@ class Names:
             if walk.on_driver and self._is_patch(found):
                 walk.values.add(found, spot.place)
         walk.judge.library(module, steps, spot)
-        call = (
-            call_at(steps, 1) if (module, steps[:1]) == ("importlib", ("import_module",)) else None
-        )
+        imports = module == "importlib" and steps[:1] == ("import_module",)
+        call = call_at(steps, 1) if imports else None
         if call and call.args and call.args[0].text:
             self.follow_import(call.args[0].text, steps[2:], spot)
             self.follow_import(call.args[0].text, (), spot)
@@ -138,7 +139,7 @@ class Names:
         if target and (target[0], target[1][:1]) != (module, (name,)):
             targets.append(target)
             value = MISSING
-        modules.variable(module, name, value, sees_order(value, rest, spot), spot.place)
+        modules.variable(module, name, value, is_exposed(value, rest, spot), spot.place)
         if value is not MISSING or not targets:
             self._judge_methods(value, rest, spot)
         if not targets and value is MISSING and modules.defines(module, "__getattr__"):
@@ -150,13 +151,18 @@ def _at(address: Global, steps: Steps) -> Target:
     return address.module, (*(address.name.split(".") if address.name else ()), *steps)
 
 
-def sees_order(value: object, steps: Steps, spot: Spot) -> bool:
-    """False where the use only asks a set or dict, or a broadcast of one, for a member."""
-    if spot.use is None:
-        return True
+def is_exposed(value: object, steps: Steps, spot: Spot) -> bool:
+    """False where the use only asks the value, or a broadcast of it, for a member."""
     made_by = objects.class_address(value)
-    if made_by and made_by.module.endswith(".broadcast") and steps[:1] == ("value",):
+    is_broadcast = made_by and made_by.module.endswith(".broadcast") and steps[:1] == ("value",)
+    if is_broadcast:
         steps = steps[1:]
     if not steps:
-        return spot.use.action != "lookup"
-    return steps[0] != ITEM and steps[0] not in _LOOKUP_METHODS
+        return spot.use is None or spot.use.action != "lookup"
+    if is_broadcast or type(value) in (set, frozenset, dict):
+        return steps[0] != ITEM and steps[0] not in _LOOKUP_METHODS
+    if isinstance(value, type | ShippedClass) and call_at(steps, 0):
+        steps = steps[1:]
+        if not steps:
+            return not (spot.scope and spot.scope.fills_held_variable)
+    return value is MISSING or steps[0] == "__class__"

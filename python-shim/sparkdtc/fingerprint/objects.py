@@ -142,6 +142,15 @@ def attribute(value: object, name: str) -> object:
     return found
 
 
+def layers(function: object) -> list[types.FunctionType]:
+    """A function, and those that its decorators wrap."""
+    found: list[types.FunctionType] = []
+    while isinstance(function := resolved(function), types.FunctionType) and function not in found:
+        found.append(function)
+        function = vars(function).get("__wrapped__")
+    return found
+
+
 def unwrapped(member: object) -> tuple[object, str]:
     """The function in a class member, and the wrapper's name, such as `classmethod`."""
     if isinstance(member, staticmethod | classmethod):

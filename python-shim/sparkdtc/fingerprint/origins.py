@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import glob
 import importlib.machinery
 import importlib.util
 import os
@@ -16,7 +17,7 @@ TRUSTED_LIBRARIES = (
     *("numpy", "pandas", "pyarrow", "scipy", "dateutil", "pytz", "tzdata", "six", "regex"),
     *("simplejson", "ujson", "orjson", "msgpack", "yaml", "attr", "attrs", "typing_extensions"),
     *("more_itertools", "toolz", "sortedcontainers", "unidecode", "mmh3", "xxhash", "packaging"),
-    *("cloudpickle", "pytest", "_pytest", "sparkdtc"),
+    *("cloudpickle", "pytest", "_pytest"),
 )
 _SPARK = ("pyspark", "py4j")
 _INSTALL_FOLDERS = ("site-packages", "dist-packages")
@@ -53,7 +54,8 @@ class Origin:
 
 class Origins:
     def __init__(self, trusted: tuple[str, ...]) -> None:
-        self._trusted = tuple(f"{prefix.rstrip('.')}." for prefix in TRUSTED_LIBRARIES + trusted)
+        self._declared = tuple(f"{prefix.rstrip('.')}." for prefix in (*trusted, "sparkdtc"))
+        self._trusted = self._declared + tuple(f"{name}." for name in TRUSTED_LIBRARIES)
         self._known: dict[str, Origin] = {}
         self._files: dict[str, str | None] = {}
 
@@ -98,11 +100,21 @@ class Origins:
             kind = "standard"
         elif top in _SPARK:
             kind = "spark"
-        elif f"{module}.".startswith(self._trusted):
+        elif f"{module}.".startswith(self._declared) or self._is_shipped_trust(module, file):
             kind = "trusted"
         elif file is not None and not file.endswith(".py"):
             kind = "native"
         return Origin(kind, file, folders, loader)
+
+    def _is_shipped_trust(self, module: str, file: str | None) -> bool:
+        """A project may have a `regex.py` of its own. The real one came from an installer."""
+        top = module.partition(".")[0]
+        if top not in TRUSTED_LIBRARIES:
+            return False
+        if top != module:
+            return self.of(top).kind == "trusted"
+        folder = os.path.dirname((file or "").removesuffix(f"{os.sep}__init__.py"))
+        return _is_installed(folder) or bool(glob.glob("*.dist-info", root_dir=folder))
 
     def _locate(self, module: str) -> tuple[str | None, tuple[str, ...], object] | None:
         loaded = sys.modules.get(module)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from sparkdtc.fingerprint.evidence import DoubtKind
-from sparkdtc.fingerprint.uses import Call, Expr
+from sparkdtc.fingerprint.uses import UNKNOWN, Call, Expr
 
 Condition = Callable[[Call | None], bool]
 """Asked about the call, or about None where the function is passed on instead of called."""
@@ -97,6 +97,13 @@ def opens_to_write(position: int) -> Condition:
     return condition
 
 
+def from_memory(call: Call | None) -> bool:
+    """Whether the file is a buffer made on the spot, as in `read_csv(io.StringIO(text))`."""
+    file = call.argument(0) if call else None
+    chain = (file.name, *file.steps) if file else ()
+    return len(chain) > 1 and chain[-2] in ("StringIO", "BytesIO") and isinstance(chain[-1], Call)
+
+
 def says_now(call: Call | None) -> bool:
     values = [*call.args, *(value for _, value in call.keywords)] if call else []
     return any((value.text or "").lower() in ("now", "today") for value in values)
@@ -109,5 +116,6 @@ def is_none(value: Expr | None) -> bool:
 def sample_seed(call: Call) -> Expr | None:
     """`sample` is a method of RDDs, both kinds of DataFrame, and generators, which need no seed."""
     named = call.argument(None, "seed", "random_state", "k")
-    flag_first = bool(call.args) and isinstance(call.args[0].name, bool)
-    return named or call.argument(2) or (None if flag_first else call.argument(1))
+    first, second = (value.name for value in (*call.args, UNKNOWN, UNKNOWN)[:2])
+    second_is_fraction = isinstance(first, bool) or isinstance(second, float)
+    return named or call.argument(2) or (None if second_is_fraction else call.argument(1))

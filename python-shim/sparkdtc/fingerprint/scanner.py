@@ -150,7 +150,7 @@ class _Machine:
             self.push(Expr("global", op.value))
             if op.name == "LOAD_GLOBAL" and sys.version_info >= (3, 11) and (op.arg or 0) & 1:
                 self.stack.insert(len(self.stack) - (sys.version_info < (3, 13)), _NULL)
-        elif op.name == "LOAD_FAST_AND_CLEAR":
+        elif op.name in ("LOAD_FAST_AND_CLEAR", "LOAD_CLOSURE"):
             self.push(UNKNOWN)
         elif op.name.startswith(_LOADS):
             self.push(self.variable(op.value))
@@ -204,9 +204,10 @@ class _Machine:
         )
         known = self.found.aliases.setdefault(variable, [])
         itself = (value.expr.root, value.expr.name) == (variable.root, variable.name)
-        if value.expr.root in ("const", "unknown") or fresh or itself or value.expr in known:
+        if value.expr.root in ("const", "unknown") or fresh or itself:
             return
-        known.append(value.expr)
+        if value.expr not in known:
+            known.append(value.expr)
         if value.expr.root == "import" and variable.root != "free":
             self.take(value)
 

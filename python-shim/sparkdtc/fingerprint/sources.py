@@ -8,6 +8,7 @@ import importlib.util
 import marshal
 import os
 from functools import cached_property
+from types import CodeType
 
 from sparkdtc.fingerprint.origins import Origin
 from sparkdtc.fingerprint.statements import Statement, head
@@ -108,6 +109,21 @@ class Source:
         # `context = decimal.getcontext()` makes a variable of something that is not the module's.
         return any(head(action) not in b.assigns or _borrows(b) for b in binders)
 
+    @cached_property
+    def reassigns(self) -> bool:
+        """Whether the order of statements can matter beyond defining a name before its use."""
+        rebinds = any(len(binders) > 1 for binders in self._binders.values())
+        return rebinds or any(s.actions or s.rebinds for s in self.statements)
+
+    @cached_property
+    def codes(self) -> list[CodeType]:
+        """The module's code, and then all the code nested in it."""
+        found = [compile(self._text, self.file, "exec", dont_inherit=True)]
+        for code in found:
+            found += [value for value in code.co_consts if isinstance(value, CodeType)]
+        return found
+
+    @cached_property
     def has_stale_bytecode(self) -> bool:
         """Whether an import would use a .pyc made before an edit that kept the size and time."""
         try:
@@ -121,8 +137,7 @@ class Source:
         header = importlib.util.MAGIC_NUMBER + b"".join(n.to_bytes(4, "little") for n in stamp)
         if cached[:16] != header:
             return False
-        fresh = compile(self._text, self.file, "exec", dont_inherit=True)
-        return bool(marshal.loads(cached[16:]) != fresh)
+        return bool(marshal.loads(cached[16:]) != self.codes[0])
 
 
 def source_of(origin: Origin) -> Source | None:

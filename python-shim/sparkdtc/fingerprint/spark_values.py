@@ -28,12 +28,12 @@ class SparkValues:
         self.session: Any = None
         self._broadcasts: dict[object, Unpickled | None] = {}
 
-    def built(self, maker: Global, built: Built, place: Place, ordered: bool) -> bool:
+    def built(self, maker: Global, built: Built, place: Place, exposed: bool) -> bool:
         """Writes the object and returns True if it needs more than its pickled form."""
         if not maker.module.startswith("pyspark."):
             return False
         if maker.name == "_from_id":
-            self._broadcast(built.args[0], place, ordered)
+            self._broadcast(built.args[0], place, exposed)
         elif maker.name == "_deserialize_accumulator":
             self._accumulator(built.args[2], place)
         elif maker.module == "pyspark.rddsampler" and _has_drawn_seed(built.state):
@@ -44,7 +44,7 @@ class SparkValues:
             return False
         return True
 
-    def live(self, value: Any, place: Place, ordered: bool) -> bool:
+    def live(self, value: Any, place: Place, exposed: bool) -> bool:
         """The same for an object of the driver."""
         walk = self._walk
         kinds = {k.__name__: k for k in type(value).__mro__ if k.__module__.startswith("pyspark.")}
@@ -52,9 +52,9 @@ class SparkValues:
         if "Broadcast" in kinds:
             number = value._jbroadcast.id()
             broadcasts.remember(value, number)
-            self._broadcast(number, place, ordered)
+            self._broadcast(number, place, exposed)
             # Once read on the driver, `value` is a copy that can be changed.
-            walk.values.add(vars(value).get("_value"), place, ordered)
+            walk.values.add(vars(value).get("_value"), place, exposed)
         elif "Accumulator" in kinds:
             self._accumulator(value.accum_param, place)
         elif not kinds.keys().isdisjoint(_SESSIONS):
@@ -108,11 +108,11 @@ class SparkValues:
             self._broadcasts[number] = None if pickled is None else shipped.load(pickled)
         return self._broadcasts[number]
 
-    def _broadcast(self, number: object, place: Place, ordered: bool) -> None:
+    def _broadcast(self, number: object, place: Place, exposed: bool) -> None:
         self._walk.write(place, "broadcast")
         found = self.broadcast_value(number, place)
         if found:
-            self._walk.values.add_pickle(found, _LARGE_BROADCAST, place, ordered)
+            self._walk.values.add_pickle(found, _LARGE_BROADCAST, place, exposed)
 
     def _accumulator(self, param: object, place: Place) -> None:
         self._walk.write(place, "accumulator")

@@ -27,6 +27,7 @@ class Statement:
         self.loaded_modules: list[str] = []
         self.defines: set[str] = set()
         self.assigns: set[str] = set()
+        self._outlines: dict[frozenset[str], Statement] = {}
         self._note_bindings(node)
 
     def _note_bindings(self, top: ast.stmt) -> None:
@@ -69,6 +70,19 @@ class Statement:
         code: CodeType = compile(module, self._file, "exec", self._flags, dont_inherit=True)
         return code
 
+    def without(self, class_name: str, methods: set[str]) -> Statement:
+        """This statement, less those of the methods that leave no trace when the class is made."""
+        node = self.node
+        if not (methods and isinstance(node, ast.ClassDef) and node.name == class_name):
+            return self
+        key = frozenset(methods - self.mentions_now)
+        if key not in self._outlines:
+            outline = copy.copy(node)
+            kept = [part for part in node.body if not _is_inert_method(part, key)]
+            outline.body = kept or [ast.copy_location(ast.Pass(), node)]
+            self._outlines[key] = Statement(outline, self._file, self._flags)
+        return self._outlines[key]
+
     @cached_property
     def is_constant(self) -> bool:
         if not isinstance(self.node, ast.Assign | ast.AnnAssign) or self.node.value is None:
@@ -78,6 +92,12 @@ class Statement:
         except (ValueError, TypeError):
             return False
         return True
+
+    @property
+    def is_one_call(self) -> bool:
+        """Whether it is `NAME = call(...)`, with no other call among the arguments."""
+        is_call = isinstance(getattr(self.node, "value", None), ast.Call)
+        return is_call and len(self.called) == len(self.assigns) == 1 and not self.actions
 
     @cached_property
     def actions(self) -> list[str]:
@@ -139,6 +159,19 @@ def head(name: str) -> str:
     return name.partition(".")[0]
 
 
+def _is_inert_method(node: ast.stmt, names: frozenset[str]) -> bool:
+    if not isinstance(node, Function) or node.name not in names or not _is_undecorated(node):
+        return False
+    defaults = [*node.args.defaults, *node.args.kw_defaults]
+    return all(default is None or isinstance(default, ast.Constant) for default in defaults)
+
+
+def _is_undecorated(node: Function) -> bool:
+    return all(
+        dotted(d) in ("staticmethod", "classmethod", "property") for d in node.decorator_list
+    )
+
+
 def _is_store_into(node: ast.AST) -> bool:
     return isinstance(node, ast.Attribute | ast.Subscript) and not isinstance(node.ctx, ast.Load)
 
@@ -188,7 +221,7 @@ def _without_hints(node: Definition) -> Definition:
         ]
         node.body = [_without_hints(n) if isinstance(n, Definition) else n for n in body]
         node.body = node.body or [ast.copy_location(ast.Pass(), node)]
-    elif all(dotted(d) in ("staticmethod", "classmethod", "property") for d in node.decorator_list):
+    elif _is_undecorated(node):
         node.returns = None
         node.args = copy.deepcopy(node.args)
         for argument in ast.walk(node.args):

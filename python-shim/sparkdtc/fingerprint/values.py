@@ -30,7 +30,7 @@ _PARTS: dict[type, Callable[[Any], object]] = {
     property: lambda found: (found.fget, found.fset, found.fdel),
     staticmethod: lambda found: found.__func__,
     classmethod: lambda found: found.__func__,
-    types.MethodType: lambda found: (found.__func__, found.__self__),
+    types.MethodType: lambda found: found.__func__,
     types.MappingProxyType: dict,
     types.CodeType: lambda code: facts_of(code).shape.digest,
     types.ModuleType: lambda module: {k: v for k, v in vars(module).items() if k[:2] != "__"},
@@ -50,8 +50,11 @@ class Values:
     def __init__(self, walk: Walk) -> None:
         self._walk = walk
 
-    def add(self, value: object, place: Place, ordered: bool = True) -> None:
-        """`ordered` is false where the holder only looks things up in this set or dict."""
+    def add(self, value: object, place: Place, exposed: bool = True) -> None:
+        """`exposed` is false where the holder only asks the value for members, and keeps it.
+
+        Then the order of a set or dict cannot matter, and nor can methods that nobody names.
+        """
         kind = type(value)
         if kind in ATOMS or (kind is tuple and all_plain(value)):  # type: ignore[arg-type]
             self._walk.write(place, "plain", value)
@@ -59,17 +62,18 @@ class Values:
         value = described(value)
         address = objects.address(value)
         if address is None:
-            self.add_contents(value, place, ordered)
+            self.add_contents(value, place, exposed)
         else:
             self._walk.names.follow_address(address, (), Spot(place))
 
-    def add_contents(self, value: object, place: Place, ordered: bool = True) -> None:
+    def add_contents(self, value: object, place: Place, exposed: bool = True) -> None:
         walk = self._walk
         number = walk.number(value)
+        exposed = exposed or type(value) in (types.FunctionType, list, tuple)
         walk.write(place, "object")
         walk.evidence.write_position(number)
-        if walk.first(number, place.imported, place.at_import, ordered):
-            walk.later(lambda: self._write(value, place, ordered))
+        if walk.first(number, place.imported, place.at_import, exposed):
+            walk.later(lambda: self._write(value, place, exposed))
 
     def add_each(self, values: Collection[object], place: Place) -> None:
         if all_plain(values):
@@ -79,38 +83,39 @@ class Values:
         for value in values:
             self.add(value, place)
 
-    def add_pickle(self, found: Unpickled, large: int, place: Place, ordered: bool = True) -> None:
-        if found.has_code or len(found.data) < large:
-            self.add(found.value, place, ordered)
+    def add_pickle(self, found: Unpickled, large: int, place: Place, exposed: bool = True) -> None:
+        needs_reading = found.has_code or Global("builtins", "getattr") in found.imports
+        if needs_reading or len(found.data) < large:
+            self.add(found.value, place, exposed)
             return
         # Equal bytes are equal values, and hashing them is far quicker than walking each one.
         self._walk.write(place, "pickle", hashlib.sha256(found.data).digest())
         for imported in found.imports:
             self.add(imported, place)
 
-    def _write(self, value: Any, place: Place, ordered: bool) -> None:
+    def _write(self, value: Any, place: Place, exposed: bool) -> None:
         walk, kind = self._walk, type(value)
         if kind is list or kind is tuple:
             walk.write(place, kind.__name__)
             self.add_each(value, place)
         elif kind is dict:
-            walk.write(place, "dict", ordered)
-            keys = list(value) if ordered else _sorted(value)
+            walk.write(place, "dict", exposed)
+            keys = list(value) if exposed else _sorted(value)
             self.add_each(keys, place)
-            self.add_each(list(value.values()) if ordered else [value[k] for k in keys], place)
+            self.add_each(list(value.values()) if exposed else [value[k] for k in keys], place)
         elif kind is set or kind is frozenset:
-            walk.write(place, kind.__name__, ordered)
-            self.add_each(_members(value, ordered), place)
+            walk.write(place, kind.__name__, exposed)
+            self.add_each(_members(value, exposed), place)
         elif kind is types.FunctionType:
-            walk.definitions.function(value, place)
+            walk.functions.write(value, place)
         elif kind is ShippedClass or issubclass(kind, type):
-            walk.definitions.klass(value, place)
+            walk.classes.write(value, place, exposed)
         elif kind is Built:
-            self._built(value, place, ordered)
-        elif not walk.spark.live(value, place, ordered):
-            self._instance(value, place, ordered)
+            self._built(value, place, exposed)
+        elif not walk.spark.live(value, place, exposed):
+            self._instance(value, place, exposed)
 
-    def _instance(self, value: Any, place: Place, ordered: bool) -> None:
+    def _instance(self, value: Any, place: Place, exposed: bool) -> None:
         walk, kind = self._walk, type(value)
         method = objects.bound_method(value)
         if method:
@@ -124,7 +129,7 @@ class Values:
         elif issubclass(kind, enum.Enum):
             self.add((kind, {k: v for k, v in vars(value).items() if k != "_inverted_"}), place)
         elif not method:
-            self._built(self._reduced(value, place), place, ordered)
+            self._built(self._reduced(value, place), place, exposed)
 
     def _reduced(self, value: Any, place: Place) -> Built:
         kind = type(value)
@@ -151,16 +156,17 @@ class Values:
         walk.flow.bound_method(receiver, name, place)
         walk.names.reach(receiver, (name,), Spot(place))
 
-    def _built(self, built: Built, place: Place, ordered: bool) -> None:
+    def _built(self, built: Built, place: Place, exposed: bool) -> None:
         walk = self._walk
         method = objects.bound_method(built)
         if method:
             self._method(*method, place)
-            if objects.is_shared_generator(method[0]):
-                return
+            if not objects.is_shared_generator(method[0]) and not isinstance(built.args[1], str):
+                self.add(built.args[0], place)
+            return
         maker, args = objects.maker_of(built)
         address = objects.address(maker)
-        if address and walk.spark.built(address, built, place, ordered):
+        if address and walk.spark.built(address, built, place, exposed):
             return
         if address == Global("os", "_Environ"):
             walk.names.follow_address(Global("os", "environ"), (), Spot(place))
@@ -171,7 +177,7 @@ class Values:
             for name in args:
                 walk.judge.by_text(str(name), Spot(place))
         walk.write(place, "built", len(args))
-        self._maker(maker, place)
+        self._maker(maker, place, exposed or bool(args))
         rebuilds_generator = address is not None and address.module.startswith("numpy.random")
         for argument in args:
             (self._maker if rebuilds_generator else self.add)(argument, place)
@@ -179,19 +185,21 @@ class Values:
         self.add(built.state, place)
         self.add_each(built.items, place)
 
-    def _maker(self, maker: object, place: Place) -> None:
+    def _maker(self, maker: object, place: Place, exposed: bool = True) -> None:
         """Rebuilding a `Random` from its state is not the same as calling `Random()`."""
         address = objects.address(described(maker))
         if address and self._walk.origins.of(address.module).by_name:
             self._walk.write(place, address.module, address.name)
             self._walk.modules.library(address.module)
+        elif address and not exposed:
+            self._walk.names.follow_address(address, ("__setstate__",), Spot(place))
         else:
-            self.add(maker, place)
+            self.add(maker, place, exposed)
 
 
-def _members(members: Collection[object], ordered: bool) -> list[object]:
+def _members(members: Collection[object], exposed: bool) -> list[object]:
     plain = all_plain(members)
-    if not ordered or order_is_accidental(members if plain else ["objects may hash text"]):
+    if not exposed or order_is_accidental(members if plain else ["objects may hash text"]):
         return _sorted(members)
     # Stand-ins hash by identity, but were made in the order that the worker inserts them.
     return list(members) if plain else sorted(members, key=_serial)

@@ -10,10 +10,11 @@ from collections import deque
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 
+from sparkdtc.fingerprint.classes import Classes
 from sparkdtc.fingerprint.context import Place
-from sparkdtc.fingerprint.definitions import Definitions
 from sparkdtc.fingerprint.evidence import Evidence, Fingerprint
 from sparkdtc.fingerprint.flow import Flow
+from sparkdtc.fingerprint.functions import Functions
 from sparkdtc.fingerprint.judge import Judge
 from sparkdtc.fingerprint.labels import Labels
 from sparkdtc.fingerprint.modules import Modules
@@ -56,7 +57,8 @@ class Walk:
         self.labels = Labels(self)
         self.values = Values(self)
         self.spark = SparkValues(self)
-        self.definitions = Definitions(self)
+        self.functions = Functions(self)
+        self.classes = Classes(self)
         self.names = Names(self)
         self.modules = Modules(self)
         self.judge = Judge(self)
@@ -87,9 +89,10 @@ class Walk:
         self._queue.append(task)
 
     def finish(self) -> Fingerprint:
-        while self._queue or self.labels.add_hints():
+        while self._queue or self.labels.add_hints() or self.classes.add_named_methods():
             while self._queue:
                 self._queue.popleft()()
+        self.modules.finish()
         self.labels.finish()
         self.judge.finish()
         self.flow.finish()
