@@ -72,7 +72,7 @@ def test_a_bypass_outside_the_engine_follows_the_mode(tmp_path, monkeypatch, mod
     monkeypatch.setenv("HARNESS_EVENTS", str(events))
     mark = options.Options(True, "counts", None, None, False, "a.py:1")
     if mode == "strict":
-        with pytest.raises(AssertionError, match='"counts" is bypassed. No jar.'):
+        with pytest.raises(AssertionError, match=r'"counts" is bypassed\. No jar'):
             bridge.bypass(mark, "No jar.", mode)
     else:
         bridge.bypass(mark, "No jar.", mode)

@@ -133,7 +133,7 @@ class Modules:
         """`B = A` means something else on the other side of `A = 2`."""
         for module, assignments in self._assignments.items():
             part = self._walk.evidence.part("code", f"order of the top-level code of {module}")
-            lines = [(s.node.lineno, s.node.col_offset) for s in assignments]
+            lines = [statement.position() for statement in assignments]
             self._walk.evidence.write(part, sorted(range(len(lines)), key=lines.__getitem__))
 
     def _statement(

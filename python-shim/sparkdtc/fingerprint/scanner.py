@@ -299,6 +299,8 @@ class _Machine:
             taken[0].action = "lookup"
         elif in_place or op.name.startswith("INPLACE_"):
             taken[1].action = "update"
+        elif op.name in ("MAKE_FUNCTION", "SET_FUNCTION_ATTRIBUTE"):
+            result = Expr("const", CodeType)
         elif op.name == "BUILD_MAP" and not op.arg:
             result = Expr("unknown", "empty")
         elif op.name == "DICT_MERGE" and self.stack:

@@ -59,11 +59,8 @@ class Source:
         if name not in self._shapers:
             binders = self._binders.get(name, [])
             is_data = any(name in binder.assigns and not binder.is_constant for binder in binders)
-            self._shapers[name] = [
-                statement
-                for statement in self.statements
-                if statement in binders or self._may_change(statement, name, is_data)
-            ]
+            changers = [s for s in self._callees if self._may_change(s, name, is_data)]
+            self._shapers[name] = sorted({*binders, *changers}, key=Statement.position)
         return self._shapers[name]
 
     def _may_change(self, statement: Statement, name: str, is_data: bool) -> bool:
@@ -75,14 +72,16 @@ class Source:
             return True
         return any(
             name in callee.rebinds or (is_data and name in callee.touches)
-            for callee in self._callees.get(statement, ())
+            for callee in self._callees[statement]
         )
 
     @cached_property
     def _callees(self) -> dict[Statement, list[Statement]]:
-        """For each statement that calls anything, the module's own code that it may run."""
+        """For each statement that can change anything, the module's own code that it may run."""
         found = {}
         for statement in self.statements:
+            if not (statement.called or any(statement.touches_now)):
+                continue
             reached: list[Statement] = []
             seen = set(statement.mentions_now) if statement.called else set()
             pending = list(seen)

@@ -57,6 +57,9 @@ class Statement:
                     self.assigns.add(node.rest)
                 pending += ast.iter_child_nodes(node)
 
+    def position(self) -> tuple[int, int]:
+        return self.node.lineno, self.node.col_offset
+
     @property
     def only_imports(self) -> bool:
         return isinstance(self.node, ast.Import | ast.ImportFrom)
