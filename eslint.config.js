@@ -8,7 +8,14 @@ export default tseslint.config(
   js.configs.recommended,
   {
     files: ["**/*.js"],
-    languageOptions: { globals: { process: "readonly", console: "readonly", URL: "readonly" } },
+    languageOptions: {
+      globals: {
+        process: "readonly",
+        console: "readonly",
+        URL: "readonly",
+        AbortController: "readonly",
+      },
+    },
   },
   {
     files: ["**/*.ts"],

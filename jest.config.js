@@ -3,6 +3,7 @@ const full = process.env.HARNESS_TEST_FULL === "1";
 export default {
   testEnvironment: "node",
   roots: ["<rootDir>/test"],
+  globalSetup: "<rootDir>/test/support/global-setup.js",
   testMatch: ["**/*.test.ts"],
   testPathIgnorePatterns: full ? [] : ["<rootDir>/test/full/"],
   extensionsToTreatAsEsm: [".ts"],

@@ -10,6 +10,11 @@ export interface Vocabulary {
 export function explainUsage(complaint: string, args: string[], known: Vocabulary): HarnessError {
   const command = args.find((arg) => known.commands.includes(arg));
   const help = `Run "harness ${command ? `${command} ` : ""}--help" to see what it accepts.`;
+  if (complaint.startsWith("Not enough non-option")) {
+    return usageError("USAGE", `"harness ${command}" needs an argument. ${help}`);
+  }
+  const valueless = /^Not enough arguments following: (.+)/.exec(complaint)?.[1];
+  if (valueless !== undefined) return usageError("USAGE", `--${valueless} needs a value. ${help}`);
   const unknown = /^Unknown (?:argument|command)s?: ([^,]+)/.exec(complaint)?.[1];
   if (unknown === undefined)
     return usageError("USAGE", `${complaint.replace(/\.?$/, ".")} ${help}`);

@@ -1,5 +1,6 @@
 """Carries out a plan: runs pytest, or one script."""
 
+import contextlib
 import faulthandler
 import os
 import runpy
@@ -22,7 +23,8 @@ def main(plan_file: str) -> None:
     plan = Plan.read(plan_file)
     # On a time-out the command sends SIGQUIT, which makes the JVM print its stacks too.
     faulthandler.register(signal.SIGQUIT, file=os.dup(2))
-    threading.Thread(target=_end_with_the_jvm, name="dtc-watch", daemon=True).start()
+    watched = (os.getppid(), int(os.environ["HARNESS_COMMAND_PID"]))
+    threading.Thread(target=_watch, args=watched, name="dtc-watch", daemon=True).start()
     contexts = Contexts(plan)
     contexts.install()
     if plan.inject:
@@ -83,9 +85,11 @@ def _run_job(plan: Plan) -> None:
         _exit(1)
 
 
-def _end_with_the_jvm() -> None:
-    """Without it, every later test would fail with a connection error."""
-    parent, current = os.getppid(), os.getppid
-    while current() == parent:
-        _sleep(0.2)
+def _watch(jvm: int, command: int) -> None:
+    """Ends this process with the JVM, and with a command that was killed outright."""
+    parent, kill = os.getppid, os.kill
+    with contextlib.suppress(ProcessLookupError):
+        while parent() == jvm:
+            kill(command, 0)
+            _sleep(0.2)
     _exit(1)

@@ -45,8 +45,7 @@ object RunPlugin {
     val command = ProcessHandle.of(pid.toLong)
     val thread = new Thread(
       () => {
-        // A wrapper may run the driver in a container, where the command's id means nothing.
-        while (command.isEmpty || command.get.isAlive) {
+        while (command.isPresent && command.get.isAlive) {
           SparkContext.getActive.filter(sc => !sc.isStopped).foreach(announce)
           Thread.sleep(WatchIntervalMs)
         }

@@ -1,0 +1,108 @@
+// Every linter and type checker. Usage: lint.js [--fix] [name...], where a name picks steps.
+import { mkdirSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import os from "node:os";
+import path from "node:path";
+
+import { execa } from "execa";
+
+import { filesUnder } from "../dist/project/files.js";
+import { resolveJars } from "../dist/project/maven.js";
+import { scalac } from "../dist/project/scalac.js";
+import { developmentPython, ROOT, setup, workbench } from "./workbench.js";
+
+const fix = process.argv.includes("--fix");
+const chosen = process.argv.slice(2).filter((arg) => !arg.startsWith("-"));
+const PYTHON_SETTINGS = "python-shim/pyproject.toml";
+const PYTHON_FOLDERS = ["python-shim", "jobs", "templates"];
+const SCALA_FOLDERS = ["scala-shim", "jobs", "templates"];
+
+async function run(program, args, env = {}) {
+  const options = { cwd: ROOT, env, preferLocal: true, stdio: "inherit", reject: false };
+  const result = await execa(program, args, options);
+  if (result.code === "ENOENT") console.error(`${program} is not installed.`);
+  return !result.failed;
+}
+
+function sources(folders, extension) {
+  const enter = (folder) => !path.basename(folder).startsWith(".");
+  const files = folders.flatMap((folder) => filesUnder(path.join(ROOT, folder), enter));
+  return files.filter((file) => file.endsWith(extension));
+}
+
+async function ruff(...args) {
+  const settings = ["--config", PYTHON_SETTINGS, "--config", 'src=["python-shim"]'];
+  return run(await developmentPython(), ["-m", "ruff", ...args, ...settings, ...PYTHON_FOLDERS]);
+}
+
+async function mypy() {
+  const { python, pythonPath } = await workbench();
+  const isSource = (file) =>
+    !/\/(tests\/|test_[^/]*$|conftest\.py$)/.test(path.relative(ROOT, file));
+  const args = ["-m", "mypy", "--strict", "--config-file", PYTHON_SETTINGS];
+  const env = { PYTHONPATH: pythonPath, MYPYPATH: "python-shim" };
+  let ok = true;
+  // One at a time, because the example projects use the same module names.
+  for (const folder of PYTHON_FOLDERS) {
+    const files = sources([folder], ".py").filter(isSource);
+    ok = (await run(python.executable, [...args, ...files], env)) && ok;
+  }
+  return ok;
+}
+
+async function scalafmt() {
+  const version = /version = (\S+)/.exec(
+    readFileSync(path.join(ROOT, ".scalafmt.conf"), "utf8"),
+  )[1];
+  const jars = await resolveJars(setup, `org.scalameta:scalafmt-cli_2.13:${version}`);
+  const jvm = ["-XX:TieredStopAtLevel=1", "-Xss8m", "-cp", jars.join(path.delimiter)];
+  const options = ["--non-interactive", ...(fix ? [] : ["--list"])];
+  return run("java", [
+    ...jvm,
+    "org.scalafmt.cli.Cli",
+    ...options,
+    ...sources(SCALA_FOLDERS, ".scala"),
+  ]);
+}
+
+async function scalaLint() {
+  const tools = await workbench();
+  const work = mkdtempSync(path.join(os.tmpdir(), "harness-lint-"));
+  const options = ["-Xlint", "-deprecation", "-feature", "-Werror"];
+  const classPath = [path.join(work, "scala-shim"), ...tools.scalaTest];
+  try {
+    for (const folder of SCALA_FOLDERS) {
+      const output = path.join(work, folder);
+      mkdirSync(output);
+      const job = { sources: sources([folder], ".scala"), classPath, output, options };
+      const result = await scalac(setup, tools, job);
+      if (!result.ok) return console.error(result.output);
+    }
+    return true;
+  } finally {
+    rmSync(work, { recursive: true, force: true });
+  }
+}
+
+const formatters = {
+  eslint: () => run("eslint", ["--max-warnings", "0", ...(fix ? ["--fix"] : [])]),
+  prettier: () => run("prettier", [fix ? "--write" : "--check", "--log-level", "warn", "."]),
+  ruff: () => ruff("check", ...(fix ? ["--fix"] : [])),
+  "ruff-format": () => ruff("format", ...(fix ? [] : ["--check"])),
+  scalafmt,
+};
+const checkers = {
+  tsc: () => run("tsc", []),
+  mypy,
+  scalac: scalaLint,
+  shellcheck: () => run("shellcheck", [".ci/run"]),
+};
+
+const steps = { ...formatters, ...(fix ? {} : checkers) };
+const failed = [];
+for (const name of chosen.length > 0 ? chosen : Object.keys(steps)) {
+  if (!(name in steps)) throw new Error(`Choose among ${Object.keys(steps).join(", ")}.`);
+  console.log(`== ${name}`);
+  if (!(await steps[name]())) failed.push(name);
+}
+console.log(failed.length > 0 ? `Failed: ${failed.join(", ")}` : "All checks are clean.");
+process.exitCode = failed.length > 0 ? 1 : 0;

@@ -1,0 +1,139 @@
+import { chmod, readFile, realpath, symlink } from "node:fs/promises";
+import path from "node:path";
+
+import { describe, expect, test } from "@jest/globals";
+
+import { makeProject, runHarness, runJson, testPython } from "../support/harness.js";
+import { schemaErrors } from "../support/records.js";
+import { freePort } from "../support/standalone.js";
+
+const PYTHON_PROJECT = { "test_a.py": "def test_a(): pass\n" };
+
+test.each(["test-on-cluster", "test-only-on-cluster", "submit", "doctor", "init"])(
+  "%s --help shows an example",
+  async (command) => {
+    const { exitCode, stdout } = await runHarness([command, "--help"]);
+    expect(exitCode).toBe(0);
+    expect(stdout).toMatch(new RegExp(`Examples:\\n +harness ${command}`));
+  },
+);
+
+test.each([
+  [["test", "--mastr", "local"], /Unknown flag --mastr\. Did you mean --master\?/],
+  [["test", "--keepmastr"], /Did you mean --keep-master\?/],
+  [["test-on-clustr"], /Unknown command "test-on-clustr"\. Did you mean test-on-cluster\?/],
+  [["test", "--format", "parkay"], /--format must be one of java, kryo, avro, parquet/],
+  [["test", "--conf", "novalue"], /--conf must be key=value/],
+  [["test", "--master", "localhost:7077"], /not a master.*spark:\/\/host:7077/],
+  [["test", "--project", "nowhere"], /nowhere does not exist.*--project/],
+  [["test", "nowhere"], /no file or folder nowhere/],
+  [["test"], /No tests were found in .*harness init/],
+  [["test-only-on-cluster"], /needs an argument/],
+  [["submit", "missing.py"], /There is no script missing.py/],
+  [["submit", "app.jar"], /neither a .py script nor a class/],
+  [["init", "scalla"], /Did you mean scala\?/],
+])("%j is wrong usage, in one valid JSON document", async (args, message) => {
+  const { exitCode, report, stderr } = await runJson(args, { cwd: await makeProject() });
+  expect(exitCode).toBe(2);
+  expect(report.error?.message).toMatch(message);
+  expect(stderr).toMatch(message);
+  expect(schemaErrors(report)).toEqual([]);
+});
+
+describe("a broken environment exits with 3", () => {
+  async function failure(args: string[], env = {}) {
+    const cwd = await makeProject(PYTHON_PROJECT);
+    const { exitCode, report } = await runJson(["test", ...args], { cwd, env });
+    expect([exitCode, report.status, report.tests]).toEqual([3, "error", []]);
+    return report.error?.message;
+  }
+
+  async function withPrograms(files: Record<string, string>) {
+    const folder = await makeProject(files);
+    for (const name of Object.keys(files)) await chmod(path.join(folder, name), 0o755);
+    return folder;
+  }
+
+  test("when there is no Java", async () => {
+    const env = { PATH: await makeProject(), JAVA_HOME: undefined };
+    expect(await failure([], env)).toMatch(/Java was not found.*Install Java 17/);
+  });
+
+  test("when Java is too old", async () => {
+    const home = await withPrograms({ "bin/java": "", release: 'JAVA_VERSION="1.8.0_292"\n' });
+    expect(await failure([], { JAVA_HOME: home })).toMatch(/is Java 1.8.0_292, which is too old/);
+  });
+
+  test("when Spark is too old", async () => {
+    const home = await withPrograms({
+      "bin/spark-submit": "",
+      "jars/spark-core_2.12-3.5.1.jar": "",
+      "jars/scala-compiler-2.12.18.jar": "",
+    });
+    expect(await failure([], { SPARK_HOME: home })).toMatch(/Spark 3.5.1 .* only Spark 4.x/);
+  });
+
+  test("when SPARK_HOME holds no Spark", async () => {
+    const message = await failure([], { SPARK_HOME: await makeProject() });
+    expect(message).toMatch(/from SPARK_HOME\) is not a Spark installation/);
+  });
+
+  test("when the interpreter does not exist", async () => {
+    expect(await failure(["--python", "./absent"])).toMatch(/absent is not a working Python/);
+  });
+
+  test("when the master is dead, without falling back", async () => {
+    const master = `spark://127.0.0.1:${await freePort()}`;
+    expect(await failure(["--master", master])).toContain(`${master} does not answer`);
+  });
+
+  test("when Spark refuses a setting", async () => {
+    const message = await failure(["--conf", "spark.driver.memory=lots"]);
+    expect(message).toMatch(/did not start the driver[^]*-Xmxlots/);
+  });
+});
+
+describe("doctor", () => {
+  interface Diagnosis {
+    checks: { name: string; status: string; detail: string }[];
+  }
+
+  test("finds a healthy machine healthy", async () => {
+    const { exitCode, stdout } = await runHarness(["doctor"], {
+      cwd: await makeProject(PYTHON_PROJECT),
+    });
+    expect(exitCode).toBe(0);
+    expect(stdout).toMatch(/✓ Spark +4\./);
+  });
+
+  test("reports every fault, not only the first", async () => {
+    const master = `spark://127.0.0.1:${await freePort()}`;
+    const cwd = await makeProject(PYTHON_PROJECT);
+    const { exitCode, report } = await runJson<Diagnosis>(["doctor", "--master", master], {
+      cwd,
+      env: { JAVA_HOME: cwd },
+    });
+    expect(exitCode).toBe(3);
+    const broken = report.checks.filter(({ status }) => status === "error");
+    expect(broken.map(({ name }) => name)).toEqual(["Java", "Master"]);
+  });
+
+  test("prefers the project's own .venv", async () => {
+    const cwd = await makeProject({ ...PYTHON_PROJECT, ".venv/bin/activate": "" });
+    await symlink(await realpath(testPython()), path.join(cwd, ".venv/bin/python"));
+    const env = { HARNESS_PYTHON: undefined };
+    const { report } = await runJson<Diagnosis>(["doctor"], { cwd, env });
+    const python = report.checks.find(({ name }) => name === "Python");
+    expect(python?.detail).toContain(path.join(cwd, ".venv/bin/python"));
+  });
+});
+
+test("init never overwrites", async () => {
+  const cwd = await makeProject({ "word_count.py": "mine" });
+  const { report } = await runJson<object>(["init", "pyspark"], { cwd });
+  expect(report).toMatchObject({
+    created: ["harness.config.json", "test_word_count.py"],
+    kept: ["word_count.py"],
+  });
+  expect(await readFile(path.join(cwd, "word_count.py"), "utf8")).toBe("mine");
+});

@@ -1,0 +1,29 @@
+import { readFileSync } from "node:fs";
+import path from "node:path";
+
+import { Ajv } from "ajv";
+
+import type { RunRecord, TestResult } from "../../harness/protocol/record.js";
+import { REPOSITORY } from "./harness.js";
+
+export const shippedSchema = JSON.parse(
+  readFileSync(path.join(REPOSITORY, "schemas", "run-record.schema.json"), "utf8"),
+) as object;
+
+/** What the shipped JSON schema holds against a document. */
+export function schemaErrors(document: unknown): string[] {
+  const validate = new Ajv({ allErrors: true }).compile(shippedSchema);
+  validate(document);
+  return (validate.errors ?? []).map((error) => `${error.instancePath} ${error.message}`);
+}
+
+export function statuses(report: RunRecord): Record<string, string> {
+  return Object.fromEntries(report.tests.map((test) => [test.id, test.status]));
+}
+
+/** The test whose id ends in `name`. */
+export function resultOf(report: RunRecord, name: string): TestResult {
+  const found = report.tests.find(({ id }) => id === name || id.endsWith(`::${name}`));
+  if (found) return found;
+  throw new Error(`No result for ${name}: ${JSON.stringify(report.error ?? statuses(report))}`);
+}
