@@ -11,7 +11,10 @@ export default {
   transform: {
     "\\.ts$": [
       "ts-jest",
-      { useESM: true, tsconfig: { module: "ESNext", moduleResolution: "Bundler" } },
+      {
+        useESM: true,
+        tsconfig: { module: "ESNext", moduleResolution: "Bundler", esModuleInterop: true },
+      },
     ],
   },
   // Most tests start a JVM, and more than two of those at once only slow each other down.

@@ -1,6 +1,7 @@
 import path from "node:path";
+import { fileURLToPath } from "node:url";
 
-const SOURCE_ROOT = path.resolve(import.meta.dirname, "../harness");
+const SOURCE_ROOT = path.resolve(fileURLToPath(import.meta.url), "../../harness");
 
 /** A folder may import only from itself and from folders of a lower rank. */
 const RANKS = { cli: 4, features: 3, report: 2, driver: 2, store: 2, project: 1, protocol: 0 };

@@ -13,11 +13,11 @@ import { developmentPython, ROOT, setup, workbench } from "./workbench.js";
 const fix = process.argv.includes("--fix");
 const chosen = process.argv.slice(2).filter((arg) => !arg.startsWith("-"));
 const PYTHON_SETTINGS = "python-shim/pyproject.toml";
-const PYTHON_FOLDERS = ["python-shim", "jobs", "templates"];
+const PYTHON_FOLDERS = ["python-shim", "jobs/pyspark", "templates/pyspark"];
 const SCALA_FOLDERS = ["scala-shim", "jobs", "templates"];
 
-async function run(program, args, env = {}) {
-  const options = { cwd: ROOT, env, preferLocal: true, stdio: "inherit", reject: false };
+async function run(program, args, env = {}, cwd = ROOT) {
+  const options = { cwd, env, preferLocal: true, stdio: "inherit", reject: false };
   const result = await execa(program, args, options);
   if (result.code === "ENOENT") console.error(`${program} is not installed.`);
   return !result.failed;
@@ -30,8 +30,13 @@ function sources(folders, extension) {
 }
 
 async function ruff(...args) {
-  const settings = ["--config", PYTHON_SETTINGS, "--config", 'src=["python-shim"]'];
-  return run(await developmentPython(), ["-m", "ruff", ...args, ...settings, ...PYTHON_FOLDERS]);
+  const command = ["-m", "ruff", ...args, "--quiet", "--config", path.join(ROOT, PYTHON_SETTINGS)];
+  let ok = true;
+  // From inside each project, which decides whose imports are its own.
+  for (const folder of PYTHON_FOLDERS) {
+    ok = (await run(await developmentPython(), command, {}, path.join(ROOT, folder))) && ok;
+  }
+  return ok;
 }
 
 async function mypy() {

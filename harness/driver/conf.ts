@@ -77,7 +77,7 @@ function checkpointConf({ settings, kind, projectCode }: ConfFacts): Conf {
 }
 
 /** spark-submit leaves this file out once it is given one of ours, so ours includes it. */
-export async function siteConf(spark: Spark, env: NodeJS.ProcessEnv): Promise<Conf> {
+export async function siteConf(spark: Pick<Spark, "home">, env: NodeJS.ProcessEnv): Promise<Conf> {
   const folder = env.SPARK_CONF_DIR || path.join(spark.home, "conf");
   const text = await readFile(path.join(folder, "spark-defaults.conf"), "utf8").catch(() => "");
   const { getProperties } = await import("properties-file");

@@ -51,7 +51,7 @@ class PlainSuite extends AnyFunSuite {
     val file = java.nio.file.Paths.get(getClass.getResource("/greeting.txt").toURI)
     assert(java.nio.file.Files.readString(file) == "hello")
   }
-  test("slow", Tag("slow")) { assert(1 + 1 == 3) }
+  test("slow", Tag("slow")) { assert(Twice.of(1) == 3) }
   ignore("ignored") {}
 }
 class LateSuite extends funsuite.AsyncFunSuite {

@@ -13,10 +13,14 @@ const PART_END = "(?:$|::|\\[|[./])";
 
 /** One regular expression that means the same in JavaScript, Java and Python. */
 export function patternSource(pattern: string, containers: Container[]): string {
-  const glob = pattern.replace(/^\.\//, "").split(/\*+/).map(literal).join(".*");
-  const direct = `${PART_START}${glob}${PART_END}`;
+  const glob = pattern
+    .replace(/^\.\/|(?<=.)\/$/g, "")
+    .split(/\*+/)
+    .map(literal)
+    .join(".*");
+  const direct = `${PART_START}${glob.replace("::", "(?:\\.py)?::")}${PART_END}`;
   // A Scala id does not hold its file's name.
-  const inFile = new RegExp(`(?:^|/)${glob}(?:$|/|\\.scala$)`, "s");
+  const inFile = new RegExp(`(?:^|/)${glob}(?:$|\\.scala$)|^${glob}/`, "s");
   const suites = containers.filter(({ name, file }) => name !== file && inFile.test(file));
   return [direct, ...suites.map(({ name }) => `^${literal(name)}::`)].join("|");
 }

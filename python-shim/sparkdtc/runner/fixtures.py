@@ -1,5 +1,6 @@
 """A pytest plugin with ``spark`` and ``sc``. A project's fixtures of the same names win."""
 
+import contextlib
 from typing import Any
 
 import pytest
@@ -17,7 +18,8 @@ def _live_session(request: pytest.FixtureRequest) -> SparkSession:
     configured = SparkConf()
     builder = SparkSession.Builder()
     for key, value in _DEFAULTS.items():
-        if not configured.contains(key):
+        # On a live session, the builder would overwrite what its maker chose.
+        if SparkContext._active_spark_context is None and not configured.contains(key):
             builder = builder.config(key, value)
     session = builder.getOrCreate()
     sub_request: Any = request
@@ -35,11 +37,10 @@ def spark(request: pytest.FixtureRequest) -> SparkSession:
 @pytest.fixture(scope="session")
 def sc(request: pytest.FixtureRequest) -> SparkContext:
     """The shared context, or that of the project's own ``spark`` fixture."""
-    try:
-        # For its side effect: the project's settings must be the ones that start the context.
+    # The project's settings should start the context, unless its fixture is out of reach: it has a
+    # narrower scope, or depends on this one.
+    with contextlib.suppress(pytest.fail.Exception, pytest.FixtureLookupError):
         request.getfixturevalue("spark")
-    except pytest.fail.Exception:
-        pass  # Its scope is narrower than this fixture's.
     return _live_session(request).sparkContext
 
 

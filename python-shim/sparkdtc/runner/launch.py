@@ -1,4 +1,4 @@
-"""The script that spark-submit starts, from a copy in the run's folder. Its argument is the plan."""
+"""What spark-submit starts, from a copy in the run's folder. Its argument is the plan's file."""
 
 import os
 import sys

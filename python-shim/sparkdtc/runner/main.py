@@ -23,6 +23,7 @@ def main(plan_file: str) -> None:
     plan = Plan.read(plan_file)
     # On a time-out the command sends SIGQUIT, which makes the JVM print its stacks too.
     faulthandler.register(signal.SIGQUIT, file=os.dup(2))
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGQUIT])  # The JVM hands it down blocked.
     watched = (os.getppid(), int(os.environ["HARNESS_COMMAND_PID"]))
     threading.Thread(target=_watch, args=watched, name="dtc-watch", daemon=True).start()
     contexts = Contexts(plan)

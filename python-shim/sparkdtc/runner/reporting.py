@@ -33,7 +33,9 @@ class Reporting:
         self._failure: Failure | None = None
 
     @pytest.hookimpl(trylast=True)
-    def pytest_collection_modifyitems(self, config: pytest.Config, items: list[pytest.Item]) -> None:
+    def pytest_collection_modifyitems(
+        self, config: pytest.Config, items: list[pytest.Item]
+    ) -> None:
         config.hook.pytest_deselected(items=[i for i in items if not self._plan.selects(i.nodeid)])
         items[:] = [item for item in items if self._plan.selects(item.nodeid)]
 

@@ -44,7 +44,9 @@ class Shipper:
 
     def _roots(self) -> list[Path]:
         project = Path(self._plan.project)
-        installed = [Path(folder).resolve() for folder in (*site.getsitepackages(), sys.base_prefix)]
+        installed = [
+            Path(folder).resolve() for folder in (*site.getsitepackages(), sys.base_prefix)
+        ]
         roots = []
         for entry in sys.path:
             root = Path(entry).resolve()
@@ -70,7 +72,10 @@ class Shipper:
 
     def _ship(self, tree: Path) -> str:
         handle, archive = tempfile.mkstemp(prefix="code-", suffix=".zip", dir=self._plan.scratch)
-        with os.fdopen(handle, "wb") as out, zipfile.ZipFile(out, "w", strict_timestamps=False) as z:
+        with (
+            os.fdopen(handle, "wb") as out,
+            zipfile.ZipFile(out, "w", strict_timestamps=False) as z,
+        ):
             for file in code_files(tree):
                 z.write(file, file.relative_to(tree))
         name = Path(archive).stem
@@ -78,7 +83,9 @@ class Shipper:
         return name
 
 
-def code_files(folder: Path, in_package: bool = False, above: tuple[Path, ...] = ()) -> Iterator[Path]:
+def code_files(
+    folder: Path, in_package: bool = False, above: tuple[Path, ...] = ()
+) -> Iterator[Path]:
     """Modules, and the data inside packages. Data sets beside the code stay where they are."""
     real = folder.resolve()
     if real in above or not os.access(folder, os.R_OK | os.X_OK):

@@ -1,6 +1,6 @@
 package sparkdtc.internal.runner
 
-import org.apache.spark.SparkConf
+import org.apache.spark.{SparkConf, SparkEnv}
 import org.apache.spark.sql.SparkSession
 
 import sparkdtc.internal.Events
@@ -16,7 +16,8 @@ private[sparkdtc] object Sessions {
 
   def live(): SparkSession = {
     val configured = new SparkConf()
-    val missing = Defaults.filterNot { case (key, _) => configured.contains(key) }
+    // On a live session, the builder would overwrite what its maker chose.
+    val missing = Defaults.filter { case (key, _) => SparkEnv.get == null && !configured.contains(key) }
     Events.emit("phase", "phase" -> "set-up")
     try SparkSession.builder().config(missing.toMap[String, Any]).getOrCreate()
     finally Events.emit("phase", "phase" -> "body")

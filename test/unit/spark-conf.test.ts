@@ -1,0 +1,40 @@
+import { expect, test } from "@jest/globals";
+
+import { siteConf, sparkConf } from "../../harness/driver/conf.js";
+import { resolveSettings } from "../../harness/project/settings.js";
+import { makeProject } from "../support/harness.js";
+
+async function confFor(defaults: string, flags: object, kind: "tests" | "job" = "tests") {
+  const home = await makeProject({ "conf/spark-defaults.conf": defaults });
+  return sparkConf({
+    settings: await resolveSettings({ project: home, ...flags }, {}),
+    site: await siteConf({ home }, {}),
+    kind,
+    scratch: "/scratch",
+    driverHost: "127.0.0.1",
+    classPath: ["/shim.jar"],
+    projectCode: [],
+    shippedJars: [],
+  });
+}
+
+test("--conf beats spark-defaults.conf, which beats the harness's defaults", async () => {
+  const conf = await confFor("spark.ui.enabled true\nspark.a 1\n", { conf: ["spark.a=2"] });
+  expect(conf).toMatchObject({ "spark.ui.enabled": "true", "spark.a": "2" });
+});
+
+test("the user's plugins, class path and JVM options are kept beside ours", async () => {
+  const conf = await confFor("spark.driver.extraClassPath /mine.jar", {
+    conf: ["spark.plugins.defaultList=my.Plugin", "spark.driver.extraJavaOptions=-Da=b"],
+  });
+  expect(conf["spark.driver.extraClassPath"]).toBe("/shim.jar:/mine.jar");
+  expect(conf["spark.plugins.defaultList"]).toMatch(/RunPlugin,.*CheckpointPlugin,my.Plugin$/);
+  expect(conf["spark.driver.extraJavaOptions"]).toMatch(/derby.* -Da=b$/);
+});
+
+test.each([
+  ["tests", "true"],
+  ["job", "eager"],
+] as const)("--inject for %s is %s", async (kind, value) => {
+  expect((await confFor("", { inject: true }, kind))["spark.dtc.inject"]).toBe(value);
+});

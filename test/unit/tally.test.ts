@@ -1,0 +1,66 @@
+import { expect, test } from "@jest/globals";
+
+import { Tally } from "../../harness/features/run/tally.js";
+import { parseEvent, type DriverEvent } from "../../harness/protocol/events.js";
+
+function tallied(events: DriverEvent[], url = "local[*]", keepMaster = false) {
+  const master = { url, embedded: url.startsWith("local") };
+  const tally = new Tally({ master, keepMaster, locate: () => undefined });
+  for (const event of events) tally.observe(event);
+  return tally;
+}
+
+function passing(id: string, ...during: DriverEvent[]): DriverEvent[] {
+  const end = { type: "test-end", id, status: "passed", durationMs: 1 } as const;
+  return [{ type: "test-start", id }, ...during, end];
+}
+
+function checkpoint(name: string, fields = {}): DriverEvent {
+  return { type: "checkpoint", name, outcome: "miss", reason: "r", ...fields };
+}
+
+const on = (master: string): DriverEvent => ({ type: "context", master });
+const STOP: DriverEvent = { type: "context-stop" };
+
+test("a checkpoint outside any test goes to the next that starts, else to the top", () => {
+  const tally = tallied([
+    checkpoint("set-up"),
+    { type: "test-end", id: "ignored", status: "skipped", durationMs: 0 },
+    ...passing("a", checkpoint("own")),
+    checkpoint("teardown"),
+  ]);
+  const names = tally.tests.map((result) => result.checkpoints.map(({ name }) => name));
+  expect(names).toEqual([[], ["set-up", "own"]]);
+  expect(tally.checkpoints).toMatchObject([{ name: "teardown" }]);
+});
+
+test("a violation fails a test that swallowed the exception", () => {
+  const { tests } = tallied(passing("a", checkpoint("c", { violation: "c was bypassed" })));
+  expect(tests).toMatchObject([{ status: "failed", message: "c was bypassed" }]);
+});
+
+test.each([
+  ["on the cluster", [on("spark://m:1"), ...passing("a")], false, "passed"],
+  ["without Spark", passing("a"), false, "passed"],
+  ["on an earlier local context", [on("local"), ...passing("a")], false, "error"],
+  ["locally, then remotely", passing("a", on("local"), STOP, on("spark://m:1")), false, "error"],
+  ["locally with --keep-master", passing("a", on("local")), true, "passed"],
+])("in a cluster run, a test that ran %s", (_, events, keepMaster, status) => {
+  expect(tallied(events, "spark://m:1", keepMaster).tests).toMatchObject([{ status }]);
+});
+
+test("a selected test that never ends is unaccounted for", () => {
+  const tally = tallied([{ type: "selected", ids: ["a", "b"] }, ...passing("a")]);
+  expect(tally.unaccounted()).toEqual(["b"]);
+});
+
+test("the summary counts bytes only where they were stored, and time only where it was saved", () => {
+  const hit = (savedMs: number) => checkpoint("h", { outcome: "hit", bytes: 100, savedMs });
+  const summary = tallied(passing("a", checkpoint("m", { bytes: 7 }), hit(50), hit(-9))).summary();
+  expect(summary).toMatchObject({ hits: 2, misses: 1, bytesStored: 7, savedMs: 50 });
+});
+
+test.each(['{"type":"test-end","id":"a","status":"ok","durationMs":1}', '{"type":"x"}', '{"ty'])(
+  "%s is refused as an event",
+  (line) => expect(() => parseEvent(line)).toThrow(),
+);
