@@ -5,7 +5,6 @@ import java.util.concurrent.TimeoutException
 
 import org.apache.spark.{SparkContext, SparkEnv}
 import org.apache.spark.api.plugin.{DriverPlugin, ExecutorPlugin, PluginContext, SparkPlugin}
-import org.apache.spark.util.Utils
 
 import sparkdtc.internal.Events
 
@@ -26,6 +25,7 @@ final class RunPlugin extends SparkPlugin {
 object RunPlugin {
   private val ListenerWaitMs = 30000L
   private val WatchIntervalMs = 20L
+  private val LibraryPackages = Seq("org.apache.spark.", "scala.", "java.", "jdk.", "sparkdtc.")
 
   @volatile private var announced: SparkEnv = _
 
@@ -60,7 +60,9 @@ object RunPlugin {
   private def started(sc: SparkContext): Unit = {
     // Plugins start before the scheduler does, so this is the last moment to choose the master.
     sys.env.get("HARNESS_FORCED_MASTER").filter(_ != sc.master).foreach { master =>
-      val site = Utils.getCallSite().shortForm.split(" at ").last
+      val site = new Throwable().getStackTrace
+        .find(frame => !LibraryPackages.exists(frame.getClassName.startsWith))
+        .map(frame => s"${frame.getFileName}:${frame.getLineNumber}")
       Events.emit("master-overridden", "wanted" -> sc.master, "site" -> site)
       sc.conf.setMaster(master)
     }
