@@ -57,7 +57,8 @@ object Environment {
     dfs.* fs.* ha.* hadoop.* hive.* ipc.* javax.jdo.* net.* spark.* ssl.* yarn.* io.file.buffer.size
     mapreduce.input.fileinputformat.inputdir mapreduce.input.fileinputformat.numinputfiles
     mapreduce.input.fileinputformat.list-status.num-threads mapreduce.job.* mapreduce.jobhistory.*
-    mapreduce.task.* datanucleus.*
+    mapreduce.task.* mapreduce.map.input.* map.input.* mapred.input.dir mapred.job.id mapred.task.*
+    mapred.tip.id datanucleus.*
   """)
 
   private lazy val hadoopDefaults: Map[String, String] = entries(new JobConf()).toMap

@@ -39,7 +39,8 @@ object PlanDoubts {
     case _: ScriptTransformation       => Some(Unseen("TRANSFORM runs an outside program"))
     case relation: LogicalRelation     => Relations.doubt(relation)
     case relation: DataSourceV2Relation =>
-      Some(Unseen(s"it reads the unknown source ${relation.table.getClass.getName}"))
+      val table = relation.table
+      Some(Unseen(s"it reads the unknown source ${table.name()} (${table.getClass.getName})"))
     case _: LocalRelation | _: Range | _: OneRowRelation | _: CTERelationRef |
         _: ResolvedInlineTable | _: LogicalRDD | _: ExternalRDD[_] =>
       None

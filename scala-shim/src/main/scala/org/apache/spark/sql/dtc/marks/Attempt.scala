@@ -119,8 +119,10 @@ final class Attempt(scope: Scope, options: MarkOptions, injected: Boolean = fals
     key.files
       .find(file => FileStamp.isLocal(file.path) && FileStamp.of(file.path, conf) != file.stamp)
       .map(file => s"the input ${PathNames.shown(file.path)} changed while the result was computed.")
-      .orElse(Option.when(rekey().id != key.id) {
-        "its inputs or captured values changed while the result was computed."
+      .orElse(Some(rekey()).filter(_.id != key.id).map { now =>
+        val (steps, causes) = now.components.diff(key.components).partition(_.kind == "step")
+        val what = (causes ++ steps).headOption.fold("something that it reads")(_.name)
+        s"$what changed while the result was computed."
       })
   }
 }
