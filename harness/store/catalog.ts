@@ -76,13 +76,21 @@ export async function listStore(store: Store): Promise<Listing> {
     return { writes, emptyKeys };
   }
   for (const key of folders(await store.list(ENTRIES), KEY_PATTERN)) {
-    const children = await store.list(keyFolder(key.name));
-    if (children.length === 0) emptyKeys.push(key);
-    for (const child of folders(children, WRITE_ID_PATTERN).reverse()) {
-      writes.push(await listWrite(store, key.name, child));
-    }
+    const found = await listKey(store, key.name);
+    if (found.length === 0) emptyKeys.push(key);
+    writes.push(...found);
   }
   return { writes, emptyKeys };
+}
+
+/** The writes of one key, newest first. */
+export async function listKey(store: Store, key: string): Promise<Write[]> {
+  if (!KEY_PATTERN.test(key)) return [];
+  const writes: Write[] = [];
+  for (const child of folders(await store.list(keyFolder(key)), WRITE_ID_PATTERN).reverse()) {
+    writes.push(await listWrite(store, key, child));
+  }
+  return writes;
 }
 
 /** Undefined if the write has no manifest: it is unfinished, or has just been removed. */

@@ -12,6 +12,8 @@ export interface Change {
 
 /** Causes come before effects: a step's digest changes whenever anything that it uses does. */
 const KIND_ORDER = ["code", "input", "setting", "value", "library", "version", "option", "step"];
+/** Their names hold a step's number, which shifts when a step is added before it. */
+const NUMBERED_KINDS = new Set(["code", "value", "step"]);
 const CHANGE_ORDER = ["changed", "added", "removed"];
 
 /** Entries made on one machine share these whatever they compute. */
@@ -61,9 +63,7 @@ export function compareEntries(before: Entry, after: Entry): Change[] {
   }
   for (const old of [...was.values()].flat()) changes.push(toChange("removed", old, old));
   return changes.sort(
-    (a, b) =>
-      rank(a.kind) - rank(b.kind) ||
-      CHANGE_ORDER.indexOf(a.change) - CHANGE_ORDER.indexOf(b.change),
+    (a, b) => rank(a) - rank(b) || CHANGE_ORDER.indexOf(a.change) - CHANGE_ORDER.indexOf(b.change),
   );
 }
 
@@ -100,10 +100,13 @@ function toChange(
 }
 
 function without(components: readonly Component[], others: readonly Component[]): Component[] {
-  const seen = new Set(others.map(identity));
+  const unmatched = new Map<string, number>();
+  for (const id of others.map(identity)) unmatched.set(id, (unmatched.get(id) ?? 0) + 1);
   return components.filter((component) => {
     const id = identity(component);
-    return !seen.has(id) && seen.add(id);
+    const left = unmatched.get(id) ?? 0;
+    unmatched.set(id, left - 1);
+    return left <= 0;
   });
 }
 
@@ -120,14 +123,17 @@ function groupByName(components: readonly Component[]): Map<string, Component[]>
 }
 
 function identity({ kind, name, digest }: Component): string {
-  return `${kind}\0${name}\0${digest}`;
+  const stable = NUMBERED_KINDS.has(kind) ? name.replace(/\bstep \d+/, "step") : name;
+  return `${kind}\0${stable}\0${digest}`;
 }
 
 function isSubstance({ kind }: Component): boolean {
   return !BACKGROUND_KINDS.has(kind);
 }
 
-function rank(kind: string): number {
+function rank({ kind, change }: Change): number {
+  // Code mostly comes and goes because something else now does or does not call it.
+  if (kind === "code" && change !== "changed") return KIND_ORDER.indexOf("step") - 0.5;
   const index = KIND_ORDER.indexOf(kind);
   return index < 0 ? KIND_ORDER.indexOf("option") : index;
 }

@@ -5,7 +5,13 @@ import path from "node:path";
 
 import { describe, expect, jest, test } from "@jest/globals";
 
-import { canOpenStore, collectGarbage, explainMiss, openStore } from "../../harness/store/index.js";
+import {
+  canOpenStore,
+  collectGarbage,
+  explainMiss,
+  missExplainer,
+  openStore,
+} from "../../harness/store/index.js";
 import { makeProject } from "../support/harness.js";
 import {
   component,
@@ -180,6 +186,21 @@ describe("explainMiss", () => {
       "input b changed; input c is new; and 1 more",
     ],
     [
+      "passes over code whose step only moved",
+      [of(component("code", "closure for step 2", "1"))],
+      of(
+        component("code", "closure for step 2", "2"),
+        component("code", "closure for step 3", "1"),
+      ),
+      "closure for step 2 is new",
+    ],
+    [
+      "puts an input before code that is no longer reached",
+      [of(clean("1"))],
+      of(input("a")),
+      "input a is new; Parse.clean is gone (Parse.scala:14)",
+    ],
+    [
       "blames the hash alone when it differs",
       [{ ...of(clean("1")), hash: "md5" }],
       of(clean("2")),
@@ -213,6 +234,13 @@ describe("explainMiss", () => {
     const store = await makeProject();
     earlier.forEach((draft, i) => putEntry(store, { ...draft, ageMs: DAY - i * MINUTE }));
     expect(await explainMiss(openStore(store), putEntry(store, missed).key)).toBe(expected);
+  });
+
+  test("does not take the entries of one run for versions of each other", async () => {
+    const store = await makeProject();
+    const explain = missExplainer(openStore(store), Date.now() - MINUTE);
+    putEntry(store, of(clean("1")));
+    expect(await explain(putEntry(store, of(clean("2"))).key)).toBeUndefined();
   });
 
   test("believes neither a damaged nor an unsigned entry", async () => {

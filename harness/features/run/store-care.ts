@@ -2,11 +2,14 @@ import type { Settings } from "../../project/settings.js";
 import { messageOf } from "../../protocol/errors.js";
 import { PLAIN_MISS } from "../../protocol/events.js";
 import type { Checkpoint } from "../../protocol/record.js";
+import type { MissExplainer } from "../../store/index.js";
 
 /** The work on the store that follows checkpoints. Its failures are warnings: the tests have run. */
 export class StoreCare {
   private readonly keys = new Set<string>();
+  private readonly startMs = Date.now();
   private stored = false;
+  private explainer: MissExplainer | undefined;
 
   constructor(
     private readonly settings: Pick<Settings, "store" | "storeMaxSize">,
@@ -22,11 +25,10 @@ export class StoreCare {
     const plain = checkpoints.filter(({ key, reason }) => key && reason === PLAIN_MISS);
     if (plain.length === 0) return;
     try {
-      const { canOpenStore, explainMisses, openStore } = await import("../../store/index.js");
+      const { canOpenStore, missExplainer, openStore } = await import("../../store/index.js");
       if (!canOpenStore(this.settings.store)) return;
-      const keys = plain.map(({ key = "" }) => key);
-      const reasons = await explainMisses(openStore(this.settings.store), keys);
-      for (const miss of plain) miss.reason = reasons.get(miss.key ?? "") ?? miss.reason;
+      this.explainer ??= missExplainer(openStore(this.settings.store), this.startMs);
+      for (const miss of plain) miss.reason = (await this.explainer(miss.key ?? "")) ?? miss.reason;
     } catch (error) {
       this.warn(`Misses are not explained: ${messageOf(error)}`);
     }
