@@ -1,6 +1,8 @@
 import { createHash } from "node:crypto";
 import { open } from "node:fs/promises";
 
+import type { Response } from "undici";
+
 import { environmentError, errnoOf, messageOf } from "../protocol/errors.js";
 import { maskUrls } from "../protocol/secrets.js";
 import { throwIfInterrupted, type Setup } from "./tools.js";
@@ -43,8 +45,18 @@ export async function download(
   );
 }
 
-/** `fetch` refuses an address that holds credentials, which private mirrors use. */
-export async function get(address: string, signal: AbortSignal): Promise<Response> {
+/** Adds what Node's own `fetch` lacks and company networks need: proxies, and logins in a URL. */
+export async function get(
+  address: string,
+  env: NodeJS.ProcessEnv,
+  signal: AbortSignal,
+): Promise<Response> {
+  const { EnvHttpProxyAgent, fetch } = await import("undici");
+  const dispatcher = new EnvHttpProxyAgent({
+    httpProxy: env.http_proxy ?? env.HTTP_PROXY ?? "",
+    httpsProxy: env.https_proxy ?? env.HTTPS_PROXY ?? "",
+    noProxy: env.no_proxy ?? env.NO_PROXY ?? "",
+  });
   const url = new URL(address);
   const headers: Record<string, string> = {};
   if (url.username) {
@@ -52,7 +64,7 @@ export async function get(address: string, signal: AbortSignal): Promise<Respons
     headers.authorization = `Basic ${Buffer.from(login).toString("base64")}`;
     url.username = url.password = "";
   }
-  const response = await fetch(url, { headers, signal });
+  const response = await fetch(url, { headers, signal, dispatcher });
   if (response.ok) return response;
   await response.body?.cancel();
   throw new Error(`HTTP ${response.status}`);
@@ -78,7 +90,7 @@ async function save(setup: Setup, artifact: Artifact, url: string, file: string)
   let done = 0;
   const out = await open(file, "w");
   try {
-    const response = await get(url, AbortSignal.any([setup.signal, stalled.signal]));
+    const response = await get(url, setup.env, AbortSignal.any([setup.signal, stalled.signal]));
     for await (const chunk of response.body ?? []) {
       const bytes = chunk as Uint8Array;
       timer.refresh();

@@ -6,7 +6,7 @@ import { filesUnder, isFolder } from "./files.js";
 
 export type Scope = "main" | "test";
 
-const NOT_SOURCES = new Set(["node_modules", "site-packages", "target"]);
+const NOT_SOURCES = new Set(["node_modules", "site-packages"]);
 const PYTEST_MARKERS = new Set(["conftest.py", "pytest.ini"]);
 
 export function jvmSources(project: string, scope: Scope): string[] {

@@ -14,7 +14,7 @@ export async function findOnIndex(
   const page = new URL(`${index.replace(/\/+$/, "")}/${project}/`);
   try {
     const signal = AbortSignal.any([setup.signal, AbortSignal.timeout(PAGE_TIMEOUT_MS)]);
-    const response = await get(page.href, signal);
+    const response = await get(page.href, setup.env, signal);
     const links = [...(await response.text()).matchAll(/href\s*=\s*["']([^"']+)["']/gi)];
     const url = links
       .map(([, href = ""]) => new URL(href.replaceAll("&amp;", "&"), response.url))

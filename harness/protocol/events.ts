@@ -11,6 +11,8 @@ const driverEventSchema = z.discriminatedUnion("type", [
   event("run-start", {}),
   // Tests that must each end before the run counts as complete. It may come many times.
   event("selected", { ids: z.array(z.string()) }),
+  // The suite or file whose code runs from now on, and is to blame for a death between tests.
+  event("suite", { id: z.string().optional() }),
   event("test-start", { id: z.string() }),
   // Fixtures and the start of Spark do not use up a test's time.
   event("phase", { phase: z.enum(["set-up", "body"]) }),

@@ -10,7 +10,7 @@ export interface Plan {
   args: string[];
   /** Regular expressions, valid in Java and Python. A test runs if all are found in its id. */
   filters: string[];
-  /** Tests that an earlier driver of this run has dealt with. */
+  /** Tests, suites and files that an earlier driver of this run has dealt with. */
   done: string[];
   inject: boolean;
   /** Python folders that the harness supplies, which a cluster's executors do not have. */

@@ -139,8 +139,9 @@ def test_after_stop(spark, sc):
   });
 });
 
-test("a test that ends its driver or hangs is an error, and the rest still run", async () => {
+test("a test or file that ends its driver or hangs is an error, and the rest still run", async () => {
   const cwd = await makeProject({
+    "test_0.py": "import os\nos._exit(0)\n",
     "test_a.py": `import os, threading, time
 def test_first(): pass
 def test_exits(): os._exit(0)
@@ -149,7 +150,7 @@ def test_leaves_a_thread(): threading.Thread(target=time.sleep, args=(3600,)).st
 `,
   });
   const { exitCode, report } = await runJson(["test", "--timeout", "3"], { cwd });
-  expect(Object.values(statuses(report))).toEqual(["passed", "error", "error", "passed"]);
+  expect(Object.values(statuses(report))).toEqual(["error", "passed", "error", "error", "passed"]);
   expect(resultOf(report, "test_exits").message).toMatch(/exited with code 0 before/);
   expect(resultOf(report, "test_hangs").message).toMatch(/Timed out after 3 s/);
   expect(await readFile(report.log ?? "", "utf8")).toMatch(/line 4 in test_hangs/);
@@ -157,7 +158,6 @@ def test_leaves_a_thread(): threading.Thread(target=time.sleep, args=(3600,)).st
 });
 
 test.each([
-  ["exits while it is imported", "import os\nos._exit(0)\n", [], 1, "DRIVER_DIED"],
   [
     "ends pytest early with code 0",
     "import pytest\ndef test_a(): pytest.exit('bye', returncode=0)\ndef test_b(): assert 0\n",

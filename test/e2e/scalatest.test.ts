@@ -36,6 +36,7 @@ class BeforeAllSuite extends AnyFunSuite with BeforeAndAfterAll {
   override def beforeAll(): Unit = sys.error("no set-up")
   test("t") {}
 }
+class BExitSuite extends AnyFunSuite { System.exit(0) }
 class AfterAllSuite extends AnyFunSuite with BeforeAndAfterAll {
   override def afterAll(): Unit = sys.error("no teardown")
   test("t") {}
@@ -92,6 +93,7 @@ describe("a project with Scala, Java and Python at an awkward path", () => {
       "cases.AfterAllSuite": "error",
       "cases.AfterEachSuite::t": "passed",
       "cases.AfterEachSuite": "error",
+      "cases.BExitSuite": "error",
       "cases.BeforeAllSuite": "error",
       "cases.ConstructorSuite": "error",
       "cases.LateSuite::fails later": "failed",

@@ -176,6 +176,17 @@ test("when the index lacks the file, it comes from an Apache site", async () => 
   expect(requests).toEqual(["/simple/pyspark/", APACHE_PATH]);
 });
 
+test("a download goes through the proxy that the environment names", async () => {
+  const tunnels: (string | undefined)[] = [];
+  server.on("connect", (request, socket) => {
+    tunnels.push(request.url);
+    socket.write("HTTP/1.1 200 OK\r\n\r\n");
+    server.emit("connection", socket);
+  });
+  await fetchSpark(setup({ HTTP_PROXY: base, HARNESS_SPARK_URL: `${base}/spark.tgz` }), release);
+  expect(tunnels).toEqual([new URL(base).host]);
+});
+
 test("Maven comes from an Apache site, and is checked like Spark", async () => {
   routes["/apache/maven/maven-3/4.9.9/binaries/apache-maven-4.9.9-bin.tar.gz"] = (response) =>
     response.end(archive);

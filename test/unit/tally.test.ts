@@ -51,7 +51,12 @@ test.each([
 
 test("a selected test that never ends is unaccounted for", () => {
   const tally = tallied([{ type: "selected", ids: ["a", "b"] }, ...passing("a")]);
-  expect(tally.unaccounted()).toEqual(["b"]);
+  expect(tally.incompleteness()?.message).toMatch(/^1 of the selected tests never ran.* b\./);
+});
+
+test("a violation after the last test fails the run", () => {
+  const tally = tallied([...passing("a"), checkpoint("c", { violation: "c was bypassed" })]);
+  expect(tally.incompleteness()).toMatchObject({ exitCode: 1, message: "c was bypassed" });
 });
 
 test("the summary counts bytes only where they were stored, and time only where it was saved", () => {

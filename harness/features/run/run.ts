@@ -1,22 +1,20 @@
 import { siteConf, type Conf } from "../../driver/conf.js";
-import { runDriver, type DriverExit } from "../../driver/launch.js";
 import { RunLog } from "../../driver/log.js";
 import { chooseMaster, isEmbedded, probeMaster, type Master } from "../../driver/master.js";
 import type { DriverSpec, Program } from "../../driver/submission.js";
 import type { Settings } from "../../project/settings.js";
 import { throwIfInterrupted, type Setup } from "../../project/tools.js";
 import {
-  environmentError,
   ExitCode,
-  HarnessError,
+  type HarnessError,
   interruptedError,
   toHarnessError,
 } from "../../protocol/errors.js";
-import type { DriverEvent, EventOf } from "../../protocol/events.js";
+import type { DriverEvent } from "../../protocol/events.js";
 import type { RunRecord } from "../../protocol/record.js";
 import { maskDeep, secretMask, type Mask } from "../../protocol/secrets.js";
 import type { Reporter, RunEvent } from "../../report/reporter.js";
-import { Clues, clusterError, describeEnding, frameworkError } from "./endings.js";
+import { attempt, type AttemptSink } from "./attempt.js";
 import { locate } from "./locate.js";
 import { StoreCare } from "./store-care.js";
 import { Tally } from "./tally.js";
@@ -97,18 +95,28 @@ export class Run {
     return tools;
   }
 
-  /** A test that takes its driver down is an error, and a new driver runs the rest. */
+  /** A test or suite that takes its driver down is an error, and a new driver runs the rest. */
   async drive(program: Program, work: Work): Promise<void> {
     if (this.ready === undefined) throw new Error("The run was not prepared.");
     const { tools, site, driverHost } = this.ready;
-    const { settings, master } = this;
-    const common = { settings, master, env: this.setup.env, spark: tools.spark, site, driverHost };
-    for (let finished = false; !finished;) {
-      throwIfInterrupted(this.setup.signal);
-      const done = this.tally.done();
-      finished = await this.driveOnce({ ...common, program, plan: { ...work, done } });
-      finished ||=
-        work.kind === "job" || ("python" in program.entry && this.tally.unaccounted().length === 0);
+    const { settings, master, tally, mask } = this;
+    const { env, signal } = this.setup;
+    const log = (this.log ??= await RunLog.open(settings.project, mask));
+    const isJob = work.kind === "job";
+    const common = { settings, master, env, spark: tools.spark, site, driverHost, program };
+    const sink: AttemptSink = {
+      tally,
+      event: (event) => this.observe(event, isJob),
+      output: (line, stream) => {
+        log.write(line);
+        if (isJob && stream === "stdout") this.report({ type: "output", line });
+      },
+      mask,
+    };
+    for (let outcome = "again"; outcome === "again";) {
+      throwIfInterrupted(signal);
+      this.report({ type: "driver-start", sparkVersion: tools.spark.version });
+      outcome = await attempt({ ...common, plan: { ...work, done: tally.done() } }, sink, signal);
     }
   }
 
@@ -116,54 +124,6 @@ export class Run {
     if (this.warnings.has(message)) return;
     this.warnings.add(message);
     this.report({ type: "warning", message });
-  }
-
-  private async driveOnce(spec: DriverSpec): Promise<boolean> {
-    const log = (this.log ??= await RunLog.open(this.settings.project, this.mask));
-    const isJob = spec.plan.kind === "job";
-    const clues = new Clues();
-    const seen: { start?: boolean; end?: EventOf<"run-end">; testAt: number } = { testAt: 0 };
-    this.report({ type: "driver-start", sparkVersion: spec.spark.version });
-    const listener = {
-      event: async (event: DriverEvent): Promise<void> => {
-        if (event.type === "run-start") seen.start = true;
-        if (event.type === "run-end") seen.end = event;
-        if (event.type === "test-start") seen.testAt = performance.now();
-        await this.observe(event, isJob);
-      },
-      output: (line: string, stream: string): void => {
-        log.write(line);
-        clues.add(this.mask(line));
-        if (isJob && stream === "stdout") this.report({ type: "output", line });
-      },
-    };
-    const exit = await runDriver(spec, listener, this.setup.signal);
-
-    const fault =
-      exit.kind === "interrupted" ? interruptedError() : clusterError(exit, spec, clues);
-    const { running } = this.tally;
-    if (running !== undefined) {
-      // Ending itself with code 0 is a job's right, though never a test's.
-      const status = isJob && isCleanExit(exit) ? "passed" : "error";
-      const message = fault?.message ?? describeEnding(exit, spec, clues);
-      const durationMs = Math.round(performance.now() - seen.testAt);
-      await this.observe({ type: "test-end", id: running, status, durationMs, message }, isJob);
-    }
-    if (fault) throw fault;
-    if (seen.end) {
-      const error = frameworkError(seen.end, this.anyFailed(), clues);
-      if (error) throw error;
-      if (!isJob || isCleanExit(exit) || this.anyFailed()) return true;
-    } else if (running !== undefined) {
-      return false;
-    }
-    if (seen.start) {
-      throw new HarnessError("DRIVER_DIED", describeEnding(exit, spec, clues), ExitCode.failed);
-    }
-    throw environmentError(
-      "DRIVER_NOT_STARTED",
-      `spark-submit did not start the driver. Check the --conf settings, and run "harness doctor".${clues}`,
-    );
   }
 
   private async observe(event: DriverEvent, isJob: boolean): Promise<void> {
@@ -192,8 +152,8 @@ export class Run {
 
   private record(thrown: HarnessError | undefined): RunRecord {
     const { tally } = this;
-    const error = thrown ?? this.incompleteness();
-    const exitCode = error?.exitCode ?? (this.anyFailed() ? ExitCode.failed : ExitCode.passed);
+    const error = thrown ?? tally.incompleteness();
+    const exitCode = error?.exitCode ?? (tally.anyFailed() ? ExitCode.failed : ExitCode.passed);
     const statuses = {
       0: "passed",
       1: "failed",
@@ -217,30 +177,7 @@ export class Run {
     };
   }
 
-  /** What stands between a run without failed tests and a pass. */
-  private incompleteness(): HarnessError | undefined {
-    if (this.anyFailed()) return undefined;
-    const violation = this.tally.checkpoints.find((checkpoint) => checkpoint.violation)?.violation;
-    if (violation) return new HarnessError("CHECKPOINT_VIOLATION", violation, ExitCode.failed);
-    const missing = this.tally.unaccounted();
-    if (missing.length === 0) return undefined;
-    return new HarnessError(
-      "INCOMPLETE_RUN",
-      `${missing.length} of the selected tests never ran, starting with ${missing[0]}. Look for ` +
-        "code or an option that ends the test framework early.",
-      ExitCode.failed,
-    );
-  }
-
-  anyFailed(): boolean {
-    return this.tally.tests.some(({ status }) => status === "failed" || status === "error");
-  }
-
   private report(event: RunEvent): void {
     this.options.reporter(maskDeep(event, this.mask));
   }
-}
-
-function isCleanExit(exit: DriverExit): boolean {
-  return exit.kind === "exited" && exit.code === 0;
 }

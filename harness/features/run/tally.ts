@@ -1,4 +1,5 @@
 import { isEmbedded, type Master } from "../../driver/master.js";
+import { ExitCode, HarnessError } from "../../protocol/errors.js";
 import type { DriverEvent, EventOf } from "../../protocol/events.js";
 import type { Checkpoint, Job, Location, Summary, TestResult } from "../../protocol/record.js";
 
@@ -55,6 +56,25 @@ export class Tally {
   /** Tests that were selected and never ended. */
   unaccounted(): string[] {
     return [...this.selected].filter((id) => !this.ended.has(id));
+  }
+
+  anyFailed(): boolean {
+    return this.tests.some(({ status }) => status === "failed" || status === "error");
+  }
+
+  /** What stands between a run without failed tests and a pass. */
+  incompleteness(): HarnessError | undefined {
+    if (this.anyFailed()) return undefined;
+    const violation = this.checkpoints.find((checkpoint) => checkpoint.violation)?.violation;
+    if (violation) return new HarnessError("CHECKPOINT_VIOLATION", violation, ExitCode.failed);
+    const missing = this.unaccounted();
+    if (missing.length === 0) return undefined;
+    return new HarnessError(
+      "INCOMPLETE_RUN",
+      `${missing.length} of the selected tests never ran, starting with ${missing[0]}. Look for ` +
+        "code or an option that ends the test framework early.",
+      ExitCode.failed,
+    );
   }
 
   done(): string[] {

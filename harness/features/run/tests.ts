@@ -78,7 +78,7 @@ async function runBothLanguages(run: Run, request: TestRequest): Promise<void> {
 
   const ids = run.tally.tests.map(({ id }) => id);
   const unmatched = patterns.filter((pattern) => !ids.some(matches(pattern, containers)));
-  if (run.anyFailed() || run.tally.unaccounted().length > 0) return;
+  if (run.tally.anyFailed() || run.tally.unaccounted().length > 0) return;
   if (ids.length === 0 || unmatched.length > 0)
     throw noTests({ ...request, patterns: unmatched }, project);
 }

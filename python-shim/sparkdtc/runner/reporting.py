@@ -39,7 +39,18 @@ class Reporting:
         config.hook.pytest_deselected(items=[i for i in items if not self._plan.selects(i.nodeid)])
         items[:] = [item for item in items if self._plan.selects(item.nodeid)]
 
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_make_collect_report(
+        self, collector: pytest.Collector
+    ) -> pytest.CollectReport | None:
+        if collector.nodeid in self._plan.done:
+            return pytest.CollectReport(collector.nodeid, "passed", None, [])
+        if isinstance(collector, pytest.Module):
+            channel.emit("suite", id=collector.nodeid)
+        return None
+
     def pytest_collection_finish(self, session: pytest.Session) -> None:
+        channel.emit("suite")
         channel.emit("selected", ids=[item.nodeid for item in session.items])
 
     def pytest_exception_interact(self, node: object, call: pytest.CallInfo[Any]) -> None:
@@ -49,7 +60,7 @@ class Reporting:
             self._failure = describe(error.__cause__ or error if wrapped else error)
 
     def pytest_collectreport(self, report: pytest.CollectReport) -> None:
-        if not report.passed and report.nodeid not in self._plan.done:
+        if not report.passed:
             self._verdict = _Verdict()
             self._note(report, "error")
             self._end(report.nodeid or ".")

@@ -13,7 +13,7 @@ private[runner] final class Plan(file: String) {
   private val done = texts("done").toSet
   private val filters = texts("filters").map(Pattern.compile(_, Pattern.DOTALL))
 
-  def targets: Seq[String] = texts("targets")
+  def targets: Seq[String] = texts("targets").filterNot(done)
   def args: Seq[String] = texts("args")
   def includeTags: Set[String] = texts("includeTags").toSet
   def excludeTags: Set[String] = texts("excludeTags").toSet

@@ -16,6 +16,7 @@ object RunSuites {
     val plan = new Plan(args(0))
     Events.emit("run-start")
     plan.targets.foreach { name =>
+      Events.emit("suite", "id" -> name)
       // Even a linkage error or a stack overflow is one suite's trouble, not the next one's.
       try load(name).foreach(run(_, plan))
       catch { case thrown: Throwable => Verdict.of("error", thrown).emit(name, 0) }

@@ -1,0 +1,84 @@
+import { runDriver, type DriverListener } from "../../driver/launch.js";
+import type { DriverSpec } from "../../driver/submission.js";
+import {
+  environmentError,
+  ExitCode,
+  HarnessError,
+  interruptedError,
+} from "../../protocol/errors.js";
+import type { DriverEvent, EventOf } from "../../protocol/events.js";
+import type { Mask } from "../../protocol/secrets.js";
+import { Clues, clusterError, describeEnding, frameworkError } from "./endings.js";
+import type { Tally } from "./tally.js";
+
+/** Where a driver's events and output go. `event` must feed the tally. */
+export interface AttemptSink extends DriverListener {
+  tally: Tally;
+  mask: Mask;
+}
+
+interface Seen {
+  start?: true;
+  suite?: string;
+  testAt: number;
+  end?: EventOf<"run-end">;
+}
+
+/** Runs one driver and judges its ending: done, worth another driver, or an error. */
+export async function attempt(
+  spec: DriverSpec,
+  sink: AttemptSink,
+  signal: AbortSignal,
+): Promise<"done" | "again"> {
+  const { tally } = sink;
+  const isJob = spec.plan.kind === "job";
+  const clues = new Clues();
+  const seen: Seen = { testAt: 0 };
+  const listener: DriverListener = {
+    event: (event) => {
+      remember(event, seen);
+      return sink.event(event);
+    },
+    output: (line, stream) => {
+      clues.add(sink.mask(line));
+      sink.output(line, stream);
+    },
+  };
+  const exit = await runDriver(spec, listener, signal);
+  const isClean = exit.kind === "exited" && exit.code === 0;
+  const fault = exit.kind === "interrupted" ? interruptedError() : clusterError(exit, spec, clues);
+  const message = fault?.message ?? describeEnding(exit, spec, clues);
+
+  const { running } = tally;
+  const culprit = running ?? (fault || seen.end ? undefined : seen.suite);
+  if (culprit !== undefined) {
+    // Ending itself with code 0 is a job's right, though never a test's.
+    const status = isJob && isClean ? "passed" : "error";
+    const durationMs = running === undefined ? 0 : Math.round(performance.now() - seen.testAt);
+    await sink.event({ type: "test-end", id: culprit, status, durationMs, message });
+  }
+  if (fault) throw fault;
+
+  if (seen.end) {
+    const error = frameworkError(seen.end, tally.anyFailed(), clues);
+    if (error) throw error;
+    // A job's other threads may still fail it after its main function has returned.
+    if (!isJob || isClean || tally.anyFailed()) return "done";
+  } else if (culprit !== undefined && !spec.plan.done.includes(culprit)) {
+    // pytest selects all its tests before it runs any, so then it is known whether some are left.
+    const isLast = "python" in spec.program.entry && running && tally.unaccounted().length === 0;
+    return isJob || isLast ? "done" : "again";
+  }
+  if (seen.start) throw new HarnessError("DRIVER_DIED", message, ExitCode.failed);
+  throw environmentError(
+    "DRIVER_NOT_STARTED",
+    `spark-submit did not start the driver. Check the --conf settings, and run "harness doctor".${clues}`,
+  );
+}
+
+function remember(event: DriverEvent, seen: Seen): void {
+  if (event.type === "run-start") seen.start = true;
+  else if (event.type === "run-end") seen.end = event;
+  else if (event.type === "suite") seen.suite = event.id;
+  else if (event.type === "test-start") seen.testAt = performance.now();
+}
