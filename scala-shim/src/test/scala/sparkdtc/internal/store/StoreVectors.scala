@@ -84,10 +84,5 @@ object StoreVectors {
   }
 
   private def location: Path =
-    Iterator
-      .iterate(Paths.get("").toAbsolutePath)(_.getParent)
-      .takeWhile(_ != null)
-      .map(_.resolve("test/vectors/store"))
-      .find(Files.isDirectory(_))
-      .getOrElse(fail("Run this suite from within the repository"))
+    Paths.get(sys.env.getOrElse("HARNESS_TEST_REPOSITORY", ""), "test", "vectors", "store")
 }

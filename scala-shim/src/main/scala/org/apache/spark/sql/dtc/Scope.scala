@@ -27,12 +27,13 @@ object Scope {
 
   private def make(sc: SparkContext, session: Option[SparkSession]): Option[Scope] = {
     // Asking for a session's settings would build its whole SQL state, which RDD code never needs.
-    val sqlConf = session.filter(hasState).map(_.sessionState.conf)
+    val sqlConf = session.filter(hasSettings).map(_.conf)
     def get(name: String): Option[String] =
-      sqlConf.flatMap(conf => Option(conf.getConfString(name, null))).orElse(sc.conf.getOption(name))
+      sqlConf.flatMap(_.getOption(name)).orElse(sc.conf.getOption(name))
     Settings.read(get).map(new Scope(sc, session, _))
   }
 
-  private def hasState(session: SparkSession): Boolean =
-    Fields.get[AnyRef](session, "sessionState") != null
+  /** In newer releases `spark.conf.set` builds the settings without the state. */
+  private def hasSettings(session: SparkSession): Boolean =
+    Seq("sessionState", "conf").exists(Fields.get[AnyRef](session, _) != null)
 }
