@@ -40,6 +40,7 @@ private[code] final class Captures(
   private final class Watcher(walk: Int, trail: Trail, shared: Option[Taint]) extends Observer {
     private val classes = mutable.HashSet.empty[Class[_]]
     private val lambdas = mutable.HashSet.empty[(Class[_], String)]
+    private val singletons = mutable.HashSet.empty[(Class[_], String)]
     private val labels = mutable.HashMap.empty[String, Int].withDefaultValue(0)
     private var gaveUp = false
     var holdsData: Boolean = false
@@ -60,7 +61,7 @@ private[code] final class Captures(
     }
 
     override def singleton(cls: Class[_], name: String): Unit =
-      scope.field(cls, name) match {
+      if (singletons.add(cls -> name)) scope.field(cls, name) match {
         case Some(field)               => reach.statics.read(field, trail, None)
         case None if scope.isOpen(cls) => reach.instantiate(cls, trail)
         case None                      => reach.closed.constant(cls, name, trail)
@@ -72,8 +73,10 @@ private[code] final class Captures(
       if (lambdas.add(lambda.owner -> (lambda.call.name + lambda.call.desc))) {
         if (lambda.call.name == "<init>") reach.instantiate(lambda.owner, trail)
         // The body of a closed lambda is no entry point, whatever its class and types suggest.
-        if (!isOpen && Names.isNumberedMethod(lambda.call.name)) reach.closed.library(lambda.owner)
-        else reach.call(lambda.owner, lambda.call, trail, None)
+        if (!isOpen && Names.isNumberedMethod(lambda.call.name)) {
+          reach.closed.library(lambda.owner)
+          reach.closed.sparkCode(lambda.owner, lambda.call.name)
+        } else reach.call(lambda.owner, lambda.call, trail, None)
         for (body <- Option.when(isOpen)(lambda).flatMap(_.body)) {
           if (scope.isProject(body.file)) closure(body.label, body.body.digest, site(body))
           for (taint <- shared; position <- lambda.captured.indices) seed(body, position, taint)

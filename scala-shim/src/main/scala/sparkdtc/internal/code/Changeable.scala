@@ -24,11 +24,7 @@ private[code] object Changeable {
     "org.apache.spark.util.AccumulatorV2"
   )
 
-  private val Sessions = Set("org.apache.spark.SparkContext", "org.apache.spark.sql.SparkSession")
-
   private val isSettled = Classes.perClass(Classes.lineageNames(_).exists(Settled))
-
-  def isSession(cls: Class[_]): Boolean = Classes.lineageNames(cls).exists(Sessions)
 
   def in(value: Any, scope: Scope): Boolean = {
     var found = false
@@ -36,7 +32,7 @@ private[code] object Changeable {
       override def identify(value: AnyRef): Option[String] = {
         val cls = value.getClass
         found ||= Classes.lineageNames(cls).exists(Live)
-        Option.when(found || isSession(cls) || isSettled(cls))("")
+        Option.when(found || Sessions.isClass(cls) || isSettled(cls))("")
       }
       override def changeable(value: AnyRef, ordinal: Int, isUsers: Boolean): Unit = found = true
       override def ifRead(field: Field, value: Any, ordinal: Int): Unit =

@@ -13,22 +13,32 @@ import org.apache.xbean.asm9.ClassReader
 import org.apache.xbean.asm9.Opcodes._
 import org.apache.xbean.asm9.tree._
 
-/** The parsed bytecode of a loaded class. It is parsed once and shared by all keys. */
+/** The parsed bytecode of a loaded class. It is parsed once and shared by all keys.
+  *
+  * Lazy vals take their owner's lock, so they may only use one another in this order: fingerprint,
+  * statement, field, body or class file, method.
+  */
 private[code] final class ClassFile private (val cls: Class[_], val node: ClassNode) {
   private val loaded = new ConcurrentHashMap[String, Option[Class[_]]]
 
   val methods: Vector[Method] = node.methods.asScala.map(new Method(this, _)).toVector
   val fields: Vector[Field] = node.fields.asScala.map(new Field(this, _)).toVector
-  val isAnonymous: Boolean = Names.mayBeAnonymous(node.name)
+
+  /** Local classes with a name are not anonymous: stored rows may hold their instances, under the
+    * numbered name.
+    */
+  val isAnonymous: Boolean = Names.mayBeAnonymous(node.name) && (node.name.contains("$$") ||
+    node.innerClasses.asScala.exists(inner => inner.name == node.name && inner.innerName == null))
 
   private val bySignature = methods.map(method => method.signature -> method).toMap
   private val byName = fields.map(field => field.name -> field).toMap
 
   lazy val initialiser: Initialiser = new Initialiser(this)
   lazy val shape: String = Shape.of(this)
-  lazy val label: String = Names.ofClass(node.name)
+  val label: String = Names.ofClass(node.name)
   lazy val print: Fingerprint = Fingerprint.ofClass(this)
-  lazy val digest: String = Fingerprint.deep(print)
+
+  def digest: String = print.digest
 
   /** The methods of this class that assign each of its fields. */
   lazy val writers: Map[String, Vector[Method]] = {

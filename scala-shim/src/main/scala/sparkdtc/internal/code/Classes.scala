@@ -57,6 +57,10 @@ private[code] object Classes {
   /** A suite holds every one of its tests, so it never counts as a whole. */
   def isSuite(cls: Class[_]): Boolean = Suites.exists(lineageNames(cls))
 
+  /** Final, or a case class, which hardly anyone extends. */
+  def isLeaf(cls: Class[_]): Boolean = Modifier.isFinal(cls.getModifiers) ||
+    !Modifier.isAbstract(cls.getModifiers) && classOf[Product].isAssignableFrom(cls)
+
   def load(name: String, loader: ClassLoader): Option[Class[_]] =
     try Some(Class.forName(name.replace('/', '.'), false, loader))
     catch { case _: ClassNotFoundException | _: LinkageError => None }

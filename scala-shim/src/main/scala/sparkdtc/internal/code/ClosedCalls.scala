@@ -5,7 +5,7 @@ import java.nio.file.Path
 
 import scala.collection.mutable
 
-import org.apache.xbean.asm9.tree.FieldInsnNode
+import org.apache.xbean.asm9.tree.{FieldInsnNode, MethodInsnNode}
 
 import sparkdtc.internal.key.{Component, Doubt}
 
@@ -16,6 +16,15 @@ private[code] final class ClosedCalls(reach: Reach) {
   private val libraries = mutable.HashSet.empty[Path]
   private val followed = mutable.HashSet.empty[Path]
 
+  private var objectFile = false
+
+  /** Whether the data may hold instances of classes that no code mentions. */
+  def readsObjectFile: Boolean = objectFile
+
+  /** Notes a method of Spark's, or a lambda in one. */
+  def sparkCode(owner: Class[_], name: String): Unit =
+    objectFile ||= owner.getName.endsWith("SparkContext") && name.contains("objectFile")
+
   /** @param at the instruction that makes the call, if its arguments can be looked at */
   def call(
       owner: Class[_],
@@ -25,8 +34,10 @@ private[code] final class ClosedCalls(reach: Reach) {
       at: Option[(Method, Int)]
   ): Unit = {
     library(owner)
+    sparkCode(owner, name)
     def how = s"calls ${Names.ofMember(owner.getName, name)}"
     Effects.of(owner, name, descriptor) match {
+      case _ if at.exists((ClosedCalls.overwritesTime _).tupled) => ()
       case Verdict.Doubtful(kind, does) => ledger.doubt(kind, trail, does, how)
       case Verdict.Reflective           => reach.reflection.enable()
       case Verdict.Resource =>
@@ -45,7 +56,7 @@ private[code] final class ClosedCalls(reach: Reach) {
         reach.statics.broadcastRead(method, index)
       }
     }
-    if (trail.phase != Phase.Running && Classes.lineageNames(owner).exists(ClosedCalls.RunsJobs)) {
+    if (trail.phase.feeds.nonEmpty && Classes.lineageNames(owner).exists(ClosedCalls.RunsJobs)) {
       reach.statics.unsettle(trail.phase)
     }
   }
@@ -102,6 +113,21 @@ private[code] final class ClosedCalls(reach: Reach) {
 }
 
 private object ClosedCalls {
+
+  /** A new calendar starts from the clock, which cannot show if it is set before anything else. */
+  private def overwritesTime(method: Method, index: Int): Boolean = method.code(index) match {
+    case call: MethodInsnNode if call.owner == "java/util/Calendar" && call.name == "getInstance" =>
+      method.flow.consumers.getOrElse(index, Nil).map(_._1).minOption.exists { first =>
+        val isCertain = (index until first).forall(at => Insn.labels(method.code(at)).isEmpty)
+        method.code(first) match {
+          case use: MethodInsnNode => isCertain && Resets(use.name + use.desc)
+          case _                   => false
+        }
+      }
+    case _ => false
+  }
+
+  private val Resets = Set("setTime(Ljava/util/Date;)V", "setTimeInMillis(J)V", "clear()V")
 
   /** An initialiser that calls these may have read files before the key was begun. */
   private val RunsJobs = Set(

@@ -27,6 +27,8 @@ final class CodeKey(
   )
   private val captures: Captures = new Captures(reach, settings.hash, foreign)
   private var isBusy = false
+  private var reachedMutables = 0
+  private var sharedMutables = 0
 
   /** The digest of a closure, a captured object or data.
     *
@@ -68,15 +70,18 @@ final class CodeKey(
   }
 
   /** How many things met so far the driver could have changed since an earlier job: captured vars,
-    * mutable collections and the vars of project objects.
+    * mutable collections and the vars of project objects. What code reaches is found once for all
+    * steps, so it belongs to none of them and is added by `finish`.
     */
-  def mutablesSeen: Int = captures.mutablesSeen + reach.statics.mutablesSeen
+  def mutablesSeen: Int = captures.mutablesSeen - reachedMutables + sharedMutables
 
   /** The digest of all code, static state, resources and libraries reachable from what was given. */
   def finish(): String = {
     explore("the checkpoint") {
-      reach.drain()
+      follow()
+      sharedMutables = reachedMutables + reach.statics.mutablesSeen
       reach.statics.finish()
+      if (reach.closed.readsObjectFile) reach.doubtOpenDispatch()
       new SharedWrites(reach).check(reach.statics.seeds ++ captures.seeds)
     }
     ledger.digest()
@@ -85,13 +90,19 @@ final class CodeKey(
   /** The project and library classes whose instances may be in the data. */
   def instantiated: Set[Class[_]] = reach.instantiated
 
+  private def follow(): Unit = {
+    val before = captures.mutablesSeen
+    reach.drain()
+    reachedMutables += captures.mutablesSeen - before
+  }
+
   /** Only the outermost call follows the code, so that `foreign` can call back in. */
   private def explore(role: String)(start: => Unit): Unit = {
     val wasBusy = isBusy
     isBusy = true
     try {
       start
-      if (!wasBusy) reach.drain()
+      if (!wasBusy) follow()
     } catch {
       case failure @ (NonFatal(_) | _: LinkageError) =>
         ledger.doubt(Doubt.Opaque, Trail(role), "cannot be identified", s"led to $failure")

@@ -22,6 +22,7 @@ private[code] object EffectTable {
 
   private val traces = Doubtful(Opaque, "depends on line numbers") -> """
     java.lang.Throwable|java.lang.Thread+ getStackTrace
+    org.scalactic.source.Position lineNumber|file*|toString
     java.lang.Throwable+ printStackTrace (Ljava/io/PrintWriter;)V
     org.apache.commons.lang*.ExceptionUtils|com.google.common.base.Throwables get*Stack*
   """
@@ -57,6 +58,8 @@ private[code] object EffectTable {
     java.lang.reflect.Array|java.lang.reflect.Modifier|java.lang.reflect.*Type
     scala.concurrent.duration.*Duration*|scala.concurrent.duration.package*
     scala.sys.package error
+    scala.util.Properties lineSeparator|version*
+    java.time.* now|dateNow (Ljava/time/Clock;)*
     scala.io.Source fromResource$default$*
     org.slf4j.*|org.apache.log4j.*|org.apache.logging.*|ch.qos.logback.*|java.util.logging.*
     org.apache.commons.io.FilenameUtils|org.apache.hadoop.fs.Path <init>|get*Name|getParent|
@@ -77,8 +80,9 @@ private[code] object EffectTable {
     Doubtful(Volatile, "reads the clock") -> """
       java.lang.System currentTimeMillis|nanoTime
       java.time.*|org.joda.time.*|org.threeten.extra.* now|dateNow|currentTimeMillis|is*Now
-      java.time.Clock|java.time.InstantSource+ instant|millis
+      java.time.Clock|java.time.InstantSource system*|tickMillis|tickSeconds|tickMinutes
       java.util.Date <init> ()V
+      org.apache.spark.sql.catalyst.util.*DateTimeUtils current*
       java.util.Calendar getInstance
       java.util.GregorianCalendar <init> ()V|(Ljava/*
       org.joda.time.*Date*|org.joda.time.LocalTime|org.joda.time.Instant <init> ()V|
@@ -104,7 +108,7 @@ private[code] object EffectTable {
       breeze.linalg.* rand|rand$*
       breeze.linalg.shuffle|breeze.linalg.random*
       org.scalacheck.Gen+ sample
-      org.apache.spark.rdd.* sample$default$3|takeSample$default$3|randomSplit$default$2|
+      org.apache.spark.rdd.*+ sample$default$3|takeSample$default$3|randomSplit$default$2|
         sampleByKey*$default$3
       org.apache.spark.sql.Dataset|org.apache.spark.api.java.*+ sample|takeSample|randomSplit|
         sampleByKey*
@@ -122,6 +126,12 @@ private[code] object EffectTable {
       org.apache.spark.TaskContext attemptNumber|taskAttemptId|stageId|stageAttemptNumber
       org.apache.spark.SparkContext applicationId|applicationAttemptId|startTime
       org.apache.spark.rdd.RDD+ id
+    """,
+    Doubtful(Volatile, "starts threads, whose order is not fixed") -> """
+      java.lang.Thread start
+      java.util.Timer|java.util.concurrent.Executor*|java.util.concurrent.*Executor*|
+        java.util.concurrent.ForkJoin*|java.util.concurrent.CompletableFuture
+      scala.concurrent.Future firstCompletedOf
     """
   )
 
@@ -197,6 +207,7 @@ private[code] object EffectTable {
       org.apache.spark.sql.catalog.Catalog+ list*|get*|*Exists|current*|isCached
       org.apache.spark.sql.SQLContext+ tableNames|tables
       org.apache.spark.sql.Dataset+ inputFiles
+      org.apache.spark.sql.internal.SQLConf get
       org.apache.spark.SparkContext getConf|getLocalProperty|getPersistentRDDs|getExecutor*|
         statusTracker|listFiles|listJars|master|appName|isLocal|sparkUser|hadoopConfiguration
       org.apache.spark.*+ load (Ljava/lang/String;)Lorg/apache/spark/ml*|
@@ -245,12 +256,6 @@ private[code] object EffectTable {
         org.apache.hadoop.util.ReflectionUtils|org.apache.spark.unsafe.Platform
       org.apache.spark.util.* classForName
       org.apache.spark.sql.functions reflect|java_method|try_reflect
-    """,
-    Doubtful(Volatile, "starts threads, whose order is not fixed") -> """
-      java.lang.Thread start
-      java.util.Timer|java.util.concurrent.Executor*|java.util.concurrent.*Executor*|
-        java.util.concurrent.ForkJoin*|java.util.concurrent.CompletableFuture
-      scala.concurrent.Future firstCompletedOf
     """
   )
 

@@ -18,7 +18,7 @@ private[code] final class Body(val method: Method, val from: Int, val until: Int
   lazy val print: Fingerprint = Fingerprint.ofBody(this)
 
   /** Covers this code and every lambda, local def and anonymous class inside it. */
-  lazy val digest: String = Fingerprint.deep(print)
+  def digest: String = print.digest
 }
 
 /** The digest of some code with a hole for each thing that the compiler numbered.
@@ -26,14 +26,16 @@ private[code] final class Body(val method: Method, val from: Int, val until: Int
   * @param holes
   *   the anonymous methods and classes that the code mentions, in order
   */
-private[code] final class Fingerprint(val local: String, val holes: Seq[Either[Method, ClassFile]])
+private[code] final class Fingerprint(val local: String, val holes: Seq[Either[Method, ClassFile]]) {
+  lazy val digest: String = Fingerprint.deep(this)
+}
 
 private[code] object Fingerprint {
 
   /** Fills the holes. Anonymous things are renumbered in the order in which a walk from the root
     * finds them, which depends on structure alone and copes with cycles.
     */
-  def deep(root: Fingerprint): String =
+  private def deep(root: Fingerprint): String =
     if (root.holes.isEmpty) root.local
     else {
       val numbers = mutable.HashMap(root -> 0)
@@ -63,6 +65,7 @@ private[code] object Fingerprint {
   def ofClass(file: ClassFile): Fingerprint = {
     val printer = new Printer(file)
     (file.node.superName +: file.node.interfaces.asScala).foreach(printer.className)
+    Option(file.node.signature).foreach(printer.types)
     for (field <- file.fields) printer.declaration(field)
     for (method <- file.methods if !method.isAnonymous && method.name != "$deserializeLambda$") {
       printer.text(method.name)
@@ -182,13 +185,15 @@ private final class Printer(file: ClassFile) {
     }
   }
 
-  private def types(descriptor: String): Unit = text(Names.replaceClasses(descriptor)(hide))
+  def types(descriptor: String): Unit = text(Names.replaceClasses(descriptor)(hide))
 
-  private def hide(name: String): String =
-    Option.when(Names.mayBeAnonymous(name))(name).flatMap(file.sibling).fold(name) { anonymous =>
+  private def hide(name: String): String = {
+    val declared = if (Names.mayBeAnonymous(name)) file.sibling(name) else None
+    declared.filter(_.isAnonymous).fold(name) { anonymous =>
       holes += Right(anonymous)
       "?"
     }
+  }
 
   private def number(value: Int): Unit = out.append(value).append(' ')
 }

@@ -3,12 +3,13 @@ package sparkdtc.internal.code
 import java.io.{ByteArrayOutputStream, ObjectOutputStream}
 import java.nio.ByteBuffer
 import java.security.SecureRandom
+import java.time.InstantSource
 import java.util.Random
 import java.util.concurrent.ThreadLocalRandom
 
 import scala.util.Using
 
-/** Tells a captured generator that nobody seeded.
+/** Tells a captured clock, or a generator that nobody seeded.
   *
   * `java.util.Random` does not record that, but its steps can be undone. People choose small seeds,
   * while the default one fills all 48 bits. A wrong "seeded" costs only a miss, since the state
@@ -23,10 +24,17 @@ private[code] object Generators {
   /** The largest seed recognised before any draw. The bound shrinks with each draw since. */
   private val SeedLimit = 1L << 36
 
-  def isUnseeded(value: AnyRef): Boolean = value match {
-    case _: SecureRandom | _: ThreadLocalRandom => true
-    case random: Random if random.getClass == classOf[Random] => !hadSmallSeed(state(random))
-    case _                                                    => false
+  /** What the value does and how that shows, if it gives other answers in every run. */
+  def volatility(value: AnyRef): Option[(String, String)] = {
+    def draws(how: String) = Some("draws random numbers without a seed" -> how)
+    value match {
+      case _: SecureRandom | _: ThreadLocalRandom => draws(s"holds a ${value.getClass.getName}")
+      case random: Random if random.getClass == classOf[Random] && !hadSmallSeed(state(random)) =>
+        draws("holds a Random with no seed, or with one above 2^36")
+      case _: InstantSource if value.getClass.getName.contains("System") =>
+        Some("reads the clock" -> "holds the system's Clock")
+      case _ => None
+    }
   }
 
   private def hadSmallSeed(now: Long): Boolean = {

@@ -46,7 +46,7 @@ private[code] final class Initialiser(file: ClassFile) {
     def mentions(field: Field): Boolean = fieldsUsed(field.name)
 
     /** Whether it reads another field whose contents can change. */
-    def readsState: Boolean = file.fields.exists { field =>
+    lazy val readsState: Boolean = file.fields.exists { field =>
       !field.isModule && !assigns.contains(field.name) && field.depth != Depth.Frozen &&
       mentions(field)
     }

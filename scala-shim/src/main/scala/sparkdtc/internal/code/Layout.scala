@@ -15,7 +15,18 @@ private[code] final class Layout private (cls: Class[_]) {
     named.sortBy(_.getName) ++ numbered.sortBy(f => order.indexWhere(_.name == f.getName))
   }
 
+  val transient: Vector[JavaField] = fields.filter(field => Modifier.isTransient(field.getModifiers))
+  val kept: Vector[JavaField] = fields.diff(transient)
+
+  /** The transient fields that are given, and not worked out from the others when needed. */
+  lazy val transientInputs: Vector[JavaField] = transient.filterNot { field =>
+    val name = field.getName
+    name.startsWith("bitmap$") || name.endsWith("log_") ||
+    field.getDeclaringClass.getDeclaredMethods.exists(_.getName == name + "$lzycompute")
+  }
+
   val isAccessible: Boolean = fields.forall(_.trySetAccessible())
+  val isSparks: Boolean = Layout.isSparks(cls)
   val isSerializable: Boolean = classOf[Serializable].isAssignableFrom(cls)
   val hasJdkState: Boolean = levels.exists(level => Classes.isJdk(level) && Layout.declaresState(level))
 
@@ -33,8 +44,28 @@ private[code] object Layout {
 
   val of: Class[_] => Layout = Classes.perClass(new Layout(_))
 
+  def isSparks(cls: Class[_]): Boolean = cls.getName.startsWith("org.apache.spark.")
+
   def declaresState(cls: Class[_]): Boolean = Classes.linked(declared(cls)).forall(_.nonEmpty)
 
   private def declared(cls: Class[_]): Vector[JavaField] =
     cls.getDeclaredFields.toVector.filterNot(field => Modifier.isStatic(field.getModifiers))
+}
+
+/** How the instances of a project class, or of a scanned library's, are to be walked. */
+private[code] final class OpenClass(cls: Class[_], scope: Scope) {
+  private val layout = Layout.of(cls)
+  private val closedParents = Classes.chain(cls).filterNot(scope.isOpen)
+
+  val isSuite: Boolean = Classes.isSuite(cls)
+
+  /** It cannot be shipped, and only code that is scanned can read its fields. */
+  val mayBePartial: Boolean = !layout.isSerializable && !closedParents.exists(Layout.declaresState)
+
+  lazy val hasVariables: Boolean =
+    scope.files(cls).exists(_.fields.exists(field => !field.isStatic && field.isVariable))
+
+  /** It extends a closed class whose state only its serial form shows. */
+  lazy val inheritsForm: Boolean =
+    layout.hasJdkState || closedParents.headOption.exists(Layout.of(_).writesItself)
 }

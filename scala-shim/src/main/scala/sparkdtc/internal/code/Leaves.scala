@@ -5,7 +5,9 @@ import java.net.{URI, URL}
 import java.nio.charset.Charset
 import java.nio.file.Path
 import java.text.SimpleDateFormat
+import java.time.ZoneId
 import java.time.format.DateTimeFormatter
+import java.time.temporal.{TemporalAccessor, TemporalAmount}
 import java.util.{Date, Locale, Optional, UUID}
 import java.util.regex.Pattern
 
@@ -26,7 +28,7 @@ private[code] object Leaves {
     case _: File | _: Path | _: URI | _: URL | _: UUID | _: Charset => Seq(value.toString)
     case _: java.math.BigDecimal | _: java.math.BigInteger | _: BigInt => Seq(value.toString)
     case _: java.lang.StringBuilder | _: StringBuffer                  => Seq(value.toString)
-    case _ if value.getClass.getPackageName == "java.time"             => Seq(value.toString)
+    case _: TemporalAccessor | _: TemporalAmount | _: ZoneId if isTime(value) => Seq(value.toString)
     case decimal: BigDecimal      => Seq(decimal.bigDecimal.toString, decimal.mc.toString)
     case locale: Locale           => Seq(locale.toString, locale.toLanguageTag)
     case time: java.sql.Timestamp => Seq[Any](time.getTime, time.getNanos)
@@ -52,6 +54,8 @@ private[code] object Leaves {
   })
 
   private val MillisPerDay = 86400000L
+
+  private def isTime(value: AnyRef): Boolean = value.getClass.getPackageName == "java.time"
 
   /** A tag's mirror leads to all of Scala's reflection; its creator's code spells out the type. */
   private def creator(tag: AnyRef): Seq[Any] =

@@ -4,49 +4,6 @@ import scala.collection.mutable
 
 import sparkdtc.internal.key.{Component, Doubt, Evidence, HashAlgorithm}
 
-/** When code runs, which decides what it may do to static state. */
-private[code] sealed trait Phase {
-
-  /** The phase of a lambda or an object made in this one, which may be called much later. */
-  def deferred: Phase = this match {
-    case Phase.Initialising(owner) => Phase.Feeding(owner)
-    case other                     => other
-  }
-
-  /** The class whose static fields this code may help to compute. */
-  def feeds: Option[ClassFile] = this match {
-    case Phase.Running             => None
-    case Phase.Initialising(owner) => Some(owner)
-    case Phase.Feeding(owner)      => Some(owner)
-  }
-}
-
-private[code] object Phase {
-  case object Running extends Phase
-
-  /** Inside a static initialiser, which is free to set up its own class. */
-  final case class Initialising(owner: ClassFile) extends Phase
-
-  /** In a lazy val of an object, or in something that an initialiser made. */
-  final case class Feeding(owner: ClassFile) extends Phase
-}
-
-/** How the walk came to some code.
-  *
-  * @param user
-  *   the last place in project code on the way
-  * @param library
-  *   the scanned library method that the way has led to since
-  */
-private[code] final case class Trail(
-    role: String,
-    phase: Phase = Phase.Running,
-    user: Option[(Method, Int)] = None,
-    library: Option[Method] = None
-) {
-  def deferred: Trail = copy(phase = phase.deferred)
-}
-
 /** Collects the facts that make up the code digest, and words the doubts. */
 private[code] final class Ledger(hash: HashAlgorithm, evidence: Evidence) {
   private val facts = mutable.HashSet.empty[String]
@@ -68,7 +25,15 @@ private[code] final class Ledger(hash: HashAlgorithm, evidence: Evidence) {
     * @param how
     *   the instruction that shows it, such as "calls System.nanoTime"
     */
-  def doubt(kind: Doubt.Kind, trail: Trail, does: String, how: String): Unit = {
+  def doubt(kind: Doubt.Kind, trail: Trail, does: String, how: String): Unit =
+    if (trail.phase != Phase.MakingSession) {
+      doubts(kind) += 1
+      if (doubts(kind) <= Ledger.MaxDoubtsPerKind) {
+        evidence.doubt(kind, reason(kind, trail, does, how))
+      }
+    }
+
+  private def reason(kind: Doubt.Kind, trail: Trail, does: String, how: String): String = {
     val user = trail.user.map { case (method, index) =>
       method.label + method.site(index).fold("")(site => s" ($site)")
     }
@@ -77,10 +42,7 @@ private[code] final class Ledger(hash: HashAlgorithm, evidence: Evidence) {
     val trust = trail.library.fold("") { method =>
       s"; if that is harmless, add ${method.file.cls.getPackageName} to trustedLibraries"
     }
-    doubts(kind) += 1
-    if (doubts(kind) <= Ledger.MaxDoubtsPerKind) {
-      evidence.doubt(kind, s"${trail.role} $does: $subject $how. ${Ledger.advice(kind)}$trust")
-    }
+    s"${trail.role} $does: $subject $how. ${Ledger.advice(kind)}$trust"
   }
 }
 

@@ -101,7 +101,9 @@ private[code] final class Field(val file: ClassFile, val node: FieldNode) {
     */
   lazy val isVariable: Boolean = !has(ACC_FINAL) && !isBitmap && {
     val first = if (isStatic) "<clinit>" else "<init>"
-    !has(ACC_PRIVATE) || file.writers.getOrElse(name, Nil).exists { writer =>
+    // Java's nested classes assign each other's private fields directly.
+    val isNested = file.node.nestHostClass != null || file.node.nestMembers != null
+    !has(ACC_PRIVATE) || isNested || file.writers.getOrElse(name, Nil).exists { writer =>
       writer.name != first && !writer.isLazyInitialiser && !writer.isTraitValSetter
     }
   }

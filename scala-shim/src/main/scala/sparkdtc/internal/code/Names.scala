@@ -5,16 +5,14 @@ import scala.reflect.NameTransformer
 /** Tells the names that compilers number from those that people chose, and shows both. */
 private[code] object Names {
   private val AnonymousClass =
-    """\$\$(?:anon|anonfun|typecreator|treecreator)[^/]*\d|^[^$]*(?:\$\D[^$]*)*\$\d+$""".r
+    """\$\$(?:anon|anonfun|typecreator|treecreator)[^/]*\d|\$\d+$""".r
   private val NumberedMethod = """\$\d+(?:\$adapted)?$""".r
   private val PositionalMethod = """\$(?:default|access)\$\d+$""".r
   private val NumberedField = """\$\d+$""".r
   private val ClassInType = """L([^;<:]+)(?=[;<])""".r
   private val LambdaHost = """(?:\$anonfun\$|lambda\$)(.*?)\$?\d+(?:\$adapted)?""".r
 
-  /** Scala's `$anon$1` and Java's `Outer$1`. Local classes with a name are not among them: stored
-    * rows may hold their instances, under the numbered name.
-    */
+  /** Scala's `$anon$1`, and whatever looks like Java's `Outer$1`. */
   def mayBeAnonymous(className: String): Boolean =
     className.indexOf('$') >= 0 && AnonymousClass.findFirstIn(className).isDefined
 

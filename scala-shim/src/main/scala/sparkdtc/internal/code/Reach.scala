@@ -46,8 +46,12 @@ private[code] final class Reach(
   }
 
   def method(method: Method, trail: Trail): Unit = {
-    val isStaticLazy = method.isLazyInitialiser && Classes.isModule(method.file.cls)
-    body(method.body, if (isStaticLazy) trail.copy(phase = Phase.Feeding(method.file)) else trail)
+    val phase =
+      if (!method.isLazyInitialiser) trail.phase
+      else if (Sessions.isType(Type.getReturnType(method.node.desc))) Phase.MakingSession
+      else if (Classes.isModule(method.file.cls)) Phase.Feeding(method.file)
+      else trail.phase
+    body(method.body, trail.copy(phase = phase))
   }
 
   def body(body: Body, trail: Trail): Unit = {
@@ -78,6 +82,13 @@ private[code] final class Reach(
     ledger.fact(Classes.lineage(cls).filter(scope.isOpen).map(_.getName).mkString(" < "))
     admit(cls, trail)
   }
+
+  /** Doubts the calls whose target depends on classes that only a file of objects names. */
+  def doubtOpenDispatch(): Unit = for {
+    (owner, calls) <- virtualCalls.toSeq.sortBy(_._1.getName)
+    if !Classes.isLeaf(owner)
+    trail <- calls.values.headOption
+  } unknown(trail, s"calls a ${Names.ofClass(owner.getName)}, whose subclass an object file decides")
 
   /** Runs the task if reachable code reads the field, now or later. */
   def whenRead(field: Field)(task: => Unit): Unit =
@@ -144,9 +155,7 @@ private[code] final class Reach(
 
   private def scan(method: Method, index: Int, entry: Trail): Unit = {
     val file = method.file
-    def trail: Trail =
-      if (scope.isProject(file)) entry.copy(user = Some(method -> index), library = None)
-      else entry.copy(library = Some(method))
+    def trail: Trail = entry.to(method, index, scope)
 
     def withClass(name: String)(use: Class[_] => Unit): Unit = if (!name.startsWith("[")) {
       file.load(name).fold(unknown(trail, s"uses ${name.replace('/', '.')}, which is missing"))(use)

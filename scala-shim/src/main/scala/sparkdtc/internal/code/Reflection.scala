@@ -107,7 +107,9 @@ private[code] final class Reflection(reach: Reach) {
 
   /** Accessors, and whatever an annotation marks or names. */
   private def inspect(cls: Class[_], trail: Trail): Unit = if (inspected.add(cls)) {
-    for (file <- scope.files(cls) if !file.isAnonymous) {
+    for (file <- scope.files(cls)) {
+      // `new TypeReference[Seq[Person]] {}` names its class nowhere else.
+      Option(file.node.signature).foreach(named(file, _, trail))
       val members = file.methods.filter { method =>
         Shape.annotations(method).nonEmpty && method.name != "<init>" ||
         !method.isStatic && (Reflection.isBeanAccessor(method) ||
@@ -140,8 +142,9 @@ private[code] final class Reflection(reach: Reach) {
 
   private def member(method: Method, trail: Trail): Unit = {
     if (!method.has(ACC_ABSTRACT)) reach.method(method, trail)
-    if (scope.isProject(method.file) && !method.file.isAnonymous && !method.isAnonymous) {
-      ledger.fact(s"${method.file.node.name}.${method.signature} is ${Shape.of(method)}")
+    if (scope.isProject(method.file) && !method.isAnonymous) {
+      val owner = if (method.file.isAnonymous) "" else method.file.node.name
+      ledger.fact(s"$owner.${method.signature} is ${Shape.of(method)}")
     }
   }
 

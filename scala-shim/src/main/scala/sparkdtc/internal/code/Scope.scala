@@ -31,6 +31,7 @@ private[code] final class Scope(settings: CodeSettings) {
   private val trusted = (TrustedLibraries.prefixes ++ settings.trustedLibraries)
     .map(_.trim.stripSuffix("*").stripSuffix(".") + ".")
   private val origins = mutable.HashMap.empty[Class[_], Origin]
+  private val openFiles = mutable.HashMap.empty[Class[_], Vector[ClassFile]]
 
   def origin(cls: Class[_]): Origin =
     if (Classes.isJdk(cls)) Origin.Platform else origins.getOrElseUpdate(cls, classify(cls))
@@ -39,11 +40,11 @@ private[code] final class Scope(settings: CodeSettings) {
   def isProject(file: ClassFile): Boolean = origin(file.cls) == Origin.Project
 
   def isPlatformJar(location: Path): Boolean =
-    CoreLocations(location) || SparkFolder.contains(location.getParent)
+    CoreLocations(location) || isCoreJar(location) || SparkFolder.contains(location.getParent)
 
   /** The open classes and interfaces among a class and its supertypes. */
   def files(cls: Class[_]): Vector[ClassFile] =
-    Classes.lineage(cls).filter(isOpen).flatMap(ClassFile.of(_))
+    openFiles.getOrElseUpdate(cls, Classes.lineage(cls).filter(isOpen).flatMap(ClassFile.of(_)))
 
   def field(cls: Class[_], name: String): Option[Field] =
     files(cls).iterator.flatMap(_.field(name)).nextOption()

@@ -180,12 +180,9 @@ private[code] final class SharedWrites(reach: Reach) {
       does: String,
       how: String
   ): Unit = {
-    val setUp = taint.owner.map(Phase.Initialising)
-    for (entry <- trails(method).find(way => !setUp.contains(way.phase)) if taint.wrappers == 0) {
-      val trail =
-        if (scope.isProject(method.file)) entry.copy(user = Some(method -> index), library = None)
-        else entry.copy(library = Some(method))
-      ledger.doubt(kind, trail, does, how)
+    val free = Set[Phase](Phase.MakingSession) ++ taint.owner.map(Phase.Initialising)
+    for (trail <- trails(method).find(way => !free(way.phase)) if taint.wrappers == 0) {
+      ledger.doubt(kind, trail.to(method, index, scope), does, how)
     }
   }
 

@@ -3,6 +3,7 @@ package sparkdtc.internal.code
 import scala.collection.mutable
 
 import org.apache.xbean.asm9.Opcodes.{ACC_ENUM, ACC_SYNTHETIC}
+import org.apache.xbean.asm9.Type
 
 import sparkdtc.internal.key.{Component, Doubt}
 import sparkdtc.internal.key.HashAlgorithm.Sha256
@@ -136,11 +137,12 @@ private[code] final class Statics(reach: Reach, digestOf: (Any, String, Trail) =
 
   private def include(file: ClassFile, statement: Initialiser#Statement, trail: Trail): Unit =
     if (included.getOrElseUpdate(file, mutable.Set.empty).add(statement)) {
-      reach.body(statement.body, trail.copy(phase = Phase.Initialising(file)))
+      val fields = statement.assigns.flatMap(file.field)
+      val makesSession = fields.exists(field => Sessions.isType(Type.getType(field.node.desc)))
+      val phase = if (makesSession) Phase.MakingSession else Phase.Initialising(file)
+      reach.body(statement.body, trail.copy(phase = phase))
       // The field it assigns may be another name for what it read.
-      for (field <- statement.assigns.flatMap(file.field)) reach.later {
-        if (statement.readsState) need(field, trail)
-      }
+      if (statement.readsState) fields.foreach(field => reach.later(need(field, trail)))
     }
 
   /** Follows direct calls from a statement in search of one of the exposed objects. */
@@ -201,7 +203,7 @@ private[code] final class Statics(reach: Reach, digestOf: (Any, String, Trail) =
       field.node.desc.startsWith("[") == current.isInstanceOf[Array[_]] &&
       cells.corresponds(constants)(java.util.Objects.equals(_, _))
     }
-    val tellsNothing = current == null || Changeable.isSession(current.getClass)
+    val tellsNothing = current == null || Sessions.isClass(current.getClass)
     isSpeltOut || tellsNothing && !field.isVariable
   }
 }

@@ -1,12 +1,16 @@
 package sparkdtc.internal.code
 
 import java.lang.invoke.SerializedLambda
-import java.lang.reflect.{Field => JavaField, Modifier}
+import java.lang.reflect.{Field => JavaField}
+import java.nio.ByteBuffer
 import java.util.IdentityHashMap
 
 import scala.collection.immutable.ArraySeq
 import scala.collection.mutable
 import scala.util.control.NonFatal
+
+import org.apache.spark.SparkEnv
+import org.apache.spark.rdd.PairRDDFunctions
 
 import sparkdtc.internal.key.{Doubt, HashAlgorithm}
 
@@ -33,6 +37,7 @@ private[code] final class ValueWalk(
   private val ordinals = new IdentityHashMap[AnyRef, Integer]
   private val unordered = new IdentityHashMap[AnyRef, Unit]
   private val classes = mutable.HashMap.empty[Class[_], Int]
+  private val openClasses = mutable.HashMap.empty[Class[_], OpenClass]
   private val stack = mutable.Stack.empty[Frame]
 
   def digest(value: Any): Digests = {
@@ -111,7 +116,7 @@ private[code] final class ValueWalk(
     if (!classes.contains(cls)) {
       classes(cls) = classes.size
       val isAnonymous = scope.isOpen(cls) && Names.mayBeAnonymous(cls.getName)
-      Option.when(isAnonymous)(cls).flatMap(ClassFile.of) match {
+      Option.when(isAnonymous)(cls).flatMap(ClassFile.of).filter(_.isAnonymous) match {
         case Some(file) => code.text(file.digest)
         case None       => data.text(cls.getName)
       }
@@ -140,6 +145,8 @@ private[code] final class ValueWalk(
         case (value, 0) if isOpen && lambda.owner.isInstance(value) => Item.Receiver(value)
         case (value, at) if Containers.isSetOrMap(value) && body.exists(Lookups.only(_, at)) =>
           Item.LookedUp(value)
+        case (bytes: Array[Byte], _) if lambda.owner == classOf[PairRDDFunctions[_, _]] =>
+          zeroValue(bytes)
         case (value, _) => value
       }
       stack.push(Frame(captured, isUsers = isOpen))
@@ -151,57 +158,67 @@ private[code] final class ValueWalk(
     if (scope.isOpen(cls)) openInstance(value, item)
     else {
       observer.instance(cls)
-      Containers.of(value).map(elements(value, _, item)).getOrElse(closedInstance(value))
+      Containers.of(value).fold(closedInstance(value))(elements(value, _, item))
     }
   }
 
   private def openInstance(value: AnyRef, item: Any): Unit = {
     val cls = value.getClass
     val layout = Layout.of(cls)
-    val isPartial =
-      Classes.isSuite(cls) || item.isInstanceOf[Item.Receiver] && !layout.isSerializable
+    val facts = openClasses.getOrElseUpdate(cls, new OpenClass(cls, scope))
+    val isPartial = facts.isSuite || item.isInstanceOf[Item.Receiver] && facts.mayBePartial
     if (isPartial) {
       data.tag('p')
       observer.receiver(cls)
       layout.fields.filter(isOpen).foreach(ifRead(value, _))
     } else {
       observer.instance(cls)
-      if (hasVariables(cls)) changeable(value, isUsers = true)
-      val inheritsForm = layout.hasJdkState ||
-        Classes.chain(cls).find(!scope.isOpen(_)).exists(Layout.of(_).writesItself)
-      if (inheritsForm) serialForm(value)
-      fields(value, layout.fields.filter(!inheritsForm || isOpen(_)), isUsers = true)
+      if (facts.hasVariables) changeable(value, isUsers = true)
+      if (facts.inheritsForm) serialForm(value)
+      layout.transient.filter(isOpen).foreach(ifRead(value, _))
+      val kept = if (facts.inheritsForm) layout.kept.filter(isOpen) else layout.kept
+      fields(value, kept ++ driverSide(value, layout), isUsers = true)
     }
   }
 
-  private def closedInstance(value: AnyRef): Unit = {
+  private def closedInstance(value: AnyRef): Unit = value match {
+    case wrapped: ArraySeq[_] => push(Iterator.single(Item.Fixed(wrapped.unsafeArray)))
+    case form: SerializedLambda =>
+      lambda(Nil, Lambda.open(form, Thread.currentThread.getContextClassLoader))
+    case _ if isTuple(value.getClass) => push(value.asInstanceOf[Product].productIterator)
+    case _ =>
+      Generators.volatility(value) match {
+        case Some((does, how)) => observer.doubt(Doubt.Volatile, does, how)
+        case None => Leaves.parts(value).fold(closedFields(value))(parts => push(parts.iterator))
+      }
+  }
+
+  private def closedFields(value: AnyRef): Unit = {
     val cls = value.getClass
     lazy val layout = Layout.of(cls)
-    value match {
-      case wrapped: ArraySeq[_] => push(Iterator.single(Item.Fixed(wrapped.unsafeArray)))
-      case form: SerializedLambda =>
-        lambda(Nil, Lambda.open(form, Thread.currentThread.getContextClassLoader))
-      case _ if Generators.isUnseeded(value) =>
-        val how = s"holds a ${cls.getName} with no seed, or with one above 2^36"
-        observer.doubt(Doubt.Volatile, "draws random numbers without a seed", how)
-      case _ =>
-        Leaves.parts(value) match {
-          case Some(parts) => push(parts.iterator)
-          case None if Classes.isJdk(cls) || layout.hasJdkState || layout.writesItself =>
-            serialForm(value)
-          case None if Boundless(cls.getName) => unknown(s"holds a ${cls.getName}")
-          case None =>
-            val isSparks = cls.getName.startsWith("org.apache.spark.")
-            val kept = if (Sampler(cls.getName)) layout.fields.filter(isSetting) else layout.fields
-            fields(value, kept, stack.top.isUsers && !isSparks)
-        }
+    if (Classes.isJdk(cls) || layout.hasJdkState || layout.writesItself) serialForm(value)
+    else if (Boundless(cls.getName)) unknown(s"holds a ${cls.getName}")
+    else {
+      val counted =
+        if (Sampler(cls.getName)) layout.kept.filter(_.getType.isPrimitive)
+        else layout.kept ++ driverSide(value, layout)
+      fields(value, counted, stack.top.isUsers && !layout.isSparks)
     }
   }
+
+  /** A graph or a model keeps its RDDs and Datasets in transient fields. A block can see those. */
+  private def driverSide(value: AnyRef, layout: Layout): Vector[JavaField] =
+    if (layout.transient.isEmpty || !layout.isAccessible) Vector.empty
+    else {
+      layout.transientInputs.filterNot(isOpen).filter { field =>
+        layout.isSparks || Option(field.get(value)).exists(held => Layout.isSparks(held.getClass))
+      }
+    }
 
   private def contents(singleton: AnyRef): Unit = {
     val cls = singleton.getClass
     ordinals.put(singleton, ordinals.size)
-    if (hasVariables(cls) || Containers.isMutable(cls)) changeable(singleton, isUsers = true)
+    if (new OpenClass(cls, scope).hasVariables || Containers.isMutable(cls)) changeable(singleton, isUsers = true)
     singleton match {
       case items: mutable.Iterable[_] => push(items.iterator)
       case items: java.util.Map[_, _] => push(Iterator.single(new java.util.LinkedHashMap(items)))
@@ -238,13 +255,9 @@ private[code] final class ValueWalk(
       digests.data + digests.code
   }
 
-  private def fields(value: AnyRef, all: Vector[JavaField], isUsers: Boolean): Unit =
+  private def fields(value: AnyRef, counted: Vector[JavaField], isUsers: Boolean): Unit =
     if (!Layout.of(value.getClass).isAccessible) unknown(s"holds a ${value.getClass.getName}")
-    else {
-      val (transient, kept) = all.partition(field => Modifier.isTransient(field.getModifiers))
-      transient.filter(isOpen).foreach(ifRead(value, _))
-      stack.push(Frame(kept.iterator.map(_.get(value)), isUsers))
-    }
+    else stack.push(Frame(counted.iterator.map(_.get(value)), isUsers))
 
   private def ifRead(value: AnyRef, reflected: JavaField): Unit =
     for (field <- scope.field(reflected.getDeclaringClass, reflected.getName) if !field.isBitmap) {
@@ -254,13 +267,6 @@ private[code] final class ValueWalk(
   private def serialForm(value: AnyRef): Unit =
     if (value.isInstanceOf[java.io.Serializable]) push(SerialForm.parts(value).iterator)
     else unknown(s"holds a ${value.getClass.getName}, which is not serialisable")
-
-  private val withVariables = mutable.HashMap.empty[Class[_], Boolean]
-
-  private def hasVariables(cls: Class[_]): Boolean = withVariables.getOrElseUpdate(
-    cls,
-    scope.files(cls).exists(_.fields.exists(field => !field.isStatic && field.isVariable))
-  )
 
   private def isOpen(field: JavaField): Boolean = scope.isOpen(field.getDeclaringClass)
   private def push(items: Iterator[Any]): Unit = stack.push(Frame(items, stack.top.isUsers))
@@ -291,5 +297,10 @@ private[code] object ValueWalk {
 
   /** Spark seeds a sampler's generator anew for each partition, from a seed that it keeps apart. */
   private val Sampler = Glob("org.apache.spark.util.random.*Sampler")
-  private def isSetting(field: JavaField): Boolean = field.getType.isPrimitive
+
+  private val isTuple = Classes.perClass(_.getName.matches("scala\\.(Tuple\\d.*|Some)"))
+
+  /** `aggregateByKey` and `foldByKey` keep their zero as bytes, which hide its class's code. */
+  private def zeroValue(bytes: Array[Byte]): Any =
+    SparkEnv.get.serializer.newInstance().deserialize[Any](ByteBuffer.wrap(bytes))
 }
