@@ -78,7 +78,7 @@ private[code] final class ClosedCalls(reach: Reach) {
 
   /** Counts the library that holds the class, if one does. */
   def library(cls: Class[_]): Unit = scope.origin(cls) match {
-    case Origin.Bundled(jar) => if (libraries.add(jar)) record(jar)(Library.bundled(jar))
+    case Origin.Bundled(jar)      => if (libraries.add(jar)) record(jar)(Library.bundled(jar))
     case Origin.Trusted(location) => withDependencies(location, cls.getClassLoader)
     case Origin.Scanned(location) =>
       if (libraries.add(location)) {

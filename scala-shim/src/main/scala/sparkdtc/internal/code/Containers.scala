@@ -72,11 +72,11 @@ private[code] object Containers {
       case _                                  => null
     }
     value match {
-      case map: collection.Map[_, _]  => Some(Container(header, map, isMap = true))
-      case map: ju.Map[_, _]          => Some(Container(header, map.asScala, isMap = true))
-      case items: Iterable[_]         => Some(Container(header, items, isMap = false))
-      case items: ju.Collection[_]    => Some(Container(header, items.asScala, isMap = false))
-      case _                          => None
+      case map: collection.Map[_, _] => Some(Container(header, map, isMap = true))
+      case map: ju.Map[_, _]         => Some(Container(header, map.asScala, isMap = true))
+      case items: Iterable[_]        => Some(Container(header, items, isMap = false))
+      case items: ju.Collection[_]   => Some(Container(header, items.asScala, isMap = false))
+      case _                         => None
     }
   }
 
@@ -107,10 +107,13 @@ private[code] object Containers {
   }
 
   private val hasCaseHash = Classes.perClass { cls =>
-    ClassFile.of(cls).flatMap(_.method("hashCode()I")).exists(_.code.exists {
-      case call: org.apache.xbean.asm9.tree.MethodInsnNode =>
-        Set("finalizeHash", "_hashCode", "productHash", "caseClassHash")(call.name)
-      case _ => false
-    })
+    ClassFile
+      .of(cls)
+      .flatMap(_.method("hashCode()I"))
+      .exists(_.code.exists {
+        case call: org.apache.xbean.asm9.tree.MethodInsnNode =>
+          Set("finalizeHash", "_hashCode", "productHash", "caseClassHash")(call.name)
+        case _ => false
+      })
   }
 }

@@ -154,8 +154,8 @@ private[code] object DataFlow {
       val size = Type.getType(field.desc).getSize
       val receiver = if (Insn.isStatic(field)) Nil else List(1)
       if (Insn.reads(field)) Effect(receiver, size) else Effect(receiver :+ size, 0)
-    case call: MethodInsnNode => calling(call.desc, call.getOpcode != INVOKESTATIC)
-    case call: InvokeDynamicInsnNode    => calling(call.desc, hasReceiver = false)
+    case call: MethodInsnNode          => calling(call.desc, call.getOpcode != INVOKESTATIC)
+    case call: InvokeDynamicInsnNode   => calling(call.desc, hasReceiver = false)
     case array: MultiANewArrayInsnNode => Effect(List.fill(array.dims)(1), 1)
     case ldc: LdcInsnNode =>
       Effect(Nil, if (ldc.cst.isInstanceOf[Long] || ldc.cst.isInstanceOf[Double]) 2 else 1)

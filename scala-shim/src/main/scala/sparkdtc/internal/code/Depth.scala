@@ -45,5 +45,7 @@ private[code] object Depth {
 
   private val Holders = Glob("scala/collection/immutable/*|scala/Option|scala/Some|scala/Tuple*")
 
-  private val Containers = Glob("scala/collection/*|scala/Option|scala/Some|scala/Tuple*|java/util/*")
+  private val Containers = Glob(
+    "scala/collection/*|scala/Option|scala/Some|scala/Tuple*|java/util/*"
+  )
 }

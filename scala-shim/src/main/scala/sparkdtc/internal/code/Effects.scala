@@ -49,7 +49,9 @@ private[code] object Effects {
 
   /** Rows for a whole class or package are about its methods, so they do not count here. */
   def ofField(cls: Class[_], name: String): Option[Verdict.Doubtful] =
-    perClass(cls)._1.find(_.lists(name)).map(_.verdict).collect { case bad: Verdict.Doubtful => bad }
+    perClass(cls)._1.find(_.lists(name)).map(_.verdict).collect { case bad: Verdict.Doubtful =>
+      bad
+    }
 
   def of(cls: Class[_], name: String, descriptor: String): Verdict = {
     val (candidates, known) = perClass(cls)

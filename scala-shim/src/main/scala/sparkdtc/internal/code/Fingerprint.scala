@@ -26,7 +26,10 @@ private[code] final class Body(val method: Method, val from: Int, val until: Int
   * @param holes
   *   the anonymous methods and classes that the code mentions, in order
   */
-private[code] final class Fingerprint(val local: String, val holes: Seq[Either[Method, ClassFile]]) {
+private[code] final class Fingerprint(
+    val local: String,
+    val holes: Seq[Either[Method, ClassFile]]
+) {
   lazy val digest: String = Fingerprint.deep(this)
 }
 

@@ -30,7 +30,9 @@ private[code] final class Lambda private (form: SerializedLambda, val owner: Cla
 
 private[code] object Lambda {
   private val replacer = Classes.perClass { cls =>
-    cls.getDeclaredMethods.find(method => method.getName == "writeReplace" && method.trySetAccessible)
+    cls.getDeclaredMethods.find(method =>
+      method.getName == "writeReplace" && method.trySetAccessible
+    )
   }
 
   def is(cls: Class[_]): Boolean = cls.isHidden && cls.getName.contains("$$Lambda")

@@ -15,7 +15,8 @@ private[code] final class Layout private (cls: Class[_]) {
     named.sortBy(_.getName) ++ numbered.sortBy(f => order.indexWhere(_.name == f.getName))
   }
 
-  val transient: Vector[JavaField] = fields.filter(field => Modifier.isTransient(field.getModifiers))
+  val transient: Vector[JavaField] =
+    fields.filter(field => Modifier.isTransient(field.getModifiers))
   val kept: Vector[JavaField] = fields.diff(transient)
 
   /** The transient fields that are given, and not worked out from the others when needed. */
@@ -28,7 +29,8 @@ private[code] final class Layout private (cls: Class[_]) {
   val isAccessible: Boolean = fields.forall(_.trySetAccessible())
   val isSparks: Boolean = Layout.isSparks(cls)
   val isSerializable: Boolean = classOf[Serializable].isAssignableFrom(cls)
-  val hasJdkState: Boolean = levels.exists(level => Classes.isJdk(level) && Layout.declaresState(level))
+  val hasJdkState: Boolean =
+    levels.exists(level => Classes.isJdk(level) && Layout.declaresState(level))
 
   /** Whether the class decides for itself what Java serialisation writes. */
   lazy val writesItself: Boolean = classOf[Externalizable].isAssignableFrom(cls) ||

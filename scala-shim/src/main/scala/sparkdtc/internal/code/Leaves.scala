@@ -25,9 +25,9 @@ private[code] object Leaves {
 
   /** The parts that identify an instance of a closed class, if it is one of these. */
   def parts(value: AnyRef): Option[Seq[Any]] = Option(value match {
-    case _: File | _: Path | _: URI | _: URL | _: UUID | _: Charset => Seq(value.toString)
-    case _: java.math.BigDecimal | _: java.math.BigInteger | _: BigInt => Seq(value.toString)
-    case _: java.lang.StringBuilder | _: StringBuffer                  => Seq(value.toString)
+    case _: File | _: Path | _: URI | _: URL | _: UUID | _: Charset           => Seq(value.toString)
+    case _: java.math.BigDecimal | _: java.math.BigInteger | _: BigInt        => Seq(value.toString)
+    case _: java.lang.StringBuilder | _: StringBuffer                         => Seq(value.toString)
     case _: TemporalAccessor | _: TemporalAmount | _: ZoneId if isTime(value) => Seq(value.toString)
     case decimal: BigDecimal      => Seq(decimal.bigDecimal.toString, decimal.mc.toString)
     case locale: Locale           => Seq(locale.toString, locale.toLanguageTag)
@@ -36,7 +36,7 @@ private[code] object Leaves {
     case pattern: Pattern         => Seq[Any](pattern.pattern, pattern.flags)
     case optional: Optional[_]    => optional.stream.toArray.toSeq
     case tag: scala.reflect.api.TypeTags#WeakTypeTag[_] => creator(tag)
-    case format: SimpleDateFormat =>
+    case format: SimpleDateFormat                       =>
       // Its calendar holds the last date it handled, and its century starts from the clock.
       val calendar = format.getCalendar
       Seq[Any](format.toPattern, format.getTimeZone, format.isLenient, calendar.getCalendarType) ++
@@ -59,5 +59,10 @@ private[code] object Leaves {
 
   /** A tag's mirror leads to all of Scala's reflection; its creator's code spells out the type. */
   private def creator(tag: AnyRef): Seq[Any] =
-    Layout.of(tag.getClass).fields.find(_.getName == "tpec").map(field => Seq(field.get(tag))).orNull
+    Layout
+      .of(tag.getClass)
+      .fields
+      .find(_.getName == "tpec")
+      .map(field => Seq(field.get(tag)))
+      .orNull
 }

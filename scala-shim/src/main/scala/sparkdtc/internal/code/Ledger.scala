@@ -38,7 +38,8 @@ private[code] final class Ledger(hash: HashAlgorithm, evidence: Evidence) {
       method.label + method.site(index).fold("")(site => s" ($site)")
     }
     val chain = (user ++ trail.library.map(_.label)).mkString(" reaches ")
-    val subject = if (chain.isEmpty) "it" else if (trail.library.isEmpty) chain else s"$chain, which"
+    val subject =
+      if (chain.isEmpty) "it" else if (trail.library.isEmpty) chain else s"$chain, which"
     val trust = trail.library.fold("") { method =>
       s"; if that is harmless, add ${method.file.cls.getPackageName} to trustedLibraries"
     }

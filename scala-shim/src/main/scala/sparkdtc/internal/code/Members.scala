@@ -55,7 +55,8 @@ private[code] final class Method(val file: ClassFile, val node: MethodNode) {
         other.name == name && (other ne this) && !other.has(ACC_BRIDGE)
       }
       val types = Type.getArgumentTypes(node.desc).map(arg => Names.ofClass(arg.getClassName))
-      Names.ofMember(file.node.name, name) + (if (overloaded) types.mkString("(", ", ", ")") else "")
+      Names.ofMember(file.node.name, name) + (if (overloaded) types.mkString("(", ", ", ")")
+                                              else "")
     }
 
   def line(index: Int): Int = listing.lines.lift(index).getOrElse(0)

@@ -52,10 +52,10 @@ private[code] object Mutators {
       case ("scala/runtime/ScalaRunTime$", "array_update") => position == 1
       case ("scala/util/Sorting$", _)                      => position == 1
       case ("scala/Array$", "copy")                        => position == 3
-      case (_, "copyToArray")                  => position == (if (name.contains('$')) 2 else 1)
-      case ("scala/collection/ArrayOps$", "mapInPlace") => position == 1
-      case _ if position != 0 || isStatic               => false
-      case _ if ScalaOwners(owner)                      => ScalaNames(name) && !Copies(name)
+      case (_, "copyToArray") => position == (if (name.contains('$')) 2 else 1)
+      case ("scala/collection/ArrayOps$", "mapInPlace")         => position == 1
+      case _ if position != 0 || isStatic                       => false
+      case _ if ScalaOwners(owner)                              => ScalaNames(name) && !Copies(name)
       case _ if owner.startsWith("java/io/") && name == "write" => true
       case _ => !ValueOwners(owner) && JavaNames(name)
     }
@@ -78,7 +78,7 @@ private[code] object Mutators {
     Wrappers(owner) && Wrapping(name)
 
   def makesVariable(insn: AbstractInsnNode): Boolean = insn match {
-    case call: MethodInsnNode => Variables(call.owner)
+    case call: MethodInsnNode                          => Variables(call.owner)
     case make: org.apache.xbean.asm9.tree.TypeInsnNode => Variables(make.desc)
     case _                                             => false
   }

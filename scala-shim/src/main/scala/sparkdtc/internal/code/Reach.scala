@@ -88,7 +88,10 @@ private[code] final class Reach(
     (owner, calls) <- virtualCalls.toSeq.sortBy(_._1.getName)
     if !Classes.isLeaf(owner)
     trail <- calls.values.headOption
-  } unknown(trail, s"calls a ${Names.ofClass(owner.getName)}, whose subclass an object file decides")
+  } unknown(
+    trail,
+    s"calls a ${Names.ofClass(owner.getName)}, whose subclass an object file decides"
+  )
 
   /** Runs the task if reachable code reads the field, now or later. */
   def whenRead(field: Field)(task: => Unit): Unit =
@@ -115,7 +118,9 @@ private[code] final class Reach(
           method(target, trail)
         }
       }
-      scope.closedDeclarers(owner, call.name).foreach(closed.call(_, call.name, call.desc, trail, at))
+      scope
+        .closedDeclarers(owner, call.name)
+        .foreach(closed.call(_, call.name, call.desc, trail, at))
     }
 
   private def admit(cls: Class[_], trail: Trail): Unit = {
@@ -208,8 +213,9 @@ private[code] final class Reach(
   /** Whether the lambda made here is the body of a `for` loop. */
   private def runsAtOnce(method: Method, index: Int): Boolean =
     method.code.lift(index + 1).exists {
-      case call: MethodInsnNode => call.name.toLowerCase(java.util.Locale.ROOT).startsWith("foreach")
-      case _                    => false
+      case call: MethodInsnNode =>
+        call.name.toLowerCase(java.util.Locale.ROOT).startsWith("foreach")
+      case _ => false
     }
 }
 

@@ -71,14 +71,14 @@ private[code] final class Scope(settings: CodeSettings) {
     Classes.location(cls) match {
       case None => Origin.Project
       // An assembly holds Spark and the project in one jar.
-      case Some(at) if CoreLocations(at) && CorePackages(name) => Origin.Platform
-      case Some(at) if projectCode(at)                         => Origin.Project
+      case Some(at) if CoreLocations(at) && CorePackages(name)      => Origin.Platform
+      case Some(at) if projectCode(at)                              => Origin.Project
       case Some(at) if projectCode.isEmpty && Files.isDirectory(at) => Origin.Project
-      case Some(_) if name.startsWith("sparkdtc.")             => Origin.Platform
-      case Some(at) if isCoreJar(at) && CorePackages(name)     => Origin.Platform
-      case Some(at) if SparkFolder.contains(at.getParent)      => Origin.Bundled(at)
-      case Some(at) if trusted.exists(name.startsWith)         => Origin.Trusted(at)
-      case Some(at)                                            => Origin.Scanned(at)
+      case Some(_) if name.startsWith("sparkdtc.")                  => Origin.Platform
+      case Some(at) if isCoreJar(at) && CorePackages(name)          => Origin.Platform
+      case Some(at) if SparkFolder.contains(at.getParent)           => Origin.Bundled(at)
+      case Some(at) if trusted.exists(name.startsWith)              => Origin.Trusted(at)
+      case Some(at)                                                 => Origin.Scanned(at)
     }
   }
 }

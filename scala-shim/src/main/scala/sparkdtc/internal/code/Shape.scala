@@ -45,10 +45,10 @@ private[code] object Shape {
 
   /** The classes that annotations name, such as a custom serialiser or a list of subtypes. */
   def classesIn(value: Any): Seq[String] = value match {
-    case tpe: Type                => Names.classesIn(tpe.getDescriptor)
-    case nested: AnnotationNode   => classesIn(nested.values)
+    case tpe: Type                 => Names.classesIn(tpe.getDescriptor)
+    case nested: AnnotationNode    => classesIn(nested.values)
     case values: java.util.List[_] => values.asScala.toSeq.flatMap(classesIn)
-    case _                        => Nil
+    case _                         => Nil
   }
 
   /** Bytecode gives `Option[Int]` and `Option[Long]` the same type. */
@@ -71,10 +71,10 @@ private[code] object Shape {
     if (nodes == null) Nil else nodes.asScala.toSeq
 
   private def show(value: Any): String = value match {
-    case null                     => ""
-    case nested: AnnotationNode   => s"@${nested.desc}(${show(nested.values)})"
+    case null                      => ""
+    case nested: AnnotationNode    => s"@${nested.desc}(${show(nested.values)})"
     case values: java.util.List[_] => values.asScala.map(show).mkString("[", ",", "]")
-    case values: Array[_]         => values.map(show).mkString("[", ",", "]")
-    case other                    => s"${other.toString.length}:$other"
+    case values: Array[_]          => values.map(show).mkString("[", ",", "]")
+    case other                     => s"${other.toString.length}:$other"
   }
 }

@@ -20,7 +20,8 @@ private[code] final class SharedWrites(reach: Reach) {
   private val pending = mutable.Queue.empty[Taint.Seed]
 
   private lazy val trails: Map[Method, Seq[Trail]] =
-    reach.bodies.toSeq.flatMap { case (body, ways) => ways.values.map(body.method -> _) }
+    reach.bodies.toSeq
+      .flatMap { case (body, ways) => ways.values.map(body.method -> _) }
       .groupMap(_._1)(_._2)
 
   private lazy val instructions: Seq[(Method, Int)] =
@@ -74,7 +75,9 @@ private[code] final class SharedWrites(reach: Reach) {
         }
       case call: MethodInsnNode => called(method, index, call, position, taint)
       case lambda: InvokeDynamicInsnNode =>
-        for (call <- Insn.lambdaCall(lambda) if !(taint.staysOnDriver && isShipped(method, index))) {
+        for (
+          call <- Insn.lambdaCall(lambda) if !(taint.staysOnDriver && isShipped(method, index))
+        ) {
           targets(method, call).foreach(pass(_, position, taint))
           if (changes(method, call, position)) changed(method, index, taint)
         }

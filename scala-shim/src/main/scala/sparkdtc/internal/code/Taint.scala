@@ -20,7 +20,8 @@ private[code] final case class Taint(
 
   /** The mark of what is taken out of the value. */
   def element: Option[Taint] =
-    if (wrappers > 0) Some(copy(wrappers = wrappers - 1)) else Option.when(depth == Depth.Deep)(this)
+    if (wrappers > 0) Some(copy(wrappers = wrappers - 1))
+    else Option.when(depth == Depth.Deep)(this)
 }
 
 private[code] object Taint {

@@ -138,7 +138,9 @@ private[code] final class ValueWalk(
       val call = lambda.call
       data.tag('l')
       code.text(lambda.kind)
-      code.text(body.fold(s"${call.getOpcode} ${call.owner}.${call.name}${call.desc}")(_.body.digest))
+      code.text(
+        body.fold(s"${call.getOpcode} ${call.owner}.${call.name}${call.desc}")(_.body.digest)
+      )
       interfaces.foreach(observer.instance)
       observer.lambda(lambda)
       val captured = lambda.captured.iterator.zipWithIndex.map {
@@ -218,7 +220,8 @@ private[code] final class ValueWalk(
   private def contents(singleton: AnyRef): Unit = {
     val cls = singleton.getClass
     ordinals.put(singleton, ordinals.size)
-    if (new OpenClass(cls, scope).hasVariables || Containers.isMutable(cls)) changeable(singleton, isUsers = true)
+    if (new OpenClass(cls, scope).hasVariables || Containers.isMutable(cls))
+      changeable(singleton, isUsers = true)
     singleton match {
       case items: mutable.Iterable[_] => push(items.iterator)
       case items: java.util.Map[_, _] => push(Iterator.single(new java.util.LinkedHashMap(items)))
@@ -234,14 +237,21 @@ private[code] final class ValueWalk(
     if (isSorted && isLookedUp) unordered.put(value, ())
     val ordered =
       if (!isSorted) container.elements.iterator
-      else container.elements.iterator.map(e => sortKey(e) -> e).toVector.sortBy(_._1).iterator.map(_._2)
-    val flat = if (container.isMap) ordered.flatMap(_.asInstanceOf[Product].productIterator) else ordered
+      else
+        container.elements.iterator
+          .map(e => sortKey(e) -> e)
+          .toVector
+          .sortBy(_._1)
+          .iterator
+          .map(_._2)
+    val flat =
+      if (container.isMap) ordered.flatMap(_.asInstanceOf[Product].productIterator) else ordered
     push(Iterator.single(container.header) ++ flat)
   }
 
   /** Any order is sound, because the elements are then walked in it. A tie can only cost a miss. */
   private def sortKey(element: Any): String = element match {
-    case _: String | _: Number        => element.toString
+    case _: String | _: Number              => element.toString
     case (key @ (_: String | _: Number), _) => key.toString
     case _ =>
       val glance = new Observer {

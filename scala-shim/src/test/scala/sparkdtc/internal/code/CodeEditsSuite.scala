@@ -48,8 +48,14 @@ class CodeEditsSuite extends EditTable {
   changes("the type of a constant", "(x: Int) => «1¦1L»: Any")
   changes("the text around an interpolation", """(x: Int) => s"«a¦b»$x" """)
   changes("a nested lambda", "(xs: Seq[Seq[Int]]) => xs.map(_.map(_ + «1¦2»))")
-  changes("the exception caught", "(s: String) => try s.toInt catch { case _: «Error¦Exception» => 0 }")
-  changes("a case of a switch", "(x: Int) => x match { case 1 => 5; case «20¦30» => 6; case _ => 7 }")
+  changes(
+    "the exception caught",
+    "(s: String) => try s.toInt catch { case _: «Error¦Exception» => 0 }"
+  )
+  changes(
+    "a case of a switch",
+    "(x: Int) => x match { case 1 => 5; case «20¦30» => 6; case _ => 7 }"
+  )
   changes(
     "two lambdas swapped",
     "(xs: Seq[Int]) => xs.map(«_ + 1¦_ * 2»).map(«_ * 2¦_ + 1»)"
@@ -91,9 +97,16 @@ class CodeEditsSuite extends EditTable {
   )
   changes("an override's body", rules.replace("x + base", "x «+¦-» base") + using("new A"))
   changes("a trait's method", rules.replace("= 1", "= «1¦2»") + using("new A"))
-  changes("a new override", rules + "; class B extends A { «¦override def base = 2» }" + using("new B"))
-  changes("a trait's method behind a lambda", rules.replace("= 1", "= «1¦2»")
-    .replace("x + base }", "x }") + using("x => x").replace("r(x)", "r(x) + r.base"))
+  changes(
+    "a new override",
+    rules + "; class B extends A { «¦override def base = 2» }" + using("new B")
+  )
+  changes(
+    "a trait's method behind a lambda",
+    rules
+      .replace("= 1", "= «1¦2»")
+      .replace("x + base }", "x }") + using("x => x").replace("r(x)", "r(x) + r.base")
+  )
   keeps(
     "a subclass that is never made",
     rules + "; class B extends Rule { def apply(x: Int) = «1¦2» }" + using("new A")
@@ -147,8 +160,14 @@ class CodeEditsSuite extends EditTable {
       object Main { def step: Any = new C(0) }"""
   )
 
-  for ((edit, field) <- Seq("added" -> "a: Int«¦, b: Int»", "renamed" -> "«a¦b»: Int",
-      "retyped" -> "a: «Int¦Long»", "retyped inside" -> "a: Seq[«String¦BigInt»]")) {
+  for (
+    (edit, field) <- Seq(
+      "added" -> "a: Int«¦, b: Int»",
+      "renamed" -> "«a¦b»: Int",
+      "retyped" -> "a: «Int¦Long»",
+      "retyped inside" -> "a: Seq[«String¦BigInt»]"
+    )
+  ) {
     changes(
       s"a field $edit in a class that is only named",
       s"""case class In($field); case class Out(in: Option[In])
@@ -202,7 +221,10 @@ class CodeEditsSuite extends EditTable {
       object Main { def step: Any = new S().block }"""
   keeps(
     "another test, and a field that a block does not read",
-    suite("""val n = 1; val m = «1¦2»; «¦lazy val z = 1;» test("t") { assert(System.nanoTime > «0¦1») }""", "n")
+    suite(
+      """val n = 1; val m = «1¦2»; «¦lazy val z = 1;» test("t") { assert(System.nanoTime > «0¦1») }""",
+      "n"
+    )
   )
   keeps(
     "another test of a serialisable suite",
@@ -241,7 +263,9 @@ class CodeEditsSuite extends EditTable {
   }
 
   private val chain = program(
-    (0 until 1500).map(n => s"def f$n(x: Int): Int = f${n + 1}(x)").mkString("object C {\n", "\n", "") +
+    (0 until 1500)
+      .map(n => s"def f$n(x: Int): Int = f${n + 1}(x)")
+      .mkString("object C {\n", "\n", "") +
       "; def f1500(x: Int) = x + «1¦2» }; object Main { def step: Any = (x: Int) => C.f0(x) }"
   )
   test("a long call chain needs no deep stack") {

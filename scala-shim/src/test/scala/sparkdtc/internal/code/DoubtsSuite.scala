@@ -46,14 +46,19 @@ class DoubtsSuite extends EditTable {
     task("sys.env.get(s)") -> "environment",
     task("sys.props(s)") -> "property",
     task("Integer.getInteger(s)") -> "property",
-    sharing("""val home = System.getenv("HOME"); val dir = home + "/x"""", "C.dir") -> "environment",
+    sharing(
+      """val home = System.getenv("HOME"); val dir = home + "/x"""",
+      "C.dir"
+    ) -> "environment",
     sharing("""lazy val home = sys.env("HOME")""", "C.home") -> "environment",
     task("scala.io.Source.fromFile(s).mkString") -> "file",
     task("new java.io.FileReader(s)") -> "file",
     task("new java.io.File(s).exists") -> "file",
     task("java.nio.file.Files.readString(java.nio.file.Paths.get(s))") -> "file",
     task("new java.util.Scanner(new java.io.File(s))") -> "file",
-    task("new com.fasterxml.jackson.databind.ObjectMapper().readTree(new java.io.File(s))") -> "file",
+    task(
+      "new com.fasterxml.jackson.databind.ObjectMapper().readTree(new java.io.File(s))"
+    ) -> "file",
     task("new org.apache.hadoop.fs.Path(s).getFileSystem(null)") -> "file",
     task("new java.net.Socket(s, 1)") -> "network",
     task("new java.net.URL(s).openStream") -> "network",
@@ -95,7 +100,10 @@ class DoubtsSuite extends EditTable {
     sharing("val next = { var n = 0; () => { n += 1; n } }", "C.next()") -> "a var in C",
     sharing("val ids = Iterator.from(0)", "C.ids.next()") -> "C.ids",
     sharing("var n = 0; val f = (x: Int) => n += x", "C.f(1)") -> "C.n",
-    sharing("val b = mutable.Buffer(1); object P { val k = { b += 2; 1 }; def f = 1 }", "C.P.f + C.b.sum") -> "C.b",
+    sharing(
+      "val b = mutable.Buffer(1); object P { val k = { b += 2; 1 }; def f = 1 }",
+      "C.P.f + C.b.sum"
+    ) -> "C.b",
     "var n = 0; () => n += 1" -> "block",
     "val b = scala.collection.mutable.Buffer(1); () => Seq(1).foreach(b += _)" -> "block",
     """class S extends org.scalatest.funsuite.AnyFunSuite { var n = 0; def block = () => n += 1 }
@@ -120,7 +128,10 @@ class DoubtsSuite extends EditTable {
     "object N { @native def f(): Int }; object Main { def step: Any = () => N.f() }" -> "native"
   )
 
-  trusts("regexes", sharing("""val R = "(a+)".r""", """s match { case C.R(a) => a.replaceAll("a", "") }"""))
+  trusts(
+    "regexes",
+    sharing("""val R = "(a+)".r""", """s match { case C.R(a) => a.replaceAll("a", "") }""")
+  )
   trusts(
     "java.time",
     sharing(
@@ -166,15 +177,20 @@ class DoubtsSuite extends EditTable {
   )
   trusts(
     "streams in memory, and files as names",
-    task("""val w = new java.io.StringWriter; new java.io.PrintWriter(w).print(s)
+    task(
+      """val w = new java.io.StringWriter; new java.io.PrintWriter(w).print(s)
       new java.io.File(s).getName + java.net.URLDecoder.decode(s, "UTF-8") + java.sql.Date.valueOf(s) +
-        new java.net.URL(s).getHost + s.getBytes(java.nio.charset.StandardCharsets.UTF_8) + sys.error(s)""")
+        new java.net.URL(s).getHost + s.getBytes(java.nio.charset.StandardCharsets.UTF_8) + sys.error(s)"""
+    )
   )
   trusts(
     "a seeded generator",
     task("new scala.util.Random(org.apache.spark.TaskContext.getPartitionId()).shuffle(s.toList)")
   )
-  trusts("a captured generator with a seed", "val r = new scala.util.Random(7); (x: Int) => r.nextInt()")
+  trusts(
+    "a captured generator with a seed",
+    "val r = new scala.util.Random(7); (x: Int) => r.nextInt()"
+  )
   trusts(
     "changes to a task's own state",
     "var n = 0; val b = scala.collection.mutable.Buffer(1); (x: Int) => { n += 1; b += x }"
@@ -216,7 +232,9 @@ class DoubtsSuite extends EditTable {
     )
   }
 
-  private val frozen = program("val r = new java.security.SecureRandom; (x: Int) => r.nextInt(«1¦2»)")
+  private val frozen = program(
+    "val r = new java.security.SecureRandom; (x: Int) => r.nextInt(«1¦2»)"
+  )
   test("a doubted key is still stable and still follows edits, so that it can be frozen") {
     val digests = Seq(before, before, after).map(Snippets.key(frozen, _).digest)
     assert(digests(0) == digests(1) && digests(1) != digests(2))

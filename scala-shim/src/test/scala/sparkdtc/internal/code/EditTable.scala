@@ -16,7 +16,9 @@ abstract class EditTable extends AnyFunSuite {
     Snippets.compile(sources.toSeq.map { case (name, text) => name -> Snippets.before(text) })
 
   protected lazy val after: Path = Snippets.compile(
-    sources.toSeq.collect { case (name, text) if text.contains('«') => name -> Snippets.after(text) }
+    sources.toSeq.collect {
+      case (name, text) if text.contains('«') => name -> Snippets.after(text)
+    }
   )
 
   /** Adds a program and gives its package. A bare expression stands for `Main.step`. */

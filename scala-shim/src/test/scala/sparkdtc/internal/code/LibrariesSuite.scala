@@ -33,7 +33,12 @@ class LibrariesSuite extends AnyFunSuite {
     Seq(first)
   )
 
-  private def jar(classes: Path, name: String, at: Path = Snippets.folder(), time: Long = 0): Path = {
+  private def jar(
+      classes: Path,
+      name: String,
+      at: Path = Snippets.folder(),
+      time: Long = 0
+  ): Path = {
     val file = at.resolve(s"$name-1.0.jar")
     Using.resource(new JarOutputStream(Files.newOutputStream(file))) { out =>
       for (member <- Using.resource(Files.list(classes.resolve(name)))(_.toList.asScala)) {
@@ -78,7 +83,9 @@ class LibrariesSuite extends AnyFunSuite {
   test("an effect in a library is doubted from the user's line, until the library is trusted") {
     val libraries = Seq(jar(first, "acme"), jar(first, "base"))
     val reasons = Snippets.key("clock", project, libraries).doubts.map(_.reason)
-    assert(reasons.exists(_.contains("(Job.scala:1) reaches Acme.now, which calls System.nanoTime")))
+    assert(
+      reasons.exists(_.contains("(Job.scala:1) reaches Acme.now, which calls System.nanoTime"))
+    )
     assert(reasons.exists(_.endsWith("add acme to trustedLibraries")))
     assert(Snippets.key("clock", project, libraries, Seq("acme")).doubts.isEmpty)
   }
@@ -103,7 +110,9 @@ class LibrariesSuite extends AnyFunSuite {
   }
 
   test("a folder of resources is doubted") {
-    assert(Snippets.key("folder", project, resources("a")).doubts.map(_.kind) == Seq(Doubt.External))
+    assert(
+      Snippets.key("folder", project, resources("a")).doubts.map(_.kind) == Seq(Doubt.External)
+    )
   }
 
   private def fromJava(members: String): Seq[Keyed] = {
@@ -127,17 +136,37 @@ class LibrariesSuite extends AnyFunSuite {
 
   for (
     (edit, members, keys) <- Seq(
-      ("a renumbered anonymous class", step("""«¦new Object() {};» int «a¦b» = "x".length();
-        return new F() { public Object of(int x) { return x + «a¦b»; } }"""), 1),
-      ("a record's method", "record R(int n) { int up() { return n + «1¦2»; } }" +
-        step("""return (F) x -> "n" + new R(x).up()"""), 2),
-      ("an enum's argument", "enum E { A(«1¦2»); final int n; E(int n) { this.n = n; } }" +
-        step("E e = E.A; return (F) x -> e.n"), 2),
+      (
+        "a renumbered anonymous class",
+        step("""«¦new Object() {};» int «a¦b» = "x".length();
+        return new F() { public Object of(int x) { return x + «a¦b»; } }"""),
+        1
+      ),
+      (
+        "a record's method",
+        "record R(int n) { int up() { return n + «1¦2»; } }" +
+          step("""return (F) x -> "n" + new R(x).up()"""),
+        2
+      ),
+      (
+        "an enum's argument",
+        "enum E { A(«1¦2»); final int n; E(int n) { this.n = n; } }" +
+          step("E e = E.A; return (F) x -> e.n"),
+        2
+      ),
       ("a static set on the driver", "static int n;" + step("n = «1¦2»; return (F) x -> n"), 2),
-      ("a private static set by a nested class", "private static int n; static class S { S(int v) { n = v; } }" +
-        step("new S(«1¦2»); return (F) x -> n"), 2),
-      ("a constructor reference", "static class C { int n; C(int x) { n = x + «1¦2»; } }" +
-        step("return (F) C::new"), 2)
+      (
+        "a private static set by a nested class",
+        "private static int n; static class S { S(int v) { n = v; } }" +
+          step("new S(«1¦2»); return (F) x -> n"),
+        2
+      ),
+      (
+        "a constructor reference",
+        "static class C { int n; C(int x) { n = x + «1¦2»; } }" +
+          step("return (F) C::new"),
+        2
+      )
     )
   ) {
     test(s"in Java, $edit gives $keys key(s)") {

@@ -17,19 +17,28 @@ class StateEditsSuite extends EditTable {
   changes("a val in a try", reading("val n = try «1¦2» catch { case _: Error => 0 }", "C.n"))
   changes("a lazy val", reading("lazy val n = «1¦2»", "C.n"))
   changes("a function in a val", reading("val f = (x: Int) => x + «1¦2»", "C.f(x)"))
-  changes("a trait's val", reading("", "C.n", parents = "extends T") + "; trait T { val n = «1¦2» }")
+  changes(
+    "a trait's val",
+    reading("", "C.n", parents = "extends T") + "; trait T { val n = «1¦2» }"
+  )
   changes(
     "a superclass's argument",
     reading("", "C.n", parents = "extends B(«1¦2»)") + "; class B(val n: Int)"
   )
-  changes("a statement that fills a val", reading("val m = mutable.Map(1 -> 1); m(2) = «1¦2»", "C.m(x)"))
+  changes(
+    "a statement that fills a val",
+    reading("val m = mutable.Map(1 -> 1); m(2) = «1¦2»", "C.m(x)")
+  )
   changes(
     "a loop that fills a val",
     reading("val a = new Array[Int](3); for (i <- 0 to 2) a(i) = i * «1¦2»", "C.a(x)")
   )
   changes(
     "another val that fills it through a method",
-    reading("val b = mutable.Buffer(1); def add(n: Int) = { b += n; n }; val k = add(«1¦2»)", "C.b(x)")
+    reading(
+      "val b = mutable.Buffer(1); def add(n: Int) = { b += n; n }; val k = add(«1¦2»)",
+      "C.b(x)"
+    )
   )
   changes(
     "another val that fills it through an alias",
@@ -70,7 +79,10 @@ class StateEditsSuite extends EditTable {
     reading("val n = «1¦2»", "C.n", "C.main(Array())", "extends App")
   )
 
-  keeps("an unrelated val", reading("val a = «1¦{ val t = 2; t * t }»; val n = { val u = 3; u }", "C.n"))
+  keeps(
+    "an unrelated val",
+    reading("val a = «1¦{ val t = 2; t * t }»; val n = { val u = 3; u }", "C.n")
+  )
   keeps("an unrelated pattern", reading("«¦val (p, q) = (1, 2);» val (a, b) = (3, 4)", "C.b"))
   keeps("an unrelated lazy val", reading("«¦lazy val a = 1;» lazy val n = 2", "C.n"))
   keeps(
@@ -126,7 +138,10 @@ class StateEditsSuite extends EditTable {
   keeps("a transient field that is not read", transient("m"))
 
   private val reordered = "val s = «Set(1, 2, 3)¦Set(3, 2, 1)»; "
-  keeps("the order of a set used for lookups", reordered + "(xs: Seq[Int]) => xs.filter(s.contains)")
+  keeps(
+    "the order of a set used for lookups",
+    reordered + "(xs: Seq[Int]) => xs.filter(s.contains)"
+  )
   keeps(
     "the order of a hash map used for lookups in a helper",
     """object H { def f(m: java.util.Map[Int, Int], x: Int) = m.getOrDefault(x, 0) }
@@ -152,8 +167,11 @@ class StateEditsSuite extends EditTable {
   )
 
   private val counted = program(
-    reading("var v = 1; val n = 1", "C.v + C.n + a(0) + b(0) + k",
-      "val a = Array(1); val b = mutable.Buffer(1); var k = 1")
+    reading(
+      "var v = 1; val n = 1",
+      "C.v + C.n + a(0) + b(0) + k",
+      "val a = Array(1); val b = mutable.Buffer(1); var k = 1"
+    )
   )
   test("captured vars, mutable collections and project vars are counted, and arrays are not") {
     assert(certain(counted, before).mutables == 3)
