@@ -2,6 +2,7 @@
 
 import os
 import sys
+from importlib.machinery import PathFinder
 
 
 def _prefer_unpacked_pyspark() -> None:
@@ -11,8 +12,6 @@ def _prefer_unpacked_pyspark() -> None:
         parent, name = os.path.split(package)
         if name != "pyspark" or not os.path.isfile(os.path.join(package, "__init__.py")):
             continue
-        from importlib.machinery import PathFinder
-
         rest = [entry for entry in sys.path if not entry.endswith(("pyspark.zip", ".jar"))]
         found = PathFinder.find_spec("pyspark", rest)
         if found is not None and found.origin == os.path.join(package, "__init__.py"):
@@ -23,7 +22,7 @@ def _prefer_unpacked_pyspark() -> None:
 
 
 if __name__ == "__main__":
-    del sys.path[0]
+    sys.path[:] = [entry for entry in sys.path if entry != os.path.dirname(__file__)]
     _prefer_unpacked_pyspark()
 
     from sparkdtc.runner.main import main

@@ -17,7 +17,9 @@ private[sparkdtc] object Sessions {
   def live(): SparkSession = {
     val configured = new SparkConf()
     // On a live session, the builder would overwrite what its maker chose.
-    val missing = Defaults.filter { case (key, _) => SparkEnv.get == null && !configured.contains(key) }
+    val missing = Defaults.filter { case (key, _) =>
+      SparkEnv.get == null && !configured.contains(key)
+    }
     Events.emit("phase", "phase" -> "set-up")
     try SparkSession.builder().config(missing.toMap[String, Any]).getOrCreate()
     finally Events.emit("phase", "phase" -> "body")

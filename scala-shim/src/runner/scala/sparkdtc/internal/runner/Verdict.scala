@@ -54,7 +54,7 @@ private[runner] object Verdict {
   /** An assertion speaks for itself. Otherwise the root cause leads, since Spark wraps deeply. */
   private def describe(failure: Throwable): String = failure match {
     case assertion: TestFailedException if assertion.message.isDefined => assertion.message.get
-    case _                                                             =>
+    case _ =>
       val causes = Iterator.iterate(failure)(_.getCause).takeWhile(_ != null).take(MaxCauses).toSeq
       val outer = headline(failure).linesIterator.nextOption().getOrElse("")
       val addsNothing = causes.size == 1 || outer.contains("Job aborted due to stage failure")

@@ -44,7 +44,8 @@ private[runner] final class JobRecorder extends SparkListener {
     jobs.remove(event.jobId).foreach { job =>
       val stages = job.ran.map { stage =>
         val rdds = stage.rddInfos.sortBy(_.id).map(_.callSite.take(MaxTextLength)).distinct
-        Json.obj("name" -> stage.name.take(MaxTextLength), "tasks" -> stage.numTasks, "rdds" -> rdds)
+        Json
+          .obj("name" -> stage.name.take(MaxTextLength), "tasks" -> stage.numTasks, "rdds" -> rdds)
       }
       Events.emit(
         "job",
