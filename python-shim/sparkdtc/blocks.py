@@ -15,8 +15,7 @@ from pyspark.sql import SparkSession
 from pyspark.sql.classic.dataframe import DataFrame
 from pyspark.sql.utils import is_remote
 
-from sparkdtc import bridge, fingerprint, options
-from sparkdtc.fingerprint import shipped
+from sparkdtc import bridge, options
 from sparkdtc.rows import Rows
 
 Result = TypeVar("Result")
@@ -51,7 +50,9 @@ def checkpointed(
             bridge.bypass_on_connect(connected, chosen)
         return function(*arguments)
 
-    found = fingerprint.of_block(function, inputs, bridge.settings())
+    from sparkdtc import fingerprint, keyer
+
+    found = fingerprint.of_block(function, inputs, keyer.settings())
     session = found.session or SparkSession._activeSession or SparkSession._instantiatedSession
     block = engine.openBlock(
         context._jsc,
@@ -98,7 +99,8 @@ def _finish(result: object, batches: Any, block: Any) -> object:
         return result
     deserializer, partitioner = result._jrdd_deserializer, result.partitioner
     attachment = cloudpickle.dumps((deserializer, partitioner))
-    if any(name.name == "_from_id" for name in shipped.load(attachment).imports):
+    # A broadcast pickles as a call of this function with its id, which another process lacks.
+    if b"_from_id" in attachment:
         block.finishOther("Its partition function holds a broadcast. Capture the value instead.")
         return result
     stored = block.finishRdd(batches, base64.b64encode(attachment).decode(), Rows(deserializer))

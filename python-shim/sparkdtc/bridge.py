@@ -15,10 +15,9 @@ from typing import Any
 
 from py4j import protocol
 from py4j.java_gateway import JavaClass
-from pyspark import SparkContext, SparkFiles
+from pyspark import SparkContext
 from pyspark.java_gateway import ensure_callback_server_started
 
-from sparkdtc import broadcasts, fingerprint
 from sparkdtc.options import Options
 
 STORE = "spark.dtc.store"
@@ -29,29 +28,11 @@ _NO_SHIM = (
     "Run with the harness command, or add it to spark.driver.extraClassPath."
 )
 _CONNECT = "Spark Connect hides the plan from the client. Use a classic session."
-_IMPORTED_NS = time.time_ns()
+IMPORTED_NS = time.time_ns()
 
 _log = logging.getLogger("sparkdtc")
 _lock = threading.RLock()
 _engines: weakref.WeakKeyDictionary[Any, Any] = weakref.WeakKeyDictionary()
-_settings: weakref.WeakKeyDictionary[SparkContext, fingerprint.Settings]
-_settings = weakref.WeakKeyDictionary()
-
-
-class Keyer:
-    """It holds no context, so that one keyer serves all the contexts of a JVM."""
-
-    class Java:
-        implements = ("org.apache.spark.sql.dtc.PythonKeyer",)
-
-    def command(self, pickled: bytes) -> str:
-        return fingerprint.of_command(bytes(pickled), settings()).to_json()
-
-    def data(self, batch: bytes) -> str:
-        return fingerprint.of_data(bytes(batch), settings()).to_json()
-
-    def environment(self) -> str:
-        return json.dumps(fingerprint.environment())
 
 
 def store_is_configured(context: SparkContext | None = None) -> bool:
@@ -72,6 +53,9 @@ def engine_for(context: SparkContext, mark: Options | None = None) -> Any | None
                 if mark:
                     bypass(mark, _NO_SHIM, context._conf.get(_MODE))
                 return None
+            # Workers and production jobs import this package too, and never make a key.
+            from sparkdtc.keyer import Keyer
+
             _accept_callbacks(gateway)
             engine.install(Keyer())
             _engines[gateway] = engine
@@ -101,22 +85,6 @@ def install_when_context_starts() -> None:
         SparkContext._do_init = starting  # type: ignore[method-assign,assignment]
     if SparkContext._active_spark_context is not None:
         engine_for(SparkContext._active_spark_context)
-
-
-def settings() -> fingerprint.Settings:
-    context = SparkContext._active_spark_context
-    if context is None:
-        return fingerprint.Settings(started_ns=_IMPORTED_NS)
-    if context not in _settings:
-        trusted = context._conf.get("spark.dtc.trustedLibraries") or ""
-        _settings[context] = fingerprint.Settings(
-            trusted_libraries=tuple(trusted.replace(",", " ").split()),
-            digest_cache=context._conf.get("spark.dtc.digestCache"),
-            started_ns=min(_IMPORTED_NS, context.startTime * 1_000_000),
-            spark_files=SparkFiles.getRootDirectory(),
-            read_broadcast=broadcasts.read,
-        )
-    return _settings[context]
 
 
 def java_rdd(handle: Any) -> Any:

@@ -39,6 +39,14 @@ EDITS = {
             def «old¦new»(x): return x
             return frame.select(F.udf(«old¦new»)("a"))
     """,
+    "a field that a capture's pickle leaves out": """
+        class Config:
+            def __getstate__(self): return {}
+        def build():
+            config = Config()
+            config.limit = «1¦2»
+            return lambda frame: frame.limit(config.limit)
+    """,
     "a method that is the block": """
         class Job:
             def run(self, frame): return frame.limit(«1¦2»)

@@ -158,6 +158,18 @@ EDITS = {
             def total(self): return «1¦2»
         step = lambda x: Row()
     """,
+    "a helper that is named like a test": """
+        class TestJob:
+            def test_value(self): return «1¦2»
+        def build(job=TestJob()): return lambda x: job.test_value()
+    """,
+    "a line that a traceback shows": """
+        import traceback«¦
+        »
+        def step(x):
+            try: return int(x)
+            except ValueError: return traceback.format_exc()
+    """,
     "a metaclass": """
         class Meta(type):
             def __call__(cls): return «1¦2»

@@ -38,6 +38,7 @@ EXPRESSIONS = {
         "x.sample(2, random_state=1).query('a > 1').to_csv(index=False)",
         "Row(a=x.open, b=x.exists, c=x.now, d=x.replace('a', 'b'))",
         "getattr(x, 'name', None) or type(x).__name__",
+        "pd.read_csv(io.StringIO(x))",
         "TaskContext.get().partitionId()",
     ],
     "volatile": [
@@ -181,6 +182,13 @@ VOLATILE = {
             tools = types.SimpleNamespace(clock=time.time)
             return lambda x: tools.clock()
     """,
+    "a clock inherited from a library's class": """
+        import datetime
+        class Moment(datetime.datetime):
+            @classmethod
+            def current(cls): return cls.now()
+        step = lambda x: Moment.current()
+    """,
     "a default factory": """
         import dataclasses, uuid
         @dataclasses.dataclass
@@ -275,6 +283,21 @@ EFFECT = {
         import state
         def step(x): state.last = x
         # file: state.py
+    """,
+    "a variable of a module that the driver has not imported": """
+        def step(x):
+            from late import SEEN
+            SEEN.add(x)
+        # file: late.py
+        SEEN = set()
+    """,
+    "the same, from inside that module": """
+        def step(x):
+            import late
+            late.note(x)
+        # file: late.py
+        SEEN = set()
+        def note(x): SEEN.add(x)
     """,
     "a mutable default": "def step(x, seen=[]): seen.append(x)",
     "a cell that lives in a module": """
@@ -378,6 +401,18 @@ SOUND = {
         # file: helpers.py
         def sample(x): return x
         def now(): return 0
+    """,
+    "functions named like mutators, in modules that the driver has not imported": """
+        def step(x):
+            from pkg.late import add
+            import pkg.late
+            return add(x) + pkg.late.add(x)
+        # file: pkg/late.py
+        import numpy as np
+        from . import other
+        def add(x): return np.append(x, other.update(x))
+        # file: pkg/other.py
+        def update(x): return x
     """,
     "set-up at the top of a test file": """
         import logging, os, sys

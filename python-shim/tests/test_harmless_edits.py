@@ -132,6 +132,18 @@ EDITS = {
             days = {date(2020, 1, day) for day in «range(1, 20)¦range(19, 0, -1)»}
             return lambda x: x in days
     """,
+    "the order of a set of classes, which is that of their addresses": """
+        class A: pass
+        class B: pass
+        def build():
+            kinds = set(«[A, B]¦[B, A]»)
+            return lambda x: isinstance(x, tuple(kinds))
+    """,
+    "an unrelated annotated global": """
+        LIMIT: int = 3
+        «¦OTHER: str = "a"»
+        def step(x): return x < LIMIT
+    """,
     "an unrelated broadcast": """
         from projects import broadcast
         def build():

@@ -41,6 +41,14 @@ const BYPASSED = {
   "a block that returns a number": "of type int",
 };
 
+/** By Spark's own job records. */
+function readsParallelizedRows(result: RunRecord["tests"][number]): boolean {
+  return result.jobs
+    .filter((job) => job.description !== "plain")
+    .flatMap((job) => job.stages.flatMap((stage) => stage.rdds))
+    .some((rdd) => rdd.startsWith("readRDDFromFile"));
+}
+
 describe("PySpark results, stored by one process and restored by the next", () => {
   const runs: RunRecord[] = [];
 
@@ -73,13 +81,7 @@ describe("PySpark results, stored by one process and restored by the next", () =
       [{ outcome: "miss" }],
       [{ outcome: "hit" }],
     ]);
-    const readsSource = results.map((result) =>
-      result.jobs
-        .filter((job) => !/^(plain|dtc:)/.test(job.description ?? ""))
-        .flatMap((job) => job.stages.flatMap((stage) => stage.rdds))
-        .some((rdd) => /readRDDFromFile|textFile/.test(rdd)),
-    );
-    expect(readsSource[1]).toBe(false);
+    expect(results.map(readsParallelizedRows)[1]).toBe(false);
   });
 
   test.each(Object.entries(BYPASSED))("bypasses %s", (title, cause) => {
@@ -88,6 +90,11 @@ describe("PySpark results, stored by one process and restored by the next", () =
         { outcome: "bypass", reason: expect.stringContaining(cause) },
       ]);
     }
+  });
+
+  test("reads the source on a miss and not on a hit", () => {
+    const results = resultsOf("R05 a hash partitioner");
+    expect(results.map(readsParallelizedRows)).toEqual([true, false]);
   });
 
   test("reports a checkpoint under its variable, with rows rather than batches", () => {

@@ -23,9 +23,7 @@ from sparkdtc.fingerprint.walk import MAX_OBJECTS, Settings, TooLargeError, Walk
 
 __all__ = ["Fingerprint", "Settings", "environment", "of_block", "of_command", "of_data"]
 
-# Spark converts the arguments of a UDF with these, whether or not its code names them.
-_UDF_LIBRARIES = ("numpy", "pandas", "pyarrow")
-_LARGE_BATCH = 1 << 16
+_LARGE_BATCH = 1 << 13
 
 
 def environment() -> dict[str, str]:
@@ -54,8 +52,7 @@ def of_command(pickled: bytes, settings: Settings) -> Fingerprint:
 
 def _start_udf(walk: Walk, function: object) -> None:
     walk.keeps_rows = False
-    for library in _UDF_LIBRARIES:
-        walk.modules.library(library)
+    walk.spark.udf()
     for layer in objects.layers(function):
         # The plan can pass arguments by name, and then swapping two names changes the result.
         code = layer.__code__

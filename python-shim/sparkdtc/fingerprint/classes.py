@@ -53,10 +53,11 @@ class Classes:
         walk.values.add(found.bases if shipped else found.__bases__, place)
         walk.labels.doc(members.get("__doc__"), place)
         for key, member in members.items():
-            task = partial(self._member, found, key, member, place, key in (methods or ()))
-            if methods and key in methods and not _is_implicit(key):
+            held = key in (methods or ()) or _is_test(found, key, member)
+            task = partial(self._member, found, key, member, place, held)
+            if held and not _is_implicit(key):
                 self._unnamed.append((key, task))
-            elif _counts(key, member, name):
+            elif _counts(key, member):
                 task()
 
     def add_named_methods(self) -> bool:
@@ -80,7 +81,7 @@ class Classes:
             if not isinstance(function, FunctionType):
                 if _is_active(member):
                     return None
-            elif self._is_generated(key, function):
+            elif self._is_generated(key, function) or _is_test(found, key, member):
                 continue
             elif function.__code__.co_name != key or key in _MAKE_INSTANCES or _is_active(member):
                 return None
@@ -151,13 +152,17 @@ def _gives_itself_away(method: FunctionType) -> bool:
     )
 
 
-def _counts(key: str, member: object, class_name: str) -> bool:
+def _is_test(owner: Any, key: str, member: object) -> bool:
+    name = owner.name if isinstance(owner, ShippedClass) else owner.__name__
+    return isinstance(member, FunctionType) and is_test(name, key)
+
+
+def _counts(key: str, member: object) -> bool:
     if key == "__annotations__":
         return bool(member)
     if key == "_abc_impl":
         return isinstance(member, list)
-    unused = isinstance(member, FunctionType) and is_test(class_name, key)
-    return key not in _IGNORED_MEMBERS and not unused
+    return key not in _IGNORED_MEMBERS
 
 
 def _site_of(members: dict[str, object]) -> str | None:

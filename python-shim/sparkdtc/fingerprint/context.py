@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import importlib.util
 import os
 import sys
 from collections.abc import Mapping
@@ -38,6 +39,12 @@ class Scope:
     """None for a statement. Not typed, as mypy takes a function in a class for a method."""
     fills_held_variable: bool = False
     """The statement is `NAME = call(...)`, and no use hands that variable's value on."""
+
+    def absolute(self, module: str) -> str:
+        try:
+            return importlib.util.resolve_name(module, self.globals.get("__package__"))
+        except ImportError:
+            return module
 
     @staticmethod
     def of(function: FunctionType, place: Place) -> Scope:

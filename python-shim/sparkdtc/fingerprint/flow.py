@@ -16,7 +16,7 @@ from sparkdtc.fingerprint.context import Place, Scope, site
 from sparkdtc.fingerprint.objects import MISSING, resolved
 from sparkdtc.fingerprint.ordering import ATOMS
 from sparkdtc.fingerprint.scanner import facts_of
-from sparkdtc.fingerprint.shipped import ShippedClass
+from sparkdtc.fingerprint.shipped import Global, ShippedClass
 from sparkdtc.fingerprint.uses import EACH, UNKNOWN, Call, Expr, Use, is_attribute
 
 if TYPE_CHECKING:
@@ -145,11 +145,14 @@ class Flow:
 
     def _root(self, expr: Expr, frame: Frame) -> Known:
         scope, name = frame.scope, expr.name
+        if expr.root == "global" and scope.module and scope.module not in sys.modules:
+            return Known(self._walk.modules.stand_in(scope.module, name), name, True)
         if expr.root == "global":
             kept = scope.place.imported or self._walk.on_driver
             return Known(resolved(scope.globals.get(name, MISSING)), name, kept)
-        if expr.root == "import" and not self._walk.origins.of(name).by_name:
-            return Known(sys.modules.get(name, MISSING), name, True)
+        if expr.root == "import" and not self._walk.origins.of(scope.absolute(name)).by_name:
+            name = scope.absolute(name)
+            return Known(sys.modules.get(name) or Global(name), name, True)
         if expr.root == "free" and name in scope.cells:
             return self._held(scope.cells[name], name, scope)
         if expr.root == "param":
@@ -157,6 +160,8 @@ class Flow:
         return Known(name) if expr == Expr("const", None) else Known()
 
     def _attribute(self, owner: Known, name: str) -> Known:
+        if isinstance(owner.value, Global):
+            return owner._replace(value=self._walk.modules.stand_in(owner.value.module, name))
         made_by = objects.class_address(owner.value)
         if name == "value" and made_by and made_by.module.endswith(".broadcast"):
             return Known(MISSING, "a broadcast value", True)
@@ -251,7 +256,7 @@ def _harmlessness(value: object) -> tuple[bool, ...]:
 
 
 def _is_namespace(owner: Known) -> bool:
-    return isinstance(owner.value, ModuleType | type | ShippedClass) and not owner.instance
+    return isinstance(owner.value, ModuleType | type | ShippedClass | Global) and not owner.instance
 
 
 def _mutates(owner: Known, method: str, call: Call) -> bool:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import builtins
-import importlib.util
 from types import FunctionType
 from typing import TYPE_CHECKING
 
@@ -77,7 +76,7 @@ class Functions:
             place = place._replace(at_import=True)
         spot = Spot(place, scope, use)
         if root == "import":
-            walk.names.follow_import(_absolute(name, scope), steps, spot)
+            walk.names.follow_import(scope.absolute(name), steps, spot)
         elif root == "global" and scope.module:
             walk.names.follow_global(scope.module, (name, *steps), spot)
         elif root == "global" and name in scope.globals:
@@ -91,7 +90,7 @@ class Functions:
             walk.names.reach(scope.cells[name], steps, spot, f"{name} in {place.part.name}")
         else:
             own_method = str(name).partition("#")[0] in ("self", "cls") and _is_method_call(steps)
-            walk.judge.methods(steps[2:] if own_method else steps, spot)
+            (walk.judge.own_method if own_method else walk.judge.methods)(steps, spot)
 
 
 def _is_method_call(steps: tuple[object, ...]) -> bool:
@@ -103,10 +102,3 @@ def _qualified(function: FunctionType) -> str:
     code = function.__code__
     own = function.__qualname__ if function.__name__ == code.co_name else code.co_name
     return getattr(code, "co_qualname", own)
-
-
-def _absolute(module: str, scope: Scope) -> str:
-    try:
-        return importlib.util.resolve_name(module, scope.globals.get("__package__"))
-    except ImportError:
-        return module

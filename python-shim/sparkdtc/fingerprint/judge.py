@@ -21,6 +21,7 @@ class Judge:
         self._walk = walk
         self._methods = effects.DRIVER_METHODS if walk.on_driver else effects.METHODS
         self._chains: list[tuple[Steps, Spot]] = []
+        self._own_calls: list[tuple[Steps, Spot]] = []
         self._loose_modules: dict[str, None] = {}
         self._seeded: dict[tuple[Scope, int, str], int] = {}
         self._draws: list[tuple[Rule, str, Spot]] = []
@@ -67,6 +68,11 @@ class Judge:
             steps = (*steps, Call())
         self._by_table(self._methods, steps, spot)
 
+    def own_method(self, steps: Steps, spot: Spot) -> None:
+        """`self.open()` is scanned like any other code, unless a library's class supplies it."""
+        self.methods(steps[2:], spot)
+        self._own_calls.append((steps[:2], spot))
+
     def _by_table(self, table: dict[str, list[Rule]], steps: Steps, spot: Spot) -> None:
         for index, step in enumerate(steps):
             if not isinstance(step, str):
@@ -97,6 +103,10 @@ class Judge:
         self._walk.evidence.doubt(rule.kind, cause, rule.next_step)
 
     def finish(self) -> None:
+        defined = self._walk.labels.defined_names()
+        for steps, spot in self._own_calls:
+            if steps[0] not in defined:
+                self.methods(steps, spot)
         chains = list(self._chains)
         # A module that is passed around as a value can be the receiver of any chain.
         for module in list(self._loose_modules):

@@ -52,6 +52,9 @@ class Labels:
     def doc(self, text: object, place: Place) -> None:
         self._docs.append((text if isinstance(text, str) else None, place))
 
+    def defined_names(self) -> set[str]:
+        return {name for facts, _ in self._code for name in facts.shape.names}
+
     def add_hints(self) -> bool:
         """Hints are values that can lead to more code. Returns whether there were new ones."""
         if _READS_HINTS.isdisjoint(self.attributes):

@@ -11,6 +11,7 @@ from sparkdtc.fingerprint import libraries, objects
 from sparkdtc.fingerprint.context import Place, Scope, Spot, site
 from sparkdtc.fingerprint.objects import MISSING
 from sparkdtc.fingerprint.scanner import facts_of
+from sparkdtc.fingerprint.shipped import Global
 from sparkdtc.fingerprint.sources import Source, source_of
 from sparkdtc.fingerprint.statements import Statement, head
 
@@ -155,6 +156,17 @@ class Modules:
         source = self._source(module)
         live = name in getattr(sys.modules.get(module), "__dict__", ())
         return live or bool(source and source.binds(name)) or bool(self._starred(module, name, ()))
+
+    def stand_in(self, module: str, name: str) -> object:
+        """For a name in a module that is not loaded: a `Global` if it is code, MISSING if data."""
+        source = self._source(module)
+        if self._walk.origins.of(module).by_name or (source and source.is_definition(name)):
+            return Global(module)
+        for target, path in self.aliases(module, name):
+            origin = self._walk.origins.of(".".join((target, *path)))
+            if origin.kind != "missing" or self._walk.origins.of(target).by_name:
+                return Global(".".join((target, *path)) if origin.kind != "missing" else target)
+        return MISSING
 
     def names_in(self, module: str) -> list[str]:
         source = self._source(module)

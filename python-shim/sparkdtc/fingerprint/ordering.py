@@ -7,6 +7,7 @@ import os
 import sys
 from collections.abc import Collection, Iterable
 from itertools import chain
+from types import FunctionType
 
 ATOMS = frozenset({type(None), bool, int, float, complex, str, bytes, type(Ellipsis)})
 _ATOMS_AND_TUPLES = ATOMS | {tuple}
@@ -39,10 +40,15 @@ def order_is_accidental(members: Iterable[object]) -> bool:
 
     Every such order is one that an uncheckpointed run could have had, so none is stale.
     """
-    return _STRING_HASHES_VARY and any(_has_text(member) for member in members)
+    return any(map(_hash_varies, members))
 
 
-def _has_text(member: object) -> bool:
+def _hash_varies(member: object) -> bool:
     if isinstance(member, tuple | frozenset):
-        return any(isinstance(part, str | bytes) for part in member)
-    return isinstance(member, str | bytes)
+        return any(map(_hash_varies, member))
+    if member is None:
+        return sys.version_info < (3, 12)
+    if isinstance(member, int | float | complex):
+        return member != member
+    # Code hashes by its address. Text hashes by the seed, and any other object may hold text.
+    return isinstance(member, type | FunctionType) or _STRING_HASHES_VARY

@@ -76,6 +76,8 @@ class Origins:
     def _library_of_file(self, file: str) -> str | None:
         if file.startswith("<frozen "):
             return file[len("<frozen ") : -1]
+        if file.startswith("<attrs generated"):
+            return "attr"
         parts = os.path.splitext(file)[0].split(os.sep)
         if _is_standard(file):
             folder = next(folder for folder in _STANDARD_FOLDERS if file.startswith(folder))

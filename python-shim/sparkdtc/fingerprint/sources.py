@@ -14,7 +14,7 @@ from sparkdtc.fingerprint.origins import Origin
 from sparkdtc.fingerprint.statements import Statement, head
 
 # What these do at import cannot change a result unless other code asks, and that is doubted.
-_HARMLESS_ACTIONS = ("print.", "logging.", "warnings.", "sys.path.", "os.environ.", "pytest.")
+_HARMLESS_ACTIONS = ("print.", "logging.", "sys.path.", "os.environ.", "pytest.")
 _sources: dict[str, tuple[object, Source]] = {}
 
 

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from typing import TYPE_CHECKING, Any
+
+from pyspark.sql import functions
 
 from sparkdtc import broadcasts
 from sparkdtc.fingerprint import objects, shipped
@@ -16,6 +19,8 @@ if TYPE_CHECKING:
 # PySpark draws a missing seed below 2**63. People do not type numbers this large.
 _LARGEST_CHOSEN_SEED = 2**44
 _LARGE_BROADCAST = 1 << 22
+_CONVERTERS = ("numpy", "pandas", "pyarrow")
+_CONVERTS = re.compile("udt?f$|Pandas$|Arrow$|^createDataFrame$")
 _PROFILER_PARAMS = ("PStatsParam", "MemUsageParam")
 _SESSIONS = ("SparkSession", "SparkContext", "SQLContext")
 
@@ -63,8 +68,11 @@ class SparkValues:
             if "SparkSession" in kinds:
                 self._session(value)
         elif "UserDefinedFunction" in kinds or "UserDefinedTableFunction" in kinds:
+            self.udf()
             settings = ("_returnType", "_return_type", "_name", "evalType", "deterministic")
             walk.values.add((value.func, [vars(value).get(name) for name in settings]), place)
+        elif "WindowSpec" in kinds:
+            self._jvm_input(functions.row_number().over(value)._jc, place)
         elif "RDD" in kinds:
             self._jvm_input(value._jrdd.rdd().toJavaRDD(), place)
             walk.values.add((value._jrdd_deserializer, value.partitioner), place)
@@ -81,6 +89,15 @@ class SparkValues:
         else:
             return False
         return True
+
+    def udf(self) -> None:
+        """Spark converts the arguments of a UDF with libraries that its code need not name."""
+        for library in _CONVERTERS:
+            self._walk.modules.library(library)
+
+    def finish(self) -> None:
+        if self._walk.on_driver and any(map(_CONVERTS.search, self._walk.labels.attributes)):
+            self.udf()
 
     def _session(self, session: Any) -> None:
         first = self.session = self.session or session

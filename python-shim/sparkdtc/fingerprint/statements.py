@@ -154,7 +154,7 @@ def dotted(node: ast.AST) -> str:
 
 
 def is_test(class_name: str, method: str) -> bool:
-    """A step that captures `self` in a test class never calls the class's tests."""
+    """A step that captures `self` in a test class hardly ever calls the class's tests."""
     return method.startswith("test_") and "Test" in class_name
 
 

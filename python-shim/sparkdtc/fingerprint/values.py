@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from sparkdtc.fingerprint.walk import Walk
 
 _SORT_KEY_DEPTH = 5
+_PICKLE_HOOKS = frozenset({"__getstate__", "__reduce__", "__reduce_ex__"})
 _PARTS: dict[type, Callable[[Any], object]] = {
     bytearray: bytes,
     memoryview: lambda view: (view.format, view.shape, view.tobytes()),
@@ -130,6 +131,15 @@ class Values:
             self.add((kind, {k: v for k, v in vars(value).items() if k != "_inverted_"}), place)
         elif not method:
             self._built(self._reduced(value, place), place, exposed)
+            if walk.on_driver and self._pickles_its_own_way(kind):
+                # A block sees the object itself, with the fields that its pickle leaves out.
+                slots = [name for base in kind.__mro__ for name in vars(base).get("__slots__", ())]
+                fields = [getattr(value, name, None) for name in slots if name != "__weakref__"]
+                self.add((getattr(value, "__dict__", None), fields), place)
+
+    def _pickles_its_own_way(self, kind: type) -> bool:
+        hooks = [base for base in kind.__mro__ if not _PICKLE_HOOKS.isdisjoint(vars(base))]
+        return any(not self._walk.origins.of(base.__module__).by_name for base in hooks)
 
     def _reduced(self, value: Any, place: Place) -> Built:
         kind = type(value)
@@ -199,7 +209,7 @@ class Values:
 
 def _members(members: Collection[object], exposed: bool) -> list[object]:
     plain = all_plain(members)
-    if not exposed or order_is_accidental(members if plain else ["objects may hash text"]):
+    if not exposed or order_is_accidental(members):
         return _sorted(members)
     # Stand-ins hash by identity, but were made in the order that the worker inserts them.
     return list(members) if plain else sorted(members, key=_serial)

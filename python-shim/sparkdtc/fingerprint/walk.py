@@ -92,6 +92,7 @@ class Walk:
         while self._queue or self.labels.add_hints() or self.classes.add_named_methods():
             while self._queue:
                 self._queue.popleft()()
+        self.spark.finish()
         self.modules.finish()
         self.labels.finish()
         self.judge.finish()

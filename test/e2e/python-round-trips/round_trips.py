@@ -12,6 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pandas as pd
 from pyspark import Row, SparkContext
+from pyspark.sql import Window
 from pyspark.sql import functions as F
 
 import sparkdtc
@@ -74,7 +75,7 @@ def test_r04_no_rows(sc):
 
 
 def test_r04_no_partitions(sc):
-    check(lambda: sc.emptyRDD().map(str))
+    check_block(lambda: sc.emptyRDD().map(str), layout)
 
 
 def test_r05_a_hash_partitioner(sc):
@@ -207,12 +208,13 @@ def test_the_rdd_of_a_dataframe(spark):
 
 
 def test_a_block_over_a_dataframe_and_a_column(spark):
-    half = (F.col("id") / 2).cast("long").alias("id")
+    half = F.udf(lambda n: n // 2, "long")("id").alias("id")
+    window = Window.orderBy("id")
 
     def shrink(frame):
         while frame.where("id > 2").count():
             frame = frame.select(half)
-        return frame
+        return frame.withColumn("rank", F.rank().over(window))
 
     check_block(shrink, lambda frame: (frame.schema, frame.collect()), spark.range(0, 5, 1, 1))
 
