@@ -1,0 +1,24 @@
+import fs from "node:fs";
+import path from "node:path";
+
+import { makeProject, REPOSITORY } from "./harness.js";
+
+function folderOf(fixture: string): string {
+  return path.join(REPOSITORY, "test", "fixtures", fixture);
+}
+
+/** A temporary copy of a project under test/fixtures. */
+export async function copyFixture(fixture: string): Promise<string> {
+  const project = await makeProject();
+  fs.cpSync(folderOf(fixture), project, { recursive: true });
+  return project;
+}
+
+/** The text of a fixture's Scala tests. */
+export function fixtureSources(fixture: string): string {
+  const folder = path.join(folderOf(fixture), "src", "test", "scala");
+  return fs
+    .readdirSync(folder)
+    .map((name) => fs.readFileSync(path.join(folder, name), "utf8"))
+    .join("\n");
+}
