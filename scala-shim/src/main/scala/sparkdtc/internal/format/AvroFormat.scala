@@ -69,15 +69,16 @@ private[format] object AvroFormat extends TableFormat {
     case Int32(false) => Schema.create(Type.INT)
     case Int32(true)  => LogicalTypes.date().addToSchema(Schema.create(Type.INT))
 
-    case Int64(TimestampType) => LogicalTypes.timestampMicros().addToSchema(Schema.create(Type.LONG))
+    case Int64(TimestampType) =>
+      LogicalTypes.timestampMicros().addToSchema(Schema.create(Type.LONG))
     case Int64(TimestampNTZType) =>
       LogicalTypes.localTimestampMicros().addToSchema(Schema.create(Type.LONG))
-    case Int64(_)                 => Schema.create(Type.LONG)
+    case Int64(_) => Schema.create(Type.LONG)
     case Scaled(precision, scale) =>
       LogicalTypes.decimal(precision, scale).addToSchema(Schema.create(Type.BYTES))
 
     case Repeated(element) => Schema.createArray(optional(element, path))
-    case record: Record    =>
+    case record: Record =>
       val members = record.fields.lazyZip(record.names).map { (field, name) =>
         new Schema.Field(name, optional(field, s"${path}_$name"))
       }

@@ -94,9 +94,9 @@ private[format] object Classes {
 
   /** Whether a field holds something other than what a blank instance has there. */
   def isSet(field: Field, instance: Any): Boolean = field.get(instance) match {
-    case null                         => false
+    case null                            => false
     case _ if !field.getType.isPrimitive => true
-    case value                        => value != 0 && value != false
+    case value                           => value != 0 && value != false
   }
 
   private def isNumbered(cls: Class[_]): Boolean =

@@ -79,7 +79,8 @@ private[format] object Column {
   /** A list of pairs, as the formats' own maps keep neither every key type nor the order. */
   private def entries(map: MapType): Column = {
     val pair = record(map.keyType, map.valueType)
-    val (key, value) = (InternalRow.getAccessor(map.keyType), InternalRow.getAccessor(map.valueType))
+    val (key, value) =
+      (InternalRow.getAccessor(map.keyType), InternalRow.getAccessor(map.valueType))
     def pairs(data: MapData): ArrayData = {
       val (keys, values) = (data.keyArray(), data.valueArray())
       new GenericArrayData(Array.tabulate[Any](data.numElements()) { index =>

@@ -52,7 +52,7 @@ private[format] final class ExactKryo private (loader: ClassLoader, references: 
 
   override def getDefaultSerializer(cls: Class[_]): Serializer[_] =
     Classes.refusal(cls) match {
-      case Some(what)                                           => new RefusingSerializer(what)
+      case Some(what) => new RefusingSerializer(what)
       case None if cls.isArray || classOf[Enum[_]].isAssignableFrom(cls) =>
         super.getDefaultSerializer(cls)
       case None =>
@@ -66,7 +66,9 @@ private[format] final class ExactKryo private (loader: ClassLoader, references: 
   private def needsJava(cls: Class[_]): Boolean =
     Classes.writesItself(cls) || cls.isRecord || Modifier.isAbstract(cls.getModifiers) ||
       Classes.lineage(cls).exists { owner =>
-        Classes.isJdk(owner) && owner.getDeclaredFields.exists(f => !Modifier.isStatic(f.getModifiers))
+        Classes.isJdk(owner) && owner.getDeclaredFields.exists(f =>
+          !Modifier.isStatic(f.getModifiers)
+        )
       }
 }
 
@@ -87,7 +89,7 @@ private final class RowReferences extends ReferenceResolver {
     cls != classOf[String] && cls != classOf[(_, _)] && !Util.isWrapperClass(cls)
 
   def getWrittenId(value: AnyRef): Int = written.get(value) match {
-    case null                            => -1
+    case null => -1
     case _ if unfinished.contains(value) =>
       throw new Unstorable(s"a ${value.getClass.getName} that holds itself")
     case id => id.intValue

@@ -10,7 +10,8 @@ import com.esotericsoftware.kryo.io.{Input, Output}
 import org.objenesis.strategy.StdInstantiatorStrategy
 
 /** Copies an object field by field, transient ones too, and runs no constructor. */
-private[format] final class FieldCopier(exact: ExactKryo, cls: Class[_]) extends Serializer[AnyRef] {
+private[format] final class FieldCopier(exact: ExactKryo, cls: Class[_])
+    extends Serializer[AnyRef] {
   // The JVM promises no order. The sort is stable, so a hidden field stays before its namesake.
   private val fields = Classes.fields(cls).sortBy(_.getName).toArray
   private val shape = MurmurHash3.orderedHash(fields.map(f => s"${f.getName} ${f.getType.getName}"))

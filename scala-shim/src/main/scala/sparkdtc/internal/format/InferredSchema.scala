@@ -17,8 +17,8 @@ object InferredSchema {
       })
 
   private def mergeTypes(left: DataType, right: DataType): DataType = (left, right) match {
-    case (NullType, _)                          => right
-    case (ours: StructType, theirs: StructType) => mergeStructs(ours, theirs)
+    case (NullType, _)                           => right
+    case (ours: StructType, theirs: StructType)  => mergeStructs(ours, theirs)
     case _ if right == NullType || right == left => left
     case _                                       => throw mixed(left, right)
   }

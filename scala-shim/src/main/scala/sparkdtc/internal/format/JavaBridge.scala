@@ -86,10 +86,10 @@ private[format] final class JavaBridge(exact: ExactKryo, cls: Class[_]) extends 
     */
   private def staysInJava(value: AnyRef): Boolean = value match {
     case _: String | _: SerializedLambda | _: scala.runtime.ModuleSerializationProxy => true
-    case _                                                                           =>
+    case _ =>
       val kind = value.getClass
       kind.isArray || Classes.isJdk(kind) || (exact.getSerializer(kind) match {
-        case _: JavaBridge => Classes.isPlatform(kind) || Classes.readResolve(kind).isDefined
+        case _: JavaBridge       => Classes.isPlatform(kind) || Classes.readResolve(kind).isDefined
         case copier: FieldCopier => copier.mayBeStandIn
         case _                   => false
       })

@@ -22,7 +22,7 @@ private[format] class CheckedObjectOutput(out: OutputStream) extends ObjectOutpu
       val owner = lambda.getCapturingClass.replace('/', '.')
       if (Classes.isPlatform(owner)) lambda else throw new Unstorable(Classes.lambdaRefusal(owner))
     case _: java.io.Serializable => value
-    case _                       =>
+    case _ =>
       throw new Unstorable(s"a ${value.getClass.getName}, which is not Serializable")
   }
 }

@@ -16,7 +16,9 @@ private[format] final class KryoCodec[T] extends Codec[T] {
 
     // Kryo's own methods give every NaN the same bits.
     private val output = new Output(compressed, Compression.BufferBytes) {
-      override def writeFloat(value: Float): Unit = writeInt(java.lang.Float.floatToRawIntBits(value))
+      override def writeFloat(value: Float): Unit = writeInt(
+        java.lang.Float.floatToRawIntBits(value)
+      )
       override def writeDouble(value: Double): Unit =
         writeLong(java.lang.Double.doubleToRawLongBits(value))
     }

@@ -28,7 +28,7 @@ private[format] final class ObjectTableCodec[T](table: TableFormat) extends Code
       val value = shape.store(element)
       file match {
         case Some(open) => open.write(asRow(value))
-        case None       =>
+        case None =>
           waiting += value
           if (shape.isKnown || waiting.size == MaxWaiting) start(): Unit
       }

@@ -60,11 +60,11 @@ private[format] object ParquetFormat extends TableFormat {
       require(about.getSchema == ParquetValues.schemaOf(record), "the file has other columns")
 
       private val assembly = new ColumnIOFactory(about.getCreatedBy).getColumnIO(about.getSchema)
-      private val rows = Iterator.continually(file.readNextRowGroup()).takeWhile(_ != null).flatMap {
-        group =>
+      private val rows =
+        Iterator.continually(file.readNextRowGroup()).takeWhile(_ != null).flatMap { group =>
           val records = assembly.getRecordReader(group, ParquetValues.materializer(record))
           Iterator.fill(Math.toIntExact(group.getRowCount))(records.read())
-      }
+        }
 
       def hasNext: Boolean = rows.hasNext
       def next(): InternalRow = rows.next()

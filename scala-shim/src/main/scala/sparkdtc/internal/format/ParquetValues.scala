@@ -53,7 +53,7 @@ private[format] object ParquetValues {
 
     case Int64(time @ (TimestampType | TimestampNTZType)) =>
       Types.optional(INT64).as(Logical.timestampType(time == TimestampType, MICROS)).named(name)
-    case Int64(_)                 => Types.optional(INT64).named(name)
+    case Int64(_) => Types.optional(INT64).named(name)
     case Scaled(precision, scale) =>
       val physical =
         if (precision <= IntDigits) Types.optional(INT32)
@@ -61,8 +61,9 @@ private[format] object ParquetValues {
         else Types.optional(FIXED_LEN_BYTE_ARRAY).length(WideDecimalBytes)
       physical.as(Logical.decimalType(scale, precision)).named(name)
 
-    case Repeated(element) => Types.optionalList().element(typeOf(element.stored, "element")).named(name)
-    case record: Record    => new GroupType(Type.Repetition.OPTIONAL, name, fieldTypes(record).asJava)
+    case Repeated(element) =>
+      Types.optionalList().element(typeOf(element.stored, "element")).named(name)
+    case record: Record => new GroupType(Type.Repetition.OPTIONAL, name, fieldTypes(record).asJava)
   }
 
   private def writeField(
@@ -124,8 +125,8 @@ private[format] object ParquetValues {
   private def converter(column: Column, assign: Any => Unit): Converter = {
     val emit = (value: Any) => assign(column.restore(value))
     column.stored match {
-      case record: Record           => new RecordConverter(record, emit)
-      case Repeated(element)        => new ListConverter(element, emit)
+      case record: Record    => new RecordConverter(record, emit)
+      case Repeated(element) => new ListConverter(element, emit)
       case Scaled(precision, scale) =>
         new PrimitiveConverter {
           override def addInt(digits: Int): Unit = addLong(digits.toLong)

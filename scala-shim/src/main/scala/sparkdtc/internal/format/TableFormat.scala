@@ -13,7 +13,11 @@ private[format] trait TableFormat extends Serializable {
   def check(columns: Stored.Record): Unit
 
   /** @param note a text to keep in the file's metadata */
-  def writer(out: OutputStream, columns: Stored.Record, note: Option[String]): RowWriter[InternalRow]
+  def writer(
+      out: OutputStream,
+      columns: Stored.Record,
+      note: Option[String]
+  ): RowWriter[InternalRow]
 
   /** @param columns gives the file's columns from its note */
   def reader(in: PartInput, columns: Option[String] => Stored.Record): RowReader[InternalRow]

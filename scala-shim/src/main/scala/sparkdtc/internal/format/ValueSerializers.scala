@@ -4,8 +4,11 @@ import java.math.{BigDecimal, BigInteger, MathContext, RoundingMode}
 import java.sql.{Date, Timestamp}
 import java.time.{Instant, LocalDate}
 
+import scala.collection.{mutable, Seq, SeqFactory}
+
 import com.esotericsoftware.kryo.{Kryo, Serializer}
 import com.esotericsoftware.kryo.io.{Input, Output}
+import org.apache.commons.lang3.ClassUtils
 
 /** Short encodings for common classes that would otherwise take the slow way through Java. */
 private[format] object ValueSerializers {
@@ -14,7 +17,9 @@ private[format] object ValueSerializers {
   def of(cls: Class[_]): Option[Serializer[_]] =
     if (cls == classOf[::[_]]) Some(new Elements(List))
     else if (classOf[Vector[_]].isAssignableFrom(cls)) Some(new Elements(Vector))
-    else values.get(cls)
+    else if (cls == classOf[mutable.ArrayBuffer[_]]) Some(new Elements(mutable.ArrayBuffer))
+    else if (cls == classOf[Class[_]]) Some(ClassName)
+    else values.get(cls).orElse(HashTables.of(cls))
 
   private val values: Map[Class[_], Serializer[_]] = Map(
     value(classOf[BigInteger])(writeInteger)(readInteger),
@@ -62,7 +67,18 @@ private[format] object ValueSerializers {
 
   private def readInteger(in: Input): BigInteger = new BigInteger(in.readBytes(in.readInt(true)))
 
-  private final class Elements(factory: collection.SeqFactory[Seq]) extends Serializer[Seq[Any]] {
+  /** Every group of a `groupByKey` holds one, in its `ClassTag`. */
+  private object ClassName extends Serializer[Class[_]] {
+    def write(kryo: Kryo, output: Output, cls: Class[_]): Unit = {
+      Classes.refusal(cls).foreach(what => throw new Unstorable(what))
+      output.writeString(cls.getName)
+    }
+
+    def read(kryo: Kryo, input: Input, unused: Class[Class[_]]): Class[_] =
+      ClassUtils.getClass(kryo.getClassLoader, input.readString(), false)
+  }
+
+  private final class Elements(factory: SeqFactory[Seq]) extends Serializer[Seq[Any]] {
     def write(kryo: Kryo, output: Output, values: Seq[Any]): Unit =
       kryo.asInstanceOf[ExactKryo].writeContents(values) {
         output.writeInt(values.size, true)

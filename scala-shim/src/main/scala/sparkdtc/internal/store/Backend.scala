@@ -64,5 +64,7 @@ private[store] object Backend {
   }
 
   // Executors have working directories of their own.
-  private def local(path: String): Backend = new LocalBackend(new java.io.File(path).getAbsolutePath)
+  private def local(path: String): Backend = new LocalBackend(
+    new java.io.File(path).getAbsolutePath
+  )
 }

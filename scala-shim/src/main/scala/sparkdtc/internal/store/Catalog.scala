@@ -51,7 +51,7 @@ private[store] final class Catalog(backend: Backend, signingKey: Option[String])
       }
       .flatMap {
         // The lease outlives the writing of the manifest, so this one is unfinished, not damaged.
-        case Manifest.Corrupt(_) if files.exists(_.name == Names.Lease)            => None
+        case Manifest.Corrupt(_) if files.exists(_.name == Names.Lease) => None
         case Manifest.Valid(entry) if entry.key != key || entry.writeId != writeId =>
           Some(Manifest.Corrupt("it is a copy of another entry"))
         case reading => Some(reading)

@@ -21,7 +21,7 @@ private[store] object Faults {
 
   def describe(error: Throwable): String = causes(error).last match {
     case denied: AccessDeniedException => s"permission denied: ${denied.getFile}"
-    case root                          =>
+    case root =>
       val message = Option(root.getMessage).flatMap(_.linesIterator.nextOption())
       mask((root.getClass.getSimpleName +: message.toSeq).mkString(": ")).take(MaxLength)
   }

@@ -13,7 +13,7 @@ import scala.util.Using
 
 import sparkdtc.internal.format.PartInput
 
-/** A store in a local folder. Hadoop's local file system would add `.crc` files and fork `chmod`. */
+/** A store in a local folder. Hadoop's file system would add `.crc` files and fork `chmod`. */
 private[store] final class LocalBackend(root: String) extends Backend {
   def shown: String = root
   def isPerMachine: Boolean = true

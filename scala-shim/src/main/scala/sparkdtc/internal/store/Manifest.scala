@@ -57,7 +57,7 @@ private[store] object Manifest {
       case (List(Header(_, signature), _, "}"), Some(json)) =>
         signatureProblem(Option(signature), signingKey, body).fold(parse(json))(Refused(_))
       case (_, Some(_)) => Corrupt("its manifest is malformed")
-      case (_, None)    =>
+      case (_, None) =>
         newerVersion(text).fold[Reading](Corrupt("its manifest fails its checksum"))(Newer(_))
     }
   }

@@ -20,7 +20,7 @@ private[store] object PartCheck {
     // Only a job can tell whether executors see the folder that the driver sees.
     val mayBeUnshared = stored.backend.isPerMachine && !sc.isLocal && bytes > 0
     StoredParts.listingProblem(stored.parts, listing) match {
-      case Some(problem)                                 => Broken(problem)
+      case Some(problem)                                => Broken(problem)
       case None if bytes > DriverBytes || mayBeUnshared => onExecutors(sc, stored)
       case None => stored.parts.iterator.map(here(stored, _)).find(_ != Sound).getOrElse(Sound)
     }

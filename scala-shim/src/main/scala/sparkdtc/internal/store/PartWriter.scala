@@ -58,7 +58,8 @@ private[store] final class PartWriter[T](
   def write(partition: Int, attempt: Long, rows: Iterator[T]): Outcome =
     try {
       if (!hasLease) Outcome.NoLease
-      else if (rows.hasNext) writeFile(partition, Names.part(partition, attempt, codec.format), rows)
+      else if (rows.hasNext)
+        writeFile(partition, Names.part(partition, attempt, codec.format), rows)
       else Outcome.Written(Part(partition, None, 0, 0, Manifest.sha256(Array.emptyByteArray)), None)
     } catch { case own: PartWriter.Fault => Outcome.Failed(own.getMessage) }
 

@@ -64,7 +64,9 @@ private[store] final class FolderStaging(
     }
     val task = new PartWriter(backend, folder, codec, maxBytesPerPart)
     try rdd.sparkContext.runJob(rdd, task, outcomes.indices, record)(ClassTag(classOf[String]))
-    catch { case failure: SparkException => throw StoreException.behind(failure).getOrElse(failure) }
+    catch {
+      case failure: SparkException => throw StoreException.behind(failure).getOrElse(failure)
+    }
     accept(Option(firstFault.get).fold(outcomes.toSeq)(Seq(_)), codec)
   }
 
@@ -99,8 +101,8 @@ private[store] final class FolderStaging(
   private def accept(outcomes: Seq[Outcome], codec: Codec[_]): Seq[Part] = {
     val results = outcomes.map {
       case result: Outcome.Written => result
-      case Outcome.Failed(reason)  => throw (if (wasRemoved) removed else new StoreException(reason))
-      case Outcome.NoLease         =>
+      case Outcome.Failed(reason) => throw (if (wasRemoved) removed else new StoreException(reason))
+      case Outcome.NoLease =>
         throw (if (wasRemoved) removed else new StoreException(PartCheck.notShared(backend)))
     }
     written =
@@ -142,7 +144,7 @@ private[store] final class FolderStaging(
       new Lease(backend, folder)
     } catch {
       case _: NoSuchFileException if attempts > 1 => takeLease(attempts - 1)
-      case Faults(error)                          =>
+      case Faults(error) =>
         removeFolder()
         throw error
     }

@@ -76,10 +76,10 @@ final class Store(uri: String, sc: SparkContext, signingKey: Option[String]) {
         // Marked first, so that a collector spares the entry while it is being checked.
         markUsed(write)
         PartCheck.of(sc, StoredParts(backend, entry), write.files) match {
-          case PartCheck.Sound              => Lookup.Found(entry)
-          case PartCheck.Unreadable(reason) => Lookup.Unavailable(reason)
+          case PartCheck.Sound                          => Lookup.Found(entry)
+          case PartCheck.Unreadable(reason)             => Lookup.Unavailable(reason)
           case PartCheck.Broken(_) if wasRemoved(write) => Lookup.Absent
-          case PartCheck.Broken(problem)                =>
+          case PartCheck.Broken(problem) =>
             Store.broken.add((uri, write.folder))
             Lookup.Damaged(s"$label is damaged: $problem")
         }

@@ -1,6 +1,6 @@
 package sparkdtc.internal.store
 
-/** A fault of the store or of a format, never of the user's code. The message is a bypass reason. */
+/** A fault of the store or a format, never of the user's code. The message is a bypass reason. */
 final class StoreException(message: String, cause: Throwable = null)
     extends RuntimeException(message, cause)
 

@@ -41,7 +41,12 @@ private[store] object StoredParts {
   private val InMemoryBytes = 8L << 20
 
   def apply(backend: Backend, entry: Entry): StoredParts =
-    StoredParts(backend, entry.key, Names.writeFolder(entry.key, entry.writeId), entry.parts.toVector)
+    StoredParts(
+      backend,
+      entry.key,
+      Names.writeFolder(entry.key, entry.writeId),
+      entry.parts.toVector
+    )
 
   def missing(file: String): String = s"$file is missing"
 

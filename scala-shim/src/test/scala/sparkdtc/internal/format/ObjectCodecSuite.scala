@@ -21,14 +21,14 @@ class ObjectCodecSuite extends AnyFunSuite {
   /** Shows the class and the order of everything, which `==` does not compare. */
   private def exactly(value: Any): String = value match {
     case null => "null"
-    case _    =>
+    case _ =>
       val content = value match {
-        case array: Array[_]                  => array.toSeq.map(exactly)
-        case items: Iterable[_]               => items.iterator.map(exactly).toSeq
-        case items: java.util.Collection[_]   => items.asScala.iterator.map(exactly).toSeq
-        case entries: java.util.Map[_, _]     => entries.asScala.iterator.map(exactly).toSeq
-        case product: Product                 => product.productIterator.map(exactly).toSeq
-        case _                                => Seq(value.toString)
+        case array: Array[_]                => array.toSeq.map(exactly)
+        case items: Iterable[_]             => items.iterator.map(exactly).toSeq
+        case items: java.util.Collection[_] => items.asScala.iterator.map(exactly).toSeq
+        case entries: java.util.Map[_, _]   => entries.asScala.iterator.map(exactly).toSeq
+        case product: Product               => product.productIterator.map(exactly).toSeq
+        case _                              => Seq(value.toString)
       }
       content.mkString(s"${value.getClass.getName}(", ",", ")")
   }
@@ -94,9 +94,10 @@ class ObjectCodecSuite extends AnyFunSuite {
       }
 
     test(s"$format keeps the identity of singletons, alone and inside collections") {
-      val all = Seq[AnyRef](Red, None, Weekday.Tuesday, TimeUnit.DAYS, Symbol("s"), Interned.all("a"))
+      val all =
+        Seq[AnyRef](Red, None, Weekday.Tuesday, TimeUnit.DAYS, Symbol("s"), Interned.all("a"))
       assert(RoundTrip(objects(format), all).corresponds(all)(_.asInstanceOf[AnyRef] eq _))
-      assert(one(format, mutable.ArrayBuffer.from(all ++ all)).corresponds(all ++ all)(_ eq _))
+      assert(one(format, mutable.Queue.from(all ++ all)).corresponds(all ++ all)(_ eq _))
       assert(one(format, (all ++ all).toList).corresponds(all ++ all)(_ eq _))
     }
 
@@ -118,7 +119,7 @@ class ObjectCodecSuite extends AnyFunSuite {
     test(s"$format honours writeObject, writeReplace and Externalizable") {
       assert(one(format, new SelfWriting("t")).thread.getName == "t")
       assert(one(format, new Replaced(7)).id == 7)
-      assert(one(format, mutable.ArrayBuffer(new Replaced(7))).head.id == 7)
+      assert(one(format, mutable.Queue(new Replaced(7))).head.id == 7)
       assert(one(format, new External("e")).text == "e")
     }
 
@@ -139,7 +140,7 @@ class ObjectCodecSuite extends AnyFunSuite {
     for (
       (what, value, reason) <- Seq[(String, Any, String)](
         ("a lambda", Box(lambda), "lambda of sparkdtc.internal.format.Specimens"),
-        ("a lambda in a collection", mutable.ArrayBuffer(lambda), "lambda of"),
+        ("a lambda in a collection", mutable.Queue(lambda), "lambda of"),
         ("an anonymous class", List(anonymous), "anonymous or local class"),
         ("a local class", local, "anonymous or local class"),
         ("the Class of a local class", local.getClass, "anonymous or local class"),
@@ -213,7 +214,7 @@ class ObjectCodecSuite extends AnyFunSuite {
     derived.inherited = 5
     assert(one("kryo", derived).inherited == 5)
     assert(refusal("java", derived).contains("Derived.inherited"))
-    assert(one("kryo", mutable.ArrayBuffer(new WithTransient("warm"))).head.cache == "warm")
+    assert(one("kryo", mutable.Queue(new WithTransient("warm"))).head.cache == "warm")
     assert(refusal("java", new WithTransient("warm")).contains("WithTransient.cache"))
     assert(one("java", new WithTransient(null)).cache == null)
   }
@@ -221,7 +222,25 @@ class ObjectCodecSuite extends AnyFunSuite {
   test("kryo keeps a field that the class's own writeObject forgets") {
     val original = new SelfWriting("t")
     original.forgotten = 9
-    assert(one("kryo", mutable.ArrayBuffer(original)).head.forgotten == 9)
+    assert(one("kryo", mutable.Queue(original)).head.forgotten == 9)
+  }
+
+  test("kryo keeps the order of mutable hash tables, which their own serialization changes") {
+    val tables = for (size <- Seq(0, 11, 12, 24); removed <- Seq(0, 200)) yield {
+      val keys = (0 until size + removed).map(n => s"key $n")
+      val (map, set) = (mutable.HashMap.empty[String, Int], mutable.HashSet.empty[String])
+      val (jdkMap, jdkSet) = (new java.util.HashMap[String, Int], new java.util.HashSet[String])
+      for (table <- Seq(map, jdkMap.asScala)) {
+        keys.foreach(table(_) = 1)
+        keys.drop(size).foreach(table.remove)
+      }
+      for (table <- Seq(set, jdkSet.asScala)) {
+        keys.foreach(table.add)
+        keys.drop(size).foreach(table.remove)
+      }
+      (map, set, jdkMap, jdkSet)
+    }
+    assert(RoundTrip[Any](objects("kryo"), tables).map(exactly) == tables.map(exactly))
   }
 
   test("kryo keeps the bits of a NaN") {
@@ -249,7 +268,11 @@ class ObjectCodecSuite extends AnyFunSuite {
         "byte arrays" -> Seq(Array[Byte](1, 2), Array[Byte]()),
         "options" -> Seq(None, Some(1 -> "a")),
         "nested case classes" ->
-          Seq(Team(null, null), Team(Person("a", 1, None), (1, 2L)), Team(Person("", 2, Some("b")), null))
+          Seq(
+            Team(null, null),
+            Team(Person("a", 1, None), (1, 2L)),
+            Team(Person("", 2, Some("b")), null)
+          )
       )
     ) test(s"$format keeps the values and classes of $what") {
       assert(RoundTrip(objects(format), samples).map(exactly) == samples.map(exactly))

@@ -77,7 +77,12 @@ class RowCodecSuite extends AnyFunSuite {
       val toUnsafe = UnsafeProjection.create(schema)
       assert(bits(schema, RoundTrip(codec, rows)) == bits(schema, rows))
       // One projection overwrites one buffer, as Spark's operators do.
-      assert(bits(schema, RoundTrip[InternalRow](codec, rows.iterator.map(toUnsafe))) == bits(schema, rows))
+      assert(
+        bits(schema, RoundTrip[InternalRow](codec, rows.iterator.map(toUnsafe))) == bits(
+          schema,
+          rows
+        )
+      )
     }
 
     test(s"$format keeps a null in a column that claims to have none") {

@@ -166,7 +166,10 @@ class StoreSuite extends StoreFixture {
 
   test("F04 an entry copied under another key is damage")(new Place {
     val other = "f" * 20
-    FileUtils.copyDirectory(folder(save(numbers)).getParent.toFile, root.resolve(s"entries/$other").toFile)
+    FileUtils.copyDirectory(
+      folder(save(numbers)).getParent.toFile,
+      root.resolve(s"entries/$other").toFile
+    )
     assert(reasonOf(store.lookup(other)).endsWith("it is a copy of another entry"))
     assert(store.peek(other).isEmpty)
   })
@@ -266,7 +269,8 @@ class StoreSuite extends StoreFixture {
 
   test("F14 the user's own failure comes back as it is, even an IOException")(new Place {
     val staging = store.begin(Key)
-    val failing = numbers.map(n => if (n == 250) throw new java.io.IOException("No space left") else n)
+    val failing =
+      numbers.map(n => if (n == 250) throw new java.io.IOException("No space left") else n)
     val failure = intercept[SparkException](staging.write(failing, codec[Int]()))
     assert(failure.getCause.isInstanceOf[java.io.IOException])
     assert(StoreException.behind(failure).isEmpty)
@@ -305,9 +309,12 @@ class StoreSuite extends StoreFixture {
     )
   ) test(s"with a signing key, $what is neither read nor removed")(new Place("", Some("ours")) {
     val staging = withKey(writer).begin(Key)
-    val theirs = StoreFixture.entry(Key, staging, "kryo", staging.write(numbers.map(-_), codec[Int]()))
+    val theirs =
+      StoreFixture.entry(Key, staging, "kryo", staging.write(numbers.map(-_), codec[Int]()))
     staging.publish(theirs)
-    assert(reasonOf(store.lookup(Key)).contains(s"was not read: $problem") && store.peek(Key).isEmpty)
+    assert(
+      reasonOf(store.lookup(Key)).contains(s"was not read: $problem") && store.peek(Key).isEmpty
+    )
     val ours = save(numbers)
     assert(restored() == (1 to 300) && Files.exists(manifest(theirs)))
     assert(withKey(None).lookup(Key) == Lookup.Found(ours))

@@ -47,7 +47,11 @@ object StoreVectors {
     val store = new Store(arguments(0), sc, SigningKey)
     val (schema, rows) = table(sc)
     for (format <- RoundTrip.Formats) {
-      def save[T](isRdd: Boolean, codec: Codec[T], write: (Staging, Codec[T]) => Seq[Part]): Unit = {
+      def save[T](
+          isRdd: Boolean,
+          codec: Codec[T],
+          write: (Staging, Codec[T]) => Seq[Part]
+      ): Unit = {
         val staging = store.begin(key(isRdd, format))
         val entry = StoreFixture.entry(key(isRdd, format), staging, format, write(staging, codec))
         staging.publish(
@@ -77,8 +81,12 @@ object StoreVectors {
       for (format <- RoundTrip.Formats) {
         val types = entry(isRdd = false, format)
         assert(types.schema.contains(schema))
-        assert(store.readLocal(types, RoundTrip.rows(schema, format)).map(bytes).toSeq == rows.map(bytes))
-        assert(store.readLocal(entry(isRdd = true, format), RoundTrip.objects(format)).toSeq == Words)
+        assert(
+          store.readLocal(types, RoundTrip.rows(schema, format)).map(bytes).toSeq == rows.map(bytes)
+        )
+        assert(
+          store.readLocal(entry(isRdd = true, format), RoundTrip.objects(format)).toSeq == Words
+        )
       }
     } finally FileUtils.deleteDirectory(copy)
   }
