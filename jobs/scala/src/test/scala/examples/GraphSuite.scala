@@ -8,7 +8,7 @@ import sparkdtc._
 class GraphSuite extends AnyFunSuite with SparkSuite {
 
   test("an edge list may have comments and blank lines, but nothing else") {
-    val lines = Seq("# source target", "", "1\t2", " 3, 4 ")
+    val lines = Seq("# source target", "", "1\t2", " \"3\", 4 ")
     assert(lines.flatMap(Edges.parse) == Seq((1L, 2L), (3L, 4L)))
     assertThrows[IllegalArgumentException](Edges.parse("1 two"))
   }
