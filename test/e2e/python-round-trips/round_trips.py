@@ -38,7 +38,7 @@ def layout(rdd):
 def check(build, observe=layout, **options):
     with plain():
         expected = observe(build())
-    source = build()
+        source = build()
     marked = source.dtCheckpoint(**options)
     assert marked is source
     assert repr(observe(marked)) == repr(expected)
@@ -150,7 +150,7 @@ def test_r20_r24_columns_self_joins_explain_and_cache(spark):
 
 
 def test_the_java_format(sc):
-    check(lambda: pairs(sc, 3), format="java")
+    check(lambda: pairs(sc, 3).map(str), format="java")
 
 
 def test_lines_of_text(sc):
