@@ -3,9 +3,14 @@ import { writeFileSync } from "node:fs";
 
 import { z } from "zod";
 
+import { inventorySchema } from "../dist/protocol/inventory.js";
 import { runRecordSchema } from "../dist/protocol/record.js";
 
-// As input, objects stay open: later releases may add fields.
-const schema = z.toJSONSchema(runRecordSchema, { io: "input", target: "draft-7" });
-const file = new URL("../schemas/run-record.schema.json", import.meta.url);
-writeFileSync(file, `${JSON.stringify(schema, undefined, 2)}\n`);
+const SCHEMAS = { "run-record": runRecordSchema, checkpoints: inventorySchema };
+
+for (const [name, source] of Object.entries(SCHEMAS)) {
+  // As input, objects stay open: later releases may add fields.
+  const schema = z.toJSONSchema(source, { io: "input", target: "draft-7" });
+  const file = new URL(`../schemas/${name}.schema.json`, import.meta.url);
+  writeFileSync(file, `${JSON.stringify(schema, undefined, 2)}\n`);
+}

@@ -3,6 +3,7 @@ import path from "node:path";
 
 import { describe, expect, test } from "@jest/globals";
 import { execa } from "execa";
+import { z } from "zod";
 
 import { parseMaxAge } from "../../harness/features/checkpoints/limits.js";
 import {
@@ -14,7 +15,7 @@ import {
   type VerifyDocument,
 } from "../../harness/protocol/inventory.js";
 import { avroFile } from "../support/avro-file.js";
-import { makeProject, runHarness, runJson, testPython } from "../support/harness.js";
+import { makeProject, REPOSITORY, runHarness, runJson, testPython } from "../support/harness.js";
 import {
   component,
   DAY,
@@ -69,6 +70,12 @@ function flipLastBit(file: string): void {
   bytes[bytes.length - 1]! ^= 1;
   fs.writeFileSync(file, bytes);
 }
+
+test("the shipped schema of --json is current", () => {
+  const shipped = fs.readFileSync(path.join(REPOSITORY, "schemas/checkpoints.schema.json"), "utf8");
+  const current = z.toJSONSchema(inventorySchema, { io: "input", target: "draft-7" });
+  expect(JSON.parse(shipped)).toEqual(JSON.parse(JSON.stringify(current)));
+});
 
 describe("list", () => {
   test("puts the last used first and says what is wrong with the rest", async () => {
