@@ -2,9 +2,9 @@
 
 import sys
 
+import sparkdtc  # noqa: F401 (adds dtCheckpoint)
 from pyspark.sql import SparkSession
 
-import sparkdtc  # noqa: F401 (adds dtCheckpoint)
 from wordcount import counts
 from wordcount.corpus import Corpus
 

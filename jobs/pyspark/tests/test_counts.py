@@ -4,8 +4,8 @@ import string
 from collections import Counter
 
 import pytest
-
 import sparkdtc  # noqa: F401 (adds dtCheckpoint)
+
 from wordcount import counts
 from wordcount.corpus import Corpus
 

@@ -12,7 +12,7 @@ object Edges {
   def read(sc: SparkContext, path: String): RDD[(Long, Long)] = sc.textFile(path).flatMap(parse)
 
   def parse(line: String): Option[(Long, Long)] = line.replace("\"", "").trim match {
-    case Edge(source, target) => Some((source.toLong, target.toLong))
+    case Edge(source, target)                            => Some((source.toLong, target.toLong))
     case other if other.isEmpty || other.startsWith("#") => None
     case other =>
       throw new IllegalArgumentException(

@@ -21,7 +21,12 @@ class WordCountSuite extends AnyFunSuite with SparkSuite {
   )
 
   for (path <- sys.env.get("TEXT_FILE"))
-    checkCounts("TEXT_FILE", sc.textFile(path), spark.read.textFile(path), Plain.lines(path).iterator)
+    checkCounts(
+      "TEXT_FILE",
+      sc.textFile(path),
+      spark.read.textFile(path),
+      Plain.lines(path).iterator
+    )
 
   private def checkCounts(
       input: String,
