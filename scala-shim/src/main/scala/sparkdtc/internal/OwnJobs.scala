@@ -5,6 +5,7 @@ import org.apache.spark.SparkContext
 /** Tells the shim's jobs from the user's. Local properties follow a query into Spark's threads. */
 object OwnJobs {
   private val Description = "spark.job.description"
+  private val CallSite = "callSite.short"
   private val Tag = "dtc:"
   private val Computing = "spark.dtc.computing"
 
@@ -13,7 +14,10 @@ object OwnJobs {
     withProperty(sc, Description, s"$Tag $what")(body)
 
   /** Runs the user's own work on behalf of a checkpoint. */
-  def computing[T](sc: SparkContext)(body: => T): T = withProperty(sc, Computing, "true")(body)
+  def computing[T](sc: SparkContext, checkpoint: MarkOptions)(body: => T): T =
+    withProperty(sc, CallSite, s"checkpoint at ${checkpoint.site.getOrElse(checkpoint.name)}") {
+      withProperty(sc, Computing, "true")(body)
+    }
 
   def isHousekeeping(sc: SparkContext): Boolean =
     Option(sc.getLocalProperty(Description)).exists(_.startsWith(Tag))

@@ -3,7 +3,7 @@ package org.apache.spark.sql.dtc
 import org.apache.spark.SparkContext
 import org.apache.spark.api.plugin.{DriverPlugin, ExecutorPlugin, PluginContext, SparkPlugin}
 import org.apache.spark.sql.dtc.inject.Injector
-import org.apache.spark.sql.dtc.marks.{Attempt, Failures}
+import org.apache.spark.sql.dtc.marks.{Attempt, Failures, RddMarks}
 
 import sparkdtc.internal.{Events, MarkOptions}
 
@@ -23,7 +23,10 @@ object Hooks {
     }
 
   /** Runners call this after each test's body, while its input files are still there. */
-  def afterTest(): Unit = Injector.afterTest()
+  def afterTest(): Unit = {
+    RddMarks.resolveEmpty()
+    Injector.afterTest()
+  }
 
   private[dtc] def unsupported(sc: SparkContext, failure: Throwable): String =
     s"the internals of Spark ${sc.version} are not as this release expects " +

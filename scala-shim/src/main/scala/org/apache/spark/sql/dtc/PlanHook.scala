@@ -34,11 +34,9 @@ private final class PlanHook(session: SparkSession) extends Rule[LogicalPlan] {
   }
 
   private def forAction(scope: Scope, plan: LogicalPlan): LogicalPlan = {
-    val resolved =
-      if (PlanMarks.holdsMarks(plan)) PlanMarks.resolve(scope, session, plan)
-      else Injector.atQuery(scope, session, plan)
-    if (plan.isInstanceOf[DeserializeToObject]) RddOrigins.traceable(resolved, plan, session)
-    else resolved
+    if (plan.isInstanceOf[DeserializeToObject]) RddOrigins.expect(session)
+    if (PlanMarks.holdsMarks(plan)) PlanMarks.resolve(scope, session, plan)
+    else Injector.atQuery(scope, session, plan)
   }
 
   private def forCache(scope: Scope, plan: LogicalPlan): LogicalPlan =

@@ -45,7 +45,7 @@ final class Block private (
   private var code: Either[String, Key] = attempt.keyed {
     scope.session.foreach(walk.readsSettingsOf)
     val named = texts.filter(Block.isFile).map(FileRead(_, isGlob = false, showsPaths = false))
-    walk.finish("block", walk.traced(walk.hash.of(describe(walk) +: named.map(_.digest(walk)): _*)))
+    walk.finish("block", walk.traced(walk.hash.of(describe(walk) +: named.map(_.digest(walk, texts)): _*)))
   }
 
   private var stored: Option[StoredBlock] = code.toOption.flatMap(lookUp)
@@ -143,7 +143,7 @@ final class Block private (
     doubts.foreach(doubt => second.evidence.doubt(doubt.kind, doubt.reason))
     val key = second.finish(
       "block reads",
-      second.traced(second.hash.of(second.include(first, None) +: reads.map(_.digest(second)): _*))
+      second.traced(second.hash.of(second.include(first, None) +: reads.map(_.digest(second, texts)): _*))
     )
     key.copy(id = first.id.take(Key.PrefixLength) + key.id, frozen = first.frozen || key.frozen)
   }

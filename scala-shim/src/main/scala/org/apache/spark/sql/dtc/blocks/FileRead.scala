@@ -13,15 +13,20 @@ final case class FileRead(pattern: String, isGlob: Boolean, showsPaths: Boolean)
   def toJson: JsonNode =
     Json.obj("pattern" -> pattern, "glob" -> isGlob, "showsPaths" -> showsPaths)
 
-  /** The digest of the names and contents of all that it matches now. */
-  def digest(walk: KeyWalk): String = {
+  /** The digest of the names and contents of all that it matches now.
+    *
+    * @param declared
+    *   the paths among the block's inputs, which are in its key as they are spelt
+    */
+  def digest(walk: KeyWalk, declared: Seq[String]): String = {
     val conf = walk.scope.sc.hadoopConfiguration
     val path = new Path(pattern)
     val found = files(path, conf)
     val read = walk.read(found.map(_.getPath), conf)
     val isLocal = FileStamp.isLocal(path.getFileSystem(conf).makeQualified(path))
     // The same code in another checkout may work out another absolute path, and is not run to ask.
-    val place = if (isLocal && (path.isAbsolute || showsPaths)) PathNames.workingDirectory else ""
+    val isTied = if (path.isAbsolute) !declared.contains(pattern) else showsPaths
+    val place = if (isLocal && isTied) PathNames.workingDirectory else ""
     val listing = found.flatMap { file =>
       val time = if (showsPaths) file.getModificationTime.toString else ""
       Seq(PathNames.shown(file.getPath), read(file.getPath).digest, time)

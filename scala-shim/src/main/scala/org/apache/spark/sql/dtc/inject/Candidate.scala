@@ -49,8 +49,10 @@ private object Candidates {
     def candidate(rdd: RDD[_], before: Seq[Candidate]): Candidate = {
       val lineage = Lineage.all(rdd)
       val shape = lineage.map(step => step.getClass.getName + Lineage.operation(step))
+      // PySpark records the user's line on the step before a shuffle, not on the shuffle.
+      val site = lineage.take(2).flatMap(Lineage.site).headOption
       val step = Lineage.operation(rdd)
-      new Candidate(RddSubject(scope, rdd, None), step, Lineage.site(rdd), shape, bytes(lineage), before)
+      new Candidate(RddSubject(scope, rdd, None), step, site, shape, bytes(lineage), before)
     }
     val shuffled = Seq.newBuilder[RDD[_]]
     Lineage.explore(result) { rdd =>
@@ -67,7 +69,7 @@ private object Candidates {
   }
 
   def ofQuery(scope: Scope, session: SparkSession, plan: LogicalPlan): Seq[Candidate] = {
-    val site = Stack.userLine()
+    val site = Stack.userLine().orElse(Lineage.lineOf(scope.sc.getCallSite().shortForm))
     def candidate(node: LogicalPlan, before: Seq[Candidate]): Candidate = {
       val shape = node.collect { case step => s"${step.nodeName} ${step.output.size}" }
       val subject = new PlanSubject(scope, session, node)

@@ -40,7 +40,8 @@ object Environment {
     names.trim.split("\\s+").map(_.replace(".", "\\.").replace("*", ".*")).mkString("|").r
 
   private val neutralInSpark = anyOf("""
-    spark.app.* spark.archives spark.authenticate* spark.blockManager.* spark.cleaner.*
+    spark.app.id spark.app.name spark.app.startTime spark.app.submitTime spark.app.attempt.id
+    spark.app.initial.* spark.archives spark.authenticate* spark.blockManager.* spark.cleaner.*
     spark.cores.max spark.deploy.* spark.driver.* spark.dtc.* spark.dynamicAllocation.*
     spark.eventLog.* spark.executor.* spark.executorEnv.* spark.extraListeners spark.files
     spark.hadoop.* spark.history.* spark.home spark.jars spark.jars.* spark.kubernetes.*

@@ -43,9 +43,11 @@ object Lineage {
   def operation(rdd: RDD[_]): String = rdd.scope.fold(rdd.getClass.getSimpleName)(_.name)
 
   /** Where the user made it, such as `WordCount.scala:14`. */
-  def site(rdd: RDD[_]): Option[String] =
-    Option(rdd.creationSite)
-      .map(_.shortForm.split(" at ", 2).last.split('/').last)
+  def site(rdd: RDD[_]): Option[String] = Option(rdd.creationSite).map(_.shortForm).flatMap(lineOf)
+
+  /** The file and line in one of Spark's call sites, unless all it saw was PySpark's gateway. */
+  def lineOf(callSite: String): Option[String] =
+    Some(callSite.split(" at ", 2).last.split('/').last)
       .filter(_.matches(".+:[1-9]\\d*"))
-      .filterNot(_.startsWith("PythonRDD.scala"))
+      .filterNot(_.matches("(PythonRDD\\.scala|\\w*Accessor\\w*\\.java):.*"))
 }

@@ -2,15 +2,14 @@ package org.apache.spark.sql.dtc.keys
 
 import java.util.{Collections, WeakHashMap}
 
-import scala.annotation.tailrec
+import scala.collection.concurrent.TrieMap
+import scala.util.Try
 
-import org.apache.spark.rdd.{MapPartitionsRDD, RDD}
-import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan
-import org.apache.spark.sql.catalyst.trees.TreeNodeTag
+import org.apache.spark.rdd.RDD
+import org.apache.spark.sql.catalyst.plans.logical.{DeserializeToObject, LogicalPlan}
 import org.apache.spark.sql.classic.SparkSession
-import org.apache.spark.sql.execution.{SparkPlan, SQLExecutionRDD}
+import org.apache.spark.sql.execution.{QueryExecution, SQLExecution, SQLExecutionRDD}
 
-import sparkdtc.internal.Fields
 import sparkdtc.internal.key.Doubt
 
 /** What an RDD stands for, where its own lineage does not say. */
@@ -57,37 +56,37 @@ object RddOrigin {
 
 object RddOrigins {
   private val known = Collections.synchronizedMap(new WeakHashMap[RDD[_], RddOrigin])
-  private val queryTag = TreeNodeTag[RddOrigin.Query]("sparkdtc.query")
+
+  /** Queries on their way to becoming an RDD, by execution id. */
+  private val underWay = TrieMap.empty[Long, (QueryExecution, RddOrigin)]
 
   def record(rdd: RDD[_], origin: RddOrigin): Unit = {
     known.put(rdd, origin)
     ()
   }
 
-  /** A copy of the plan behind a `Dataset.rdd`, tagged throughout. Some of its nodes survive into
-    * the physical plan, which the RDD's closures capture. If none is found there, the RDD bypasses.
+  /** Call it while Spark plans a `Dataset.rdd`. The RDD does not exist yet, and will not say where
+    * it came from, so the execution is asked for it once that has ended.
     */
-  def traceable(plan: LogicalPlan, analyzed: LogicalPlan, session: SparkSession): LogicalPlan = {
-    val query = new RddOrigin.Query(analyzed, session)
-    val copy = plan.clone()
-    copy.foreach(_.setTagValue(queryTag, query))
-    copy
+  def expect(session: SparkSession): Unit = {
+    recordEnded()
+    for {
+      id <- Option(session.sparkContext.getLocalProperty(SQLExecution.EXECUTION_ID_KEY))
+      execution <- Option(SQLExecution.getQueryExecution(id.toLong))
+      if execution.analyzed.isInstanceOf[DeserializeToObject]
+    } underWay(id.toLong) = (execution, new RddOrigin.Query(execution.analyzed, session))
   }
 
-  def of(rdd: RDD[_]): Option[RddOrigin] = Option(known.get(rdd)).orElse(rdd match {
-    case query: SQLExecutionRDD => Some(tagged(query.sqlRDD).getOrElse(RddOrigin.UnknownQuery))
-    case _                      => None
-  })
-
-  /** Follows one query's own steps only: what they read may be another query's RDD. */
-  @tailrec private def tagged(step: RDD[_]): Option[RddOrigin] = step match {
-    case _: MapPartitionsRDD[_, _] =>
-      val found = Fields
-        .captures(Fields.get[AnyRef](step, "f"))
-        .collect { case physical: SparkPlan => physical }
-        .flatMap(_.collect { case node => node.logicalLink }.flatten)
-        .flatMap(_.getTagValue(queryTag))
-      if (found.nonEmpty) found.headOption else tagged(Lineage.parents(step).head)
-    case _ => None
+  def of(rdd: RDD[_]): Option[RddOrigin] = rdd match {
+    case _: SQLExecutionRDD =>
+      recordEnded()
+      Some(known.getOrDefault(rdd, RddOrigin.UnknownQuery))
+    case _ => Option(known.get(rdd))
   }
+
+  private def recordEnded(): Unit = for {
+    id <- underWay.keys if SQLExecution.getQueryExecution(id) == null
+    (execution, origin) <- underWay.remove(id)
+    rdd <- Try(execution.toRdd).toOption
+  } record(rdd, origin)
 }

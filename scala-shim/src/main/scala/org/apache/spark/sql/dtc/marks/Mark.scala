@@ -21,11 +21,13 @@ final class Mark(
     val injectedAs: Option[String] = None
 ) {
   @volatile private var resolved = Option.empty[Mark.Resolved]
-  private var reasons = Set.empty[String]
+  @volatile private var reasons = Set.empty[String]
 
   def injected: Boolean = injectedAs.nonEmpty
 
   def last: Option[Mark.Resolved] = resolved
+
+  def isUntouched: Boolean = resolved.isEmpty && reasons.isEmpty
 
   def settle(key: Key, entry: Option[Entry]): Unit = resolved = Some(Mark.Resolved(key, entry))
 

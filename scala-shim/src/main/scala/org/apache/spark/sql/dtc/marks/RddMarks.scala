@@ -2,12 +2,14 @@ package org.apache.spark.sql.dtc.marks
 
 import java.util.{Collections, WeakHashMap}
 
-import org.apache.spark.ShuffleDependency
+import scala.jdk.CollectionConverters._
+
+import org.apache.spark.{Partition, ShuffleDependency}
 import org.apache.spark.rdd.RDD
 import org.apache.spark.sql.dtc.{Hooks, PythonRows, Scope}
 import org.apache.spark.sql.dtc.keys.Lineage
 
-import sparkdtc.internal.MarkOptions
+import sparkdtc.internal.{Fields, MarkOptions}
 import sparkdtc.internal.store.Entry
 
 /** Marks on RDDs. A mark changes nothing in its RDD until a job is about to need it. */
@@ -37,6 +39,19 @@ object RddMarks {
     rdd.dependencies.collect {
       case shuffle: ShuffleDependency[_, _, _] if !isFinished(shuffle) => shuffle.rdd
       case narrow if !narrow.isInstanceOf[ShuffleDependency[_, _, _]]  => narrow.rdd
+    }
+  }
+
+  /** An action on an RDD with no partitions submits no job, so its mark is resolved afterwards. */
+  def resolveEmpty(): Unit = {
+    val all: Seq[(RDD[_], Mark)] = marks.synchronized(marks.asScala.toVector)
+    all.foreach { marked =>
+      val rdd: RDD[_] = marked._1
+      val mark = marked._2
+      val listed = Option(Fields.get[Array[Partition]](rdd, "partitions_"))
+      if (mark.isUntouched && listed.exists(_.isEmpty) && !rdd.context.isStopped) {
+        resolve(rdd, mark, Scope.of(rdd.context))
+      }
     }
   }
 
