@@ -30,8 +30,8 @@ object Json {
     Option(parent.get(field)).filter(_.isTextual).map(_.asText)
 
   private def node(value: Any): JsonNode = value match {
-    case ready: JsonNode     => ready
-    case Some(present)       => node(present)
+    case ready: JsonNode => ready
+    case Some(present)   => node(present)
     case values: Iterable[_] =>
       values.foldLeft[ArrayNode](mapper.createArrayNode())((array, item) => array.add(node(item)))
     case plain => mapper.valueToTree[JsonNode](plain)

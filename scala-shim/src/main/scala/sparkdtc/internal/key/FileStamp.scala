@@ -13,7 +13,12 @@ import org.apache.hadoop.fs.Path
   * @param identity
   *   facts that no edit can preserve (device, inode and ctime), where the file system has them
   */
-final case class FileStamp(size: Long, modifiedMs: Long, changedAtMs: Long, identity: Option[String])
+final case class FileStamp(
+    size: Long,
+    modifiedMs: Long,
+    changedAtMs: Long,
+    identity: Option[String]
+)
 
 object FileStamp {
 
@@ -34,7 +39,10 @@ object FileStamp {
 
   private def local(path: Path): FileStamp = {
     val facts =
-      Files.readAttributes(Paths.get(path.toUri.getPath), "unix:dev,ino,ctime,size,lastModifiedTime")
+      Files.readAttributes(
+        Paths.get(path.toUri.getPath),
+        "unix:dev,ino,ctime,size,lastModifiedTime"
+      )
     val ctime = facts.get("ctime").asInstanceOf[FileTime].toInstant
     // Whole seconds betray a coarse clock, which may have rounded the time of the edit down.
     val slack = if (ctime.getNano == 0) CoarsestTickMs else 0L

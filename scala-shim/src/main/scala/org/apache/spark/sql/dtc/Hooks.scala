@@ -44,12 +44,13 @@ final class CheckpointPlugin extends SparkPlugin {
     }
 
     // The scheduler does not exist yet in `init`.
-    override def registerMetrics(appId: String, plugin: PluginContext): Unit = context.foreach { sc =>
-      try JobHook.install(sc)
-      catch {
-        case Failures.Recoverable(failure) =>
-          Events.warn(s"Checkpoints are off: ${Hooks.unsupported(sc, failure)}")
-      }
+    override def registerMetrics(appId: String, plugin: PluginContext): Unit = context.foreach {
+      sc =>
+        try JobHook.install(sc)
+        catch {
+          case Failures.Recoverable(failure) =>
+            Events.warn(s"Checkpoints are off: ${Hooks.unsupported(sc, failure)}")
+        }
     }
   }
 

@@ -16,13 +16,14 @@ import sparkdtc.internal.{Fields, OwnJobs}
 /** Sees every analyzed plan just before Spark looks for cached data and optimises it. */
 private final class PlanHook(session: SparkSession) extends Rule[LogicalPlan] {
   def apply(plan: LogicalPlan): LogicalPlan = Scope.of(session) match {
-    case Some(scope) if !plan.isStreaming && !PlanHook.suspended.get &&
-        !OwnJobs.isHousekeeping(scope.sc) =>
+    case Some(scope)
+        if !plan.isStreaming && !PlanHook.suspended.get &&
+          !OwnJobs.isHousekeeping(scope.sc) =>
       BlockWatch.sawPlan(plan)
       Planning.current() match {
         case Planning.Action        => forAction(scope, plan)
         case Planning.CacheContents => forCache(scope, plan)
-        case Planning.CacheKey      =>
+        case Planning.CacheKey =>
           CachedPlans.noteCaching(session, plan)
           PlanMarks.plannedWithoutAction(plan)
           plan
@@ -58,7 +59,9 @@ private object PlanHook {
   def extend(extensions: SparkSessionExtensions): Unit = extended.synchronized {
     if (!extended.containsKey(extensions)) {
       extended.put(extensions, ())
-      extensions.injectPlanNormalizationRule(session => new PlanHook(session.asInstanceOf[SparkSession]))
+      extensions.injectPlanNormalizationRule(session =>
+        new PlanHook(session.asInstanceOf[SparkSession])
+      )
       // A block may use a query for its schema alone, and such a query is never planned.
       extensions.injectCheckRule(_ => BlockWatch.sawPlan)
     }
@@ -69,7 +72,11 @@ private object PlanHook {
     val state = session.sessionState
     extend(session.extensions)
     if (!state.planNormalizationRules.exists(_.isInstanceOf[PlanHook])) {
-      Fields.set(state, "planNormalizationRules", state.planNormalizationRules :+ new PlanHook(session))
+      Fields.set(
+        state,
+        "planNormalizationRules",
+        state.planNormalizationRules :+ new PlanHook(session)
+      )
     }
   }
 }

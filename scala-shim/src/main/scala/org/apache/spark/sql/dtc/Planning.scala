@@ -29,7 +29,9 @@ private object Planning {
         val method = frame.getMethodName
         isWholePlanning ||= owner == classOf[QueryExecution] && method == "withCachedData"
         if (owner == classOf[CacheManager]) Some {
-          if (isWholePlanning) CacheContents else if (method == "cacheQuery") CacheKey else Inspection
+          if (isWholePlanning) CacheContents
+          else if (method == "cacheQuery") CacheKey
+          else Inspection
         }
         else if (owner == classOf[ExplainCommand]) Some(Inspection)
         else if (runs(owner, method)) Some(if (isWholePlanning) Action else Inspection)

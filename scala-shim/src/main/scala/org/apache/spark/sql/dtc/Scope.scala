@@ -22,7 +22,9 @@ object Scope {
 
   def of(sc: SparkContext): Option[Scope] = make(
     sc,
-    SparkSession.getActiveSession.orElse(SparkSession.getDefaultSession).filter(_.sparkContext eq sc)
+    SparkSession.getActiveSession
+      .orElse(SparkSession.getDefaultSession)
+      .filter(_.sparkContext eq sc)
   )
 
   private def make(sc: SparkContext, session: Option[SparkSession]): Option[Scope] = {

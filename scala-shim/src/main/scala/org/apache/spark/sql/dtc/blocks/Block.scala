@@ -45,7 +45,10 @@ final class Block private (
   private var code: Either[String, Key] = attempt.keyed {
     scope.session.foreach(walk.readsSettingsOf)
     val named = texts.filter(Block.isFile).map(FileRead(_, isGlob = false, showsPaths = false))
-    walk.finish("block", walk.traced(walk.hash.of(describe(walk) +: named.map(_.digest(walk, texts)): _*)))
+    walk.finish(
+      "block",
+      walk.traced(walk.hash.of(describe(walk) +: named.map(_.digest(walk, texts)): _*))
+    )
   }
 
   private var stored: Option[StoredBlock] = code.toOption.flatMap(lookUp)
@@ -85,7 +88,10 @@ final class Block private (
     * @param extras
     *   what else a restore will need, or why that cannot be kept
     */
-  def finish(subject: Subject, extras: => Either[String, Seq[(String, Any)]]): Option[StoredBlock] = {
+  def finish(
+      subject: Subject,
+      extras: => Either[String, Seq[(String, Any)]]
+  ): Option[StoredBlock] = {
     watch.foreach(_.close())
     val (reads, doubts) = (watch.toSeq.flatMap(_.reads), watch.toSeq.flatMap(_.doubts))
     val prepared = for {
@@ -129,7 +135,7 @@ final class Block private (
   }
 
   private def usable(key: Key): Option[Entry] = attempt.find(key) match {
-    case Finding.Usable(entry)   => Some(entry)
+    case Finding.Usable(entry) => Some(entry)
     case Finding.Refused(reason) =>
       code = Left(reason)
       None
@@ -143,7 +149,9 @@ final class Block private (
     doubts.foreach(doubt => second.evidence.doubt(doubt.kind, doubt.reason))
     val key = second.finish(
       "block reads",
-      second.traced(second.hash.of(second.include(first, None) +: reads.map(_.digest(second, texts)): _*))
+      second.traced(
+        second.hash.of(second.include(first, None) +: reads.map(_.digest(second, texts)): _*)
+      )
     )
     key.copy(id = first.id.take(Key.PrefixLength) + key.id, frozen = first.frozen || key.frozen)
   }
@@ -172,5 +180,6 @@ object Block {
     Json.items(entry.details.path("reads")).map(FileRead.fromJson)
 
   /** Folders are left to the watch: a text such as "." or "/" would name a whole tree. */
-  private def isFile(text: String): Boolean = Try(Files.isRegularFile(Paths.get(text))).getOrElse(false)
+  private def isFile(text: String): Boolean =
+    Try(Files.isRegularFile(Paths.get(text))).getOrElse(false)
 }

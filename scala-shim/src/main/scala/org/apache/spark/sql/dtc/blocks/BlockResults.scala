@@ -48,11 +48,13 @@ object BlockResults {
   def restoreRdd[T: ClassTag](block: Block)(stored: StoredBlock): Option[RDD[T]] = {
     val details = stored.entry.details
     Json.text(details, "partitioner") match {
-      case None          => Some(read[T](block.scope, stored, None))
+      case None => Some(read[T](block.scope, stored, None))
       // A lambda is serialised by a number that unrelated edits shift, so check what came back.
       case Some(encoded) =>
         Try(decode(encoded)).toOption
-          .filter(found => Json.text(details, "partitionerDigest").contains(digest(block.scope, found)))
+          .filter(found =>
+            Json.text(details, "partitionerDigest").contains(digest(block.scope, found))
+          )
           .map(found => read[T](block.scope, stored, Some(found)))
     }
   }
@@ -78,7 +80,10 @@ object BlockResults {
   ): Option[DataFrame] = stored.entry.schema.map { schema =>
     def rows = known(stored, PlanSubject.read(scope, stored.entry))
     val output = DataTypeUtils.toAttributes(schema)
-    classic.Dataset.ofRows(session, PlanSubject.restored(scope, session, stored.entry, output, rows))
+    classic.Dataset.ofRows(
+      session,
+      PlanSubject.restored(scope, session, stored.entry, output, rows)
+    )
   }
 
   private def read[T: ClassTag](
@@ -98,7 +103,8 @@ object BlockResults {
     Base64.getEncoder.encodeToString(Utils.serialize(partitioner))
 
   private def decode(text: String): Partitioner =
-    Utils.deserialize[Partitioner](Base64.getDecoder.decode(text), Utils.getContextOrSparkClassLoader)
+    Utils
+      .deserialize[Partitioner](Base64.getDecoder.decode(text), Utils.getContextOrSparkClassLoader)
 
   private def digest(scope: Scope, partitioner: Partitioner): String = {
     val walk = new KeyWalk(scope, MarkOptions("partitioner", None))

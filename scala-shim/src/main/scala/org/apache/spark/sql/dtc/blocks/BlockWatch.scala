@@ -49,37 +49,39 @@ final class BlockWatch private (keyed: AnyRef => Boolean) {
 
   private def lineage(root: RDD[_]): Unit = Lineage.explore(root) { rdd =>
     // A query's own RDDs were seen as a plan; stored rows were seen where they were made.
-    val isOwn = rdd.getClass.getName.matches("(org\\.apache\\.spark\\.sql|sparkdtc\\.internal)\\..*")
+    val isOwn =
+      rdd.getClass.getName.matches("(org\\.apache\\.spark\\.sql|sparkdtc\\.internal)\\..*")
     if (!isNew(rdd) || RddOrigins.of(rdd).nonEmpty) Nil
     else {
       if (!isOwn && rdd.checkpointData.isEmpty) foundDoubts ++= RddDoubts.of(rdd)
       if (rdd.getClass.getName.endsWith("MapPartitionsWithSplitRDD")) pathsAreData = true
       rdd match {
-        case HadoopInput(input)                => foundReads ++= patterns(rdd, input)
+        case HadoopInput(input)               => foundReads ++= patterns(rdd, input)
         case _: PartitionwiseSampledRDD[_, _] => seed(Some(Fields.get[Long](rdd, "seed")), "sample")
-        case _                                 => ()
+        case _                                => ()
       }
       Lineage.parents(rdd)
     }
   }
 
   /** Hadoop has made the paths absolute. The RDD's name still has them as they were given. */
-  private def patterns(rdd: RDD[_], input: HadoopInput): Seq[FileRead] = input.patterns.map { path =>
-    val asGiven = Option(rdd.name).filter(_.nonEmpty).filter { name =>
-      val named = new Path(name)
-      named.getFileSystem(input.conf).makeQualified(named) == path
-    }
-    FileRead(asGiven.getOrElse(path.toString), isGlob = true, input.showsPaths)
+  private def patterns(rdd: RDD[_], input: HadoopInput): Seq[FileRead] = input.patterns.map {
+    path =>
+      val asGiven = Option(rdd.name).filter(_.nonEmpty).filter { name =>
+        val named = new Path(name)
+        named.getFileSystem(input.conf).makeQualified(named) == path
+      }
+      FileRead(asGiven.getOrElse(path.toString), isGlob = true, input.showsPaths)
   }
 
-  private def plan(root: LogicalPlan): Unit = root.collectWithSubqueries { case node => node }.foreach {
-    node =>
+  private def plan(root: LogicalPlan): Unit =
+    root.collectWithSubqueries { case node => node }.foreach { node =>
       if (isNew(BlockWatch.identityOf(node))) {
         source(node)
         treeNode(node)
       }
       node.expressions.foreach(_.foreach(expression => if (isNew(expression)) treeNode(expression)))
-  }
+    }
 
   private def source(node: LogicalPlan): Unit = node match {
     case view: View => sessionState(s"the view ${view.desc.identifier.table}")
@@ -100,7 +102,9 @@ final class BlockWatch private (keyed: AnyRef => Boolean) {
     options.get("path") match {
       // Spark reading files that it has listed itself, to infer a schema.
       case _ if options.get("__globpaths__").contains("false") =>
-        foundReads ++= roots.map(root => FileRead(PathNames.shown(root), isGlob = false, showsPaths))
+        foundReads ++= roots.map(root =>
+          FileRead(PathNames.shown(root), isGlob = false, showsPaths)
+        )
       case Some(path) => foundReads += FileRead(path, isGlob = true, showsPaths)
       case None       => sessionState("several paths in one call, which hides their globs")
     }
@@ -120,7 +124,8 @@ final class BlockWatch private (keyed: AnyRef => Boolean) {
   }
 
   private def seed(value: Option[Long], operation: String): Unit =
-    if (value.forall(Seeds.looksDrawn)) foundDoubts += Doubt(Doubt.Volatile, Seeds.reason(operation))
+    if (value.forall(Seeds.looksDrawn))
+      foundDoubts += Doubt(Doubt.Volatile, Seeds.reason(operation))
 
   private def sessionState(what: String): Unit = foundDoubts += Doubt(
     Doubt.External,

@@ -53,5 +53,9 @@ final case class FileRead(pattern: String, isGlob: Boolean, showsPaths: Boolean)
 
 object FileRead {
   def fromJson(node: JsonNode): FileRead =
-    FileRead(node.path("pattern").asText, node.path("glob").asBoolean, node.path("showsPaths").asBoolean)
+    FileRead(
+      node.path("pattern").asText,
+      node.path("glob").asBoolean,
+      node.path("showsPaths").asBoolean
+    )
 }

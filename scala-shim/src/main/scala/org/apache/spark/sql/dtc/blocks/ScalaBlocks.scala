@@ -27,7 +27,7 @@ object ScalaBlocks {
     )
     val texts = inputs.collect { case text @ (_: String | _: File | _: Path) => text.toString }
     scope(options, body).flatMap(Block.open(_, options, describe, texts)) match {
-      case None        => result.plain(body())
+      case None => result.plain(body())
       case Some(block) =>
         block.restore(result.restore(block)).getOrElse(result.store(block, watched(block, body)))
     }
@@ -50,7 +50,9 @@ object ScalaBlocks {
         val started = SparkContext.getActive
         if (started.isEmpty) {
           new Report(options, settings.mode, injected = false)
-            .bypass("no Spark session is running when the block starts. Create it before the block.")
+            .bypass(
+              "no Spark session is running when the block starts. Create it before the block."
+            )
         }
         started.flatMap(Scope.of)
       }
@@ -62,7 +64,9 @@ object ScalaBlocks {
       owner <- Fields.captures(body)
       method <- owner.getClass.getMethods.sortBy(_.getName).reverse
       if method.getParameterCount == 0 && Set("spark", "sparkSession", "sc")(method.getName)
-      if Seq(classOf[SparkSession], classOf[SparkContext]).exists(_.isAssignableFrom(method.getReturnType))
+      if Seq(classOf[SparkSession], classOf[SparkContext]).exists(
+        _.isAssignableFrom(method.getReturnType)
+      )
     } yield () => method.invoke(owner)
     getters.headOption.foreach(_())
   }

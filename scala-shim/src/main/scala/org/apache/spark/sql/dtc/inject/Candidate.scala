@@ -95,7 +95,7 @@ private object Candidates {
   private def isBoundary(node: LogicalPlan): Boolean = node match {
     case join: Join => join.condition.nonEmpty
     case _: Aggregate | _: Window | _: Deduplicate | _: Distinct | _: Except | _: Intersect => true
-    case _ => false
+    case _                                                                                  => false
   }
 
   private def bytes(lineage: Seq[RDD[_]]): Long = lineage.map {

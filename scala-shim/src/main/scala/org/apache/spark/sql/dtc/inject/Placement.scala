@@ -98,7 +98,9 @@ private final class Placement {
   private def isSlowWhenWarm(candidate: Candidate): Boolean = {
     forgetShuffles(candidate)
     val clock = new Stopwatch
-    OwnJobs.computing(candidate.subject.scope.sc, candidate.mark.options)(candidate.subject.rehearse())
+    OwnJobs.computing(candidate.subject.scope.sc, candidate.mark.options)(
+      candidate.subject.rehearse()
+    )
     clock.ms >= Worth.SlowWhenWarmMs
   }
 

@@ -5,7 +5,11 @@ import java.util.WeakHashMap
 import scala.collection.concurrent.TrieMap
 
 import org.apache.spark.SparkContext
-import org.apache.spark.scheduler.{SparkListener, SparkListenerJobStart, SparkListenerStageCompleted}
+import org.apache.spark.scheduler.{
+  SparkListener,
+  SparkListenerJobStart,
+  SparkListenerStageCompleted
+}
 import org.apache.spark.sql.execution.SQLExecution
 
 /** Adds up how long the tasks of each action ran. An action is a query, or else one job. */

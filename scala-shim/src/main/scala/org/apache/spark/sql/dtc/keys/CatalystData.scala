@@ -22,7 +22,7 @@ final class CatalystData(other: Any => String) {
         }
         hasher
       case (array: ArrayData, ArrayType(element, _)) => elements(hasher, array, element)
-      case (map: MapData, MapType(key, element, _))  =>
+      case (map: MapData, MapType(key, element, _)) =>
         elements(elements(hasher, map.keyArray(), key), map.valueArray(), element)
       case (text: UTF8String, _)    => hasher.bytes(text.getBytes)
       case (bytes: Array[Byte], _)  => hasher.bytes(bytes)

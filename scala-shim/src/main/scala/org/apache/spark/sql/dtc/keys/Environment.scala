@@ -84,7 +84,8 @@ object Environment {
 
   /** The settings that differ from Hadoop's defaults and can change how a file is read. */
   def hadoop(conf: Configuration): Seq[Fact] = entries(conf).sorted.collect {
-    case (name, value) if !hadoopDefaults.get(name).contains(value) && !neutralInHadoop.matches(name) =>
+    case (name, value)
+        if !hadoopDefaults.get(name).contains(value) && !neutralInHadoop.matches(name) =>
       Fact("setting", name, value)
   }
 

@@ -25,7 +25,7 @@ final class HadoopInput private (rdd: RDD[_], val conf: Configuration) {
     val pieces = splits.collect {
       case split: org.apache.hadoop.mapred.FileSplit =>
         Seq(Piece(split.getPath, split.getStart, split.getLength))
-      case split: FileSplit        => Seq(Piece(split.getPath, split.getStart, split.getLength))
+      case split: FileSplit => Seq(Piece(split.getPath, split.getStart, split.getLength))
       case split: CombineFileSplit =>
         (0 until split.getNumPaths).map { index =>
           Piece(split.getPath(index), split.getOffset(index), split.getLength(index))
@@ -88,8 +88,8 @@ object HadoopInput {
 
   def unapply(rdd: RDD[_]): Option[HadoopInput] = rdd match {
     case _ if !SparkClasses.contains(rdd.getClass) => None
-    case old: HadoopRDD[_, _]    => Some(new HadoopInput(old, old.getConf))
-    case api: NewHadoopRDD[_, _] => Some(new HadoopInput(api, api.getConf))
-    case _                       => None
+    case old: HadoopRDD[_, _]                      => Some(new HadoopInput(old, old.getConf))
+    case api: NewHadoopRDD[_, _]                   => Some(new HadoopInput(api, api.getConf))
+    case _                                         => None
   }
 }

@@ -171,7 +171,8 @@ final class KeyWalk(
     val sharedState = code.mutablesSeen > mutablesBefore
     if (sharedState) reused.foreach(leftover(_, "a variable that it reads may have changed since"))
     val paths = if (pathsAreData) files.map(_.path.toString) else Nil
-    if (pathsAreData) evidence.note(Component("input", "the inputs' paths", hash.of(paths.toSeq: _*)))
+    if (pathsAreData)
+      evidence.note(Component("input", "the inputs' paths", hash.of(paths.toSeq: _*)))
     val work = hash.of(Seq(kind, result.digest, reachable) ++ paths: _*)
 
     val id = hash.of(work, digestOf(Environment.of(scope, sessions.toSeq) ++ chosenOptions))

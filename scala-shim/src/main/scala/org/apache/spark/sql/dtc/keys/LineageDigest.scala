@@ -46,7 +46,8 @@ final class LineageDigest(walk: KeyWalk) {
     if (rdd.getClass.getName.endsWith("MapPartitionsWithSplitRDD")) walk.observesPaths()
 
     val own = walk.traced {
-      val hasher = walk.hash.hasher().text(rdd.getClass.getName).number(rdd.partitions.length.toLong)
+      val hasher =
+        walk.hash.hasher().text(rdd.getClass.getName).number(rdd.partitions.length.toLong)
       hasher.text(walk.code.value(rdd.elementClassTag, name))
       hasher.text(walk.code.value(rdd.partitioner, s"the partitioner of $name"))
       hasher.text(contents(rdd, name)).hex()
@@ -66,7 +67,7 @@ final class LineageDigest(walk: KeyWalk) {
   }
 
   private def contents(rdd: RDD[_], name: String): String = rdd match {
-    case HadoopInput(input)          => input.digest(walk)
+    case HadoopInput(input) => input.digest(walk)
     case _: ParallelCollectionRDD[_] =>
       val slices = rdd.partitions.toSeq.collect { case slice: ParallelCollectionPartition[_] =>
         slice.values
@@ -101,7 +102,7 @@ final class LineageDigest(walk: KeyWalk) {
           walk.reuses(mapSide, s"the shuffle files of $name", since)
         }
         walk.use(mapSide)
-      case _: OneToOneDependency[_]    => walk.use(parent)
+      case _: OneToOneDependency[_] => walk.use(parent)
       case narrow: NarrowDependency[_] =>
         val layout = rdd.partitions.indices.map(narrow.getParents(_).mkString(","))
         walk.hash.of(walk.use(parent) +: layout: _*)

@@ -77,7 +77,10 @@ final class PlanDigest(walk: KeyWalk, session: Option[SparkSession]) {
     if (!SparkClasses.contains(node.getClass)) walk.code.uses(node.getClass)
     node match {
       case attribute: AttributeReference =>
-        feed(hasher, Seq[Any](attribute.name, attribute.dataType, attribute.nullable, attribute.exprId))
+        feed(
+          hasher,
+          Seq[Any](attribute.name, attribute.dataType, attribute.nullable, attribute.exprId)
+        )
         feed(hasher, attribute.metadata)
       case alias: Alias =>
         feed(hasher, Seq[Any](alias.child, alias.name, alias.exprId, alias.explicitMetadata))
@@ -86,7 +89,7 @@ final class PlanDigest(walk: KeyWalk, session: Option[SparkSession]) {
       case variable: NamedLambdaVariable =>
         feed(hasher, Seq[Any](variable.dataType, variable.nullable, variable.exprId))
       case variable: UnresolvedNamedLambdaVariable => id(hasher, variable.nameParts)
-      case variable: LambdaVariable                =>
+      case variable: LambdaVariable =>
         id(feed(hasher, Seq[Any](variable.dataType, variable.nullable)), ("lambda", variable.id))
       case relation: LocalRelation =>
         val schema = relation.schema
@@ -108,7 +111,9 @@ final class PlanDigest(walk: KeyWalk, session: Option[SparkSession]) {
   private def arguments(hasher: Hasher, node: TreeNode[_]): Hasher = {
     val seed = Seeds.of(node)
     val operation = node.nodeName.toLowerCase(java.util.Locale.ROOT)
-    seed.foreach(known => hasher.text(known.fold(walk.unseeded(operation))(walk.seed(_, operation))))
+    seed.foreach(known =>
+      hasher.text(known.fold(walk.unseeded(operation))(walk.seed(_, operation)))
+    )
     val inputs = node match {
       case plan: LogicalPlan => plan.children
       case _                 => Nil
@@ -128,7 +133,7 @@ final class PlanDigest(walk: KeyWalk, session: Option[SparkSession]) {
 
   /** Generated code calls these by name, so no bytecode shows the call. */
   private def noteCalls(node: TreeNode[_]): Unit = node match {
-    case call: StaticInvoke                       => walk.code.calls(call.staticObject, call.functionName)
+    case call: StaticInvoke => walk.code.calls(call.staticObject, call.functionName)
     case call: Invoke if call.targetObject.resolved =>
       call.targetObject.dataType match {
         case ObjectType(target) => walk.code.calls(target, call.functionName)
@@ -152,7 +157,7 @@ final class PlanDigest(walk: KeyWalk, session: Option[SparkSession]) {
       hasher.text(value.getClass.getName).text(value.toString)
     // Where a node was written, and when a view was made, say nothing about rows.
     case _: Origin | _: QueryContext => hasher
-    case table: CatalogTable               => feed(hasher, Seq(table.identifier, table.viewSQLConfigs))
+    case table: CatalogTable         => feed(hasher, Seq(table.identifier, table.viewSQLConfigs))
     case options: CaseInsensitiveStringMap => feed(hasher, options.asScala.toMap)
     case attributes: AttributeSet          => feed(hasher, attributes.toSeq)
     case map: Map[_, _] if map.keys.forall(_.isInstanceOf[String]) =>
@@ -165,14 +170,17 @@ final class PlanDigest(walk: KeyWalk, session: Option[SparkSession]) {
 
   private def typeDigest(dataType: DataType): String = Option(types.get(dataType)).getOrElse {
     val digest = value(dataType match {
-      case StructType(fields) => fields.toSeq
+      case StructType(fields)              => fields.toSeq
       case ArrayType(element, nullable)    => Seq[Any](element, nullable)
       case MapType(key, element, nullable) => Seq[Any](key, element, nullable)
       case ObjectType(cls) =>
         walk.code.uses(cls)
         cls
       case udt: PythonUserDefinedType =>
-        Seq[Any](udt.sqlType, walk.python.pickle(Base64.getMimeDecoder.decode(udt.serializedPyClass)))
+        Seq[Any](
+          udt.sqlType,
+          walk.python.pickle(Base64.getMimeDecoder.decode(udt.serializedPyClass))
+        )
       case udt: UserDefinedType[_] =>
         Seq[Class[_]](udt.getClass, udt.userClass).foreach(walk.code.uses)
         Seq[Any](udt.getClass, udt.sqlType)
@@ -201,7 +209,7 @@ private object PlanDigest {
   def isPlainData(value: Any): Boolean = value match {
     case _: PythonFunction => false
     case _: Option[_]      => true
-    case _: Product        =>
+    case _: Product =>
       value.getClass.getName.startsWith("scala.Tuple") || SparkClasses.contains(value.getClass)
     case _ => false
   }

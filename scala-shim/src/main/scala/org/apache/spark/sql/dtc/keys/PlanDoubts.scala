@@ -36,8 +36,8 @@ object PlanDoubts {
       Some(Doubt(Doubt.Effect, s"it runs the command ${node.nodeName}, which a hit would skip."))
     case plan: LogicalPlan if plan.isStreaming =>
       Some(Doubt(Doubt.Opaque, "it is a stream, which has no one result to store."))
-    case _: ScriptTransformation       => Some(Unseen("TRANSFORM runs an outside program"))
-    case relation: LogicalRelation     => Relations.doubt(relation)
+    case _: ScriptTransformation   => Some(Unseen("TRANSFORM runs an outside program"))
+    case relation: LogicalRelation => Relations.doubt(relation)
     case relation: DataSourceV2Relation =>
       val table = relation.table
       Some(Unseen(s"it reads the unknown source ${table.name()} (${table.getClass.getName})"))
@@ -70,9 +70,9 @@ object PlanDoubts {
       case _: AesEncrypt => Some(volatile("aes_encrypt draws a random initial vector"))
       case _: CallMethodViaReflection =>
         Some(Doubt(Doubt.Opaque, s"$name calls a method by reflection, which a key cannot follow."))
-      case udf: ScalaUDF if !udf.udfDeterministic      => Some(declaredRandom(udf.name))
-      case udf: PythonFuncExpression if !udf.udfDeterministic => Some(declaredRandom(udf.name))
-      case _: ExpressionWithRandomSeed                 => None
+      case udf: ScalaUDF if !udf.udfDeterministic               => Some(declaredRandom(udf.name))
+      case udf: PythonFuncExpression if !udf.udfDeterministic   => Some(declaredRandom(udf.name))
+      case _: ExpressionWithRandomSeed                          => None
       case _ if showsPaths(expression) || Positional(className) => None
       case _: Nondeterministic => Some(volatile(s"$name is not deterministic"))
       case _                   => None

@@ -32,8 +32,11 @@ final class PythonDigest(walk: KeyWalk) {
 
   private def ask(question: PythonKeyer => String): String = PythonBridge.keyer match {
     case Some(keyer) => accept(question(keyer))
-    case None        =>
-      walk.evidence.doubt(Doubt.Opaque, "it runs Python code, and Python has not imported sparkdtc.")
+    case None =>
+      walk.evidence.doubt(
+        Doubt.Opaque,
+        "it runs Python code, and Python has not imported sparkdtc."
+      )
       "python"
   }
 }

@@ -19,7 +19,8 @@ object RddDoubts {
             "Replace it with dtCheckpoint(), or wrap the code in a dtCheckpointed block."
         )
       )
-    case _ if rdd.getClass.getSimpleName == "JdbcRDD" => Some(Unseen("it reads a database over JDBC"))
+    case _ if rdd.getClass.getSimpleName == "JdbcRDD" =>
+      Some(Unseen("it reads a database over JDBC"))
     case _: PipedRDD[_]     => Some(Unseen("pipe runs an outside program"))
     case HadoopInput(input) => input.doubt
     case _: ParallelCollectionRDD[_] | _: EmptyRDD[_] | _: UnionRDD[_] if isKnown(rdd) => None

@@ -33,7 +33,7 @@ object Relations {
   def digest(walk: KeyWalk, plan: PlanDigest, scan: LogicalRelation): String =
     scan.relation match {
       case files: HadoopFsRelation => filesDigest(walk, plan, scan, files)
-      case jdbc: JDBCRelation      =>
+      case jdbc: JDBCRelation =>
         plan.value(Seq(jdbc.jdbcOptions.parameters.toMap, jdbc.parts.toSeq))
       case other => walk.code.value(other, s"the source ${other.getClass.getName}")
     }
@@ -44,7 +44,9 @@ object Relations {
       scan.output.exists(FileSourceMetadataAttribute.unapply(_).nonEmpty)
 
   def options(files: HadoopFsRelation): Map[String, String] =
-    files.options.iterator.map { case (name, value) => name.toLowerCase(Locale.ROOT) -> value }.toMap
+    files.options.iterator.map { case (name, value) =>
+      name.toLowerCase(Locale.ROOT) -> value
+    }.toMap
 
   private def filesDigest(
       walk: KeyWalk,
@@ -58,7 +60,8 @@ object Relations {
     val conf = walk.scope.sc.hadoopConfiguration
     val readerConf = files.sparkSession.sessionState.newHadoopConfWithOptions(files.options)
     // Spark packs the largest files first, so the order of listing counts only among equals.
-    val listed = listing.flatMap(folder => folder.files.map(folder.values -> _)).sortBy(-_._2.getLen)
+    val listed =
+      listing.flatMap(folder => folder.files.map(folder.values -> _)).sortBy(-_._2.getLen)
     val read = walk.read(listed.map(_._2.getPath), readerConf)
     val withMetadata = showsMetadata(scan, files)
     if (withMetadata) walk.observesPaths()

@@ -36,9 +36,11 @@ object Seeds {
   /** Whether a constructor argument of a node for which `of` is defined holds its seed. */
   def isSeed(node: TreeNode[_], name: String, value: Any): Boolean = (node, value) match {
     case (random: ExpressionWithRandomSeed, seed: Literal) => seed eq random.seedExpression
-    case _ => name == "seed" || name == "randomSeed"
+    case _                                                 => name == "seed" || name == "randomSeed"
   }
 
   private def argument(node: TreeNode[_], name: String): Option[Any] =
-    node.productElementNames.zip(node.productIterator).collectFirst { case (`name`, value) => value }
+    node.productElementNames.zip(node.productIterator).collectFirst { case (`name`, value) =>
+      value
+    }
 }

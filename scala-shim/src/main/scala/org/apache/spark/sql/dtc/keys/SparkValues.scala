@@ -30,7 +30,7 @@ private final class SparkValues(walk: KeyWalk) {
       val plan = new PlanDigest(walk, Some(dataset.sparkSession))
       walk.hash.of(walk.use(plan.of(dataset.logicalPlan)), plan.value(dataset.encoder))
     case rdd: JavaRDD[_] => digests(rdd.rdd)
-    case column: Column => catalyst(ColumnNodeToExpressionConverter(column.node))
+    case column: Column  => catalyst(ColumnNodeToExpressionConverter(column.node))
     case value @ (_: TreeNode[_] | _: DataType | _: ExpressionEncoder[_]) => catalyst(value)
     case encoder: AgnosticEncoder[_] if PlanDigest.isPlainData(encoder)   => catalyst(encoder)
     case session: SparkSession =>

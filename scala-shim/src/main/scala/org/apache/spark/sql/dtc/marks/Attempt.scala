@@ -42,7 +42,7 @@ final class Attempt(scope: Scope, options: MarkOptions, injected: Boolean = fals
     case Lookup.Found(entry)            => Finding.Usable(entry)
     case Lookup.Absent if key.drawnSeed => Finding.Missing(DrawnSeed)
     case Lookup.Absent                  => Finding.Missing(Report.NoEntry)
-    case Lookup.Damaged(reason)         =>
+    case Lookup.Damaged(reason) =>
       Events.warn(s"Checkpoint ${options.name} is computed again: $reason")
       Finding.Missing(reason)
   }
@@ -118,7 +118,9 @@ final class Attempt(scope: Scope, options: MarkOptions, injected: Boolean = fals
     val conf = scope.sc.hadoopConfiguration
     key.files
       .find(file => FileStamp.isLocal(file.path) && FileStamp.of(file.path, conf) != file.stamp)
-      .map(file => s"the input ${PathNames.shown(file.path)} changed while the result was computed.")
+      .map(file =>
+        s"the input ${PathNames.shown(file.path)} changed while the result was computed."
+      )
       .orElse(Some(rekey()).filter(_.id != key.id).map { now =>
         val (steps, causes) = now.components.diff(key.components).partition(_.kind == "step")
         val what = (causes ++ steps).headOption.fold("something that it reads")(_.name)
@@ -135,8 +137,9 @@ private object Attempt {
   private val refreshed = TrieMap.empty[String, Unit]
 
   private def objection(key: Key): Option[String] = (key.doubts ++ key.leftovers).toList match {
-    case Nil           => None
-    case only :: Nil   => Some(only.reason)
-    case first :: more => Some(s"${first.reason} (And ${more.size} more, such as: ${more.head.reason})")
+    case Nil         => None
+    case only :: Nil => Some(only.reason)
+    case first :: more =>
+      Some(s"${first.reason} (And ${more.size} more, such as: ${more.head.reason})")
   }
 }

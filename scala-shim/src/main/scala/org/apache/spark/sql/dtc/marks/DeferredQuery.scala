@@ -21,7 +21,8 @@ final class DeferredQuery private (
 ) extends RDD[InternalRow](within.sc, Nil) {
   @transient private lazy val rows: RDD[InternalRow] = {
     val resolved = PlanMarks.resolve(within, session, plan, Some(unmarked))
-    if (resolved.sameResult(plan)) unmarked.toRdd else session.sessionState.executePlan(resolved).toRdd
+    if (resolved.sameResult(plan)) unmarked.toRdd
+    else session.sessionState.executePlan(resolved).toRdd
   }
 
   override protected def getDependencies: Seq[Dependency[_]] = Seq(new OneToOneDependency(rows))

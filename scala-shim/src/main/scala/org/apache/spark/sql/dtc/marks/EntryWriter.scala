@@ -52,7 +52,8 @@ final class EntryWriter(subject: Subject, options: MarkOptions, key: Key, inject
 
   private def compute(staging: Staging, format: Option[String], maxBytesPerPart: Long): Entry = {
     val clock = new Stopwatch
-    val written = OwnJobs.computing(scope.sc, options)(subject.write(staging, format, maxBytesPerPart))
+    val written =
+      OwnJobs.computing(scope.sc, options)(subject.write(staging, format, maxBytesPerPart))
     Entry(
       key = key.id,
       writeId = staging.writeId,

@@ -26,14 +26,15 @@ object Failures {
       val root = causes(failure).last
       val lines = Option(root.getMessage).toSeq.flatMap(_.linesIterator).filter(_.trim.nonEmpty)
       // A Python traceback ends with its error.
-      val line = if (root.getClass.getSimpleName == "PythonException") lines.lastOption else lines.headOption
+      val line =
+        if (root.getClass.getSimpleName == "PythonException") lines.lastOption else lines.headOption
       (root.getClass.getSimpleName +: line.toSeq).mkString(": ").take(300)
     }
 
   /** Running a cancelled job again would undo the cancellation. */
   private def mustSurface(failure: Throwable): Boolean = failure match {
     case _: CheckpointViolation | _: InterruptedException => true
-    case spark: SparkException                            =>
+    case spark: SparkException =>
       String.valueOf(spark.getMessage).matches("(?s)(\\[\\w+\\] )?Job \\d+ cancelled.*")
     case _ => false
   }

@@ -4,7 +4,12 @@ import java.lang.ref.WeakReference
 
 import org.apache.spark.sql.catalyst.expressions.SubqueryExpression
 import org.apache.spark.sql.catalyst.optimizer.EliminateResolvedHint
-import org.apache.spark.sql.catalyst.plans.logical.{Command, LogicalPlan, ResolvedHint, V2WriteCommand}
+import org.apache.spark.sql.catalyst.plans.logical.{
+  Command,
+  LogicalPlan,
+  ResolvedHint,
+  V2WriteCommand
+}
 import org.apache.spark.sql.catalyst.trees.TreeNodeTag
 import org.apache.spark.sql.catalyst.trees.TreePattern.PLAN_EXPRESSION
 import org.apache.spark.sql.classic.{Dataset, SparkSession}
@@ -78,9 +83,9 @@ object PlanMarks {
       val subject = new PlanSubject(scope, session, node, filling)
       def inputs: LogicalPlan = if (cached.nonEmpty) node else below(node, pathsRead)
       mark match {
-        case None                                       => inputs
+        case None                                        => inputs
         case Some(_) if cached.exists(isFilledFromMarks) => node
-        case Some(found) if pathsRead                   =>
+        case Some(found) if pathsRead =>
           Resolver.bypass(found, subject, PathsRead)
           inputs
         case Some(found) =>
@@ -91,7 +96,7 @@ object PlanMarks {
     def below(node: LogicalPlan, pathsRead: Boolean): LogicalPlan = node match {
       // Other commands name their children as targets, which must stay what they are.
       case _: Command if !isWrite(node) => node
-      case _                            =>
+      case _ =>
         val reads = pathsRead || node.expressions.exists(_.exists(PlanDoubts.showsPaths))
         node
           .mapChildren(visit(_, reads))
@@ -115,8 +120,9 @@ object PlanMarks {
     hints.foldRight(leaf)((hint, plan) => ResolvedHint(plan, hint))
   }
 
-  private val PathsRead = "a later step calls input_file_name, which needs the source's own files. " +
-    "Call it before the mark."
+  private val PathsRead =
+    "a later step calls input_file_name, which needs the source's own files. " +
+      "Call it before the mark."
 
   private def isFilledFromMarks(entry: CachedData): Boolean =
     entry.plan.getTagValue(markTag).nonEmpty

@@ -38,7 +38,12 @@ final class PlanSubject(
         case _                    => (staging.write(execution.toRdd, codec, maxBytesPerPart), false)
       }
       val size = execution.optimizedPlan.stats.sizeInBytes.toString
-      Written(codec.format, parts, Some(node.schema), Json.obj("local" -> isLocal, "planBytes" -> size))
+      Written(
+        codec.format,
+        parts,
+        Some(node.schema),
+        Json.obj("local" -> isLocal, "planBytes" -> size)
+      )
     }
   }
 
@@ -80,7 +85,10 @@ object PlanSubject {
       rows: => RDD[InternalRow]
   ): LogicalPlan =
     if (entry.details.path("local").asBoolean) {
-      LocalRelation(output, scope.store.readLocal(entry, codecOf(scope, entry)).map(_.copy()).toVector)
+      LocalRelation(
+        output,
+        scope.store.readLocal(entry, codecOf(scope, entry)).map(_.copy()).toVector
+      )
     } else {
       val size = Json.text(entry.details, "planBytes").map(bytes => Statistics(BigInt(bytes)))
       LogicalRDD(output, rows)(session, size, None)

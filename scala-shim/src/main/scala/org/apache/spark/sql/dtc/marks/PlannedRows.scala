@@ -37,8 +37,9 @@ final class PlannedRows private (
 
   /** Settings are left out of the comparison: a plan keeps those it was made under. */
   private def isCurrent: Boolean = current.exists { case (key, entry) =>
-    try Resolver.keyOf(mark, subject).work.digest == key.work.digest &&
-      Resolver.isStillStored(subject, entry)
+    try
+      Resolver.keyOf(mark, subject).work.digest == key.work.digest &&
+        Resolver.isStillStored(subject, entry)
     catch { case Failures.Recoverable(_) => false }
   }
 

@@ -57,7 +57,8 @@ object RddMarks {
 
   def substitute[T](subject: RddSubject[T], entry: Option[Entry]): Unit = entry match {
     case None => Substitution.remove(subject.node)
-    case Some(found) if Substitution.in(subject.node).exists(_.writeId.contains(found.writeId)) => ()
+    case Some(found) if Substitution.in(subject.node).exists(_.writeId.contains(found.writeId)) =>
+      ()
     case Some(found) => Substitution.install(subject.node, subject.read(found), Some(found.writeId))
   }
 

@@ -49,5 +49,7 @@ object RddSubject {
     scope.store.read(entry, codec[T](scope, Some(entry.format)), partitioner)
 
   private def codec[T: ClassTag](scope: Scope, format: Option[String]): Codec[T] =
-    Codecs.forObjects[T](format, scope.sc).fold(reason => throw new StoreException(reason), identity)
+    Codecs
+      .forObjects[T](format, scope.sc)
+      .fold(reason => throw new StoreException(reason), identity)
 }

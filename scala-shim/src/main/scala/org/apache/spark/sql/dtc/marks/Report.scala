@@ -22,9 +22,15 @@ final class Report(options: MarkOptions, mode: Mode, injected: Boolean) {
   }
 
   def hit(entry: Entry): Unit = {
-    val reason = if (entry.frozen) "frozen: replaying the stored draw" else "code and inputs are unchanged"
+    val reason =
+      if (entry.frozen) "frozen: replaying the stored draw" else "code and inputs are unchanged"
     val timings = Json.obj("restoreMs" -> rounded(clock.exactMs - keyMs - inputHashMs))
-    emit("hit", reason, timings, facts(entry) :+ ("savedMs" -> math.max(0, entry.computeMs - clock.ms)))
+    emit(
+      "hit",
+      reason,
+      timings,
+      facts(entry) :+ ("savedMs" -> math.max(0, entry.computeMs - clock.ms))
+    )
   }
 
   /** A hit that `verify` recomputed, so it saved nothing. Throws if the rows differed. */

@@ -14,7 +14,7 @@ object Resolver {
     val before = mark.last
     attempt.keyed(keyOf(mark, subject)) match {
       case Left(reason) => bypass(mark, subject, attempt, reason)
-      case Right(key)   =>
+      case Right(key) =>
         val unchanged = before.filter(_.key.id == key.id).map(_.entry)
         val entry = unchanged.filter(_.forall(isStillStored(subject, _))).getOrElse {
           attempt.find(key) match {
@@ -22,7 +22,7 @@ object Resolver {
             case Finding.Refused(reason) => attempt.refused(reason)
             // Injection decides for itself what is worth storing.
             case Finding.Missing(_) if mark.injected => None
-            case Finding.Missing(reason)             =>
+            case Finding.Missing(reason) =>
               attempt.store(subject, key, () => keyOf(mark, subject), reason)
           }
         }
@@ -42,7 +42,12 @@ object Resolver {
   def isStillStored(subject: Subject, entry: Entry): Boolean =
     subject.scope.store.peek(entry.key).exists(_.writeId == entry.writeId)
 
-  private def bypass(mark: Mark, subject: Subject, attempt: Attempt, reason: String): Option[Entry] =
+  private def bypass(
+      mark: Mark,
+      subject: Subject,
+      attempt: Attempt,
+      reason: String
+  ): Option[Entry] =
     if (mark.isNews(reason) || subject.scope.settings.mode == Mode.Strict) attempt.bypass(reason)
     else None
 }
