@@ -20,7 +20,7 @@ export const unknownSources: Row[] = [
     id: "K58",
     change: "an unknown data source",
     expect: "bypass",
-    reason: /Feed|data source/i,
+    reason: /Feed|unknown source/i,
     SD: {
       defs: `
         class FeedSource extends sources.RelationProvider {
