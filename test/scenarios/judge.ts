@@ -74,6 +74,10 @@ export function rowsChanged(before: Take, after: Take): boolean {
   return !isDeepStrictEqual(before.plain, after.plain);
 }
 
+function firstMark(take: Take): Checkpoint | undefined {
+  return take.checkpoints.find(({ name }) => name === "first");
+}
+
 function lastMark(take: Take): Checkpoint | undefined {
   return take.checkpoints.filter(({ name }) => name !== "first").at(-1);
 }
@@ -136,15 +140,16 @@ function outcomeFaults(scenario: Case, take: Take, allowed: Outcome[]): string[]
 function firstMarkFaults(scenario: Case, name: TakeName, take: Take): string[] {
   if (scenario.first === undefined || name === "again") return [];
   const wanted = name === "before" && scenario.first === "hit" ? "miss" : scenario.first;
-  const mark = take.checkpoints.find((checkpoint) => checkpoint.name === "first");
+  const mark = firstMark(take);
   if (mark?.outcome === wanted) return [];
   return [`expected the first mark to ${wanted}, got ${mark?.outcome} (${mark?.reason})`];
 }
 
 /** Holds the report against Spark's job records, both ways, so that this proof can fail. */
-function jobFaults({ checkpoints, sources }: Take): string[] {
+function jobFaults(take: Take): string[] {
+  const { sources } = take;
   const reread = sources.plain.filter((source) => sources.marked.includes(source));
-  if (checkpoints.some(({ outcome }) => outcome === "hit")) {
+  if ([firstMark(take), lastMark(take)].some((mark) => mark?.outcome === "hit")) {
     if (sources.plain.length === 0) return ["plain Spark ran no job, so a hit cannot be proved"];
     return reread.length === 0 ? [] : [`a hit was reported, yet a job read ${reread.join(", ")}`];
   }

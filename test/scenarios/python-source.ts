@@ -26,10 +26,11 @@ function test(name: string, scenario: Case): string {
   const probes = Object.entries(scenario.differs ?? {}).map(
     ([what, expression]) => `"${what}": str(${expression})`,
   );
+  const relative = scenario.block === undefined ? "False" : "True";
   const body = lines(
     scenario.startup && `spark = restart(${JSON.stringify(scenario.startup)})`,
     scenario.startup && "sc = spark.sparkContext",
-    scenario.inputs && `input = lambda name: input_of("${scenario.slug}", name)`,
+    scenario.inputs && `input = lambda name: input_of("${scenario.slug}", name, ${relative})`,
     scenario.prepare,
     `probes = {${probes.join(", ")}}`,
     "def pipeline(marked):",

@@ -33,7 +33,8 @@ function test(name: string, scenario: Case): string {
   const body = lines(
     `val session = ${session}`,
     "import session.implicits._",
-    scenario.inputs && `def input(name: String) = inputOf("${scenario.slug}", name)`,
+    scenario.inputs &&
+      `def input(name: String) = inputOf("${scenario.slug}", name, relative = ${scenario.block !== undefined})`,
     scenario.prepare,
     `val probes = ${mapOf(scenario.differs, (expression) => `(${expression}).toString`)}`,
     `observe("${name}", session, ${mapOf(scenario.conf)}, probes) { marked =>`,

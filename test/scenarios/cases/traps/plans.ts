@@ -72,4 +72,49 @@ export const plans: Trap[] = [
     "the text 'now' is cast to a timestamp",
     { volatile: true, SD: `ids.selectExpr("cast('now' as timestamp) as moment")` },
   ],
+  [
+    "the text 'now' is computed and then cast",
+    { volatile: true, SD: `ids.selectExpr("cast(lower('NOW') as timestamp) as moment")` },
+  ],
+  [
+    "the text 'now' goes to to_timestamp",
+    { volatile: true, SD: `ids.selectExpr("to_timestamp('now') as moment")` },
+  ],
+  [
+    "unseeded uniform and randstr",
+    { volatile: true, SD: `ids.selectExpr("uniform(0, 1000000) as n", "randstr(9) as s")` },
+  ],
+  [
+    "a project's own optimiser rule",
+    {
+      SD: {
+        defs: `
+          import org.apache.spark.sql.catalyst.{expressions => E, plans, rules}
+          object Rewrite extends rules.Rule[plans.logical.LogicalPlan] {
+            def apply(plan: plans.logical.LogicalPlan) =
+              plan.transformAllExpressions { case E.Literal(7L, _) => E.Literal(«1→2»L) }
+          }`,
+        body: `
+          val own = spark.newSession()
+          own.experimental.extraOptimizations = Seq(Rewrite)
+          own.range(SALT, SALT + 2, 1, 1).selectExpr("id + 7L as n")`,
+      },
+    },
+  ],
+  [
+    "the body of a Python table function",
+    {
+      PD: `
+        @F.udtf(returnType="n long")
+        class Numbers:
+            def eval(self, x): yield (x + «1→2»,)
+        Numbers(F.lit(SALT))`,
+    },
+  ],
+  [
+    "a cell of a pandas frame that becomes a DataFrame",
+    {
+      PD: `import pandas as pd\nspark.createDataFrame(pd.DataFrame({"n": [SALT, «1→2»]})).repartition(1)`,
+    },
+  ],
 ];

@@ -1,6 +1,6 @@
-import { both, type Trap } from "../../scenario.js";
+import type { Trap } from "../../scenario.js";
 
-/** Files, settings and what a block finds around it. */
+/** Files and settings. */
 export const surroundings: Trap[] = [
   [
     "a local property that the task reads",
@@ -99,49 +99,46 @@ export const surroundings: Trap[] = [
     },
   ],
   [
-    "a file that a block reads without Spark",
+    "a captured SparkConf",
     {
-      inputs: { "in.txt": "SALT «a→b»" },
-      block: "",
-      SR: `sc.parallelize(Seq(java.nio.file.Files.readString(java.nio.file.Paths.get(input("in.txt")))), 1)`,
-      PR: `with open(input("in.txt")) as file: text = file.read()\nsc.parallelize([text], 1)`,
-    },
-  ],
-  [
-    "a file is added to a glob that a block reads",
-    {
-      inputs: { "parts/a.txt": "SALT\n", "«→parts/b.txt»": "b\n" },
-      block: "",
-      scala: { setup: `val path = input("parts/*.txt")` },
-      python: { setup: `path = input("parts/*.txt")` },
-      SR: "sc.parallelize(Seq(sc.textFile(path, 1).count()), 1)",
-      PD: "spark.range(0, spark.read.text(path).count(), 1, 1)",
-    },
-  ],
-  [
-    "a file from which a block only infers a schema",
-    {
-      inputs: { "in.json": `{"«a→b»": SALT}\n` },
-      block: "",
-      SD: {
-        setup: `val path = input("in.json")`,
-        body: `spark.range(0, 1, 1, 1).toDF(spark.read.json(path).columns.head)`,
+      SR: {
+        setup: `val conf = new SparkConf(false).set("bonus", "«1→2»")`,
+        fn: `x => conf.get("bonus") + x`,
       },
     },
   ],
   [
-    "a view that a block reads",
+    "a setting under spark.app that a UDF reads",
     {
-      block: "",
-      setup: `ids.selectExpr("id + «1→2» as n").createOrReplaceTempView("PKG")`,
-      ...both(`spark.sql("select * from PKG")`),
+      conf: { "spark.app.bonus": "«1→2»" },
+      SD: { fn: `x => sql.internal.SQLConf.get.getConfString("spark.app.bonus") + x` },
     },
   ],
   [
-    "a field of the suite that a block reads",
+    "how a project's Writable reads itself from a sequence file",
     {
-      block: "",
-      SR: { members: "val bonus = «1→2»", body: "sc.parallelize(Seq(SALT + bonus), 1)" },
+      inputs: {},
+      SR: {
+        defs: `
+          class Count(var n: Long) extends org.apache.hadoop.io.Writable {
+            def this() = this(0)
+            def write(out: java.io.DataOutput): Unit = out.writeLong(n)
+            def readFields(in: java.io.DataInput): Unit = n = in.readLong() + «1→2»
+          }`,
+        prepare: `«sc.parallelize(Seq(SALT), 1).map(n => (n, new Count(n))).saveAsSequenceFile(input("counts"))→»`,
+        body: `sc.sequenceFile[Int, Count](input("counts"), 1).map(_._2.n)`,
+      },
+    },
+  ],
+  [
+    "a module that is shipped with addPyFile",
+    {
+      inputs: { "PKG_shipped.py": "def add(x): return x + «1→22»\n" },
+      PR: {
+        prepare: `sc.addPyFile(input("PKG_shipped.py"))`,
+        setup: "def step(x):\n    import PKG_shipped\n    return PKG_shipped.add(x)",
+        fn: "step",
+      },
     },
   ],
 ];
