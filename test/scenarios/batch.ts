@@ -92,7 +92,7 @@ async function runOnce(workspace: Workspace, cases: Case[], run: TakeName, optio
   await writeFile(workspace.folder(`report-${run}.json`), stdout);
   const { tests = [] } = JSON.parse(stdout || "{}") as { tests?: ReportedTest[] };
   if (tests.length === 0) {
-    throw new Error(`The "${run}" run had no tests and exit code ${exitCode}:\n${stderr}${stdout}`);
+    throw new Error(`The "${run}" run had no tests and exit code ${exitCode}:\n${stderr}`);
   }
   return tests;
 }

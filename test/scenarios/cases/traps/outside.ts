@@ -47,7 +47,7 @@ const readsInScala = [
   `new java.net.URL("file:" + path).openStream().read()`,
   `org.apache.commons.io.FileUtils.readFileToString(new java.io.File(path), "UTF-8")`,
   "new com.fasterxml.jackson.databind.ObjectMapper().readTree(new java.io.File(path))",
-  "org.json4s.jackson.JsonMethods.parse(org.json4s.FileInput(new java.io.File(path)))",
+  "org.json4s.jackson.JsonMethods.parse(new java.io.File(path))",
   `scala.sys.process.Process(Seq("cat", path)).!!`,
   "{ val file = new org.apache.hadoop.fs.Path(path); " +
     "file.getFileSystem(new org.apache.hadoop.conf.Configuration).open(file).read() }",
