@@ -75,7 +75,7 @@ final class CodeKey(
     */
   def mutablesSeen: Int = captures.mutablesSeen - reachedMutables + sharedMutables
 
-  /** The digest of all code, static state, resources and libraries reachable from what was given. */
+  /** The digest of the code, static state, resources and libraries that the values can reach. */
   def finish(): String = {
     explore("the checkpoint") {
       follow()

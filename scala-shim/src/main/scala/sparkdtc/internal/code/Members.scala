@@ -32,9 +32,11 @@ private[code] final class Method(val file: ClassFile, val node: MethodNode) {
     has(ACC_STATIC | ACC_PRIVATE | ACC_FINAL) && Names.isNumberedMethod(name)
 
   /** The trait whose method this one only hands over to. */
-  lazy val forwardsTo: Option[String] = code.filterNot(Insn.movesLocal) match {
-    case Array(call: MethodInsnNode, _) if call.name == name + "$" => Some(call.owner)
-    case _                                                         => None
+  lazy val forwardsTo: Option[String] = code.span(Insn.movesLocal) match {
+    case (loads, Array(call: MethodInsnNode, _)) if call.name == name + "$" =>
+      val slots = loads.toSeq.collect { case load: VarInsnNode => load.`var` }
+      Option.when(slots == parameters.scanLeft(0)(_ + _.getSize).init)(call.owner)
+    case _ => None
   }
 
   /** The field that this method only returns. */
@@ -105,7 +107,8 @@ private[code] final class Field(val file: ClassFile, val node: FieldNode) {
     // Java's nested classes assign each other's private fields directly.
     val isNested = file.node.nestHostClass != null || file.node.nestMembers != null
     !has(ACC_PRIVATE) || isNested || file.writers.getOrElse(name, Nil).exists { writer =>
-      writer.name != first && !writer.isLazyInitialiser && !writer.isTraitValSetter
+      val computesIt = writer.name.startsWith(name.stripSuffix("$module") + "$lzycompute")
+      writer.name != first && !computesIt && !writer.isTraitValSetter
     }
   }
 

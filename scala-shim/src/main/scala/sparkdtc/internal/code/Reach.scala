@@ -37,7 +37,11 @@ private[code] final class Reach(
   private val fieldsRead = mutable.HashSet.empty[Field]
   private val awaitingRead = mutable.HashMap.empty[Field, Vector[() => Unit]]
 
-  def instantiated: Set[Class[_]] = instances.iterator.map(_._1).toSet
+  /** Leaves out the singletons and anonymous classes that no later code could call anew. */
+  def instantiated: Set[Class[_]] = instances.map(_._1).toSet[Class[_]].filter { cls =>
+    val files = scope.files(cls)
+    files.size > 1 || !Classes.isModule(cls) && !files.exists(_.isAnonymous)
+  }
 
   def later(task: => Unit): Unit = work += (() => task)
 

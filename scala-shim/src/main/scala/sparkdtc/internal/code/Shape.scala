@@ -20,10 +20,15 @@ private[code] object Shape {
       s"$name ${field.node.desc} ${field.node.signature} $flags " +
         show(field.node.visibleAnnotations)
     }
+    // Which of several library traits supplies a method shows only in the forwarder.
+    val forwarders = for {
+      method <- file.methods
+      owner <- method.forwardsTo if file.sibling(owner).isEmpty
+    } yield s"${method.signature} $owner"
     val own = annotations(file).filterNot(isPickle)
     Sha256.of(
       Seq(node.name, node.superName, s"${node.interfaces}", s"${node.signature}", show(own.asJava))
-        ++ fields: _*
+        ++ fields ++ forwarders.sorted: _*
     )
   }
 

@@ -129,6 +129,12 @@ class CodeEditsSuite extends EditTable {
       object Main { def step: Any = (x: Int) => (new C: Any).isInstanceOf[T] }"""
   )
   changes(
+    "the arguments that an override hands to a library's trait",
+    """class O extends Ordering[String] { def compare(a: String, b: String) = a.compareTo(b)
+        override def lt(a: String, b: String) = super.lt(«a, b¦b, a») }
+      object Main { def step: Any = new O }"""
+  )
+  changes(
     "a specialised method",
     """class Box[@specialized(Int) T](t: T) { def pick(u: T): T = «t¦u» }
       object Main { def step: Any = (x: Int) => new Box(1).pick(x) }"""

@@ -71,6 +71,10 @@ class StateEditsSuite extends EditTable {
     reading("var v = 0; lazy val n = v", "C.n", "C.v = «1¦2»; C.n; C.v = 5")
   )
   changes(
+    "a private var that forcing a lazy val set",
+    reading("private[this] var v = 0; lazy val n = { v = «1¦2»; 0 }; def get = v", "C.get", "C.n")
+  )
+  changes(
     "what a var held when another object began",
     reading("val n = V.v", "C.n", "V.v = «1¦2»; C.n; V.v = 5") + "; object V { var v = 0 }"
   )
