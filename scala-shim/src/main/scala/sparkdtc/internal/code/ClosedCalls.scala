@@ -5,7 +5,7 @@ import java.nio.file.Path
 
 import scala.collection.mutable
 
-import org.apache.xbean.asm9.tree.{FieldInsnNode, MethodInsnNode}
+import org.apache.xbean.asm9.tree.FieldInsnNode
 
 import sparkdtc.internal.key.{Component, Doubt}
 
@@ -37,9 +37,9 @@ private[code] final class ClosedCalls(reach: Reach) {
     sparkCode(owner, name)
     def how = s"calls ${Names.ofMember(owner.getName, name)}"
     Effects.of(owner, name, descriptor) match {
-      case _ if at.exists((ClosedCalls.overwritesTime _).tupled) => ()
-      case Verdict.Doubtful(kind, does) => ledger.doubt(kind, trail, does, how)
-      case Verdict.Reflective           => reach.reflection.enable()
+      case _ if at.exists((Harmless.call _).tupled) => ()
+      case Verdict.Doubtful(kind, does)             => ledger.doubt(kind, trail, does, how)
+      case Verdict.Reflective                       => reach.reflection.enable()
       case Verdict.Resource =>
         at.flatMap { case (method, index) => Resources.read(method, index) } match {
           case Some(resource) => ledger.fact(s"resource ${resource.name}", resource)
@@ -113,21 +113,6 @@ private[code] final class ClosedCalls(reach: Reach) {
 }
 
 private object ClosedCalls {
-
-  /** A new calendar starts from the clock, which cannot show if it is set before anything else. */
-  private def overwritesTime(method: Method, index: Int): Boolean = method.code(index) match {
-    case call: MethodInsnNode if call.owner == "java/util/Calendar" && call.name == "getInstance" =>
-      method.flow.consumers.getOrElse(index, Nil).map(_._1).minOption.exists { first =>
-        val isCertain = (index until first).forall(at => Insn.labels(method.code(at)).isEmpty)
-        method.code(first) match {
-          case use: MethodInsnNode => isCertain && Resets(use.name + use.desc)
-          case _                   => false
-        }
-      }
-    case _ => false
-  }
-
-  private val Resets = Set("setTime(Ljava/util/Date;)V", "setTimeInMillis(J)V", "clear()V")
 
   /** An initialiser that calls these may have read files before the key was begun. */
   private val RunsJobs = Set(

@@ -52,8 +52,8 @@ private[code] object Containers {
   private val Changing = Glob(
     "scala.collection.mutable.*|scala.collection.concurrent.*|scala.runtime.*Ref",
     "java.util.concurrent.atomic.*|java.lang.StringBu*|java.util.BitSet|java.util.*Calendar",
-    "scala.util.DynamicVariable|java.io.StringWriter|java.io.ByteArrayOutputStream|java.nio.*Buffer",
-    "java.util.Random|java.util.Date|java.sql.Date|java.sql.Timestamp"
+    "scala.util.DynamicVariable|java.io.StringWriter|java.io.ByteArrayOutputStream",
+    "java.nio.*Buffer|java.util.Random|java.util.Date|java.sql.Date|java.sql.Timestamp"
   )
   private val Unchanging = Glob(
     "java.util.ImmutableCollections$*|java.util.Collections$Empty*|scala.runtime.LazyRef",

@@ -73,7 +73,6 @@ private[code] object EffectTable {
     org.apache.spark.sql.functions uuid|random (*Column;)*
     org.apache.spark.sql.Dataset|org.apache.spark.api.java.*+ sample|takeSample|randomSplit*|
       sampleByKey* (*J)*
-    org.apache.spark.sql.RuntimeConfig+ get*|contains|isModifiable
   """
 
   private val volatile = Seq(
@@ -124,7 +123,8 @@ private[code] object EffectTable {
       java.lang.System identityHashCode
       java.lang.Thread getId|threadId|getName
       org.apache.spark.TaskContext attemptNumber|taskAttemptId|stageId|stageAttemptNumber
-      org.apache.spark.SparkContext applicationId|applicationAttemptId|startTime
+      org.apache.spark.SparkContext|org.apache.spark.api.java.JavaSparkContext applicationId|
+        applicationAttemptId|startTime
       org.apache.spark.rdd.RDD+ id
     """,
     Doubtful(Volatile, "starts threads, whose order is not fixed") -> """
@@ -208,8 +208,13 @@ private[code] object EffectTable {
       org.apache.spark.sql.SQLContext+ tableNames|tables
       org.apache.spark.sql.Dataset+ inputFiles
       org.apache.spark.sql.internal.SQLConf get
-      org.apache.spark.SparkContext getConf|getLocalProperty|getPersistentRDDs|getExecutor*|
-        statusTracker|listFiles|listJars|master|appName|isLocal|sparkUser|hadoopConfiguration
+      org.apache.spark.SparkContext|org.apache.spark.api.java.JavaSparkContext get*Conf|
+        getLocalProperty|getPersistentRDDs|getExecutor*|getCheckpointDir|getRDDStorageInfo|
+        getJobTags|getSparkHome|statusTracker|listFiles|listJars|listArchives|files|jars|archives|
+        master|appName|isLocal|sparkUser|uiWebUrl|deployMode|resources|hadoopConfiguration
+      org.apache.spark.SparkConf get*|contains|toDebugString
+      org.apache.spark.sql.RuntimeConfig+ get*|contains
+      org.apache.spark.sql.SQLContext+ getConf|getAllConfs
       org.apache.spark.*+ load (Ljava/lang/String;)Lorg/apache/spark/ml*|
         (Ljava/lang/String;)Ljava/lang/Object;|(Lorg/apache/spark/SparkContext;*
     """,

@@ -228,7 +228,8 @@ class CodeEditsSuite extends EditTable {
   keeps(
     "another test, and a field that a block does not read",
     suite(
-      """val n = 1; val m = «1¦2»; «¦lazy val z = 1;» test("t") { assert(System.nanoTime > «0¦1») }""",
+      """val n = 1; val m = «1¦2»; «¦lazy val z = 1;»
+        test("t") { assert(System.nanoTime > «0¦1») }""",
       "n"
     )
   )

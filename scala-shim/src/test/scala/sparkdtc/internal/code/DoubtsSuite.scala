@@ -20,7 +20,8 @@ class DoubtsSuite extends EditTable {
     task("(java.time.Instant.now _): java.util.function.Supplier[java.time.Instant]") -> "clock",
     task("java.time.LocalDate.now(java.time.Clock.systemUTC)") -> "clock",
     task("val c = java.util.Calendar.getInstance; if (s.isEmpty) c.clear(); c.getTime") -> "clock",
-    "import java.time._; val c = Clock.offset(Clock.systemUTC, Duration.ofDays(1)); () => c.millis" ->
+    """import java.time._; val c = Clock.offset(Clock.systemUTC, Duration.ofDays(1))
+      () => c.millis""" ->
       "clock",
     task("math.random()") -> "seed",
     task("scala.util.Random.nextInt()") -> "seed",
@@ -69,6 +70,9 @@ class DoubtsSuite extends EditTable {
     task("getClass.getResourceAsStream(s)") -> "resource",
     """class In(s: String) extends java.io.FileInputStream(s)
       object Main { def step: Any = (s: String) => new In(s) }""" -> "file",
+    block("spark.sparkContext.appName") -> "Spark's state",
+    block("""spark.conf.get("spark.app.name")""") -> "Spark's state",
+    block("""spark.conf.get("spark.sql.warehouse.dir")""") -> "Spark's state",
     block("""data.pipe("cat")""") -> "process",
     block("""spark.catalog.tableExists("t")""") -> "Spark's state"
   )
@@ -93,7 +97,8 @@ class DoubtsSuite extends EditTable {
     sharing("val m = mutable.Map[String, Int]()", "C.m.getOrElseUpdate(s, 1)") -> "C.m",
     sharing("class N { var n = 0; def up() = n += 1 }; val n = new N", "C.n.up()") -> "C.n",
     sharing(
-      "val q = new java.util.ArrayList[String]; class W(l: java.util.List[String]) { def go = l.add(null) }",
+      """val q = new java.util.ArrayList[String]
+        class W(l: java.util.List[String]) { def go = l.add(null) }""",
       "new C.W(C.q).go"
     ) -> "C.q",
     sharing("class B { var n = 0 }; object D extends B", "C.D.n = 1") -> "C.D",
@@ -142,13 +147,15 @@ class DoubtsSuite extends EditTable {
   trusts(
     "a fixed clock, and a calendar that is set",
     """import java.time._; val clock = Clock.fixed(Instant.EPOCH, ZoneOffset.UTC)
-      (n: Long) => { val c = java.util.Calendar.getInstance; c.setTimeInMillis(n); LocalDate.now(clock) }"""
+      (n: Long) => { val c = java.util.Calendar.getInstance; c.setTimeInMillis(n)
+        LocalDate.now(clock) }"""
   )
   trusts(
     "Jackson",
     sharing(
       """import com.fasterxml.jackson._; case class P(n: Int)
-        val mapper = new databind.ObjectMapper; mapper.registerModule(module.scala.DefaultScalaModule)""",
+        val mapper = new databind.ObjectMapper
+        mapper.registerModule(module.scala.DefaultScalaModule)""",
       """C.mapper.readTree(s).get("a").asInt + C.mapper.readValue(s, classOf[C.P]).n"""
     )
   )
@@ -179,8 +186,9 @@ class DoubtsSuite extends EditTable {
     "streams in memory, and files as names",
     task(
       """val w = new java.io.StringWriter; new java.io.PrintWriter(w).print(s)
-      new java.io.File(s).getName + java.net.URLDecoder.decode(s, "UTF-8") + java.sql.Date.valueOf(s) +
-        new java.net.URL(s).getHost + s.getBytes(java.nio.charset.StandardCharsets.UTF_8) + sys.error(s)"""
+      new java.io.File(s).getName + java.net.URLDecoder.decode(s, "UTF-8") +
+        java.sql.Date.valueOf(s) + new java.net.URL(s).getHost +
+        s.getBytes(java.nio.charset.StandardCharsets.UTF_8) + sys.error(s)"""
     )
   )
   trusts(

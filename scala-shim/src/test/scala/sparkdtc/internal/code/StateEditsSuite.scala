@@ -161,13 +161,15 @@ class StateEditsSuite extends EditTable {
   )
   changes(
     "the order of a hash map that is iterated",
-    """val m = new java.util.HashMap[String, Int]; Seq(«"Aa", "BB"¦"BB", "Aa"»).foreach(m.put(_, 1))
+    """val m = new java.util.HashMap[String, Int]
+      Seq(«"Aa", "BB"¦"BB", "Aa"»).foreach(m.put(_, 1))
       (x: Int) => m.keySet.toString"""
   )
   trusts(
     "a set in the order of identity hashes",
     """class K(val n: Int) extends Serializable; case class W(k: K)
-      object Main { def step: Any = ((1 to 40).map(new K(_)).toSet, (1 to 40).map(n => W(new K(n)) -> n).toMap) }"""
+      object Main { def step: Any = ((1 to 40).map(new K(_)).toSet,
+        (1 to 40).map(n => W(new K(n)) -> n).toMap) }"""
   )
 
   private val counted = program(
