@@ -15,6 +15,11 @@ export function select(cases: Case[], env: NodeJS.ProcessEnv = process.env): Cas
   );
 }
 
+/** The cases of `npm test`: no repeats, and not the two long lists of traps. */
+export function everyday(cases: Case[]): Case[] {
+  return withoutRepeats(cases).filter(({ id }) => !/^X[OY]/.test(id));
+}
+
 /**
  * Leaves out the cases that only repeat another API's: a closure that is also tested in an RDD, and
  * PySpark's copy of a Scala plan. Every change of every row keeps at least one case.
