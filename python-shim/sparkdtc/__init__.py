@@ -4,9 +4,9 @@ Importing this package adds `dtCheckpoint()` to DataFrame and RDD. Without `spar
 in production, a mark does nothing.
 """
 
-from sparkdtc import bridge, marks
-from sparkdtc.blocks import checkpointed
+from sparkdtc import api
+from sparkdtc.api import checkpointed
 
-__all__ = ["bridge", "checkpointed"]
+__all__ = ["checkpointed"]
 
-marks.install()
+api.install()

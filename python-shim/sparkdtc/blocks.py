@@ -3,56 +3,33 @@
 from __future__ import annotations
 
 import base64
-import inspect
 import os
 import pickle
-import sys
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 from pyspark import RDD, SparkContext, cloudpickle
 from pyspark.sql import SparkSession
 from pyspark.sql.classic.dataframe import DataFrame
-from pyspark.sql.utils import is_remote
 
-from sparkdtc import bridge, options
+from sparkdtc import bridge, fingerprint, keyer, options
 from sparkdtc.rows import Rows
 
 Result = TypeVar("Result")
 
 
-def checkpointed(
+def run(
     function: Callable[..., Result],
-    *inputs: object,
-    hash_input: bool = True,
-    name: str | None = None,
-    format: str | None = None,
-    version: str | int | None = None,
-    freeze: bool = False,
-    **others: bool,
+    arguments: tuple[object, ...],
+    inputs: tuple[object, ...],
+    chosen: options.Options,
 ) -> Result:
-    """Gives the DataFrame or RDD that `function(*inputs)` returns, and skips the call on a hit.
-
-    A function with no parameters is called without the inputs, which then only add to the key.
-    The options are those of `dtCheckpoint()`.
-    """
-    chosen = options.parse(sys._getframe(1), hash_input, name, format, version, freeze, others)
-    if not callable(function):
-        raise TypeError(
-            f"checkpointed needs a function first, not a {type(function).__name__}. "
-            "Write checkpointed(lambda: ...), or call dtCheckpoint() on the result."
-        )
-    arguments = inputs if _takes_arguments(function) else ()
     context = SparkContext._active_spark_context
     engine = bridge.engine_for(context, chosen) if context else None
     if context is None or engine is None:
-        if is_remote() and (connected := SparkSession.getActiveSession()):
-            bridge.bypass_on_connect(connected, chosen)
         return function(*arguments)
 
-    from sparkdtc import fingerprint, keyer
-
-    found = fingerprint.of_block(function, inputs, keyer.settings())
+    found = fingerprint.of_block(function, inputs, keyer.settings(), context.defaultParallelism)
     session = found.session or SparkSession._activeSession or SparkSession._instantiatedSession
     block = engine.openBlock(
         context._jsc,
@@ -73,14 +50,6 @@ def checkpointed(
         block.abandon()
         raise
     return cast(Result, _finish(result, batches, block))
-
-
-def _takes_arguments(function: Callable[..., object]) -> bool:
-    try:
-        parameters = inspect.signature(function).parameters.values()
-    except ValueError:
-        return True
-    return any(p.kind not in (p.KEYWORD_ONLY, p.VAR_KEYWORD) for p in parameters)
 
 
 def _restore(stored: Any, block: Any, context: SparkContext, session: Any) -> object:

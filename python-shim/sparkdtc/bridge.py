@@ -4,9 +4,6 @@ from __future__ import annotations
 
 import base64
 import functools
-import json
-import logging
-import os
 import secrets
 import threading
 import time
@@ -18,19 +15,16 @@ from py4j.java_gateway import JavaClass
 from pyspark import SparkContext
 from pyspark.java_gateway import ensure_callback_server_started
 
-from sparkdtc.options import Options
+from sparkdtc import bypasses
+from sparkdtc.options import MODE, STORE, Options
 
-STORE = "spark.dtc.store"
 _ENGINE = "org.apache.spark.sql.dtc.PythonBridge"
-_MODE = "spark.dtc.checkpoints"
 _NO_SHIM = (
     "The sparkdtc jar is not on the driver's class path. "
     "Run with the harness command, or add it to spark.driver.extraClassPath."
 )
-_CONNECT = "Spark Connect hides the plan from the client. Use a classic session."
 IMPORTED_NS = time.time_ns()
 
-_log = logging.getLogger("sparkdtc")
 _lock = threading.RLock()
 _engines: weakref.WeakKeyDictionary[Any, Any] = weakref.WeakKeyDictionary()
 
@@ -51,7 +45,7 @@ def engine_for(context: SparkContext, mark: Options | None = None) -> Any | None
             engine = getattr(context._jvm, _ENGINE)
             if not isinstance(engine, JavaClass):
                 if mark:
-                    bypass(mark, _NO_SHIM, context._conf.get(_MODE))
+                    bypasses.report(mark, _NO_SHIM, context._conf.get(MODE))
                 return None
             # Workers and production jobs import this package too, and never make a key.
             from sparkdtc.keyer import Keyer
@@ -90,26 +84,3 @@ def install_when_context_starts() -> None:
 def java_rdd(handle: Any) -> Any:
     """PySpark holds a JavaPairRDD after `zip` and `cartesian`; the engine takes a JavaRDD."""
     return handle.rdd().toJavaRDD()
-
-
-def bypass_on_connect(session: Any, mark: Options) -> None:
-    if session.conf.get(STORE, None):
-        bypass(mark, _CONNECT, session.conf.get(_MODE, None))
-
-
-def bypass(mark: Options, reason: str, mode: str | None) -> None:
-    """Reports a checkpoint that the engine never gets to see."""
-    if mode == "off":
-        return
-    name = mark.name or mark.site
-    message = f'Checkpoint "{name}" is bypassed. {reason}'
-    event = {"type": "checkpoint", "name": name, "outcome": "bypass", "reason": reason}
-    event |= {"site": mark.site} | ({"violation": message} if mode == "strict" else {})
-    if events := os.environ.get("HARNESS_EVENTS"):
-        # One unbuffered write, because the JVM appends to the same file.
-        with open(events, "ab", buffering=0) as file:
-            file.write(f"{json.dumps(event)}\n".encode())
-    else:
-        _log.warning(message)
-    if mode == "strict":
-        raise AssertionError(message)

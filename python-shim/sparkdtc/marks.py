@@ -1,55 +1,22 @@
-"""`dtCheckpoint()` on DataFrames and RDDs."""
+"""Marks DataFrames and RDDs in the JVM."""
 
 from __future__ import annotations
 
 import functools
-import sys
-from typing import Any, TypeVar
+from typing import Any
 
 from pyspark import RDD
-from pyspark.sql import DataFrame
 from pyspark.sql.classic.dataframe import DataFrame as ClassicDataFrame
 
 from sparkdtc import bridge, broadcasts, class_ids, options
 from sparkdtc.rows import Rows
 
-Marked = TypeVar("Marked", DataFrame, RDD[Any])
 
-
-def dtCheckpoint(
-    self: Marked,
-    hash_input: bool = True,
-    name: str | None = None,
-    format: str | None = None,
-    version: str | int | None = None,
-    freeze: bool = False,
-    **others: bool,
-) -> Marked:
-    """Restores this result from the store when its code and inputs are unchanged.
-
-    Like `cache()` it is lazy, marks in place and returns the same object.
-
-    Parameters
-    ----------
-    hash_input
-        False trusts each input file's path, size and time instead of reading it.
-    name
-        What reports call it. By default, the variable that it is assigned to.
-    format
-        `java`, `kryo`, `avro` or `parquet`. By default, the smallest that loses nothing.
-    version
-        Stands for an input that the key cannot see. Change it when that input changes.
-    freeze
-        Accepts unseeded randomness and the clock, and pins the first result.
-    """
-    chosen = options.parse(sys._getframe(1), hash_input, name, format, version, freeze, others)
-    if isinstance(self, RDD):
-        _mark_rdd(self, chosen)
-    elif isinstance(self, ClassicDataFrame):
-        _mark_frame(self, chosen)
-    else:
-        bridge.bypass_on_connect(self.sparkSession, chosen)
-    return self
+def mark(marked: object, chosen: options.Options) -> None:
+    if isinstance(marked, RDD):
+        _mark_rdd(marked, chosen)
+    elif isinstance(marked, ClassicDataFrame):
+        _mark_frame(marked, chosen)
 
 
 def _mark_rdd(rdd: RDD[Any], chosen: options.Options) -> None:
@@ -85,11 +52,8 @@ def _link_rdds_to_frames() -> None:
     ClassicDataFrame.rdd = linked  # type: ignore[assignment]
 
 
-def install() -> None:
-    if "dtCheckpoint" in vars(DataFrame):
-        return
-    DataFrame.dtCheckpoint = dtCheckpoint  # type: ignore[attr-defined]
-    RDD.dtCheckpoint = dtCheckpoint  # type: ignore[attr-defined]
+def install(method: object) -> None:
+    RDD.dtCheckpoint = method  # type: ignore[attr-defined]
     _link_rdds_to_frames()
     broadcasts.install()
     class_ids.install(bridge.store_is_configured)

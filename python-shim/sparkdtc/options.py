@@ -9,6 +9,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from types import FrameType
 
+STORE = "spark.dtc.store"
+MODE = "spark.dtc.checkpoints"
 FORMATS = ("java", "kryo", "avro", "parquet")
 _STORES = ("STORE_FAST", "STORE_NAME", "STORE_DEREF", "STORE_GLOBAL")
 _NAMES = "hash_input, name, format, version and freeze"

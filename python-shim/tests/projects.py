@@ -82,4 +82,4 @@ class Projects:
         return self.key(text, 0), self.key(text, 1)
 
     def block(self, text, side=0):
-        return fingerprint.of_block(self.load(text, side), (), SETTINGS).fingerprint
+        return fingerprint.of_block(self.load(text, side), (), SETTINGS, 2).fingerprint

@@ -9,7 +9,7 @@ import pytest
 from pyspark import Row
 
 import sparkdtc
-from sparkdtc import bridge, options
+from sparkdtc import bypasses, options
 from sparkdtc.rows import row_digests
 
 
@@ -73,9 +73,9 @@ def test_a_bypass_outside_the_engine_follows_the_mode(tmp_path, monkeypatch, mod
     mark = options.Options(True, "counts", None, None, False, "a.py:1")
     if mode == "strict":
         with pytest.raises(AssertionError, match=r'"counts" is bypassed\. No jar'):
-            bridge.bypass(mark, "No jar.", mode)
+            bypasses.report(mark, "No jar.", mode)
     else:
-        bridge.bypass(mark, "No jar.", mode)
+        bypasses.report(mark, "No jar.", mode)
     found = [json.loads(line) for line in events.read_text().splitlines()]
     assert [(e["outcome"], e["reason"], "violation" in e) for e in found] == count * [
         ("bypass", "No jar.", mode == "strict")

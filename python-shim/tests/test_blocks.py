@@ -70,7 +70,8 @@ def test_a_blocks_key_changes_with(projects, monkeypatch, text):
     ("kind", "expression"),
     [
         (None, "x.read.csv('a').sort('a').na.fill(0).cache().where(F.exists('a', len))"),
-        (None, "x.conf.get('a')"),
+        (None, "x.conf.get('a') or x.conf.get('spark.sql.ansi.enabled')"),
+        (None, "x.builder.appName('a').master('b').getOrCreate()"),
         (None, "x.sample(False, 0.5, 7).sample(0.5, seed=1).randomSplit([1, 1], 7)"),
         (None, "x.select(F.rand(7), F.shuffle('a', 1)).takeSample(False, 1, seed=2)"),
         (None, "x.map(str).dtCheckpoint()"),
@@ -84,6 +85,10 @@ def test_a_blocks_key_changes_with(projects, monkeypatch, text):
         ("effect", "SEEN.append(x)"),
         ("external", "x.catalog.tableExists('a')"),
         ("external", "x.pipe('cat')"),
+        ("external", "x.appName"),
+        ("external", "x.getConf().get('a')"),
+        ("external", "x.conf.get('spark.app.name')"),
+        ("external", "x.conf.get(x)"),
         ("volatile", "x.sample(False, 0.5)"),
         ("volatile", "x.sample(x, 0.5)"),
         ("volatile", "x.sample(0.5)"),
@@ -101,7 +106,7 @@ def test_a_call_in_a_block_is_doubted_as(projects, kind, expression):
 
 
 def doubts_of(function, *inputs):
-    return [d.kind for d in fingerprint.of_block(function, inputs, SETTINGS).fingerprint.doubts]
+    return [d.kind for d in fingerprint.of_block(function, inputs, SETTINGS, 2).fingerprint.doubts]
 
 
 def test_a_block_that_changes_a_capture_or_an_input_is_doubted():
@@ -123,6 +128,11 @@ def test_a_capture_that_cannot_be_identified_is_doubted(request):
     assert doubts_of(lambda: request.node) == ["opaque"]
 
 
+def test_the_default_parallelism_counts():
+    one, other = (fingerprint.of_block(max, (), SETTINGS, slices) for slices in (1, 2))
+    assert one.fingerprint.digest != other.fingerprint.digest
+
+
 def test_inputs_count_in_order():
-    one, other = (fingerprint.of_block(max, inputs, SETTINGS) for inputs in ((1, 2), (2, 1)))
+    one, other = (fingerprint.of_block(max, inputs, SETTINGS, 2) for inputs in ((1, 2), (2, 1)))
     assert one.fingerprint.digest != other.fingerprint.digest

@@ -35,6 +35,8 @@ GIVEN_AWAY = {
     "a method returns self": "def build(p=Parser()): return lambda x: p.copy()",
     "a class method makes one": "step = lambda x: Parser.make()",
     "its class is asked for": "def build(p=Parser()): return lambda x: p.__class__()",
+    "the class's dictionary is read": "step = lambda x: Parser.__dict__[x]",
+    "a method is asked for its receiver": "def build(p=Parser()): return lambda x: p.cut.__self__",
     "it is in a global list": "ALL = [Parser()]\ndef step(x): return ALL[x]",
     "a bound method returns self": "def build(): return Parser().copy",
     "it is made in a module that the driver has not imported": """

@@ -250,6 +250,40 @@ EDITS = {
         # file: pkg/limits.py
         TOP = «1¦2»
     """,
+    "whether an import or a definition comes last": """
+        def step(x):
+            import late
+            return late.f(x)
+        # file: late.py
+        «from math import floor as f¦def f(x): return 2»
+        «def f(x): return 2¦from math import floor as f»
+    """,
+    "what a star import exports": """
+        def step(x):
+            import late
+            return late.floor(x)
+        # file: late.py
+        from math import *
+        from mine import *
+        # file: mine.py
+        __all__ = [«"floor"¦»]
+        def floor(x): return 2
+    """,
+    "the fallback of an optional import": """
+        try:
+            from not_installed import f
+        except ImportError:
+            from slow import f
+        def step(x): return f(x)
+        # file: slow.py
+        def f(x): return «1¦2»
+    """,
+    "a comparison inside a key function": """
+        import functools
+        def compare(a, b): return «a - b¦b - a»
+        KEY = functools.cmp_to_key(compare)
+        def step(x): return sorted(x, key=KEY)
+    """,
     "a module imported by a literal name": """
         import importlib
         step = lambda x: importlib.import_module("late").clean(x)

@@ -299,6 +299,13 @@ EFFECT = {
         SEEN = set()
         def note(x): SEEN.add(x)
     """,
+    "a parameter that is only sometimes copied": """
+        SEEN = []
+        def note(into, x):
+            if x: into = list(into)
+            into.append(x)
+        def step(x): note(SEEN, x)
+    """,
     "a mutable default": "def step(x, seen=[]): seen.append(x)",
     "a cell that lives in a module": """
         def counter():
@@ -384,6 +391,14 @@ SOUND = {
             one, two = BASE[:], list(BASE)
             one.append(x)
             two.append(x)
+    """,
+    "a parameter that is replaced by its copy": """
+        import pandas as pd
+        RATES = pd.DataFrame({"a": [1]})
+        def scaled(frame):
+            frame = frame.copy()
+            frame["a"] *= 2
+        def step(x): return scaled(RATES), RATES["a"].add(x)
     """,
     "an object that the step makes": """
         class Tally:

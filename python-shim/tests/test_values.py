@@ -87,7 +87,9 @@ PAIRS = {
 
 WAYS = {
     "captured": lambda value: key(lambda x: str(value)),
-    "in a block": lambda value: fingerprint.of_block(lambda: str(value), (), SETTINGS).fingerprint,
+    "in a block": lambda value: (
+        fingerprint.of_block(lambda: str(value), (), SETTINGS, 2).fingerprint
+    ),
     "as a row": lambda value: fingerprint.of_data(cloudpickle.dumps([value]), SETTINGS),
     "broadcast": lambda value: key(functools.partial(print, broadcast(value))),
 }

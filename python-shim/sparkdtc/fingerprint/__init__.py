@@ -85,13 +85,16 @@ class Block(NamedTuple):
 
 
 def of_block(
-    function: Callable[..., object], inputs: Sequence[object], settings: Settings
+    function: Callable[..., object], inputs: Sequence[object], settings: Settings, slices: int
 ) -> Block:
-    """A function that runs on the driver."""
+    """A function that runs on the driver, where the default parallelism is `slices`."""
 
     def start(walk: Walk) -> None:
         place = Place(walk.evidence.part("code", "the block"))
         walk.write(place, len(inputs))
+        parallelism = walk.evidence.part("setting", "default parallelism of the block")
+        parallelism.shown = str(slices)
+        walk.evidence.write(parallelism, slices)
         for number, value in enumerate(inputs, 1):
             walk.values.add(
                 value, Place(walk.evidence.part("value", f"input {number} of the block"))

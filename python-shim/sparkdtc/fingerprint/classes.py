@@ -18,7 +18,7 @@ from sparkdtc.fingerprint.context import Place, site
 from sparkdtc.fingerprint.scanner import facts_of
 from sparkdtc.fingerprint.shipped import Built, Global, ShippedClass, described
 from sparkdtc.fingerprint.statements import is_test
-from sparkdtc.fingerprint.uses import is_attribute
+from sparkdtc.fingerprint.uses import introspects, is_attribute
 
 if TYPE_CHECKING:
     from sparkdtc.fingerprint.walk import Walk
@@ -148,7 +148,7 @@ def _gives_itself_away(method: FunctionType) -> bool:
     itself = ("param", *code.co_varnames[:1])
     own = [use.expr.steps for use in facts_of(code).uses if use.expr[:2] == itself]
     return not code.co_argcount or any(
-        not steps or not is_attribute(steps[0]) or steps[0] == "__class__" for steps in own
+        not steps or not is_attribute(steps[0]) or introspects(steps) for steps in own
     )
 
 

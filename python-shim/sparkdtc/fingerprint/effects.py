@@ -32,6 +32,9 @@ _ALIASES = {
     **dict.fromkeys(("posixpath", "ntpath", "genericpath"), "os.path"),
     "frozen_importlib": "importlib",
 }
+_UNKEYED_SETTINGS = re.compile(
+    r"spark\.(?!sql\.)|spark\.sql\.(warehouse|ui|debug|repl|streaming|queryExec)|hive\.|javax\."
+)
 _ANY = r"(\w+\.)*"
 _OPEN: list[Row] = [("open", r.WRITES.when(r.opens_to_write(1))), ("open", r.READS)]
 _STREAM: list[Row] = [*_OPEN, (r"\w+File", r.READS.when(r.given(0, "filename")))]
@@ -175,6 +178,12 @@ def _names_a_variable(call: Call | None) -> bool:
     return expression is not None and "@" in (expression.text or "")
 
 
+def _may_name_an_unkeyed_setting(call: Call | None) -> bool:
+    """Keys leave out the settings that say where Spark runs, such as `spark.app.name`."""
+    name = call.argument(0, "key") if call else None
+    return name is None or name.text is None or bool(_UNKEYED_SETTINGS.match(name.text))
+
+
 def _pipes_to_a_program(call: Call | None) -> bool:
     command = call.argument(0, "command") if call else None
     return command is not None and (command.root != "const" or command.text is not None)
@@ -222,7 +231,10 @@ _DRIVER_METHODS: list[tuple[str, Rule]] = [
     ("udf.register udtf.register dataSource.register registerJavaFunction", r.CHANGES),
     ("registerJavaUDAF dropTempView dropGlobalTempView createTable", r.CHANGES),
     ("setCurrentDatabase setCurrentCatalog recoverPartitions", r.CHANGES),
-    ("catalog statusTracker", r.SESSION),
+    ("catalog statusTracker getConf _conf conf.getAll sparkUser", r.SESSION),
+    ("sparkHome pythonExec getCheckpointDir getJobTags listFiles listArchives", r.SESSION),
+    ("appName master", r.SESSION.when(r.not_called)),
+    ("conf.get", r.SESSION.when(_may_name_an_unkeyed_setting)),
     ("applicationId startTime uiWebUrl", r.IDENTITY),
     ("takeSample sampleByKey sampleBy", r.seeded(2, "seed")),
     ("randomSplit", r.seeded(1, "seed")),

@@ -244,6 +244,8 @@ class Flow:
 def _member(container: Known) -> Known:
     """Any one member may be meant, so this stands for the one that gives most cause for doubt."""
     value: Any = container.value
+    if type(value).__module__.startswith("pandas"):
+        return container
     members = value.values() if type(value) is dict else value
     known = type(value) in (dict, list, tuple)
     sample = [resolved(member) for member in islice(members, _SAMPLE)] if known else []

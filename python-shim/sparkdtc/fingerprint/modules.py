@@ -113,7 +113,11 @@ class Modules:
         kind = "code" if source and source.is_definition(name) else "value"
         where = site(source.file, statements[0].node.lineno) if source and statements else None
         place = Place(walk.evidence.part(kind, f"{module}.{name}", where), True, by.at_import)
-        walk.write(place, "variable", len(statements))
+        starred = source.shapers("*") if source and self._starred(module, name, ()) else []
+        rivals = sorted(
+            [*starred, *(source.shapers(name) if source else ())], key=Statement.position
+        )
+        walk.write(place, "variable", [statement.only_imports for statement in rivals])
         methods = set() if exposed else self._methods_as_in_source(value, source)
         for statement in statements:
             held = not exposed and statement.is_one_call
@@ -186,6 +190,11 @@ class Modules:
         if is_package and not bound_here and origins.of(f"{module}.{name}").kind != "missing":
             found.append((f"{module}.{name}", ()))
         return found
+
+    def export_lists(self, module: str, name: str) -> list[str]:
+        """The modules whose `__all__` decides whether a star import binds the name."""
+        starred = self._starred(module, name, ()) if module not in sys.modules else []
+        return [target for target in starred if self._source(target)]
 
     def _starred(self, module: str, name: str, through: tuple[str, ...]) -> list[str]:
         source = self._source(module)

@@ -11,7 +11,14 @@ from sparkdtc.fingerprint import objects
 from sparkdtc.fingerprint.context import Spot
 from sparkdtc.fingerprint.objects import MISSING
 from sparkdtc.fingerprint.shipped import Global, ShippedClass, described
-from sparkdtc.fingerprint.uses import ITEM, Steps, call_at, is_attribute, leading_attributes
+from sparkdtc.fingerprint.uses import (
+    ITEM,
+    Steps,
+    call_at,
+    introspects,
+    is_attribute,
+    leading_attributes,
+)
 
 if TYPE_CHECKING:
     from sparkdtc.fingerprint.walk import Walk
@@ -65,7 +72,9 @@ class Names:
 
     def follow_import(self, module: str, steps: Steps, spot: Spot) -> None:
         origin = self._walk.origins.of(module)
-        if origin.kind == "missing":
+        # The module loaded without it, so this is an optional import that it can do without.
+        optional = spot.place.at_import and spot.scope and spot.scope.module in sys.modules
+        if origin.kind == "missing" and not optional:
             cause = f"{spot} imports {module}, which the driver cannot find"
             self._walk.evidence.doubt("opaque", cause, "Install it on the driver as well")
         elif spot.use is None or spot.use.action != "import":
@@ -134,6 +143,7 @@ class Names:
             return [(module, (name,)) for name in modules.names_in(module)] if fresh else []
         name, rest = str(steps[0]), steps[1:]
         targets = [(to, (*path, *rest)) for to, path in modules.aliases(module, name)]
+        targets += [(starred, ("__all__",)) for starred in modules.export_lists(module, name)]
         value = getattr(sys.modules.get(module), "__dict__", {}).get(name, MISSING)
         target = None if value is MISSING else self._target(value, rest)
         if target and (target[0], target[1][:1]) != (module, (name,)):
@@ -165,4 +175,4 @@ def is_exposed(value: object, steps: Steps, spot: Spot) -> bool:
         steps = steps[1:]
         if not steps:
             return not (spot.scope and spot.scope.fills_held_variable)
-    return value is MISSING or steps[0] == "__class__"
+    return value is MISSING or introspects(steps)

@@ -11,7 +11,7 @@ from typing import Any, cast
 from sparkdtc.fingerprint.shipped import Built, Global, ShippedClass, described
 
 MISSING: Any = object()
-_HEAP_TYPE = 1 << 9
+_IMMUTABLE, _HEAP = 1 << 8, 1 << 9
 _INSTANCE_MAKERS = (Global("copyreg", "__newobj__"), Global("copyreg", "_reconstructor"))
 _BOUND = (types.MethodType, types.BuiltinMethodType, types.MethodWrapperType)
 _UNBOUND = (
@@ -38,7 +38,7 @@ def address(value: object) -> Global | None:
     if not name or module == "__main__":
         return None
     found = Global(module, name)
-    built_in = isinstance(value, type) and not value.__flags__ & _HEAP_TYPE
+    built_in = isinstance(value, type) and value.__flags__ & (_HEAP | _IMMUTABLE) != _HEAP
     return found if built_in or found.loaded() is value else None
 
 

@@ -14,7 +14,7 @@ from functools import lru_cache
 from types import CodeType
 
 from sparkdtc.fingerprint.instructions import JUMPS, Op, Shape, parameters, read, shape_of
-from sparkdtc.fingerprint.uses import EACH, ITEM, UNKNOWN, Action, Call, Expr, Step, Use
+from sparkdtc.fingerprint.uses import EACH, ITEM, UNKNOWN, Action, Call, Expr, Step, Steps, Use
 
 _NULL = Use(UNKNOWN, 0)
 _SLICE = Expr("unknown", "slice")
@@ -31,7 +31,7 @@ _CALLS = frozenset({"CALL", "CALL_KW", "CALL_FUNCTION", "CALL_FUNCTION_KW", "CAL
 _LOADS = ("LOAD_FAST", "LOAD_DEREF", "LOAD_CLASSDEREF", "LOAD_FROM_DICT_OR_DEREF")
 _ROTATIONS = {"ROT_TWO": 2, "ROT_THREE": 3, "ROT_FOUR": 4}
 _BLIND_TO_ORDER = frozenset({"len", "bool"})
-_KEEPS_IDENTITY = frozenset({"get", "setdefault", "values", "items"})
+_KEEPS_IDENTITY = ("get", "setdefault", "values", "items")
 _FIRST_IN_PLACE_OPERATOR = 13
 _SUBSCRIPT_OPERATOR = 26
 _ALIAS_DEPTH = 3
@@ -98,11 +98,13 @@ class _Machine:
         self.code, self.found, self.variables, self.scope = code, found, variables, scope
         self.number = found.codes
         self.stack: list[Use] = []
+        self.arriving: dict[int, list[Use]] = {}
+        """The stacks that jumps bring to instructions further on."""
         self.keywords: tuple[str, ...] = ()
         self.line = code.co_firstlineno
 
     def run(self) -> None:
-        arriving: dict[int, list[Use]] = {}
+        arriving = self.arriving
         reachable = True
         for op in read(self.code):
             for target in [offset for offset in arriving if offset <= op.offset]:
@@ -190,18 +192,18 @@ class _Machine:
             self.record(self.variable(op.value), "write")
         if verb == "STORE":
             value = self.pop()
-            if target in ("FAST", "DEREF"):
+            is_parameter = target == "FAST" and self.variable(op.value).root == "param"
+            if is_parameter and not self.arriving and _is_fresh(value.expr.steps):
+                # After `options = dict(options)` on every path, it is no longer the caller's.
+                self.variables[op.value] = Expr("local", f"{op.value}#{self.number}")
+            elif target in ("FAST", "DEREF"):
                 self.alias(self.variable(op.value), value)
             elif self.code.co_name == "<module>" and value.expr.root == "import":
                 self.take(value)
         return True
 
     def alias(self, variable: Expr, value: Use) -> None:
-        steps = value.expr.steps
-        fresh = any(
-            isinstance(step, Call) and (index == 0 or steps[index - 1] not in _KEEPS_IDENTITY)
-            for index, step in enumerate(steps)
-        )
+        fresh = _is_fresh(value.expr.steps)
         known = self.found.aliases.setdefault(variable, [])
         itself = (value.expr.root, value.expr.name) == (variable.root, variable.name)
         if value.expr.root in ("const", "unknown") or fresh or itself:
@@ -313,3 +315,9 @@ class _Machine:
         untouched = self.stack[-1].expr == Expr("unknown", "empty")
         forwarded = untouched and any(merged == self.variable(name) for name in own)
         self.stack[-1] = Use(Expr("unknown", "forwarded" if forwarded else None), self.line)
+
+
+def _is_fresh(steps: Steps) -> bool:
+    """Whether a call makes a new object of it, where `table.get(key)` gives one that is held."""
+    pairs = zip((None, *steps), steps, strict=False)
+    return any(isinstance(step, Call) and before not in _KEEPS_IDENTITY for before, step in pairs)

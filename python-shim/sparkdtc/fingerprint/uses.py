@@ -74,6 +74,15 @@ def leading_attributes(steps: Steps) -> list[str]:
     return names
 
 
+def introspects(steps: Steps) -> bool:
+    """Whether these steps can lead from an object to its class, or back to the object."""
+    names = [step for step in steps if isinstance(step, str)]
+    if names == ["__class__", "__name__"]:
+        return False
+    special = (name for name in names if name == "mro" or name[:2] == name[-2:] == "__")
+    return any(name not in ("__name__", "__doc__", "__setstate__") for name in special)
+
+
 def call_at(steps: Steps, index: int) -> Call | None:
     step = steps[index] if index < len(steps) else None
     return step if isinstance(step, Call) else None

@@ -1,0 +1,35 @@
+"""Checkpoints that cannot reach the engine in the JVM, which reports all the others."""
+
+from __future__ import annotations
+
+import json
+import logging
+import os
+from typing import Any
+
+from sparkdtc.options import MODE, STORE, Options
+
+_CONNECT = "Spark Connect hides the plan from the client. Use a classic session."
+_log = logging.getLogger("sparkdtc")
+
+
+def on_connect(session: Any, mark: Options) -> None:
+    if session is not None and session.conf.get(STORE, None):
+        report(mark, _CONNECT, session.conf.get(MODE, None))
+
+
+def report(mark: Options, reason: str, mode: str | None) -> None:
+    if mode == "off":
+        return
+    name = mark.name or mark.site
+    message = f'Checkpoint "{name}" is bypassed. {reason}'
+    event = {"type": "checkpoint", "name": name, "outcome": "bypass", "reason": reason}
+    event |= {"site": mark.site} | ({"violation": message} if mode == "strict" else {})
+    if events := os.environ.get("HARNESS_EVENTS"):
+        # One unbuffered write, because the JVM appends to the same file.
+        with open(events, "ab", buffering=0) as file:
+            file.write(f"{json.dumps(event)}\n".encode())
+    else:
+        _log.warning(message)
+    if mode == "strict":
+        raise AssertionError(message)
