@@ -33,7 +33,7 @@ private[code] object Lookups {
             as == 0 && Insn.isVirtual(call) && Members(call.name)
           case call: MethodInsnNode => passed(call, as)
           case lambda: InvokeDynamicInsnNode =>
-            Insn.lambdaCall(lambda).exists(call => call.name != "<init>" && passed(call, as))
+            Insn.targetCall(lambda).exists(call => call.name != "<init>" && passed(call, as))
           case other => other.getOpcode == IFNULL || other.getOpcode == IFNONNULL
         }
       }

@@ -128,13 +128,15 @@ private[code] object Insn {
   def isVirtual(call: MethodInsnNode): Boolean =
     call.getOpcode == INVOKEVIRTUAL || call.getOpcode == INVOKEINTERFACE
 
-  /** The method that a lambda made here will run. */
-  def lambda(insn: InvokeDynamicInsnNode): Option[Handle] =
+  /** The method that a lambda made here will run. Before 2.13.18, scalac crashes on a partial
+    * function in a method whose name starts with "lambda", so no such method may have that name.
+    */
+  def target(insn: InvokeDynamicInsnNode): Option[Handle] =
     if (insn.bsm.getOwner != "java/lang/invoke/LambdaMetafactory") None
     else insn.bsmArgs.collectFirst { case handle: Handle => handle }
 
-  def lambdaCall(insn: InvokeDynamicInsnNode): Option[MethodInsnNode] =
-    lambda(insn).map(of).collect { case call: MethodInsnNode => call }
+  def targetCall(insn: InvokeDynamicInsnNode): Option[MethodInsnNode] =
+    target(insn).map(of).collect { case call: MethodInsnNode => call }
 
   /** The instruction that does what a method handle does. */
   def of(handle: Handle): AbstractInsnNode = {

@@ -186,7 +186,7 @@ private[code] final class Reach(
           withClass(make.desc)(instantiate(_, way))
         case dynamic: InvokeDynamicInsnNode =>
           val made = Type.getReturnType(dynamic.desc)
-          if (Insn.lambda(dynamic).isDefined) withClass(made.getInternalName)(instantiate(_, way))
+          if (Insn.target(dynamic).isDefined) withClass(made.getInternalName)(instantiate(_, way))
           else constant(dynamic.bsm, way)
           val inside = if (runsAtOnce(method, index)) way else way.deferred
           dynamic.bsmArgs.foreach(constant(_, inside))

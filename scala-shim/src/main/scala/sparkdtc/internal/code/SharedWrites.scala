@@ -76,7 +76,7 @@ private[code] final class SharedWrites(reach: Reach) {
       case call: MethodInsnNode => called(method, index, call, position, taint)
       case lambda: InvokeDynamicInsnNode =>
         for (
-          call <- Insn.lambdaCall(lambda) if !(taint.staysOnDriver && isShipped(method, index))
+          call <- Insn.targetCall(lambda) if !(taint.staysOnDriver && isShipped(method, index))
         ) {
           targets(method, call).foreach(pass(_, position, taint))
           if (changes(method, call, position)) changed(method, index, taint)
@@ -114,7 +114,7 @@ private[code] final class SharedWrites(reach: Reach) {
       } else if (isSubject) derive(method, index, call, taint)
       else if (isLast && changes(method, call, 0)) hold(method, index, taint)
       else if (call.owner.startsWith("scala/Function")) {
-        for ((target, captured) <- lambdas(method, index)) {
+        for ((target, captured) <- passedIn(method, index)) {
           pass(target, captured + position - 1, taint)
         }
       }
@@ -132,16 +132,16 @@ private[code] final class SharedWrites(reach: Reach) {
     result.foreach(mark(method, index, _))
     for {
       element <- taint.element if !SharedWrites.Folds(call.name)
-      (target, captured) <- lambdas(method, index)
+      (target, captured) <- passedIn(method, index)
       position <- captured until target.parameters.size
     } pass(target, position, element)
   }
 
   /** The lambdas made in this method for this call, each with its number of captures. */
-  private def lambdas(method: Method, index: Int): Seq[(Method, Int)] = for {
+  private def passedIn(method: Method, index: Int): Seq[(Method, Int)] = for {
     source <- method.flow.operands(index).flatten if source >= 0
     lambda <- Seq(method.code(source)).collect { case made: InvokeDynamicInsnNode => made }
-    handle <- Insn.lambdaCall(lambda).toSeq
+    handle <- Insn.targetCall(lambda).toSeq
     target <- targets(method, handle)
   } yield target -> Type.getArgumentTypes(lambda.desc).length
 
