@@ -78,4 +78,15 @@ export const blocks: Row[] = [
   },
   { id: "K77", change: "a file that a block reads", expect: "miss", ...readsFile("SALT «a→b»\n") },
   { id: "K77", change: "a file that a block reads stays", expect: "hit", ...readsFile("SALT\n") },
+  {
+    id: "K77",
+    change: "a file that a block is given by an absolute path stays",
+    expect: "hit",
+    inputs: { "in.txt": "SALT\n" },
+    block: "path",
+    SR: {
+      setup: `val path = new java.io.File(input("in.txt")).getCanonicalPath`,
+      body: "sc.textFile(path, 1).map(_.trim)",
+    },
+  },
 ];

@@ -200,4 +200,15 @@ export const blocks: Trap[] = [
       },
     },
   ],
+  [
+    "an edge of a graph that a block captures",
+    {
+      block: "",
+      SR: {
+        setup:
+          "val graph = graphx.Graph.fromEdgeTuples(sc.parallelize(Seq(SALTL -> «2L→3L»), 1), 0)",
+        body: "graph.degrees.map(identity)",
+      },
+    },
+  ],
 ];

@@ -155,4 +155,15 @@ export const code: Trap[] = [
       },
     },
   ],
+  [
+    "a method of a zero value, which Spark keeps only as bytes",
+    {
+      SR: {
+        defs: `
+          abstract class Tally extends Serializable { def add(x: Long): Tally }
+          case class Sum(n: Long) extends Tally { def add(x: Long) = Sum(n + x + «1→2») }`,
+        body: "nums.keyBy(_ % 2).aggregateByKey(Sum(0): Tally, 1)(_.add(_), (a, _) => a)",
+      },
+    },
+  ],
 ];
