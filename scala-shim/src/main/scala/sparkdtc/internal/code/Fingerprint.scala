@@ -15,6 +15,13 @@ import sparkdtc.internal.key.HashAlgorithm.Sha256
 private[code] final class Body(val method: Method, val from: Int, val until: Int) {
   def indices: Range = from until until
 
+  /** The names of the methods and fields that it uses, and where. */
+  lazy val members: Seq[(String, (Method, Int))] =
+    indices.map(at => method.code(at) -> at).collect {
+      case (call: MethodInsnNode, at)  => call.name -> (method -> at)
+      case (access: FieldInsnNode, at) => access.name -> (method -> at)
+    }
+
   lazy val print: Fingerprint = Fingerprint.ofBody(this)
 
   /** Covers this code and every lambda, local def and anonymous class inside it. */

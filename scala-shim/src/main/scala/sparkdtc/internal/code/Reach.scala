@@ -104,8 +104,11 @@ private[code] final class Reach(
 
   /** The open code that a call can run, given the instances found so far. */
   def targets(owner: Class[_], call: MethodInsnNode): Seq[Method] = {
+    val signature = call.name + call.desc
+    val own = scope.implementations(owner, signature)
     val others = if (Insn.isVirtual(call)) subtypes.getOrElse(owner, Nil) else Nil
-    (owner +: others.toSeq).flatMap(scope.implementations(_, call.name + call.desc)).distinct
+    if (others.forall(_ == owner)) own
+    else (own ++ others.toSeq.flatMap(scope.implementations(_, signature))).distinct
   }
 
   def call(owner: Class[_], call: MethodInsnNode, trail: Trail, at: Option[(Method, Int)]): Unit =

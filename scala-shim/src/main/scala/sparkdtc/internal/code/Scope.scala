@@ -32,6 +32,8 @@ private[code] final class Scope(settings: CodeSettings) {
     .map(_.trim.stripSuffix("*").stripSuffix(".") + ".")
   private val origins = mutable.HashMap.empty[Class[_], Origin]
   private val openFiles = mutable.HashMap.empty[Class[_], Vector[ClassFile]]
+  private val resolved = mutable.HashMap.empty[(Class[_], String), Seq[Method]]
+  private val declarers = mutable.HashMap.empty[(Class[_], String), Seq[Class[_]]]
 
   def origin(cls: Class[_]): Origin =
     if (Classes.isJdk(cls)) Origin.Platform else origins.getOrElseUpdate(cls, classify(cls))
@@ -50,7 +52,10 @@ private[code] final class Scope(settings: CodeSettings) {
     files(cls).iterator.flatMap(_.field(name)).nextOption()
 
   /** The open code that a call on an instance of exactly this class can run. */
-  def implementations(cls: Class[_], signature: String): Seq[Method] = {
+  def implementations(cls: Class[_], signature: String): Seq[Method] =
+    resolved.getOrElseUpdate(cls -> signature, resolve(cls, signature))
+
+  private def resolve(cls: Class[_], signature: String): Seq[Method] = {
     val declared = files(cls).flatMap(_.method(signature))
     val inherited = declared.filter(m => m.file.cls == cls || !m.has(ACC_PRIVATE))
     // Which default method wins is left open: counting all of them is safe.
@@ -63,8 +68,10 @@ private[code] final class Scope(settings: CodeSettings) {
   }
 
   /** The closed supertypes that may declare a method of this name. */
-  def closedDeclarers(cls: Class[_], name: String): Seq[Class[_]] =
+  def closedDeclarers(cls: Class[_], name: String): Seq[Class[_]] = declarers.getOrElseUpdate(
+    cls -> name,
     Classes.lineage(cls).filter(c => !isOpen(c) && Classes.methodNames(c).forall(_(name)))
+  )
 
   private def classify(cls: Class[_]): Origin = {
     val name = cls.getName

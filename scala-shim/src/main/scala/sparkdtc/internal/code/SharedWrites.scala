@@ -24,16 +24,11 @@ private[code] final class SharedWrites(reach: Reach) {
       .flatMap { case (body, ways) => ways.values.map(body.method -> _) }
       .groupMap(_._1)(_._2)
 
-  private lazy val instructions: Seq[(Method, Int)] =
-    reach.bodies.keys.toSeq.flatMap(body => body.indices.map(body.method -> _))
+  private lazy val mentions: Map[String, Seq[(Method, Int)]] =
+    reach.bodies.keys.toSeq.flatMap(_.members).groupMap(_._1)(_._2)
 
-  private lazy val callers: Map[Method, Seq[(Method, Int)]] = index {
-    case (method, call: MethodInsnNode) => targets(method, call)
-  }
-
-  private lazy val readers: Map[Field, Seq[(Method, Int)]] = index {
-    case (method, read: FieldInsnNode) if read.getOpcode == GETFIELD => field(method, read).toSeq
-  }
+  private val callerCache = mutable.HashMap.empty[Method, Seq[(Method, Int)]]
+  private val readerCache = mutable.HashMap.empty[Field, Seq[(Method, Int)]]
 
   def check(seeds: Seq[Taint.Seed]): Unit = {
     seeds.foreach(seed => mark(seed.method, seed.source, seed.taint))
@@ -71,7 +66,7 @@ private[code] final class SharedWrites(reach: Reach) {
           case (0, _)    => if (!isSetUp) changed(method, index, taint)
           case (_, None) => hold(method, index, taint)
           case (_, Some(stored)) =>
-            for ((reader, at) <- readers.getOrElse(stored, Nil)) mark(reader, at, taint)
+            for ((reader, at) <- readers(stored)) mark(reader, at, taint)
         }
       case call: MethodInsnNode => called(method, index, call, position, taint)
       case lambda: InvokeDynamicInsnNode =>
@@ -88,7 +83,7 @@ private[code] final class SharedWrites(reach: Reach) {
           case op if op >= IASTORE && op <= SASTORE =>
             if (position == 0) changed(method, index, taint)
           case ARETURN =>
-            for ((caller, at) <- callers.getOrElse(method, Nil)) mark(caller, at, taint)
+            for ((caller, at) <- callers(method)) mark(caller, at, taint)
           case _ => ()
         }
     }
@@ -195,13 +190,25 @@ private[code] final class SharedWrites(reach: Reach) {
   private def field(method: Method, access: FieldInsnNode): Option[Field] =
     method.file.load(access.owner).flatMap(scope.field(_, access.name))
 
-  private def index[K](
-      keys: PartialFunction[(Method, AbstractInsnNode), Seq[K]]
-  ): Map[K, Seq[(Method, Int)]] = instructions
-    .flatMap { case site @ (method, at) =>
-      keys.lift(method -> method.code(at)).getOrElse(Nil).map(_ -> site)
+  private def callers(callee: Method): Seq[(Method, Int)] = callerCache.getOrElseUpdate(
+    callee,
+    mentioning(callee.name) { case (method, call: MethodInsnNode) =>
+      targets(method, call).contains(callee)
     }
-    .groupMap(_._1)(_._2)
+  )
+
+  private def readers(stored: Field): Seq[(Method, Int)] = readerCache.getOrElseUpdate(
+    stored,
+    mentioning(stored.name) { case (method, read: FieldInsnNode) =>
+      read.getOpcode == GETFIELD && field(method, read).contains(stored)
+    }
+  )
+
+  private def mentioning(name: String)(
+      wanted: PartialFunction[(Method, AbstractInsnNode), Boolean]
+  ): Seq[(Method, Int)] = mentions.getOrElse(name, Nil).filter { case (method, at) =>
+    wanted.lift(method -> method.code(at)).contains(true)
+  }
 }
 
 private object SharedWrites {
