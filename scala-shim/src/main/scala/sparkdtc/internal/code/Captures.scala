@@ -52,6 +52,7 @@ private[code] final class Captures(
 
     override def instance(cls: Class[_]): Unit = if (classes.add(cls)) {
       reach.instantiate(cls, trail)
+      reach.handedFiles.sawClass(cls)
       if (Effects.of(cls, "<instance>", "") == Verdict.Reflective) reach.reflection.enable()
       for (file <- scope.files(cls).headOption if !cls.isInterface) {
         holdsData = true

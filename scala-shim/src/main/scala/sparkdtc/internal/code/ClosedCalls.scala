@@ -35,6 +35,7 @@ private[code] final class ClosedCalls(reach: Reach) {
   ): Unit = {
     library(owner)
     sparkCode(owner, name)
+    reach.handedFiles.sawCall(owner, name, descriptor, trail)
     def how = s"calls ${Names.ofMember(owner.getName, name)}"
     Effects.of(owner, name, descriptor) match {
       case _ if at.exists((Harmless.call _).tupled) => ()

@@ -81,6 +81,7 @@ final class CodeKey(
       follow()
       sharedMutables = reachedMutables + reach.statics.mutablesSeen
       reach.statics.finish()
+      reach.handedFiles.finish()
       if (reach.closed.readsObjectFile) reach.doubtOpenDispatch()
       new SharedWrites(reach).check(reach.statics.seeds ++ captures.seeds)
     }

@@ -24,6 +24,7 @@ private[code] final class Reach(
 ) {
   val statics: Statics = new Statics(this, digestOf)
   val closed: ClosedCalls = new ClosedCalls(this)
+  val handedFiles: HandedFiles = new HandedFiles(ledger, scope)
   val reflection: Reflection = new Reflection(this)
 
   /** Each body reached, with the first way to it in each phase. */
@@ -153,6 +154,7 @@ private[code] final class Reach(
 
   private def record(method: Method, trail: Trail): Unit = {
     val file = method.file
+    handedFiles.sawDescriptor(method.node.desc)
     if (method.has(ACC_NATIVE)) unknown(trail, s"calls the native method ${method.label}")
     if (!scope.isProject(file)) closed.library(file.cls)
     else if (method.isAnonymous || file.isAnonymous) ledger.fact(method.body.print.local)

@@ -160,6 +160,13 @@ class CodeEditsSuite extends EditTable {
   )
   changes("a function inside Scala's own ordering", "Ordering.by((x: Int) => x % «2¦3»).reverse")
   changes(
+    "a method that only Hadoop calls, in a class that is only named",
+    """class W extends org.apache.hadoop.io.Writable { var n = 0
+        def write(out: java.io.DataOutput) = ()
+        def readFields(in: java.io.DataInput) = n = in.readInt + «1¦2» }
+      object Main { def step: Any = classOf[W] }"""
+  )
+  changes(
     "a serialisation hook",
     """class C(var n: Int) extends Serializable {
         private def readObject(in: java.io.ObjectInputStream): Unit = n = «1¦2» }

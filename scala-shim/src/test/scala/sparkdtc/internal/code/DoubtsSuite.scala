@@ -61,6 +61,9 @@ class DoubtsSuite extends EditTable {
       "new com.fasterxml.jackson.databind.ObjectMapper().readTree(new java.io.File(s))"
     ) -> "file",
     task("new org.apache.hadoop.fs.Path(s).getFileSystem(null)") -> "file",
+    task("org.json4s.jackson.JsonMethods.parse(new java.io.File(s))") -> "file",
+    """val files = Seq(new java.io.File("a"))
+      (x: Int) => org.json4s.jackson.JsonMethods.parse(files(x))""" -> "file",
     task("new java.net.Socket(s, 1)") -> "network",
     task("new java.net.URL(s).openStream") -> "network",
     task("java.sql.DriverManager.getConnection(s)") -> "database",
