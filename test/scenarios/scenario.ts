@@ -72,6 +72,8 @@ export interface Details {
   frozen?: true;
   /** The key may vary with no edit. */
   unstable?: true;
+  /** A stale hit that docs/checkpoints.md lists among what a key cannot see. It must fail. */
+  knownLimit?: true;
   /** After the edit, plain Spark throws an error that says this. */
   throws?: RegExp;
 }
@@ -128,5 +130,6 @@ export function expand(rows: Row[]): Case[] {
 }
 
 export function titleOf(scenario: Case, change = scenario.change): string {
-  return `${scenario.id} ${scenario.api} ${scenario.expect}: ${change}`;
+  const verdict = scenario.knownLimit ? "is known to be stale" : scenario.expect;
+  return `${scenario.id} ${scenario.api} ${verdict}: ${change}`;
 }

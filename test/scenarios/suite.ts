@@ -22,8 +22,9 @@ export function testCases(
     results = await run();
   }, BATCH_TIMEOUT_MS);
   for (const scenario of cases) {
+    const declare = scenario.knownLimit ? test.failing : test;
     for (const probe of scenario.differs ? Object.keys(scenario.differs) : [undefined]) {
-      test(titleOf(scenario, probe && `${scenario.change}: ${probe}`), () => {
+      declare(titleOf(scenario, probe && `${scenario.change}: ${probe}`), () => {
         expect(faultsOf(scenario, takesOf(scenario), probe)).toEqual([]);
       });
     }

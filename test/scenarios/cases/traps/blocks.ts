@@ -171,6 +171,7 @@ export const blocks: Trap[] = [
   [
     "a file is added to a glob whose partitions a block only counts",
     {
+      knownLimit: true,
       block: "",
       inputs: { "parts/a.txt": "SALT\n", "«→parts/b.txt»": "b\n" },
       ...path("parts/*.txt"),

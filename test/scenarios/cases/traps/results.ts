@@ -99,6 +99,7 @@ export const results: Trap[] = [
   [
     "a later step changes rows that a cached parent holds",
     {
+      knownLimit: true,
       SR: `
         val cells = nums.map(x => Array(x)).cache()
         cells.foreach(cell => cell(0) += «1→2»)
