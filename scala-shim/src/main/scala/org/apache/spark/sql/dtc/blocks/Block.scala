@@ -43,11 +43,16 @@ final class Block private (
 
   /** The first half, or the reason for a bypass. */
   private var code: Either[String, Key] = attempt.keyed {
+    // A lineage shows what these did to it. A block is keyed before it has one.
     scope.session.foreach(walk.readsSettingsOf)
+    val surroundings =
+      Seq(walk.hadoopSettings(scope.sc.hadoopConfiguration), walk.defaultParallelism())
     val named = texts.filter(Block.isFile).map(FileRead(_, isGlob = false, showsPaths = false))
     walk.finish(
       "block",
-      walk.traced(walk.hash.of(describe(walk) +: named.map(_.digest(walk, texts)): _*))
+      walk.traced(
+        walk.hash.of(describe(walk) +: surroundings ++: named.map(_.digest(walk, texts)): _*)
+      )
     )
   }
 

@@ -7,11 +7,8 @@ import scala.collection.mutable
 
 import org.apache.hadoop.fs.Path
 import org.apache.spark.rdd.{PartitionwiseSampledRDD, RDD}
-import org.apache.spark.sql.catalyst.FunctionIdentifier
-import org.apache.spark.sql.catalyst.expressions.{PythonFuncExpression, ScalaUDF}
 import org.apache.spark.sql.catalyst.plans.logical.{LogicalPlan, View}
 import org.apache.spark.sql.catalyst.trees.TreeNode
-import org.apache.spark.sql.classic.SparkSession
 import org.apache.spark.sql.dtc.keys._
 import org.apache.spark.sql.dtc.marks.Failures
 import org.apache.spark.sql.execution.{ExternalRDD, LogicalRDD}
@@ -97,7 +94,8 @@ final class BlockWatch private (keyed: AnyRef => Boolean) {
 
   private def relation(scan: LogicalRelation, files: HadoopFsRelation): Unit = {
     val options = Relations.options(files)
-    val showsPaths = Relations.showsMetadata(scan, files)
+    val showsPaths =
+      Relations.showsMetadata(scan, files) || options.keys.exists(_.startsWith("modified"))
     val roots = files.location.rootPaths
     options.get("path") match {
       // Spark reading files that it has listed itself, to infer a schema.
@@ -114,13 +112,7 @@ final class BlockWatch private (keyed: AnyRef => Boolean) {
     foundDoubts ++= PlanDoubts.of(node)
     pathsAreData ||= PlanDoubts.showsPaths(node)
     Seeds.of(node).foreach(seed(_, node.nodeName.toLowerCase(java.util.Locale.ROOT)))
-    val function = Some(node).collect {
-      case udf: ScalaUDF             => udf.udfName
-      case udf: PythonFuncExpression => Some(udf.name)
-    }
-    function.flatten.filter(BlockWatch.isRegistered).foreach { name =>
-      sessionState(s"the registered function $name")
-    }
+    SessionObjects.usedBy(node).foreach(sessionState)
   }
 
   private def seed(value: Option[Long], operation: String): Unit =
@@ -162,11 +154,6 @@ object BlockWatch {
     case scan: LogicalRelation => scan.relation
     case other                 => other
   }
-
-  private def isRegistered(name: String): Boolean =
-    SparkSession.getActiveSession.exists { session =>
-      session.sessionState.catalog.isTemporaryFunction(FunctionIdentifier(name))
-    }
 
   private def each(note: BlockWatch => Unit): Unit = open.forEach { watch =>
     watch.synchronized {

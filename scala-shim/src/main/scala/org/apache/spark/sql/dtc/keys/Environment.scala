@@ -7,11 +7,11 @@ import scala.jdk.CollectionConverters._
 
 import org.apache.hadoop.conf.Configuration
 import org.apache.hadoop.mapred.JobConf
-import org.apache.spark.SPARK_VERSION
+import org.apache.spark.{SPARK_VERSION, SparkContext}
 import org.apache.spark.sql.classic.SparkSession
 import org.apache.spark.sql.dtc.{PythonBridge, Scope}
 
-import sparkdtc.internal.Json
+import sparkdtc.internal.{Fields, Json}
 import sparkdtc.internal.key.{Component, HashAlgorithm}
 
 /** A setting or version that counts in a key. */
@@ -78,8 +78,22 @@ object Environment {
       "spark.sql.session.timeZone" -> conf.sessionLocalTimeZone,
       "spark.sql.ansi.enabled" -> conf.ansiEnabled.toString
     )
-    settings(conf.getAllConfs ++ inherited) :+
-      Fact("setting", "default parallelism", session.sparkContext.defaultParallelism.toString)
+    settings(conf.getAllConfs ++ inherited) :+ defaultParallelism(session.sparkContext)
+  }
+
+  def defaultParallelism(sc: SparkContext): Fact =
+    Fact("setting", "default parallelism", sc.defaultParallelism.toString)
+
+  /** The rules and strategies that were added to a session. They act after the plan is keyed. */
+  def addedRules(session: SparkSession): Seq[AnyRef] = {
+    val extensions = session.extensions
+    val builders = Fields
+      .below(extensions.getClass, classOf[Object])
+      .filterNot(field => Fields.sourceName(field).matches("(?i).*(function|parser|checkRule).*"))
+      .flatMap(field => Some(field.get(extensions)).collect { case all: Iterable[_] => all })
+      .flatMap(_.collect { case builder: AnyRef => builder })
+      .filterNot(_.getClass.getName.startsWith("org.apache.spark.sql.dtc."))
+    builders ++ session.experimental.extraOptimizations ++ session.experimental.extraStrategies
   }
 
   /** The settings that differ from Hadoop's defaults and can change how a file is read. */

@@ -1,7 +1,10 @@
 package org.apache.spark.sql.dtc.keys
 
+import scala.util.Using
+
 import org.apache.hadoop.conf.Configuration
 import org.apache.hadoop.fs.Path
+import org.apache.hadoop.io.SequenceFile
 import org.apache.hadoop.mapred.{FileInputFormat, JobConf}
 import org.apache.hadoop.mapreduce.lib.input.{CombineFileSplit, FileSplit}
 import org.apache.spark.rdd.{HadoopPartition, HadoopRDD, NewHadoopPartition, NewHadoopRDD, RDD}
@@ -61,7 +64,14 @@ final class HadoopInput private (rdd: RDD[_], val conf: Configuration) {
     walk.hash.of(Seq(format.getName, walk.hadoopSettings(conf)) ++ leniency ++ layout: _*)
   }
 
-  private def holdsObjects: Boolean = Lineage.operation(rdd) == "objectFile"
+  /** A sequence file's header names the classes that read it, and they may be the user's. */
+  private lazy val holdsObjects: Boolean =
+    Lineage.operation(rdd) == "objectFile" || (format.getSimpleName.contains("SequenceFile") &&
+      partitions.toSeq.flatten.flatten.map(_.path).distinct.exists { path =>
+        Using.resource(new SequenceFile.Reader(conf, SequenceFile.Reader.file(path))) { reader =>
+          !Seq(reader.getKeyClassName, reader.getValueClassName).forall(PlainWritable.matches)
+        }
+      })
 
   private def qualified(piece: Piece): Piece =
     piece.copy(path = piece.path.getFileSystem(conf).makeQualified(piece.path))
@@ -70,12 +80,13 @@ final class HadoopInput private (rdd: RDD[_], val conf: Configuration) {
 object HadoopInput {
   private final case class Piece(path: Path, start: Long, length: Long)
 
+  private val PlainWritable =
+    """org\.apache\.hadoop\.io\.(Text|(Null|Boolean|Bytes?|Short|V?Int|V?Long|Float|Double)Writable)""".r
+
   private val Shipped = Seq(
     "org.apache.hadoop.mapred.",
     "org.apache.hadoop.mapreduce.lib.input.",
-    "org.apache.spark.input.",
-    "org.apache.avro.",
-    "org.apache.parquet."
+    "org.apache.spark.input."
   )
 
   /** Formats whose records never hold the name of their file. */

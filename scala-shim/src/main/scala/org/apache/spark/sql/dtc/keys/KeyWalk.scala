@@ -105,6 +105,8 @@ final class KeyWalk(
 
   def hadoopSettings(conf: Configuration): String = digestOf(Environment.hadoop(conf))
 
+  def defaultParallelism(): String = digestOf(Seq(Environment.defaultParallelism(scope.sc)))
+
   /** Spark draws a seed for unseeded sampling while the plan is built, so only its size tells. */
   def seed(value: Long, operation: String): String =
     if (!Seeds.looksDrawn(value)) value.toString
@@ -166,6 +168,8 @@ final class KeyWalk(
   }
 
   def finish(kind: String, result: Trace): Key = {
+    val rules =
+      sessions.toSeq.flatMap(Environment.addedRules).map(code.value(_, "a session's rule"))
     val mutablesBefore = code.mutablesSeen
     val reachable = code.finish()
     val sharedState = code.mutablesSeen > mutablesBefore
@@ -173,7 +177,7 @@ final class KeyWalk(
     val paths = if (pathsAreData) files.map(_.path.toString) else Nil
     if (pathsAreData)
       evidence.note(Component("input", "the inputs' paths", hash.of(paths.toSeq: _*)))
-    val work = hash.of(Seq(kind, result.digest, reachable) ++ paths: _*)
+    val work = hash.of(Seq(kind, result.digest, reachable) ++ rules ++ paths: _*)
 
     val id = hash.of(work, digestOf(Environment.of(scope, sessions.toSeq) ++ chosenOptions))
     val (accepted, doubts) = evidence.doubts.partition(options.accepts)

@@ -9,7 +9,6 @@ import org.apache.spark.sql.catalyst.trees.TreeNode
 import org.apache.spark.sql.execution.{ExternalRDD, LogicalRDD}
 import org.apache.spark.sql.execution.datasources.LogicalRelation
 import org.apache.spark.sql.execution.datasources.v2.DataSourceV2Relation
-import org.apache.spark.sql.types.{DatetimeType, StringType}
 
 import sparkdtc.internal.key.Doubt
 
@@ -23,9 +22,6 @@ object PlanDoubts {
 
   /** Spark calls these nondeterministic, but they follow from the layout, which is in the key. */
   private val Positional = Set("MonotonicallyIncreasingID", "SparkPartitionID")
-
-  /** Texts that Spark casts to a time by looking at the clock; a bare time of day means today's. */
-  private val RelativeTime = "(?is)\\s*((now|today|tomorrow|yesterday)\\b|T?\\d\\d?:\\d).*".r
 
   def of(node: TreeNode[_]): Option[Doubt] = node match {
     case _ if !SparkClasses.contains(node.getClass) =>
@@ -64,9 +60,8 @@ object PlanDoubts {
     expression match {
       case _ if Clock.matches(className)        => Some(volatile(s"$name reads the clock"))
       case _ if SessionState.matches(className) => Some(Unseen(s"$name reads the session's state"))
-      case Cast(Literal(text, _: StringType), _: DatetimeType, _, _)
-          if RelativeTime.matches(String.valueOf(text)) =>
-        Some(volatile(s"casting '$text' to a time reads the clock"))
+      case _ if RelativeTimes.isIn(expression) =>
+        Some(volatile(s"$name turns a text such as 'now' or 'today' into a time, by the clock"))
       case _: AesEncrypt => Some(volatile("aes_encrypt draws a random initial vector"))
       case _: CallMethodViaReflection =>
         Some(Doubt(Doubt.Opaque, s"$name calls a method by reflection, which a key cannot follow."))

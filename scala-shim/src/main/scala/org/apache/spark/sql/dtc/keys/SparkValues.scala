@@ -36,8 +36,9 @@ private final class SparkValues(walk: KeyWalk) {
     case session: SparkSession =>
       walk.readsSettingsOf(session)
       "session"
-    case _: SparkContext | _: SparkConf | _: SQLContext => "context"
-    case broadcast: Broadcast[_] => walk.code.value(broadcast.value, "a broadcast value")
+    case conf: SparkConf => walk.hash.of(conf.getAll.toSeq.sorted.flatMap(e => Seq(e._1, e._2)): _*)
+    case _: SparkContext | _: SQLContext => "context"
+    case broadcast: Broadcast[_]         => walk.code.value(broadcast.value, "a broadcast value")
     case accumulator: AccumulatorV2[_, _] =>
       val name = accumulator.name.fold("an accumulator")(name => s"the accumulator $name")
       walk.evidence.doubt(Doubt.Effect, s"a closure holds $name, which a hit would leave empty.")
