@@ -1,8 +1,9 @@
 import { beforeAll, describe, expect, test } from "@jest/globals";
 
 import type { RunRecord } from "../../harness/protocol/record.js";
-import { copyFixture, outcomesOf, resultOf } from "../support/fixture.js";
+import { copyFixture } from "../support/fixtures.js";
 import { runJson, writeFiles } from "../support/harness.js";
+import { outcomesOf, resultOf } from "../support/records.js";
 
 const WORDS = Array.from({ length: 500_000 }, (_, line) => `${line % 100}\n`).join("");
 

@@ -1,8 +1,9 @@
 import { beforeAll, describe, expect, test } from "@jest/globals";
 
 import type { RunRecord } from "../../harness/protocol/record.js";
-import { copyFixture, outcomesOf, resultOf } from "../support/fixture.js";
+import { copyFixture } from "../support/fixtures.js";
 import { runJson } from "../support/harness.js";
+import { outcomesOf, resultOf } from "../support/records.js";
 
 /** The outcomes on an empty store. In the next process, each miss must be a hit. */
 const FIRST_RUN = {

@@ -3,8 +3,9 @@ import path from "node:path";
 
 import { beforeAll, describe, expect, test } from "@jest/globals";
 
-import { copyFixture, outcomesOf, resultOf } from "../support/fixture.js";
+import { copyFixture } from "../support/fixtures.js";
 import { runJson, writeFiles } from "../support/harness.js";
+import { outcomesOf, resultOf } from "../support/records.js";
 
 const UNKEYABLE = "unkeyable, error swallowed";
 

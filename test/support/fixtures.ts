@@ -7,9 +7,9 @@ function folderOf(fixture: string): string {
   return path.join(REPOSITORY, "test", "fixtures", fixture);
 }
 
-/** A temporary copy of a project under test/fixtures. */
-export async function copyFixture(fixture: string): Promise<string> {
-  const project = await makeProject();
+/** A temporary copy of a project under test/fixtures, with any further files. */
+export async function copyFixture(fixture: string, files: Record<string, string> = {}) {
+  const project = await makeProject(files);
   fs.cpSync(folderOf(fixture), project, { recursive: true });
   return project;
 }

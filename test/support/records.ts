@@ -27,3 +27,7 @@ export function resultOf(report: RunRecord, name: string): TestResult {
   if (found) return found;
   throw new Error(`No result for ${name}: ${JSON.stringify(report.error ?? statuses(report))}`);
 }
+
+export function outcomesOf(report: RunRecord, name: string): string[] {
+  return resultOf(report, name).checkpoints.map(({ outcome }) => outcome);
+}
