@@ -51,7 +51,7 @@ object Environment {
     spark.ssl.* spark.standalone.* spark.submit.* spark.task.maxFailures spark.ui.* spark.worker.*
     spark.yarn.* spark.sql.warehouse.dir spark.sql.ui.* spark.sql.debug.* spark.sql.repl.*
     spark.sql.queryExecutionListeners spark.sql.streaming.* hive.metastore.* hive.exec.scratchdir
-    javax.jdo.*
+    javax.jdo.* spark.databricks.delta.lastCommitVersionInSession
   """)
 
   private val neutralInHadoop = anyOf("""
