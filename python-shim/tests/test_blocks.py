@@ -86,6 +86,7 @@ def test_a_blocks_key_changes_with(projects, monkeypatch, text):
         ("external", "x.catalog.tableExists('a')"),
         ("external", "x.pipe('cat')"),
         ("external", "x.appName"),
+        ("external", "x.sql('select ${env:A}')"),
         ("external", "x.getConf().get('a')"),
         ("external", "x.conf.get('spark.app.name')"),
         ("external", "x.conf.get(x)"),
@@ -126,6 +127,12 @@ def test_a_capture_that_cannot_be_identified_is_doubted(request):
     numbers = (n for n in range(3))
     assert doubts_of(lambda: list(numbers)) == ["opaque"]
     assert doubts_of(lambda: request.node) == ["opaque"]
+
+
+def test_sql_that_spark_fills_in_from_outside_is_doubted_in_captures_and_inputs():
+    query = "select ${system:user.name}"
+    assert doubts_of(lambda spark: spark.sql(query)) == ["external"]
+    assert doubts_of(lambda queries: queries, [query]) == ["external"]
 
 
 def test_the_default_parallelism_counts():

@@ -77,10 +77,10 @@ describe("PySpark results, stored by one process and restored by the next", () =
 
   test.each(RESTORED)("restores %s", (title) => {
     const results = resultsOf(title);
-    expect(results.map((result) => result.checkpoints)).toMatchObject([
-      [{ outcome: "miss" }],
-      [{ outcome: "hit" }],
-    ]);
+    const outcomes = results.map(({ checkpoints }) =>
+      checkpoints.map(({ outcome, reason }) => (outcome === "bypass" ? reason : outcome)),
+    );
+    expect(outcomes.map((run) => [...new Set(run)])).toEqual([["miss"], ["hit"]]);
     expect(results.map(readsParallelizedRows)[1]).toBe(false);
   });
 

@@ -63,6 +63,7 @@ class Functions:
     def scan(self, scope: Scope) -> None:
         walk = self._walk
         walk.labels.code(scope.facts, scope.place)
+        walk.spark.plain(scope.facts.texts, scope.place)
         for use in scope.facts.uses:
             if use.expr.root != "global" or use.expr.name not in _BOOKKEEPING:
                 walk.labels.saw(use.expr.steps)

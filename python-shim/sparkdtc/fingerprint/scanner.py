@@ -46,6 +46,7 @@ class Facts:
     keywords: set[str] = field(default_factory=set)
     spreads_keywords: bool = False
     """Some call passes keywords that are not in the code, as in `f(**options)`."""
+    texts: list[str] = field(default_factory=list)
 
 
 def facts_of(code: CodeType) -> Facts:
@@ -159,6 +160,8 @@ class _Machine:
         elif op.name == "LOAD_CONST":
             if isinstance(op.value, CodeType):
                 self.nested(op.value)
+            elif isinstance(op.value, str | tuple):
+                self.found.facts.texts.append(str(op.value))
             self.push(Expr("const", op.value))
         elif op.name == "IMPORT_NAME":
             names, level = self.pop().expr.name, self.pop().expr.name

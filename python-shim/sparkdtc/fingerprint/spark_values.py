@@ -11,6 +11,7 @@ from pyspark.sql import functions
 from sparkdtc import broadcasts
 from sparkdtc.fingerprint import objects, shipped
 from sparkdtc.fingerprint.context import Place
+from sparkdtc.fingerprint.ordering import encode
 from sparkdtc.fingerprint.shipped import Built, Global, Unpickled
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ _LARGEST_CHOSEN_SEED = 2**44
 _LARGE_BROADCAST = 1 << 22
 _CONVERTERS = ("numpy", "pandas", "pyarrow")
 _CONVERTS = re.compile("udt?f$|Pandas$|Arrow$|^createDataFrame$")
+_SUBSTITUTION = re.compile(rb"\$\{(env|system):")
 _PROFILER_PARAMS = ("PStatsParam", "MemUsageParam")
 _SESSIONS = ("SparkSession", "SparkContext", "SQLContext")
 
@@ -89,6 +91,13 @@ class SparkValues:
         else:
             return False
         return True
+
+    def plain(self, data: object, place: Place) -> None:
+        """Any text in a block may be SQL, in which Spark substitutes before there is a plan."""
+        found = _SUBSTITUTION.search(encode(data)) if self._walk.on_driver else None
+        if found:
+            cause = f"{place.part} has {found[0].decode()}...}}, which Spark fills in from outside"
+            self._walk.evidence.doubt("external", cause)
 
     def udf(self) -> None:
         """Spark converts the arguments of a UDF with libraries that its code need not name."""

@@ -59,6 +59,7 @@ class Values:
         kind = type(value)
         if kind in ATOMS or (kind is tuple and all_plain(value)):  # type: ignore[arg-type]
             self._walk.write(place, "plain", value)
+            self._walk.spark.plain(value, place)
             return
         value = described(value)
         address = objects.address(value)
@@ -78,7 +79,8 @@ class Values:
 
     def add_each(self, values: Collection[object], place: Place) -> None:
         if all_plain(values):
-            self._walk.write(place, "all plain", list(values))
+            self._walk.write(place, "all plain", listed := list(values))
+            self._walk.spark.plain(listed, place)
             return
         self._walk.write(place, len(values))
         for value in values:
