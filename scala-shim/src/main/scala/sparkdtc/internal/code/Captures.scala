@@ -47,6 +47,7 @@ private[code] final class Captures(
 
     override def isSatisfied: Boolean = gaveUp
     override def identify(value: AnyRef): Option[String] = foreign.lift(value)
+    override def text(value: String): Unit = if (shared.nonEmpty) reach.closed.text(value, trail)
     override def receiver(cls: Class[_]): Unit = reach.receive(cls, trail)
     override def literal(cls: Class[_]): Unit = reach.reflection.uses(cls, trail)
 

@@ -77,6 +77,13 @@ private[code] final class ClosedCalls(reach: Reach) {
     }
   }
 
+  /** Spark fills these in while it parses SQL, so no plan shows where the value came from. */
+  def text(value: String, trail: => Trail): Unit =
+    if (ClosedCalls.Substitutions.exists(value.contains)) {
+      val how = "has text in which Spark SQL would substitute a variable"
+      ledger.doubt(Doubt.External, trail, "reads the environment or a system property", how)
+    }
+
   /** Counts the library that holds the class, if one does. */
   def library(cls: Class[_]): Unit = scope.origin(cls) match {
     case Origin.Bundled(jar)      => if (libraries.add(jar)) record(jar)(Library.bundled(jar))
@@ -114,6 +121,7 @@ private[code] final class ClosedCalls(reach: Reach) {
 }
 
 private object ClosedCalls {
+  private val Substitutions = Seq("env", "system").map(source => s"$${$source:")
 
   /** An initialiser that calls these may have read files before the key was begun. */
   private val RunsJobs = Set(

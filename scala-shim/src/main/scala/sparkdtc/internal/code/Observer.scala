@@ -8,6 +8,8 @@ private[code] abstract class Observer {
   /** An answer here stands for the object, which is then not walked. */
   def identify(value: AnyRef): Option[String] = None
 
+  def text(value: String): Unit = ()
+
   def instance(cls: Class[_]): Unit = ()
 
   /** An object that counts only by the fields that code reads. */

@@ -179,6 +179,7 @@ private[code] final class Reach(
       case handle: Handle =>
         if (handle.getTag == H_NEWINVOKESPECIAL) withClass(handle.getOwner)(instantiate(_, way))
         instruction(Insn.of(handle), way, None)
+      case text: String       => closed.text(text, way)
       case _: ConstantDynamic => unknown(way, "uses a computed constant")
       case _                  => ()
     }

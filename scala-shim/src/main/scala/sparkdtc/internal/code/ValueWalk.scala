@@ -62,7 +62,14 @@ private[code] final class ValueWalk(
     Digests(data.hex(), code.hex())
   }
 
-  private def visit(item: Any): Unit = if (!data.scalar(item)) item match {
+  private def visit(item: Any): Unit = item match {
+    case text: String =>
+      data.scalar(text)
+      observer.text(text)
+    case _ => if (!data.scalar(item)) compound(item)
+  }
+
+  private def compound(item: Any): Unit = item match {
     case Item.LookedUp(value) => reference(value, item)
     case Item.Receiver(value) => reference(value, item)
     case Item.Fixed(value)    => reference(value, item)

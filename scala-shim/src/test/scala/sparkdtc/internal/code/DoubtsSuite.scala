@@ -76,6 +76,9 @@ class DoubtsSuite extends EditTable {
     block("spark.sparkContext.appName") -> "Spark's state",
     block("""spark.conf.get("spark.app.name")""") -> "Spark's state",
     block("""spark.conf.get("spark.sql.warehouse.dir")""") -> "Spark's state",
+    block("spark.sql(\"select '$" + "{env:HOME}'\")") -> "environment",
+    ("val query = Seq(\"select '$" + "{system:a}'\").head; " + block("spark.sql(query)")) ->
+      "property",
     block("""data.pipe("cat")""") -> "process",
     block("""spark.catalog.tableExists("t")""") -> "Spark's state"
   )
