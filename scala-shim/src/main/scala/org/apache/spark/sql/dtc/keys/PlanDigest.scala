@@ -155,6 +155,9 @@ final class PlanDigest(walk: KeyWalk, session: Option[SparkSession]) {
     case metadata: Metadata => hasher.text(PlanDigest.withoutDatasetIds(metadata))
     case _: Boolean | _: Int | _: Long | _: Double | _: Enumeration#Value =>
       hasher.text(value.getClass.getName).text(value.toString)
+    case shared: CommonExpressionId =>
+      // nullif and between name the operand that they use twice with a counter of its own.
+      id(hasher, ("common", shared.id))
     // Where a node was written, and when a view was made, say nothing about rows.
     case _: Origin | _: QueryContext => hasher
     case table: CatalogTable         => feed(hasher, Seq(table.identifier, table.viewSQLConfigs))
