@@ -67,7 +67,7 @@ beforeAll(async () => {
 }, 1_800_000);
 
 test("F01 a killed write is invisible, blocks nobody, and is cleared by gc", async () => {
-  expect(first.status).toBe("error");
+  expect(first.tests.at(-1)?.message).toContain("SIGKILL");
   expect(debris).toHaveLength(1);
   expect(fs.readdirSync(debris[0] ?? "")).toContain("lease.json");
   expect(outcomesOf(second, "F01")).toEqual(["miss"]);
