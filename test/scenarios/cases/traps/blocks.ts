@@ -93,6 +93,8 @@ export const blocks: Trap[] = [
       block: "",
       prepare: `spark.sql("declare or replace variable PKG = «1→2»")`,
       SD: `spark.sql("select id + PKG as n from range(0, 1, 1, 1)")`,
+      // Left in the session, it would make every later block with SQL text bypass.
+      action: `try show(result) finally if (!marked) spark.sql("drop temporary variable PKG")`,
     },
   ],
   [
