@@ -72,16 +72,19 @@ async function follow(
   listener: DriverListener,
   signal: AbortSignal,
 ): Promise<DriverExit> {
+  let hasEnded = false;
   for (;;) {
     // Read before the events, so that all of a finished driver's events are seen.
-    const { exit } = driver;
-    if (driver.refused) return { kind: "refused" };
+    const { exit, refused } = driver;
     const lines = events.newLines();
     for (const line of lines) {
       const event = parse(line);
       watchdog.observe(event, performance.now());
+      hasEnded ||= event.type === "run-end";
       await listener.event(event);
     }
+    // A local cluster's workers may stop before the context does, which looks like a refusal.
+    if (refused && !hasEnded) return { kind: "refused" };
     if (signal.aborted) return { kind: "interrupted" };
     if (exit !== undefined) return exit;
     if (lines.length > 0) continue;

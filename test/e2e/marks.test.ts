@@ -1,3 +1,6 @@
+import { readdirSync, readFileSync } from "node:fs";
+import path from "node:path";
+
 import { beforeAll, describe, expect, test } from "@jest/globals";
 
 import type { RunRecord } from "../../harness/protocol/record.js";
@@ -24,16 +27,27 @@ const FIRST_RUN = {
   "a plan of 200 steps overflows no stack": ["miss"],
   "a block that reads a view bypasses": ["bypass"],
   "a block's glob is expanded again on each look-up": ["miss", "miss"],
+  "a limit that is not collected needs the sort before the mark": ["bypass", "miss"],
+  "dropping malformed records depends on the columns used after the mark": ["bypass", "miss"],
+  "a block that shows an input's file names bypasses": ["bypass", "bypass"],
+  "a block's Column counts by the side of the join that it names": ["miss", "miss"],
+  "a secret setting counts without being shown": ["miss", "miss"],
   "a mark after a block is keyed by the block": ["miss", "miss"],
 };
 
 describe("a mark in a running program", () => {
   let first: RunRecord;
   let second: RunRecord;
+  let manifests: string;
   beforeAll(async () => {
     const cwd = await copyFixture("marks");
     first = (await runJson(["test"], { cwd })).report;
     second = (await runJson(["test"], { cwd })).report;
+    const store = path.join(cwd, ".harness", "checkpoints");
+    manifests = readdirSync(store, { recursive: true, encoding: "utf8" })
+      .filter((name) => name.endsWith("manifest.json"))
+      .map((name) => readFileSync(path.join(store, name), "utf8"))
+      .join();
   });
 
   test.each(Object.entries(FIRST_RUN))("%s", (name, outcomes) => {
@@ -45,9 +59,20 @@ describe("a mark in a running program", () => {
     expect(outcomesOf(second, name)).toEqual(outcomes.map((was) => (was === "miss" ? "hit" : was)));
   });
 
+  test("a block does not store rows from an older cache", () => {
+    const name = "a block does not store rows from an older cache";
+    expect(outcomesOf(first, name)).toEqual(["bypass", "miss"]);
+    expect([first.status, second.status]).toEqual(["passed", "passed"]);
+  });
+
+  test("no manifest holds the value of a secret setting", () => {
+    expect(manifests).toContain("spark.shop.api.key");
+    expect(manifests).not.toMatch(/first1value|other2value/);
+  });
+
   (process.env.HARNESS_TEST_FULL ? test : test.skip)("the same holds in plain Spark", async () => {
     const cwd = await copyFixture("marks");
     const { report } = await runJson(["test", "--checkpoints", "off"], { cwd });
-    expect(report.summary?.passed).toBe(Object.keys(FIRST_RUN).length);
+    expect(report.summary).toMatchObject({ passed: first.tests.length, hits: 0, misses: 0 });
   });
 });

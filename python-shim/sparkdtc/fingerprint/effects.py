@@ -233,6 +233,7 @@ _DRIVER_METHODS: list[tuple[str, Rule]] = [
     ("setCurrentDatabase setCurrentCatalog recoverPartitions", r.CHANGES),
     ("catalog statusTracker getConf _conf conf.getAll sparkUser", r.SESSION),
     ("sparkHome pythonExec getCheckpointDir getJobTags listFiles listArchives", r.SESSION),
+    ("inputFiles", r.SESSION),
     ("appName master", r.SESSION.when(r.not_called)),
     ("conf.get", r.SESSION.when(_may_name_an_unkeyed_setting)),
     ("applicationId startTime uiWebUrl", r.IDENTITY),

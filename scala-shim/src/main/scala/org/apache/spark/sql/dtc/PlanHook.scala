@@ -36,8 +36,10 @@ private final class PlanHook(session: SparkSession) extends Rule[LogicalPlan] {
 
   private def forAction(scope: Scope, plan: LogicalPlan): LogicalPlan = {
     if (plan.isInstanceOf[DeserializeToObject]) RddOrigins.expect(session)
-    if (PlanMarks.holdsMarks(plan)) PlanMarks.resolve(scope, session, plan)
-    else Injector.atQuery(scope, session, plan)
+    if (PlanMarks.holdsMarks(plan)) {
+      val isCollected = !OwnJobs.isComputing(scope.sc) && !Planning.isForRdd
+      PlanMarks.resolve(scope, session, plan, isCollected)
+    } else Injector.atQuery(scope, session, plan)
   }
 
   private def forCache(scope: Scope, plan: LogicalPlan): LogicalPlan =

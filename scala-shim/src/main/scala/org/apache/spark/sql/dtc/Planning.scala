@@ -41,7 +41,13 @@ private object Planning {
       .getOrElse(Inspection)
   }
 
+  def isForRdd: Boolean =
+    Stack.frames(_.exists(frame => isToRdd(frame.getDeclaringClass, frame.getMethodName)))
+
+  private def isToRdd(owner: Class[_], method: String): Boolean =
+    owner == classOf[QueryExecution] && method == "toRdd"
+
   private def runs(owner: Class[_], method: String): Boolean =
-    (owner == classOf[QueryExecution] && method == "toRdd") ||
+    isToRdd(owner, method) ||
       (owner == SQLExecution.getClass && method.startsWith("withNewExecutionId"))
 }

@@ -1,5 +1,7 @@
 package org.apache.spark.sql.dtc
 
+import java.lang.reflect.Proxy
+
 import scala.jdk.CollectionConverters._
 import scala.reflect.ClassTag
 
@@ -8,8 +10,9 @@ import org.apache.spark.sql.classic.{Dataset, SparkSession}
 import org.apache.spark.sql.dtc.blocks.{Block, BlockResults, StoredBlock}
 import org.apache.spark.sql.dtc.keys.{KeyWalk, RddOrigin, RddOrigins}
 import org.apache.spark.sql.dtc.marks.{PlanMarks, RddMarks}
+import py4j.{Gateway, Py4JPythonClientPerThread}
 
-import sparkdtc.internal.{Json, MarkOptions}
+import sparkdtc.internal.{Fields, Json, MarkOptions}
 
 /** Python's answers about pickles. A fingerprint is JSON with `digest`, `components` and `doubts`. */
 trait PythonKeyer {
@@ -37,6 +40,17 @@ object PythonBridge {
   @volatile private var installed = Option.empty[PythonKeyer]
 
   def keyer: Option[PythonKeyer] = installed
+
+  /** py4j writes a long argument in pieces, and the last would wait 40 ms for TCP's delayed ACK. */
+  private[dtc] def sendWithoutDelay(keyer: PythonKeyer): Unit = if (
+    Proxy.isProxyClass(keyer.getClass)
+  ) {
+    Fields.get[Gateway](Proxy.getInvocationHandler(keyer), "gateway").getCallbackClient match {
+      case client: Py4JPythonClientPerThread =>
+        Option(client.getPerThreadConnection).foreach(_.getSocket.setTcpNoDelay(true))
+      case _ => ()
+    }
+  }
 
   def install(keyer: PythonKeyer): Unit = installed = Some(keyer)
 

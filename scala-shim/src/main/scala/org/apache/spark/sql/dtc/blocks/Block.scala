@@ -7,7 +7,7 @@ import scala.util.Try
 import com.fasterxml.jackson.databind.node.ObjectNode
 import org.apache.spark.sql.classic.SparkSession
 import org.apache.spark.sql.dtc.{Hooks, Scope}
-import org.apache.spark.sql.dtc.keys.{Key, KeyWalk, PathNames}
+import org.apache.spark.sql.dtc.keys.{CachedPlans, Key, KeyWalk, PathNames}
 import org.apache.spark.sql.dtc.marks.{Attempt, Finding, Report, Subject}
 
 import sparkdtc.internal.{Json, MarkOptions}
@@ -73,7 +73,8 @@ final class Block private (
     }
 
   /** Call it just before the block runs. */
-  def begin(): Unit = watch = Some(BlockWatch.start(walk.covers))
+  def begin(): Unit =
+    watch = Some(BlockWatch.start(walk.covers, scope.session.toSeq.flatMap(CachedPlans.overFiles)))
 
   /** The block threw. */
   def abandon(): Unit = {

@@ -11,8 +11,8 @@ import org.apache.spark.sql.{DataFrame, Dataset}
 import org.apache.spark.sql.catalyst.types.DataTypeUtils
 import org.apache.spark.sql.classic
 import org.apache.spark.sql.dtc.{PythonRows, Scope}
-import org.apache.spark.sql.dtc.keys.{KeyWalk, RddOrigin, RddOrigins}
-import org.apache.spark.sql.dtc.marks.{PlanSubject, RddSubject}
+import org.apache.spark.sql.dtc.keys.{KeyWalk, RddOrigin, RddOrigins, Relations}
+import org.apache.spark.sql.dtc.marks.{LaterSteps, PlanSubject, RddSubject}
 import org.apache.spark.util.Utils
 
 import sparkdtc.internal.{Json, MarkOptions}
@@ -61,6 +61,9 @@ object BlockResults {
 
   /** The stored copy of the rows. None is a bypass. */
   def storeRows(block: Block, dataset: Dataset[_]): Option[DataFrame] = dataset match {
+    case rows: classic.Dataset[_] if Relations.parsesOnlyWhatIsUsed(rows.logicalPlan) =>
+      block.decline(LaterSteps.Pruning)
+      None
     case rows: classic.Dataset[_] =>
       BlockWatch.sawPlan(rows.logicalPlan)
       val subject = new PlanSubject(block.scope, rows.sparkSession, rows.logicalPlan)

@@ -7,7 +7,8 @@ import scala.collection.mutable
 
 import org.apache.hadoop.fs.Path
 import org.apache.spark.rdd.{PartitionwiseSampledRDD, RDD}
-import org.apache.spark.sql.catalyst.plans.logical.{LogicalPlan, View}
+import org.apache.spark.sql.catalyst.expressions.{AttributeReference, FileSourceMetadataAttribute}
+import org.apache.spark.sql.catalyst.plans.logical.{LocalRelation, LogicalPlan, View}
 import org.apache.spark.sql.catalyst.trees.TreeNode
 import org.apache.spark.sql.dtc.keys._
 import org.apache.spark.sql.dtc.marks.Failures
@@ -24,18 +25,29 @@ import sparkdtc.internal.key.Doubt
   *
   * @param keyed
   *   the sources and plan nodes behind the block's inputs, which its key covers already
+  * @param cachedBefore
+  *   plans that Spark would answer from a cache older than the block
   */
-final class BlockWatch private (keyed: AnyRef => Boolean) {
+final class BlockWatch private (keyed: AnyRef => Boolean, cachedBefore: Seq[LogicalPlan]) {
   private val seen = Collections.newSetFromMap(new IdentityHashMap[AnyRef, java.lang.Boolean])
   private val foundReads = mutable.LinkedHashSet.empty[FileRead]
   private val foundDoubts = mutable.LinkedHashSet.empty[Doubt]
   private var pathsAreData = false
+  private var usesInputFiles = false
 
   def reads: Seq[FileRead] = synchronized {
     foundReads.toSeq.map(read => read.copy(showsPaths = read.showsPaths || pathsAreData)).distinct
   }
 
-  def doubts: Seq[Doubt] = synchronized(foundDoubts.toSeq)
+  def doubts: Seq[Doubt] = synchronized {
+    // An input counts by its files' contents, and its key was made before this was known.
+    foundDoubts.toSeq ++ Option.when(pathsAreData && usesInputFiles) {
+      Doubt(
+        Doubt.Opaque,
+        "the block reads the names of an input's files. Do that before the block."
+      )
+    }
+  }
 
   def close(): Unit = {
     BlockWatch.open.remove(this)
@@ -73,7 +85,11 @@ final class BlockWatch private (keyed: AnyRef => Boolean) {
 
   private def plan(root: LogicalPlan): Unit =
     root.collectWithSubqueries { case node => node }.foreach { node =>
-      if (isNew(BlockWatch.identityOf(node))) {
+      val identity = BlockWatch.identityOf(node)
+      usesInputFiles ||= keyed(identity) && node.children.isEmpty && !node
+        .isInstanceOf[LocalRelation]
+      if (isNew(identity)) {
+        if (cachedBefore.exists(node.sameResult)) sessionState("files that were cached before it")
         source(node)
         treeNode(node)
       }
@@ -110,7 +126,10 @@ final class BlockWatch private (keyed: AnyRef => Boolean) {
 
   private def treeNode(node: TreeNode[_]): Unit = {
     foundDoubts ++= PlanDoubts.of(node)
-    pathsAreData ||= PlanDoubts.showsPaths(node)
+    pathsAreData ||= (node match {
+      case column: AttributeReference => FileSourceMetadataAttribute.unapply(column).nonEmpty
+      case _                          => PlanDoubts.showsPaths(node)
+    })
     Seeds.of(node).foreach(seed(_, node.nodeName.toLowerCase(java.util.Locale.ROOT)))
     SessionObjects.usedBy(node).foreach(sessionState)
   }
@@ -128,8 +147,8 @@ final class BlockWatch private (keyed: AnyRef => Boolean) {
 object BlockWatch {
   private val open = new CopyOnWriteArrayList[BlockWatch]
 
-  def start(keyed: AnyRef => Boolean): BlockWatch = {
-    val watch = new BlockWatch(keyed)
+  def start(keyed: AnyRef => Boolean, cachedBefore: Seq[LogicalPlan]): BlockWatch = {
+    val watch = new BlockWatch(keyed, cachedBefore)
     open.add(watch)
     watch
   }

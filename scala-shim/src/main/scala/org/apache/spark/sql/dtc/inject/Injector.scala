@@ -7,7 +7,7 @@ import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan
 import org.apache.spark.sql.classic.SparkSession
 import org.apache.spark.sql.dtc.Scope
 import org.apache.spark.sql.dtc.blocks.BlockWatch
-import org.apache.spark.sql.dtc.keys.{CachedPlans, Lineage, PlanDoubts}
+import org.apache.spark.sql.dtc.keys.{CachedPlans, Lineage, PlanDoubts, Relations}
 import org.apache.spark.sql.dtc.marks._
 import org.apache.spark.sql.execution.SQLExecution
 import org.apache.spark.storage.StorageLevel
@@ -41,7 +41,7 @@ object Injector {
     def needsSource(node: LogicalPlan): Boolean =
       node.expressions.exists(_.exists(PlanDoubts.showsPaths)) ||
         CachedPlans.find(session, node).nonEmpty
-    if (!applies(scope) || plan.exists(needsSource)) plan
+    if (!applies(scope) || plan.exists(needsSource) || Relations.parsesOnlyWhatIsUsed(plan)) plan
     else {
       val action = TaskTimes.query(queryId(scope).getOrElse(""))
       place(scope, action, Candidates.ofQuery(scope, session, plan)).fold(plan)(_.applyTo(plan))

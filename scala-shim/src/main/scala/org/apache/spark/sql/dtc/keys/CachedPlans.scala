@@ -18,11 +18,16 @@ object CachedPlans {
   def noteCaching(session: SparkSession, plan: LogicalPlan): Unit =
     if (find(session, plan).isEmpty) plan.setTagValue(settingsTag, Environment.sql(session))
 
-  def find(session: SparkSession, plan: LogicalPlan): Option[CachedData] = {
-    val manager = session.sharedState.cacheManager
-    // Its own look-up would normalise the plan first, and so call the shim's rule again.
-    Fields.get[Seq[CachedData]](manager, "cachedData").find(entry => plan.sameResult(entry.plan))
-  }
+  /** Spark's own look-up would normalise the plan first, and so call the shim's rule again. */
+  def find(session: SparkSession, plan: LogicalPlan): Option[CachedData] =
+    entries(session).find(entry => plan.sameResult(entry.plan))
+
+  /** The cached plans whose rows came from files. */
+  def overFiles(session: SparkSession): Seq[LogicalPlan] =
+    entries(session).map(_.plan).filter(files(_).nonEmpty)
+
+  private def entries(session: SparkSession): Seq[CachedData] =
+    Fields.get[Seq[CachedData]](session.sharedState.cacheManager, "cachedData")
 
   def check(
       walk: KeyWalk,

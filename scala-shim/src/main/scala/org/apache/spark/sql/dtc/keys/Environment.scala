@@ -19,12 +19,12 @@ final case class Fact(kind: String, name: String, value: String) {
 
   /** A secret's own digest could be searched for, so it counts only in the key as a whole. */
   def component(hash: HashAlgorithm): Component =
-    if (Fact.Secret.findFirstIn(name + value).nonEmpty) Component(kind, name, hash.of("secret"))
+    if (Fact.Secret.findFirstIn(s"$name=$value").nonEmpty) Component(kind, name, hash.of("secret"))
     else Component(kind, name, hash.of(value), shown = Some(value).filter(Fact.Plain.matches))
 }
 
 private object Fact {
-  private val Secret = "(?i)secret|passw|token|credential|[._-]key\\b|apikey|://[^/]*@".r
+  private val Secret = "(?i)secret|passw|token|credential|key\\b|[._-]key[._-]|://[^/]*@".r
   private val Plain = "[\\w .:/+-]{0,40}".r
 }
 

@@ -40,6 +40,7 @@ final class KeyWalk(
   private val files = mutable.ArrayBuffer.empty[InputFile]
   private val leftovers = mutable.LinkedHashSet.empty[Doubt]
   private val covered = Collections.newSetFromMap(new IdentityHashMap[AnyRef, java.lang.Boolean])
+  private val ids = mutable.Map.empty[Any, Long]
   private var pathsAreData = false
   private var drawnSeed = false
   private var reused = Option.empty[String]
@@ -74,6 +75,9 @@ final class KeyWalk(
     steps += 1
     s"step $steps ($operation)"
   }
+
+  /** Numbers Spark's ids across the whole key, so a captured Column stays tied to its Dataset. */
+  def ordinal(id: Any): Long = ids.getOrElseUpdate(id, ids.size.toLong)
 
   /** Notes an RDD, source or plan node that this key accounts for. */
   def cover(thing: AnyRef): Unit = {

@@ -2,7 +2,6 @@ package org.apache.spark.sql.dtc.keys
 
 import java.util.{Base64, IdentityHashMap}
 
-import scala.collection.mutable
 import scala.jdk.CollectionConverters._
 
 import org.apache.spark.QueryContext
@@ -29,7 +28,6 @@ import sparkdtc.internal.key.{Component, Hasher}
   * expressions, lambda variables and CTEs) with the order in which it first meets them.
   */
 final class PlanDigest(walk: KeyWalk, session: Option[SparkSession]) {
-  private val ids = mutable.Map.empty[Any, Long]
   private val types = new IdentityHashMap[DataType, String]
   private var role = "an expression"
   private val data = new CatalystData(walk.code.value(_, role))
@@ -143,7 +141,7 @@ final class PlanDigest(walk: KeyWalk, session: Option[SparkSession]) {
   }
 
   private def id(hasher: Hasher, id: Any): Hasher =
-    hasher.number(ids.getOrElseUpdate(id, ids.size.toLong))
+    hasher.number(walk.ordinal(id))
 
   private def feed(hasher: Hasher, value: Any): Hasher = value match {
     case null               => hasher.text("null")

@@ -1,5 +1,7 @@
 package org.apache.spark.sql.dtc.keys
 
+import scala.util.Try
+
 import org.apache.spark.api.python.PythonFunction
 import org.apache.spark.sql.dtc.{PythonBridge, PythonKeyer}
 
@@ -31,7 +33,10 @@ final class PythonDigest(walk: KeyWalk) {
   }
 
   private def ask(question: PythonKeyer => String): String = PythonBridge.keyer match {
-    case Some(keyer) => accept(question(keyer))
+    case Some(keyer) =>
+      // Only speed is lost if the connection has closed.
+      Try(PythonBridge.sendWithoutDelay(keyer))
+      accept(question(keyer))
     case None =>
       walk.evidence.doubt(
         Doubt.Opaque,

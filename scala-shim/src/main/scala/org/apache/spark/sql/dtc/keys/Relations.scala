@@ -3,6 +3,7 @@ package org.apache.spark.sql.dtc.keys
 import java.util.Locale
 
 import org.apache.spark.sql.catalyst.expressions.FileSourceMetadataAttribute
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan
 import org.apache.spark.sql.execution.datasources._
 import org.apache.spark.sql.execution.datasources.binaryfile.BinaryFileFormat
 import org.apache.spark.sql.execution.datasources.jdbc.JDBCRelation
@@ -42,6 +43,20 @@ object Relations {
   def showsMetadata(scan: LogicalRelation, files: HadoopFsRelation): Boolean =
     files.fileFormat.isInstanceOf[BinaryFileFormat] ||
       scan.output.exists(FileSourceMetadataAttribute.unapply(_).nonEmpty)
+
+  /** CSV and JSON readers judge a record by the columns that the whole query asks for. */
+  def parsesOnlyWhatIsUsed(plan: LogicalPlan): Boolean =
+    plan.collectLeaves().collect { case scan: LogicalRelation => scan.relation }.exists {
+      case files: HadoopFsRelation =>
+        val reader = options(files)
+        val corruptColumn = reader.getOrElse(
+          "columnnameofcorruptrecord",
+          files.sparkSession.sessionState.conf.columnNameOfCorruptRecord
+        )
+        reader.get("mode").exists(_.equalsIgnoreCase("dropmalformed")) ||
+        files.dataSchema.fieldNames.contains(corruptColumn)
+      case _ => false
+    }
 
   def options(files: HadoopFsRelation): Map[String, String] =
     files.options.iterator.map { case (name, value) =>

@@ -20,7 +20,7 @@ final class DeferredQuery private (
     @transient private val unmarked: QueryExecution
 ) extends RDD[InternalRow](within.sc, Nil) {
   @transient private lazy val rows: RDD[InternalRow] = {
-    val resolved = PlanMarks.resolve(within, session, plan, Some(unmarked))
+    val resolved = PlanMarks.resolve(within, session, plan, isCollected = false, Some(unmarked))
     if (resolved.sameResult(plan)) unmarked.toRdd
     else session.sessionState.executePlan(resolved).toRdd
   }

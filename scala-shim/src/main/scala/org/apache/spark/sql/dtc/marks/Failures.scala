@@ -25,9 +25,11 @@ object Failures {
     StoreException.behind(failure).map(_.getMessage).getOrElse {
       val root = causes(failure).last
       val lines = Option(root.getMessage).toSeq.flatMap(_.linesIterator).filter(_.trim.nonEmpty)
-      // A Python traceback ends with its error.
+      // A Python traceback ends with its error, and then Spark's error code.
       val line =
-        if (root.getClass.getSimpleName == "PythonException") lines.lastOption else lines.headOption
+        if (root.getClass.getSimpleName == "PythonException")
+          lines.findLast(!_.trim.startsWith("SQLSTATE"))
+        else lines.headOption
       (root.getClass.getSimpleName +: line.toSeq).mkString(": ").take(300)
     }
 

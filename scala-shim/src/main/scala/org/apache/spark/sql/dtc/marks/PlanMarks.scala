@@ -14,7 +14,7 @@ import org.apache.spark.sql.catalyst.trees.TreeNodeTag
 import org.apache.spark.sql.catalyst.trees.TreePattern.PLAN_EXPRESSION
 import org.apache.spark.sql.classic.{Dataset, SparkSession}
 import org.apache.spark.sql.dtc.{Hooks, Scope}
-import org.apache.spark.sql.dtc.keys.{CachedPlans, PlanDoubts}
+import org.apache.spark.sql.dtc.keys.CachedPlans
 import org.apache.spark.sql.execution.{CachedData, QueryExecution}
 import org.apache.spark.sql.execution.command.DataWritingCommand
 
@@ -67,6 +67,8 @@ object PlanMarks {
 
   /** Replaces each outermost mark that resolves with its stored rows.
     *
+    * @param isCollected
+    *   whether the driver will fetch the plan's rows, rather than run it as an RDD
     * @param cacheBeingFilled
     *   the execution of `plan` itself, when it is about to fill the cache entry that matches it
     */
@@ -74,39 +76,40 @@ object PlanMarks {
       scope: Scope,
       session: SparkSession,
       plan: LogicalPlan,
+      isCollected: Boolean,
       cacheBeingFilled: Option[QueryExecution] = None
   ): LogicalPlan = {
-    def visit(node: LogicalPlan, pathsRead: Boolean): LogicalPlan = {
+    def visit(node: LogicalPlan, later: LaterSteps): LogicalPlan = {
       val filling = cacheBeingFilled.filter(_ => node.sameResult(plan))
       val cached = if (filling.nonEmpty) None else CachedPlans.find(session, node)
       val mark = node.getTagValue(markTag).filterNot(_.isResolving)
       val subject = new PlanSubject(scope, session, node, filling)
-      def inputs: LogicalPlan = if (cached.nonEmpty) node else below(node, pathsRead)
+      def inputs: LogicalPlan = if (cached.nonEmpty) node else below(node, later)
       mark match {
         case None                                        => inputs
         case Some(_) if cached.exists(isFilledFromMarks) => node
-        case Some(found) if pathsRead =>
-          Resolver.bypass(found, subject, PathsRead)
-          inputs
         case Some(found) =>
-          Resolver.resolve(found, subject).fold(inputs)(restored(found, subject, _))
+          later
+            .objection(node)
+            .fold(Resolver.resolve(found, subject))(Resolver.bypass(found, subject, _))
+            .fold(inputs)(restored(found, subject, _))
       }
     }
 
-    def below(node: LogicalPlan, pathsRead: Boolean): LogicalPlan = node match {
+    def below(node: LogicalPlan, later: LaterSteps): LogicalPlan = node match {
       // Other commands name their children as targets, which must stay what they are.
       case _: Command if !isWrite(node) => node
       case _ =>
-        val reads = pathsRead || node.expressions.exists(_.exists(PlanDoubts.showsPaths))
+        val steps = later.including(node, isCollected && (node eq plan))
         node
-          .mapChildren(visit(_, reads))
+          .mapChildren(visit(_, steps))
           .transformExpressionsWithPruning(_.containsPattern(PLAN_EXPRESSION)) {
             case subquery: SubqueryExpression =>
-              subquery.withNewPlan(visit(subquery.plan, pathsRead = false))
+              subquery.withNewPlan(visit(subquery.plan, LaterSteps(mayPrune = true)))
           }
     }
 
-    visit(plan, pathsRead = false)
+    visit(plan, LaterSteps())
   }
 
   def isWrite(plan: LogicalPlan): Boolean =
@@ -119,10 +122,6 @@ object PlanMarks {
     val (_, hints) = EliminateResolvedHint.extractHintsFromPlan(original)
     hints.foldRight(leaf)((hint, plan) => ResolvedHint(plan, hint))
   }
-
-  private val PathsRead =
-    "a later step calls input_file_name, which needs the source's own files. " +
-      "Call it before the mark."
 
   private def isFilledFromMarks(entry: CachedData): Boolean =
     entry.plan.getTagValue(markTag).nonEmpty
