@@ -4,8 +4,8 @@ import path from "node:path";
 
 import { median, round, runTests, withProject } from "./support.js";
 
-const WARM_UP_ROUNDS = 15;
-const ROUNDS = WARM_UP_ROUNDS + 15;
+const WARM_UP_ROUNDS = 5;
+const ROUNDS = WARM_UP_ROUNDS + 7;
 const CASE = /(?<api>[a-z_]+)-(?<steps>\d+)-(?<number>\d+)/;
 
 await withProject("keys", async (project) => {

@@ -70,7 +70,8 @@ describe("a mark in a running program", () => {
     expect(manifests).not.toMatch(/first1value|other2value/);
   });
 
-  (process.env.HARNESS_TEST_FULL ? test : test.skip)("the same holds in plain Spark", async () => {
+  if (!process.env.HARNESS_TEST_FULL) return;
+  test("the same holds in plain Spark", async () => {
     const cwd = await copyFixture("marks");
     const { report } = await runJson(["test", "--checkpoints", "off"], { cwd });
     expect(report.summary).toMatchObject({ passed: first.tests.length, hits: 0, misses: 0 });
