@@ -59,7 +59,8 @@ export function faultsOf(scenario: Case, takes: Takes, probe?: string): string[]
       ...rowFaults(scenario, name, take, earlier),
       ...outcomeFaults(scenario, take, allowed),
       ...firstMarkFaults(scenario, name, take),
-      ...jobFaults(take),
+      // A sort samples its source before there is a mark, so even its hit shows a read.
+      ...(scenario.unstable && name === "again" ? [] : jobFaults(take)),
     ];
     faults.push(...found.map((fault) => `${name}: ${fault}`));
   }

@@ -131,7 +131,8 @@ export const values: Row[] = [
     scala: { setup: "val rows = (1 to 150).map(n => (SALT + n, if (n == 120) «1→2» else 0))" },
     python: { setup: "rows = [(SALT + n, «1→2» if n == 120 else 0) for n in range(150)]" },
     SR: "sc.parallelize(rows, 1).filter(_._2 > 0)",
-    SD: `rows.toDS().where("_2 > 0")`,
+    // Without the coalesce Spark runs no job, and there would be none to see skipped.
+    SD: `rows.toDS().where("_2 > 0").coalesce(1)`,
     PR: "sc.parallelize(rows, 1).filter(lambda row: row[1] > 0)",
     PD: `spark.createDataFrame(rows, "n long, flag long").where("flag > 0")`,
   },

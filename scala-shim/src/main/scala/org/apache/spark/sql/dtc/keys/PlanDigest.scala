@@ -165,7 +165,11 @@ final class PlanDigest(walk: KeyWalk, session: Option[SparkSession]) {
       feed(hasher, map.toSeq.sortBy(_._1.toString))
     case values: collection.Seq[_] => values.foldLeft(hasher.number(values.size.toLong))(feed)
     case product: Product if PlanDigest.isPlainData(product) =>
-      product.productIterator.foldLeft(hasher.text(product.getClass.getName))(feed)
+      // A SQL function notes when it was created.
+      val arguments = product.productElementNames.zip(product.productIterator).collect {
+        case (name, argument) if name != "createTimeMs" => argument
+      }
+      arguments.foldLeft(hasher.text(product.getClass.getName))(feed)
     case other => hasher.text(walk.code.value(other, role))
   }
 
