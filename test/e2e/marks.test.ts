@@ -32,6 +32,7 @@ const FIRST_RUN = {
   "a block that shows an input's file names bypasses": ["bypass", "bypass"],
   "a block's Column counts by the side of the join that it names": ["miss", "miss"],
   "a secret setting counts without being shown": ["miss", "miss"],
+  "every hash notices an edited input": Array<string>(8).fill("miss"),
   "a mark after a block is keyed by the block": ["miss", "miss"],
 };
 
