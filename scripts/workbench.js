@@ -5,7 +5,9 @@ import path from "node:path";
 import { execa } from "execa";
 
 import { prepareToolchain } from "../dist/features/run/toolchain.js";
-import { runnerJars } from "../dist/project/shim.js";
+import { scalaTestJars } from "../dist/project/maven.js";
+import { runner } from "../dist/project/runner.js";
+import { engine } from "../dist/project/shim.js";
 
 export const ROOT = path.resolve(import.meta.dirname, "..");
 
@@ -13,6 +15,7 @@ let lastActivity;
 export const setup = {
   env: process.env,
   signal: new AbortController().signal,
+  warn: (message) => console.error(message),
   progress(activity) {
     if (activity !== lastActivity) console.error(activity);
     lastActivity = activity;
@@ -48,9 +51,11 @@ async function recentPython() {
 export async function workbench() {
   const python = await developmentPython();
   const tools = await prepareToolchain(setup, { project: ROOT, python }, true);
-  const [, ...scalaTest] = await runnerJars(setup, tools, tools.shim);
+  const { jars } = await engine(setup, tools);
+  await runner(setup, tools, { libraries: [], suppliesFramework: true, engine: jars });
+  const scalaTest = await scalaTestJars(setup);
   const lib = path.join(tools.spark.home, "python", "lib");
   const py4j = readdirSync(lib).filter((name) => name.startsWith("py4j"));
   const pythonPath = [path.dirname(lib), ...py4j.map((name) => path.join(lib, name))];
-  return { ...tools, scalaTest, pythonPath: pythonPath.join(path.delimiter) };
+  return { ...tools, shim: jars[0], scalaTest, pythonPath: pythonPath.join(path.delimiter) };
 }

@@ -24,7 +24,9 @@ async function doctor(argv: Record<string, unknown>): Promise<void> {
   const { checkLines } = await import("../report/checks.js");
   const { colorsFor } = await import("../report/screen.js");
   const settings = await resolveSettings(argv);
-  const found = await interruptible((signal) => diagnose({ env, signal, progress() {} }, settings));
+  const found = await interruptible((signal) =>
+    diagnose({ env, signal, progress() {}, warn() {} }, settings),
+  );
   const checks = maskDeep(found, secretMask(env, settings.conf));
   const healthy = checks.every(({ status }) => status !== "error");
   if (argv.json) printJson({ schemaVersion: 1, status: healthy ? "passed" : "error", checks });

@@ -1,6 +1,6 @@
 import type { Options } from "yargs";
 
-import { CHECKPOINT_MODES, FORMATS, HASHES } from "../protocol/choices.js";
+import { BUILDS, CHECKPOINT_MODES, FORMATS, HASHES } from "../protocol/choices.js";
 
 // No option has a default or a list of choices here: a default would beat the variable and the
 // config file, and `resolveSettings` checks values from all three places alike.
@@ -24,8 +24,36 @@ export const environmentOptions = {
   python: valued("The Python interpreter (default: the project's .venv, else python3)"),
 } as const satisfies Record<string, Options>;
 
+/** Its value may start with a dash, as another program's option does. */
+function foreign(describe: string): ReturnType<typeof valued> & { nargs: 1 } {
+  return { ...valued(describe), nargs: 1 };
+}
+
+export const buildOptions = {
+  build: valued(`${BUILDS.join(", ")} (default: auto, by the project's files)`),
+  "build-arg": foreign("An argument for Maven or sbt, such as -Pspark35; may be repeated"),
+  "class-path": valued("Class folders and jars that another build made, joined by ':'"),
+  module: valued("Keep to this module of the build; may be repeated"),
+  integration: { type: "boolean", describe: "Include integration suites, such as src/it" },
+  offline: { type: "boolean", describe: "Download nothing; see the prefetch command" },
+} as const satisfies Record<string, Options>;
+
+export const testOptions = {
+  shard: valued("Run share i of n, such as 2/4"),
+  workers: valued("How many drivers run at once (default: 1)"),
+  "fail-fast": { type: "boolean", describe: "Stop at the first failure" },
+  retries: valued("Run a failed test again up to this often; a pass is reported as flaky"),
+  "update-snapshots": { type: "boolean", describe: "Write the golden files of assertSnapshot" },
+} as const satisfies Record<string, Options>;
+
 export const driverOptions = {
   ...environmentOptions,
+  ...buildOptions,
+  "read-store": valued("A second store, which is only read"),
+  "java-option": foreign("An option for the driver's JVM, such as -Xmx4g; may be repeated"),
+  "debug-port": valued("Wait for a JVM debugger on this local port"),
+  "time-zone": valued("One zone for the JVM, Python and SQL, such as UTC"),
+  annotations: { type: "boolean", describe: "Print GitHub annotations (default: on Actions)" },
   checkpoints: valued(`${CHECKPOINT_MODES.join(", ")} (default: on)`),
   inject: { type: "boolean", describe: "Also checkpoint costly work that has no mark" },
   format: valued(`${FORMATS.join(", ")} (default: chosen per checkpoint)`),

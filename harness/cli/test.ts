@@ -1,7 +1,7 @@
 import type { CommandModule } from "yargs";
 
 import type { TestRequest } from "../features/run/tests.js";
-import { driverOptions, passedThrough } from "./options.js";
+import { driverOptions, passedThrough, testOptions } from "./options.js";
 
 export const testCommand: CommandModule = {
   command: "test-on-cluster [path..]",
@@ -10,7 +10,7 @@ export const testCommand: CommandModule = {
   builder: (parser) =>
     parser
       .positional("path", { type: "string", array: true, describe: "Test files or folders" })
-      .options(driverOptions)
+      .options({ ...driverOptions, ...testOptions })
       .example("$0 test-on-cluster", "Run every test on embedded Spark")
       .example("$0 test --master spark://host:7077", "Run them on a cluster")
       .example("$0 test tests/etl -- -k dedup", "Pass arguments to the test framework"),
@@ -27,7 +27,7 @@ export const testOnlyCommand: CommandModule = {
         array: true,
         describe: "A test's id, suite, file or name; * stands for any text",
       })
-      .options(driverOptions)
+      .options({ ...driverOptions, ...testOptions })
       .example("$0 test-only-on-cluster WordCountSuite", "Run one suite")
       .example("$0 test-only-on-cluster '*top word*'", "Run tests by part of their name"),
   handler: (argv) => test(argv, { paths: [], patterns: argv.pattern as string[] }),

@@ -4,6 +4,7 @@ import path from "node:path";
 import type { Settings } from "../project/settings.js";
 import type { Spark } from "../project/spark.js";
 import { usageError } from "../protocol/errors.js";
+import { heapOf, quotedWithoutHeap } from "./java-options.js";
 
 export type Conf = Record<string, string>;
 
@@ -16,15 +17,12 @@ export interface ConfFacts {
   driverHost: string;
   classPath: string[];
   projectCode: string[];
+  plugins: string[];
+  javaOptions: string[];
   /** URIs of the jars that executors must fetch. */
   shippedJars: string[];
   python?: string;
 }
-
-const PLUGINS = [
-  "org.apache.spark.sql.dtc.runner.RunPlugin",
-  "org.apache.spark.sql.dtc.CheckpointPlugin",
-];
 
 /** Our defaults yield to anything configured; lists that we need are extended, not replaced. */
 export function sparkConf(facts: ConfFacts): Conf {
@@ -40,7 +38,8 @@ export function sparkConf(facts: ConfFacts): Conf {
     const all = (first ? [...ours, configured[key]] : [configured[key], ...ours]).filter(Boolean);
     return all.length > 0 ? { [key]: all.join(separator) } : {};
   };
-  const derby = [`-Dderby.system.home=${scratch}`].map((option) => JSON.stringify(option));
+  const heap = heapOf(facts.javaOptions);
+  const { timeZone } = settings;
   return {
     "spark.app.name": path.basename(settings.project) || "harness",
     "spark.ui.enabled": "false",
@@ -54,9 +53,15 @@ export function sparkConf(facts: ConfFacts): Conf {
       "spark.pyspark.python": configured["spark.pyspark.python"] ?? facts.python,
     }),
     ...(facts.python && { "spark.pyspark.driver.python": facts.python }),
-    ...extend("spark.plugins.defaultList", PLUGINS, ",", true),
+    ...extend("spark.plugins.defaultList", facts.plugins, ",", true),
     ...extend("spark.driver.extraClassPath", facts.classPath, path.delimiter, true),
-    ...extend("spark.driver.extraJavaOptions", derby, " ", true),
+    ...extend("spark.driver.extraJavaOptions", quotedWithoutHeap(facts.javaOptions), " ", true),
+    ...(heap && { "spark.driver.memory": heap }),
+    ...(timeZone && {
+      "spark.sql.session.timeZone": settings.conf["spark.sql.session.timeZone"] ?? timeZone,
+      "spark.executorEnv.TZ": timeZone,
+      ...extend("spark.executor.extraJavaOptions", [`-Duser.timezone=${timeZone}`], " "),
+    }),
     ...extend("spark.jars", facts.shippedJars, ","),
   };
 }
@@ -65,6 +70,7 @@ function checkpointConf({ settings, kind, projectCode }: ConfFacts): Conf {
   const inject = kind === "job" ? "eager" : "true";
   return {
     "spark.dtc.store": settings.store,
+    ...(settings.readStore && { "spark.dtc.readStore": settings.readStore }),
     "spark.dtc.checkpoints": settings.checkpoints,
     ...(settings.format && { "spark.dtc.format": settings.format }),
     "spark.dtc.hash": settings.hash,
@@ -77,8 +83,12 @@ function checkpointConf({ settings, kind, projectCode }: ConfFacts): Conf {
 }
 
 /** spark-submit leaves this file out once it is given one of ours, so ours includes it. */
-export async function siteConf(spark: Pick<Spark, "home">, env: NodeJS.ProcessEnv): Promise<Conf> {
-  const folder = env.SPARK_CONF_DIR || path.join(spark.home, "conf");
+export async function siteConf(
+  spark: Pick<Spark, "home"> | undefined,
+  env: NodeJS.ProcessEnv,
+): Promise<Conf> {
+  const folder = env.SPARK_CONF_DIR || (spark?.home && path.join(spark.home, "conf"));
+  if (!folder) return {};
   const text = await readFile(path.join(folder, "spark-defaults.conf"), "utf8").catch(() => "");
   const { getProperties } = await import("properties-file");
   // The store and its mode are the command's to choose, whatever the installation says.

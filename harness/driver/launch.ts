@@ -41,7 +41,7 @@ export async function runDriver(
   const scratch = await realpath(await mkdtemp(path.join(os.tmpdir(), "harness-run-")));
   try {
     const submission = await prepareSubmission(spec, scratch);
-    const driver = new DriverProcess(submission, spec.settings.project, listener);
+    const driver = new DriverProcess(submission, spec.program.folder, listener);
     const events = new EventFile(submission.events);
     try {
       return await follow(driver, events, watchdogFor(spec), listener, signal);

@@ -3,19 +3,33 @@ import path from "node:path";
 import { pathToFileURL } from "node:url";
 
 import { writeJar } from "../project/jar.js";
+import type { Java } from "../project/java.js";
 import { packagePath } from "../project/package.js";
 import type { Python } from "../project/python.js";
 import type { Settings } from "../project/settings.js";
 import type { Spark } from "../project/spark.js";
 import { withUtf8 } from "../project/tools.js";
 import type { Plan } from "../protocol/plan.js";
+import { driverCommand, type Command } from "./command.js";
 import { printProperties, sparkConf, type Conf } from "./conf.js";
+import { javaOptions } from "./java-options.js";
 import type { Master } from "./master.js";
 
 /** The code that a driver runs. */
 export interface Program {
-  /** Ours, the shim's first, and the project's libraries. */
+  java: Java;
+  spark?: Spark;
+  /** The working directory. */
+  folder: string;
+  /** What the project's build asks for. */
+  javaOptions?: string[];
+  env?: Record<string, string>;
+  /** The project's libraries and ours, in class path order, without an installed Spark's. */
   jars: string[];
+  /** Those of `jars` that a cluster's executors lack, if not all do. */
+  shipped?: string[];
+  /** The Spark plugins in our jars. */
+  plugins: string[];
   /** The project's class and resource folders. */
   code: string[];
   entry: { mainClass: string } | { python: Python; supplied: string[] };
@@ -24,7 +38,6 @@ export interface Program {
 export interface DriverSpec {
   settings: Settings;
   env: NodeJS.ProcessEnv;
-  spark: Spark;
   site: Conf;
   master: Master;
   driverHost: string;
@@ -32,9 +45,7 @@ export interface DriverSpec {
   plan: Omit<Plan, "scratch" | "project" | "inject" | "supplied">;
 }
 
-export interface Submission {
-  command: string;
-  args: string[];
+export interface Submission extends Command {
   env: NodeJS.ProcessEnv;
   events: string;
 }
@@ -44,6 +55,7 @@ export async function prepareSubmission(spec: DriverSpec, scratch: string): Prom
   const { settings, program, master } = spec;
   const { entry } = program;
   const inScratch = (name: string): string => path.join(scratch, name);
+  const options = javaOptions(settings, program.javaOptions ?? [], scratch);
   const conf = sparkConf({
     settings,
     kind: spec.plan.kind,
@@ -52,6 +64,8 @@ export async function prepareSubmission(spec: DriverSpec, scratch: string): Prom
     driverHost: spec.driverHost,
     classPath: [...program.code, ...program.jars],
     projectCode: program.code,
+    plugins: program.plugins,
+    javaOptions: options,
     shippedJars: master.embedded ? [] : await stageJars(program, inScratch("jars")),
     python: "python" in entry ? entry.python.executable : undefined,
   });
@@ -67,33 +81,32 @@ export async function prepareSubmission(spec: DriverSpec, scratch: string): Prom
   await writeFile(inScratch("events.jsonl"), "");
   await createEventLogFolder(conf, settings.project);
 
-  // "spark-internal" tells spark-submit that the main class is on the class path already.
-  let application = "mainClass" in entry ? ["--class", entry.mainClass, "spark-internal"] : [];
   if ("python" in entry) {
     await copyFile(packagePath("python-shim/sparkdtc/runner/launch.py"), inScratch("launch.py"));
-    application = [inScratch("launch.py")];
   }
-  const options = ["--master", master.url, "--properties-file", inScratch("spark.properties")];
+  const files = {
+    scratch,
+    properties: inScratch("spark.properties"),
+    script: inScratch("launch.py"),
+    plan: inScratch("plan.json"),
+  };
+  const command = await driverCommand({ program, master, conf, javaOptions: options, files });
   return {
-    command: path.join(spec.spark.home, "bin", "spark-submit"),
-    args: [...options, ...application, inScratch("plan.json")],
-    env: { ...driverEnvironment(spec), HARNESS_EVENTS: inScratch("events.jsonl") },
+    ...command,
+    env: { ...driverEnvironment(spec), ...command.env, HARNESS_EVENTS: inScratch("events.jsonl") },
     events: inScratch("events.jsonl"),
   };
 }
 
-function driverEnvironment({
-  env,
-  spark,
-  master,
-  settings,
-  ...spec
-}: DriverSpec): NodeJS.ProcessEnv {
-  const { entry } = spec.program;
+function driverEnvironment({ master, settings, program, ...spec }: DriverSpec): NodeJS.ProcessEnv {
+  const { entry } = program;
+  const env = { ...spec.env, ...program.env };
   const pythonPath = "python" in entry ? [...entry.supplied, env.PYTHONPATH] : [env.PYTHONPATH];
   return {
     ...withUtf8(env),
-    SPARK_HOME: spark.home,
+    SPARK_HOME: program.spark?.home ?? env.SPARK_HOME,
+    TZ: settings.timeZone ?? env.TZ,
+    HARNESS_UPDATE_SNAPSHOTS: settings.updateSnapshots ? "1" : undefined,
     // Spares Spark from resolving the host's name, which is slow or fails on many laptops.
     SPARK_LOCAL_IP: env.SPARK_LOCAL_IP || spec.driverHost,
     // Either would send the tests to a Spark Connect server, not to the master that was chosen.
@@ -102,7 +115,7 @@ function driverEnvironment({
     PYTHONPATH: pythonPath.filter(Boolean).join(path.delimiter) || undefined,
     // Stale bytecode is looked for beside the sources only.
     PYTHONPYCACHEPREFIX: undefined,
-    PWD: settings.project,
+    PWD: program.folder,
     HARNESS_COMMAND_PID: String(process.pid),
     HARNESS_FORCED_MASTER: master.embedded || settings.keepMaster ? undefined : master.url,
   };
@@ -116,7 +129,7 @@ async function stageJars(program: Program, folder: string): Promise<string[]> {
     staged.push(path.join(folder, "project.jar"));
     await writeJar(path.join(folder, "project.jar"), program.code);
   }
-  for (const [index, jar] of program.jars.entries()) {
+  for (const [index, jar] of (program.shipped ?? program.jars).entries()) {
     const link = path.join(folder, `${index}-${path.basename(jar).replace(/[^\w.-]/g, "_")}`);
     await symlink(jar, link);
     staged.push(link);

@@ -7,8 +7,8 @@ import { newDraft, publish, retireSiblings } from "./cache.js";
 import { contentDigest } from "./files.js";
 import { jvmSources, libraryJars, resourceFolders, stateFolder, type Scope } from "./layout.js";
 import { withLock } from "./lock.js";
-import { runWithCompiler, type Jvm } from "./scalac.js";
-import { jarIdentities } from "./shim.js";
+import { runWithCompiler, type SparkJvm } from "./scalac.js";
+import { jarIdentities } from "./shim-part.js";
 import { lastLines, type Setup } from "./tools.js";
 
 export interface ScalaBuild {
@@ -36,7 +36,7 @@ const MAX_ERROR_LINES = 60;
  */
 export async function buildScala(
   setup: Setup,
-  jvm: Jvm,
+  jvm: SparkJvm,
   project: string,
   scopes: Scope[],
   suppliedJars: string[],
@@ -78,7 +78,7 @@ function planStages(project: string, root: string, scopes: Scope[], base: string
 /** All missing stages share one JVM, because a cold compiler is most of the cost. */
 async function compile(
   setup: Setup,
-  jvm: Jvm,
+  jvm: SparkJvm,
   project: string,
   stages: Stage[],
   jars: string[],

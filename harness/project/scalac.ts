@@ -5,25 +5,39 @@ import type { Java } from "./java.js";
 import type { Spark } from "./spark.js";
 import { runTool, type Setup, type ToolResult } from "./tools.js";
 
+export interface Scala {
+  version: string;
+  /** The compiler, with the library and reflection jars that it runs on. */
+  compiler: string[];
+}
+
+/** What code is compiled for and run on. A module of a build may have no Spark. */
 export interface Jvm {
   java: Java;
-  spark: Spark;
+  scala: Scala;
+  spark?: Spark;
+}
+
+export type SparkJvm = Jvm & { spark: Spark };
+
+/** With the compiler that an installed Spark ships, so code is built by Spark's own Scala version. */
+export function jvmOf<S extends Spark>(java: Java, spark: S): Jvm & { spark: S } {
+  const compiler = spark.jars.filter((jar) =>
+    /^scala-(compiler|library|reflect)-/.test(path.basename(jar)),
+  );
+  return { java, spark, scala: { version: spark.scalaVersion, compiler } };
 }
 
 /** A compiler runs for seconds, too briefly for the optimising JIT or a parallel collector to pay. */
 const SHORT_LIVED_JVM = ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-Xms512m", "-Xss8m"];
 
-/** Runs `main` with the compiler that Spark ships, so code is built by Spark's own Scala version. */
 export function runWithCompiler(
   setup: Setup,
-  { java, spark }: Jvm,
+  { java, scala }: Jvm,
   main: string[],
   extraJars: string[] = [],
 ): Promise<ToolResult> {
-  const compiler = spark.jars.filter((jar) =>
-    /^scala-(compiler|library|reflect)-/.test(path.basename(jar)),
-  );
-  const classPath = [...compiler, ...extraJars].join(path.delimiter);
+  const classPath = [...scala.compiler, ...extraJars].join(path.delimiter);
   return runTool(setup, java.executable, [...SHORT_LIVED_JVM, "-cp", classPath, ...main]);
 }
 
@@ -32,7 +46,9 @@ export async function scalac(
   jvm: Jvm,
   job: { sources: string[]; classPath: string[]; output: string; options?: string[] },
 ): Promise<ToolResult> {
-  const classPath = [...job.classPath, ...jvm.spark.jars].join(path.delimiter);
+  const classPath = [...job.classPath, ...(jvm.spark?.jars ?? []), ...jvm.scala.compiler].join(
+    path.delimiter,
+  );
   const args = ["-encoding", "UTF-8", ...(job.options ?? []), "-d", job.output, "-cp", classPath];
   // In a file, because a long class path can pass the system's limit on one argument.
   const file = `${job.output}.args`;

@@ -2,7 +2,9 @@ import path from "node:path";
 
 import bytes from "bytes";
 
+import type { Share } from "../protocol/plan.js";
 import { didYouMean } from "../protocol/suggest.js";
+import { splitWords } from "./words.js";
 
 /**
  * Reads one setting from a flag, a variable (both text) or the config file (any JSON).
@@ -58,6 +60,52 @@ export function list(value: unknown): string[] {
     return items.map((item) => item.trim()).filter(Boolean);
   }
   throw new Error('must be a list of names, such as ["com.example.util"].');
+}
+
+/** Arguments for another program: a list, or text that is split at blanks outside quotes. */
+export function words(value: unknown): string[] {
+  if (Array.isArray(value) && value.every((item) => typeof item === "string")) return value;
+  if (typeof value !== "string") throw new Error('must be a list of arguments, such as ["-Dx=1"].');
+  return splitWords(value);
+}
+
+export function paths(value: unknown, base: string): string[] {
+  const items: unknown[] = Array.isArray(value) ? value : [value];
+  const entries = items.flatMap((item) => text(item).split(path.delimiter));
+  return entries.flatMap((entry) => (entry.trim() ? [path.resolve(base, entry.trim())] : []));
+}
+
+export function wholeNumber(least: number, most: number): Reader<number> {
+  return (value) => {
+    const amount = /^\d+$/.test(String(value).trim()) ? Number(value) : NaN;
+    if (amount >= least && amount <= most) return amount;
+    throw new Error(
+      `must be a whole number from ${least} to ${most}, not ${JSON.stringify(value)}.`,
+    );
+  };
+}
+
+export function share(value: unknown): Share {
+  const [, index, count] =
+    /^(\d{1,6}) *\/ *(\d{1,6})$/.exec(String(value).trim())?.map(Number) ?? [];
+  if (index && count && index <= count) return { index, count };
+  throw new Error(`must be i/n with i from 1 to n, such as 2/4, not ${JSON.stringify(value)}.`);
+}
+
+/** Only names that the JVM and the C library read alike: to the latter, GMT+2 lies west. */
+export function timeZone(value: unknown): string {
+  const name = text(value).trim();
+  let known = "";
+  try {
+    known = new Intl.DateTimeFormat("en", { timeZone: name }).resolvedOptions().timeZone;
+  } catch {
+    // Refused below.
+  }
+  // Intl ignores case, but the JVM takes a name in the wrong case for GMT.
+  if (known.toLowerCase() === name.toLowerCase() && /^[A-Z]/.test(known)) return known;
+  if (known && /^(GMT|[A-Z]\w+(\/[A-Z][\w+-]+)+)$/.test(name)) return name;
+  const hint = didYouMean(name, ["UTC", ...Intl.supportedValuesOf("timeZone")]);
+  throw new Error(`must be a zone's name, such as UTC or Europe/Berlin, not "${name}".${hint}`);
 }
 
 export function filePath(value: unknown, base: string): string {

@@ -1,7 +1,7 @@
 import { realpath, stat } from "node:fs/promises";
 import path from "node:path";
 
-import { CHECKPOINT_MODES, FORMATS, HASHES } from "../protocol/choices.js";
+import { BUILDS, CHECKPOINT_MODES, FORMATS, HASHES } from "../protocol/choices.js";
 import { messageOf, usageError } from "../protocol/errors.js";
 import { didYouMean } from "../protocol/suggest.js";
 import { CONFIG_FILE, readConfig } from "./config.js";
@@ -24,12 +24,37 @@ const READERS = {
   keepMaster: read.toggle,
   junit: read.filePath,
   trustedLibraries: read.list,
+  readStore: read.pathOrUri,
+  build: read.oneOf(BUILDS),
+  buildArgs: read.words,
+  classPath: read.paths,
+  modules: read.list,
+  integration: read.toggle,
+  offline: read.toggle,
+  javaOptions: read.words,
+  debugPort: read.wholeNumber(1, 65535),
+  timeZone: read.timeZone,
+  shard: read.share,
+  workers: read.wholeNumber(1, 64),
+  failFast: read.toggle,
+  retries: read.wholeNumber(0, 100),
+  updateSnapshots: read.toggle,
+  annotations: read.toggle,
 } satisfies Record<string, read.Reader<unknown>>;
 
 type Key = keyof typeof READERS;
 type Layer = { [K in Key]?: ReturnType<(typeof READERS)[K]> };
 type Defaulted = keyof ReturnType<typeof defaults>;
 const KEYS = Object.keys(READERS) as Key[];
+
+/** Settings that are lists, with the flag that is repeated for each item. */
+const ITEM_FLAGS: { [K in Key]?: string } = {
+  conf: "conf",
+  buildArgs: "buildArg",
+  classPath: "classPath",
+  modules: "module",
+  javaOptions: "javaOption",
+};
 
 export type Flags = { [K in Key | "project"]?: unknown };
 /** Paths are absolute; `store` is a path or a URI; sizes are bytes; time-outs are seconds. */
@@ -47,6 +72,17 @@ function defaults(project: string) {
     startupTimeout: 120,
     keepMaster: false,
     trustedLibraries: [],
+    build: "auto" as const,
+    buildArgs: [],
+    classPath: [],
+    modules: [],
+    integration: false,
+    offline: false,
+    javaOptions: [],
+    workers: 1,
+    failFast: false,
+    retries: 0,
+    updateSnapshots: false,
   };
 }
 
@@ -62,7 +98,10 @@ export async function resolveSettings(
   const layers = [
     readLayer(project, (key) => [config[key], `"${key}" in ${CONFIG_FILE}`]),
     readLayer(cwd, (key) => [env[variableName(key)] || undefined, variableName(key)]),
-    readLayer(cwd, (key) => [flags[key], `--${words(key).join("-")}`]),
+    readLayer(cwd, (key) => [
+      flagValue(flags, key),
+      `--${words(ITEM_FLAGS[key] ?? key).join("-")}`,
+    ]),
   ];
   const conf = Object.assign({}, ...layers.map((layer) => layer.conf)) as Record<string, string>;
   return Object.assign(defaults(project), ...layers, { project, conf }) as Settings;
@@ -91,14 +130,20 @@ function readLayer(base: string, lookUp: (key: Key) => [value: unknown, origin: 
   for (const key of KEYS) {
     const [value, origin] = lookUp(key);
     if (value === undefined || value === null) continue;
-    const repeatedFlag = origin.startsWith("--") && key !== "conf";
     try {
-      layer[key] = READERS[key](repeatedFlag ? last(value) : value, base);
+      layer[key] = READERS[key](value, base);
     } catch (error) {
       throw usageError("BAD_SETTING", `${origin} ${messageOf(error)}`);
     }
   }
   return layer;
+}
+
+function flagValue(flags: Record<string, unknown>, key: Key): unknown {
+  const item = ITEM_FLAGS[key];
+  if (item === undefined) return last(flags[key]);
+  const value = flags[item] ?? flags[key];
+  return typeof value === "string" && key !== "conf" ? [value] : value;
 }
 
 function rejectUnknownKeys(config: Record<string, unknown>): void {
@@ -114,7 +159,7 @@ function last(value: unknown): unknown {
   return Array.isArray(value) ? value.at(-1) : value;
 }
 
-function words(key: Key): string[] {
+function words(key: string): string[] {
   return key.split(/(?=[A-Z])/).map((word) => word.toLowerCase());
 }
 

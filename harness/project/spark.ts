@@ -8,7 +8,8 @@ import { cachedSparkHome, fetchSpark, PINNED_SPARK } from "./spark-download.js";
 import { findOnPath, isProgram, type Setup } from "./tools.js";
 
 export interface Spark {
-  home: string;
+  /** Absent if a build supplies the jars, and there is no `bin/spark-submit`. */
+  home?: string;
   version: string;
   /** Of the compiler among its jars, such as 2.13.18. */
   scalaVersion: string;
@@ -17,13 +18,15 @@ export interface Spark {
   origin: string;
 }
 
+export type InstalledSpark = Spark & { home: string };
+
 export interface SparkSearch {
   python?: Python;
   /** Python code expects its interpreter's PySpark, so an unsupported one is not passed over. */
   runsPython: boolean;
 }
 
-export async function requireSpark(setup: Setup, search: SparkSearch): Promise<Spark> {
+export async function requireSpark(setup: Setup, search: SparkSearch): Promise<InstalledSpark> {
   const found = await findSpark(setup, search);
   if (search.runsPython && search.python) {
     checkPythonSuits(search.python, (found ?? PINNED_SPARK).version);
@@ -32,7 +35,10 @@ export async function requireSpark(setup: Setup, search: SparkSearch): Promise<S
 }
 
 /** The Spark that a run would use, unless it has yet to be downloaded. */
-export async function findSpark(setup: Setup, search: SparkSearch): Promise<Spark | undefined> {
+export async function findSpark(
+  setup: Setup,
+  search: SparkSearch,
+): Promise<InstalledSpark | undefined> {
   const { SPARK_HOME } = setup.env;
   if (SPARK_HOME) return supported(readHome(path.resolve(SPARK_HOME), "SPARK_HOME"));
 
@@ -65,7 +71,7 @@ function isHome(home: string): boolean {
   return isFolder(path.join(home, "jars")) && isProgram(path.join(home, "bin", "spark-submit"));
 }
 
-function readHome(home: string, origin: string): Spark {
+function readHome(home: string, origin: string): InstalledSpark {
   const names = isHome(home) ? readdirSync(path.join(home, "jars")).sort() : [];
   const versionOf = (pattern: RegExp): string | undefined =>
     names.map((name) => pattern.exec(name)?.[1]).find(Boolean);
@@ -90,7 +96,7 @@ function isSupported(spark: Spark): boolean {
   return spark.version.startsWith("4.");
 }
 
-function supported(spark: Spark): Spark {
+function supported(spark: InstalledSpark): InstalledSpark {
   if (isSupported(spark)) return spark;
   throw environmentError(
     "SPARK_UNSUPPORTED",

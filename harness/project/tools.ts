@@ -9,6 +9,9 @@ import { interruptedError } from "../protocol/errors.js";
 export interface Setup {
   env: NodeJS.ProcessEnv;
   signal: AbortSignal;
+  /** Nothing may be downloaded: what is not in a cache is an error that names `prefetch`. */
+  offline?: boolean;
+  warn(message: string): void;
   /** Says what is taking time. A download also gives its bytes so far and in all. */
   progress(activity: string, bytes?: { done: number; total: number }): void;
 }

@@ -25,10 +25,43 @@ const driverEventSchema = z.discriminatedUnion("type", [
     trace: z.string().optional(),
     site: z.string().optional(),
     frames: z.array(z.string()).optional(),
+    // An equality assertion's facts, as JSON text.
+    details: z.string().optional(),
+    // The framework itself ran it again after a failure.
+    flaky: z.boolean().optional(),
+    // A mark keeps it on a local master, which is then no objection on a cluster run.
+    keepsMaster: z.boolean().optional(),
   }),
-  event("run-end", { frameworkExit: z.number().optional(), misuse: z.string().optional() }),
+  // `id` needs a driver of its own. Nobody is blamed, a running test starts over, and `conf` and
+  // `env` are given to the next driver. The same request twice with no test between is an error.
+  event("restart", {
+    id: z.string(),
+    reason: z.string(),
+    conf: z.record(z.string(), z.string()).optional(),
+    env: z.record(z.string(), z.string()).optional(),
+  }),
+  // The tests that the filters chose, before `shares`: an empty share is then no error.
+  event("collected", { count: z.number() }),
+  // Text for the user's terminal, such as a coverage report.
+  event("output", { text: z.string() }),
+  // While a person is at a debugger's prompt, no clock runs.
+  event("debugger", { active: z.boolean() }),
+  // `misuse` is wrong usage, `broken` a broken environment, and `objection` fails a run whose tests
+  // passed. With `listed`, the user asked the framework for a listing, not for a run.
+  event("run-end", {
+    frameworkExit: z.number().optional(),
+    misuse: z.string().optional(),
+    broken: z.string().optional(),
+    objection: z.string().optional(),
+    listed: z.boolean().optional(),
+  }),
 
-  event("context", { master: z.string() }),
+  event("context", {
+    master: z.string(),
+    timeZone: z.string().optional(),
+    locale: z.string().optional(),
+    ansi: z.boolean().optional(),
+  }),
   event("context-stop", {}),
   event("master-overridden", { wanted: z.string(), site: z.string().optional() }),
   event("executor", {}),

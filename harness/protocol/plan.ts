@@ -1,3 +1,20 @@
+/** Part `index` of `count`, counted from 1. */
+export interface Share {
+  index: number;
+  count: number;
+}
+
+/** What a build tells its test frameworks. */
+export interface FrameworkOptions {
+  /** Classes that implement `sbt.testing.Framework`, besides the well-known ones. */
+  classes: string[];
+  /** Arguments in the form that sbt passes, for one framework's class or else for all. */
+  arguments: { framework?: string; args: string[] }[];
+  /** ScalaTest's and MUnit's tags, JUnit's tags and categories. */
+  includeTags: string[];
+  excludeTags: string[];
+}
+
 /** What the command asks of one driver. The runners in both shims read it from a JSON file. */
 export interface Plan {
   kind: "tests" | "job";
@@ -6,12 +23,23 @@ export interface Plan {
   scratch: string;
   /** Classes for the JVM; paths for Python, where none means pytest's own choice. */
   targets: string[];
-  /** For the job, or for pytest. */
+  /** For the job, or for the test framework. */
   args: string[];
   /** Regular expressions, valid in Java and Python. A test runs if all are found in its id. */
   filters: string[];
   /** Tests, suites and files that an earlier driver of this run has dealt with. */
   done: string[];
+  /** If present, just these run: ids of tests, or of suites or files, which stand for all in them. */
+  only?: string[];
+  /**
+   * For pytest, whose tests are not known before it collects them. Sort the ids that the filters
+   * select; each share in turn keeps, of n ids, those at positions p (from 0) where
+   * floor(p * count / n) = index - 1. `done` applies after that, and the order of running stays.
+   */
+  shares?: Share[];
+  /** After a failure, start no further test, tear down, and end the run. */
+  failFast?: boolean;
+  frameworks?: FrameworkOptions;
   inject: boolean;
   /** Python folders that the harness supplies, which a cluster's executors do not have. */
   supplied: string[];

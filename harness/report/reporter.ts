@@ -4,7 +4,7 @@ import type { Checkpoint, RunRecord, TestResult } from "../protocol/record.js";
 export type RunEvent =
   | { type: "begin"; project: string; master: string; embedded: boolean }
   | { type: "set-up"; activity: string; bytes?: { done: number; total: number } }
-  | { type: "driver-start"; sparkVersion: string }
+  | { type: "driver-start"; sparkVersion?: string }
   | { type: "selected"; count: number }
   | { type: "test-start"; id: string }
   | { type: "tasks"; stage: number; done: number; total: number }

@@ -54,7 +54,9 @@ class Terminal {
       case "set-up":
         return this.setUp(event.activity, event.bytes);
       case "driver-start":
-        return this.working(`Starting Spark ${event.sparkVersion}`);
+        return this.working(
+          event.sparkVersion ? `Starting Spark ${event.sparkVersion}` : "Starting",
+        );
       case "selected":
         this.selected += event.count;
         return;

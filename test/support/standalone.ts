@@ -20,7 +20,12 @@ const LIGHT_JVM = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC";
 
 /** The Spark that the command under test will choose. */
 export async function testSpark(): Promise<Spark> {
-  const setup = { env: process.env, signal: new AbortController().signal, progress() {} };
+  const setup = {
+    env: process.env,
+    signal: new AbortController().signal,
+    progress() {},
+    warn() {},
+  };
   const python = await inspectPython(setup, testPython());
   return requireSpark(setup, { python, runsPython: true });
 }

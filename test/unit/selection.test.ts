@@ -1,6 +1,7 @@
 import { expect, test } from "@jest/globals";
 
-import { candidates, matches, scalaTestOptions } from "../../harness/features/run/selection.js";
+import { scalaTestOptions } from "../../harness/features/run/jvm-arguments.js";
+import { candidates, matches } from "../../harness/features/run/selection.js";
 
 const suite = { name: "shop.CartSuite", file: "src/test/scala/shop/Suites.scala" };
 const module = { name: "tests/test_cart.py", file: "tests/test_cart.py" };

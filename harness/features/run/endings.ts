@@ -60,7 +60,7 @@ export function clusterError(
     return environmentError(
       "MASTER_UNREACHABLE",
       `The Spark master at ${url} did not accept the application, or dropped it. Check that this ` +
-        `is its spark:// port, not its web page's, and that it runs Spark ${spec.spark.version}.${clues}`,
+        `is its spark:// port, not its web page's, and that it runs Spark ${spec.program.spark?.version}.${clues}`,
     );
   }
   if (exit.kind !== "overdue" || exit.what !== "executors") return undefined;

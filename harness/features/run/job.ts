@@ -1,11 +1,12 @@
 import { existsSync, realpathSync } from "node:fs";
 import path from "node:path";
 
-import { jvmLayoutWarnings, jvmSources, libraryJars, ownFiles } from "../../project/layout.js";
+import { ownFiles } from "../../project/layout.js";
 import { usageError } from "../../protocol/errors.js";
 import type { RunRecord } from "../../protocol/record.js";
+import { jvmJobProgram } from "./jvm-programs.js";
+import { pythonProgram } from "./python-program.js";
 import { Run, type RunOptions } from "./run.js";
-import { pythonProgram, scalaProgram } from "./toolchain.js";
 
 export interface JobRequest {
   /** A Python script, or the full name of a class with a main method. */
@@ -30,29 +31,21 @@ async function submitScript(run: Run, { target, args }: JobRequest): Promise<voi
       `There is no script ${target}. Give its path from the working directory or from the project.`,
     );
   }
-  const tools = await run.prepare(true);
+  await run.prepare();
   const needs = { files: ownFiles(project), pytest: false };
-  const program = await pythonProgram(run.setup, tools, project, needs);
+  const program = await pythonProgram(run.setup, run.settings, needs);
   await run.drive(program, { kind: "job", targets: [realpathSync(script)], args, filters: [] });
 }
 
 async function submitClass(run: Run, { target, args }: JobRequest): Promise<void> {
-  const { project } = run.settings;
   if (!CLASS_NAME.test(target) || /\.(scala|java|jar)$/.test(target)) {
     throw usageError(
       "NO_SUCH_MAIN",
       `"${target}" is neither a .py script nor a class. Give a class by its full name, such as example.Main.`,
     );
   }
-  if (jvmSources(project, "main").length + libraryJars(project).length === 0) {
-    throw usageError(
-      "NO_SUCH_MAIN",
-      `${project} has no src/main/scala or lib/ to find ${target} in. Name its project with --project.`,
-    );
-  }
-  for (const warning of jvmLayoutWarnings(project)) run.warn(warning);
-  const tools = await run.prepare(false);
-  const program = await scalaProgram(run.setup, tools, project, ["main"], "RunJob");
+  await run.prepare();
+  const program = await jvmJobProgram(run.setup, run.settings, target);
   await run.drive(program, { kind: "job", targets: [target], args, filters: [] });
 }
 

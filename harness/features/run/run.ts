@@ -1,4 +1,4 @@
-import { siteConf, type Conf } from "../../driver/conf.js";
+import { siteConf } from "../../driver/conf.js";
 import { RunLog } from "../../driver/log.js";
 import { chooseMaster, isEmbedded, probeMaster, type Master } from "../../driver/master.js";
 import type { DriverSpec, Program } from "../../driver/submission.js";
@@ -18,7 +18,6 @@ import { attempt, type AttemptSink } from "./attempt.js";
 import { locate } from "./locate.js";
 import { StoreCare } from "./store-care.js";
 import { Tally } from "./tally.js";
-import { prepareToolchain, type Toolchain } from "./toolchain.js";
 
 export interface RunOptions {
   settings: Settings;
@@ -38,7 +37,8 @@ export class Run {
   private readonly warnings = new Set<string>();
   private readonly store: StoreCare;
   private mask: Mask;
-  private ready?: { tools: Toolchain; site: Conf; driverHost: string };
+  private driverHost = "127.0.0.1";
+  private sparkVersion?: string;
   private log?: RunLog;
 
   constructor(private readonly options: RunOptions) {
@@ -55,6 +55,8 @@ export class Run {
     this.setup = {
       env,
       signal,
+      offline: settings.offline,
+      warn: (message) => this.warn(message),
       progress: (activity, bytes) => this.report({ type: "set-up", activity, bytes }),
     };
   }
@@ -86,24 +88,21 @@ export class Run {
     return record;
   }
 
-  async prepare(runsPython: boolean): Promise<Toolchain> {
-    const driverHost = await probeMaster(this.master);
-    const tools = await prepareToolchain(this.setup, this.settings, runsPython);
-    const site = await siteConf(tools.spark, this.setup.env);
-    this.mask = secretMask(this.setup.env, this.settings.conf, site);
-    this.ready = { tools, site, driverHost };
-    return tools;
+  /** Checks the master, before time is spent on a build. */
+  async prepare(): Promise<void> {
+    this.driverHost = await probeMaster(this.master);
   }
 
   /** A test or suite that takes its driver down is an error, and a new driver runs the rest. */
   async drive(program: Program, work: Work): Promise<void> {
-    if (this.ready === undefined) throw new Error("The run was not prepared.");
-    const { tools, site, driverHost } = this.ready;
-    const { settings, master, tally, mask } = this;
+    const site = await siteConf(program.spark, this.setup.env);
+    this.mask = secretMask(this.setup.env, this.settings.conf, site, program.env ?? {});
+    this.sparkVersion ??= program.spark?.version;
+    const { settings, master, tally, mask, driverHost } = this;
     const { env, signal } = this.setup;
     const log = (this.log ??= await RunLog.open(settings.project, mask));
     const isJob = work.kind === "job";
-    const common = { settings, master, env, spark: tools.spark, site, driverHost, program };
+    const common = { settings, master, env, site, driverHost, program };
     const sink: AttemptSink = {
       tally,
       event: (event) => this.observe(event, isJob),
@@ -115,7 +114,7 @@ export class Run {
     };
     for (let outcome = "again"; outcome === "again";) {
       throwIfInterrupted(signal);
-      this.report({ type: "driver-start", sparkVersion: tools.spark.version });
+      this.report({ type: "driver-start", sparkVersion: program.spark?.version });
       outcome = await attempt({ ...common, plan: { ...work, done: tally.done() } }, sink, signal);
     }
   }
@@ -139,6 +138,7 @@ export class Run {
     } else if (event.type === "test-start") this.report(event);
     else if (event.type === "selected") this.report({ type: "selected", count: event.ids.length });
     else if (event.type === "progress") this.report({ ...event, type: "tasks" });
+    else if (event.type === "output") this.report({ type: "output", line: event.text });
     else if (event.type === "warning") this.warn(event.message);
     else if (event.type === "master-overridden") {
       const who = event.site ?? "The code";
@@ -166,7 +166,9 @@ export class Run {
       status: statuses[exitCode],
       exitCode,
       durationMs: Math.round(performance.now()),
-      spark: this.ready && { version: this.ready.tools.spark.version, master: this.master.url },
+      spark: this.sparkVersion
+        ? { version: this.sparkVersion, master: this.master.url }
+        : undefined,
       error: error && { code: error.code, message: error.message },
       tests: tally.tests,
       checkpoints: tally.checkpoints,

@@ -2,24 +2,14 @@ import { existsSync, realpathSync } from "node:fs";
 import path from "node:path";
 
 import { isWithin } from "../../project/files.js";
-import {
-  isPythonTest,
-  jvmLayoutWarnings,
-  jvmSources,
-  ownFiles,
-  usesPytest,
-} from "../../project/layout.js";
+import { isPythonTest, ownFiles, usesPytest } from "../../project/layout.js";
 import { usageError } from "../../protocol/errors.js";
 import type { RunRecord } from "../../protocol/record.js";
+import { jvmArguments } from "./jvm-arguments.js";
+import { hasJvmTests, jvmTestPrograms } from "./jvm-programs.js";
+import { pythonProgram } from "./python-program.js";
 import { Run, type RunOptions } from "./run.js";
-import {
-  candidates,
-  matches,
-  patternSource,
-  scalaTestOptions,
-  type Container,
-} from "./selection.js";
-import { pythonProgram, scalaProgram } from "./toolchain.js";
+import { candidates, matches, patternSource, type Container } from "./selection.js";
 
 export interface TestRequest {
   /** Files and folders to keep to. None means the whole project. */
@@ -47,16 +37,12 @@ async function runBothLanguages(run: Run, request: TestRequest): Promise<void> {
     ({ file }) => file.endsWith(".py") || usesPytest(files.filter((own) => isWithin(file, own))),
   );
   const hasPython = paths.length > 0 ? pythonPaths.length > 0 : usesPytest(files);
-  const hasScala = jvmSources(project, "test").some(wanted);
+  const hasScala = hasJvmTests(run.settings, wanted);
   if (!hasPython && !hasScala) throw noTests(request, project);
 
-  const scalaOptions = hasScala ? scalaTestOptions(frameworkArgs) : undefined;
-  if (hasScala) for (const warning of jvmLayoutWarnings(project)) run.warn(warning);
-  const tools = await run.prepare(hasPython);
-  const scala = hasScala
-    ? await scalaProgram(run.setup, tools, project, ["main", "test"], "RunSuites")
-    : undefined;
-  const suites = scala?.classes.filter(({ file }) => wanted(file)) ?? [];
+  await run.prepare();
+  const programs = hasScala ? await jvmTestPrograms(run.setup, run.settings) : [];
+  const suites = programs.flatMap(({ classes }) => classes.filter(({ file }) => wanted(file)));
   const modules = files.filter(isPythonTest).map((file) => pythonContainer(file, project));
   const containers = [...suites, ...modules];
   const narrowed = patterns.length > 0 ? candidates(patterns, containers) : undefined;
@@ -65,12 +51,16 @@ async function runBothLanguages(run: Run, request: TestRequest): Promise<void> {
   const filter = patterns.map((pattern) => patternSource(pattern, containers)).join("|");
   const filters = filter ? [filter] : [];
 
-  if (scala && scalaOptions && chosen(suites).length > 0) {
-    const options = { ...scalaOptions, filters: [...filters, ...scalaOptions.filters] };
-    await run.drive(scala, { kind: "tests", targets: chosen(suites), args: [], ...options });
+  for (const program of programs) {
+    const targets = chosen(program.classes.filter(({ file }) => wanted(file)));
+    if (targets.length === 0) continue;
+    const options = jvmArguments(frameworkArgs, program.jars);
+    const { frameworks } = program;
+    const work = { ...options, filters: [...filters, ...options.filters], frameworks };
+    await run.drive(program, { ...work, kind: "tests", targets });
   }
   if (hasPython && (narrowed === undefined || chosen(modules).length > 0)) {
-    const program = await pythonProgram(run.setup, tools, project, { files, pytest: true });
+    const program = await pythonProgram(run.setup, run.settings, { files, pytest: true });
     const named = pythonPaths.map(({ file, within }) => file + within);
     const targets = narrowed ? chosen(modules).map((name) => path.join(project, name)) : named;
     await run.drive(program, { kind: "tests", targets, args: frameworkArgs, filters });

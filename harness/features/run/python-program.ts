@@ -1,0 +1,32 @@
+import type { Program } from "../../driver/submission.js";
+import { libraryJars } from "../../project/layout.js";
+import { packagePath } from "../../project/package.js";
+import { pytestFolder } from "../../project/python.js";
+import { watcher } from "../../project/runner.js";
+import type { Settings } from "../../project/settings.js";
+import { engine } from "../../project/shim.js";
+import { removeStaleBytecode } from "../../project/stale-bytecode.js";
+import type { Setup } from "../../project/tools.js";
+import { prepareToolchain } from "./toolchain.js";
+
+export async function pythonProgram(
+  setup: Setup,
+  settings: Settings,
+  needs: { files: string[]; pytest: boolean },
+): Promise<Program> {
+  const { python, ...jvm } = await prepareToolchain(setup, settings, true);
+  if (python === undefined) throw new Error("The toolchain was prepared without Python.");
+  removeStaleBytecode(needs.files);
+  const pytest = needs.pytest ? await pytestFolder(setup, python) : undefined;
+  const supplied = [packagePath("python-shim"), ...(pytest ? [pytest] : [])];
+  const parts = [await watcher(setup, jvm), await engine(setup, jvm)];
+  return {
+    java: jvm.java,
+    spark: jvm.spark,
+    folder: settings.project,
+    jars: [...libraryJars(settings.project), ...parts.flatMap(({ jars }) => jars)],
+    plugins: parts.flatMap(({ plugins }) => plugins),
+    code: [],
+    entry: { python, supplied },
+  };
+}

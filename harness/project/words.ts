@@ -1,0 +1,6 @@
+const WORD = /(?:"[^"]*"|'[^']*'|\S)+/g;
+
+/** Splits a line of options at blanks outside quotes, and drops the quotes. Nothing is expanded. */
+export function splitWords(line: string): string[] {
+  return (line.match(WORD) ?? []).map((word) => word.replace(/"([^"]*)"|'([^']*)'/g, "$1$2"));
+}
