@@ -5,7 +5,7 @@ import { toHarnessError } from "../protocol/errors.js";
 import { checkpointsCommand } from "./checkpoints.js";
 import { doctorCommand } from "./doctor.js";
 import { initCommand } from "./init.js";
-import { globalOptions } from "./options.js";
+import { globalOptions, withJoinedValues } from "./options.js";
 import { printError } from "./output.js";
 import { submitCommand } from "./submit.js";
 import { testCommand, testOnlyCommand } from "./test.js";
@@ -25,7 +25,8 @@ function withCommands(parser: Argv): Argv {
     .command(doctorCommand);
 }
 
-export async function main(args: string[]): Promise<void> {
+export async function main(typed: string[]): Promise<void> {
+  const args = withJoinedValues(typed);
   const own = args.includes("--") ? args.slice(0, args.indexOf("--")) : args;
   // A reader such as `head` may leave early, which is no reason to abandon a running driver.
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => undefined);

@@ -24,14 +24,9 @@ export const environmentOptions = {
   python: valued("The Python interpreter (default: the project's .venv, else python3)"),
 } as const satisfies Record<string, Options>;
 
-/** Its value may start with a dash, as another program's option does. */
-function foreign(describe: string): ReturnType<typeof valued> & { nargs: 1 } {
-  return { ...valued(describe), nargs: 1 };
-}
-
 export const buildOptions = {
   build: valued(`${BUILDS.join(", ")} (default: auto, by the project's files)`),
-  "build-arg": foreign("An argument for Maven or sbt, such as -Pspark35; may be repeated"),
+  "build-arg": valued("An argument for Maven or sbt, such as -Pspark35; may be repeated"),
   "class-path": valued("Class folders and jars that another build made, joined by ':'"),
   module: valued("Keep to this module of the build; may be repeated"),
   integration: { type: "boolean", describe: "Include integration suites, such as src/it" },
@@ -50,7 +45,7 @@ export const driverOptions = {
   ...environmentOptions,
   ...buildOptions,
   "read-store": valued("A second store, which is only read"),
-  "java-option": foreign("An option for the driver's JVM, such as -Xmx4g; may be repeated"),
+  "java-option": valued("An option for the driver's JVM, such as -Xmx4g; may be repeated"),
   "debug-port": valued("Wait for a JVM debugger on this local port"),
   "time-zone": valued("One zone for the JVM, Python and SQL, such as UTC"),
   annotations: { type: "boolean", describe: "Print GitHub annotations (default: on Actions)" },
@@ -69,4 +64,15 @@ export const driverOptions = {
 /** What followed `--` on the command line. */
 export function passedThrough(argv: Record<string, unknown>): string[] {
   return ((argv["--"] ?? []) as unknown[]).map(String);
+}
+
+/** Joins another program's option to the flag that carries it, lest it be read as one of ours. */
+export function withJoinedValues(args: string[]): string[] {
+  const joined = [...args];
+  for (let at = 0; at < joined.length - 1 && joined[at] !== "--"; at += 1) {
+    const [flag = "", value] = joined.slice(at);
+    const carries = ["--build-arg", "--java-option"].includes(flag) && value !== "--";
+    if (carries) joined.splice(at, 2, `${flag}=${value}`);
+  }
+  return joined;
 }

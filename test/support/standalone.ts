@@ -7,7 +7,7 @@ import path from "node:path";
 import { execa } from "execa";
 
 import { inspectPython } from "../../harness/project/python.js";
-import { requireSpark, type Spark } from "../../harness/project/spark.js";
+import { requireSpark, type InstalledSpark } from "../../harness/project/spark.js";
 import { testPython } from "./harness.js";
 
 export interface Standalone {
@@ -19,7 +19,7 @@ const START_TIMEOUT_MS = 180_000;
 const LIGHT_JVM = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC";
 
 /** The Spark that the command under test will choose. */
-export async function testSpark(): Promise<Spark> {
+export async function testSpark(): Promise<InstalledSpark> {
   const setup = {
     env: process.env,
     signal: new AbortController().signal,

@@ -14,6 +14,11 @@ async function confFor(defaults: string, flags: object, kind: "tests" | "job" = 
     driverHost: "127.0.0.1",
     classPath: ["/shim.jar"],
     projectCode: [],
+    plugins: [
+      "org.apache.spark.sql.dtc.runner.RunPlugin",
+      "org.apache.spark.sql.dtc.CheckpointPlugin",
+    ],
+    javaOptions: ["-Dderby.system.home=/scratch"],
     shippedJars: [],
   });
 }
