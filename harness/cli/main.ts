@@ -7,8 +7,9 @@ import { doctorCommand } from "./doctor.js";
 import { initCommand } from "./init.js";
 import { globalOptions, withJoinedValues } from "./options.js";
 import { printError } from "./output.js";
+import { prefetchCommand } from "./prefetch.js";
 import { submitCommand } from "./submit.js";
-import { testCommand, testOnlyCommand } from "./test.js";
+import { testCommand, testOnlyCommand, testQuickCommand } from "./test.js";
 import { explainUsage, type Vocabulary } from "./usage.js";
 
 /**
@@ -19,7 +20,9 @@ function withCommands(parser: Argv): Argv {
   return parser
     .command(testCommand)
     .command(testOnlyCommand)
+    .command(testQuickCommand)
     .command(submitCommand)
+    .command(prefetchCommand)
     .command(checkpointsCommand)
     .command(initCommand)
     .command(doctorCommand);

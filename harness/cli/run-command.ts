@@ -3,7 +3,9 @@ import { resolveSettings, type Flags } from "../project/settings.js";
 import { ExitCode, messageOf } from "../protocol/errors.js";
 import type { RunRecord } from "../protocol/record.js";
 import { secretMask } from "../protocol/secrets.js";
+import { githubReporter } from "../report/github.js";
 import { writeJunit } from "../report/junit.js";
+import { allOf } from "../report/reporter.js";
 import { terminalReporter } from "../report/terminal.js";
 import { interruptible } from "./interrupt.js";
 import { printJson } from "./output.js";
@@ -15,12 +17,13 @@ export async function runCommand(
 ): Promise<void> {
   const { env } = process;
   const settings = await resolveSettings(argv);
-  const reporter = terminalReporter({
-    out: argv.json ? process.stderr : process.stdout,
-    err: process.stderr,
-    env,
-    mask: secretMask(env, settings.conf),
-  });
+  const out = argv.json ? process.stderr : process.stdout;
+  const mask = secretMask(env, settings.conf);
+  const annotates = settings.annotations ?? env.GITHUB_ACTIONS === "true";
+  const reporter = allOf(
+    terminalReporter({ out, err: process.stderr, env, mask }),
+    ...(annotates ? [githubReporter(out, env.GITHUB_WORKSPACE || process.cwd())] : []),
+  );
   let record = await interruptible((signal) => feature({ settings, env, signal, reporter }));
   if (settings.junit !== undefined) record = withJunit(settings.junit, record);
   if (argv.json) printJson(record);

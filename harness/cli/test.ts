@@ -33,6 +33,18 @@ export const testOnlyCommand: CommandModule = {
   handler: (argv) => test(argv, { paths: [], patterns: argv.pattern as string[] }),
 };
 
+export const testQuickCommand: CommandModule = {
+  command: "test-quick-on-cluster [pattern..]",
+  describe: "Run the tests that failed, never ran or may be affected by a change",
+  builder: (parser) =>
+    parser
+      .positional("pattern", { type: "string", array: true, describe: "Keep to these tests" })
+      .options({ ...driverOptions, ...testOptions })
+      .example("$0 test-quick-on-cluster", "Leave out the passes that still hold"),
+  handler: (argv) =>
+    test(argv, { paths: [], patterns: (argv.pattern ?? []) as string[], quick: true }),
+};
+
 async function test(
   argv: Record<string, unknown>,
   request: Omit<TestRequest, "frameworkArgs">,

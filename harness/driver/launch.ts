@@ -7,7 +7,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import { environmentError, messageOf } from "../protocol/errors.js";
 import { parseEvent, type DriverEvent } from "../protocol/events.js";
-import { EventFile } from "./event-file.js";
+import { Feed } from "./feed.js";
 import { prepareSubmission, type DriverSpec, type Submission } from "./submission.js";
 import { Watchdog, type Overdue } from "./watchdog.js";
 
@@ -41,13 +41,15 @@ export async function runDriver(
   const scratch = await realpath(await mkdtemp(path.join(os.tmpdir(), "harness-run-")));
   try {
     const submission = await prepareSubmission(spec, scratch);
-    const driver = new DriverProcess(submission, spec.program.folder, listener);
-    const events = new EventFile(submission.events);
+    const feed = new Feed(submission.events);
+    const driver = new DriverProcess(submission, spec.program.folder, feed);
     try {
-      return await follow(driver, events, watchdogFor(spec), listener, signal);
+      return await follow(driver, feed, watchdogFor(spec), listener, signal);
     } finally {
-      events.close();
       await driver.stop();
+      for (const item of feed.take())
+        if (item.from !== "events") listener.output(item.line, item.from);
+      feed.close();
     }
   } finally {
     await rm(scratch, { recursive: true, force: true, maxRetries: 3 }).catch(() => undefined);
@@ -57,7 +59,8 @@ export async function runDriver(
 function watchdogFor({ settings, site, plan }: DriverSpec): Watchdog {
   const conf = { ...site, ...settings.conf };
   const limits = {
-    timeout: settings.timeout,
+    // A test that stands at a breakpoint is not stuck.
+    timeout: settings.debugPort ? undefined : settings.timeout,
     startupTimeout: settings.startupTimeout,
     exitTimeout: plan.kind === "tests" ? EXIT_TIMEOUT_SECONDS : settings.timeout,
     executorsOnDemand: conf["spark.dynamicAllocation.enabled"] === "true",
@@ -67,7 +70,7 @@ function watchdogFor({ settings, site, plan }: DriverSpec): Watchdog {
 
 async function follow(
   driver: DriverProcess,
-  events: EventFile,
+  feed: Feed,
   watchdog: Watchdog,
   listener: DriverListener,
   signal: AbortSignal,
@@ -76,8 +79,12 @@ async function follow(
   for (;;) {
     // Read before the events, so that all of a finished driver's events are seen.
     const { exit, refused } = driver;
-    const lines = events.newLines();
-    for (const line of lines) {
+    const items = feed.take();
+    for (const { line, from } of items) {
+      if (from !== "events") {
+        listener.output(line, from);
+        continue;
+      }
       const event = parse(line);
       watchdog.observe(event, performance.now());
       hasEnded ||= event.type === "run-end";
@@ -87,7 +94,7 @@ async function follow(
     if (refused && !hasEnded) return { kind: "refused" };
     if (signal.aborted) return { kind: "interrupted" };
     if (exit !== undefined) return exit;
-    if (lines.length > 0) continue;
+    if (items.some(({ from }) => from === "events")) continue;
     const what = watchdog.overdue(performance.now());
     if (what !== undefined) {
       if (what !== "executors") await driver.dumpStacks();
@@ -117,7 +124,7 @@ class DriverProcess {
   private readonly exited: Promise<void>;
   private readonly drained: Promise<void>;
 
-  constructor({ command, args, env }: Submission, cwd: string, listener: DriverListener) {
+  constructor({ command, args, env }: Submission, cwd: string, feed: Feed) {
     const child = spawn(command, args, {
       cwd,
       env,
@@ -128,7 +135,7 @@ class DriverProcess {
     for (const stream of ["stdout", "stderr"] as const) {
       createInterface({ input: child[stream], crlfDelay: Infinity }).on("line", (line) => {
         this.refused ||= MASTER_REFUSED.test(line);
-        listener.output(line, stream);
+        feed.printed(line, stream);
       });
     }
     this.drained = new Promise((resolve) => child.once("close", () => resolve()));
@@ -138,7 +145,7 @@ class DriverProcess {
         resolve();
       };
       child.once("exit", end).once("error", (error) => {
-        listener.output(`Cannot start ${command}: ${error.message}`, "stderr");
+        feed.printed(`Cannot start ${command}: ${error.message}`, "stderr");
         end(127, null);
       });
     });

@@ -17,6 +17,7 @@ export type Overdue = "test" | "set-up" | "executors" | "exit";
 export class Watchdog {
   private stretch: { kind: Exclude<Overdue, "executors">; since: number };
   private inTest = false;
+  private atPrompt = false;
   private hasExecutor = true;
   private waitingSince?: number;
 
@@ -41,6 +42,11 @@ export class Watchdog {
           since: now,
         };
         break;
+      case "debugger":
+        this.atPrompt = event.active;
+        this.stretch.since = now;
+        break;
+      case "restart":
       case "run-end":
         this.stretch = { kind: "exit", since: now };
         break;
@@ -63,6 +69,7 @@ export class Watchdog {
 
   overdue(now: number): Overdue | undefined {
     const { timeout, startupTimeout, exitTimeout } = this.limits;
+    if (this.atPrompt) return undefined;
     if (this.waitingSince !== undefined && this.stretch.kind !== "exit") {
       return now - this.waitingSince > startupTimeout * 1000 ? "executors" : undefined;
     }

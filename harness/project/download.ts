@@ -5,7 +5,7 @@ import type { Response } from "undici";
 
 import { environmentError, errnoOf, messageOf } from "../protocol/errors.js";
 import { maskUrls } from "../protocol/secrets.js";
-import { throwIfInterrupted, type Setup } from "./tools.js";
+import { refuseIfOffline, throwIfInterrupted, type Setup } from "./tools.js";
 
 export interface Artifact {
   title: string;
@@ -27,6 +27,7 @@ export async function download(
   sources: Source[],
   file: string,
 ): Promise<void> {
+  refuseIfOffline(setup, artifact.title);
   const failures: string[] = [];
   for (const source of sources) {
     let url: string | undefined;

@@ -49,3 +49,18 @@ async function reportedVersion(setup: Setup, executable: string): Promise<string
     `${executable} is not a working Java. ${ADVICE}\n${lastLines(output, 3)}`,
   );
 }
+
+/** Hadoop before 3.4.3 asks for a part of the security manager that Java 24 removed. */
+export function checkJavaSuits(java: Java, spark: { version: string; jars: string[] }): void {
+  const hadoop = spark.jars
+    .map((jar) => /^hadoop-(?:client-api|common)-(\d+\.\d+\.\d+)/.exec(path.basename(jar))?.[1])
+    .find(Boolean);
+  const isOld = hadoop !== undefined && hadoop.localeCompare("3.4.3", "en", { numeric: true }) < 0;
+  if (!isOld || parseInt(java.version, 10) < 24) return;
+  throw environmentError(
+    "JAVA_UNSUPPORTED",
+    `${java.executable} is Java ${java.version}, which is too new for Spark ${spark.version} and ` +
+      `its Hadoop ${hadoop}. Install Java 17${spark.version.startsWith("3.") ? "" : " or 21"}, and ` +
+      "point JAVA_HOME at it.",
+  );
+}

@@ -3,7 +3,7 @@ import path from "node:path";
 
 import { execa } from "execa";
 
-import { interruptedError } from "../protocol/errors.js";
+import { environmentError, interruptedError } from "../protocol/errors.js";
 
 /** What every step of set-up is given. */
 export interface Setup {
@@ -46,6 +46,15 @@ export async function runTool(
 
 export function throwIfInterrupted(signal: AbortSignal): void {
   if (signal.aborted) throw interruptedError();
+}
+
+export function refuseIfOffline(setup: Setup, wanted: string): void {
+  if (!setup.offline) return;
+  throw environmentError(
+    "OFFLINE",
+    `${wanted} is not in the cache, and --offline forbids a download. Run "harness prefetch" ` +
+      "where there is a network, and bring its cache along.",
+  );
 }
 
 /** In the C locale, which containers default to, Java 17 cannot open a path that is not ASCII. */

@@ -34,14 +34,28 @@ export const locationSchema = z.object({
 
 export const testStatusSchema = z.enum(["passed", "failed", "error", "skipped"]);
 
+const attemptSchema = z.object({
+  status: testStatusSchema,
+  durationMs: count,
+  message: z.string().optional(),
+  location: locationSchema.optional(),
+  trace: z.string().optional(),
+  log: z.string().optional(),
+});
+
 const testSchema = z.object({
   id: z.string(),
+  module: z.string().optional().describe("Its module, in a build that has several"),
   status: testStatusSchema,
   durationMs: count,
   message: z.string().optional().describe("Present unless the test passed; root cause first"),
   location: locationSchema.optional().describe("The project's own line nearest to the failure"),
   trace: z.string().optional(),
   master: z.string().optional().describe("The master of the Spark context that was really used"),
+  details: z.unknown().optional().describe("The facts of a failed equality assertion"),
+  flaky: z.boolean().optional().describe("It passed only on a retry"),
+  attempts: z.array(attemptSchema).optional().describe("Its earlier, failed attempts"),
+  log: z.string().optional().describe("The file with what was printed during this test"),
   checkpoints: z.array(checkpointSchema),
   jobs: z.array(jobSchema),
 });
@@ -51,6 +65,8 @@ const summarySchema = z.object({
   failed: count,
   errors: count,
   skipped: count,
+  flaky: count.optional().describe("Those of the passed that needed a retry"),
+  unaffected: count.optional().describe("Earlier passes that a quick run did not repeat"),
   hits: count,
   misses: count,
   bypasses: count,
@@ -64,7 +80,16 @@ export const runRecordSchema = z
     status: z.enum(["passed", "failed", "error", "interrupted"]),
     exitCode: z.number().int(),
     durationMs: count,
-    spark: z.object({ version: z.string(), master: z.string() }).optional(),
+    spark: z
+      .object({
+        version: z.string(),
+        master: z.string(),
+        timeZone: z.string().optional().describe("Of the run's first Spark context"),
+        locale: z.string().optional(),
+        ansi: z.boolean().optional(),
+      })
+      .optional(),
+    shard: z.object({ index: count, count }).optional(),
     error: z
       .object({ code: z.string(), message: z.string(), location: locationSchema.optional() })
       .optional()
@@ -85,3 +110,7 @@ export type TestStatus = z.infer<typeof testStatusSchema>;
 export type TestResult = z.infer<typeof testSchema>;
 export type Summary = z.infer<typeof summarySchema>;
 export type RunRecord = z.infer<typeof runRecordSchema>;
+
+export function isFailure({ status }: { status: TestStatus }): boolean {
+  return status === "failed" || status === "error";
+}

@@ -48,6 +48,12 @@ function testCase(test: TestResult): string[] {
     const body = text(test.trace ?? message);
     lines.push(`      <${element}${attributes({ message })}>${body}</${element}>`);
   }
+  // As Surefire writes reruns, which CI servers understand.
+  for (const { status, message = "", trace } of test.attempts ?? []) {
+    const element = `${test.flaky ? "flaky" : "rerun"}${status === "error" ? "Error" : "Failure"}`;
+    const stack = `<stackTrace>${text(trace ?? message)}</stackTrace>`;
+    lines.push(`      <${element}${attributes({ message })}>${stack}</${element}>`);
+  }
   const notes = test.checkpoints.map((c) => `checkpoint ${c.name}: ${c.outcome} (${c.reason})`);
   if (notes.length > 0) lines.push(`      <system-out>${text(notes.join("\n"))}</system-out>`);
   return [...lines, "    </testcase>"];

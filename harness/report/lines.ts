@@ -6,7 +6,7 @@ import type { Mask } from "../protocol/secrets.js";
 import type { Colors } from "./screen.js";
 import { counted, duration, indented, oneLine, printable, size } from "./text.js";
 
-const MAX_MESSAGE_LINES = 30;
+const MAX_MESSAGE_LINES = 100;
 const MAX_LINE_LENGTH = 500;
 const EXCERPT_CONTEXT = 2;
 
@@ -72,9 +72,11 @@ function clipped(line: string): string {
 export function summaryText(record: RunRecord, summary: Summary, c: Colors): string {
   const verdicts = [
     summary.passed > 0 && c.green(`${summary.passed} passed`),
+    summary.flaky && c.yellow(`${summary.flaky} of them flaky`),
     summary.failed > 0 && c.red(`${summary.failed} failed`),
     summary.errors > 0 && c.red(counted(summary.errors, "error")),
     summary.skipped > 0 && c.yellow(`${summary.skipped} skipped`),
+    summary.unaffected && `${summary.unaffected} unaffected`,
   ].filter(Boolean);
   const checkpoints = [
     counted(summary.hits, "hit"),
@@ -83,10 +85,12 @@ export function summaryText(record: RunRecord, summary: Summary, c: Colors): str
   ];
   const gains = `${duration(summary.savedMs)} saved, ${size(summary.bytesStored)} stored`;
   const result = (record.status === "passed" ? c.green : c.red)(record.status);
+  const isIdle = summary.unaffected && record.tests.every(({ status }) => status === "skipped");
+  const spark = record.spark ? ` on Spark ${record.spark.version}` : "";
   const rows = [
-    ["Tests", verdicts.join(", ")],
+    ["Tests", `${isIdle ? "nothing affected: " : ""}${verdicts.join(", ")}`],
     ["Checkpoints", `${checkpoints.join(", ")}; ${gains}`],
-    ["Result", `${result} in ${duration(record.durationMs)} on Spark ${record.spark?.version}`],
+    ["Result", `${result} in ${duration(record.durationMs)}${spark}`],
   ];
   return rows.flatMap(([label = "", text]) => (text ? [labelled(label, text, c)] : [])).join("\n");
 }
@@ -96,5 +100,9 @@ export function labelled(label: string, text: string, c: Colors): string {
 }
 
 export function failureBlock(test: TestResult, body: string, c: Colors): string {
-  return `${c.bold(c.red(`✗ ${oneLine(test.id)}`))}\n${indented(body, 4)}\n`;
+  const name = oneLine(test.module ? `${test.id} (in ${test.module})` : test.id);
+  const title = test.flaky
+    ? c.yellow(`! ${name} is flaky: it passed on a retry`)
+    : c.red(`✗ ${name}`);
+  return `${c.bold(title)}\n${indented(body, 4)}\n`;
 }

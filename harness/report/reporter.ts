@@ -4,16 +4,23 @@ import type { Checkpoint, RunRecord, TestResult } from "../protocol/record.js";
 export type RunEvent =
   | { type: "begin"; project: string; master: string; embedded: boolean }
   | { type: "set-up"; activity: string; bytes?: { done: number; total: number } }
-  | { type: "driver-start"; sparkVersion?: string }
+  | { type: "driver-start"; sparkVersion?: string; module?: string; debugPort?: number }
+  | { type: "restart"; id: string; reason: string }
+  | { type: "retry"; count: number; round: number; rounds: number }
   | { type: "selected"; count: number }
   | { type: "test-start"; id: string }
   | { type: "tasks"; stage: number; done: number; total: number }
   | { type: "test-end"; test: TestResult }
   /** Only those that belong to no test. */
   | { type: "checkpoints"; checkpoints: Checkpoint[] }
-  /** What a submitted job prints. */
+  /** What a submitted job prints, and what a test framework has to show. */
   | { type: "output"; line: string }
   | { type: "warning"; message: string }
   | { type: "end"; record: RunRecord };
 
 export type Reporter = (event: RunEvent) => void;
+
+/** Feeds each event to all of them, in order. */
+export function allOf(...reporters: Reporter[]): Reporter {
+  return (event) => reporters.forEach((reporter) => reporter(event));
+}

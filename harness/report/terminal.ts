@@ -1,6 +1,6 @@
 import path from "node:path";
 
-import type { RunRecord } from "../protocol/record.js";
+import { isFailure, type RunRecord } from "../protocol/record.js";
 import type { Mask } from "../protocol/secrets.js";
 import {
   checkpointLine,
@@ -12,7 +12,7 @@ import {
 } from "./lines.js";
 import type { Reporter, RunEvent } from "./reporter.js";
 import { colorsFor, Screen, type Output } from "./screen.js";
-import { duration, oneLine, printable, size } from "./text.js";
+import { counted, duration, oneLine, printable, size } from "./text.js";
 
 export interface TerminalOptions {
   out: Output;
@@ -34,6 +34,7 @@ class Terminal {
   private project = "";
   private selected = 0;
   private finished = 0;
+  private module?: string;
   private tasks = "";
   private lastSetUp = "";
 
@@ -53,7 +54,21 @@ class Terminal {
         return;
       case "set-up":
         return this.setUp(event.activity, event.bytes);
+      case "restart":
+        return screen.print(
+          c.dim(`  New driver for ${oneLine(event.id)}: ${oneLine(event.reason)}`),
+        );
+      case "retry":
+        return screen.print(
+          `  Retry ${event.round} of ${event.rounds}: ${counted(event.count, "failure")}`,
+        );
       case "driver-start":
+        if (event.module && event.module !== this.module) {
+          screen.print(c.bold(`Module ${oneLine(event.module)}`));
+        }
+        this.module = event.module;
+        if (event.debugPort)
+          screen.print(`  Waiting for a debugger on 127.0.0.1:${event.debugPort}`);
         return this.working(
           event.sparkVersion ? `Starting Spark ${event.sparkVersion}` : "Starting",
         );
@@ -120,8 +135,10 @@ class Terminal {
     screen.hideStatus();
     screen.print();
     for (const test of record.tests) {
-      if (test.status === "passed" || test.status === "skipped") continue;
-      screen.print(failureBlock(test, failureText(test, source, c), c));
+      if (!isFailure(test) && !test.flaky) continue;
+      const failure = test.flaky ? (test.attempts?.at(-1) ?? test) : test;
+      const log = failure.log ? `\n${c.dim(`log: ${shortPath(failure.log)}`)}` : "";
+      screen.print(failureBlock(test, failureText(failure, source, c) + log, c));
     }
     if (record.error) {
       const colors = colorsFor(this.options.err, this.options.env);
@@ -131,7 +148,11 @@ class Terminal {
     }
     if (record.log === undefined || record.summary === undefined) return;
     screen.print(summaryText(record, record.summary, c));
-    const relative = path.relative(process.cwd(), record.log);
-    screen.print(labelled("Log", oneLine(relative.startsWith("..") ? record.log : relative), c));
+    screen.print(labelled("Log", shortPath(record.log), c));
   }
+}
+
+function shortPath(file: string): string {
+  const relative = path.relative(process.cwd(), file);
+  return oneLine(relative.startsWith("..") ? file : relative);
 }

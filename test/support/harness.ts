@@ -43,6 +43,7 @@ export function startHarness(args: string[], options: RunOptions = {}) {
       ...process.env,
       HARNESS_PYTHON: testPython(),
       FORCE_COLOR: undefined,
+      GITHUB_ACTIONS: undefined,
       // These drivers are too short-lived for the optimising JIT to pay.
       SPARK_SUBMIT_OPTS: "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC",
       ...options.env,

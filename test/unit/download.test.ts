@@ -60,7 +60,7 @@ function setup(env: Record<string, string>, signal = new AbortController().signa
   const own = { HARNESS_CACHE_DIR: cache, HARNESS_APACHE_MIRROR: `${base}/apache/`, ...env };
   const seen: number[] = [];
   const progress = (_: string, bytes?: { done: number }) => void (bytes && seen.push(bytes.done));
-  return { env: own, signal, progress, seen };
+  return { env: own, signal, progress, warn() {}, seen };
 }
 
 const direct = (signal?: AbortSignal) => setup({ HARNESS_SPARK_URL: `${base}/spark.tgz` }, signal);

@@ -1,5 +1,6 @@
 import { expect, test } from "@jest/globals";
 
+import { Outcome, Results } from "../../harness/features/run/results.js";
 import { Tally } from "../../harness/features/run/tally.js";
 import { parseEvent, type DriverEvent } from "../../harness/protocol/events.js";
 
@@ -8,6 +9,14 @@ function tallied(events: DriverEvent[], url = "local[*]", keepMaster = false) {
   const tally = new Tally({ master, keepMaster, locate: () => undefined });
   for (const event of events) tally.observe(event);
   return tally;
+}
+
+function resultsOf(events: DriverEvent[]) {
+  const outcome = new Outcome(tallied(events));
+  outcome.tests = outcome.first.tests;
+  const results = new Results();
+  results.outcomes.push(outcome);
+  return results;
 }
 
 function passing(id: string, ...during: DriverEvent[]): DriverEvent[] {
@@ -50,18 +59,20 @@ test.each([
 });
 
 test("a selected test that never ends is unaccounted for", () => {
-  const tally = tallied([{ type: "selected", ids: ["a", "b"] }, ...passing("a")]);
-  expect(tally.incompleteness()?.message).toMatch(/^1 of the selected tests never ran.* b\./);
+  const results = resultsOf([{ type: "selected", ids: ["a", "b"] }, ...passing("a")]);
+  expect(results.objection()?.message).toMatch(/^1 of the selected tests never ran.* b\./);
 });
 
 test("a violation after the last test fails the run", () => {
-  const tally = tallied([...passing("a"), checkpoint("c", { violation: "c was bypassed" })]);
-  expect(tally.incompleteness()).toMatchObject({ exitCode: 1, message: "c was bypassed" });
+  const results = resultsOf([...passing("a"), checkpoint("c", { violation: "c was bypassed" })]);
+  expect(results.objection()).toMatchObject({ exitCode: 1, message: "c was bypassed" });
 });
 
 test("the summary counts bytes only where they were stored, and time only where it was saved", () => {
   const hit = (savedMs: number) => checkpoint("h", { outcome: "hit", bytes: 100, savedMs });
-  const summary = tallied(passing("a", checkpoint("m", { bytes: 7 }), hit(50), hit(-9))).summary();
+  const summary = resultsOf(
+    passing("a", checkpoint("m", { bytes: 7 }), hit(50), hit(-9)),
+  ).summary();
   expect(summary).toMatchObject({ hits: 2, misses: 1, bytesStored: 7, savedMs: 50 });
 });
 

@@ -7,6 +7,7 @@ import {
   interruptedError,
 } from "../../protocol/errors.js";
 import type { DriverEvent, EventOf } from "../../protocol/events.js";
+import { isFailure } from "../../protocol/record.js";
 import type { Mask } from "../../protocol/secrets.js";
 import { Clues, clusterError, describeEnding, frameworkError } from "./endings.js";
 import type { Tally } from "./tally.js";
@@ -19,17 +20,22 @@ export interface AttemptSink extends DriverListener {
 
 interface Seen {
   start?: true;
+  failure?: true;
   suite?: string;
   testAt: number;
   end?: EventOf<"run-end">;
+  restart?: EventOf<"restart">;
 }
+
+export type Ending =
+  { kind: "done"; objection?: HarnessError } | { kind: "again"; restart?: EventOf<"restart"> };
 
 /** Runs one driver and judges its ending: done, worth another driver, or an error. */
 export async function attempt(
   spec: DriverSpec,
   sink: AttemptSink,
-  signal: AbortSignal,
-): Promise<"done" | "again"> {
+  { interrupt, stop }: { interrupt: AbortSignal; stop: AbortSignal },
+): Promise<Ending> {
   const { tally } = sink;
   const isJob = spec.plan.kind === "job";
   const clues = new Clues();
@@ -44,10 +50,12 @@ export async function attempt(
       sink.output(line, stream);
     },
   };
-  const exit = await runDriver(spec, listener, signal);
+  const exit = await runDriver(spec, listener, AbortSignal.any([interrupt, stop]));
+  if (exit.kind === "interrupted" && !interrupt.aborted) return { kind: "done" };
   const isClean = exit.kind === "exited" && exit.code === 0;
   const fault = exit.kind === "interrupted" ? interruptedError() : clusterError(exit, spec, clues);
   const message = fault?.message ?? describeEnding(exit, spec, clues);
+  if (seen.restart && !fault) return { kind: "again", restart: seen.restart };
 
   const { running } = tally;
   const culprit = running ?? (fault || seen.end ? undefined : seen.suite);
@@ -60,14 +68,17 @@ export async function attempt(
   if (fault) throw fault;
 
   if (seen.end) {
-    const error = frameworkError(seen.end, tally.anyFailed(), clues);
-    if (error) throw error;
+    const objection = frameworkError(seen.end, { anyFailed: seen.failure === true, isJob }, clues);
+    if (objection && objection.exitCode !== ExitCode.failed) throw objection;
     // A job's other threads may still fail it after its main function has returned.
-    if (!isJob || isClean || tally.anyFailed()) return "done";
+    if (!isJob || isClean || tally.anyFailed()) return { kind: "done", objection };
   } else if (culprit !== undefined && !spec.plan.done.includes(culprit)) {
     // pytest selects all its tests before it runs any, so then it is known whether some are left.
-    const isLast = "python" in spec.program.entry && running && tally.unaccounted().length === 0;
-    return isJob || isLast ? "done" : "again";
+    const isLast =
+      "python" in spec.program.entry &&
+      running &&
+      [...tally.selected].every((id) => tally.ended.has(id));
+    return { kind: isJob || isLast ? "done" : "again" };
   }
   if (seen.start) throw new HarnessError("DRIVER_DIED", message, ExitCode.failed);
   throw environmentError(
@@ -79,6 +90,8 @@ export async function attempt(
 function remember(event: DriverEvent, seen: Seen): void {
   if (event.type === "run-start") seen.start = true;
   else if (event.type === "run-end") seen.end = event;
+  else if (event.type === "restart") seen.restart = event;
+  else if (event.type === "test-end" && isFailure(event)) seen.failure = true;
   else if (event.type === "suite") seen.suite = event.id;
   else if (event.type === "test-start") seen.testAt = performance.now();
 }

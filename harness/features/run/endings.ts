@@ -1,3 +1,4 @@
+import { heapOf, javaOptions } from "../../driver/java-options.js";
 import type { DriverExit } from "../../driver/launch.js";
 import type { DriverSpec } from "../../driver/submission.js";
 import { environmentError, ExitCode, HarnessError, usageError } from "../../protocol/errors.js";
@@ -43,7 +44,9 @@ export function describeEnding(exit: DriverExit, spec: DriverSpec, clues: Clues)
     exit.signal === "SIGKILL" ||
     OUT_OF_MEMORY_CODES.includes(exit.code ?? 0)
   ) {
-    const limit = { ...spec.site, ...spec.settings.conf }["spark.driver.memory"] ?? "1g";
+    const usual = spec.program.spark?.home ? "1g" : "the JVM's default";
+    const asked = heapOf(javaOptions(spec.settings, spec.program.javaOptions ?? [], ""));
+    const limit = asked ?? spec.site["spark.driver.memory"] ?? usual;
     return `The driver ${how}, probably out of memory. Its heap is ${limit}; set it with --conf spark.driver.memory=SIZE.`;
   }
   return `The driver ${how} before it had finished. Look for a call to System.exit or os._exit, or for a crash in the log.`;
@@ -78,12 +81,16 @@ export function clusterError(
 /** What the test framework itself holds against the run, beyond the verdicts of its tests. */
 export function frameworkError(
   end: EventOf<"run-end">,
-  anyFailed: boolean,
+  { anyFailed, isJob }: { anyFailed: boolean; isJob: boolean },
   clues: Clues,
 ): HarnessError | undefined {
-  if (end.misuse) return usageError("NO_SUCH_MAIN", end.misuse);
+  if (end.misuse) return usageError(isJob ? "NO_SUCH_MAIN" : "BAD_FRAMEWORK_ARGUMENT", end.misuse);
+  if (end.broken) return environmentError("FRAMEWORK_BROKEN", end.broken);
+  if (end.objection) return new HarnessError("FRAMEWORK_FAILED", end.objection, ExitCode.failed);
   const code = end.frameworkExit ?? 0;
-  if (code === 0 || code === PYTEST.noTests || anyFailed) return undefined;
+  if (code === 0 || code === PYTEST.noTests) return undefined;
+  // A file that does not load makes pytest call a test that was named in it a usage error.
+  if (anyFailed && [PYTEST.failed, PYTEST.usage].includes(code)) return undefined;
   if (code === PYTEST.usage) {
     return usageError("PYTEST_USAGE", `pytest could not start. Fix what it names:${clues}`);
   }

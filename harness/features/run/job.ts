@@ -1,12 +1,14 @@
 import { existsSync, realpathSync } from "node:fs";
 import path from "node:path";
 
+import type { Program } from "../../driver/submission.js";
 import { ownFiles } from "../../project/layout.js";
 import { usageError } from "../../protocol/errors.js";
 import type { RunRecord } from "../../protocol/record.js";
 import { jvmJobProgram } from "./jvm-programs.js";
 import { pythonProgram } from "./python-program.js";
 import { Run, type RunOptions } from "./run.js";
+import { runBatches } from "./schedule.js";
 
 export interface JobRequest {
   /** A Python script, or the full name of a class with a main method. */
@@ -34,7 +36,7 @@ async function submitScript(run: Run, { target, args }: JobRequest): Promise<voi
   await run.prepare();
   const needs = { files: ownFiles(project), pytest: false };
   const program = await pythonProgram(run.setup, run.settings, needs);
-  await run.drive(program, { kind: "job", targets: [realpathSync(script)], args, filters: [] });
+  await runJob(run, program, realpathSync(script), args);
 }
 
 async function submitClass(run: Run, { target, args }: JobRequest): Promise<void> {
@@ -46,7 +48,13 @@ async function submitClass(run: Run, { target, args }: JobRequest): Promise<void
   }
   await run.prepare();
   const program = await jvmJobProgram(run.setup, run.settings, target);
-  await run.drive(program, { kind: "job", targets: [target], args, filters: [] });
+  await runJob(run, program, target, args);
+}
+
+function runJob(run: Run, program: Program, target: string, args: string[]): Promise<void> {
+  return runBatches(run, [
+    { program, work: { kind: "job", targets: [target], args, filters: [] } },
+  ]);
 }
 
 /** A driver reports a job as one test. The record has its parts at the top instead. */

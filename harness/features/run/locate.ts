@@ -2,22 +2,24 @@ import { existsSync } from "node:fs";
 import path from "node:path";
 
 import { isWithin } from "../../project/files.js";
-import { jvmSources } from "../../project/layout.js";
+import { ownFiles } from "../../project/layout.js";
 import type { EventOf } from "../../protocol/events.js";
 import type { Location } from "../../protocol/record.js";
 
 type Failure = Pick<EventOf<"test-end">, "site" | "frames" | "trace">;
 
 const JVM_FRAME = /^\s+at (?:\S+\/)?([^\s(]+)\.[^\s.(]+\(([^():]+):(\d+)\)/gm;
-const LIBRARY_CLASS = /^(java|jdk|scala|org\.scalatest|org\.scalactic|org\.apache|sparkdtc)\./;
+const LIBRARY_CLASS =
+  /^(java|jdk|scala|org\.scalatest|org\.scalactic|org\.scalacheck|org\.specs2|org\.junit|munit|utest|org\.apache|sparkdtc)\./;
 /** Where a cluster's executor unpacked the project's Python code. */
 const SHIPPED_FOLDER = /^.*\/code-\w+\//;
 
 /** The project's own line nearest to the root cause of a failure. */
-export function locate(failure: Failure, project: string): Location | undefined {
+export function locate(failure: Failure, project: string, module: string): Location | undefined {
   if (failure.frames) return pythonLocation(failure.frames, project);
   if (failure.trace === undefined) return undefined;
-  const sources = [...jvmSources(project, "test"), ...jvmSources(project, "main")];
+  // Modules may have files of the same name and package, so the failing module's come first.
+  const sources = [...new Set([module, project])].flatMap(sourcesUnder);
   const rootCauseFirst = failure.trace
     .split(/^Caused by: /m)
     .reverse()
@@ -35,6 +37,15 @@ export function locate(failure: Failure, project: string): Location | undefined 
     if (file && frame.line > 0) return { file: path.relative(project, file), line: frame.line };
   }
   return undefined;
+}
+
+const sourcesByFolder = new Map<string, string[]>();
+
+function sourcesUnder(folder: string): string[] {
+  const sources =
+    sourcesByFolder.get(folder) ?? ownFiles(folder).filter((file) => /\.(scala|java)$/.test(file));
+  sourcesByFolder.set(folder, sources);
+  return sources;
 }
 
 function pythonLocation(frames: string[], project: string): Location | undefined {

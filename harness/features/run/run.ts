@@ -1,23 +1,19 @@
-import { siteConf } from "../../driver/conf.js";
 import { RunLog } from "../../driver/log.js";
-import { chooseMaster, isEmbedded, probeMaster, type Master } from "../../driver/master.js";
-import type { DriverSpec, Program } from "../../driver/submission.js";
+import { chooseMaster, probeMaster, type Master } from "../../driver/master.js";
 import type { Settings } from "../../project/settings.js";
-import { throwIfInterrupted, type Setup } from "../../project/tools.js";
+import type { Setup } from "../../project/tools.js";
 import {
   ExitCode,
   type HarnessError,
   interruptedError,
   toHarnessError,
 } from "../../protocol/errors.js";
-import type { DriverEvent } from "../../protocol/events.js";
+import type { EventOf } from "../../protocol/events.js";
 import type { RunRecord } from "../../protocol/record.js";
 import { maskDeep, secretMask, type Mask } from "../../protocol/secrets.js";
 import type { Reporter, RunEvent } from "../../report/reporter.js";
-import { attempt, type AttemptSink } from "./attempt.js";
-import { locate } from "./locate.js";
+import { Results } from "./results.js";
 import { StoreCare } from "./store-care.js";
-import { Tally } from "./tally.js";
 
 export interface RunOptions {
   settings: Settings;
@@ -26,32 +22,30 @@ export interface RunOptions {
   reporter: Reporter;
 }
 
-export type Work = Omit<DriverSpec["plan"], "done">;
+const STATUSES = { 0: "passed", 1: "failed", 2: "error", 3: "error", 130: "interrupted" } as const;
 
-/** One invocation: set-up, as many drivers as it takes, and the record. Tests and jobs share it. */
+/** One invocation: what its drivers share, and its record. Tests and jobs both use it. */
 export class Run {
   readonly setup: Setup;
   readonly settings: Settings;
-  readonly tally: Tally;
-  private readonly master: Master;
+  readonly master: Master;
+  readonly results = new Results();
+  readonly store: StoreCare;
+  driverHost = "127.0.0.1";
+  mask: Mask = (text) => text;
+  /** The framework was asked to list tests, not to run them. */
+  wasListing = false;
   private readonly warnings = new Set<string>();
-  private readonly store: StoreCare;
-  private mask: Mask;
-  private driverHost = "127.0.0.1";
-  private sparkVersion?: string;
-  private log?: RunLog;
+  private readonly withSecrets: Record<string, string | undefined>[] = [];
+  private spark: RunRecord["spark"];
+  private log?: Promise<RunLog>;
 
   constructor(private readonly options: RunOptions) {
     const { settings, env, signal } = options;
     this.settings = settings;
     this.master = chooseMaster(settings);
-    this.mask = secretMask(env, settings.conf);
     this.store = new StoreCare(settings, (message) => this.warn(message));
-    this.tally = new Tally({
-      master: this.master,
-      keepMaster: settings.keepMaster,
-      locate: (failure) => locate(failure, settings.project),
-    });
+    this.hide(env, settings.conf, properties([...settings.javaOptions, ...settings.buildArgs]));
     this.setup = {
       env,
       signal,
@@ -67,22 +61,19 @@ export class Run {
     shape: (record: RunRecord) => RunRecord = (record) => record,
   ): Promise<RunRecord> {
     const { project, conf } = this.settings;
-    this.report({
-      type: "begin",
-      project,
-      master: this.master.url,
-      embedded: this.master.embedded,
-    });
+    const { url, embedded } = this.master;
+    this.report({ type: "begin", project, master: url, embedded });
     for (const key of Object.keys(conf).filter((name) => !name.startsWith("spark."))) {
       this.warn(`Spark ignores "${key}": a setting's name must start with "spark.".`);
     }
     let error = await work().then(() => undefined, toHarnessError);
     if (this.setup.signal.aborted) error = interruptedError();
-    await this.store.explain(this.tally.checkpoints);
+    await this.store.explain(this.results.checkpoints);
     if (!this.setup.signal.aborted) await this.store.trim();
-    this.log?.close();
+    const log = await this.log?.catch(() => undefined);
+    log?.close();
 
-    const record = maskDeep(shape(this.record(error)), this.mask);
+    const record = maskDeep(shape(this.record(error, log?.file)), this.mask);
     this.report({ type: "checkpoints", checkpoints: record.checkpoints });
     this.report({ type: "end", record });
     return record;
@@ -93,30 +84,26 @@ export class Run {
     this.driverHost = await probeMaster(this.master);
   }
 
-  /** A test or suite that takes its driver down is an error, and a new driver runs the rest. */
-  async drive(program: Program, work: Work): Promise<void> {
-    const site = await siteConf(program.spark, this.setup.env);
-    this.mask = secretMask(this.setup.env, this.settings.conf, site, program.env ?? {});
-    this.sparkVersion ??= program.spark?.version;
-    const { settings, master, tally, mask, driverHost } = this;
-    const { env, signal } = this.setup;
-    const log = (this.log ??= await RunLog.open(settings.project, mask));
-    const isJob = work.kind === "job";
-    const common = { settings, master, env, site, driverHost, program };
-    const sink: AttemptSink = {
-      tally,
-      event: (event) => this.observe(event, isJob),
-      output: (line, stream) => {
-        log.write(line);
-        if (isJob && stream === "stdout") this.report({ type: "output", line });
-      },
-      mask,
-    };
-    for (let outcome = "again"; outcome === "again";) {
-      throwIfInterrupted(signal);
-      this.report({ type: "driver-start", sparkVersion: program.spark?.version });
-      outcome = await attempt({ ...common, plan: { ...work, done: tally.done() } }, sink, signal);
-    }
+  /** From now on, masks the secrets among these settings or variables too. */
+  hide(...sources: (Record<string, string | undefined> | undefined)[]): void {
+    this.withSecrets.push(...sources.filter((source) => source !== undefined));
+    this.mask = secretMask(...this.withSecrets);
+  }
+
+  openLog(): Promise<RunLog> {
+    return (this.log ??= RunLog.open(this.settings.project, (text) => this.mask(text)));
+  }
+
+  starting(sparkVersion: string | undefined, module: string | undefined): void {
+    if (sparkVersion) this.spark ??= { version: sparkVersion, master: this.master.url };
+    this.report({ type: "driver-start", sparkVersion, module, debugPort: this.settings.debugPort });
+  }
+
+  noteContext({ timeZone, locale, ansi }: EventOf<"context">): void {
+    if (this.spark === undefined) return;
+    this.spark.timeZone ??= timeZone;
+    this.spark.locale ??= locale;
+    this.spark.ansi ??= ansi;
   }
 
   warn(message: string): void {
@@ -125,61 +112,33 @@ export class Run {
     this.report({ type: "warning", message });
   }
 
-  private async observe(event: DriverEvent, isJob: boolean): Promise<void> {
-    if (event.type === "test-start" || event.type === "test-end") {
-      const detail =
-        event.type === "test-end" ? [event.status, event.message, event.trace] : ["started"];
-      this.log?.write(`[harness] ${event.id}: ${detail.filter(Boolean).join("\n")}`);
-    }
-    const test = this.tally.observe(event);
-    if (test) {
-      await this.store.explain(test.checkpoints);
-      if (!isJob) this.report({ type: "test-end", test });
-    } else if (event.type === "test-start") this.report(event);
-    else if (event.type === "selected") this.report({ type: "selected", count: event.ids.length });
-    else if (event.type === "progress") this.report({ ...event, type: "tasks" });
-    else if (event.type === "output") this.report({ type: "output", line: event.text });
-    else if (event.type === "warning") this.warn(event.message);
-    else if (event.type === "master-overridden") {
-      const who = event.site ?? "The code";
-      this.warn(
-        `${who} asks for ${event.wanted} and gets ${this.master.url}; --keep-master prevents that.`,
-      );
-    } else if (event.type === "context" && !this.master.embedded && isEmbedded(event.master)) {
-      this.warn(`A Spark context is on ${event.master}: what passes there is not a cluster pass.`);
-    }
-  }
-
-  private record(thrown: HarnessError | undefined): RunRecord {
-    const { tally } = this;
-    const error = thrown ?? tally.incompleteness();
-    const exitCode = error?.exitCode ?? (tally.anyFailed() ? ExitCode.failed : ExitCode.passed);
-    const statuses = {
-      0: "passed",
-      1: "failed",
-      2: "error",
-      3: "error",
-      130: "interrupted",
-    } as const;
-    return {
-      schemaVersion: 1,
-      status: statuses[exitCode],
-      exitCode,
-      durationMs: Math.round(performance.now()),
-      spark: this.sparkVersion
-        ? { version: this.sparkVersion, master: this.master.url }
-        : undefined,
-      error: error && { code: error.code, message: error.message },
-      tests: tally.tests,
-      checkpoints: tally.checkpoints,
-      jobs: tally.jobs,
-      warnings: [...this.warnings],
-      summary: tally.summary(),
-      log: this.log?.file,
-    };
-  }
-
-  private report(event: RunEvent): void {
+  report(event: RunEvent): void {
     this.options.reporter(maskDeep(event, this.mask));
   }
+
+  private record(thrown: HarnessError | undefined, log: string | undefined): RunRecord {
+    const { results } = this;
+    const error = thrown ?? (this.wasListing ? undefined : results.objection());
+    const exitCode = error?.exitCode ?? (results.anyFailed() ? ExitCode.failed : ExitCode.passed);
+    return {
+      schemaVersion: 1,
+      status: STATUSES[exitCode],
+      exitCode,
+      durationMs: Math.round(performance.now()),
+      spark: this.spark,
+      error: error && { code: error.code, message: error.message },
+      tests: results.tests,
+      checkpoints: results.checkpoints,
+      jobs: results.jobs,
+      warnings: [...this.warnings],
+      summary: results.summary(),
+      log,
+    };
+  }
+}
+
+/** The `-Dname=value` among some arguments. */
+function properties(args: string[]): Record<string, string> {
+  const pairs = args.map((arg) => /^-D([^=]+)=(.*)$/s.exec(arg)).filter((pair) => pair !== null);
+  return Object.fromEntries(pairs.map(([, name = "", value = ""]) => [name, value]));
 }

@@ -1,23 +1,31 @@
 import { isEmbedded, type Master } from "../../driver/master.js";
-import { ExitCode, HarnessError } from "../../protocol/errors.js";
 import type { DriverEvent, EventOf } from "../../protocol/events.js";
-import type { Checkpoint, Job, Location, Summary, TestResult } from "../../protocol/record.js";
+import {
+  isFailure,
+  type Checkpoint,
+  type Job,
+  type Location,
+  type TestResult,
+} from "../../protocol/record.js";
 
 export interface TallyRules {
   master: Master;
   keepMaster: boolean;
+  module?: string;
   locate(failure: EventOf<"test-end">): Location | undefined;
 }
 
-/** Folds drivers' events into results. Holds every rule on what may count as a pass. */
+/** Folds the events of drivers that follow one another into results, and judges each test. */
 export class Tally {
   readonly tests: TestResult[] = [];
   /** Of the running test; or of no test yet, and then the next one to start takes them. */
   checkpoints: Checkpoint[] = [];
   jobs: Job[] = [];
   running?: string;
-  private readonly selected = new Set<string>();
-  private readonly ended = new Set<string>();
+  /** How many tests the filters chose before a share was taken, if the driver says. */
+  collected?: number;
+  readonly selected = new Set<string>();
+  readonly ended = new Set<string>();
   private liveMaster?: string;
   private mastersUsed: string[] = [];
 
@@ -37,6 +45,13 @@ export class Tally {
       case "selected":
         for (const id of event.ids) this.selected.add(id);
         break;
+      case "collected":
+        this.collected = event.count;
+        break;
+      case "restart":
+        this.running = undefined;
+        this.mastersUsed = [];
+        break;
       case "test-start":
         this.running = event.id;
         if (this.liveMaster !== undefined) this.mastersUsed.push(this.liveMaster);
@@ -53,51 +68,8 @@ export class Tally {
     return undefined;
   }
 
-  /** Tests that were selected and never ended. */
-  unaccounted(): string[] {
-    return [...this.selected].filter((id) => !this.ended.has(id));
-  }
-
   anyFailed(): boolean {
-    return this.tests.some(({ status }) => status === "failed" || status === "error");
-  }
-
-  /** What stands between a run without failed tests and a pass. */
-  incompleteness(): HarnessError | undefined {
-    if (this.anyFailed()) return undefined;
-    const violation = this.checkpoints.find((checkpoint) => checkpoint.violation)?.violation;
-    if (violation) return new HarnessError("CHECKPOINT_VIOLATION", violation, ExitCode.failed);
-    const missing = this.unaccounted();
-    if (missing.length === 0) return undefined;
-    return new HarnessError(
-      "INCOMPLETE_RUN",
-      `${missing.length} of the selected tests never ran, starting with ${missing[0]}. Look for ` +
-        "code or an option that ends the test framework early.",
-      ExitCode.failed,
-    );
-  }
-
-  done(): string[] {
-    return [...this.ended];
-  }
-
-  summary(): Summary {
-    const all = [...this.tests.flatMap((test) => test.checkpoints), ...this.checkpoints];
-    const [hits = [], misses = [], bypasses = []] = ["hit", "miss", "bypass"].map((outcome) =>
-      all.filter((checkpoint) => checkpoint.outcome === outcome),
-    );
-    const count = (status: string): number => this.tests.filter((t) => t.status === status).length;
-    return {
-      passed: count("passed"),
-      failed: count("failed"),
-      errors: count("error"),
-      skipped: count("skipped"),
-      hits: hits.length,
-      misses: misses.length,
-      bypasses: bypasses.length,
-      savedMs: hits.reduce((sum, hit) => sum + Math.max(0, hit.savedMs ?? 0), 0),
-      bytesStored: misses.reduce((sum, miss) => sum + (miss.bytes ?? 0), 0),
-    };
+    return this.tests.some(isFailure);
   }
 
   private end(event: EventOf<"test-end">): TestResult | undefined {
@@ -111,11 +83,14 @@ export class Tally {
 
     const test: TestResult = {
       id,
+      module: this.rules.module,
       status,
       durationMs: Math.max(0, event.durationMs),
       message: status === "passed" ? undefined : message || status,
       location: status === "passed" ? undefined : this.rules.locate(event),
       trace,
+      details: parsed(event.details),
+      flaky: (status === "passed" && event.flaky) || undefined,
       checkpoints: [],
       jobs: [],
     };
@@ -124,7 +99,7 @@ export class Tally {
       [test.checkpoints, test.jobs] = [this.checkpoints, this.jobs];
       [this.checkpoints, this.jobs, this.mastersUsed] = [[], [], []];
       this.running = undefined;
-      Object.assign(test, this.objection(test));
+      Object.assign(test, this.objection(test, event.keepsMaster === true));
     }
     this.ended.add(id);
     this.tests.push(test);
@@ -132,13 +107,17 @@ export class Tally {
   }
 
   /** Why a test may not pass, whatever its framework says. */
-  private objection(test: TestResult): Pick<TestResult, "status" | "message"> | undefined {
-    if (test.status === "failed" || test.status === "error") return undefined;
+  private objection(
+    test: TestResult,
+    keepsMaster: boolean,
+  ): Pick<TestResult, "status" | "message"> | undefined {
+    if (isFailure(test)) return undefined;
     const violation = test.checkpoints.find((checkpoint) => checkpoint.violation)?.violation;
     if (violation) return { status: "failed", message: violation };
     const { master, keepMaster } = this.rules;
     const ranLocally = test.master !== undefined && isEmbedded(test.master);
-    if (test.status !== "passed" || master.embedded || keepMaster || !ranLocally) return undefined;
+    const mayBeLocal = master.embedded || keepMaster || keepsMaster;
+    if (test.status !== "passed" || mayBeLocal || !ranLocally) return undefined;
     return {
       status: "error",
       message:
@@ -152,4 +131,13 @@ function withoutType<Event extends DriverEvent>(event: Event): Omit<Event, "type
   const fields: Partial<Event> = { ...event };
   delete fields.type;
   return fields as Omit<Event, "type">;
+}
+
+/** Facts that do not parse are dropped: the verdict and its message stand without them. */
+function parsed(json: string | undefined): unknown {
+  try {
+    return json === undefined ? undefined : JSON.parse(json);
+  } catch {
+    return undefined;
+  }
 }

@@ -1,15 +1,18 @@
-import { existsSync, realpathSync } from "node:fs";
 import path from "node:path";
 
-import { isWithin } from "../../project/files.js";
-import { isPythonTest, ownFiles, usesPytest } from "../../project/layout.js";
-import { usageError } from "../../protocol/errors.js";
-import type { RunRecord } from "../../protocol/record.js";
+import { isPythonTest } from "../../project/layout.js";
+import { messageOf, usageError } from "../../protocol/errors.js";
+import { isFailure, type RunRecord } from "../../protocol/record.js";
+import { History } from "./history.js";
 import { jvmArguments } from "./jvm-arguments.js";
-import { hasJvmTests, jvmTestPrograms } from "./jvm-programs.js";
+import { jvmTestPrograms, type JvmProgram } from "./jvm-programs.js";
+import { Passes, stateOf } from "./passes.js";
 import { pythonProgram } from "./python-program.js";
 import { Run, type RunOptions } from "./run.js";
+import { runBatches, type Batch } from "./schedule.js";
+import { scopeOf, type Scope } from "./scope.js";
 import { candidates, matches, patternSource, type Container } from "./selection.js";
+import { deal, looksLikeSuite, shardOf } from "./shares.js";
 
 export interface TestRequest {
   /** Files and folders to keep to. None means the whole project. */
@@ -17,92 +20,194 @@ export interface TestRequest {
   /** Test ids to keep to. None means all. */
   patterns: string[];
   frameworkArgs: string[];
+  /** Leave out the tests whose last pass still holds. */
+  quick?: boolean;
 }
 
-const WHAT_COUNTS = "ScalaTest suites go in src/test/scala, and pytest tests in test_*.py files.";
+const WHAT_COUNTS =
+  "JVM suites go in src/test/scala or src/test/java, and pytest tests in test_*.py files.";
 
 export function runTests(options: RunOptions, request: TestRequest): Promise<RunRecord> {
   const run = new Run(options);
-  return run.perform(() => runBothLanguages(run, request));
-}
-
-async function runBothLanguages(run: Run, request: TestRequest): Promise<void> {
-  const { project } = run.settings;
-  const { patterns, frameworkArgs } = request;
-  const paths = request.paths.map((given) => resolvePath(given, project));
-  const wanted = (file: string): boolean =>
-    paths.length === 0 || paths.some((root) => isWithin(root.file, path.resolve(project, file)));
-  const files = ownFiles(project);
-  const pythonPaths = paths.filter(
-    ({ file }) => file.endsWith(".py") || usesPytest(files.filter((own) => isWithin(file, own))),
-  );
-  const hasPython = paths.length > 0 ? pythonPaths.length > 0 : usesPytest(files);
-  const hasScala = hasJvmTests(run.settings, wanted);
-  if (!hasPython && !hasScala) throw noTests(request, project);
-
-  await run.prepare();
-  const programs = hasScala ? await jvmTestPrograms(run.setup, run.settings) : [];
-  const suites = programs.flatMap(({ classes }) => classes.filter(({ file }) => wanted(file)));
-  const modules = files.filter(isPythonTest).map((file) => pythonContainer(file, project));
-  const containers = [...suites, ...modules];
-  const narrowed = patterns.length > 0 ? candidates(patterns, containers) : undefined;
-  const chosen = (all: Container[]): string[] =>
-    all.filter((one) => narrowed?.includes(one) ?? true).map(({ name }) => name);
-  const filter = patterns.map((pattern) => patternSource(pattern, containers)).join("|");
-  const filters = filter ? [filter] : [];
-
-  for (const program of programs) {
-    const targets = chosen(program.classes.filter(({ file }) => wanted(file)));
-    if (targets.length === 0) continue;
-    const options = jvmArguments(frameworkArgs, program.jars);
-    const { frameworks } = program;
-    const work = { ...options, filters: [...filters, ...options.filters], frameworks };
-    await run.drive(program, { ...work, kind: "tests", targets });
-  }
-  if (hasPython && (narrowed === undefined || chosen(modules).length > 0)) {
-    const program = await pythonProgram(run.setup, run.settings, { files, pytest: true });
-    const named = pythonPaths.map(({ file, within }) => file + within);
-    const targets = narrowed ? chosen(modules).map((name) => path.join(project, name)) : named;
-    await run.drive(program, { kind: "tests", targets, args: frameworkArgs, filters });
-  }
-
-  const ids = run.tally.tests.map(({ id }) => id);
-  const unmatched = patterns.filter((pattern) => !ids.some(matches(pattern, containers)));
-  if (run.tally.anyFailed() || run.tally.unaccounted().length > 0) return;
-  if (ids.length === 0 || unmatched.length > 0)
-    throw noTests({ ...request, patterns: unmatched }, project);
-}
-
-/** From the working directory, else from the project. A pytest path may go on with `::name`. */
-function resolvePath(given: string, project: string): { file: string; within: string } {
-  const [, name = given, within = ""] = /^(.*?\.py)(::.*)$/s.exec(given) ?? [];
-  const found = [path.resolve(name), path.resolve(project, name)].filter(existsSync);
-  const file = found.map((one) => realpathSync(one)).find((one) => isWithin(project, one));
-  if (file !== undefined) return { file, within };
-  throw usageError(
-    "NO_SUCH_PATH",
-    found.length > 0
-      ? `${name} is outside the project, ${project}. Name its own project with --project.`
-      : `There is no file or folder ${name}. To choose tests by name, use test-only-on-cluster.`,
+  const { shard } = run.settings;
+  return run.perform(
+    () => new TestRun(run, request, scopeOf(run.settings, request.paths)).perform(),
+    (record) => ({ ...record, shard }),
   );
 }
 
-function pythonContainer(file: string, project: string): Container {
-  return { name: path.relative(project, file), file: path.relative(project, file) };
-}
+/** Turns a request into batches, runs them, and checks that they held what was asked for. */
+class TestRun {
+  private containers: Container[] = [];
+  /** The containers that the patterns name, if they all name some. */
+  private narrowed?: Container[];
+  private filters: string[] = [];
+  private otherShardsHaveSuites = false;
+  private readonly states = new Map<JvmProgram, string | undefined>();
 
-function noTests({ paths, patterns, frameworkArgs }: TestRequest, project: string): Error {
-  if (patterns.length > 0) {
-    return usageError(
-      "NO_TESTS",
-      `No test matches ${patterns.map((pattern) => `"${pattern}"`).join(" or ")}. A pattern is a ` +
-        "test's id, suite, file or name, where * stands for any text.",
+  constructor(
+    private readonly run: Run,
+    private readonly request: TestRequest,
+    private readonly scope: Scope,
+  ) {}
+
+  async perform(): Promise<void> {
+    const { run, scope } = this;
+    const { project, debugPort, workers } = run.settings;
+    const { patterns } = this.request;
+    if (!scope.hasPython && !scope.hasJvm) throw this.noTests(patterns);
+    if (debugPort && workers > 1) {
+      throw usageError("BAD_SETTING", "Drivers cannot share a debug port. Pass --workers 1.");
+    }
+    await run.prepare();
+    const programs = scope.hasJvm ? await jvmTestPrograms(run.setup, run.settings) : [];
+    const suites = programs.flatMap(({ classes }) => classes.filter((c) => scope.holds(c.file)));
+    const pythonFiles = scope.files
+      .filter(isPythonTest)
+      .map((file) => path.relative(project, file))
+      .map((file) => ({ name: file, file }));
+    this.containers = [...suites, ...pythonFiles];
+    this.narrowed = patterns.length > 0 ? candidates(patterns, this.containers) : undefined;
+    const filter = patterns.map((pattern) => patternSource(pattern, this.containers)).join("|");
+    this.filters = filter ? [filter] : [];
+
+    const batches = [...(await this.jvmBatches(programs)), ...(await this.pytests(pythonFiles))];
+    let isWhole = false;
+    try {
+      await runBatches(run, batches);
+      isWhole = !run.wasListing;
+    } finally {
+      await this.remember(isWhole).catch((error: unknown) =>
+        run.warn(`The test history was not saved: ${messageOf(error)}`),
+      );
+    }
+    this.checkSomethingRan();
+  }
+
+  private chosen(all: Container[]): string[] {
+    return all.filter((one) => this.narrowed?.includes(one) ?? true).map(({ name }) => name);
+  }
+
+  private async jvmBatches(programs: JvmProgram[]): Promise<Batch[]> {
+    const { run, request } = this;
+    const { project, shard, workers } = run.settings;
+    const all = programs.flatMap(({ name: module, classes }) =>
+      this.chosen(classes.filter(({ file }) => this.scope.holds(file))).map((name) => ({
+        module,
+        name,
+      })),
     );
+    const own = new Set(shardOf(all, shard));
+    this.otherShardsHaveSuites = all.some((one) => !own.has(one) && looksLikeSuite(one));
+    const times = await new History(project).suiteTimes();
+    const batches: Batch[] = [];
+    for (const program of programs) {
+      const { name: module, frameworks } = program;
+      const names = [...own].filter((one) => one.module === module).map(({ name }) => name);
+      if (names.length === 0) continue;
+      const options = jvmArguments(request.frameworkArgs, program.jars);
+      const filters = [...this.filters, ...options.filters];
+      const done = await this.unaffected(program, names, filters);
+      for (const targets of deal(names, workers, times)) {
+        const work = { frameworks, ...options, kind: "tests" as const, filters, targets, done };
+        batches.push({ program, module, work });
+      }
+    }
+    return batches;
   }
-  const place = paths.length > 0 ? paths.join(", ") : project;
-  const next =
-    frameworkArgs.length > 0
-      ? "Check the arguments after --."
-      : 'Run "harness init" for an example, or name another folder with --project.';
-  return usageError("NO_TESTS", `No tests were found in ${place}. ${WHAT_COUNTS} ${next}`);
+
+  private async unaffected(
+    program: JvmProgram,
+    suites: string[],
+    filters: string[],
+  ): Promise<string[]> {
+    const { settings, setup, results } = this.run;
+    const state = stateOf(program, settings, setup.env, this.request.frameworkArgs);
+    this.states.set(program, state);
+    if (!this.request.quick) return [];
+    const passed = await new Passes(settings.project).stillGood(program.name, state);
+    const done = passed.filter(
+      (id) =>
+        suites.includes(id.split("::")[0] ?? "") &&
+        filters.every((filter) => new RegExp(filter, "s").test(id)),
+    );
+    results.unaffected = (results.unaffected ?? 0) + done.length;
+    return done;
+  }
+
+  private async pytests(pythonFiles: Container[]): Promise<Batch[]> {
+    const { run, scope, filters } = this;
+    const { project, shard, workers } = run.settings;
+    const named = this.narrowed && this.chosen(pythonFiles).map((name) => path.join(project, name));
+    if (!scope.hasPython || named?.length === 0) return [];
+    const needs = { files: scope.files, pytest: true };
+    const program = await pythonProgram(run.setup, run.settings, needs);
+    const [targets, args] = [named ?? scope.pythonPaths, this.request.frameworkArgs];
+    return Array.from({ length: workers }, (_, worker) => {
+      const shares = [shard ?? [], { index: worker + 1, count: workers }].flat();
+      const work = { kind: "tests" as const, targets, args, filters };
+      return { program, work: { ...work, shares: shares.filter(({ count }) => count > 1) } };
+    });
+  }
+
+  private async remember(isWhole: boolean): Promise<void> {
+    const { run, request } = this;
+    const { project, shard, modules, integration, buildArgs, failFast } = run.settings;
+    const { tests } = run.results;
+    for (const [program, before] of this.states) {
+      // After an edit during the run, nobody knows which state the tests saw.
+      const after = stateOf(program, run.settings, run.setup.env, request.frameworkArgs);
+      const own = tests.filter(({ module = "" }) => module === program.name);
+      const holds = isWhole && after === before && run.results.objection() === undefined;
+      await new Passes(project).record(program.name, holds ? before : undefined, own);
+    }
+    const isCutShort =
+      run.results.outcomes.some((outcome) => outcome.unaccounted().length > 0) ||
+      tests.some((test) => isFailure(test) && (failFast || !test.id.includes("::")));
+    if (!isWhole || isCutShort || request.quick || tests.length === 0) return;
+    const selection = [request, shard, modules, integration, buildArgs];
+    const warning = await new History(project).record(selection, tests);
+    // A new test moves the borders of all shards, and any one of them may shrink.
+    if (warning && shard === undefined) run.warn(warning);
+  }
+
+  private checkSomethingRan(): void {
+    const { run, containers } = this;
+    const { results } = run;
+    const { patterns, frameworkArgs } = this.request;
+    if (results.anyFailed() || results.objection() || run.wasListing || results.unaffected) return;
+    const ids = results.tests.map(({ id }) => id);
+    if (run.settings.shard === undefined || run.settings.shard.count === 1) {
+      const unmatched = patterns.filter((pattern) => !ids.some(matches(pattern, containers)));
+      if (ids.length === 0 || unmatched.length > 0) throw this.noTests(unmatched);
+    } else if (ids.length === 0) {
+      // An empty shard passes only if another surely has tests, or a typo would pass them all.
+      const isBySuite =
+        frameworkArgs.length === 0 &&
+        (patterns.length === 0 || (this.narrowed && !patterns.some((one) => one.includes("::"))));
+      const collected = results.outcomes.some(({ first }) => first.collected);
+      if (!collected && !(isBySuite && this.otherShardsHaveSuites)) throw this.noTests(patterns);
+      run.warn("This shard has no tests: there are more shards than suites or tests.");
+    }
+  }
+
+  private noTests(unmatched: string[]): Error {
+    const { paths, frameworkArgs } = this.request;
+    const { project, shard } = this.run.settings;
+    const inShard = shard ? ` of shard ${shard.index}/${shard.count}` : "";
+    if (unmatched.length > 0) {
+      return usageError(
+        "NO_TESTS",
+        `No test${inShard} matches ${unmatched.map((pattern) => `"${pattern}"`).join(" or ")}. A ` +
+          "pattern is a test's id, suite, file or name, where * stands for any text.",
+      );
+    }
+    const place = paths.length > 0 ? paths.join(", ") : project;
+    const next =
+      frameworkArgs.length > 0
+        ? "Check the arguments after --."
+        : 'Run "harness init" for an example, or name another folder with --project.';
+    const message = `No tests${inShard} were found in ${place}. ${WHAT_COUNTS} ${next}`;
+    return usageError("NO_TESTS", message);
+  }
 }

@@ -1,0 +1,43 @@
+import type { CommandModule } from "yargs";
+
+import type { Setup } from "../project/tools.js";
+import { secretMask } from "../protocol/secrets.js";
+import { interruptible } from "./interrupt.js";
+import { buildOptions, environmentOptions } from "./options.js";
+import { printJson } from "./output.js";
+
+export const prefetchCommand: CommandModule = {
+  command: "prefetch",
+  describe: "Download and compile all that this project's tests need, for --offline runs",
+  builder: (parser) =>
+    parser
+      .options({ ...environmentOptions, ...buildOptions })
+      .example("$0 prefetch", "Fill the caches, as a step of building an image")
+      .example("$0 prefetch --offline", "Check that they are full"),
+  handler: run,
+};
+
+async function run(argv: Record<string, unknown>): Promise<void> {
+  const { env } = process;
+  const { cachePath } = await import("../project/cache.js");
+  const { resolveSettings } = await import("../project/settings.js");
+  const { prefetch } = await import("../features/run/prefetch.js");
+  const { printable } = await import("../report/text.js");
+  const settings = await resolveSettings(argv);
+  const mask = secretMask(env, settings.conf);
+  const said = new Set<string>();
+  function say(line: string): void {
+    if (!said.has(line)) process.stderr.write(`${printable(mask(line))}\n`);
+    said.add(line);
+  }
+  const setup: Omit<Setup, "signal"> = {
+    env,
+    offline: settings.offline,
+    progress: (activity) => say(activity),
+    warn: (message) => say(`warning: ${message}`),
+  };
+  const ready = await interruptible((signal) => prefetch({ ...setup, signal }, settings));
+  const cache = cachePath(env);
+  if (argv.json) printJson({ schemaVersion: 1, status: "passed", cache, ready });
+  else process.stdout.write(`Ready for --offline. The harness's own cache is ${cache}.\n`);
+}

@@ -1,0 +1,144 @@
+import { siteConf } from "../../driver/conf.js";
+import type { DriverLog } from "../../driver/log.js";
+import { isEmbedded } from "../../driver/master.js";
+import type { DriverSpec } from "../../driver/submission.js";
+import { checkJavaSuits } from "../../project/java.js";
+import { throwIfInterrupted } from "../../project/tools.js";
+import { ExitCode, HarnessError } from "../../protocol/errors.js";
+import type { DriverEvent, EventOf } from "../../protocol/events.js";
+import { isFailure, type TestResult } from "../../protocol/record.js";
+import { attempt, type AttemptSink } from "./attempt.js";
+import { locate } from "./locate.js";
+import type { Run } from "./run.js";
+import type { Batch } from "./schedule.js";
+import { Tally } from "./tally.js";
+
+export type Work = Omit<DriverSpec["plan"], "done"> & { done?: string[] };
+
+/** A conftest.py and then a fixture may each want other settings before the first test has run. */
+const MAX_IDLE_RESTARTS = 5;
+
+/** Drivers that follow one another until a batch's work is done. */
+export class Lane {
+  readonly tally: Tally;
+  /** The requests for a new driver since a test last ended. */
+  private idleRestarts: string[] = [];
+  private restart?: EventOf<"restart">;
+
+  constructor(
+    private readonly run: Run,
+    private readonly batch: Batch,
+    /** Ends the work early, through no test's fault. */
+    private readonly stop: AbortSignal,
+    private readonly onTest: (test: TestResult) => void = () => undefined,
+  ) {
+    const { project, keepMaster } = run.settings;
+    this.tally = new Tally({
+      master: run.master,
+      keepMaster,
+      module: batch.module || undefined,
+      locate: (failure) => locate(failure, project, batch.program.folder),
+    });
+  }
+
+  /**
+   * A test or suite that takes its driver down is an error, and a new driver runs the rest. Gives
+   * what the framework holds against the work even if its tests pass.
+   */
+  async drive(work: Work): Promise<HarnessError | undefined> {
+    const { run, tally, stop } = this;
+    const { program, module } = this.batch;
+    const { env, signal } = run.setup;
+    if (program.spark) checkJavaSuits(program.java, program.spark);
+    const site = await siteConf(program.spark, env);
+    run.hide(site, program.env);
+    const log = (await run.openLog()).forDriver();
+    const isJob = work.kind === "job";
+    const sink: AttemptSink = {
+      tally,
+      event: (event) => this.observe(event, log, isJob),
+      output: (line, stream) => {
+        log.write(line);
+        if (isJob && stream === "stdout") run.report({ type: "output", line });
+      },
+      mask: (text) => run.mask(text),
+    };
+    const endedBefore = tally.tests.length;
+    while (!stop.aborted) {
+      throwIfInterrupted(signal);
+      run.starting(program.spark?.version, module);
+      const spec: DriverSpec = {
+        settings: { ...run.settings, conf: { ...run.settings.conf, ...this.restart?.conf } },
+        program: { ...program, env: { ...program.env, ...this.restart?.env } },
+        plan: { ...work, done: [...new Set([...(work.done ?? []), ...tally.ended])] },
+        master: run.master,
+        driverHost: run.driverHost,
+        env,
+        site,
+      };
+      const ending = await attempt(spec, sink, { interrupt: signal, stop }).finally(() =>
+        log.endDriver(),
+      );
+      if (ending.kind === "done") return ending.objection;
+      if (ending.restart) await this.grant(ending.restart, sink);
+      if (work.failFast && tally.tests.slice(endedBefore).some(isFailure)) break;
+    }
+    return undefined;
+  }
+
+  private async grant(request: EventOf<"restart">, sink: AttemptSink): Promise<void> {
+    const { id, reason, conf, env } = request;
+    const wish = JSON.stringify([id, conf, env]);
+    if (!this.idleRestarts.includes(wish) && this.idleRestarts.length < MAX_IDLE_RESTARTS) {
+      this.idleRestarts.push(wish);
+      this.restart = request;
+      this.run.hide(conf, env);
+      return this.run.report({ type: "restart", id, reason });
+    }
+    const message =
+      `${id} keeps asking for a new driver (${reason}). Make its start-up settings the same on ` +
+      "every run, or pass them with --conf.";
+    if (this.tally.ended.has(id)) throw new HarnessError("RESTART_LOOP", message, ExitCode.failed);
+    await sink.event({ type: "test-end", id, status: "error", durationMs: 0, message });
+  }
+
+  private async observe(event: DriverEvent, log: DriverLog, isJob: boolean): Promise<void> {
+    const { run } = this;
+    const test = this.tally.observe(event);
+    if (test) {
+      this.idleRestarts = [];
+      test.log = log.endTest(test, !isJob);
+      await run.store.explain(test.checkpoints);
+      this.onTest(test);
+      if (!isJob) run.report({ type: "test-end", test });
+      return;
+    }
+    switch (event.type) {
+      case "test-start":
+        log.startTest(event.id);
+        return run.report(event);
+      case "selected":
+        return run.report({ type: "selected", count: event.ids.length });
+      case "progress":
+        return run.report({ ...event, type: "tasks" });
+      case "output":
+        return run.report({ type: "output", line: event.text });
+      case "warning":
+        return run.warn(event.message);
+      case "run-end":
+        run.wasListing ||= event.listed === true;
+        return;
+      case "master-overridden":
+        return run.warn(
+          `${event.site ?? "The code"} asks for ${event.wanted} and gets ${run.master.url}; ` +
+            "--keep-master prevents that.",
+        );
+      case "context":
+        run.noteContext(event);
+        if (run.master.embedded || !isEmbedded(event.master)) return;
+        return run.warn(
+          `A Spark context is on ${event.master}: what passes there is not a cluster pass.`,
+        );
+    }
+  }
+}

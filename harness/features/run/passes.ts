@@ -1,0 +1,90 @@
+import { createHash } from "node:crypto";
+import { readFileSync, statSync } from "node:fs";
+import path from "node:path";
+
+import { z } from "zod";
+
+import type { Program } from "../../driver/submission.js";
+import { filesUnder, isFolder } from "../../project/files.js";
+import { ownFiles } from "../../project/layout.js";
+import type { Settings } from "../../project/settings.js";
+import { StateFile } from "../../project/state-file.js";
+import { isFailure, type TestResult } from "../../protocol/record.js";
+
+/** Past this many files, looking at them all would cost a run more than it could save. */
+const MAX_FILES = 20_000;
+/** A larger file counts by its inode and change time, which no edit can keep. */
+const MAX_READ_BYTES = 1024 * 1024;
+/** Builds write to `target` beside `src`; inside it, that may be a package's or a fixture's name. */
+const GENERATED = /^((?!src\/)[^/]+\/)*(target|__pycache__)\//;
+/** A shell changes these from one command to the next. */
+const VOLATILE = /^(_|OLDPWD|SHLVL|COLUMNS|LINES)$/;
+
+const passesSchema = z.object({
+  version: z.literal(1),
+  modules: z.record(z.string(), z.object({ state: z.string(), passed: z.array(z.string()) })),
+});
+
+/** The tests of each JVM module that passed, while nothing that the module can see has changed. */
+export class Passes {
+  private readonly file: StateFile<z.infer<typeof passesSchema>>;
+
+  constructor(project: string) {
+    this.file = new StateFile(project, "passes.json", passesSchema, { version: 1, modules: {} });
+  }
+
+  async stillGood(module: string, state: string | undefined): Promise<string[]> {
+    const known = (await this.file.read()).modules[`:${module}`];
+    return known !== undefined && known.state === state ? known.passed : [];
+  }
+
+  /** A flaky pass is not remembered, and neither is one whose suite broke around it. */
+  async record(module: string, state: string | undefined, tests: TestResult[]): Promise<void> {
+    const broken = tests.filter((test) => isFailure(test) && !test.id.includes("::"));
+    await this.file.update(({ modules }) => {
+      const known = modules[`:${module}`];
+      const passed = new Set(known !== undefined && known.state === state ? known.passed : []);
+      for (const test of tests) if (test.status === "passed") passed.add(test.id);
+      for (const test of tests) if (test.status !== "passed" || test.flaky) passed.delete(test.id);
+      const good = [...passed].filter((id) => !broken.some((one) => id.startsWith(`${one.id}::`)));
+      modules[`:${module}`] = { state: state ?? "", passed: state === undefined ? [] : good };
+    });
+  }
+}
+
+/** A digest of a module's class path, the project's files, the settings and the environment. */
+export function stateOf(
+  program: Program,
+  settings: Settings,
+  env: NodeJS.ProcessEnv,
+  frameworkArgs: string[],
+): string | undefined {
+  const { project, junit, store } = settings;
+  try {
+    const own = ownFiles(project).filter(
+      (file) =>
+        file !== junit &&
+        !file.startsWith(store + path.sep) &&
+        !GENERATED.test(path.relative(project, file)),
+    );
+    const classPath = [...program.code, ...program.jars, ...(program.spark?.jars ?? [])];
+    const files = [...own, ...classPath.flatMap((one) => (isFolder(one) ? filesUnder(one) : one))];
+    if (files.length > MAX_FILES) return undefined;
+    const hash = createHash("sha256");
+    const variables = Object.entries(env).filter(([name]) => !VOLATILE.test(name));
+    const scheduling = { shard: 0, workers: 0, failFast: 0, retries: 0, junit: 0, annotations: 0 };
+    hash.update(
+      JSON.stringify([program, { ...settings, ...scheduling }, variables.sort(), frameworkArgs]),
+    );
+    for (const file of files) {
+      const stat = statSync(file, { bigint: true, throwIfNoEntry: false });
+      const isRead = stat !== undefined && stat.size <= MAX_READ_BYTES && !file.endsWith(".jar");
+      hash.update(JSON.stringify([file, String(stat?.size)]));
+      hash.update(isRead ? readFileSync(file) : `${stat?.ino} ${stat?.ctimeNs}`);
+    }
+    return hash.digest("hex");
+  } catch {
+    // What cannot be read cannot be shown to be unchanged.
+    return undefined;
+  }
+}

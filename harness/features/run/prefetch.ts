@@ -1,0 +1,33 @@
+import type { Settings } from "../../project/settings.js";
+import type { Setup } from "../../project/tools.js";
+import { usageError } from "../../protocol/errors.js";
+import { jvmTestPrograms } from "./jvm-programs.js";
+import { pythonProgram } from "./python-program.js";
+import { scopeOf } from "./scope.js";
+
+export interface Prefetched {
+  language: "jvm" | "python";
+  module?: string;
+  spark?: string;
+}
+
+/** Does all of a test run's set-up, by the same steps, and starts no driver. */
+export async function prefetch(setup: Setup, settings: Settings): Promise<Prefetched[]> {
+  const { files, hasJvm, hasPython } = scopeOf(settings, []);
+  if (!hasJvm && !hasPython) {
+    throw usageError(
+      "NO_TESTS",
+      `${settings.project} has no tests to fetch anything for. Name the project with --project.`,
+    );
+  }
+  const jvm = hasJvm ? await jvmTestPrograms(setup, settings) : [];
+  const python = hasPython ? [await pythonProgram(setup, settings, { files, pytest: true })] : [];
+  return [
+    ...jvm.map(({ name, spark }) => ({
+      language: "jvm" as const,
+      module: name || undefined,
+      spark: spark?.version,
+    })),
+    ...python.map(({ spark }) => ({ language: "python" as const, spark: spark?.version })),
+  ];
+}

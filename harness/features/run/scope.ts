@@ -1,0 +1,48 @@
+import { existsSync, realpathSync } from "node:fs";
+import path from "node:path";
+
+import { isWithin } from "../../project/files.js";
+import { ownFiles, usesPytest } from "../../project/layout.js";
+import type { Settings } from "../../project/settings.js";
+import { usageError } from "../../protocol/errors.js";
+import { hasJvmTests } from "./jvm-programs.js";
+
+/** The part of a project that some paths name. */
+export interface Scope {
+  /** All the project's own files. */
+  files: string[];
+  holds(file: string): boolean;
+  hasJvm: boolean;
+  hasPython: boolean;
+  /** What pytest is given. None means its own choice. */
+  pythonPaths: string[];
+}
+
+export function scopeOf(settings: Settings, given: string[]): Scope {
+  const { project } = settings;
+  const paths = given.map((one) => resolvePath(one, project));
+  const holds = (file: string): boolean =>
+    paths.length === 0 || paths.some((root) => isWithin(root.file, path.resolve(project, file)));
+  const files = ownFiles(project);
+  const pythonPaths = paths
+    .filter(
+      ({ file }) => file.endsWith(".py") || usesPytest(files.filter((own) => isWithin(file, own))),
+    )
+    .map(({ file, within }) => file + within);
+  const hasPython = paths.length > 0 ? pythonPaths.length > 0 : usesPytest(files);
+  return { files, holds, hasJvm: hasJvmTests(settings, holds), hasPython, pythonPaths };
+}
+
+/** From the working directory, else from the project. A pytest path may go on with `::name`. */
+function resolvePath(given: string, project: string): { file: string; within: string } {
+  const [, name = given, within = ""] = /^(.*?\.py)(::.*)$/s.exec(given) ?? [];
+  const found = [path.resolve(name), path.resolve(project, name)].filter(existsSync);
+  const file = found.map((one) => realpathSync(one)).find((one) => isWithin(project, one));
+  if (file !== undefined) return { file, within };
+  throw usageError(
+    "NO_SUCH_PATH",
+    found.length > 0
+      ? `${name} is outside the project, ${project}. Name its own project with --project.`
+      : `There is no file or folder ${name}. To choose tests by name, use test-only-on-cluster.`,
+  );
+}
