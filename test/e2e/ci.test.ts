@@ -17,7 +17,7 @@ def test_a_flaky():
     mark.touch()
     assert not first, "::error::first try"
 
-@pytest.mark.parametrize("text", ["it's \"quoted\""])
+@pytest.mark.parametrize("text", ["it's \\"quoted\\""])
 def test_b_zone(spark, text):
     epoch = spark.sql("select cast(timestamp_seconds(0) as string)").first()[0]
     jvm = spark._jvm.java.util.TimeZone.getDefault().getID()
@@ -37,16 +37,18 @@ class ASuite extends AnyFunSuite {
   test("flaky") { assert(!new java.io.File(sys.env("MARKS"), "scala").createNewFile()) }
   test("prints") { println("said by prints"); Thread.sleep(500) }
   test("has its options") {
-    assert(sys.props("odd") == "a \"b\" c" && Runtime.getRuntime.maxMemory < 700 * 1024 * 1024)
+    assert(sys.props("odd") == "a \\"b\\" c" && Runtime.getRuntime.maxMemory < 700 * 1024 * 1024)
   }
 }
 class BSuite extends AnyFunSuite with sparkdtc.SparkSuite {
-  test("it's \"quoted\"") { assert(sc.parallelize(1 to 4).map(_ * 2).sum() == 20) }
+  test("it's \\"quoted\\"") { assert(sc.parallelize(1 to 4).map(_ * 2).sum() == 20) }
 }
 `;
 
 function verdicts({ tests }: RunRecord): string[] {
-  return tests.map(({ id, status, flaky }) => `${id.replace(/.*::|\[.*/g, "")} ${flaky ? "flaky" : status}`);
+  return tests.map(
+    ({ id, status, flaky }) => `${id.replace(/.*::|\[.*/g, "")} ${flaky ? "flaky" : status}`,
+  );
 }
 
 async function oddProject(files: Record<string, string>) {
@@ -62,7 +64,15 @@ describe("pytest with --fail-fast and --retries on GitHub", () => {
 
   beforeAll(async () => {
     project = await oddProject({ "test_ci.py": PYTHON });
-    const flags = ["--fail-fast", "--retries", "1", "--time-zone", "Asia/Tokyo", "--junit", "j.xml"];
+    const flags = [
+      "--fail-fast",
+      "--retries",
+      "1",
+      "--time-zone",
+      "Asia/Tokyo",
+      "--junit",
+      "j.xml",
+    ];
     run = await runJson(["test", ...flags], {
       cwd: project.cwd,
       env: { ...project.env, GITHUB_ACTIONS: "true" },
@@ -70,7 +80,11 @@ describe("pytest with --fail-fast and --retries on GitHub", () => {
   });
 
   test("goes on past a flaky test, and stops at one that stays failed", () => {
-    expect(verdicts(run.report)).toEqual(["test_a_flaky flaky", "test_b_zone passed", "test_c_fails failed"]);
+    expect(verdicts(run.report)).toEqual([
+      "test_a_flaky flaky",
+      "test_b_zone passed",
+      "test_c_fails failed",
+    ]);
     expect(run.report.summary).toMatchObject({ passed: 2, flaky: 1, failed: 1 });
     expect(run.exitCode).toBe(1);
   });
@@ -161,8 +175,15 @@ describe("ScalaTest on two workers, offline after a prefetch", () => {
 
 test("--offline with an empty cache names the prefetch command", async () => {
   const cwd = await makeProject({ "src/test/scala/Suites.scala": SCALA });
-  const env = { HARNESS_CACHE_DIR: path.join(cwd, ".cache"), HARNESS_PYTHON: "none", SPARK_HOME: undefined };
+  const env = {
+    HARNESS_CACHE_DIR: path.join(cwd, ".cache"),
+    HARNESS_PYTHON: "none",
+    SPARK_HOME: undefined,
+  };
   const { exitCode, report } = await runJson(["test", "--offline"], { cwd, env });
   expect(exitCode).toBe(3);
-  expect(report.error).toMatchObject({ code: "OFFLINE", message: expect.stringContaining("prefetch") });
+  expect(report.error).toMatchObject({
+    code: "OFFLINE",
+    message: expect.stringContaining("prefetch"),
+  });
 });

@@ -30,7 +30,10 @@ test("a history of version 1 opens", async () => {
 
 test("a damaged history is replaced, and one of a later version is left alone", async () => {
   const later = '{"version":2}';
-  const [damaged, newer] = [await makeProject({ [FILE]: "{" }), await makeProject({ [FILE]: later })];
+  const [damaged, newer] = [
+    await makeProject({ [FILE]: "{" }),
+    await makeProject({ [FILE]: later }),
+  ];
   for (const project of [damaged, newer]) await new History(project).record("", [result("S::a")]);
   expect(await new History(damaged).suiteTimes()).toEqual(new Map([["S", 5]]));
   expect(await readFile(path.join(newer, FILE), "utf8")).toBe(later);
@@ -57,7 +60,11 @@ describe("a module's state", () => {
   type Change = { files?: Record<string, string>; flags?: object; env?: Record<string, string> };
 
   async function changes({ files = {}, flags = {}, env = {} }: Change): Promise<boolean> {
-    const project = await makeProject({ "target/A.class": "1", "data.csv": "1", "target/x.jar": "1" });
+    const project = await makeProject({
+      "target/A.class": "1",
+      "data.csv": "1",
+      "target/x.jar": "1",
+    });
     const program: Program = {
       java: { executable: "java", version: "17" },
       folder: project,
@@ -77,6 +84,7 @@ describe("a module's state", () => {
     ["a class", { files: { "target/A.class": "2" } }, true],
     ["a fixture", { files: { "data.csv": "2" } }, true],
     ["a fixture that is a log", { files: { "data/access.log": "2" } }, true],
+    ["a fixture in a folder named target", { files: { "data/target/rows.csv": "2" } }, true],
     ["a Spark setting", { flags: { conf: ["spark.a=1"] } }, true],
     ["a variable", { env: { REGION: "eu" } }, true],
   ])("after a change of %s", async (_, change, expected) => {

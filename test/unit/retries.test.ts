@@ -23,17 +23,52 @@ function shown(tests: TestResult[]): string {
 }
 
 test.each([
-  ["a pass makes a failure flaky", "S::a failed, S::b passed", "S::a passed", "S::a flaky, S::b passed"],
+  [
+    "a pass makes a failure flaky",
+    "S::a failed, S::b passed",
+    "S::a passed",
+    "S::a flaky, S::b passed",
+  ],
   ["a second failure stands", "S::a failed", "S::a error", "S::a error"],
   ["a skip clears no failure", "S::a failed", "S::a skipped", "S::a failed"],
   ["a test that is not found again stays failed", "S::a failed", "", "S::a failed"],
-  ["a suite that now loads is flaky in its tests", "S error", "S::a passed, S::b failed", "S::a flaky, S::b failed"],
-  ["a suite that breaks again stays broken", "S::a passed, S error", "S::a passed, S error", "S::a passed, S error"],
+  [
+    "a suite that now loads is flaky in its tests",
+    "S error",
+    "S::a passed, S::b failed",
+    "S::a flaky, S::b failed",
+  ],
+  [
+    "a suite that breaks again stays broken",
+    "S::a passed, S error",
+    "S::a passed, S error",
+    "S::a passed, S error",
+  ],
   ["a suite with no pass stays broken", "S error", "S::a skipped", "S error, S::a skipped"],
-  ["a suite is not cleared by one of a longer name", "S error", "S2::a passed", "S error, S2::a passed"],
-  ["a pass that fails in its suite's retry fails", "S::a passed, S error", "S::a failed, S::b passed", "S::a failed, S::b flaky"],
-  ["a suite that breaks only on the retry fails", "S::a failed", "S::a passed, S error", "S::a flaky, S error"],
-  ["a failure beats a pass of the same id", "S::a failed", "S::a failed, S::a passed", "S::a failed"],
+  [
+    "a suite is not cleared by one of a longer name",
+    "S error",
+    "S2::a passed",
+    "S error, S2::a passed",
+  ],
+  [
+    "a pass that fails in its suite's retry fails",
+    "S::a passed, S error",
+    "S::a failed, S::b passed",
+    "S::a failed, S::b flaky",
+  ],
+  [
+    "a suite that breaks only on the retry fails",
+    "S::a failed",
+    "S::a passed, S error",
+    "S::a flaky, S error",
+  ],
+  [
+    "a failure beats a pass of the same id",
+    "S::a failed",
+    "S::a failed, S::a passed",
+    "S::a failed",
+  ],
 ])("%s", (_, before, again, expected) => {
   expect(shown(afterRetry(results(before), results(again)))).toBe(expected);
 });

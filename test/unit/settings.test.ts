@@ -26,6 +26,26 @@ test("a path starts from the project in the config file, and from the working di
   expect(settings.junit).toBe("/elsewhere/out.xml");
 });
 
+test("a repeated flag is a list of whole items, and a variable is split at blanks", async () => {
+  const flags = { javaOption: "-Da=b c", module: ["core", "app"], classPath: "a.jar:b" };
+  const settings = await withConfig("{}", flags, { HARNESS_BUILD_ARGS: `-Pbig -Dx="y z"` });
+  expect(settings).toMatchObject({
+    javaOptions: ["-Da=b c"],
+    modules: ["core", "app"],
+    classPath: ["/elsewhere/a.jar", "/elsewhere/b"],
+    buildArgs: ["-Pbig", "-Dx=y z"],
+  });
+});
+
+test.each([
+  ["utc", "UTC"],
+  ["europe/berlin", "Europe/Berlin"],
+  ["Asia/Kolkata", "Asia/Kolkata"],
+  ["Etc/GMT+2", "Etc/GMT+2"],
+])("the zone %s is given to the JVM as %s", async (timeZone, expected) => {
+  expect((await withConfig("{}", { timeZone })).timeZone).toBe(expected);
+});
+
 const clean = '{\n"master": "local[2]",\n"storeMaxSize": "2 GB"\n}\n';
 test.each([
   ["a byte-order mark", `\uFEFF${clean}`],
@@ -44,6 +64,13 @@ test.each([
   ["[]", /must hold one JSON object/],
   ['{"checkpoints": "strikt"}', /"checkpoints" in harness.config.json must be one of .* strict\?/],
   ['{"timeout": -1}', /seconds above 0/],
+  ['{"shard": "3/2"}', /must be i\/n/],
+  ['{"shard": "0/2"}', /must be i\/n/],
+  ['{"workers": 0}', /whole number from 1 to 64/],
+  ['{"retries": 1.5}', /whole number from 0/],
+  ['{"timeZone": "Europe/Berln"}', /Did you mean Europe\/Berlin\?/],
+  ['{"timeZone": "+02:00"}', /must be a zone's name/],
+  ['{"timeZone": "PST"}', /must be a zone's name/],
   ['{"storeMaxSize": "10 apples"}', /must be a size/],
   ['{"conf": {"spark": {"a": 1}}}', /must give "spark" a string/],
 ])("the config %j is wrong usage", async (content, message) => {

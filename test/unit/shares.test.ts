@@ -11,12 +11,19 @@ test.each([1, 2, 3, 8, 20])("%i shards hold each class once, in whatever order f
   );
   expect(shards.flat()).toHaveLength(TARGETS.length);
   expect(new Set(shards.flat()).size).toBe(TARGETS.length);
-  const suites = shards.map((shard) => shard.filter(({ name }) => !/Util|checks/.test(name)).length);
+  const suites = shards.map(
+    (shard) => shard.filter(({ name }) => !/Util|checks/.test(name)).length,
+  );
   expect(Math.max(...suites) - Math.min(...suites)).toBeLessThanOrEqual(1);
 });
 
 test("a suite that took long gets a worker to itself", () => {
-  const times = new Map([["ASuite", 1], ["BSuite", 900], ["CSuite", 100], ["DSuite", 200]]);
+  const times = new Map([
+    ["ASuite", 1],
+    ["BSuite", 900],
+    ["CSuite", 100],
+    ["DSuite", 200],
+  ]);
   expect(deal([...times.keys()], 2, times)).toEqual([["BSuite"], ["ASuite", "CSuite", "DSuite"]]);
 });
 

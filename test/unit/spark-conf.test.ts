@@ -1,13 +1,20 @@
 import { expect, test } from "@jest/globals";
 
 import { siteConf, sparkConf } from "../../harness/driver/conf.js";
+import { javaOptions } from "../../harness/driver/java-options.js";
 import { resolveSettings } from "../../harness/project/settings.js";
 import { makeProject } from "../support/harness.js";
 
-async function confFor(defaults: string, flags: object, kind: "tests" | "job" = "tests") {
+async function confFor(
+  defaults: string,
+  flags: object,
+  kind: "tests" | "job" = "tests",
+  fromBuild: string[] = [],
+) {
   const home = await makeProject({ "conf/spark-defaults.conf": defaults });
+  const settings = await resolveSettings({ project: home, ...flags }, {});
   return sparkConf({
-    settings: await resolveSettings({ project: home, ...flags }, {}),
+    settings,
     site: await siteConf({ home }, {}),
     kind,
     scratch: "/scratch",
@@ -18,7 +25,7 @@ async function confFor(defaults: string, flags: object, kind: "tests" | "job" = 
       "org.apache.spark.sql.dtc.runner.RunPlugin",
       "org.apache.spark.sql.dtc.CheckpointPlugin",
     ],
-    javaOptions: ["-Dderby.system.home=/scratch"],
+    javaOptions: javaOptions(settings, fromBuild, "/scratch"),
     shippedJars: [],
   });
 }
@@ -42,4 +49,14 @@ test.each([
   ["job", "eager"],
 ] as const)("--inject for %s is %s", async (kind, value) => {
   expect((await confFor("", { inject: true }, kind))["spark.dtc.inject"]).toBe(value);
+});
+
+test.each([
+  ["the build's", {}, "2g"],
+  ["--conf's, over the build's", { conf: ["spark.driver.memory=3GB"] }, "3g"],
+  ["--java-option's, over both", { conf: ["spark.driver.memory=3g"], javaOption: "-Xmx4G" }, "4g"],
+])("the heap is %s, and is not among the options that Spark checks", async (_, flags, heap) => {
+  const conf = await confFor("", flags, "tests", ["-Xmx2g", "-Dkept=1"]);
+  expect(conf["spark.driver.memory"]).toBe(heap);
+  expect(conf["spark.driver.extraJavaOptions"]).toMatch(/"-Dkept=1"$/);
 });

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { readFileSync, statSync } from "node:fs";
+import { existsSync, readFileSync, statSync } from "node:fs";
 import path from "node:path";
 
 import { z } from "zod";
@@ -15,8 +15,10 @@ import { isFailure, type TestResult } from "../../protocol/record.js";
 const MAX_FILES = 20_000;
 /** A larger file counts by its inode and change time, which no edit can keep. */
 const MAX_READ_BYTES = 1024 * 1024;
-/** Builds write to `target` beside `src`; inside it, that may be a package's or a fixture's name. */
-const GENERATED = /^((?!src\/)[^/]+\/)*(target|__pycache__)\//;
+/** A `target` folder beside one of these is a build's output. Elsewhere it may hold fixtures. */
+const BUILD_MARKERS = ["src", "pom.xml", "build.sbt", "build.properties", "../build.properties"];
+/** They say which tests run and when, not what a test does. */
+const SCHEDULING = new Set(["shard", "workers", "failFast", "retries", "junit", "annotations"]);
 /** A shell changes these from one command to the next. */
 const VOLATILE = /^(_|OLDPWD|SHLVL|COLUMNS|LINES)$/;
 
@@ -62,20 +64,15 @@ export function stateOf(
   const { project, junit, store } = settings;
   try {
     const own = ownFiles(project).filter(
-      (file) =>
-        file !== junit &&
-        !file.startsWith(store + path.sep) &&
-        !GENERATED.test(path.relative(project, file)),
+      (file) => file !== junit && !file.startsWith(store + path.sep) && !isGenerated(file),
     );
     const classPath = [...program.code, ...program.jars, ...(program.spark?.jars ?? [])];
     const files = [...own, ...classPath.flatMap((one) => (isFolder(one) ? filesUnder(one) : one))];
     if (files.length > MAX_FILES) return undefined;
     const hash = createHash("sha256");
     const variables = Object.entries(env).filter(([name]) => !VOLATILE.test(name));
-    const scheduling = { shard: 0, workers: 0, failFast: 0, retries: 0, junit: 0, annotations: 0 };
-    hash.update(
-      JSON.stringify([program, { ...settings, ...scheduling }, variables.sort(), frameworkArgs]),
-    );
+    const chosen = Object.entries(settings).filter(([name]) => !SCHEDULING.has(name));
+    hash.update(JSON.stringify([program, chosen.sort(), variables.sort(), frameworkArgs]));
     for (const file of files) {
       const stat = statSync(file, { bigint: true, throwIfNoEntry: false });
       const isRead = stat !== undefined && stat.size <= MAX_READ_BYTES && !file.endsWith(".jar");
@@ -87,4 +84,10 @@ export function stateOf(
     // What cannot be read cannot be shown to be unchanged.
     return undefined;
   }
+}
+
+function isGenerated(file: string): boolean {
+  const at = file.lastIndexOf("/target/");
+  const isOutput = (name: string): boolean => existsSync(path.join(file.slice(0, at), name));
+  return file.includes("/__pycache__/") || (at > 0 && BUILD_MARKERS.some(isOutput));
 }
