@@ -32,7 +32,7 @@ const driverEventSchema = z.discriminatedUnion("type", [
     // A mark keeps it on a local master, which is then no objection on a cluster run.
     keepsMaster: z.boolean().optional(),
   }),
-  // `id` needs a driver of its own. Nobody is blamed, a running test starts over, and `conf` and
+  // `id` needs a driver of its own, and `reason` says so in a sentence. Nobody is blamed, a running test starts over, and `conf` and
   // `env` are given to the next driver. The same request twice with no test between is an error.
   event("restart", {
     id: z.string(),

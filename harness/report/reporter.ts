@@ -5,8 +5,9 @@ export type RunEvent =
   | { type: "begin"; project: string; master: string; embedded: boolean }
   | { type: "set-up"; activity: string; bytes?: { done: number; total: number } }
   | { type: "driver-start"; sparkVersion?: string; module?: string; debugPort?: number }
-  | { type: "restart"; id: string; reason: string }
   | { type: "retry"; count: number; round: number; rounds: number }
+  /** While it is active, a prompt has the terminal's last line. */
+  | { type: "debugger"; active: boolean }
   | { type: "selected"; count: number }
   | { type: "test-start"; id: string }
   | { type: "tasks"; stage: number; done: number; total: number }

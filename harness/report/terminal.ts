@@ -54,10 +54,6 @@ class Terminal {
         return;
       case "set-up":
         return this.setUp(event.activity, event.bytes);
-      case "restart":
-        return screen.print(
-          c.dim(`  New driver for ${oneLine(event.id)}: ${oneLine(event.reason)}`),
-        );
       case "retry":
         return screen.print(
           `  Retry ${event.round} of ${event.rounds}: ${counted(event.count, "failure")}`,
@@ -72,6 +68,8 @@ class Terminal {
         return this.working(
           event.sparkVersion ? `Starting Spark ${event.sparkVersion}` : "Starting",
         );
+      case "debugger":
+        return screen.hideStatus();
       case "selected":
         this.selected += event.count;
         return;

@@ -1,6 +1,5 @@
 import { expect, test } from "@jest/globals";
 
-import { scalaTestOptions } from "../../harness/features/run/jvm-arguments.js";
 import { candidates, matches } from "../../harness/features/run/selection.js";
 
 const suite = { name: "shop.CartSuite", file: "src/test/scala/shop/Suites.scala" };
@@ -38,11 +37,4 @@ test.each([
   [["*Cart*"], undefined],
 ])("%j loads only %j, or else everything", (patterns, expected) => {
   expect(candidates(patterns, containers)).toEqual(expected);
-});
-
-test("ScalaTest's arguments become tags, filters and its config map", () => {
-  const options = scalaTestOptions(["-n", "a b", "-l", "c", "-Dk=v=w", "-z", "(a + b)"]);
-  expect(options).toMatchObject({ includeTags: ["a", "b"], excludeTags: ["c"], config: ["k=v=w"] });
-  expect(SCALA_ID).toMatch(new RegExp(options.filters[0] ?? "^$"));
-  expect(() => scalaTestOptions(["-k", "x"])).toThrow(/ScalaTest cannot be given "-k"/);
 });

@@ -73,12 +73,7 @@ export async function attempt(
     // A job's other threads may still fail it after its main function has returned.
     if (!isJob || isClean || tally.anyFailed()) return { kind: "done", objection };
   } else if (culprit !== undefined && !spec.plan.done.includes(culprit)) {
-    // pytest selects all its tests before it runs any, so then it is known whether some are left.
-    const isLast =
-      "python" in spec.program.entry &&
-      running &&
-      [...tally.selected].every((id) => tally.ended.has(id));
-    return { kind: isJob || isLast ? "done" : "again" };
+    return { kind: isJob ? "done" : "again" };
   }
   if (seen.start) throw new HarnessError("DRIVER_DIED", message, ExitCode.failed);
   throw environmentError(

@@ -93,7 +93,7 @@ export class Lane {
       this.idleRestarts.push(wish);
       this.restart = request;
       this.run.hide(conf, env);
-      return this.run.report({ type: "restart", id, reason });
+      return this.run.warn(reason);
     }
     const message =
       `${id} keeps asking for a new driver (${reason}). Make its start-up settings the same on ` +
@@ -116,6 +116,8 @@ export class Lane {
     switch (event.type) {
       case "test-start":
         log.startTest(event.id);
+        return run.report(event);
+      case "debugger":
         return run.report(event);
       case "selected":
         return run.report({ type: "selected", count: event.ids.length });

@@ -46,7 +46,7 @@ export class Tally {
         for (const id of event.ids) this.selected.add(id);
         break;
       case "collected":
-        this.collected = event.count;
+        this.collected = (this.collected ?? 0) + event.count;
         break;
       case "restart":
         this.running = undefined;
