@@ -2,6 +2,7 @@ import { writeFile } from "node:fs/promises";
 import path from "node:path";
 
 import type { Java } from "./java.js";
+import { resolveJars } from "./maven.js";
 import type { Spark } from "./spark.js";
 import { runTool, type Setup, type ToolResult } from "./tools.js";
 
@@ -26,6 +27,32 @@ export function jvmOf<S extends Spark>(java: Java, spark: S): Jvm & { spark: S }
     /^scala-(compiler|library|reflect)-/.test(path.basename(jar)),
   );
   return { java, spark, scala: { version: spark.scalaVersion, compiler } };
+}
+
+/** `2.12` for `2.12.18`. */
+export function lineOf(version: string): string {
+  return version.split(".").slice(0, 2).join(".");
+}
+
+/** The oldest compilers that run on Java 17 and build the shim. Older libraries run their output. */
+const OLDEST_COMPILERS: Record<string, string> = { "2.12": "2.12.18", "2.13": "2.13.8" };
+
+/** For a project on this version of Scala: its own compiler, unless that is too old for the shim. */
+export async function fetchScala(setup: Setup, version: string): Promise<Scala> {
+  const compiler = `org.scala-lang:scala-compiler:${newerCompiler(version) ?? version}`;
+  return { version, compiler: await resolveJars(setup, compiler) };
+}
+
+/** Fetches a compiler if `jvm` has none, or one that is too old for the shim. */
+export async function withRecentCompiler(setup: Setup, jvm: Jvm): Promise<Jvm> {
+  const { version, compiler } = jvm.scala;
+  if (compiler.length > 0 && newerCompiler(version) === undefined) return jvm;
+  return { ...jvm, scala: await fetchScala(setup, version) };
+}
+
+function newerCompiler(version: string): string | undefined {
+  const oldest = OLDEST_COMPILERS[lineOf(version)];
+  return oldest && version.localeCompare(oldest, "en", { numeric: true }) < 0 ? oldest : undefined;
 }
 
 /** A compiler runs for seconds, too briefly for the optimising JIT or a parallel collector to pay. */

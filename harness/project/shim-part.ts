@@ -1,4 +1,5 @@
-import { cp, mkdir, rm } from "node:fs/promises";
+import { existsSync } from "node:fs";
+import { cp, mkdir, rm, writeFile } from "node:fs/promises";
 import path from "node:path";
 
 import { environmentError } from "../protocol/errors.js";
@@ -6,7 +7,7 @@ import { buildOnce, cachePath, retireSiblings } from "./cache.js";
 import { contentDigest, filesUnder } from "./files.js";
 import { writeJar } from "./jar.js";
 import { packagePath } from "./package.js";
-import { scalac, type Jvm } from "./scalac.js";
+import { lineOf, scalac, withRecentCompiler, type Jvm } from "./scalac.js";
 import { lastLines, type Setup } from "./tools.js";
 
 export interface Part {
@@ -27,58 +28,83 @@ export interface Supplied {
 
 const KEEP_UNUSED_MS = 30 * 24 * 3600 * 1000;
 
+/** How scalac ends when it has judged the sources, and was not killed or out of memory. */
+const VERDICT = /^\w+ errors?( found)?$/m;
+
 /** Names jars by their folder, which holds a digest or a version, wherever the cache may be. */
 export function jarIdentities(jars: string[]): string[] {
   return jars.map((jar) => jar.split(path.sep).slice(-2).join("/"));
 }
 
-/** Compiles a part of the shim, once for each version of its sources, Scala and Spark. */
+/**
+ * Compiles a part of the shim, once for each version of its sources, Scala and Spark. A compile
+ * error is remembered as well, and the first line of its message stands by itself.
+ */
 export async function compilePart(setup: Setup, jvm: Jvm, part: Part): Promise<string> {
   const root = packagePath("scala-shim");
-  const target = jvm.spark ? `Spark ${jvm.spark.version}` : `Scala ${jvm.scala.version}`;
-  const facts = [target, jvm.scala.version, ...jarIdentities(part.classPath)];
-  const filesIn = (tree: string): string[] =>
-    part.roots.flatMap((name) => filesUnder(path.join(tree, name)));
-  const digest = contentDigest(facts, root, filesIn(root));
+  const facts = [targetOf(jvm), jvm.scala.version, ...jarIdentities(part.classPath)];
+  const digestOf = (tree: string): string => contentDigest(facts, tree, filesOf(part, tree));
+  const digest = digestOf(root);
   const name = `${part.jar}-${jvm.spark?.version ?? jvm.scala.version}-${digest}`;
   const folder = cachePath(setup.env, "shim", name);
+  // Another project may have the same Spark with none of its jars left out.
+  const jars = (jvm.spark?.jars ?? []).map((jar) => path.basename(jar));
+  const log = `${folder}-${contentDigest([jvm.java.version, ...jars], "", [])}.failed`;
+  const notCompiled = (detail: string) =>
+    environmentError(
+      "SHIM_NOT_COMPILED",
+      `The ${part.title} does not compile against ${targetOf(jvm)}. ${detail}`,
+    );
+  const remembered = `Please report the errors in ${log}. Delete that file to try again.`;
+  if (!existsSync(folder) && existsSync(log)) throw notCompiled(remembered);
 
-  await buildOnce(
-    setup,
-    folder,
-    `Compiling the ${part.title} for ${target} (once)`,
-    async (draft) => {
-      const work = path.join(draft, "work");
-      const [copy, output] = [path.join(work, "src"), path.join(work, "classes")];
-      // A copy, so that an edit during the build cannot end up under the old digest.
-      for (const one of part.roots) {
-        await cp(path.join(root, one), path.join(copy, one), {
-          recursive: true,
-          dereference: true,
-        });
-      }
-      if (contentDigest(facts, copy, filesIn(copy)) !== digest) {
-        throw environmentError("SOURCES_CHANGED", `${root} changed during the run. Run again.`);
-      }
-      await mkdir(output);
-      const sources = filesIn(copy).filter((file) => file.endsWith(".scala"));
-      const options = [
-        ...(jvm.scala.version.startsWith("2.12") ? [] : ["-release", "17"]),
-        "-nowarn",
-      ];
-      const result = await scalac(setup, jvm, { ...part, sources, output, options });
-      if (!result.ok) {
-        throw environmentError(
-          "SHIM_NOT_COMPILED",
-          `The ${part.title} does not compile against ${target}. Use another version, and please ` +
-            `report this.\n${lastLines(result.output.replaceAll(copy, root), 40)}`,
-        );
-      }
-      const resources = part.roots.map((one) => path.join(copy, one, "resources"));
-      await writeJar(path.join(draft, `${part.jar}.jar`), [output, ...resources]);
-      await rm(work, { recursive: true });
-    },
-  );
+  const activity = `Compiling the ${part.title} for ${targetOf(jvm)} (once)`;
+  await buildOnce(setup, folder, activity, async (draft) => {
+    const work = path.join(draft, "work");
+    const copy = path.join(work, "src");
+    // A copy, so that an edit during the build cannot end up under the old digest.
+    for (const one of part.roots) {
+      await cp(path.join(root, one), path.join(copy, one), { recursive: true, dereference: true });
+    }
+    if (digestOf(copy) !== digest) {
+      throw environmentError("SOURCES_CHANGED", `${root} changed during the run. Run again.`);
+    }
+    const errors = await build(setup, jvm, part, copy, path.join(draft, `${part.jar}.jar`));
+    if (errors !== undefined) {
+      const shown = errors.replaceAll(copy, root);
+      if (VERDICT.test(shown)) await writeFile(log, shown);
+      const advice = existsSync(log) ? remembered : "The compiler did not finish. Run again.";
+      throw notCompiled(`${advice}\n${lastLines(shown, 40)}`);
+    }
+    await rm(work, { recursive: true });
+  });
   await retireSiblings([folder], KEEP_UNUSED_MS);
   return path.join(folder, `${part.jar}.jar`);
+}
+
+function targetOf(jvm: Jvm): string {
+  return jvm.spark ? `Spark ${jvm.spark.version}` : `Scala ${jvm.scala.version}`;
+}
+
+function filesOf(part: Part, tree: string): string[] {
+  return part.roots.flatMap((name) => filesUnder(path.join(tree, name)));
+}
+
+/** Gives the compiler's output if it fails. */
+async function build(setup: Setup, jvm: Jvm, part: Part, tree: string, jar: string) {
+  const output = path.join(tree, "..", "classes");
+  await mkdir(path.join(output, "sparkdtc"), { recursive: true });
+  const sources = filesOf(part, tree).filter((file) => file.endsWith(".scala"));
+  // Spark 3 also runs on Java 8, where the library must at least load. That is scalac's default.
+  const needsJava17 = lineOf(jvm.scala.version) === "2.13" && !jvm.spark?.version.startsWith("3.");
+  const options = [...(needsJava17 ? ["-release", "17"] : []), "-nowarn"];
+  const job = { ...part, sources, output, options };
+  const result = await scalac(setup, await withRecentCompiler(setup, jvm), job);
+  if (!result.ok) return result.output;
+
+  // The engine's start-up probe reads this.
+  const builtFor = path.join(output, "sparkdtc", `${part.jar}.properties`);
+  if (jvm.spark) await writeFile(builtFor, `spark=${jvm.spark.version}\n`);
+  await writeJar(jar, [output, ...part.roots.map((one) => path.join(tree, one, "resources"))]);
+  return undefined;
 }

@@ -20,6 +20,8 @@ export interface Spark {
 
 export type InstalledSpark = Spark & { home: string };
 
+export const SUPPORTED_LINES = ["3.5", "4.0", "4.1", "4.2", "4.3"];
+
 export interface SparkSearch {
   python?: Python;
   /** Python code expects its interpreter's PySpark, so an unsupported one is not passed over. */
@@ -40,15 +42,15 @@ export async function findSpark(
   search: SparkSearch,
 ): Promise<InstalledSpark | undefined> {
   const { SPARK_HOME } = setup.env;
-  if (SPARK_HOME) return supported(readHome(path.resolve(SPARK_HOME), "SPARK_HOME"));
+  if (SPARK_HOME) return readHome(path.resolve(SPARK_HOME), "SPARK_HOME");
 
   const pyspark = search.python?.pyspark;
   if (pyspark !== undefined && isHome(pyspark)) {
     const spark = readHome(pyspark, `the PySpark of ${search.python?.executable}`);
-    if (search.runsPython || isSupported(spark)) return supported(spark);
+    if (search.runsPython || isSupported(spark.version)) return spark;
   }
   const onPath = await homeOnPath(setup);
-  if (onPath !== undefined) return supported(readHome(onPath, "spark-submit on PATH"));
+  if (onPath !== undefined) return readHome(onPath, "spark-submit on PATH");
 
   const cached = cachedSparkHome(setup.env);
   return existsSync(cached) ? readHome(cached, "the cache") : undefined;
@@ -81,7 +83,7 @@ function readHome(home: string, origin: string): InstalledSpark {
     const advice =
       origin === "the cache"
         ? "Delete that folder, and the next run downloads it again."
-        : "Point SPARK_HOME at a whole Spark 4, or unset it to let the harness fetch one.";
+        : "Point SPARK_HOME at a whole Spark, or unset it to let the harness fetch one.";
     throw environmentError(
       "SPARK_INCOMPLETE",
       `${home} (from ${origin}) is not a Spark installation: it needs bin/spark-submit, and ` +
@@ -92,15 +94,7 @@ function readHome(home: string, origin: string): InstalledSpark {
   return { home, version, scalaVersion, origin, jars: jars.map((j) => path.join(home, "jars", j)) };
 }
 
-function isSupported(spark: Spark): boolean {
-  return spark.version.startsWith("4.");
-}
-
-function supported(spark: InstalledSpark): InstalledSpark {
-  if (isSupported(spark)) return spark;
-  throw environmentError(
-    "SPARK_UNSUPPORTED",
-    `Found Spark ${spark.version} at ${spark.home} (from ${spark.origin}), but only Spark 4.x is ` +
-      `supported. Set SPARK_HOME to a Spark 4, or install pyspark==${PINNED_SPARK.version}.`,
-  );
+/** Whether checkpoints work with it. Tests run on other releases too. */
+export function isSupported(version: string): boolean {
+  return SUPPORTED_LINES.some((line) => version.startsWith(`${line}.`));
 }

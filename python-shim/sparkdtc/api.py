@@ -8,10 +8,8 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from pyspark.sql import DataFrame, SparkSession
-from pyspark.sql.utils import is_remote
-from pyspark.util import is_remote_only
 
-from sparkdtc import bypasses, options
+from sparkdtc import bypasses, compat, options
 
 Marked = TypeVar("Marked")
 Result = TypeVar("Result")
@@ -75,7 +73,7 @@ def checkpointed(
             "Write checkpointed(lambda: ...), or call dtCheckpoint() on the result."
         )
     arguments = inputs if _takes_arguments(function) else ()
-    if is_remote():
+    if compat.is_remote():
         bypasses.on_connect(SparkSession.getActiveSession(), chosen)
         return function(*arguments)
     from sparkdtc import blocks
@@ -95,7 +93,7 @@ def install() -> None:
     if "dtCheckpoint" in vars(DataFrame):
         return
     DataFrame.dtCheckpoint = dtCheckpoint  # type: ignore[attr-defined]
-    if not is_remote_only():
+    if not compat.is_remote_only():
         from sparkdtc import marks
 
         marks.install(dtCheckpoint)

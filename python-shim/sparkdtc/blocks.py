@@ -10,12 +10,12 @@ from typing import Any, TypeVar, cast
 
 from pyspark import RDD, SparkContext, cloudpickle
 from pyspark.sql import SparkSession
-from pyspark.sql.classic.dataframe import DataFrame
 
-from sparkdtc import bridge, fingerprint, keyer, options
+from sparkdtc import bridge, compat, fingerprint, keyer, options
 from sparkdtc.rows import Rows
 
 Result = TypeVar("Result")
+DataFrame = compat.classic_frame()
 
 
 def run(
@@ -37,7 +37,7 @@ def run(
         chosen.to_json(),
         found.fingerprint.to_json(),
         found.jvm_inputs,
-        [os.fsdecode(value) for value in inputs if isinstance(value, str | os.PathLike)],
+        [os.fsdecode(value) for value in inputs if isinstance(value, (str, os.PathLike))],
     )
     restored = block.restored()
     if restored is not None:

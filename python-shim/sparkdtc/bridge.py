@@ -11,21 +11,17 @@ import weakref
 from typing import Any
 
 from py4j import protocol
-from py4j.java_gateway import JavaClass
 from pyspark import SparkContext
 from pyspark.java_gateway import ensure_callback_server_started
 
-from sparkdtc import bypasses
+from sparkdtc import bypasses, jars
 from sparkdtc.options import MODE, STORE, Options
 
 _ENGINE = "org.apache.spark.sql.dtc.PythonBridge"
-_NO_SHIM = (
-    "The sparkdtc jar is not on the driver's class path. "
-    "Run with the harness command, or add it to spark.driver.extraClassPath."
-)
 IMPORTED_NS = time.time_ns()
 
 _lock = threading.RLock()
+# The engine of each JVM, or why it has none.
 _engines: weakref.WeakKeyDictionary[Any, Any] = weakref.WeakKeyDictionary()
 
 
@@ -42,18 +38,24 @@ def engine_for(context: SparkContext, mark: Options | None = None) -> Any | None
     gateway = context._gateway
     with _lock:
         if gateway not in _engines:
-            engine = getattr(context._jvm, _ENGINE)
-            if not isinstance(engine, JavaClass):
-                if mark:
-                    bypasses.report(mark, _NO_SHIM, context._conf.get(MODE))
-                return None
-            # Workers and production jobs import this package too, and never make a key.
-            from sparkdtc.keyer import Keyer
+            _engines[gateway] = jars.load(context) or _connect(context)
+        engine = _engines[gateway]
+        if not isinstance(engine, str):
+            jars.ship(context)
+            return engine
+    if mark:
+        bypasses.report(mark, engine, context._conf.get(MODE))
+    return None
 
-            _accept_callbacks(gateway)
-            engine.install(Keyer())
-            _engines[gateway] = engine
-        return _engines[gateway]
+
+def _connect(context: SparkContext) -> Any:
+    # Workers and production jobs import this package too, and never make a key.
+    from sparkdtc.keyer import Keyer
+
+    engine = getattr(context._jvm, _ENGINE)
+    _accept_callbacks(context._gateway)
+    engine.install(Keyer())
+    return engine
 
 
 def _accept_callbacks(gateway: Any) -> None:

@@ -11,6 +11,7 @@ from sparkdtc.options import MODE, STORE, Options
 
 _CONNECT = "Spark Connect hides the plan from the client. Use a classic session."
 _log = logging.getLogger("sparkdtc")
+_logged: set[str] = set()
 
 
 def on_connect(session: Any, mark: Options) -> None:
@@ -29,7 +30,8 @@ def report(mark: Options, reason: str, mode: str | None) -> None:
         # One unbuffered write, because the JVM appends to the same file.
         with open(events, "ab", buffering=0) as file:
             file.write(f"{json.dumps(event)}\n".encode())
-    else:
+    elif reason not in _logged:
+        _logged.add(reason)
         _log.warning(message)
     if mode == "strict":
         raise AssertionError(message)

@@ -10,8 +10,7 @@ import re
 import sys
 import textwrap
 
-from pyspark import cloudpickle
-from pyspark.core.broadcast import _from_id
+from pyspark import Broadcast, cloudpickle
 from pyspark.serializers import CloudPickleSerializer
 from pyspark.util import fail_on_stopiteration
 
@@ -29,7 +28,7 @@ class broadcast:
         BROADCASTS[self.number] = pickle.dumps(value)
 
     def __reduce__(self):
-        return _from_id, (self.number,)
+        return sys.modules[Broadcast.__module__]._from_id, (self.number,)
 
 
 def command(step):

@@ -21,6 +21,33 @@ export async function olderSpark(): Promise<string> {
   return path.join(folder, "pyspark");
 }
 
+/** The newest release of each line that has a test, but for the default one. */
+export const RELEASES = { "3.5": "3.5.10", "4.0": "4.0.1" } as const;
+
+/**
+ * The variables that make the command use that line, for both languages. They name an environment
+ * that has its PySpark and what the Python cases import.
+ */
+export async function sparkLine(line: keyof typeof RELEASES) {
+  const given = process.env[`HARNESS_TEST_SPARK${line.replace(".", "")}_PYTHON`];
+  const environment = () =>
+    cached(`venv-spark-${RELEASES[line]}`, async (target) => {
+      await execa(testPython(), ["-m", "venv", target]);
+      const packages = [
+        `pyspark==${RELEASES[line]}`,
+        "pytest",
+        "pandas<3",
+        "pyarrow",
+        "setuptools",
+      ];
+      await execa(path.join(target, "bin", "python"), ["-m", "pip", "install", ...packages]);
+    });
+  const python = given ?? path.join(await environment(), "bin", "python");
+  const find =
+    "import importlib.util as u; print(u.find_spec('pyspark').submodule_search_locations[0])";
+  return { HARNESS_PYTHON: python, SPARK_HOME: (await execa(python, ["-c", find])).stdout };
+}
+
 /** A copy of a Spark that runs on another Scala release. */
 export async function withScala(sparkHome: string, version: string): Promise<string> {
   const home = await makeProject();

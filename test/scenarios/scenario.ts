@@ -74,6 +74,8 @@ export interface Details {
   unstable?: true;
   /** A stale hit that docs/checkpoints.md lists among what a key cannot see. It must fail. */
   knownLimit?: true;
+  /** It uses something that Spark 3.5 lacks. */
+  needsSpark4?: true;
   /** After the edit, plain Spark throws an error that says this. */
   throws?: RegExp;
 }

@@ -75,7 +75,7 @@ def site(file: str, line: int) -> str:
 
 def cells_of(function: FunctionType) -> dict[str, object]:
     found = {}
-    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or ()):
         with contextlib.suppress(ValueError):
             found[name] = cell.cell_contents
     return found

@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 from functools import cache
+from typing import Optional
 
 from sparkdtc.fingerprint import rules as r
 from sparkdtc.fingerprint.rules import Rule
 from sparkdtc.fingerprint.uses import Call
 
-Row = tuple[str, Rule | None]
+Row = tuple[str, Optional[Rule]]
 """A pattern for the rest of a dotted name. The first row that applies wins; None is harmless."""
 
 

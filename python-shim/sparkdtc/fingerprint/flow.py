@@ -107,7 +107,7 @@ class Flow:
         place = place._replace(imported=place.imported or objects.address(function) is not None)
         scope = Scope.of(function, place)
         arguments = self._defaults(scope) if complete else {}
-        arguments.update(zip(code.co_varnames[: code.co_argcount], args, strict=False), **keywords)
+        arguments.update(zip(code.co_varnames[: code.co_argcount], args), **keywords)
         key = [(n, id(k.value), bool(k.shared), k.kept, k.instance) for n, k in arguments.items()]
         if self._walk.first("call", id(function), place.at_import, *key):
             self._count += complete
@@ -135,7 +135,7 @@ class Flow:
         function = scope.function
         assert function is not None
         names = function.__code__.co_varnames[: function.__code__.co_argcount]
-        defaults = dict(zip(reversed(names), reversed(function.__defaults__ or ()), strict=False))
+        defaults = dict(zip(reversed(names), reversed(function.__defaults__ or ())))
         defaults.update(function.__kwdefaults__ or {})
         return {n: self._held(v, f"the default of {n}", scope) for n, v in defaults.items()}
 
@@ -219,7 +219,7 @@ class Flow:
         args = [self._evaluate(argument, frame) for argument in call.args] if frame else []
         keywords = {k: self._evaluate(v, frame) for k, v in call.keywords} if frame else {}
         function, wrapper = objects.unwrapped(callee.value)
-        if isinstance(function, type | ShippedClass):
+        if isinstance(function, (type, ShippedClass)):
             args, function = [Known(), *args], objects.attribute(function, "__init__")
         elif isinstance(function, FunctionType):
             on_instance = owner.value is not MISSING and not _is_namespace(owner)
@@ -258,7 +258,7 @@ def _harmlessness(value: object) -> tuple[bool, ...]:
 
 
 def _is_namespace(owner: Known) -> bool:
-    return isinstance(owner.value, ModuleType | type | ShippedClass | Global) and not owner.instance
+    return isinstance(owner.value, (ModuleType, type, ShippedClass, Global)) and not owner.instance
 
 
 def _mutates(owner: Known, method: str, call: Call) -> bool:

@@ -64,7 +64,7 @@ def read(code: CodeType) -> list[Op]:
         if name in _PADDING:
             continue
         if name in _FUSED:
-            halves = zip(_FUSED[name], value, strict=True)
+            halves = zip(_FUSED[name], value)
             ops.extend(Op(half, 0, variable, found.offset, line) for half, variable in halves)
             continue
         if name in _CONSTANTS and arg is not None:

@@ -58,7 +58,7 @@ class Names:
         return _at(address, steps) if address else None
 
     def _judge_methods(self, value: object, steps: Steps, spot: Spot) -> None:
-        makes_instance = isinstance(value, type | ShippedClass) and call_at(steps, 0)
+        makes_instance = isinstance(value, (type, ShippedClass)) and call_at(steps, 0)
         self._walk.labels.saw((*steps, "__init__", "__post_init__") if makes_instance else steps)
         member = objects.attribute(value, str(steps[0])) if steps else MISSING
         function, _ = objects.unwrapped(member)
@@ -171,7 +171,7 @@ def is_exposed(value: object, steps: Steps, spot: Spot) -> bool:
         return spot.use is None or spot.use.action != "lookup"
     if is_broadcast or type(value) in (set, frozenset, dict):
         return steps[0] != ITEM and steps[0] not in _LOOKUP_METHODS
-    if isinstance(value, type | ShippedClass) and call_at(steps, 0):
+    if isinstance(value, (type, ShippedClass)) and call_at(steps, 0):
         steps = steps[1:]
         if not steps:
             return not (spot.scope and spot.scope.fills_held_variable)

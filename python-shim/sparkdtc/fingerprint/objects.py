@@ -106,7 +106,7 @@ def is_shared_generator(value: object) -> str | None:
         words = value.state.get("state", {}).get("key")
         parts = [*words.args, *cast(Any, words.state or ())] if isinstance(words, Built) else []
         current = numpy.get_state(legacy=False)["state"].get("key")
-        raw = [bytes(part) for part in parts if isinstance(part, bytes | bytearray)]
+        raw = [bytes(part) for part in parts if isinstance(part, (bytes, bytearray))]
         return "numpy.random" if current is not None and current.tobytes() in raw else None
     return None
 
@@ -128,7 +128,7 @@ def attribute(value: object, name: str) -> object:
             if isinstance(state, dict) and name in state:
                 return resolved(state[name])
         maker = resolved(maker_of(value)[0])
-        return attribute(maker, name) if isinstance(maker, type | ShippedClass) else MISSING
+        return attribute(maker, name) if isinstance(maker, (type, ShippedClass)) else MISSING
     if isinstance(value, ShippedClass):
         if name in value.members:
             return resolved(value.members[name])
@@ -153,7 +153,7 @@ def layers(function: object) -> list[types.FunctionType]:
 
 def unwrapped(member: object) -> tuple[object, str]:
     """The function in a class member, and the wrapper's name, such as `classmethod`."""
-    if isinstance(member, staticmethod | classmethod):
+    if isinstance(member, (staticmethod, classmethod)):
         return member.__func__, type(member).__name__
     if isinstance(member, property):
         return member.fget, "property"

@@ -44,11 +44,11 @@ def order_is_accidental(members: Iterable[object]) -> bool:
 
 
 def _hash_varies(member: object) -> bool:
-    if isinstance(member, tuple | frozenset):
+    if isinstance(member, (tuple, frozenset)):
         return any(map(_hash_varies, member))
     if member is None:
         return sys.version_info < (3, 12)
-    if isinstance(member, int | float | complex):
+    if isinstance(member, (int, float, complex)):
         return member != member
     # Code hashes by its address. Text hashes by the seed, and any other object may hold text.
-    return isinstance(member, type | FunctionType) or _STRING_HASHES_VARY
+    return isinstance(member, (type, FunctionType)) or _STRING_HASHES_VARY

@@ -20,6 +20,7 @@ TRUSTED_LIBRARIES = (
     *("cloudpickle", "pytest", "_pytest"),
 )
 _SPARK = ("pyspark", "py4j")
+_STANDARD_NAMES = getattr(sys, "stdlib_module_names", sys.builtin_module_names)
 _INSTALL_FOLDERS = ("site-packages", "dist-packages")
 _STANDARD_FOLDERS = tuple(
     {
@@ -96,7 +97,7 @@ class Origins:
         if found is None:
             return Origin("missing")
         file, folders, loader = found
-        built_in = file is None and not folders and top in sys.stdlib_module_names
+        built_in = file is None and not folders and top in _STANDARD_NAMES
         kind: Kind = "scanned"
         if built_in or _is_standard(file or ""):
             kind = "standard"
@@ -116,7 +117,9 @@ class Origins:
         if top != module:
             return self.of(top).kind == "trusted"
         folder = os.path.dirname((file or "").removesuffix(f"{os.sep}__init__.py"))
-        return _is_installed(folder) or bool(glob.glob("*.dist-info", root_dir=folder))
+        return _is_installed(folder) or bool(
+            glob.glob(os.path.join(glob.escape(folder), "*.dist-info"))
+        )
 
     def _locate(self, module: str) -> tuple[str | None, tuple[str, ...], object] | None:
         loaded = sys.modules.get(module)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Optional
 
 from sparkdtc.fingerprint.evidence import DoubtKind
 from sparkdtc.fingerprint.uses import UNKNOWN, Call, Expr
 
-Condition = Callable[[Call | None], bool]
+Condition = Callable[[Optional[Call]], bool]
 """Asked about the call, or about None where the function is passed on instead of called."""
 
 

@@ -125,7 +125,7 @@ class _Machine:
                 self.stack = []
 
     def merged(self, one: list[Use], other: list[Use]) -> list[Use]:
-        pairs = zip(reversed(one), reversed(other), strict=False)
+        pairs = zip(reversed(one), reversed(other))
         return [a if a is b else Use(UNKNOWN, self.line) for a, b in pairs][::-1]
 
     def record(self, expr: Expr, action: Action = "read") -> Use:
@@ -160,7 +160,7 @@ class _Machine:
         elif op.name == "LOAD_CONST":
             if isinstance(op.value, CodeType):
                 self.nested(op.value)
-            elif isinstance(op.value, str | tuple):
+            elif isinstance(op.value, (str, tuple)):
                 self.found.facts.texts.append(str(op.value))
             self.push(Expr("const", op.value))
         elif op.name == "IMPORT_NAME":
@@ -258,7 +258,7 @@ class _Machine:
         given = first + given
         values = [use.expr for use in given]
         count = len(values) - len(names)
-        call = Call(tuple(values[:count]), tuple(zip(names, values[count:], strict=False)))
+        call = Call(tuple(values[:count]), tuple(zip(names, values[count:])))
         self.found.facts.keywords.update(names)
         builtin = target.expr.name if target.expr.root == "global" else None
         if builtin in _BLIND_TO_ORDER and len(given) == 1 and not target.expr.steps:
@@ -322,5 +322,5 @@ class _Machine:
 
 def _is_fresh(steps: Steps) -> bool:
     """Whether a call makes a new object of it, where `table.get(key)` gives one that is held."""
-    pairs = zip((None, *steps), steps, strict=False)
+    pairs = zip((None, *steps), steps)
     return any(isinstance(step, Call) and before not in _KEEPS_IDENTITY for before, step in pairs)

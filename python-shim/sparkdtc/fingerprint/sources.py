@@ -160,7 +160,7 @@ def source_of(origin: Origin) -> Source | None:
 def _borrows(binder: Statement) -> bool:
     value = getattr(binder.node, "value", None)
     getter = any(called.endswith("getcontext") for called in binder.called)
-    return getter or isinstance(value, ast.Attribute | ast.Name)
+    return getter or isinstance(value, (ast.Attribute, ast.Name))
 
 
 def _when_imported(node: ast.stmt) -> list[ast.stmt]:

@@ -7,9 +7,14 @@ import copy
 from collections.abc import Iterator
 from functools import cached_property
 from types import CodeType
+from typing import Union
 
-Function = ast.FunctionDef | ast.AsyncFunctionDef
-Definition = Function | ast.ClassDef
+Function = Union[ast.FunctionDef, ast.AsyncFunctionDef]
+Definition = Union[Function, ast.ClassDef]
+FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef)
+DEFINITIONS = (*FUNCTIONS, ast.ClassDef)
+# By name, because Python 3.9 has no `match`.
+_PATTERN_NAMES = {"MatchAs": "name", "MatchStar": "name", "MatchMapping": "rest"}
 
 _READING_METHODS = frozenset({"keys", "copy", "index", "count", "format", "join", "split"})
 _READING_FUNCTIONS = frozenset(
@@ -34,7 +39,7 @@ class Statement:
         pending: list[ast.AST] = [top]
         while pending:
             node = pending.pop()
-            if isinstance(node, Definition):
+            if isinstance(node, DEFINITIONS):
                 self.defines.add(node.name)
             elif isinstance(node, ast.Import):
                 for alias in node.names:
@@ -51,10 +56,8 @@ class Statement:
             elif isinstance(node, ast.comprehension):
                 pending += [node.iter, *node.ifs]
             elif not isinstance(node, ast.Lambda):
-                if isinstance(node, ast.MatchAs | ast.MatchStar) and node.name:
-                    self.assigns.add(node.name)
-                elif isinstance(node, ast.MatchMapping) and node.rest:
-                    self.assigns.add(node.rest)
+                if bound := getattr(node, _PATTERN_NAMES.get(type(node).__name__, ""), None):
+                    self.assigns.add(bound)
                 pending += ast.iter_child_nodes(node)
 
     def position(self) -> tuple[int, int]:
@@ -62,12 +65,12 @@ class Statement:
 
     @property
     def only_imports(self) -> bool:
-        return isinstance(self.node, ast.Import | ast.ImportFrom)
+        return isinstance(self.node, (ast.Import, ast.ImportFrom))
 
     @cached_property
     def code(self) -> CodeType:
         node = self.node
-        if isinstance(node, Definition):
+        if isinstance(node, DEFINITIONS):
             node = _without_hints(node)
         module = ast.Module([node], [])
         code: CodeType = compile(module, self._file, "exec", self._flags, dont_inherit=True)
@@ -88,7 +91,7 @@ class Statement:
 
     @cached_property
     def is_constant(self) -> bool:
-        if not isinstance(self.node, ast.Assign | ast.AnnAssign) or self.node.value is None:
+        if not isinstance(self.node, (ast.Assign, ast.AnnAssign)) or self.node.value is None:
             return False
         try:
             hash(ast.literal_eval(self.node.value))
@@ -114,7 +117,7 @@ class Statement:
         """What is called at import, including decorators and the hooks of base classes."""
         found = [node.func for node in self.now if isinstance(node, ast.Call)]
         for node in self.now:
-            if isinstance(node, Definition):
+            if isinstance(node, DEFINITIONS):
                 found += node.decorator_list
             if isinstance(node, ast.ClassDef):
                 found += [*node.bases, *(keyword.value for keyword in node.keywords)]
@@ -146,7 +149,7 @@ class Statement:
 def dotted(node: ast.AST) -> str:
     """`a.b.c` for `a.b(1).c[2]`, and the empty string if it does not start at a name."""
     parts: list[str] = []
-    while isinstance(node, ast.Attribute | ast.Subscript | ast.Call | ast.Starred):
+    while isinstance(node, (ast.Attribute, ast.Subscript, ast.Call, ast.Starred)):
         if isinstance(node, ast.Attribute):
             parts.append(node.attr)
         node = node.func if isinstance(node, ast.Call) else node.value
@@ -163,7 +166,7 @@ def head(name: str) -> str:
 
 
 def _is_inert_method(node: ast.stmt, names: frozenset[str]) -> bool:
-    if not isinstance(node, Function) or node.name not in names or not _is_undecorated(node):
+    if not isinstance(node, FUNCTIONS) or node.name not in names or not _is_undecorated(node):
         return False
     defaults = [*node.args.defaults, *node.args.kw_defaults]
     return all(default is None or isinstance(default, ast.Constant) for default in defaults)
@@ -176,7 +179,7 @@ def _is_undecorated(node: Function) -> bool:
 
 
 def _is_store_into(node: ast.AST) -> bool:
-    return isinstance(node, ast.Attribute | ast.Subscript) and not isinstance(node.ctx, ast.Load)
+    return isinstance(node, (ast.Attribute, ast.Subscript)) and not isinstance(node.ctx, ast.Load)
 
 
 def _touched(node: ast.AST) -> list[str]:
@@ -189,17 +192,17 @@ def _touched(node: ast.AST) -> list[str]:
             handed = [node.func]
         if dotted(node.func) not in _READING_FUNCTIONS:
             handed += [*node.args, *(keyword.value for keyword in node.keywords)]
-    elif isinstance(node, ast.Assign | ast.AnnAssign | ast.NamedExpr | ast.Return):
+    elif isinstance(node, (ast.Assign, ast.AnnAssign, ast.NamedExpr, ast.Return)):
         handed = [node.value]
     elif isinstance(node, ast.For):
         handed = [node.iter]
-    elif isinstance(node, ast.List | ast.Tuple):
+    elif isinstance(node, (ast.List, ast.Tuple)):
         handed = list(node.elts)
     elif isinstance(node, ast.Dict):
         handed = list(node.values)
     elif isinstance(node, ast.arguments):
         handed = [*node.defaults, *node.kw_defaults]
-    elif isinstance(node, Definition):
+    elif isinstance(node, DEFINITIONS):
         handed = list(node.decorator_list)
     return [head(dotted(part)) for part in handed if part and not isinstance(part, ast.Call)]
 
@@ -209,7 +212,7 @@ def _run_at_import(top: ast.AST) -> Iterator[ast.AST]:
     while pending:
         node = pending.pop()
         yield node
-        if isinstance(node, Function):
+        if isinstance(node, FUNCTIONS):
             pending += [*node.decorator_list, node.args]
         elif not isinstance(node, ast.arg):
             pending += ast.iter_child_nodes(node)
@@ -220,9 +223,9 @@ def _without_hints(node: Definition) -> Definition:
     node = copy.copy(node)
     if isinstance(node, ast.ClassDef):
         body = [
-            n for n in node.body if not (isinstance(n, Function) and is_test(node.name, n.name))
+            n for n in node.body if not (isinstance(n, FUNCTIONS) and is_test(node.name, n.name))
         ]
-        node.body = [_without_hints(n) if isinstance(n, Definition) else n for n in body]
+        node.body = [_without_hints(n) if isinstance(n, DEFINITIONS) else n for n in body]
         node.body = node.body or [ast.copy_location(ast.Pass(), node)]
     elif _is_undecorated(node):
         node.returns = None

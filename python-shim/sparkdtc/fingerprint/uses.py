@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Union
 
 Root = Literal["global", "free", "param", "local", "import", "const", "unknown"]
 Action = Literal["read", "lookup", "write", "update", "import"]
@@ -25,7 +25,7 @@ class Call(NamedTuple):
         return next((value for name, value in self.keywords if name in names), None)
 
 
-Step = str | Call
+Step = Union[str, Call]
 Steps = tuple[Step, ...]
 
 

@@ -239,7 +239,7 @@ def _sort_key(value: object, depth: int) -> bytes:
         parts = (value.maker, *value.args, value.state)
     elif isinstance(value, dict):
         parts = value.items()
-    elif isinstance(value, tuple | list):
+    elif isinstance(value, (tuple, list)):
         parts = value
     else:
         named = isinstance(value, Global) or "0x" not in repr(value)

@@ -13,7 +13,7 @@ export const effects: Row[] = [
     inputs: { "bonus.txt": "1" },
     scala: {
       setup: `val path = input("bonus.txt")`,
-      fn: "x => x + scala.util.Using.resource(scala.io.Source.fromFile(path))(_.mkString.toInt)",
+      fn: "x => x + scala.io.Source.fromFile(path).mkString.toInt",
     },
     python: {
       setup: `

@@ -77,10 +77,10 @@ export const unknownSources: Row[] = [
           }
         }`,
       body: `
-        val own = spark.newSession().asInstanceOf[classic.SparkSession]
+        val own = spark.newSession().asInstanceOf[dtc.compat.SparkSession]
         own.experimental.extraStrategies = Seq(FeedStrategy)
         val node = FeedNode(own.range(1).queryExecution.analyzed.output)
-        new classic.Dataset(own, node, Encoders.scalaLong).selectExpr("id + SALT as n")`,
+        dtc.compat.SparkLine.frame(own, node).selectExpr("id + SALT as n")`,
     },
   },
   {

@@ -31,12 +31,14 @@ export const plans: Trap[] = [
   [
     "a column's collation",
     {
+      needsSpark4: true,
       SD: `ids.selectExpr("if(id % 2 = 0, 'a', 'A') collate «utf8_binary→utf8_lcase» as s").distinct()`,
     },
   ],
   [
     "a session variable",
     {
+      needsSpark4: true,
       prepare: `spark.sql("declare or replace variable PKG = «1→2»")`,
       ...both(`ids.selectExpr("id + PKG as n")`),
     },
@@ -44,6 +46,7 @@ export const plans: Trap[] = [
   [
     "the body of a SQL function",
     {
+      needsSpark4: true,
       prepare: `spark.sql("create temporary function PKG(x long) returns long return x + «1→2»")`,
       SD: `ids.selectExpr("PKG(id) as n")`,
     },

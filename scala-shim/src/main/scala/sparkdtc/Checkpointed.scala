@@ -1,5 +1,6 @@
 package sparkdtc
 
+import org.apache.spark.sql.dtc.Probe
 import org.apache.spark.sql.dtc.blocks.ScalaBlocks
 
 import sparkdtc.internal.{MarkOptions, Stack}
@@ -15,8 +16,11 @@ final class Checkpointed private[sparkdtc] (options: Option[String] => MarkOptio
   /** Keys the block's code, what it captures, `inputs` and the files that it reads through Spark.
     * On a hit the block does not run. On a miss it runs at once, and its stored result is returned.
     */
-  def apply[T, R](inputs: Any*)(block: => T)(implicit result: BlockResult[T, R]): R =
-    ScalaBlocks.run(options(Stack.userLine()), inputs, () => block, result)
+  def apply[T, R](inputs: Any*)(block: => T)(implicit result: BlockResult[T, R]): R = {
+    val chosen = options(Stack.userLine())
+    if (Probe.admits(chosen)) ScalaBlocks.run(chosen, inputs, () => block, result)
+    else result.plain(block)
+  }
 
   /** The same with the options of `dtCheckpoint`. */
   def withOptions(

@@ -1,5 +1,6 @@
 import org.apache.spark.rdd.RDD
 import org.apache.spark.sql.Dataset
+import org.apache.spark.sql.dtc.Probe
 import org.apache.spark.sql.dtc.marks.{PlanMarks, RddMarks}
 
 import sparkdtc.internal.{MarkOptions, Stack}
@@ -33,7 +34,8 @@ package object sparkdtc {
         version: String = "",
         freeze: Boolean = false
     ): RDD[T] = {
-      RddMarks.mark(rdd, MarkOptions.of(Stack.userLine(), hashInput, name, format, version, freeze))
+      val options = MarkOptions.of(Stack.userLine(), hashInput, name, format, version, freeze)
+      if (Probe.admits(options)) RddMarks.mark(rdd, options)
       rdd
     }
   }
@@ -51,7 +53,7 @@ package object sparkdtc {
         freeze: Boolean = false
     ): Dataset[T] = {
       val options = MarkOptions.of(Stack.userLine(), hashInput, name, format, version, freeze)
-      PlanMarks.mark(dataset, options)
+      if (Probe.admits(options)) PlanMarks.mark(dataset, options)
       dataset
     }
   }

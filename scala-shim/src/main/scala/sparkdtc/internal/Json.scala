@@ -1,9 +1,9 @@
 package sparkdtc.internal
 
-import scala.jdk.CollectionConverters._
-
 import com.fasterxml.jackson.databind.{JsonNode, ObjectMapper}
 import com.fasterxml.jackson.databind.node.{ArrayNode, ObjectNode}
+
+import sparkdtc.internal.compat.Converters._
 
 /** JSON through the Jackson that Spark ships, so the shim brings no library of its own. */
 object Json {

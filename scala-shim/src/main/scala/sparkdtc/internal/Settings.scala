@@ -36,6 +36,7 @@ object Injection {
 /** The `spark.dtc.*` settings. */
 final case class Settings(
     store: String,
+    readStore: Option[String],
     mode: Mode,
     format: Option[String],
     hash: HashAlgorithm,
@@ -60,6 +61,7 @@ object Settings {
       .map { store =>
         Settings(
           store,
+          get("readStore").filter(_ != store),
           choice("checkpoints", Mode.all)(_.name).getOrElse(Mode.On),
           choice("format", formats)(identity),
           choice("hash", HashAlgorithm.all)(_.name).getOrElse(HashAlgorithm.Sha256),

@@ -6,12 +6,14 @@ import java.util.concurrent.ConcurrentHashMap
 import java.util.jar.JarFile
 import java.util.zip.ZipFile
 
-import scala.jdk.CollectionConverters._
-import scala.util.{Try, Using}
+import scala.util.Try
 
 import org.apache.xbean.asm9.ClassReader
 import org.apache.xbean.asm9.Opcodes._
 import org.apache.xbean.asm9.tree._
+
+import sparkdtc.internal.compat.Converters._
+import sparkdtc.internal.compat.Using
 
 /** The parsed bytecode of a loaded class. It is parsed once and shared by all keys.
   *
@@ -19,6 +21,10 @@ import org.apache.xbean.asm9.tree._
   * statement, field, body or class file, method.
   */
 private[code] final class ClassFile private (val cls: Class[_], val node: ClassNode) {
+
+  /** Whether the instance fields of this Scala 2.12 `object` are shown as static ones. */
+  val isHoisted: Boolean = Hoisting(node)
+
   private val loaded = new ConcurrentHashMap[String, Option[Class[_]]]
 
   val methods: Vector[Method] = node.methods.asScala.map(new Method(this, _)).toVector

@@ -2,7 +2,8 @@ package sparkdtc.internal.code
 
 import java.{util => ju}
 
-import scala.jdk.CollectionConverters._
+import sparkdtc.internal.compat.Converters._
+import sparkdtc.internal.compat.ScalaLine
 
 /** The elements of a standard collection. A map's are pairs.
   *
@@ -16,16 +17,8 @@ private[code] object Containers {
   private def scalaNames(kind: String, names: String) =
     Glob(names.split(' ').map(name => s"scala.collection.$kind.$name").toSeq: _*)
 
-  private val Immutable = scalaNames(
-    "immutable",
-    "$colon$colon Vector1 Vector2 Vector3 Vector4 Vector5 Vector6 Queue Set$Set* Map$Map* " +
-      "HashSet HashMap ListSet$Node ListMap$Node VectorMap SeqMap$SeqMap* TreeSet TreeMap"
-  )
-  private val Mutable = scalaNames(
-    "mutable",
-    "ArrayBuffer ListBuffer ArrayDeque Queue Stack HashSet HashMap LinkedHashSet LinkedHashMap " +
-      "TreeSet TreeMap"
-  )
+  private val Immutable = scalaNames("immutable", ScalaLine.immutableCollections)
+  private val Mutable = scalaNames("mutable", ScalaLine.mutableCollections)
   private val Java = Glob(
     "java.util.ArrayList|java.util.LinkedList|java.util.ArrayDeque|java.util.Vector",
     "java.util.HashSet|java.util.HashMap|java.util.LinkedHashSet|java.util.TreeSet",
@@ -34,6 +27,7 @@ private[code] object Containers {
   )
   private val Hashed = Glob(
     "*.HashSet|*.HashMap|*.ConcurrentHashMap|java.util.IdentityHashMap",
+    "scala.*.HashSet$Hash*|scala.*.HashMap$Hash*",
     "java.util.Immutable*SetN|java.util.Immutable*Set12|java.util.Immutable*MapN"
   )
   private val Arbitrary = Glob("java.util.ImmutableCollections$*|java.util.IdentityHashMap")
@@ -58,7 +52,8 @@ private[code] object Containers {
   private val Unchanging = Glob(
     "java.util.ImmutableCollections$*|java.util.Collections$Empty*|scala.runtime.LazyRef",
     "java.util.Collections$Singleton*|com.google.common.collect.*Immutable*",
-    "scala.collection.mutable.ArraySeq$*|scala.collection.convert.*"
+    "scala.collection.mutable.ArraySeq$*|scala.collection.mutable.WrappedArray$*",
+    "scala.collection.convert.*"
   )
 
   def isMutable(cls: Class[_]): Boolean = changesInPlace(cls)
@@ -66,10 +61,9 @@ private[code] object Containers {
   def of(value: AnyRef): Option[Container] = if (!isKnown(value.getClass)) None
   else {
     val header: Any = value match {
-      case sorted: collection.SortedOps[_, _] => sorted.ordering
-      case sorted: ju.SortedSet[_]            => sorted.comparator
-      case sorted: ju.SortedMap[_, _]         => sorted.comparator
-      case _                                  => null
+      case sorted: ju.SortedSet[_]    => sorted.comparator
+      case sorted: ju.SortedMap[_, _] => sorted.comparator
+      case _                          => ScalaLine.ordering(value).orNull
     }
     value match {
       case map: collection.Map[_, _] => Some(Container(header, map, isMap = true))

@@ -1,11 +1,12 @@
 package sparkdtc.internal.code
 
 import scala.collection.mutable
-import scala.jdk.CollectionConverters._
 
 import org.apache.xbean.asm9.Opcodes._
 import org.apache.xbean.asm9.Type
 import org.apache.xbean.asm9.tree._
+
+import sparkdtc.internal.compat.Converters._
 
 /** Where the operands of each instruction of a method come from.
   *
@@ -104,7 +105,9 @@ private[code] object DataFlow {
     def push(value: Sources, words: Int): Frame = copy(stack = List.fill(words)(value) ::: stack)
 
     def merge(other: Frame): Frame =
-      Frame(locals.lazyZip(other.locals).map(_ | _), stack.lazyZip(other.stack).map(_ | _))
+      Frame(locals.zip(other.locals).map(union), stack.zip(other.stack).map(union))
+
+    private def union(pair: (Sources, Sources)): Sources = pair._1 | pair._2
   }
 
   /** The sizes in words of an instruction's operands and of its result. */

@@ -197,6 +197,7 @@ private[code] object EffectTable {
         java.lang.StackWalker|java.io.Console|scala.io.StdIn|java.util.ResourceBundle
       java.lang.System in|console|inheritedChannel
       scala.Console in
+      scala.Predef|scala.DeprecatedPredef|scala.Console|scala.DeprecatedConsole read*
       scala.io.Source stdin
       java.lang.ClassLoader+ getResources|getSystemResources|resources
     """,

@@ -3,12 +3,12 @@ package sparkdtc.internal.code
 import java.lang.{Double => JavaDouble, Float => JavaFloat}
 
 import scala.collection.mutable
-import scala.jdk.CollectionConverters._
 
 import org.apache.xbean.asm9.Opcodes._
 import org.apache.xbean.asm9.{Handle, Type}
 import org.apache.xbean.asm9.tree._
 
+import sparkdtc.internal.compat.Converters._
 import sparkdtc.internal.key.HashAlgorithm.Sha256
 
 /** A run of instructions: a whole method, or one statement of a static initialiser. */

@@ -7,7 +7,7 @@ import java.time.InstantSource
 import java.util.Random
 import java.util.concurrent.ThreadLocalRandom
 
-import scala.util.Using
+import sparkdtc.internal.compat.Using
 
 /** Tells a captured clock, or a generator that nobody seeded.
   *

@@ -1,11 +1,12 @@
 package sparkdtc.internal.code
 
 import scala.collection.mutable
-import scala.jdk.CollectionConverters._
 
 import org.apache.xbean.asm9.Opcodes._
 import org.apache.xbean.asm9.Handle
 import org.apache.xbean.asm9.tree._
+
+import sparkdtc.internal.compat.Converters._
 
 /** A static initialiser, cut into statements so that an `object`'s vals can count one by one.
   *
@@ -25,7 +26,7 @@ private[code] final class Initialiser(file: ClassFile) {
     /** What it uses, directly or through the methods of this class. */
     private lazy val uses: Seq[AbstractInsnNode] = {
       val seen = mutable.HashSet.empty[Method]
-      val found = mutable.ArrayBuffer.from(code.flatMap(references))
+      val found = code.flatMap(references).toBuffer
       var next = 0
       while (next < found.length) {
         found(next) match {
@@ -58,7 +59,7 @@ private[code] final class Initialiser(file: ClassFile) {
       .flatMap(file.load)
 
     /** The constants of `var n = 2` or `val a = Array(1, 2)`. */
-    def literal: Option[Seq[Any]] = code.init.filterNot(_.getOpcode == CHECKCAST) match {
+    def literal: Option[Seq[Any]] = assignment.init.filterNot(_.getOpcode == CHECKCAST) match {
       case Seq(only) => Insn.constant(only).map(Seq(_))
       case _ +: array +: rest if array.getOpcode == NEWARRAY || array.getOpcode == ANEWARRAY =>
         val cells = rest.grouped(4).toSeq.zipWithIndex.map {
@@ -69,6 +70,10 @@ private[code] final class Initialiser(file: ClassFile) {
         Option.when(cells.forall(_.isDefined))(cells.flatten)
       case _ => None
     }
+
+    /** A hoisted statement loads the object first, and drops it at the end. */
+    private def assignment: Seq[AbstractInsnNode] =
+      if (file.isHoisted && code.size > 3 && code.last.getOpcode == POP) code.tail.init else code
 
     /** `App` keeps its body for `main`, so the vals in it count by value. */
     def startsApp: Boolean = code.exists {

@@ -50,8 +50,11 @@ private[code] object Layout {
 
   def declaresState(cls: Class[_]): Boolean = Classes.linked(declared(cls)).forall(_.nonEmpty)
 
-  private def declared(cls: Class[_]): Vector[JavaField] =
-    cls.getDeclaredFields.toVector.filterNot(field => Modifier.isStatic(field.getModifiers))
+  private def declared(cls: Class[_]): Vector[JavaField] = {
+    val own = cls.getDeclaredFields.toVector.filterNot(f => Modifier.isStatic(f.getModifiers))
+    val areStatic = own.nonEmpty && Classes.isModule(cls) && ClassFile.of(cls).exists(_.isHoisted)
+    if (areStatic) Vector.empty else own
+  }
 }
 
 /** How the instances of a project class, or of a scanned library's, are to be walked. */

@@ -9,11 +9,12 @@ import java.util.concurrent.ConcurrentHashMap
 import java.util.zip.ZipFile
 
 import scala.collection.mutable
-import scala.jdk.CollectionConverters._
-import scala.util.{Try, Using}
+import scala.util.Try
 
 import org.apache.xbean.asm9.ClassReader
 
+import sparkdtc.internal.compat.Converters._
+import sparkdtc.internal.compat.Using
 import sparkdtc.internal.key.HashAlgorithm.Sha256
 
 /** A jar or class folder outside the project, identified by its entries' names and contents.

@@ -6,6 +6,8 @@ import org.apache.xbean.asm9.Opcodes._
 import org.apache.xbean.asm9.{Handle, Type}
 import org.apache.xbean.asm9.tree._
 
+import sparkdtc.internal.compat.Converters._
+
 /** A method, with what has been worked out about it so far. */
 private[code] final class Method(val file: ClassFile, val node: MethodNode) {
   val name: String = node.name
@@ -174,13 +176,10 @@ private[code] object Insn {
   }
 
   /** Where a jump or a switch can go. */
-  def labels(insn: AbstractInsnNode): Seq[LabelNode] = {
-    import scala.jdk.CollectionConverters._
-    insn match {
-      case jump: JumpInsnNode           => Seq(jump.label)
-      case switch: TableSwitchInsnNode  => switch.dflt +: switch.labels.asScala.toSeq
-      case switch: LookupSwitchInsnNode => switch.dflt +: switch.labels.asScala.toSeq
-      case _                            => Nil
-    }
+  def labels(insn: AbstractInsnNode): Seq[LabelNode] = insn match {
+    case jump: JumpInsnNode           => Seq(jump.label)
+    case switch: TableSwitchInsnNode  => switch.dflt +: switch.labels.asScala.toSeq
+    case switch: LookupSwitchInsnNode => switch.dflt +: switch.labels.asScala.toSeq
+    case _                            => Nil
   }
 }

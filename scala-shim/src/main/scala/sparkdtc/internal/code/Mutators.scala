@@ -5,12 +5,14 @@ import org.apache.xbean.asm9.tree.{AbstractInsnNode, MethodInsnNode}
 /** What closed methods do to the objects they are given, judged by their names. */
 private[code] object Mutators {
   private val ScalaOwners = Glob(
-    "scala/collection/mutable/*|scala/collection/concurrent/*|scala/util/DynamicVariable|breeze/*"
+    "scala/collection/mutable/*|scala/collection/concurrent/*|scala/util/DynamicVariable|breeze/*",
+    "scala/collection/generic/Growable|scala/collection/generic/Shrinkable",
+    "scala/collection/generic/Clearable"
   )
   private val ScalaNames = Glob(
     "*$eq|update*|put|putIfAbsent|add|addOne|addAll|subtract*|remove*|replace|clear*|append",
     "appendAll|prepend|prependAll|insert*|getOrElseUpdate|enqueue*|dequeue*|push*|pop*|*InPlace*",
-    "retain|transform|trimStart|trimEnd|set*|delete*|withValue"
+    "retain|transform|trimStart|trimEnd|set*|delete*|withValue|*$eq$colon|reduceToSize"
   )
   private val Copies = Glob("updated*|removed*|*$less$eq|*$greater$eq|$eq$eq|$bang$eq|$eq$eq$eq")
 
@@ -28,7 +30,8 @@ private[code] object Mutators {
   private val Views = Glob(
     "iterator|*Iterator|view|values|keys|keySet|entrySet|subList|asScala|asJava|*HasAs*|*ArrayOps",
     "wrap*Array|genericWrapArray|asList|synchronized*|withDefault*|withFilter|underlying|self",
-    "implicitly|identity|locally|requireNonNull|ArrowAssoc|Ensuring"
+    "implicitly|identity|locally|requireNonNull|ArrowAssoc|Ensuring",
+    "*Converter|*AsScala*|*AsJava*|asScala*|asJava*|thisCollection*|toCollection*|repr|seq"
   )
   private val Elements = Glob(
     "get|apply|apply$extension|head*|last*|getOr*|getValue|getKey|next|peek*|getFirst|getLast",
@@ -53,8 +56,9 @@ private[code] object Mutators {
       case ("scala/util/Sorting$", _)                      => position == 1
       case ("scala/Array$", "copy")                        => position == 3
       case (_, "copyToArray") => position == (if (name.contains('$')) 2 else 1)
-      case ("scala/collection/ArrayOps$", "mapInPlace")         => position == 1
-      case _ if position != 0 || isStatic                       => false
+      case ("scala/collection/ArrayOps$", "mapInPlace")            => position == 1
+      case (_, "update") if ArrayOps(owner) && owner.endsWith("$") => position == 1
+      case _ if position != 0 || isStatic                          => false
       case _ if ScalaOwners(owner)                              => ScalaNames(name) && !Copies(name)
       case _ if owner.startsWith("java/io/") && name == "write" => true
       case _ => !ValueOwners(owner) && JavaNames(name)
@@ -65,6 +69,9 @@ private[code] object Mutators {
 
   /** The result shares its operand's contents. */
   def isView(name: String): Boolean = Views(name)
+
+  /** The call makes Scala 2.12's operations on an array, which stand for the array itself. */
+  def makesView(owner: String, name: String): Boolean = name == "<init>" && ArrayOps(owner)
 
   /** The result is a new collection of its operand's elements. */
   def isCopy(owner: String, name: String): Boolean =
@@ -83,6 +90,7 @@ private[code] object Mutators {
     case _                                             => false
   }
 
+  private val ArrayOps = Glob("scala/collection/mutable/ArrayOps$of*")
   private val InPlace = Glob("fill|*ort|setAll|swap|reverse|shuffle|rotate|addAll|replaceAll|copy")
   private val Draws = Glob("next*|shuffle|between|alphanumeric|ints|longs|doubles|setSeed")
   private val Wrapping = Glob("<init>|apply|create|$minus$greater$extension")

@@ -3,12 +3,13 @@ package sparkdtc.internal.code
 import java.net.URL
 import java.nio.file.{Files, Paths}
 
-import scala.util.{Try, Using}
+import scala.util.Try
 
 import org.apache.xbean.asm9.Opcodes.{ALOAD, INVOKESTATIC}
 import org.apache.xbean.asm9.Type
 import org.apache.xbean.asm9.tree.{MethodInsnNode, VarInsnNode}
 
+import sparkdtc.internal.compat.Using
 import sparkdtc.internal.key.{Component, Hasher}
 import sparkdtc.internal.key.HashAlgorithm.Sha256
 

@@ -3,7 +3,8 @@ package sparkdtc.internal.code
 import java.io.{ByteArrayOutputStream, ObjectOutputStream, ObjectStreamClass}
 
 import scala.collection.mutable
-import scala.util.Using
+
+import sparkdtc.internal.compat.Using
 
 /** What an object writes when it is serialised, for classes whose fields are closed or mislead. */
 private[code] object SerialForm {

@@ -1,11 +1,10 @@
 package sparkdtc.internal.code
 
-import scala.jdk.CollectionConverters._
-
 import org.apache.xbean.asm9.Opcodes._
 import org.apache.xbean.asm9.Type
 import org.apache.xbean.asm9.tree.AnnotationNode
 
+import sparkdtc.internal.compat.Converters._
 import sparkdtc.internal.key.HashAlgorithm.Sha256
 
 /** What serialisers, encoders and type tests see of a class, apart from its code. */

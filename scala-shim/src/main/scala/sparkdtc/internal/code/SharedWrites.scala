@@ -103,7 +103,9 @@ private[code] final class SharedWrites(reach: Reach) {
       // Helpers such as ArrayOps$ and Predef$ take their subject after the module.
       val isSubject = position == (if (call.owner.endsWith("$")) 1 else 0)
       val isLast = position > 0 && position == method.flow.operands(index).size - 1
-      if (Mutators.isWrapper(call.owner, call.name)) {
+      if (Mutators.makesView(call.owner, call.name)) {
+        method.flow.operands(index).head.foreach(mark(method, _, taint))
+      } else if (Mutators.isWrapper(call.owner, call.name)) {
         if (call.name != "<init>") mark(method, index, taint.wrapped)
         else if (position > 0) hold(method, index, taint)
       } else if (isSubject) derive(method, index, call, taint)

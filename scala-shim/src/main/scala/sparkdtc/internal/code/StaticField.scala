@@ -17,9 +17,12 @@ private[code] object StaticField {
   def read(field: Field): Either[String, Option[Any]] = Try {
     val cls = field.file.cls
     Option.when(hasStarted(cls)) {
-      val reflected = cls.getDeclaredField(field.name)
-      reflected.setAccessible(true)
-      reflected.get(null): Any
+      def get(name: String, owner: AnyRef): AnyRef = {
+        val reflected = cls.getDeclaredField(name)
+        reflected.setAccessible(true)
+        reflected.get(owner)
+      }
+      get(field.name, if (field.file.isHoisted) get("MODULE$", null) else null): Any
     }
   }.toEither.left.map(_ => s"reads ${field.label}, which this JVM does not let the key see")
 

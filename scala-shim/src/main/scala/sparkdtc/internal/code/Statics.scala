@@ -147,8 +147,8 @@ private[code] final class Statics(reach: Reach, digestOf: (Any, String, Trail) =
 
   /** Follows direct calls from a statement in search of one of the exposed objects. */
   private def mayChangeOthers(statement: Initialiser#Statement): Boolean = {
-    val seen = mutable.HashSet.from(statement.callees.filter(scope.isOpen))
-    val pending = mutable.Queue.from(seen)
+    val seen = mutable.HashSet[Class[_]](statement.callees.filter(scope.isOpen): _*)
+    val pending = mutable.Queue[Class[_]](seen.toSeq: _*)
     val own = statement.body.method.file
     var found = false
     while (pending.nonEmpty && !found) {

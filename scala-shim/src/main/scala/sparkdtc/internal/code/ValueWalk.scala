@@ -5,13 +5,13 @@ import java.lang.reflect.{Field => JavaField}
 import java.nio.ByteBuffer
 import java.util.IdentityHashMap
 
-import scala.collection.immutable.ArraySeq
 import scala.collection.mutable
 import scala.util.control.NonFatal
 
 import org.apache.spark.SparkEnv
 import org.apache.spark.rdd.PairRDDFunctions
 
+import sparkdtc.internal.compat.ScalaLine
 import sparkdtc.internal.key.{Doubt, HashAlgorithm}
 
 /** Digests one value by structure.
@@ -191,7 +191,7 @@ private[code] final class ValueWalk(
   }
 
   private def closedInstance(value: AnyRef): Unit = value match {
-    case wrapped: ArraySeq[_] => push(Iterator.single(Item.Fixed(wrapped.unsafeArray)))
+    case Wrapped(array, isFixed) => push(Iterator.single(if (isFixed) Item.Fixed(array) else array))
     case form: SerializedLambda =>
       lambda(Nil, Lambda.open(form, Thread.currentThread.getContextClassLoader))
     case _ if isTuple(value.getClass) => push(value.asInstanceOf[Product].productIterator)
@@ -231,7 +231,8 @@ private[code] final class ValueWalk(
       changeable(singleton, isUsers = true)
     singleton match {
       case items: mutable.Iterable[_] => push(items.iterator)
-      case items: java.util.Map[_, _] => push(Iterator.single(new java.util.LinkedHashMap(items)))
+      case items: java.util.Map[_, _] =>
+        push(Iterator.single(new java.util.LinkedHashMap[Any, Any](items)))
       case items: java.util.Collection[_] => push(items.toArray.iterator)
       case _                              => ()
     }
@@ -303,6 +304,10 @@ private[code] object ValueWalk {
   final case class Digests(data: String, code: String)
 
   private final case class Frame(items: Iterator[Any], isUsers: Boolean)
+
+  private object Wrapped {
+    def unapply(value: AnyRef): Option[(AnyRef, Boolean)] = ScalaLine.wrappedArray(value)
+  }
 
   private val SortKeySteps = 256
 

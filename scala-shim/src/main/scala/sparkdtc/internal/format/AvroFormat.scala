@@ -3,8 +3,6 @@ package sparkdtc.internal.format
 import java.io.OutputStream
 import java.math.{BigDecimal, BigInteger}
 
-import scala.jdk.CollectionConverters._
-
 import org.apache.avro.{LogicalTypes, Schema}
 import org.apache.avro.Schema.Type
 import org.apache.avro.file.{CodecFactory, DataFileStream, DataFileWriter}
@@ -15,6 +13,7 @@ import org.apache.spark.sql.catalyst.util.{ArrayData, GenericArrayData}
 import org.apache.spark.sql.types.{Decimal, StructType, TimestampNTZType, TimestampType}
 import org.apache.spark.unsafe.types.UTF8String
 
+import sparkdtc.internal.compat.Converters._
 import sparkdtc.internal.format.Stored._
 
 /** Avro container files, through Avro's core library: Spark does not ship spark-avro. */
@@ -79,7 +78,7 @@ private[format] object AvroFormat extends TableFormat {
 
     case Repeated(element) => Schema.createArray(optional(element, path))
     case record: Record =>
-      val members = record.fields.lazyZip(record.names).map { (field, name) =>
+      val members = record.fields.zip(record.names).map { case (field, name) =>
         new Schema.Field(name, optional(field, s"${path}_$name"))
       }
       Schema.createRecord(path, null, null, false, members.asJava)

@@ -1,11 +1,12 @@
 package sparkdtc.internal.format
 
-import scala.annotation.unused
 import scala.reflect.ClassTag
 
 import org.apache.spark.SparkContext
 import org.apache.spark.sql.catalyst.InternalRow
 import org.apache.spark.sql.types.StructType
+
+import sparkdtc.internal.compat.unused
 
 /** Chooses a codec. `Left` is a bypass reason; with no format wanted, the smallest lossless one is
   * taken. To restore an entry, ask for its format. `docs/formats.md` has the measurements.

@@ -3,8 +3,9 @@ package sparkdtc.internal.format
 import org.apache.spark.sql.catalyst.InternalRow
 import org.apache.spark.sql.catalyst.expressions.SpecializedGetters
 import org.apache.spark.sql.catalyst.util.{ArrayBasedMapData, ArrayData, GenericArrayData, MapData}
+import org.apache.spark.sql.dtc.compat.SparkLine
 import org.apache.spark.sql.types._
-import org.apache.spark.unsafe.types.{CalendarInterval, VariantVal}
+import org.apache.spark.unsafe.types.CalendarInterval
 
 /** The few kinds of value that an Avro or Parquet file holds. Any of them can be null. */
 private[format] sealed trait Stored
@@ -71,8 +72,8 @@ private[format] object Column {
     case array: ArrayType            => new Column(Repeated(of(array.elementType)), _.getArray(_))
     case map: MapType                => entries(map)
     case defined: UserDefinedType[_] => of(defined.sqlType)
-    case VariantType                 => variant
-    case CalendarIntervalType        => interval
+    case _ if SparkLine.Variant.isType(dataType) => variant
+    case CalendarIntervalType                    => interval
     case other => throw new Unstorable(s"a column of type ${other.simpleString}")
   }
 
@@ -88,7 +89,7 @@ private[format] object Column {
       })
     }
     def side(pairs: Array[Any], ordinal: Int, dataType: DataType): ArrayData =
-      new GenericArrayData(pairs.map[Any](_.asInstanceOf[InternalRow].get(ordinal, dataType)))
+      new GenericArrayData(pairs.map(_.asInstanceOf[InternalRow].get(ordinal, dataType): Any))
     new Column(
       Repeated(new Column(pair, _.getStruct(_, 2))),
       (row, ordinal) => pairs(row.getMap(ordinal)),
@@ -100,9 +101,9 @@ private[format] object Column {
   }
 
   private def variant: Column = composite(BinaryType, BinaryType) { (row, ordinal) =>
-    val value = row.getVariant(ordinal)
-    InternalRow(value.getValue, value.getMetadata)
-  }(row => new VariantVal(row.getBinary(0), row.getBinary(1)))
+    val (value, metadata) = SparkLine.Variant.unapply(SparkLine.Variant.at(row, ordinal)).get
+    InternalRow(value, metadata)
+  }(row => SparkLine.Variant(row.getBinary(0), row.getBinary(1)))
 
   private def interval: Column = composite(IntegerType, IntegerType, LongType) { (row, ordinal) =>
     val value = row.getInterval(ordinal)

@@ -1,11 +1,13 @@
 package sparkdtc.internal.format
 
 import scala.collection.mutable
-import scala.jdk.CollectionConverters._
 import scala.util.Try
 
 import com.esotericsoftware.kryo.{Kryo, Serializer}
 import com.esotericsoftware.kryo.io.{Input, Output}
+
+import sparkdtc.internal.compat.Converters._
+import sparkdtc.internal.compat.ScalaLine
 
 /** Keeps the capacity of a mutable hash table. Its order of iteration follows from that, and its
   * own serialization picks another.
@@ -16,13 +18,15 @@ private[format] object HashTables {
   /** For exactly this class, and only if its fields are open to us. */
   def of(cls: Class[_]): Option[Serializer[_]] = Try {
     if (cls == classOf[mutable.HashMap[_, _]])
-      Some(new Table[mutable.HashMap[Any, Any]](sizing(cls), map => flat(map.iterator))({
-        (capacity, load, items) => new mutable.HashMap(capacity, load).addAll(paired(items))
-      }))
+      Some(ScalaLine.sizedMap.fold[Serializer[_]](new Buckets(cls)) { sized =>
+        new Table[mutable.HashMap[Any, Any]](sizing(cls), map => flat(map.iterator))(
+          (capacity, load, items) => sized(capacity, load) ++= paired(items)
+        )
+      })
     else if (cls == classOf[mutable.HashSet[_]])
-      Some(new Table[mutable.HashSet[Any]](sizing(cls), _.iterator)({ (capacity, load, items) =>
-        new mutable.HashSet(capacity, load).addAll(items)
-      }))
+      Some(ScalaLine.sizedSet.fold[Serializer[_]](new Buckets(cls)) { sized =>
+        new Table[mutable.HashSet[Any]](sizing(cls), _.iterator)(sized(_, _) ++= _)
+      })
     else if (cls == classOf[java.util.HashMap[_, _]])
       Some(new Table[java.util.HashMap[Any, Any]](sizing(cls), map => flat(map.asScala.iterator))({
         (capacity, load, items) =>
@@ -79,6 +83,32 @@ private[format] object HashTables {
       val items = Vector.fill(input.readInt(true))(kryo.readClassAndObject(input))
       // An iterator that knew its size would have the table resized for it.
       make(capacity, load, items.iterator.filter(_ => true))
+    }
+  }
+
+  /** Copies a table bucket by bucket, and fills it anew if its keys hash otherwise in this JVM. */
+  private final class Buckets(cls: Class[_]) extends Serializer[AnyRef] {
+    private var copier: FieldCopier = _
+
+    def write(kryo: Kryo, output: Output, table: AnyRef): Unit =
+      kryo.asInstanceOf[ExactKryo].writeContents(table)(fields(kryo).write(kryo, output, table))
+
+    def read(kryo: Kryo, input: Input, unused: Class[AnyRef]): AnyRef =
+      fields(kryo).read(kryo, input, unused) match {
+        case map: mutable.HashMap[Any @unchecked, Any @unchecked] =>
+          val entries = map.toVector
+          if (!entries.forall(entry => map.contains(entry._1))) map.clear()
+          if (map.isEmpty) map ++= entries else map
+        case set: mutable.HashSet[Any @unchecked] =>
+          val items = set.toVector
+          if (!items.forall(set.contains)) set.clear()
+          if (set.isEmpty) set ++= items else set
+        case other => other
+      }
+
+    private def fields(kryo: Kryo): FieldCopier = {
+      if (copier == null) copier = new FieldCopier(kryo.asInstanceOf[ExactKryo], cls)
+      copier
     }
   }
 }

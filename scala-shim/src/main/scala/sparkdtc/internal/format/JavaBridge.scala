@@ -85,7 +85,8 @@ private[format] final class JavaBridge(exact: ExactKryo, cls: Class[_]) extends 
     * swap it back.
     */
   private def staysInJava(value: AnyRef): Boolean = value match {
-    case _: String | _: SerializedLambda | _: scala.runtime.ModuleSerializationProxy => true
+    case _: String | _: SerializedLambda                                         => true
+    case _ if value.getClass.getName == "scala.runtime.ModuleSerializationProxy" => true
     case _ =>
       val kind = value.getClass
       kind.isArray || Classes.isJdk(kind) || (exact.getSerializer(kind) match {

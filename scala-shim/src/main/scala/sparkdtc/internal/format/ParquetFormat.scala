@@ -2,8 +2,6 @@ package sparkdtc.internal.format
 
 import java.io.OutputStream
 
-import scala.jdk.CollectionConverters._
-
 import org.apache.hadoop.conf.Configuration
 import org.apache.parquet.HadoopReadOptions
 import org.apache.parquet.column.ParquetProperties.WriterVersion
@@ -13,7 +11,10 @@ import org.apache.parquet.hadoop.metadata.CompressionCodecName
 import org.apache.parquet.io._
 import org.apache.parquet.io.api.RecordConsumer
 import org.apache.spark.sql.catalyst.InternalRow
+import org.apache.spark.sql.dtc.compat.SparkLine
 import org.apache.spark.sql.types.StructType
+
+import sparkdtc.internal.compat.Converters._
 
 /** Parquet files, through parquet-java. Spark's own support follows the session's settings. */
 private[format] object ParquetFormat extends TableFormat {
@@ -29,15 +30,14 @@ private[format] object ParquetFormat extends TableFormat {
   ): RowWriter[InternalRow] = new RowWriter[InternalRow] {
     // The store has its own checksums, and a restore reads every row. Version 2 pages are smaller,
     // but the command's reader, hyparquet, fails on some of their delta encodings.
-    private val file = new Builder(out, new Support(columns, note))
+    private val file = SparkLine
+      .withoutStatistics(new Builder(out, new Support(columns, note)))
       .withConf(settings())
       .withCompressionCodec(CompressionCodecName.ZSTD)
       .withWriterVersion(WriterVersion.PARQUET_1_0)
       .withRowGroupSize(RowGroupBytes)
       .withMinRowCountForPageSizeCheck(1)
       .withPageWriteChecksumEnabled(false)
-      .withStatisticsEnabled(false)
-      .withSizeStatisticsEnabled(false)
       .build()
 
     def write(row: InternalRow): Unit = file.write(row)

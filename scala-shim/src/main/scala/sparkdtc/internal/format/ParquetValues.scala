@@ -3,7 +3,6 @@ package sparkdtc.internal.format
 import java.math.{BigDecimal, BigInteger}
 
 import scala.collection.mutable
-import scala.jdk.CollectionConverters._
 
 import org.apache.parquet.io.api._
 import org.apache.parquet.schema.{GroupType, LogicalTypeAnnotation => Logical, MessageType}
@@ -16,6 +15,7 @@ import org.apache.spark.sql.catalyst.util.{ArrayData, GenericArrayData}
 import org.apache.spark.sql.types.{Decimal, TimestampNTZType, TimestampType}
 import org.apache.spark.unsafe.types.UTF8String
 
+import sparkdtc.internal.compat.Converters._
 import sparkdtc.internal.format.Stored._
 
 /** Maps stored values to Parquet's types and events, and back. */
@@ -40,7 +40,7 @@ private[format] object ParquetValues {
 
   private def fieldTypes(record: Record): Seq[Type] =
     if (record.fields.isEmpty) throw new Unstorable("a row or struct that has no fields")
-    else record.fields.lazyZip(record.names).map((field, name) => typeOf(field.stored, name))
+    else record.fields.zip(record.names).map { case (field, name) => typeOf(field.stored, name) }
 
   private def typeOf(stored: Stored, name: String): Type = stored match {
     case Void | Int32(false) => Types.optional(INT32).named(name)

@@ -54,7 +54,7 @@ private[format] final class Shape(depth: Int) {
       form = formOf(Class.forName(name, false, loader), depth)
       val members = Json.items(json.path("members"))
       require(members.size == form.members.size, s"the fields of $name have changed")
-      form.members.lazyZip(members).foreach(_.load(_, loader))
+      form.members.zip(members).foreach { case (shape, member) => shape.load(member, loader) }
     }
 }
 
@@ -124,7 +124,7 @@ private[format] object Shape {
   ) extends Form(cls, Vector.fill(names.size)(new Shape(depth + 1))) {
 
     def dataType: DataType =
-      StructType(names.lazyZip(members).map((name, shape) => StructField(name, shape.dataType)))
+      StructType(names.zip(members).map { case (name, shape) => StructField(name, shape.dataType) })
 
     def store(value: Any): InternalRow = new GenericInternalRow(
       Array.tabulate[Any](members.size)(index => members(index).store(member(value, index)))
@@ -164,7 +164,7 @@ private[format] object Shape {
       (value, index) => fields(index).get(value),
       values => {
         val instance: Any = instantiator.newInstance()
-        fields.lazyZip(values).foreach(_.set(instance, _))
+        fields.indices.foreach(index => fields(index).set(instance, values(index)))
         instance
       }
     )

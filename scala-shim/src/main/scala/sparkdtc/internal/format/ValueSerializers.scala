@@ -4,7 +4,7 @@ import java.math.{BigDecimal, BigInteger, MathContext, RoundingMode}
 import java.sql.{Date, Timestamp}
 import java.time.{Instant, LocalDate}
 
-import scala.collection.{mutable, Seq, SeqFactory}
+import scala.collection.{mutable, Seq}
 
 import com.esotericsoftware.kryo.{Kryo, Serializer}
 import com.esotericsoftware.kryo.io.{Input, Output}
@@ -15,9 +15,10 @@ private[format] object ValueSerializers {
 
   /** For exactly this class: a subclass may hold more. */
   def of(cls: Class[_]): Option[Serializer[_]] =
-    if (cls == classOf[::[_]]) Some(new Elements(List))
-    else if (classOf[Vector[_]].isAssignableFrom(cls)) Some(new Elements(Vector))
-    else if (cls == classOf[mutable.ArrayBuffer[_]]) Some(new Elements(mutable.ArrayBuffer))
+    if (cls == classOf[::[_]]) Some(new Elements(List.fill(_)(_)))
+    else if (classOf[Vector[_]].isAssignableFrom(cls)) Some(new Elements(Vector.fill(_)(_)))
+    else if (cls == classOf[mutable.ArrayBuffer[_]])
+      Some(new Elements(mutable.ArrayBuffer.fill(_)(_)))
     else if (cls == classOf[Class[_]]) Some(ClassName)
     else values.get(cls).orElse(HashTables.of(cls))
 
@@ -78,7 +79,7 @@ private[format] object ValueSerializers {
       ClassUtils.getClass(kryo.getClassLoader, input.readString(), false)
   }
 
-  private final class Elements(factory: SeqFactory[Seq]) extends Serializer[Seq[Any]] {
+  private final class Elements(fill: (Int, => Any) => Seq[Any]) extends Serializer[Seq[Any]] {
     def write(kryo: Kryo, output: Output, values: Seq[Any]): Unit =
       kryo.asInstanceOf[ExactKryo].writeContents(values) {
         output.writeInt(values.size, true)
@@ -86,6 +87,6 @@ private[format] object ValueSerializers {
       }
 
     def read(kryo: Kryo, input: Input, unused: Class[Seq[Any]]): Seq[Any] =
-      factory.fill(input.readInt(true))(kryo.readClassAndObject(input))
+      fill(input.readInt(true), kryo.readClassAndObject(input))
   }
 }

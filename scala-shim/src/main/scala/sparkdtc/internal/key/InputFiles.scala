@@ -3,14 +3,13 @@ package sparkdtc.internal.key
 import java.io.{EOFException, InputStream, RandomAccessFile}
 import java.nio.channels.Channels
 
-import scala.util.Using
-
 import org.apache.hadoop.conf.Configuration
 import org.apache.hadoop.fs.Path
 import org.apache.spark.SparkContext
 import org.apache.spark.util.SerializableConfiguration
 
 import sparkdtc.internal.OwnJobs
+import sparkdtc.internal.compat.Using
 
 /** A file as it was when a key was made. */
 final case class InputFile(path: Path, stamp: FileStamp, digest: String)

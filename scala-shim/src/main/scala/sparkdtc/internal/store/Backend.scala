@@ -4,10 +4,11 @@ import java.io.OutputStream
 import java.net.URI
 import java.nio.file.Paths
 
-import scala.util.{Try, Using}
+import scala.util.Try
 
 import org.apache.hadoop.conf.Configuration
 
+import sparkdtc.internal.compat.Using
 import sparkdtc.internal.format.PartInput
 
 /** A name in a folder. A link is neither a file nor a folder. */

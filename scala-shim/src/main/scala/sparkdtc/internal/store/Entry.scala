@@ -33,7 +33,11 @@ object Part {
   )
 }
 
-/** What a manifest says about one whole write of a key. */
+/** What a manifest says about one whole write of a key.
+  *
+  * @param readStore
+  *   the read-only store that it was found in, with no credentials; no part of the manifest
+  */
 final case class Entry(
     key: String,
     writeId: String,
@@ -51,7 +55,8 @@ final case class Entry(
     schema: Option[StructType],
     parts: Seq[Part],
     components: Seq[Component],
-    details: ObjectNode
+    details: ObjectNode,
+    readStore: Option[String] = None
 ) {
   def bytes: Long = parts.iterator.map(_.bytes).sum
 }

@@ -8,9 +8,8 @@ import java.nio.file.LinkOption.NOFOLLOW_LINKS
 import java.nio.file.StandardOpenOption.{CREATE, READ, TRUNCATE_EXISTING, WRITE}
 import java.nio.file.attribute._
 
-import scala.jdk.CollectionConverters._
-import scala.util.Using
-
+import sparkdtc.internal.compat.Converters._
+import sparkdtc.internal.compat.Using
 import sparkdtc.internal.format.PartInput
 
 /** A store in a local folder. Hadoop's file system would add `.crc` files and fork `chmod`. */

@@ -3,8 +3,7 @@ package sparkdtc.internal.store
 import java.security.MessageDigest
 import java.util.HexFormat
 
-import scala.util.Using
-
+import sparkdtc.internal.compat.Using
 import sparkdtc.internal.format.PartInput
 
 /** What a task needs to know of an entry. */

@@ -4,11 +4,10 @@ import java.nio.file.{Files, Path}
 import java.util.jar.{JarEntry, JarOutputStream}
 import javax.tools.ToolProvider
 
-import scala.jdk.CollectionConverters._
-import scala.util.Using
-
 import org.scalatest.funsuite.AnyFunSuite
 
+import sparkdtc.internal.compat.Converters._
+import sparkdtc.internal.compat.Using
 import sparkdtc.internal.key.Doubt
 
 class LibrariesSuite extends AnyFunSuite {

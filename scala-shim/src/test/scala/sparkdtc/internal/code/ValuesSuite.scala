@@ -5,7 +5,6 @@ import java.text.SimpleDateFormat
 import java.time._
 
 import scala.collection.{immutable, mutable}
-import scala.jdk.CollectionConverters._
 
 import org.apache.spark.HashPartitioner
 import org.apache.spark.sql.Row
@@ -13,6 +12,7 @@ import org.apache.spark.unsafe.types.UTF8String
 import org.apache.spark.util.random.{BernoulliSampler, PoissonSampler}
 import org.scalatest.funsuite.AnyFunSuite
 
+import sparkdtc.internal.compat.Converters._
 import sparkdtc.internal.key.{Doubt, Evidence, HashAlgorithm}
 
 class ValuesSuite extends AnyFunSuite {
@@ -68,7 +68,7 @@ class ValuesSuite extends AnyFunSuite {
     Right(1),
     1 to 3,
     1 until 3,
-    LazyList(1).force,
+    immutable.Queue(1),
     Array(1),
     Array(1L),
     Array(true),
@@ -77,8 +77,8 @@ class ValuesSuite extends AnyFunSuite {
     Array(-0d),
     Array("1"),
     Array('1'),
-    immutable.ArraySeq(1),
-    immutable.ArraySeq(2),
+    Array(1).toSeq,
+    Array(2).toSeq,
     immutable.BitSet(1),
     immutable.BitSet(2),
     Map(1 -> 2),
@@ -97,8 +97,8 @@ class ValuesSuite extends AnyFunSuite {
     mutable.LongMap(1L -> 2),
     new StringBuilder("a"),
     new StringBuilder("b"),
-    new ju.LinkedHashMap(Map(1 -> 1).asJava),
-    new ju.LinkedHashMap(Map(1 -> 2).asJava),
+    new ju.LinkedHashMap[Int, Int](Map(1 -> 1).asJava),
+    new ju.LinkedHashMap[Int, Int](Map(1 -> 2).asJava),
     new ju.TreeSet[String],
     new ju.TreeSet[String](String.CASE_INSENSITIVE_ORDER),
     ju.List.of(1, 2),

@@ -4,7 +4,6 @@ import java.nio.charset.StandardCharsets.ISO_8859_1
 import java.util.concurrent.TimeUnit
 
 import scala.collection.{immutable, mutable}
-import scala.jdk.CollectionConverters._
 import scala.reflect.classTag
 
 import com.github.luben.zstd.Zstd
@@ -13,6 +12,7 @@ import org.apache.spark.sql.catalyst.expressions.GenericRowWithSchema
 import org.apache.spark.sql.types.StructType
 import org.scalatest.funsuite.AnyFunSuite
 
+import sparkdtc.internal.compat.Converters._
 import sparkdtc.internal.format.RoundTrip.{objects, one, refusal}
 import sparkdtc.internal.format.Specimens._
 
@@ -52,19 +52,19 @@ class ObjectCodecSuite extends AnyFunSuite {
       (1 to 40).toSet,
       immutable.TreeMap(1 -> "a", 2 -> "b")(Ordering.Int.reverse),
       immutable.ListMap(2 -> 1, 1 -> 2),
-      immutable.ArraySeq(1, 2),
+      Array(1, 2).toSeq,
       immutable.Queue(1, 2),
       1 to 10 by 3,
       mutable.ArrayBuffer(Red),
-      mutable.HashMap.from((1 to 40).map(n => n.toString -> List(n))),
+      mutable.HashMap((1 to 40).map(n => n.toString -> List(n)): _*),
       mutable.LinkedHashSet(3, 1, 2),
       mutable.BitSet(1, 99)
     ),
     "Java collections" -> Seq(
       new java.util.ArrayList(List(1, 2).asJava),
-      java.util.List.of("a"),
+      java.util.List.of("a", "b"),
       java.util.Arrays.asList("a", "b"),
-      new java.util.TreeMap(Map("b" -> Red, "a" -> Box(1)).asJava),
+      new java.util.TreeMap[String, Any](Map[String, Any]("b" -> Red, "a" -> Box(1)).asJava),
       java.util.EnumSet.of(TimeUnit.DAYS)
     ),
     "numbers and times" -> Seq(
@@ -97,7 +97,7 @@ class ObjectCodecSuite extends AnyFunSuite {
       val all =
         Seq[AnyRef](Red, None, Weekday.Tuesday, TimeUnit.DAYS, Symbol("s"), Interned.all("a"))
       assert(RoundTrip(objects(format), all).corresponds(all)(_.asInstanceOf[AnyRef] eq _))
-      assert(one(format, mutable.Queue.from(all ++ all)).corresponds(all ++ all)(_ eq _))
+      assert(one(format, mutable.Queue(all ++ all: _*)).corresponds(all ++ all)(_ eq _))
       assert(one(format, (all ++ all).toList).corresponds(all ++ all)(_ eq _))
     }
 

@@ -2,10 +2,10 @@ package sparkdtc.internal.format
 
 import java.io.ByteArrayOutputStream
 
-import scala.util.Using
-
 import org.apache.spark.sql.catalyst.InternalRow
 import org.apache.spark.sql.types.StructType
+
+import sparkdtc.internal.compat.Using
 
 /** Drives codecs in memory. No codec reads a Spark setting, so none is given a context. */
 object RoundTrip {
@@ -17,7 +17,7 @@ object RoundTrip {
   def rows(schema: StructType, format: String): Codec[InternalRow] =
     Codecs.forRows(schema, Some(format), null).fold(sys.error, identity)
 
-  def encode[T](codec: Codec[T], values: IterableOnce[T]): Array[Byte] = {
+  def encode[T](codec: Codec[T], values: Iterable[T]): Array[Byte] = {
     val bytes = new ByteArrayOutputStream()
     Using.resource(codec.writer(bytes)) { writer =>
       values.iterator.foreach(writer.write)
@@ -29,7 +29,7 @@ object RoundTrip {
   def decode[T](codec: Codec[T], bytes: Array[Byte]): Vector[T] =
     Using.resource(codec.reader(PartInput(bytes)))(_.toVector)
 
-  def apply[T](codec: Codec[T], values: IterableOnce[T]): Vector[T] =
+  def apply[T](codec: Codec[T], values: Iterable[T]): Vector[T] =
     decode(codec, encode(codec, values))
 
   def one[T](format: String, value: T): T = apply(objects(format), Seq(value)).head.asInstanceOf[T]

@@ -2,12 +2,14 @@ package sparkdtc.internal.format
 
 import java.nio.ByteBuffer
 
+import org.apache.spark.SPARK_VERSION
 import org.apache.spark.ml.linalg.{SQLDataTypes, Vectors}
 import org.apache.spark.sql.catalyst.{CatalystTypeConverters, InternalRow}
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection
 import org.apache.spark.sql.catalyst.util.{ArrayBasedMapData, GenericArrayData}
+import org.apache.spark.sql.dtc.compat.SparkLine
 import org.apache.spark.sql.types._
-import org.apache.spark.unsafe.types.{CalendarInterval, UTF8String, VariantVal}
+import org.apache.spark.unsafe.types.{CalendarInterval, UTF8String}
 import org.scalatest.funsuite.AnyFunSuite
 
 class RowCodecSuite extends AnyFunSuite {
@@ -35,7 +37,6 @@ class RowCodecSuite extends AnyFunSuite {
     decimals(19, 19, "0." + "9" * 19),
     decimals(38, 18, nines, s"-$nines", "0", "-0.000000000000000001"),
     StringType -> Seq(text(""), text("a\u0000\ud83d\ude00"), UTF8String.fromBytes(Array(-1, -64))),
-    StringType("UTF8_LCASE") -> Seq(text("a"), text("A")),
     BinaryType -> Seq(Array[Byte](), Array[Byte](0, -1)),
     DateType -> Seq(-719162, -141430, 2932896),
     TimestampType -> Seq(-62135596800000000L, -12219724800000001L, 1636266600123456L),
@@ -43,13 +44,17 @@ class RowCodecSuite extends AnyFunSuite {
     YearMonthIntervalType() -> Seq(-13),
     DayTimeIntervalType() -> Seq(Long.MinValue),
     CalendarIntervalType -> Seq(new CalendarInterval(-1, 2, -3L)),
-    VariantType -> Seq(new VariantVal(Array[Byte](12, 1), Array[Byte](1, 0, 0))),
     NullType -> Seq(),
     SQLDataTypes.VectorType ->
       Seq(Vectors.dense(1.0, -0.0), Vectors.sparse(9, Seq(3 -> 1.0))).map(vector),
     pair -> Seq(InternalRow(null, null), InternalRow(1, text(""))),
     MapType(pair, StringType) ->
       Seq(map(), map(InternalRow(2, null) -> null, InternalRow(1, text("k")) -> text("v")))
+  ) ++ Option.unless(SPARK_VERSION.startsWith("3."))(sinceSpark4).toSeq.flatten
+
+  private def sinceSpark4: Seq[(DataType, Seq[Any])] = Seq(
+    DataType.fromDDL("string collate utf8_lcase") -> Seq(text("a"), text("A")),
+    DataType.fromDDL("variant") -> Seq(SparkLine.Variant(Array[Byte](12, 1), Array[Byte](1, 0, 0)))
   )
 
   /** The bytes that Spark itself would make of the rows. */

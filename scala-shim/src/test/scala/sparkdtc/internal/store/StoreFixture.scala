@@ -3,9 +3,7 @@ package sparkdtc.internal.store
 import java.nio.file.{Files, Path}
 import java.time.Instant
 
-import scala.jdk.CollectionConverters._
 import scala.reflect.ClassTag
-import scala.util.Using
 
 import org.apache.commons.io.FileUtils
 import org.apache.spark.{SparkConf, SparkContext}
@@ -14,6 +12,8 @@ import org.scalatest.BeforeAndAfterAll
 import org.scalatest.funsuite.AnyFunSuite
 
 import sparkdtc.internal.Json
+import sparkdtc.internal.compat.Converters._
+import sparkdtc.internal.compat.Using
 import sparkdtc.internal.format.{Codec, Codecs}
 
 /** A context that retries tasks and insists on Kryo registration, and a fresh store on demand. */

@@ -86,7 +86,7 @@ class StoreSuite extends StoreFixture {
   })
 
   test("a large entry is checked by a job, which leaves the job description alone")(new Place {
-    val entry = save(sc.parallelize(1 to 34, 3).map(new Random(_).nextBytes(1 << 20)))
+    val entry = save(sc.parallelize(1 to 34, 3).map(noise))
     sc.setJobDescription("mine")
     assert(found() == entry && sc.getLocalProperty("spark.job.description") == "mine")
     sc.setJobDescription(null)
@@ -203,7 +203,7 @@ class StoreSuite extends StoreFixture {
   })
 
   test("F06 a part removed while it is read is read to its end")(new Place {
-    val entry = save(sc.parallelize(1 to 10, 1).map(new Random(_).nextBytes(1 << 20)))
+    val entry = save(sc.parallelize(1 to 10, 1).map(noise))
     val rows = store.readLocal(entry, codec[Array[Byte]]())
     rows.next()
     FileUtils.deleteDirectory(root.toFile)
@@ -326,6 +326,12 @@ class StoreSuite extends StoreFixture {
 }
 
 object StoreSuite {
+  private def noise(seed: Int): Array[Byte] = {
+    val bytes = new Array[Byte](1 << 20)
+    new Random(seed).nextBytes(bytes)
+    bytes
+  }
+
   private val joined = (rows: Iterator[Int]) => rows.mkString(",")
 
   private final class Foreign(copy: org.apache.spark.rdd.RDD[Int])

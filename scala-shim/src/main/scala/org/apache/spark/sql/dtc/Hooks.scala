@@ -3,34 +3,38 @@ package org.apache.spark.sql.dtc
 import org.apache.spark.SparkContext
 import org.apache.spark.api.plugin.{DriverPlugin, ExecutorPlugin, PluginContext, SparkPlugin}
 import org.apache.spark.sql.dtc.inject.Injector
-import org.apache.spark.sql.dtc.marks.{Attempt, Failures, RddMarks}
+import org.apache.spark.sql.dtc.marks.{Failures, RddMarks}
 
-import sparkdtc.internal.{Events, MarkOptions}
+import sparkdtc.internal.MarkOptions
 
 /** Where the shim attaches itself to Spark, and where test runners reach it. */
 object Hooks {
 
   /** Attaches the hooks if need be. If this Spark does not allow that, the mark bypasses. */
-  def ready(scope: Scope, options: MarkOptions, watchesSql: Boolean): Boolean =
-    try {
+  def ready(scope: Scope, options: MarkOptions, watchesSql: Boolean): Boolean = {
+    val problem = attach {
       JobHook.install(scope.sc)
       if (watchesSql) scope.session.foreach(PlanHook.install)
-      true
-    } catch {
-      case Failures.Recoverable(failure) =>
-        new Attempt(scope, options).refused(unsupported(scope.sc, failure))
-        false
     }
+    problem.foreach(Probe.turnAway(options, scope.settings.mode, _))
+    problem.isEmpty
+  }
 
   /** Runners call this after each test's body, while its input files are still there. */
-  def afterTest(): Unit = {
+  def afterTest(): Unit = if (Probe.mismatch.isEmpty) {
     RddMarks.resolveEmpty()
     Injector.afterTest()
   }
 
-  private[dtc] def unsupported(sc: SparkContext, failure: Throwable): String =
-    s"the internals of Spark ${sc.version} are not as this release expects " +
-      s"(${Failures.describe(failure)})."
+  /** Why the hooks could not be attached, if they could not. */
+  private[dtc] def attach(install: => Unit): Option[String] = Probe.problem.orElse {
+    try {
+      install
+      None
+    } catch {
+      case Failures.Recoverable(failure) => Some(Probe.unexpected(Failures.describe(failure)))
+    }
+  }
 }
 
 /** Attaches the job hook as a context starts, so that no job goes unseen. */
@@ -40,18 +44,12 @@ final class CheckpointPlugin extends SparkPlugin {
 
     override def init(sc: SparkContext, plugin: PluginContext): java.util.Map[String, String] = {
       context = Some(sc)
-      java.util.Map.of()
+      java.util.Collections.emptyMap()
     }
 
     // The scheduler does not exist yet in `init`.
-    override def registerMetrics(appId: String, plugin: PluginContext): Unit = context.foreach {
-      sc =>
-        try JobHook.install(sc)
-        catch {
-          case Failures.Recoverable(failure) =>
-            Events.warn(s"Checkpoints are off: ${Hooks.unsupported(sc, failure)}")
-        }
-    }
+    override def registerMetrics(appId: String, plugin: PluginContext): Unit =
+      context.flatMap(sc => Hooks.attach(JobHook.install(sc))).foreach(Probe.warn)
   }
 
   def executorPlugin(): ExecutorPlugin = null

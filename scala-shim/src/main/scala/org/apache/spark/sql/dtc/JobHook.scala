@@ -18,6 +18,10 @@ private object JobHook {
 
   private def before(sc: SparkContext, job: Submission): Unit = if (!OwnJobs.isHousekeeping(sc)) {
     val scope = Scope.of(sc)
+    if (Scope.hasExisted) resolve(scope, job) else FirstUse.skip(sc)
+  }
+
+  private def resolve(scope: Option[Scope], job: Submission): Unit = {
     BlockWatch.sawJob(job.rdd)
     RddMarks.resolveFor(job.rdd, scope)
     scope.zip(job.resultPartitions).foreach { case (active, count) =>

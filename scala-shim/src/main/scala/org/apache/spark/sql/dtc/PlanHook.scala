@@ -5,10 +5,10 @@ import java.util.{Collections, WeakHashMap}
 import org.apache.spark.sql.{SparkSessionExtensions, SparkSessionExtensionsProvider}
 import org.apache.spark.sql.catalyst.plans.logical.{DeserializeToObject, LogicalPlan}
 import org.apache.spark.sql.catalyst.rules.Rule
-import org.apache.spark.sql.classic.SparkSession
 import org.apache.spark.sql.dtc.blocks.BlockWatch
+import org.apache.spark.sql.dtc.compat.{QueryRdds, SparkSession}
 import org.apache.spark.sql.dtc.inject.Injector
-import org.apache.spark.sql.dtc.keys.{CachedPlans, RddOrigins}
+import org.apache.spark.sql.dtc.keys.CachedPlans
 import org.apache.spark.sql.dtc.marks.{DeferredQuery, PlanMarks}
 
 import sparkdtc.internal.{Fields, OwnJobs}
@@ -17,7 +17,7 @@ import sparkdtc.internal.{Fields, OwnJobs}
 private final class PlanHook(session: SparkSession) extends Rule[LogicalPlan] {
   def apply(plan: LogicalPlan): LogicalPlan = Scope.of(session) match {
     case Some(scope)
-        if !plan.isStreaming && !PlanHook.suspended.get &&
+        if Probe.problem.isEmpty && !plan.isStreaming && !PlanHook.suspended.get &&
           !OwnJobs.isHousekeeping(scope.sc) =>
       BlockWatch.sawPlan(plan)
       Planning.current() match {
@@ -35,7 +35,7 @@ private final class PlanHook(session: SparkSession) extends Rule[LogicalPlan] {
   }
 
   private def forAction(scope: Scope, plan: LogicalPlan): LogicalPlan = {
-    if (plan.isInstanceOf[DeserializeToObject]) RddOrigins.expect(session)
+    Some(plan).collect { case toRdd: DeserializeToObject => QueryRdds.expect(session, toRdd) }
     if (PlanMarks.holdsMarks(plan)) {
       val isCollected = !OwnJobs.isComputing(scope.sc) && !Planning.isForRdd
       PlanMarks.resolve(scope, session, plan, isCollected)
@@ -85,5 +85,6 @@ private object PlanHook {
 
 /** Found by Spark's service loader, so no setting of the user's can displace it. */
 final class CheckpointExtensions extends SparkSessionExtensionsProvider {
-  def apply(extensions: SparkSessionExtensions): Unit = PlanHook.extend(extensions)
+  def apply(extensions: SparkSessionExtensions): Unit =
+    if (Probe.mismatch.isEmpty) PlanHook.extend(extensions)
 }

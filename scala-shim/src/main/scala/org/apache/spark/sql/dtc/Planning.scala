@@ -24,7 +24,7 @@ private object Planning {
   def current(): Planning = Stack.frames { frames =>
     var isWholePlanning = false
     frames
-      .flatMap { frame =>
+      .map { frame =>
         val owner: Class[_] = frame.getDeclaringClass
         val method = frame.getMethodName
         isWholePlanning ||= owner == classOf[QueryExecution] && method == "withCachedData"
@@ -37,7 +37,7 @@ private object Planning {
         else if (runs(owner, method)) Some(if (isWholePlanning) Action else Inspection)
         else None
       }
-      .nextOption()
+      .collectFirst { case Some(purpose) => purpose }
       .getOrElse(Inspection)
   }
 

@@ -2,17 +2,17 @@ package org.apache.spark.sql.dtc
 
 import java.lang.reflect.Proxy
 
-import scala.jdk.CollectionConverters._
 import scala.reflect.ClassTag
 
 import org.apache.spark.api.java.{JavaRDD, JavaSparkContext}
-import org.apache.spark.sql.classic.{Dataset, SparkSession}
 import org.apache.spark.sql.dtc.blocks.{Block, BlockResults, StoredBlock}
+import org.apache.spark.sql.dtc.compat.{Dataset, SparkSession}
 import org.apache.spark.sql.dtc.keys.{KeyWalk, RddOrigin, RddOrigins}
 import org.apache.spark.sql.dtc.marks.{PlanMarks, RddMarks}
 import py4j.{Gateway, Py4JPythonClientPerThread}
 
 import sparkdtc.internal.{Fields, Json, MarkOptions}
+import sparkdtc.internal.compat.Converters._
 
 /** Python's answers about pickles. A fingerprint is JSON with `digest`, `components` and `doubts`. */
 trait PythonKeyer {

@@ -1,7 +1,7 @@
 package org.apache.spark.sql.dtc
 
 import org.apache.spark.SparkContext
-import org.apache.spark.sql.classic.SparkSession
+import org.apache.spark.sql.dtc.compat.SparkSession
 
 import sparkdtc.internal.{Fields, Settings}
 import sparkdtc.internal.store.Store
@@ -13,11 +13,16 @@ final class Scope private (
     val settings: Settings
 ) {
   lazy val store: Store =
-    new Store(settings.store, sc, sys.env.get("HARNESS_STORE_KEY").filter(_.nonEmpty))
+    new Store(settings.store, sc, sys.env.get("HARNESS_STORE_KEY"), settings.readStore)
 }
 
 /** There is no scope when checkpoints are off or no store is configured. */
 object Scope {
+  @volatile private var seen = false
+
+  /** Until there has been one, nothing is marked or restored in this JVM. */
+  def hasExisted: Boolean = seen
+
   def of(session: SparkSession): Option[Scope] = make(session.sparkContext, Some(session))
 
   def of(sc: SparkContext): Option[Scope] = make(
@@ -32,7 +37,10 @@ object Scope {
     val sqlConf = session.filter(hasSettings).map(_.conf)
     def get(name: String): Option[String] =
       sqlConf.flatMap(_.getOption(name)).orElse(sc.conf.getOption(name))
-    Settings.read(get).map(new Scope(sc, session, _))
+    Settings.read(get).map { settings =>
+      seen = true
+      new Scope(sc, session, settings)
+    }
   }
 
   /** In newer releases `spark.conf.set` builds the settings without the state. */

@@ -5,8 +5,8 @@ import java.nio.file.{Files, Paths}
 import scala.util.Try
 
 import com.fasterxml.jackson.databind.node.ObjectNode
-import org.apache.spark.sql.classic.SparkSession
 import org.apache.spark.sql.dtc.{Hooks, Scope}
+import org.apache.spark.sql.dtc.compat.SparkSession
 import org.apache.spark.sql.dtc.keys.{CachedPlans, Key, KeyWalk, PathNames}
 import org.apache.spark.sql.dtc.marks.{Attempt, Finding, Report, Subject}
 

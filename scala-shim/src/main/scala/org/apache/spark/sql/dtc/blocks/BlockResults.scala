@@ -9,8 +9,9 @@ import org.apache.spark.Partitioner
 import org.apache.spark.rdd.RDD
 import org.apache.spark.sql.{DataFrame, Dataset}
 import org.apache.spark.sql.catalyst.types.DataTypeUtils
-import org.apache.spark.sql.classic
 import org.apache.spark.sql.dtc.{PythonRows, Scope}
+import org.apache.spark.sql.dtc.compat
+import org.apache.spark.sql.dtc.compat.{SparkLine, SparkSession}
 import org.apache.spark.sql.dtc.keys.{KeyWalk, RddOrigin, RddOrigins, Relations}
 import org.apache.spark.sql.dtc.marks.{LaterSteps, PlanSubject, RddSubject}
 import org.apache.spark.util.Utils
@@ -61,10 +62,10 @@ object BlockResults {
 
   /** The stored copy of the rows. None is a bypass. */
   def storeRows(block: Block, dataset: Dataset[_]): Option[DataFrame] = dataset match {
-    case rows: classic.Dataset[_] if Relations.parsesOnlyWhatIsUsed(rows.logicalPlan) =>
+    case rows: compat.Dataset[_] if Relations.parsesOnlyWhatIsUsed(rows.logicalPlan) =>
       block.decline(LaterSteps.Pruning)
       None
-    case rows: classic.Dataset[_] =>
+    case rows: compat.Dataset[_] =>
       BlockWatch.sawPlan(rows.logicalPlan)
       val subject = new PlanSubject(block.scope, rows.sparkSession, rows.logicalPlan)
       block.finish(subject, Right(Nil)).flatMap(frame(block.scope, rows.sparkSession, _))
@@ -78,12 +79,12 @@ object BlockResults {
 
   private def frame(
       scope: Scope,
-      session: classic.SparkSession,
+      session: SparkSession,
       stored: StoredBlock
   ): Option[DataFrame] = stored.entry.schema.map { schema =>
     def rows = known(stored, PlanSubject.read(scope, stored.entry))
     val output = DataTypeUtils.toAttributes(schema)
-    classic.Dataset.ofRows(
+    SparkLine.frame(
       session,
       PlanSubject.restored(scope, session, stored.entry, output, rows)
     )

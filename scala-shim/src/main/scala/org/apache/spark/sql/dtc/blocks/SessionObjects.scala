@@ -3,7 +3,7 @@ package org.apache.spark.sql.dtc.blocks
 import org.apache.spark.sql.catalyst.FunctionIdentifier
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan
 import org.apache.spark.sql.catalyst.trees.TreeNode
-import org.apache.spark.sql.classic.SparkSession
+import org.apache.spark.sql.dtc.compat.{SparkLine, SparkSession}
 
 /** Functions and variables that a block's SQL finds in the session by name, where its key cannot. */
 private object SessionObjects {
@@ -16,8 +16,7 @@ private object SessionObjects {
       case _ if SqlFunction.matches(node.getClass.getSimpleName) =>
         Some("a function defined in SQL")
       // Analysis leaves no trace of a variable that names a column or a table.
-      case plan: LogicalPlan
-          if plan.origin.sqlText.nonEmpty && !state.catalogManager.tempVariableManager.isEmpty =>
+      case plan: LogicalPlan if plan.origin.sqlText.nonEmpty && SparkLine.hasVariables(session) =>
         Some("SQL text in a session that has variables")
       case _ if node.nodeName == "VariableReference" => Some("a session variable")
       case _ =>

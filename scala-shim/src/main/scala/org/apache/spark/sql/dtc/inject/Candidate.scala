@@ -3,8 +3,8 @@ package org.apache.spark.sql.dtc.inject
 import org.apache.spark.rdd.RDD
 import org.apache.spark.sql.catalyst.plans.logical._
 import org.apache.spark.sql.catalyst.trees.TreePattern.CTE
-import org.apache.spark.sql.classic.SparkSession
 import org.apache.spark.sql.dtc.Scope
+import org.apache.spark.sql.dtc.compat.SparkSession
 import org.apache.spark.sql.dtc.keys.{HadoopInput, Key, Lineage, RddOrigin, RddOrigins}
 import org.apache.spark.sql.dtc.marks._
 import org.apache.spark.sql.execution.LogicalRDD

@@ -4,9 +4,9 @@ import java.util.concurrent.ConcurrentLinkedQueue
 
 import org.apache.spark.rdd.RDD
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan
-import org.apache.spark.sql.classic.SparkSession
 import org.apache.spark.sql.dtc.Scope
 import org.apache.spark.sql.dtc.blocks.BlockWatch
+import org.apache.spark.sql.dtc.compat.SparkSession
 import org.apache.spark.sql.dtc.keys.{CachedPlans, Lineage, PlanDoubts, Relations}
 import org.apache.spark.sql.dtc.marks._
 import org.apache.spark.sql.execution.SQLExecution
@@ -49,7 +49,7 @@ object Injector {
   }
 
   def afterTest(): Unit = {
-    val actions = Iterator.continually(timed.poll()).takeWhile(_ != null).toSeq
+    val actions = Iterator.continually(timed.poll()).takeWhile(_ != null).toVector
     actions.filterNot(_.scope.sc.isStopped).groupBy(_.scope.sc).foreach { case (sc, ofContext) =>
       for {
         times <- quietly(TaskTimes.of(sc).drain(sc)).toSeq

@@ -124,7 +124,7 @@ private object Placement {
 
   /** The store is listed once per process. An entry that another adds later is only a miss. */
   private def prefixes(scope: Scope): TrieMap[String, Unit] = prefixesByStore.getOrElseUpdate(
-    scope.settings.store,
-    TrieMap.from(scope.store.keys().map(_.take(Key.PrefixLength) -> ()))
+    (scope.settings.store +: scope.settings.readStore.toSeq).mkString("\n"),
+    TrieMap(scope.store.keys().map(key => (key.take(Key.PrefixLength), ())): _*)
   )
 }

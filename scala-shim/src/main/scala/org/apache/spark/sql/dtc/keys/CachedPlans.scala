@@ -3,7 +3,7 @@ package org.apache.spark.sql.dtc.keys
 import org.apache.spark.rdd.RDD
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan
 import org.apache.spark.sql.catalyst.trees.TreeNodeTag
-import org.apache.spark.sql.classic.SparkSession
+import org.apache.spark.sql.dtc.compat.SparkSession
 import org.apache.spark.sql.execution.CachedData
 import org.apache.spark.sql.execution.datasources.{HadoopFsRelation, LogicalRelation}
 

@@ -2,8 +2,9 @@ package org.apache.spark.sql.dtc.keys
 
 import org.apache.spark.sql.catalyst.InternalRow
 import org.apache.spark.sql.catalyst.util.{ArrayData, MapData}
+import org.apache.spark.sql.dtc.compat.SparkLine
 import org.apache.spark.sql.types._
-import org.apache.spark.unsafe.types.{UTF8String, VariantVal}
+import org.apache.spark.unsafe.types.UTF8String
 
 import sparkdtc.internal.key.Hasher
 
@@ -24,12 +25,12 @@ final class CatalystData(other: Any => String) {
       case (array: ArrayData, ArrayType(element, _)) => elements(hasher, array, element)
       case (map: MapData, MapType(key, element, _)) =>
         elements(elements(hasher, map.keyArray(), key), map.valueArray(), element)
-      case (text: UTF8String, _)    => hasher.bytes(text.getBytes)
-      case (bytes: Array[Byte], _)  => hasher.bytes(bytes)
-      case (variant: VariantVal, _) => hasher.bytes(variant.getValue).bytes(variant.getMetadata)
-      case (number: Double, _)      => hasher.number(java.lang.Double.doubleToLongBits(number))
-      case (number: Float, _)       => hasher.number(java.lang.Float.floatToIntBits(number).toLong)
-      case (number: Decimal, _)     => hasher.text(number.toJavaBigDecimal.toString)
+      case (text: UTF8String, _)                   => hasher.bytes(text.getBytes)
+      case (bytes: Array[Byte], _)                 => hasher.bytes(bytes)
+      case (SparkLine.Variant(bytes, metadata), _) => hasher.bytes(bytes).bytes(metadata)
+      case (number: Double, _)  => hasher.number(java.lang.Double.doubleToLongBits(number))
+      case (number: Float, _)   => hasher.number(java.lang.Float.floatToIntBits(number).toLong)
+      case (number: Decimal, _) => hasher.text(number.toJavaBigDecimal.toString)
       case (_: Long | _: Int | _: Short | _: Byte, _) =>
         hasher.number(value.asInstanceOf[Number].longValue)
       case (flag: Boolean, _) => hasher.number(if (flag) 1L else 0L)

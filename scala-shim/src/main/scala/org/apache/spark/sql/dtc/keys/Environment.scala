@@ -3,15 +3,14 @@ package org.apache.spark.sql.dtc.keys
 import java.nio.charset.Charset
 import java.util.{Locale, TimeZone}
 
-import scala.jdk.CollectionConverters._
-
 import org.apache.hadoop.conf.Configuration
 import org.apache.hadoop.mapred.JobConf
 import org.apache.spark.{SPARK_VERSION, SparkContext}
-import org.apache.spark.sql.classic.SparkSession
 import org.apache.spark.sql.dtc.{PythonBridge, Scope}
+import org.apache.spark.sql.dtc.compat.SparkSession
 
 import sparkdtc.internal.{Fields, Json}
+import sparkdtc.internal.compat.Converters._
 import sparkdtc.internal.key.{Component, HashAlgorithm}
 
 /** A setting or version that counts in a key. */

@@ -1,7 +1,5 @@
 package org.apache.spark.sql.dtc.keys
 
-import scala.util.Using
-
 import org.apache.hadoop.conf.Configuration
 import org.apache.hadoop.fs.Path
 import org.apache.hadoop.io.SequenceFile
@@ -10,6 +8,7 @@ import org.apache.hadoop.mapreduce.lib.input.{CombineFileSplit, FileSplit}
 import org.apache.spark.rdd.{HadoopPartition, HadoopRDD, NewHadoopPartition, NewHadoopRDD, RDD}
 
 import sparkdtc.internal.Fields
+import sparkdtc.internal.compat.Using
 import sparkdtc.internal.key.Doubt
 
 /** An RDD that reads files through one of Hadoop's input formats: `textFile` and its kin. */
@@ -20,7 +19,7 @@ final class HadoopInput private (rdd: RDD[_], val conf: Configuration) {
 
   /** Each partition's pieces of files, or None if the input is not files. */
   private lazy val partitions: Option[Seq[Seq[Piece]]] = {
-    val splits = rdd.partitions.toSeq.map[AnyRef] {
+    val splits: Seq[AnyRef] = rdd.partitions.toSeq.map {
       case partition: HadoopPartition    => partition.inputSplit.value
       case partition: NewHadoopPartition => partition.serializableHadoopSplit.value
       case other                         => other

@@ -6,8 +6,8 @@ import scala.collection.mutable
 
 import org.apache.hadoop.conf.Configuration
 import org.apache.hadoop.fs.Path
-import org.apache.spark.sql.classic.SparkSession
 import org.apache.spark.sql.dtc.Scope
+import org.apache.spark.sql.dtc.compat.SparkSession
 import org.apache.spark.sql.dtc.marks.{Mark, Resolver, Subject}
 
 import sparkdtc.internal.{MarkOptions, Stopwatch}
@@ -193,7 +193,7 @@ final class KeyWalk(
       leftovers.toSeq,
       frozen = accepted.exists(_.kind == Doubt.Volatile),
       drawnSeed,
-      files.toSeq,
+      files.toVector,
       code.instantiated,
       inputHashMs
     )

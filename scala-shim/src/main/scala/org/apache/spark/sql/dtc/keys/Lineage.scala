@@ -4,12 +4,14 @@ import scala.collection.mutable
 
 import org.apache.spark.{Dependency, MapOutputTrackerMaster, ShuffleDependency}
 import org.apache.spark.rdd.RDD
-import org.apache.spark.sql.dtc.marks.Substitution
+import org.apache.spark.sql.dtc.marks.{DeferredQuery, Substitution}
 
 /** An RDD graph as the user built it, whatever has been restored in it since. */
 object Lineage {
-  def dependencies(rdd: RDD[_]): Seq[Dependency[_]] =
-    Substitution.originalDependencies(rdd).getOrElse(rdd.dependencies)
+  def dependencies(rdd: RDD[_]): Seq[Dependency[_]] = rdd match {
+    case deferred: DeferredQuery if deferred.isBeingPlanned => Nil
+    case _ => Substitution.originalDependencies(rdd).getOrElse(rdd.dependencies)
+  }
 
   def parents(rdd: RDD[_]): Seq[RDD[_]] = dependencies(rdd).map(_.rdd)
 

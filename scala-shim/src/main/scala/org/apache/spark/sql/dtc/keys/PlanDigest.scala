@@ -2,8 +2,6 @@ package org.apache.spark.sql.dtc.keys
 
 import java.util.{Base64, IdentityHashMap}
 
-import scala.jdk.CollectionConverters._
-
 import org.apache.spark.QueryContext
 import org.apache.spark.api.python.PythonFunction
 import org.apache.spark.sql.catalyst.catalog.CatalogTable
@@ -11,7 +9,7 @@ import org.apache.spark.sql.catalyst.expressions._
 import org.apache.spark.sql.catalyst.expressions.objects.{Invoke, LambdaVariable, StaticInvoke}
 import org.apache.spark.sql.catalyst.plans.logical._
 import org.apache.spark.sql.catalyst.trees.{Origin, TreeNode}
-import org.apache.spark.sql.classic.SparkSession
+import org.apache.spark.sql.dtc.compat.{SparkLine, SparkSession}
 import org.apache.spark.sql.dtc.marks.{PlanMarks, PlanSubject}
 import org.apache.spark.sql.execution.LogicalRDD
 import org.apache.spark.sql.execution.datasources.LogicalRelation
@@ -19,6 +17,7 @@ import org.apache.spark.sql.execution.datasources.v2.DataSourceV2Relation
 import org.apache.spark.sql.types._
 import org.apache.spark.sql.util.CaseInsensitiveStringMap
 
+import sparkdtc.internal.compat.Converters._
 import sparkdtc.internal.key.{Component, Hasher}
 
 /** The digest of an analyzed plan.
@@ -153,9 +152,7 @@ final class PlanDigest(walk: KeyWalk, session: Option[SparkSession]) {
     case metadata: Metadata => hasher.text(PlanDigest.withoutDatasetIds(metadata))
     case _: Boolean | _: Int | _: Long | _: Double | _: Enumeration#Value =>
       hasher.text(value.getClass.getName).text(value.toString)
-    case shared: CommonExpressionId =>
-      // nullif and between name the operand that they use twice with a counter of its own.
-      id(hasher, ("common", shared.id))
+    case SparkLine.SharedOperand(counter) => id(hasher, ("common", counter))
     // Where a node was written, and when a view was made, say nothing about rows.
     case _: Origin | _: QueryContext => hasher
     case table: CatalogTable         => feed(hasher, Seq(table.identifier, table.viewSQLConfigs))
@@ -200,11 +197,11 @@ private object PlanDigest {
 
   /** `df("c")` stamps its column with a counter that tells the sides of a self-join apart. */
   private def withoutDatasetIds(metadata: Metadata): String =
-    if (metadata.isEmpty) ""
+    if (metadata == Metadata.empty) ""
     else {
       val kept = new MetadataBuilder().withMetadata(metadata)
       val rest = kept.remove("__dataset_id").remove("__col_position").build()
-      if (rest.isEmpty) "" else rest.json
+      if (rest == Metadata.empty) "" else rest.json
     }
 
   private def isCte(node: TreeNode[_]): Boolean =
@@ -220,8 +217,8 @@ private object PlanDigest {
   }
 
   private def site(plan: LogicalPlan): Option[String] =
-    plan.origin.stackTrace
-      .flatMap(_.lift(1))
+    SparkLine
+      .caller(plan)
       .filter(frame => frame.getLineNumber > 0 && !frame.getClassName.startsWith("jdk."))
       .map(frame => s"${frame.getFileName}:${frame.getLineNumber}")
 }

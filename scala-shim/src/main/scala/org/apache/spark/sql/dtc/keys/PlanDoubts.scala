@@ -2,7 +2,6 @@ package org.apache.spark.sql.dtc.keys
 
 import java.util.Locale
 
-import org.apache.spark.sql.catalyst.analysis.ResolvedInlineTable
 import org.apache.spark.sql.catalyst.expressions._
 import org.apache.spark.sql.catalyst.plans.logical._
 import org.apache.spark.sql.catalyst.trees.TreeNode
@@ -19,6 +18,8 @@ object PlanDoubts {
   private val Clock = "Current(Date|Time|Timestamp|BatchTimestamp)\\w*|Now\\w*|LocalTimestamp\\w*".r
   private val SessionState = "Current(User|Database|Catalog|Path)".r
   private val ForeignCode = "Hive\\w+|\\w+InR\\w*|External(UDF|UserDefined)\\w*".r
+
+  private val OwnRows = Set("ResolvedInlineTable", "UnionLoopRef")
 
   /** Spark calls these nondeterministic, but they follow from the layout, which is in the key. */
   private val Positional = Set("MonotonicallyIncreasingID", "SparkPartitionID")
@@ -37,10 +38,10 @@ object PlanDoubts {
     case relation: DataSourceV2Relation =>
       val table = relation.table
       Some(Unseen(s"it reads the unknown source ${table.name()} (${table.getClass.getName})"))
-    case _: LocalRelation | _: Range | _: OneRowRelation | _: CTERelationRef |
-        _: ResolvedInlineTable | _: LogicalRDD | _: ExternalRDD[_] =>
+    case _: LocalRelation | _: Range | _: OneRowRelation | _: CTERelationRef | _: LogicalRDD |
+        _: ExternalRDD[_] =>
       None
-    case leaf: LeafNode if leaf.nodeName != "UnionLoopRef" =>
+    case leaf: LeafNode if !OwnRows(leaf.nodeName) =>
       Some(Unseen(s"it reads the unknown source ${leaf.nodeName}"))
     case _ if ForeignCode.matches(node.getClass.getSimpleName) =>
       Some(Doubt(Doubt.Opaque, s"${node.nodeName} runs code that a key cannot read."))

@@ -2,13 +2,10 @@ package org.apache.spark.sql.dtc.keys
 
 import java.util.{Collections, WeakHashMap}
 
-import scala.collection.concurrent.TrieMap
-import scala.util.Try
-
 import org.apache.spark.rdd.RDD
-import org.apache.spark.sql.catalyst.plans.logical.{DeserializeToObject, LogicalPlan}
-import org.apache.spark.sql.classic.SparkSession
-import org.apache.spark.sql.execution.{QueryExecution, SQLExecution, SQLExecutionRDD}
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan
+import org.apache.spark.sql.dtc.compat.{QueryRdds, SparkSession}
+import org.apache.spark.sql.execution.SQLExecutionRDD
 
 import sparkdtc.internal.key.Doubt
 
@@ -57,36 +54,13 @@ object RddOrigin {
 object RddOrigins {
   private val known = Collections.synchronizedMap(new WeakHashMap[RDD[_], RddOrigin])
 
-  /** Queries on their way to becoming an RDD, by execution id. */
-  private val underWay = TrieMap.empty[Long, (QueryExecution, RddOrigin)]
-
   def record(rdd: RDD[_], origin: RddOrigin): Unit = {
     known.put(rdd, origin)
     ()
   }
 
-  /** Call it while Spark plans a `Dataset.rdd`. The RDD does not exist yet, and will not say where
-    * it came from, so the execution is asked for it once that has ended.
-    */
-  def expect(session: SparkSession): Unit = {
-    recordEnded()
-    for {
-      id <- Option(session.sparkContext.getLocalProperty(SQLExecution.EXECUTION_ID_KEY))
-      execution <- Option(SQLExecution.getQueryExecution(id.toLong))
-      if execution.analyzed.isInstanceOf[DeserializeToObject]
-    } underWay(id.toLong) = (execution, new RddOrigin.Query(execution.analyzed, session))
-  }
-
-  def of(rdd: RDD[_]): Option[RddOrigin] = rdd match {
-    case _: SQLExecutionRDD =>
-      recordEnded()
-      Some(known.getOrDefault(rdd, RddOrigin.UnknownQuery))
-    case _ => Option(known.get(rdd))
-  }
-
-  private def recordEnded(): Unit = for {
-    id <- underWay.keys if SQLExecution.getQueryExecution(id) == null
-    (execution, origin) <- underWay.remove(id)
-    rdd <- Try(execution.toRdd).toOption
-  } record(rdd, origin)
+  def of(rdd: RDD[_]): Option[RddOrigin] = Option(known.get(rdd)).orElse(rdd match {
+    case query: SQLExecutionRDD => QueryRdds.origin(query).orElse(Some(RddOrigin.UnknownQuery))
+    case _                      => None
+  })
 }

@@ -10,8 +10,8 @@ import org.apache.spark.serializer.Serializer
 import org.apache.spark.sql.{Column, SQLContext}
 import org.apache.spark.sql.catalyst.encoders.{AgnosticEncoder, ExpressionEncoder}
 import org.apache.spark.sql.catalyst.trees.TreeNode
-import org.apache.spark.sql.classic.{ColumnNodeToExpressionConverter, Dataset, SparkSession}
 import org.apache.spark.sql.dtc.blocks.BlockWatch
+import org.apache.spark.sql.dtc.compat.{Dataset, SparkLine, SparkSession}
 import org.apache.spark.sql.types.DataType
 import org.apache.spark.util.{AccumulatorV2, SerializableConfiguration}
 import org.apache.spark.util.random.RandomSampler
@@ -30,7 +30,7 @@ private final class SparkValues(walk: KeyWalk) {
       val plan = new PlanDigest(walk, Some(dataset.sparkSession))
       walk.hash.of(walk.use(plan.of(dataset.logicalPlan)), plan.value(dataset.encoder))
     case rdd: JavaRDD[_] => digests(rdd.rdd)
-    case column: Column  => catalyst(ColumnNodeToExpressionConverter(column.node))
+    case column: Column  => catalyst(SparkLine.expression(column))
     case value @ (_: TreeNode[_] | _: DataType | _: ExpressionEncoder[_]) => catalyst(value)
     case encoder: AgnosticEncoder[_] if PlanDigest.isPlainData(encoder)   => catalyst(encoder)
     case session: SparkSession =>

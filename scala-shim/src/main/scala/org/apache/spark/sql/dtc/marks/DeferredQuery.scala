@@ -4,8 +4,8 @@ import org.apache.spark.{Dependency, OneToOneDependency, Partition, TaskContext}
 import org.apache.spark.rdd.RDD
 import org.apache.spark.sql.catalyst.InternalRow
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan
-import org.apache.spark.sql.classic.SparkSession
 import org.apache.spark.sql.dtc.Scope
+import org.apache.spark.sql.dtc.compat.SparkSession
 import org.apache.spark.sql.execution.{LogicalRDD, QueryExecution}
 
 /** The rows of a query with marks, planned only when they are first needed.
@@ -19,11 +19,19 @@ final class DeferredQuery private (
     @transient private val plan: LogicalPlan,
     @transient private val unmarked: QueryExecution
 ) extends RDD[InternalRow](within.sc, Nil) {
+  @transient @volatile private var planner: Thread = _
+
   @transient private lazy val rows: RDD[InternalRow] = {
-    val resolved = PlanMarks.resolve(within, session, plan, isCollected = false, Some(unmarked))
-    if (resolved.sameResult(plan)) unmarked.toRdd
-    else session.sessionState.executePlan(resolved).toRdd
+    planner = Thread.currentThread
+    try {
+      val resolved = PlanMarks.resolve(within, session, plan, isCollected = false, Some(unmarked))
+      if (resolved.sameResult(plan)) unmarked.toRdd
+      else session.sessionState.executePlan(resolved).toRdd
+    } finally planner = null
   }
+
+  /** Whether the caller is working out its parent, and so must not ask for it. */
+  def isBeingPlanned: Boolean = planner eq Thread.currentThread
 
   override protected def getDependencies: Seq[Dependency[_]] = Seq(new OneToOneDependency(rows))
 

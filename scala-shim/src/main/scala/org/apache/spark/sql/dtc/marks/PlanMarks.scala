@@ -12,8 +12,8 @@ import org.apache.spark.sql.catalyst.plans.logical.{
 }
 import org.apache.spark.sql.catalyst.trees.TreeNodeTag
 import org.apache.spark.sql.catalyst.trees.TreePattern.PLAN_EXPRESSION
-import org.apache.spark.sql.classic.{Dataset, SparkSession}
 import org.apache.spark.sql.dtc.{Hooks, Scope}
+import org.apache.spark.sql.dtc.compat.{Dataset, SparkSession}
 import org.apache.spark.sql.dtc.keys.CachedPlans
 import org.apache.spark.sql.execution.{CachedData, QueryExecution}
 import org.apache.spark.sql.execution.command.DataWritingCommand
@@ -63,7 +63,7 @@ object PlanMarks {
 
   /** A Dataset keeps the plan that `explain` made, marks unresolved. Its next action needs another. */
   def plannedWithoutAction(plan: LogicalPlan): Unit =
-    plan.getTagValue(ownerTag).flatMap(owner => Option(owner.get)).foreach(replan)
+    plan.getTagValue(ownerTag).foreach(owner => Option[Dataset[_]](owner.get).foreach(replan))
 
   /** Replaces each outermost mark that resolves with its stored rows.
     *

@@ -4,8 +4,8 @@ import org.apache.spark.rdd.RDD
 import org.apache.spark.sql.catalyst.InternalRow
 import org.apache.spark.sql.catalyst.expressions.Attribute
 import org.apache.spark.sql.catalyst.plans.logical.{LocalRelation, LogicalPlan, Statistics}
-import org.apache.spark.sql.classic.SparkSession
 import org.apache.spark.sql.dtc.Scope
+import org.apache.spark.sql.dtc.compat.SparkSession
 import org.apache.spark.sql.dtc.keys.{CatalystData, Key, KeyWalk, PlanDigest}
 import org.apache.spark.sql.execution.{LogicalRDD, QueryExecution, SQLExecution}
 import org.apache.spark.sql.types.StructType

@@ -27,20 +27,17 @@ final class PlannedRows private (
     stored.iterator(split, context)
 
   def refresh(): Unit = mark.synchronized {
-    if ((execution.isEmpty || execution != checkedIn) && !isCurrent) {
-      val entry = Resolver.resolve(mark, subject)
-      current = mark.last.map(_.key).zip(entry)
+    val isDue = execution.isEmpty || execution != checkedIn
+    for (entry <- if (isDue) Resolver.unless(isCurrent)(mark, subject) else None) {
+      current = entry.flatMap(found => mark.last.map(_.key -> found))
       Substitution.install(this, entry.fold(subject.unmarkedRows())(subject.read), None)
     }
     checkedIn = execution
   }
 
   /** Settings are left out of the comparison: a plan keeps those it was made under. */
-  private def isCurrent: Boolean = current.exists { case (key, entry) =>
-    try
-      Resolver.keyOf(mark, subject).work.digest == key.work.digest &&
-        Resolver.isStillStored(subject, entry)
-    catch { case Failures.Recoverable(_) => false }
+  private def isCurrent(now: Key): Boolean = current.exists { case (key, entry) =>
+    now.work.digest == key.work.digest && Resolver.isStillStored(subject, entry)
   }
 
   private def execution: Option[String] =

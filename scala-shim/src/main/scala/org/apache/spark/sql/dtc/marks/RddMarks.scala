@@ -2,14 +2,13 @@ package org.apache.spark.sql.dtc.marks
 
 import java.util.{Collections, WeakHashMap}
 
-import scala.jdk.CollectionConverters._
-
 import org.apache.spark.{Partition, ShuffleDependency}
 import org.apache.spark.rdd.RDD
 import org.apache.spark.sql.dtc.{Hooks, PythonRows, Scope}
 import org.apache.spark.sql.dtc.keys.Lineage
 
 import sparkdtc.internal.{Fields, MarkOptions}
+import sparkdtc.internal.compat.Converters._
 import sparkdtc.internal.store.Entry
 
 /** Marks on RDDs. A mark changes nothing in its RDD until a job is about to need it. */

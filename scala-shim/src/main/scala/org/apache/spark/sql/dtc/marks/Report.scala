@@ -27,7 +27,7 @@ final class Report(options: MarkOptions, mode: Mode, injected: Boolean) {
     val timings = Json.obj("restoreMs" -> rounded(clock.exactMs - keyMs - inputHashMs))
     emit(
       "hit",
-      reason,
+      reason + entry.readStore.fold("")(store => s" (from the read-only store $store)"),
       timings,
       facts(entry) :+ ("savedMs" -> math.max(0, entry.computeMs - clock.ms))
     )
@@ -62,7 +62,8 @@ final class Report(options: MarkOptions, mode: Mode, injected: Boolean) {
     "format" -> entry.format,
     "rows" -> entry.rows,
     "bytes" -> entry.bytes,
-    "frozen" -> Option.when(entry.frozen)(true)
+    "frozen" -> Option.when(entry.frozen)(true),
+    "readStore" -> entry.readStore
   )
 
   private def emit(

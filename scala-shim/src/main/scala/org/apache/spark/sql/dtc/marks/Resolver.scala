@@ -9,10 +9,29 @@ import sparkdtc.internal.store.Entry
 object Resolver {
 
   /** The entry to read, restored or just written. None means: run as if there were no mark. */
-  def resolve(mark: Mark, subject: Subject): Option[Entry] = mark.synchronized {
-    val attempt = new Attempt(subject.scope, mark.options, mark.injected)
+  def resolve(mark: Mark, subject: Subject): Option[Entry] =
+    unless(_ => false)(mark, subject).flatten
+
+  /** The same, or None without a word if the key shows that what the caller holds is current. */
+  def unless(isCurrent: Key => Boolean)(mark: Mark, subject: Subject): Option[Option[Entry]] =
+    mark.synchronized {
+      val attempt = new Attempt(subject.scope, mark.options, mark.injected)
+      var made = Option.empty[Key]
+      val keyed = attempt.keyed {
+        made = Some(keyOf(mark, subject))
+        made.get
+      }
+      Option.unless(made.exists(isCurrent))(resolve(mark, subject, attempt, keyed))
+    }
+
+  private def resolve(
+      mark: Mark,
+      subject: Subject,
+      attempt: Attempt,
+      keyed: Either[String, Key]
+  ): Option[Entry] = {
     val before = mark.last
-    attempt.keyed(keyOf(mark, subject)) match {
+    keyed match {
       case Left(reason) => bypass(mark, subject, attempt, reason)
       case Right(key) =>
         val unchanged = before.filter(_.key.id == key.id).map(_.entry)

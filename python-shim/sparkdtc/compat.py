@@ -1,0 +1,53 @@
+"""What differs between PySpark 3.5 and 4. Importing it must work with any PySpark."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import pyspark.sql.utils
+import pyspark.util
+
+if TYPE_CHECKING:
+    from pyspark.sql.classic.dataframe import DataFrame
+
+
+def is_remote() -> bool:
+    """Whether this process uses Spark Connect."""
+    return bool(getattr(pyspark.sql.utils, "is_remote", bool)())
+
+
+def is_remote_only() -> bool:
+    """Whether this is the Spark Connect client, which has no RDDs and no JVM."""
+    return bool(getattr(pyspark.util, "is_remote_only", bool)())
+
+
+def classic_frame() -> type[DataFrame]:
+    """The class of a DataFrame whose plan is in this process's JVM."""
+    try:
+        from pyspark.sql.classic.dataframe import DataFrame
+    except ImportError:
+        from pyspark.sql.dataframe import DataFrame  # type: ignore[assignment]
+    return DataFrame
+
+
+def wrap_rdd_conversion(around: Callable[[Any, Callable[[Any], Any]], Any]) -> None:
+    """Makes the first `frame.rdd` of each frame `around(frame, convert)`."""
+    frames = classic_frame()
+    original = vars(frames)["rdd"]
+    if isinstance(original, functools.cached_property):
+        cached = functools.cached_property(lambda frame: around(frame, original.func))
+        cached.__set_name__(frames, "rdd")
+        replacement: Any = cached
+    else:
+        replacement = property(lambda frame: frame._lazy_rdd or around(frame, original.fget))
+    replacement.__doc__ = original.__doc__
+    frames.rdd = replacement
+
+
+def forget_rdd(frame: Any) -> None:
+    """Makes the next `frame.rdd` convert the frame anew."""
+    vars(frame).pop("rdd", None)
+    if "_lazy_rdd" in vars(frame):
+        frame._lazy_rdd = None
