@@ -7,6 +7,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import { environmentError, messageOf } from "../protocol/errors.js";
 import { parseEvent, type DriverEvent } from "../protocol/events.js";
+import { withConsole } from "./console.js";
 import { Feed } from "./feed.js";
 import { prepareSubmission, type DriverSpec, type Submission } from "./submission.js";
 import { Watchdog, type Overdue } from "./watchdog.js";
@@ -44,7 +45,7 @@ export async function runDriver(
     const feed = new Feed(submission.events);
     const driver = new DriverProcess(submission, spec.program.folder, feed);
     try {
-      return await follow(driver, feed, watchdogFor(spec), listener, signal);
+      return await follow(driver, feed, watchdogFor(spec), withConsole(listener, scratch), signal);
     } finally {
       await driver.stop();
       for (const item of feed.take())

@@ -2,8 +2,18 @@ import path from "node:path";
 
 import { environmentError } from "../protocol/errors.js";
 import { buildOnce, cachePath } from "./cache.js";
+import { isPytestPlugin, normalName, requirementsOf } from "./python-declarations.js";
+import {
+  declaredEnvironments,
+  describingFolder,
+  IN_PROJECT,
+  interpreterIn,
+  isEnvironment,
+  owningFolders,
+  type Declared,
+} from "./python-environment.js";
 import type { Settings } from "./settings.js";
-import { findOnPath, isProgram, lastLines, runTool, type Setup } from "./tools.js";
+import { findOnPath, isProgram, lastLines, refuseIfOffline, runTool, type Setup } from "./tools.js";
 
 export interface Python {
   executable: string;
@@ -11,9 +21,18 @@ export interface Python {
   /** The folder of its own `pyspark` package. */
   pyspark?: string;
   hasPytest: boolean;
+  /** The distributions that are installed, spelt as their folders are. */
+  packages: string[];
+  /** Of the virtual or conda environment that it belongs to. */
+  environment?: { kind: "venv" | "conda"; folder: string };
+  /** Whether it is from the project's own environment, whose versions then beat the machine's. */
+  isProjects: boolean;
+  /** The environment that the project declares, if it is not installed and this one stands in. */
+  insteadOf?: Declared;
 }
 
 export const PINNED_PYTEST = "9.2.0";
+const PYTEST_FOR_PYTHON_39 = "8.4.2";
 
 // Finds packages without importing them, which would take a second.
 const PROBE = `
@@ -24,31 +43,140 @@ def folder(name):
     spec = importlib.util.find_spec(name)
     return os.path.dirname(spec.origin) if spec and spec.origin else None
 facts = {"executable": sys.executable, "version": "%d.%d.%d" % sys.version_info[:3],
-         "pyspark": folder("pyspark"), "hasPytest": folder("pytest") is not None}
+         "pyspark": folder("pyspark"), "hasPytest": folder("pytest") is not None,
+         "packages": [name.rsplit(".", 1)[0].split("-")[0] for entry in sys.path
+                      if os.path.isdir(entry) and os.access(entry, os.R_OK)
+                      for name in os.listdir(entry) if name.endswith(("-info", ".egg-link"))],
+         "isProjects": False}
+for kind, marker in (("venv", "pyvenv.cfg"), ("conda", "conda-meta")):
+    if os.path.exists(os.path.join(sys.prefix, marker)):
+        facts["environment"] = {"kind": kind, "folder": sys.prefix}
 print(json.dumps({name: fact for name, fact in facts.items() if fact is not None}))
 `;
 
+type Choice = Pick<Settings, "project" | "python">;
+
+const chosen = new WeakMap<Choice, Promise<Python>>();
+
 /** The one named, else the project's own environment, else the active one, else PATH's. */
-export async function requirePython(
-  setup: Setup,
-  settings: Pick<Settings, "project" | "python">,
-): Promise<Python> {
+export function requirePython(setup: Setup, settings: Choice): Promise<Python> {
+  const python = chosen.get(settings) ?? choosePython(setup, settings);
+  chosen.set(settings, python);
+  return python;
+}
+
+async function choosePython(setup: Setup, { project, python }: Choice): Promise<Python> {
+  if (python !== undefined) return inspectPython(setup, python, project);
   const { env } = setup;
-  const environments = [".venv", "venv"].map((name) => path.join(settings.project, name));
+  const declared = await declaredEnvironments(setup, project);
+  const [wanted] = declared;
+  const found = await findEnvironment(env, project, declared);
+  if (found !== undefined) {
+    if (isProgram(interpreterIn(found.folder))) {
+      const facts = await inspectPython(setup, interpreterIn(found.folder), project);
+      return { ...facts, isProjects: found.isProjects };
+    }
+    throw environmentError(
+      "PYTHON_NOT_FOUND",
+      `The environment ${found.folder} has no working bin/python; the Python that it was made ` +
+        `from may be gone. Delete it and make it again${wanted ? ` with "${wanted.install}"` : ""}, ` +
+        "or name an interpreter with --python.",
+    );
+  }
   const executable =
-    settings.python ??
-    [...environments, env.VIRTUAL_ENV]
-      .flatMap((root) => (root ? [path.join(root, "bin", "python")] : []))
-      .find(isProgram) ??
-    (env.PYSPARK_PYTHON || undefined) ??
-    findOnPath("python3", env) ??
-    findOnPath("python", env);
-  if (executable !== undefined) return inspectPython(setup, executable, settings.project);
+    env.PYSPARK_PYTHON || (findOnPath("python3", env) ?? findOnPath("python", env));
+  if (executable !== undefined) {
+    return { ...(await inspectPython(setup, executable, project)), insteadOf: wanted };
+  }
+  if (wanted !== undefined) throw notInstalled(wanted);
   throw environmentError(
     "PYTHON_NOT_FOUND",
     "Python was not found: the project has no .venv and there is no python3 on PATH. " +
       "Install Python 3.11 or later, or name an interpreter with --python.",
   );
+}
+
+async function findEnvironment(
+  env: NodeJS.ProcessEnv,
+  project: string,
+  declared: Declared[],
+): Promise<{ folder: string; isProjects: boolean } | undefined> {
+  const inside = (folder: string): string | undefined =>
+    IN_PROJECT.map((name) => path.join(folder, name)).find(isEnvironment);
+  const own = (folder?: string) => (folder ? { folder, isProjects: true } : undefined);
+  const uvs = await declared.find(({ tool }) => tool === "uv")?.locate();
+  const nearest = own(uvs ?? inside(project) ?? inside(describingFolder(project)));
+  if (nearest) return nearest;
+  // Poetry and Pipenv, too, use an active environment in place of their own.
+  if (env.VIRTUAL_ENV && isProgram(interpreterIn(env.VIRTUAL_ENV))) {
+    return { folder: env.VIRTUAL_ENV, isProjects: declared.length > 0 };
+  }
+  for (const one of declared) {
+    const folder = await one.locate();
+    if (folder !== undefined) return own(folder);
+  }
+  const conda = env.CONDA_DEFAULT_ENV === "base" ? undefined : env.CONDA_PREFIX;
+  if (conda && isProgram(interpreterIn(conda))) {
+    return { folder: conda, isProjects: declared.length > 0 };
+  }
+  return own(declared.length > 0 ? undefined : owningFolders(project).map(inside).find(Boolean));
+}
+
+/** Holds the interpreter against what the project declares. */
+export async function checkDeclarations(
+  setup: Setup,
+  project: string,
+  python: Python,
+  runsTests: boolean,
+): Promise<void> {
+  const [declared] = await declaredEnvironments(setup, project);
+  const installed = new Set(python.packages.map(normalName));
+  const required = await requirementsOf(describingFolder(project), declared?.tool === "uv");
+  const missing = required.filter(
+    ({ name }, at) => !installed.has(name) && required.findIndex((r) => r.name === name) === at,
+  );
+  const spark = python.pyspark ? undefined : missing.find(({ name }) => name === "pyspark");
+  if (python.insteadOf) {
+    // In a container, a project's packages are often installed straight into the system's Python.
+    if (python.pyspark === undefined) throw notInstalled(python.insteadOf);
+    setup.warn(`${notInstalled(python.insteadOf).message} For now, ${python.executable} is used.`);
+  } else if (spark) {
+    const message =
+      `${spark.file} declares pyspark, but ${python.executable} does not have it. ` +
+      `Run "${spark.install}".`;
+    if (declared && python.isProjects && !setup.env.SPARK_HOME) {
+      throw environmentError("PYTHON_ENVIRONMENT_MISSING", message);
+    }
+    setup.warn(`${message} For now another Spark is used, whose version may differ.`);
+  }
+  const plugins = runsTests ? missing.filter(({ name }) => isPytestPlugin(name)) : [];
+  for (const { name, file, install } of plugins) {
+    setup.warn(
+      `${file} declares the pytest plugin ${name}, but ${python.executable} does not have it, so ` +
+        `tests may be left out or behave differently. Run "${install}".`,
+    );
+  }
+}
+
+function notInstalled({ tool, file, folder, install }: Declared): Error {
+  return environmentError(
+    "PYTHON_ENVIRONMENT_MISSING",
+    `${file} declares a ${tool} environment, which is not installed. Run "${install}" in ` +
+      `${folder}, or name an interpreter with --python.`,
+  );
+}
+
+/** What activating the interpreter's environment would set, so that `python` means the same one. */
+export function activation(
+  { environment }: Python,
+  env: NodeJS.ProcessEnv,
+): Record<string, string> {
+  if (environment === undefined) return {};
+  const { kind, folder } = environment;
+  return {
+    [kind === "venv" ? "VIRTUAL_ENV" : "CONDA_PREFIX"]: folder,
+    PATH: [path.join(folder, "bin"), env.PATH].filter(Boolean).join(path.delimiter),
+  };
 }
 
 export async function inspectPython(
@@ -67,7 +195,8 @@ export async function inspectPython(
 }
 
 export function checkPythonSuits(python: Python, sparkVersion: string): void {
-  const oldest = minorOf(sparkVersion) >= 3 ? 11 : 10;
+  const line = sparkVersion.startsWith("3.") ? 0 : minorOf(sparkVersion);
+  const oldest = line >= 3 ? 11 : line >= 1 ? 10 : 9;
   if (minorOf(python.version) >= oldest) return;
   throw environmentError(
     "PYTHON_UNSUPPORTED",
@@ -79,10 +208,12 @@ export function checkPythonSuits(python: Python, sparkVersion: string): void {
 /** A folder that supplies pytest, if the interpreter lacks it. The user's packages stay as they are. */
 export async function pytestFolder(setup: Setup, python: Python): Promise<string | undefined> {
   if (python.hasPytest) return undefined;
-  const name = `${PINNED_PYTEST}-python3.${minorOf(python.version)}`;
-  const activity = `Fetching pytest ${PINNED_PYTEST}`;
+  const version = minorOf(python.version) >= 10 ? PINNED_PYTEST : PYTEST_FOR_PYTHON_39;
+  const name = `${version}-python3.${minorOf(python.version)}`;
+  const activity = `Fetching pytest ${version}`;
   return buildOnce(setup, cachePath(setup.env, "pytest", name), activity, async (draft) => {
-    const install = ["install", "--quiet", "--target", draft, `pytest==${PINNED_PYTEST}`];
+    refuseIfOffline(setup, `pytest ${version}`);
+    const install = ["install", "--quiet", "--target", draft, `pytest==${version}`];
     const env = { PIP_USER: "0", PIP_REQUIRE_VIRTUALENV: "0" };
     let result = await runTool(setup, python.executable, ["-m", "pip", ...install], { env });
     // Environments made by uv have no pip, but another pip can install on their behalf.

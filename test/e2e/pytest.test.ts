@@ -165,7 +165,6 @@ test.each([
     1,
     undefined,
   ],
-  ["is only collected", "def test_a(): pass\n", ["--", "--collect-only"], 1, "INCOMPLETE_RUN"],
   ["holds no test", "def helper(): pass\n", [], 2, "NO_TESTS"],
   ["gets an unknown pytest option", "def test_a(): pass\n", ["--", "--nope"], 2, "PYTEST_USAGE"],
 ])("a file that %s is never a pass", async (_, source, args, expectedExit, code) => {

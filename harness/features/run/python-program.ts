@@ -1,7 +1,12 @@
 import type { Program } from "../../driver/submission.js";
 import { libraryJars } from "../../project/layout.js";
 import { packagePath } from "../../project/package.js";
-import { pytestFolder } from "../../project/python.js";
+import {
+  activation,
+  checkDeclarations,
+  pytestFolder,
+  requirePython,
+} from "../../project/python.js";
 import { watcher } from "../../project/runner.js";
 import type { Settings } from "../../project/settings.js";
 import { engine } from "../../project/shim.js";
@@ -14,8 +19,10 @@ export async function pythonProgram(
   settings: Settings,
   needs: { files: string[]; pytest: boolean },
 ): Promise<Program> {
-  const { python, ...jvm } = await prepareToolchain(setup, settings, true);
-  if (python === undefined) throw new Error("The toolchain was prepared without Python.");
+  const python = await requirePython(setup, settings);
+  // Before the toolchain, which would download a Spark for an environment that lacks its own.
+  await checkDeclarations(setup, settings.project, python, needs.pytest);
+  const jvm = await prepareToolchain(setup, settings, true);
   removeStaleBytecode(needs.files);
   const pytest = needs.pytest ? await pytestFolder(setup, python) : undefined;
   const supplied = [packagePath("python-shim"), ...(pytest ? [pytest] : [])];
@@ -24,6 +31,7 @@ export async function pythonProgram(
     java: jvm.java,
     spark: jvm.spark,
     folder: settings.project,
+    env: activation(python, setup.env),
     jars: [...libraryJars(settings.project), ...parts.flatMap(({ jars }) => jars)],
     plugins: parts.flatMap(({ plugins }) => plugins),
     code: [],

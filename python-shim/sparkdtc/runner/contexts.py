@@ -1,51 +1,70 @@
 """Steps in at every creation of a Spark context, whoever asks for it and whenever."""
 
+from __future__ import annotations
+
 import functools
 import os
 import sys
-import traceback
+from types import FrameType
 from typing import Any
 
 from pyspark import SparkContext
 
+from sparkdtc.runner import jvm_settings
 from sparkdtc.runner.channel import emit
+from sparkdtc.runner.jvm import Jvm
 from sparkdtc.runner.plan import Plan
 from sparkdtc.runner.shipping import Shipper
 
+FORCED_MASTER = "HARNESS_FORCED_MASTER"
+_SHIM = os.path.dirname(os.path.dirname(__file__)) + os.sep
+
 
 class Contexts:
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, jvm: Jvm) -> None:
         self._plan = plan
+        self._jvm = jvm
         self._interpreters_own = frozenset(sys.path)
-        self._forced_master = os.environ.get("HARNESS_FORCED_MASTER")
         self._shipper: Shipper | None = None
+        self.forced_master = os.environ.get(FORCED_MASTER)
         self.phase = "body"
         """What the test's clock goes back to once a context has started."""
 
     def install(self) -> None:
         context_class: Any = SparkContext
+        construct = context_class.__init__
         initialise = context_class._do_init
         create_in_jvm = context_class._initialize_context
 
-        @functools.wraps(initialise)
-        def do_init(sc: Any, *args: Any, **kwargs: Any) -> None:
+        @functools.wraps(construct)
+        def init(sc: Any, *args: Any, **kwargs: Any) -> None:
             emit("phase", phase="set-up")
-            self._shipper = None
             try:
-                initialise(sc, *args, **kwargs)
-                self._shipper = Shipper(sc, self._plan, self._interpreters_own)
-                self._shipper.sync()
+                construct(sc, *args, **kwargs)
             finally:
                 emit("phase", phase=self.phase)
 
+        @functools.wraps(initialise)
+        def do_init(sc: Any, *args: Any, **kwargs: Any) -> None:
+            self._shipper = None
+            initialise(sc, *args, **kwargs)
+            self._shipper = Shipper(sc, self._plan, self._interpreters_own)
+            self._shipper.sync()
+
         @functools.wraps(create_in_jvm)
         def initialize_context(sc: Any, conf: Any) -> Any:
-            if self._forced_master and sc.master != self._forced_master:
-                emit("master-overridden", wanted=sc.master, site=self._callers_site())
-                conf.setMaster(self._forced_master)
-                sc.master = self._forced_master
+            if self.forced_master and sc.master != self.forced_master:
+                emit("master-overridden", wanted=sc.master, site=self.callers_site())
+                conf.setMaster(self.forced_master)
+                sc.master = self.forced_master
+            if self._jvm.submitted.get("spark.jars"):
+                # The code's own list of jars must not push out those that executors need from us.
+                asked = {"spark.jars": conf.get("spark.jars", "")}
+                jars = jvm_settings.joined(self._jvm.submitted, asked)["spark.jars"]
+                conf.set("spark.jars", jars or self._jvm.submitted["spark.jars"])
             return create_in_jvm(sc, conf)
 
+        context_class.__init__ = init
         context_class._do_init = do_init
         context_class._initialize_context = initialize_context
 
@@ -53,9 +72,14 @@ class Contexts:
         if self._shipper is not None and SparkContext._active_spark_context is not None:
             self._shipper.sync()
 
-    def _callers_site(self) -> str | None:
-        for frame in reversed(traceback.extract_stack()):
-            name = os.path.relpath(frame.filename, self._plan.project)
-            if not name.startswith(("..", "<")) and "site-packages" not in name:
-                return f"{name}:{frame.lineno}"
+    def callers_site(self) -> str | None:
+        """The innermost line of the project's own code that is running."""
+        frame: FrameType | None = sys._getframe()
+        inside = os.path.join(self._plan.project, "")
+        while frame is not None:
+            file = frame.f_code.co_filename
+            name = file.removeprefix(inside)
+            if name != file and "site-packages" not in name and not file.startswith(_SHIM):
+                return f"{name}:{frame.f_lineno}"
+            frame = frame.f_back
         return None

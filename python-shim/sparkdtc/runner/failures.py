@@ -1,12 +1,18 @@
 """Describes an exception with its root cause first, through Spark's layers of wrapping."""
 
+from __future__ import annotations
+
 import re
 import traceback
+from collections.abc import Iterator
 from dataclasses import dataclass
+
+from sparkdtc.runner import pickling
 
 _WORKER_TRACEBACK = re.compile(
     r"Traceback \(most recent call last\):\n(?:[ \t].*\n|\n)+(\S.*(?:\n(?![\t\n]|Traceback).+)*)"
 )
+_WHILE_HANDLING = re.compile(r"\s*During handling of the above exception")
 _FRAME = re.compile(r'^\s*File "(.+)", line (\d+)', re.MULTILINE)
 _JVM_CAUSE = re.compile(r"^(?:Caused by)?: (\S.*(?:\n(?!\tat |\t\.\.\. ).+)*)", re.MULTILINE)
 
@@ -16,36 +22,70 @@ class Failure:
     message: str
     frames: list[str]
     """Each as ``file:line``, innermost first; a worker's come before the driver's."""
+    details: str | None
+    """The facts of an equality assertion, as JSON."""
+    is_out_of_memory: bool
 
 
-def describe(error: BaseException) -> Failure:
-    frames = [f"{f.filename}:{f.lineno}" for f in traceback.extract_tb(error.__traceback__)]
-    if isinstance(error, SyntaxError) and error.filename:
-        frames.append(f"{error.filename}:{error.lineno}")
-    text = _text_of(error)
-    name = type(error).__name__
-    message = text if name == "AssertionError" and text.startswith("assert") else f"{name}: {text}"
-
-    if type(error).__module__.startswith(("py4j", "pyspark")):
-        worker = _WORKER_TRACEBACK.search(text)
+def describe(error: BaseException, test_instance: object = None) -> Failure:
+    chain = list(_chain(error))
+    root = next((one for one in chain if _is_sparks(one)), chain[-1])
+    frames = _frames_of(error) + (_frames_of(root) if root is not error else [])
+    text = _text_of(root)
+    message = _headline(root, text)
+    if _is_sparks(root):
+        # Of an error raised while another was handled, the last is the one that ended the task.
+        worker = _last_of_first_chain(text)
         causes = _JVM_CAUSE.findall(text)
         if worker:
             message = worker.group(1)
             frames += [f"{file}:{line}" for file, line in _FRAME.findall(worker.group(0))]
         elif causes:
             message = causes[-1]
-    elif error.__cause__ is not None and error.__cause__ is not error:
-        root = _root_of(error)
-        message = f"{type(root).__name__}: {_text_of(root)}\nwhich led to {message}"
-    return Failure(message.strip().removesuffix(":"), frames[::-1])
+    if root is not error:
+        message = f"{message.strip()}\nwhich led to {_headline(error, _text_of(error))}"
+    details = next(filter(None, (getattr(one, "sparkdtc_details", None) for one in chain)), None)
+    return Failure(
+        message=pickling.explain(chain, test_instance) or message.strip().removesuffix(":"),
+        frames=frames[::-1],
+        details=details if isinstance(details, str) else None,
+        is_out_of_memory=_is_sparks(root) and "java.lang.OutOfMemoryError" in text,
+    )
 
 
-def _root_of(error: BaseException) -> BaseException:
-    seen = {id(error)}
-    while error.__cause__ is not None and id(error.__cause__) not in seen:
-        error = error.__cause__
-        seen.add(id(error))
-    return error
+def _last_of_first_chain(text: str) -> re.Match[str] | None:
+    match = _WORKER_TRACEBACK.search(text)
+    while match and _WHILE_HANDLING.match(text, match.end()):
+        following = _WORKER_TRACEBACK.search(text, match.end())
+        if following is None:
+            break
+        match = following
+    return match
+
+
+def _headline(error: BaseException, text: str) -> str:
+    name = type(error).__name__
+    return text if name == "AssertionError" and text.startswith("assert") else f"{name}: {text}"
+
+
+def _frames_of(error: BaseException) -> list[str]:
+    frames = [f"{f.f_code.co_filename}:{n}" for f, n in traceback.walk_tb(error.__traceback__)]
+    if isinstance(error, SyntaxError) and error.filename:
+        frames.append(f"{error.filename}:{error.lineno}")
+    return frames
+
+
+def _is_sparks(error: BaseException) -> bool:
+    return type(error).__module__.startswith(("py4j", "pyspark"))
+
+
+def _chain(error: BaseException) -> Iterator[BaseException]:
+    seen: set[int] = set()
+    link: BaseException | None = error
+    while link is not None and id(link) not in seen:
+        seen.add(id(link))
+        yield link
+        link = link.__cause__
 
 
 def _text_of(error: BaseException) -> str:

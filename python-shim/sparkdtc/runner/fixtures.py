@@ -1,5 +1,7 @@
 """A pytest plugin with ``spark`` and ``sc``. A project's fixtures of the same names win."""
 
+from __future__ import annotations
+
 import contextlib
 from typing import Any
 
@@ -8,7 +10,7 @@ from pyspark import SparkConf, SparkContext
 from pyspark.sql import SparkSession
 
 # Partition counts are part of a checkpoint's key, so they must not follow the core count.
-_DEFAULTS = {"spark.default.parallelism": "2", "spark.sql.shuffle.partitions": "4"}
+DEFAULTS = {"spark.default.parallelism": "2", "spark.sql.shuffle.partitions": "4"}
 
 _handed_out: dict[str, tuple[Any, SparkContext]] = {}
 
@@ -17,7 +19,7 @@ def _live_session(request: pytest.FixtureRequest) -> SparkSession:
     SparkContext._ensure_initialized()
     configured = SparkConf()
     builder = SparkSession.Builder()
-    for key, value in _DEFAULTS.items():
+    for key, value in DEFAULTS.items():
         # On a live session, the builder would overwrite what its maker chose.
         if SparkContext._active_spark_context is None and not configured.contains(key):
             builder = builder.config(key, value)
@@ -44,10 +46,20 @@ def sc(request: pytest.FixtureRequest) -> SparkContext:
     return _live_session(request).sparkContext
 
 
-@pytest.hookimpl(tryfirst=True)
-def pytest_runtest_setup() -> None:
-    """Ends fixtures whose context was stopped, with all that depend on them, so they run again."""
+def is_ours(fixture: Any) -> bool:
+    return getattr(getattr(fixture, "func", None), "__module__", None) == __name__
+
+
+def end_stopped(item: pytest.Item) -> list[SparkContext]:
+    """Ends fixtures whose context was stopped, with all that depend on them, so they run again.
+
+    Gives the stopped contexts that `item` would have got.
+    """
+    wanted = []
     for name, (request, context) in list(_handed_out.items()):
         if context._jsc is None:
             del _handed_out[name]
             request._fixturedef.finish(request)
+            if name in getattr(item, "fixturenames", ()):
+                wanted.append(context)
+    return wanted

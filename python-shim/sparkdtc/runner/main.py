@@ -1,5 +1,6 @@
 """Carries out a plan: runs pytest, or one script."""
 
+import atexit
 import contextlib
 import faulthandler
 import os
@@ -9,14 +10,22 @@ import sys
 import threading
 import time
 import traceback
+from typing import NoReturn
+
+from py4j.protocol import Py4JError
+from pyspark import SparkContext
+from pyspark.sql import SparkSession
 
 from sparkdtc.runner import channel
-from sparkdtc.runner.contexts import Contexts
+from sparkdtc.runner.contexts import FORCED_MASTER, Contexts
 from sparkdtc.runner.failures import describe
+from sparkdtc.runner.jvm import Jvm
 from sparkdtc.runner.plan import Plan
+from sparkdtc.runner.rounds import Round
 
 _exit = os._exit
 _sleep = time.sleep
+_ARGUMENTS, _ENVIRONMENT, _FOLDER = list(sys.argv), dict(os.environ), os.getcwd()
 
 
 def main(plan_file: str) -> None:
@@ -26,7 +35,13 @@ def main(plan_file: str) -> None:
     signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGQUIT])  # The JVM hands it down blocked.
     watched = (os.getppid(), int(os.environ["HARNESS_COMMAND_PID"]))
     threading.Thread(target=_watch, args=watched, name="dtc-watch", daemon=True).start()
-    contexts = Contexts(plan)
+    current = Round.read(plan.scratch)
+    jvm = Jvm(plan.scratch)
+    jvm.install()
+    if current.is_local:
+        del os.environ[FORCED_MASTER]
+        jvm.default_master = "local[*]"
+    contexts = Contexts(plan, jvm)
     contexts.install()
     if plan.inject:
         from sparkdtc.bridge import install_when_context_starts
@@ -34,37 +49,44 @@ def main(plan_file: str) -> None:
         install_when_context_starts()
     roots = (plan.project, os.path.join(plan.project, "src"))
     sys.path[:0] = [root for root in roots if os.path.isdir(root)]
-    channel.emit("run-start")
+    if current.number == 1:
+        channel.emit("run-start")
     if plan.kind == "job":
-        _run_job(plan)
+        _run_job(plan, jvm)
     else:
-        _run_tests(plan, contexts)
+        _run_tests(plan, current, contexts, jvm)
 
 
-def _run_tests(plan: Plan, contexts: Contexts) -> None:
-    import pytest
+def _run_tests(plan: Plan, current: Round, contexts: Contexts, jvm: Jvm) -> None:
+    from sparkdtc.runner.pytest_run import run_round
 
-    from sparkdtc.runner import fixtures
-    from sparkdtc.runner.reporting import Reporting
-
-    options = [
-        f"--rootdir={plan.project}",
-        f"--override-ini=cache_dir={os.path.join('.harness', 'pytest')}",
-        "--continue-on-collection-errors",
-        "--color=no",
-    ]
-    plugins = [fixtures, Reporting(plan, contexts)]
-    sys.argv = ["pytest", *plan.args, *plan.targets]
-    code = pytest.main([*options, *plan.args, *plan.targets], plugins)
-    channel.settle()
-    channel.emit("run-end", frameworkExit=int(code))
+    following = run_round(plan, current, contexts, jvm)
+    if following is not None:
+        following.write(plan.scratch)
+        _start_afresh()
     if any(not t.daemon and t is not threading.current_thread() for t in threading.enumerate()):
         # Threads that a test left behind must not keep the driver alive.
-        sys.stdout.flush()
+        _clean_up()
         _exit(0)
 
 
-def _run_job(plan: Plan) -> None:
+def _start_afresh() -> NoReturn:
+    """Becomes a new Python with the same JVM, to which spark-submit sees no difference."""
+    with contextlib.suppress(Py4JError, OSError):
+        for running in (SparkSession._instantiatedSession, SparkContext._active_spark_context):
+            if running is not None:
+                running.stop()
+    _clean_up()
+    os.chdir(_FOLDER)
+    os.execve(sys.executable, [sys.executable, *_ARGUMENTS], _ENVIRONMENT)
+
+
+def _clean_up() -> None:
+    atexit._run_exitfuncs()
+    sys.stdout.flush()
+
+
+def _run_job(plan: Plan, jvm: Jvm) -> None:
     script = plan.targets[0]
     name = os.path.relpath(script, plan.project)
     sys.argv = [script, *plan.args]
@@ -78,11 +100,12 @@ def _run_job(plan: Plan) -> None:
             failure = describe(error)
             verdict.update(status="failed", message=failure.message, frames=failure.frames)
             verdict.update(trace=traceback.format_exc())
-    channel.settle()
+    jvm.settle()
     channel.emit("test-end", id=name, durationMs=0, **verdict)
     channel.emit("run-end")
     if verdict["status"] != "passed":
         sys.stdout.flush()
+        jvm.close()
         _exit(1)
 
 

@@ -31,6 +31,7 @@ class Shipper:
         self._interpreters_own = interpreters_own
         self._is_local = bool(sc._jsc.sc().isLocal())
         self._spark_files = Path(SparkFiles.getRootDirectory()).resolve()
+        self._spark_home = os.environ.get("SPARK_HOME", sys.prefix)
         self._archives: dict[Path, str] = {}
         self._included: set[Path] = set()
 
@@ -47,6 +48,8 @@ class Shipper:
         installed = [
             Path(folder).resolve() for folder in (*site.getsitepackages(), sys.base_prefix)
         ]
+        elsewhere = (sys.prefix, site.getusersitepackages(), self._spark_home)
+        on_workers = [*installed, *(Path(folder).resolve() for folder in elsewhere)]
         roots = []
         for entry in sys.path:
             root = Path(entry).resolve()
@@ -55,7 +58,9 @@ class Shipper:
                 for folder in installed
             )
             supplied = entry in self._plan.supplied and not self._is_local
-            ours = in_project or supplied or entry not in self._interpreters_own
+            # Such as another member of a workspace, installed in editable mode.
+            linked = not self._is_local and _is_source_tree(root, on_workers)
+            ours = in_project or supplied or linked or entry not in self._interpreters_own
             if ours and root.is_dir() and not root.is_relative_to(self._spark_files):
                 roots.append(root)
         return roots
@@ -72,10 +77,8 @@ class Shipper:
 
     def _ship(self, tree: Path) -> str:
         handle, archive = tempfile.mkstemp(prefix="code-", suffix=".zip", dir=self._plan.scratch)
-        with (
-            os.fdopen(handle, "wb") as out,
-            zipfile.ZipFile(out, "w", strict_timestamps=False) as z,
-        ):
+        os.close(handle)
+        with zipfile.ZipFile(archive, "w", strict_timestamps=False) as z:
             for file in code_files(tree):
                 z.write(file, file.relative_to(tree))
         name = Path(archive).stem
@@ -93,7 +96,7 @@ def code_files(
     in_package = in_package or (folder / "__init__.py").is_file()
     for entry in sorted(folder.iterdir()):
         if entry.is_dir():
-            if _holds_sources(entry):
+            if holds_sources(entry):
                 yield from code_files(entry, in_package, (*above, real))
         elif entry.is_file() and not entry.name.startswith("."):
             is_data = in_package and entry.stat().st_size <= _MAX_PACKAGE_DATA_BYTES
@@ -101,7 +104,17 @@ def code_files(
                 yield entry
 
 
-def _holds_sources(folder: Path) -> bool:
+def _is_source_tree(root: Path, on_workers: list[Path]) -> bool:
+    if any(map(root.is_relative_to, on_workers)):
+        return False
+    return any(
+        (folder / name).is_file()
+        for folder in (root, root.parent)
+        for name in ("pyproject.toml", "setup.py")
+    )
+
+
+def holds_sources(folder: Path) -> bool:
     if folder.name.startswith(".") or folder.name in _NOT_SOURCES:
         return False
     return not any(os.path.exists(folder / marker) for marker in ("pyvenv.cfg", "conda-meta"))
@@ -109,4 +122,4 @@ def _holds_sources(folder: Path) -> bool:
 
 def _is_left_out(root: Path, project: Path) -> bool:
     between = [folder for folder in (root, *root.parents) if project in folder.parents]
-    return not all(_holds_sources(folder) for folder in between)
+    return not all(holds_sources(folder) for folder in between)

@@ -1,0 +1,61 @@
+"""Runs one round of pytest with the runner's plugins."""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+
+import pytest
+
+from sparkdtc.runner import channel, fixtures
+from sparkdtc.runner.console import Console
+from sparkdtc.runner.contexts import Contexts
+from sparkdtc.runner.jvm import Jvm
+from sparkdtc.runner.other_plugins import OtherPlugins
+from sparkdtc.runner.plan import Plan
+from sparkdtc.runner.reporting import Reporting
+from sparkdtc.runner.rounds import Backlog, Round
+from sparkdtc.runner.scene import Scene
+from sparkdtc.runner.selection import Selection
+from sparkdtc.runner.sessions import Sessions
+from sparkdtc.runner.unittest_files import UnittestFiles
+
+# Only from the command line: in addopts, one of these must not turn a run of nothing into a pass.
+_LISTING = re.compile(
+    r"--(co(llect-?only)?|fixtures(-per-test)?|funcargs|markers|cache-show.*|help|version)|-[hV]"
+)
+
+
+def run_round(plan: Plan, current: Round, contexts: Contexts, jvm: Jvm) -> Round | None:
+    """Gives the next round, or ends the run."""
+    listing = any(map(_LISTING.fullmatch, plan.args))
+    backlog = Backlog(current)
+    selection = Selection(plan, backlog, bool(contexts.forced_master), listing)
+    scene = Scene(selection, backlog, may_put_off=not listing)
+    sessions = Sessions(scene, contexts, jvm)
+    console = Console(plan.scratch, show_all=listing)
+    others = OtherPlugins(plan, backlog)
+    reporting = Reporting(selection, backlog, contexts, jvm)
+    unittest_files = UnittestFiles(plan.project)
+    sessions.install()
+    console.install()
+
+    cache = os.path.join(plan.project, ".harness", "pytest")
+    options = [f"--override-ini=cache_dir={cache}", "--continue-on-collection-errors", "--color=no"]
+    sys.argv = ["pytest", *plan.args, *plan.targets]
+    # Among hooks of one rank, pytest calls the later plugin's first.
+    plugins = [fixtures, unittest_files, selection, reporting, sessions, scene, others, console]
+    code = int(pytest.main([*options, *plan.args, *plan.targets], plugins))
+    console.finish_line()
+    jvm.settle()
+
+    if code == pytest.ExitCode.NO_TESTS_COLLECTED and (backlog or current.number > 1):
+        code = 0
+    if reporting.was_cut_short:
+        code = int(pytest.ExitCode.TESTS_FAILED)
+    code = max(code, current.exit_code)
+    if backlog and code <= pytest.ExitCode.TESTS_FAILED:
+        return backlog.next_round(code)
+    channel.emit("run-end", frameworkExit=code, objection=others.objection, listed=listing or None)
+    return None
