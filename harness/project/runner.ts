@@ -1,6 +1,10 @@
-import { scalaTestJars } from "./maven.js";
+import path from "node:path";
+
+import type { FrameworkOptions } from "../protocol/plan.js";
+import { resolveJars, SCALATEST_VERSION } from "./maven.js";
 import type { Jvm, SparkJvm } from "./scalac.js";
 import { compilePart, type Supplied } from "./shim-part.js";
+import { testFrameworks, type AdapterName } from "./test-frameworks.js";
 import type { Setup } from "./tools.js";
 
 export interface RunnerNeeds {
@@ -8,24 +12,108 @@ export interface RunnerNeeds {
   libraries: string[];
   /** A folder with no build gets ScalaTest from us. */
   suppliesFramework: boolean;
-  /** The engine's jars. */
-  engine: string[];
+  /** The engine's jars. The runner finds the engine at run time, so it is built without them. */
+  engine?: string[];
+  frameworks?: FrameworkOptions;
 }
+
+const PLUGIN = "org.apache.spark.sql.dtc.runner.RunPlugin";
+const TEST_INTERFACE = "org.scala-sbt:test-interface:1.0";
+
+/** Each adapter's folder, and the jars that it is compiled against. */
+const ADAPTERS: Record<AdapterName, { folder: string; jars: RegExp }> = {
+  scalatest: { folder: "scalatest", jars: /^(scalatest|scalactic|scala-xml)[-_]/ },
+  munit: { folder: "junit4", jars: /^(junit|hamcrest)[-.]/ },
+  junit4: { folder: "junit4", jars: /^(junit|hamcrest)[-.]/ },
+  platform: { folder: "platform", jars: /^(junit-|opentest4j|apiguardian|jspecify)/ },
+  specs2: { folder: "specs2", jars: /^(specs2-|portable-scala|test-interface)/ },
+  utest: { folder: "utest", jars: /^(utest_|portable-scala|test-interface|sourcecode)/ },
+  scalacheck: { folder: "scalacheck", jars: /^(scalacheck_|test-interface)/ },
+  sbt: { folder: "sbt", jars: /^test-interface/ },
+};
 
 /** What tells the command about Spark contexts and jobs, in a driver of either language. */
-export async function watcher(_setup: Setup, _jvm: SparkJvm): Promise<Supplied> {
-  return { jars: [], plugins: ["org.apache.spark.sql.dtc.runner.RunPlugin"] };
+export async function watcher(setup: Setup, jvm: SparkJvm): Promise<Supplied> {
+  return { jars: [await runnerJar(setup, jvm)], plugins: [PLUGIN] };
 }
 
-/** What a JVM driver needs to run tests or a job. It includes the watcher. */
+/** What a JVM driver needs to run tests or a job, besides the project's jars. It has the watcher. */
 export async function runner(setup: Setup, jvm: Jvm, needs: RunnerNeeds): Promise<Supplied> {
-  const scalaTest = await scalaTestJars(setup);
-  const jar = await compilePart(setup, jvm, {
+  const base = await runnerJar(setup, jvm);
+  const own = [...needs.libraries];
+  const fetched: string[] = [];
+  const fetch = async (coordinates: string, excluded: string[] = []): Promise<void> => {
+    const present = new Set([...own, ...fetched].map(artifactOf));
+    const jars = await resolveJars(setup, coordinates, excluded);
+    fetched.push(...jars.filter((jar) => !present.has(artifactOf(jar))));
+  };
+  if (needs.suppliesFramework && !hasJar(own, /^scalatest(-core)?_/)) {
+    // Spark brings the Scala library and its XML module, and two copies would clash.
+    const scala = jvm.scala.version.split(".").slice(0, 2).join(".");
+    const scalaTest = `org.scalatest:scalatest_${scala}:${SCALATEST_VERSION}`;
+    await fetch(scalaTest, ["org.scala-lang", "org.scala-lang.modules"]);
+  }
+  const frameworks = testFrameworks([...own, ...fetched], needs.frameworks?.classes);
+  const used = [...new Set(frameworks.map(({ adapter }) => adapter))];
+  for (const coordinates of missingParts(own, used)) await fetch(coordinates);
+
+  const adapters = used.map((name) => ADAPTERS[name]);
+  const isNeeded = (jar: string): boolean =>
+    adapters.some(({ jars }) => jars.test(path.basename(jar)));
+  const part = {
+    jar: "sparkdtc-frameworks",
+    title: `runner of ${frameworks.map(({ name }) => name).join(", ")}`,
+    roots: [...new Set(adapters.map(({ folder }) => `src/runner/${folder}`))].sort(),
+    classPath: [base, ...[...own, ...fetched].filter(isNeeded)],
+  };
+  const compiled = used.length > 0 ? [await compilePart(setup, jvm, part)] : [];
+  return { jars: [base, ...compiled, ...fetched], plugins: jvm.spark ? [PLUGIN] : [] };
+}
+
+/** What a build tool would bring itself to run these frameworks, in the project's own versions. */
+export function missingParts(jars: string[], adapters: AdapterName[]): string[] {
+  const missing: string[] = [];
+  const complete = (has: string, needs: string, group: string): void => {
+    const pattern = new RegExp(`^${has}-(\\d.*)\\.jar$`);
+    const version = jars.map((jar) => pattern.exec(path.basename(jar))?.[1]).find(Boolean);
+    if (version && !jars.map(artifactOf).includes(needs)) {
+      missing.push(`${group}:${needs}:${version}`);
+    }
+  };
+  if (adapters.includes("platform")) {
+    complete("junit-platform-commons", "junit-platform-launcher", "org.junit.platform");
+    complete("junit-jupiter-api", "junit-jupiter-engine", "org.junit.jupiter");
+  }
+  const needsInterface = adapters.some((name) => ["sbt", "utest"].includes(name));
+  if (needsInterface && !hasJar(jars, /^test-interface(-1\..*)?\.jar$/)) {
+    missing.push(TEST_INTERFACE);
+  }
+  return missing;
+}
+
+/** All that knows no test framework, with as much of Spark's side as this Spark's jars allow. */
+function runnerJar(setup: Setup, jvm: Jvm): Promise<string> {
+  const spark = jvm.spark?.jars ?? [];
+  const folders = [
+    "core",
+    "compiler",
+    ...(jvm.spark ? ["spark"] : []),
+    ...(hasJar(spark, /^spark-sql_/) ? ["sql"] : []),
+    ...(hasJar(spark, /^xbean-asm9-shaded/) ? ["patch"] : []),
+  ];
+  const roots = folders.map((folder) => `src/runner/${folder}`);
+  return compilePart(setup, jvm, {
     jar: "sparkdtc-runner",
     title: "test runner",
-    roots: ["src/runner"],
-    classPath: [...needs.engine, ...scalaTest],
+    roots,
+    classPath: [],
   });
-  const watch = jvm.spark && (await watcher(setup, { ...jvm, spark: jvm.spark }));
-  return { jars: [jar, ...(watch?.jars ?? []), ...scalaTest], plugins: watch?.plugins ?? [] };
+}
+
+function hasJar(jars: string[], name: RegExp): boolean {
+  return jars.some((jar) => name.test(path.basename(jar)));
+}
+
+function artifactOf(jar: string): string {
+  return path.basename(jar).replace(/(-\d.*)?\.jar$/, "");
 }

@@ -33,11 +33,12 @@ object Compile {
 
     val compiled = !reporter.hasErrors && javac(sources, classPath, output)
     if (compiled) {
+      // An object counts too: uTest, ScalaCheck and specs2 take those for suites.
       val index = run.symSource.toSeq.collect {
-        case (symbol, file) if symbol.isClass && !symbol.isModuleClass =>
+        case (symbol, file) if symbol.isClass && !symbol.isPackageObjectClass =>
           s"${symbol.fullName}\t${project.relativize(Paths.get(file.path))}"
       }
-      Files.writeString(folder.resolve("index"), index.sorted.mkString("\u0000"))
+      Files.writeString(folder.resolve("index"), index.distinct.sorted.mkString("\u0000"))
     }
     compiled
   }

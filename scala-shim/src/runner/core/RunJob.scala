@@ -2,30 +2,28 @@ package sparkdtc.internal.runner
 
 import java.lang.reflect.{Method, Modifier}
 
-import org.apache.spark.sql.dtc.runner.RunPlugin
-
-import sparkdtc.internal.Events
-
 /** The driver's main class for a submitted job. Its argument is the plan's file. */
 object RunJob {
   def main(args: Array[String]): Unit = {
-    RunPlugin.watch()
+    val contexts = Contexts.load()
+    contexts.watch(steers = false)
     val plan = new Plan(args(0))
     val name = plan.targets.head
-    Events.emit("run-start")
+    Channel.emit("run-start")
     mainOf(name) match {
       case None =>
-        val problem = s"$name is not a class with a main method in src/main or lib/."
-        Events.emit("run-end", "misuse" -> s"$problem Give its full name, such as example.Main.")
+        val problem = s"$name is not a class with a main method in the project or its libraries."
+        Channel.emit("run-end", "misuse" -> s"$problem Give its full name, such as example.Main.")
       case Some(method) =>
-        Events.emit("test-start", "id" -> name)
+        Channel.emit("test-start", "id" -> name)
         val verdict =
           try {
             method.invoke(null, plan.args.toArray)
             Verdict.passed
-          } catch { case thrown: Throwable => Verdict.of("failed", thrown) }
+          } catch { case thrown: Throwable => Verdict.failed(thrown) }
+        contexts.settle()
         verdict.emit(name, 0)
-        Events.emit("run-end")
+        Channel.emit("run-end")
         verdict.trace.foreach { trace =>
           System.err.println(trace)
           System.exit(1)

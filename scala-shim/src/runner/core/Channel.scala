@@ -1,0 +1,41 @@
+package sparkdtc.internal.runner
+
+import java.io.FileOutputStream
+import java.nio.charset.StandardCharsets.UTF_8
+
+/** The runner's end of the event stream; see `harness/protocol/events.ts`. Without the command there
+  * is no stream, and nothing is said.
+  */
+object Channel {
+  private val WatchIntervalMs = 20L
+
+  // A stream, not a channel: a channel closes itself when the calling thread is interrupted.
+  private val file = sys.env.get("HARNESS_EVENTS").map(new FileOutputStream(_, true))
+
+  /** One write for each line, because the engine and Python append to the same file. */
+  def emit(eventType: String, fields: (String, Any)*): Unit = file.foreach { out =>
+    val line = Json.print(fields.toMap + ("type" -> eventType)) + "\n"
+    out.synchronized(out.write(line.getBytes(UTF_8)))
+  }
+
+  def warn(message: String): Unit = emit("warning", "message" -> message)
+
+  /** Calls `tick` while the command lives, and ends the driver if the command is killed outright. */
+  def watch(tick: () => Unit): Unit = sys.env.get("HARNESS_COMMAND_PID").foreach { pid =>
+    val command = ProcessHandle.of(pid.toLong)
+    val thread = new Thread(
+      () => {
+        while (command.isPresent && command.get.isAlive) {
+          try {
+            tick()
+            Thread.sleep(WatchIntervalMs)
+          } catch { case _: InterruptedException | _: OutOfMemoryError => () }
+        }
+        System.exit(1)
+      },
+      "dtc-watch"
+    )
+    thread.setDaemon(true)
+    thread.start()
+  }
+}

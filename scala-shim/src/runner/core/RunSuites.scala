@@ -1,0 +1,126 @@
+package sparkdtc.internal.runner
+
+import scala.annotation.tailrec
+import scala.util.Try
+
+import sparkdtc.KeepMaster
+
+/** The driver's main class for tests. Its argument is the plan's file. */
+object RunSuites {
+  def main(args: Array[String]): Unit = {
+    val driver = new Driver(new Plan(args(0)), Contexts.load())
+    driver.contexts.watch(steers = true)
+    Channel.emit("run-start")
+    new RunSuites(driver).runAll()
+  }
+}
+
+private final class RunSuites(driver: Driver) {
+  import driver.plan
+
+  private val frameworks = plan.frameworks.map(new Framework(_))
+  @volatile private var current = Option.empty[SuiteRun]
+
+  def runAll(): Unit = {
+    blameFullHeaps()
+    val found = plan.targets.zipWithIndex.collect {
+      case (name, index) if index >= driver.resumesAt.index && plan.loads(name) =>
+        (name, index, discover(name))
+    }
+    val inUse = found.flatMap(_._3.toOption).flatMap(_._2).distinct
+    if (plan.done.isEmpty && driver.resumesAt.index == 0) checkArguments(inUse.map(_.options))
+
+    found.iterator.takeWhile(_ => !driver.isStopping).foreach {
+      case (name, _, Left(problem)) =>
+        problem.emit(name, 0)
+        driver.hasFailure = true
+      case (_, index, Right((target, claimants))) => claimants.foreach(run(target, index, _))
+    }
+    Channel.emit("suite")
+    val objections = inUse.flatMap { framework =>
+      Try(framework.adapter.close()).failed.toOption.map { thrown =>
+        s"${framework.options.name} failed after its last suite: ${Causes.describe(thrown)}"
+      }
+    }
+    driver.contexts.settle()
+    driver.finish("objection" -> objections.headOption)
+  }
+
+  private def discover(name: String): Either[Verdict, (Target, Seq[Framework])] =
+    try {
+      val target = new Target(name)
+      val claimants = frameworks.iterator.filter(_.adapter.claims(target))
+      val chosen = if (claimants.hasNext) Seq(claimants.next()) else Nil
+      val sharers =
+        if (chosen.exists(_.adapter.shares(target))) claimants.filter(_.adapter.shares(target))
+        else Nil
+      if (chosen.isEmpty && frameworks.forall(_.options.admits(name))) orphaned(target).toLeft(target -> Nil)
+      else Right(target -> (chosen ++ sharers).filter(_.options.admits(name)))
+    } catch { case thrown: Throwable => Left(Verdict.error(thrown)) }
+
+  /** Tests that no framework here can run must not vanish from a run that passes. */
+  private def orphaned(target: Target): Option[Verdict] = {
+    val methods = target.concrete.toSeq.flatMap(found => Try(found.getMethods.toSeq).getOrElse(Nil))
+    val marks = methods.flatMap(_.getAnnotations.map(_.annotationType.getName))
+    marks.find(_.endsWith(".Test")).map { mark =>
+      Verdict.error(
+        s"It has methods marked @$mark, but no framework on the class path runs them. Add that " +
+          "framework's JUnit Platform engine or sbt test interface to the test dependencies."
+      )
+    }
+  }
+
+  private def checkArguments(inUse: Seq[Options]): Unit = if (inUse.nonEmpty) {
+    val names = inUse.map(_.name)
+    plan.asked.find(_._2.intersect(names).isEmpty).foreach { case (text, takers) =>
+      driver.finish(
+        "misuse" -> (s""""$text" is an argument of ${takers.mkString(" or ")}, but the chosen """ +
+          s"suites use ${names.mkString(" and ")}. Check the arguments after --.")
+      )
+    }
+    for (options <- inUse; text <- options.ignored)
+      Channel.warn(s"""The build gives ${options.name} "$text", which has no effect here.""")
+  }
+
+  private def run(target: Target, index: Int, framework: Framework): Unit = {
+    val isMarked = (target.concrete ++ target.module).exists(classOf[KeepMaster].isAssignableFrom)
+    val startsLocal = isMarked || driver.resumesAt == Place(index, keepsMaster = true)
+
+    @tailrec def from(place: Place): Unit = if (!driver.isStopping) {
+      val suite = new SuiteRun(target, framework.options, place, driver)
+      current = Some(suite)
+      Channel.emit("suite", "id" -> target.name)
+      // Even a linkage error or a stack overflow is one suite's trouble, not the next one's.
+      try {
+        driver.contexts.enter(suite)
+        framework.adapter.run(suite)
+      } catch { case thrown: Throwable => suite.abort(suite.failure(thrown)) }
+      suite.close()
+      // A test that interrupts its own thread must not fail the next suite's first wait.
+      Thread.interrupted()
+      if (suite.isCutShort) from(place)
+      else if (suite.hasDeferred) from(place.copy(keepsMaster = true))
+    }
+    from(Place(index, startsLocal && Contexts.forcedMaster.isDefined))
+  }
+
+  /** A framework that waits for a future never hears of a fatal error on the future's thread. */
+  private def blameFullHeaps(): Unit = {
+    val previous = Option(Thread.getDefaultUncaughtExceptionHandler)
+    Thread.setDefaultUncaughtExceptionHandler { (thread, thrown) =>
+      if (thrown.isInstanceOf[OutOfMemoryError]) current.foreach(s => s.abort(s.failure(thrown)))
+      previous.fold {
+        System.err.print(s"""Exception in thread "${thread.getName}" """)
+        thrown.printStackTrace()
+      }(_.uncaughtException(thread, thrown))
+    }
+  }
+}
+
+private final class Framework(val options: Options) {
+  lazy val adapter: Adapter = Class
+    .forName(options.adapter, true, Classes.loader)
+    .getConstructor(classOf[Options])
+    .newInstance(options)
+    .asInstanceOf[Adapter]
+}

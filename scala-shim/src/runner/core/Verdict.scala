@@ -1,0 +1,64 @@
+package sparkdtc.internal.runner
+
+import java.io.{PrintWriter, StringWriter}
+import java.lang.reflect.InvocationTargetException
+import java.util.concurrent.ExecutionException
+
+import scala.util.Try
+
+/** How a test, a suite or a job ended. */
+final case class Verdict(
+    status: String,
+    message: Option[String] = None,
+    thrown: Option[Throwable] = None,
+    site: Option[String] = None
+) {
+  def isFailure: Boolean = status == "failed" || status == "error"
+
+  lazy val trace: Option[String] = thrown.map { failure =>
+    val text = new StringWriter()
+    Try(failure.printStackTrace(new PrintWriter(text)))
+      .fold(_ => failure.getClass.getName, _ => text.toString)
+  }
+
+  private[runner] def emit(id: String, durationMs: Long, keepsMaster: Boolean = false): Unit =
+    Channel.emit(
+      "test-end",
+      "id" -> id,
+      "status" -> status,
+      "durationMs" -> durationMs,
+      "message" -> message.map(Verdict.withoutColours),
+      "trace" -> trace.map(Verdict.withoutColours),
+      "site" -> site,
+      "details" -> thrown.flatMap(Causes.details),
+      "keepsMaster" -> Some(true).filter(_ => keepsMaster)
+    )
+}
+
+object Verdict {
+  private val Colour = (27.toChar.toString + "\\[[\\d;]*m").r
+
+  val passed: Verdict = Verdict("passed")
+
+  def skipped(reason: String): Verdict = Verdict("skipped", Some(reason))
+
+  def failed(thrown: Throwable): Verdict = {
+    val failure = unwrapped(thrown)
+    Verdict("failed", Some(Causes.describe(failure)), Some(failure))
+  }
+
+  def error(thrown: Throwable): Verdict = failed(thrown).copy(status = "error")
+
+  def error(message: String): Verdict = Verdict("error", Some(message))
+
+  /** Reflection wraps what it calls, and a Scala future wraps an `Error`, as an assertion is. */
+  private def unwrapped(thrown: Throwable): Throwable = thrown match {
+    case _ if thrown.getCause == null => thrown
+    case _: InvocationTargetException => unwrapped(thrown.getCause)
+    case _: ExecutionException if String.valueOf(thrown.getMessage).startsWith("Boxed ") =>
+      unwrapped(thrown.getCause)
+    case _ => thrown
+  }
+
+  private def withoutColours(text: String): String = Colour.replaceAllIn(text, "")
+}

@@ -1,0 +1,47 @@
+package org.apache.spark.sql.dtc.runner
+
+import java.util.{Collections, WeakHashMap}
+
+import org.apache.spark.SparkConf
+import org.apache.spark.sql.dtc.runner.StartUp.Settings
+
+import sparkdtc.internal.runner.{Channel, Classes}
+
+/** What the patched classes of Spark call. */
+object Intercepts {
+  private val extensions = Collections.synchronizedMap(new WeakHashMap[AnyRef, String])
+
+  /** Those of the builder that is at work on this thread, for the context that it may make. */
+  private val building = ThreadLocal.withInitial[Settings](() => Map.empty)
+
+  def extensionAdded(builder: AnyRef, function: AnyRef): Unit = {
+    // Two functions of one class differ only in what they capture.
+    val captures = function.getClass.getDeclaredFields.exists(_.getName != "serialVersionUID")
+    val name = function.getClass.getName + (if (captures) System.identityHashCode(function) else "")
+    extensions.merge(builder, name, _ + "," + _)
+  }
+
+  def sessionAsked(builder: AnyRef): Unit = {
+    building.set(Option(extensions.get(builder)).map(StartUp.Extensions -> _).toMap)
+    Steering.ask(optionsOf(builder) ++ building.get)
+  }
+
+  def contextAsked(conf: SparkConf): Unit = if (!Callers.isSessionBuilder) {
+    val defaults = new SparkConf().getAll.toSet
+    Steering.ask(conf.getAll.filterNot(defaults).toMap)
+  }
+
+  def contextStarting(conf: SparkConf): SparkConf = {
+    Channel.emit("phase", "phase" -> "set-up")
+    Steering.create(conf, if (Callers.isSessionBuilder) building.get else Map.empty)
+  }
+
+  def contextStarted(): Unit = Channel.emit("phase", "phase" -> "body")
+
+  private def optionsOf(builder: AnyRef): Settings = {
+    val fields = Classes.lineage(builder.getClass).flatMap(_.getDeclaredFields)
+    val field = fields.find(_.getName.endsWith("options")).get
+    field.setAccessible(true)
+    builder.synchronized(field.get(builder).asInstanceOf[collection.Map[String, String]].toMap)
+  }
+}

@@ -1,0 +1,43 @@
+// In ScalaCheck's namespace, to reach its parser of arguments.
+package org.scalacheck.dtc
+
+import org.scalacheck.{Prop, Properties, Test => Check}
+import org.scalacheck.util.Pretty
+
+import sparkdtc.internal.runner.{Adapter, Classes, Options, SuiteRun, Target, Test, Verdict}
+
+/** ScalaCheck's own `Properties`. Its sbt interface drops all but one of those that share a name. */
+final class ScalaCheckAdapter(options: Options) extends Adapter {
+  private val configured = Check.CmdLineParser
+    .parseParams(options.args.toArray)
+    ._1(Check.Parameters.default)
+    .withTestCallback(new Check.TestCallback {})
+    .withCustomClassLoader(Some(Classes.loader))
+
+  def claims(target: Target): Boolean = target.is(classOf[Properties]) || target.is(classOf[Prop])
+
+  def run(run: SuiteRun): Unit = {
+    val (parameters, prefix, all) =
+      if (run.target.is(classOf[Properties])) {
+        val suite = run.target.instance(classOf[Properties])
+        (suite.overrideParameters(configured), s"${suite.name}.", suite.properties.toVector)
+      } else (configured, "", Vector("holds" -> run.target.instance(classOf[Prop])))
+    val chosen = all.zipWithIndex.filter { case ((name, _), _) =>
+      parameters.propFilter.forall(_.r.findFirstIn(name).isDefined)
+    }
+    run.declare(chosen.map { case ((name, _), key) => Test(key, run.idOf(name.stripPrefix(prefix))) })
+    for (((_, property), key) <- chosen) run.attempt(key)(verdict(Check.check(parameters, property)))
+  }
+
+  private def verdict(result: Check.Result): Verdict = {
+    val report = Pretty.pretty(result, Pretty.Params(0))
+    result.status match {
+      case _ if result.passed => Verdict.passed
+      case raised: Check.PropException =>
+        val failure = Verdict.failed(raised.e)
+        val arguments = report.split('\n').filter(line => line.startsWith("> ") && !line.startsWith("> Exception"))
+        failure.copy(message = failure.message.map(cause => (cause +: arguments).mkString("\n")))
+      case _ => Verdict("failed", Some(report))
+    }
+  }
+}

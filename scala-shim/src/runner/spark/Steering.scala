@@ -1,0 +1,154 @@
+package org.apache.spark.sql.dtc.runner
+
+import org.apache.spark.{SparkConf, SparkContext}
+import org.apache.spark.sql.dtc.runner.StartUp.Settings
+
+import sparkdtc.internal.runner.{Channel, Classes, Turn}
+
+/** Decides, whenever code asks for a context, whether the live one will do.
+  *
+  * A suite keeps what it has been given. A context left by an earlier suite is reused if its
+  * start-up settings are those asked for, and else replaced. If an object holds it, stopping it would
+  * break that object for good, so the replacement is a fresh driver.
+  */
+object Steering {
+  private val Stopped = ("(?i)stopped SparkContext|SparkContext (has been|was) shut ?down|" +
+    "LiveListenerBus is stopped|No active or default Spark session|RpcEnv already stopped|" +
+    "SparkEnv\\$?\\.get\\(\\)\" is null|belongs to a stopped").r
+  private val Missing = "TABLE_OR_VIEW_NOT_FOUND|SCHEMA_NOT_FOUND|UNRESOLVED_ROUTINE|(?i)(view|database)[^\n]* not found|Undefined function".r
+
+  private final class Context(val maker: Turn, val settings: Settings) {
+    var user: Turn = maker
+    var holder = Option.empty[String]
+    def isShared: Boolean = (user ne maker) || holder.isDefined || settings.contains(Offered)
+  }
+
+  /** Marks the context that `SparkSuite` makes. */
+  val Offered = "spark.app.sharedBySuites"
+
+  @volatile private var turn: Turn = _
+  private var context = Option.empty[Context]
+  private var lastStop = Option.empty[(Turn, Context)]
+  @volatile private var stoppedBefore = Option.empty[String]
+  @volatile private var resetAfter = Option.empty[String]
+
+  def enter(next: Turn): Unit = synchronized {
+    live().filter(_.maker.keepsMaster != next.keepsMaster).foreach { own =>
+      val places = if (next.keepsMaster) "keeps its own master" else "runs on the cluster"
+      if (own.holder.isDefined) next.restart(s"${next.suite} $places, ${unlike(own)}.")
+      stop(own)
+    }
+    for ((stopper, old) <- lastStop) {
+      old.holder.foreach { holder =>
+        next.restart(
+          s"${stopper.suite} stopped the Spark session that $holder shares, so the suites after " +
+            "it get a new driver."
+        )
+      }
+      if (old.isShared)
+        Channel.warn(s"${stopper.suite} stopped the shared Spark session, so later suites get a new one.")
+      stoppedBefore = Some(stopper.suite)
+    }
+    lastStop = None
+    turn = next
+  }
+
+  /** Whether the running suite is yet to be given a context. Outside our runner, nobody knows. */
+  def isUnsupplied: Boolean = synchronized(turn != null && !live().exists(_.user eq turn))
+
+  /** `getOrCreate` was called, with these settings of the caller's own. */
+  def ask(options: Settings): Unit = synchronized {
+    live().foreach { own =>
+      val asked = new SparkConf().getAll.toMap ++ options
+      val differences = StartUp.differences(own.settings, asked)
+      val isOwn = (own.user eq turn) || own.holder.isDefined && turn.isUnderWay
+      // Code under test that names no master and no setting means the session that is there.
+      val takesAny = !options.keys.exists(key => key == "spark.master" || StartUp.isFixed(key))
+      if (isOwn) warnOfDropped(own, options)
+      else if (takesAny) ()
+      else if (own.holder.isDefined) {
+        if (differences.nonEmpty) turn.restart(s"${needs(differences)}, ${unlike(own)}.")
+      } else if (differences.nonEmpty || StartUp.leftovers(own.settings, asked).nonEmpty) {
+        if (differences.nonEmpty)
+          Channel.warn(s"${needs(differences)} than ${own.user.suite} left, so it gets a new Spark context.")
+        stop(own)
+      } else reset(own)
+    }
+    context.foreach { own =>
+      own.user = turn
+      own.holder = own.holder.orElse(Callers.holder(turn.suite))
+    }
+  }
+
+  /** A context is being constructed. Gives the settings that it is to use. */
+  def create(conf: SparkConf, extensions: Settings): SparkConf = synchronized {
+    // Spark refuses a second context. That is the suite's own fault only if it has the first.
+    live().filter(_.user ne turn).foreach { own =>
+      val reason = s"${turn.suite} builds a second Spark context"
+      if (own.holder.isDefined) turn.restart(s"$reason, ${unlike(own)}.")
+      Channel.warn(s"$reason, so the one that ${own.user.suite} left is stopped.")
+      stop(own)
+    }
+    if (context.isEmpty) {
+      val made = new Context(turn, new SparkConf().getAll.toMap ++ conf.getAll ++ extensions)
+      made.holder = Callers.holder(turn.suite)
+      context = Some(made)
+    }
+    Masters.completed(conf, turn.keepsMaster)
+  }
+
+  /** A session can be kept where no stack shows it. That comes out only when it is used. */
+  def excuse(trace: String): Option[String] = {
+    val stopped = stoppedBefore.filter(_ => Stopped.findFirstIn(trace).isDefined).map { suite =>
+      s"${turn.suite} uses a Spark session that was stopped with $suite, so it gets a new driver."
+    }
+    stopped.orElse(resetAfter.filter(_ => Missing.findFirstIn(trace).isDefined).map { suite =>
+      s"${turn.suite} misses something that may have been cleared after $suite, so it gets a new driver."
+    })
+  }
+
+  /** Every context passes through `create`, and there is one at a time, so Spark's is this one. */
+  private def live(): Option[Context] = {
+    if (active.isEmpty) {
+      // A context that an object holds matters most, whatever was stopped after it.
+      for (own <- context if !lastStop.exists(_._2.holder.isDefined)) lastStop = Some(turn -> own)
+      context = None
+    }
+    context
+  }
+
+  private def active: Option[SparkContext] = SparkContext.getActive.filterNot(_.isStopped)
+
+  private def stop(own: Context): Unit = {
+    reset(own)
+    active.foreach(_.stop())
+    context = None
+    stoppedBefore = Some(own.user.suite)
+  }
+
+  private def reset(own: Context): Unit = {
+    resetAfter = Some(own.user.suite)
+    Classes.find("org.apache.spark.sql.dtc.runner.Leftovers").foreach(_.getMethod("clear").invoke(null))
+    active.foreach(_.getPersistentRDDs.values.foreach(_.unpersist(blocking = false)))
+  }
+
+  private def warnOfDropped(own: Context, options: Settings): Unit = {
+    val actual = own.settings ++ active.toSeq.flatMap(_.getConf.getAll)
+    val dropped = options.collect {
+      case (key, value) if StartUp.isFixed(key) && !Seq(own.settings, actual).exists(_.get(key).contains(value)) => key
+    }
+    if (dropped.nonEmpty) {
+      Channel.warn(
+        s"${Callers.site().getOrElse(turn.suite)} asks for ${dropped.toSeq.sorted.mkString(", ")}, " +
+          s"but ${turn.suite} is using a Spark context that started otherwise, and Spark keeps " +
+          "that one. Stop it first, or move these tests to a suite of their own."
+      )
+    }
+  }
+
+  private def needs(keys: Seq[String]): String =
+    s"${turn.suite} needs other start-up settings (${keys.mkString(", ")})"
+
+  private def unlike(own: Context): String =
+    s"but ${own.holder.mkString} holds the context of ${own.maker.suite}, so it gets a new driver"
+}

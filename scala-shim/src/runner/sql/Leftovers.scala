@@ -1,0 +1,40 @@
+package org.apache.spark.sql.dtc.runner
+
+import scala.util.control.NonFatal
+
+import org.apache.spark.sql.SparkSession
+import org.apache.spark.sql.catalyst.catalog.CatalogTableType
+
+import sparkdtc.internal.runner.Channel
+
+/** Ends what a suite left in its session. The next builder then makes a new one on the same context,
+  * with settings, views, functions and a catalog of its own.
+  */
+object Leftovers {
+  def clear(): Unit = {
+    val sessions = (SparkSession.getActiveSession ++ SparkSession.getDefaultSession).toSeq.distinct
+    try sessions.filterNot(_.sparkContext.isStopped).foreach(clear)
+    catch { case NonFatal(thrown) => Channel.warn(s"An earlier suite's session was not cleared: $thrown") }
+    SparkSession.clearActiveSession()
+    SparkSession.clearDefaultSession()
+  }
+
+  private def clear(session: SparkSession): Unit = {
+    session.streams.active.foreach(_.stop())
+    session.catalog.clearCache()
+    // A metastore outlives the session and may be the user's own, so it is left alone.
+    if (session.conf.get("spark.sql.catalogImplementation") == "in-memory") dropTables(session)
+  }
+
+  /** The next catalog would not know these tables, and would refuse to create them over their files. */
+  private def dropTables(session: SparkSession): Unit = {
+    val catalog = session.sharedState.externalCatalog
+    val warehouse = catalog.getDatabase("default").locationUri.getPath.stripSuffix("/") + "/"
+    for (database <- catalog.listDatabases(); name <- catalog.listTables(database)) {
+      val table = catalog.getTable(database, name)
+      val isInWarehouse = table.storage.locationUri.exists(_.getPath.startsWith(warehouse))
+      if (table.tableType == CatalogTableType.MANAGED && isInWarehouse)
+        catalog.dropTable(database, name, ignoreIfNotExists = true, purge = false)
+    }
+  }
+}
