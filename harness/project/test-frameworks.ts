@@ -27,6 +27,8 @@ interface Known extends TestFramework {
   adapted?: RegExp;
 }
 
+/** sbt lists it for every build, though it has no release for Scala 2.12 or later. */
+const SPECS_1 = "org.specs.runner.SpecsFramework";
 const JUPITER = ["com.github.sbt.junit.jupiter.api", "net.aichler.jupiter.api"];
 
 /** In the order in which they may claim a class. JUnit is last, since others borrow its runners. */
@@ -87,7 +89,7 @@ export function testFrameworks(jars: string[], classes: string[] = []): TestFram
     return [{ ...framework, adapter: "sbt", frameworkClass: framework.aliases[0] }];
   });
   const custom = [...new Set(classes)]
-    .filter((name) => !KNOWN.some(({ aliases }) => aliases.includes(name)))
+    .filter((name) => name !== SPECS_1 && !KNOWN.some(({ aliases }) => aliases.includes(name)))
     .map((name): TestFramework => {
       return { name, adapter: "sbt", aliases: [name], frameworkClass: name };
     });

@@ -16,6 +16,7 @@ export interface FrameworkPlan extends Omit<Asked, "names"> {
   /** The class that runs it. */
   adapter: string;
   frameworkClass?: string;
+  buildClasses: string[];
   filters: string[];
   /** The build's arguments that the adapter does not know. */
   ignored: string[];
@@ -53,7 +54,8 @@ export function jvmArguments(
     );
   }
   const asked = distribute(args, routes);
-  return { args: [], filters: [], adapters: { frameworks: routes.map(planOf), asked } };
+  const frameworks = routes.map((route) => planOf(route, build?.classes ?? []));
+  return { args: [], filters: [], adapters: { frameworks, asked } };
 }
 
 /** The build's own runner accepts the build's arguments, so none of them is refused. */
@@ -118,14 +120,20 @@ function unknownArgument(flag: string, routes: Route[]): Error {
   );
 }
 
-function planOf({ framework, asked, ignored }: Route): FrameworkPlan {
+function planOf({ framework, asked, ignored }: Route, buildClasses: string[]): FrameworkPlan {
   const { names, ...rest } = asked;
   return {
     ...rest,
     name: framework.name,
     adapter: ADAPTER_CLASSES[framework.adapter],
     frameworkClass: framework.frameworkClass,
+    buildClasses,
     filters: names.length > 0 ? [names.join("|")] : [],
     ignored,
   };
+}
+
+/** What the arguments after `--` ask of ScalaTest. */
+export function scalaTestOptions(args: string[]): FrameworkPlan {
+  return jvmArguments(args, ["scalatest_2.13.jar"]).adapters.frameworks[0] as FrameworkPlan;
 }

@@ -24,6 +24,9 @@ final class Options private[runner] (fields: Fields) {
 
   /** The `sbt.testing.Framework` that the build names for it. */
   val frameworkClass: Option[String] = fields.text("frameworkClass")
+
+  /** All that the build names. One may extend this framework, to set things up. */
+  val buildClasses: Seq[String] = fields.texts("buildClasses")
   val args: Seq[String] = fields.texts("args")
   val includeTags: Set[String] = fields.texts("includeTags").toSet
   val excludeTags: Set[String] = fields.texts("excludeTags").toSet

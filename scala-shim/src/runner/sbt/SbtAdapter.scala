@@ -6,10 +6,19 @@ import sbt.testing.{Framework => SbtFramework, _}
 
 /** Any framework that speaks sbt's test interface, which tells of a test only once it is over. */
 final class SbtAdapter(options: Options) extends Adapter {
-  private val framework = new Target(options.frameworkClass.get).instance(classOf[SbtFramework])
+  private val named = new Target(options.frameworkClass.get)
+  private lazy val framework = named.instance(classOf[SbtFramework])
   private lazy val runner = framework.runner(options.args.toArray, Array.empty, Classes.loader)
 
-  def claims(target: Target): Boolean = fingerprintOf(target).isDefined
+  private val isUsable = named.is(classOf[SbtFramework])
+  if (!isUsable)
+    Channel.warn(s"The build names ${named.name}, but the class path has no such test framework.")
+
+  // uTest's own adapter does more, and honours a subclass.
+  private val isLeftToUTest = Classes.find("sparkdtc.internal.runner.UTestAdapter").isDefined &&
+    named.concrete.exists(Classes.lineage(_).exists(_.getName == "utest.runner.Framework"))
+
+  def claims(target: Target): Boolean = isUsable && !isLeftToUTest && fingerprintOf(target).isDefined
 
   def run(run: SuiteRun): Unit = {
     val handler = new Handler(run)

@@ -11,9 +11,10 @@ final class UTestAdapter(options: Options) extends Adapter {
   private val queries = options.args.flatMap(TestQueryParser(_)).flatMap(paths)
 
   /** A build's own subclass of the framework may set up what all suites need. */
-  private lazy val framework = options.frameworkClass.map { name =>
-    val made = new Target(name).instance(classOf[utest.runner.Framework])
-    made.setup()
+  private lazy val framework = {
+    val kind = classOf[utest.runner.Framework]
+    val made = options.buildClasses.map(new Target(_)).find(_.is(kind)).map(_.instance(kind))
+    made.foreach(_.setup())
     made
   }
 
