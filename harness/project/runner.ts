@@ -17,6 +17,11 @@ export interface RunnerNeeds {
   frameworks?: FrameworkOptions;
 }
 
+export interface Runner extends Supplied {
+  /** The agent that sees what settings a suite asks of Spark. */
+  javaOptions: string[];
+}
+
 const PLUGIN = "org.apache.spark.sql.dtc.runner.RunPlugin";
 const TEST_INTERFACE = "org.scala-sbt:test-interface:1.0";
 
@@ -38,7 +43,7 @@ export async function watcher(setup: Setup, jvm: SparkJvm): Promise<Supplied> {
 }
 
 /** What a JVM driver needs to run tests or a job, besides the project's jars. It has the watcher. */
-export async function runner(setup: Setup, jvm: Jvm, needs: RunnerNeeds): Promise<Supplied> {
+export async function runner(setup: Setup, jvm: Jvm, needs: RunnerNeeds): Promise<Runner> {
   const base = await runnerJar(setup, jvm);
   const own = [...needs.libraries];
   const fetched: string[] = [];
@@ -67,7 +72,12 @@ export async function runner(setup: Setup, jvm: Jvm, needs: RunnerNeeds): Promis
     classPath: [base, ...[...own, ...fetched].filter(isNeeded)],
   };
   const compiled = used.length > 0 ? [await compilePart(setup, jvm, part)] : [];
-  return { jars: [base, ...compiled, ...fetched], plugins: jvm.spark ? [PLUGIN] : [] };
+  return {
+    jars: [base, ...compiled, ...fetched],
+    plugins: jvm.spark ? [PLUGIN] : [],
+    // Java takes what follows a "=" for the agent's argument.
+    javaOptions: canPatch(jvm) && !base.includes("=") ? [`-javaagent:${base}`] : [],
+  };
 }
 
 /** What a build tool would bring itself to run these frameworks, in the project's own versions. */
@@ -99,7 +109,7 @@ function runnerJar(setup: Setup, jvm: Jvm): Promise<string> {
     "compiler",
     ...(jvm.spark ? ["spark"] : []),
     ...(hasJar(spark, /^spark-sql_/) ? ["sql"] : []),
-    ...(hasJar(spark, /^xbean-asm9-shaded/) ? ["patch"] : []),
+    ...(canPatch(jvm) ? ["patch"] : []),
   ];
   const roots = folders.map((folder) => `src/runner/${folder}`);
   return compilePart(setup, jvm, {
@@ -108,6 +118,10 @@ function runnerJar(setup: Setup, jvm: Jvm): Promise<string> {
     roots,
     classPath: [],
   });
+}
+
+function canPatch({ spark }: Jvm): boolean {
+  return hasJar(spark?.jars ?? [], /^xbean-asm9-shaded/);
 }
 
 function hasJar(jars: string[], name: RegExp): boolean {

@@ -1,14 +1,7 @@
 import path from "node:path";
 
 export type AdapterName =
-  | "scalatest"
-  | "munit"
-  | "specs2"
-  | "utest"
-  | "scalacheck"
-  | "sbt"
-  | "junit4"
-  | "platform";
+  "scalatest" | "munit" | "specs2" | "utest" | "scalacheck" | "sbt" | "junit4" | "platform";
 
 /** A test framework on a class path, and the adapter in `scala-shim/src/runner` that runs it. */
 export interface TestFramework {

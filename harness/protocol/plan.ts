@@ -43,8 +43,6 @@ export interface Plan {
   inject: boolean;
   /** Python folders that the harness supplies, which a cluster's executors do not have. */
   supplied: string[];
-  /** ScalaTest's tags, and its config map as `key=value`. */
-  includeTags?: string[];
-  excludeTags?: string[];
-  config?: string[];
+  /** For the JVM: what each test framework is asked. See `features/run/jvm-arguments.ts`. */
+  adapters?: object;
 }

@@ -132,8 +132,3 @@ function planOf({ framework, asked, ignored }: Route, buildClasses: string[]): F
     ignored,
   };
 }
-
-/** What the arguments after `--` ask of ScalaTest. */
-export function scalaTestOptions(args: string[]): FrameworkPlan {
-  return jvmArguments(args, ["scalatest_2.13.jar"]).adapters.frameworks[0] as FrameworkPlan;
-}

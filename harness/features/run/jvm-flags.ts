@@ -64,8 +64,16 @@ const FLAGS: Record<TestFramework["adapter"], Flag[]> = {
     { is: /^-l$/, valued: true, apply: add("excludeTags", bySpace) },
     { is: /^-z$/, valued: true, apply: add("names", (text) => [`::.*${literal(text)}`]) },
     { is: /^-t$/, valued: true, apply: add("names", (name) => [`::${literal(name)}$`]) },
-    { is: /^-w$/, valued: true, apply: add("includeClasses", (name) => [`${literal(name)}(\\..*)?`]) },
-    { is: /^-m$/, valued: true, apply: add("includeClasses", (name) => [`${literal(name)}\\.[^.]*`]) },
+    {
+      is: /^-w$/,
+      valued: true,
+      apply: add("includeClasses", (name) => [`${literal(name)}(\\..*)?`]),
+    },
+    {
+      is: /^-m$/,
+      valued: true,
+      apply: add("includeClasses", (name) => [`${literal(name)}\\.[^.]*`]),
+    },
     { is: /^-D(.+=.*)$/s, apply: add("config") },
     { is: /^-F$/, valued: true, apply: passOn },
     { is: /^-([uhyYT]|[fCK][A-Z]*)$/, valued: true },

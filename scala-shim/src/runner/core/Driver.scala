@@ -13,7 +13,8 @@ private[runner] final class Driver(val plan: Plan, val contexts: Contexts) {
   @volatile var hasFailure = false
 
   // Given up when the heap is full, which leaves room to say so.
-  private val reserve = new java.util.concurrent.atomic.AtomicReference(new Array[Byte](ReserveBytes))
+  private val reserve =
+    new java.util.concurrent.atomic.AtomicReference(new Array[Byte](ReserveBytes))
 
   private lazy val engineHook =
     Classes.find("org.apache.spark.sql.dtc.Hooks").map(_.getMethod("afterTest"))

@@ -81,5 +81,6 @@ private[runner] final class Plan(file: String) {
 
   def names(prefix: String): Boolean = only.exists(_.exists(_.startsWith(prefix)))
 
-  def selectsAllOf(suite: String): Boolean = only.forall(_(suite)) && selects(s"$suite::", Seq(suite))
+  def selectsAllOf(suite: String): Boolean =
+    only.forall(_(suite)) && selects(s"$suite::", Seq(suite))
 }

@@ -54,7 +54,8 @@ private final class RunSuites(driver: Driver) {
       val sharers =
         if (chosen.exists(_.adapter.shares(target))) claimants.filter(_.adapter.shares(target))
         else Nil
-      if (chosen.isEmpty && frameworks.forall(_.options.admits(name))) orphaned(target).toLeft(target -> Nil)
+      if (chosen.isEmpty && frameworks.forall(_.options.admits(name)))
+        orphaned(target).toLeft(target -> Nil)
       else Right(target -> (chosen ++ sharers).filter(_.options.admits(name)))
     } catch { case thrown: Throwable => Left(Verdict.error(thrown)) }
 

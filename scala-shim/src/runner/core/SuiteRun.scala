@@ -153,7 +153,8 @@ final class SuiteRun private[runner] (
     val isExplained = isAborted || isCutShort || isStopping
     val message = s"${options.name} listed this test, but never ran it. Look for an override of " +
       "the suite's run method, or for a custom runner."
-    if (!isExplained) cases.values.flatten.filter(_.isDue).foreach(conclude(_, Verdict.error(message)))
+    if (!isExplained)
+      cases.values.flatten.filter(_.isDue).foreach(conclude(_, Verdict.error(message)))
     isCutShort &&= !isAborted && cases.values.flatten.exists(_.isDue)
   }
 
@@ -179,7 +180,12 @@ final class SuiteRun private[runner] (
     }
   }
 
-  private def publish(id: String, verdict: Verdict, since: Option[Long], mayRestart: Boolean): Unit = {
+  private def publish(
+      id: String,
+      verdict: Verdict,
+      since: Option[Long],
+      mayRestart: Boolean
+  ): Unit = {
     driver.holdIfExiting()
     val isOutOfMemory = verdict.thrown.exists(Causes.isOutOfMemory)
     if (isOutOfMemory) driver.releaseReserve()

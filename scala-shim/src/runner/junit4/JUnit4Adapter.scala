@@ -17,7 +17,9 @@ class JUnit4Adapter(options: Options) extends Adapter {
     def hasTests = Classes.lineage(found).flatMap(_.getDeclaredMethods).exists { method =>
       method.isAnnotationPresent(classOf[org.junit.Test])
     }
-    isOurs && runner.fold(classOf[junit.framework.TestCase].isAssignableFrom(found) || hasTests)(_ != "JUnitPlatform")
+    isOurs && runner.fold(classOf[junit.framework.TestCase].isAssignableFrom(found) || hasTests)(
+      _ != "JUnitPlatform"
+    )
   }
 
   override def shares(target: Target): Boolean =
@@ -47,13 +49,15 @@ class JUnit4Adapter(options: Options) extends Adapter {
   }
 
   private def leaves(parent: Description): Seq[Description] =
-    Classes.listOf(parent.getChildren).flatMap(child => if (child.isTest) Seq(child) else leaves(child))
+    Classes
+      .listOf(parent.getChildren)
+      .flatMap(child => if (child.isTest) Seq(child) else leaves(child))
 
   private def test(leaf: Description, run: SuiteRun): Test = {
     val owner = leaf.getClassName
     val id = Option(leaf.getMethodName) match {
       case Some(name) if owner == run.suite => run.idOf(name)
-      case Some(name) => run.idOf(s"${owner.stripPrefix(run.suite + "$")}.$name")
+      case Some(name)                 => run.idOf(s"${owner.stripPrefix(run.suite + "$")}.$name")
       case None if owner == run.suite => run.suite
       case None                       => run.idOf(leaf.getDisplayName)
     }
@@ -79,7 +83,9 @@ class JUnit4Adapter(options: Options) extends Adapter {
         open.get(test) match {
           // The first failure is the body's, and any other its teardown's.
           case Some(first) if first.isFailure =>
-            first.thrown.filter(_ ne failure.getException).foreach(_.addSuppressed(failure.getException))
+            first.thrown
+              .filter(_ ne failure.getException)
+              .foreach(_.addSuppressed(failure.getException))
           case Some(_)                  => open(test) = run.failure(failure.getException)
           case None if run.awaits(test) => end(test, run.failure(failure.getException))
           case None                     => run.abort(run.failure(failure.getException))
@@ -102,7 +108,8 @@ class JUnit4Adapter(options: Options) extends Adapter {
     override def testFinished(test: Description): Unit = open.remove(test).foreach(end(test, _))
 
     private def skip(node: Description, verdict: Verdict): Unit =
-      if (node.isTest) end(node, verdict) else leaves(node).filter(run.awaits).foreach(end(_, verdict))
+      if (node.isTest) end(node, verdict)
+      else leaves(node).filter(run.awaits).foreach(end(_, verdict))
 
     /** MUnit reports a failure of `beforeAll` or `afterAll` as that of a test which it never listed. */
     private def end(node: Description, verdict: Verdict): Unit = {
@@ -121,6 +128,9 @@ final class MUnitAdapter(options: Options) extends JUnit4Adapter(options) {
 
   override protected def tagsOf(test: Description): Set[String] =
     super.tagsOf(test) ++ Classes.listOf(test.getAnnotations).flatMap { tag =>
-      Classes.lineage(tag.getClass).find(_.getName == "munit.Tag").map(_.getMethod("value").invoke(tag).toString)
+      Classes
+        .lineage(tag.getClass)
+        .find(_.getName == "munit.Tag")
+        .map(_.getMethod("value").invoke(tag).toString)
     }
 }

@@ -21,22 +21,25 @@ object Intercepts {
     extensions.merge(builder, name, _ + "," + _)
   }
 
-  def sessionAsked(builder: AnyRef): Unit = {
+  def sessionAsked(builder: AnyRef): Unit = if (Steering.isOn) {
     building.set(Option(extensions.get(builder)).map(StartUp.Extensions -> _).toMap)
     Steering.ask(optionsOf(builder) ++ building.get)
   }
 
-  def contextAsked(conf: SparkConf): Unit = if (!Callers.isSessionBuilder) {
+  def contextAsked(conf: SparkConf): Unit = if (Steering.isOn && !Callers.isSessionBuilder) {
     val defaults = new SparkConf().getAll.toSet
     Steering.ask(conf.getAll.filterNot(defaults).toMap)
   }
 
   def contextStarting(conf: SparkConf): SparkConf = {
-    Channel.emit("phase", "phase" -> "set-up")
-    Steering.create(conf, if (Callers.isSessionBuilder) building.get else Map.empty)
+    if (!Steering.isOn) conf
+    else {
+      Channel.emit("phase", "phase" -> "set-up")
+      Steering.create(conf, if (Callers.isSessionBuilder) building.get else Map.empty)
+    }
   }
 
-  def contextStarted(): Unit = Channel.emit("phase", "phase" -> "body")
+  def contextStarted(): Unit = if (Steering.isOn) Channel.emit("phase", "phase" -> "body")
 
   private def optionsOf(builder: AnyRef): Settings = {
     val fields = Classes.lineage(builder.getClass).flatMap(_.getDeclaredFields)

@@ -1,16 +1,15 @@
 package org.apache.spark.sql.dtc.runner
 
-import java.lang.invoke.MethodHandles
+import java.lang.instrument.{ClassFileTransformer, Instrumentation}
+import java.security.ProtectionDomain
 
 import org.apache.xbean.asm9.{ClassReader, ClassVisitor, ClassWriter, MethodVisitor}
 import org.apache.xbean.asm9.Opcodes._
 
-import sparkdtc.internal.runner.Classes
+import sparkdtc.internal.runner.Channel
 
-/** Makes Spark call `Intercepts` when code asks for a context or a session.
-  *
-  * With a live context, Spark shows what was asked to no listener or plugin. So its classes are
-  * defined here, with a call added, before anything loads them; that needs no Java agent.
+/** A Java agent that makes Spark call `Intercepts` when code asks for a context or a session. With a
+  * live context, Spark shows what was asked to no listener or plugin.
   */
 object Patches {
   private val Hooks = "org/apache/spark/sql/dtc/runner/Intercepts"
@@ -19,33 +18,55 @@ object Patches {
 
   private type Edit = PartialFunction[(String, String), MethodVisitor => MethodVisitor]
 
-  def install(): Unit = {
-    val core = Classes.find("org.apache.spark.SparkConf").get
-    // Fails now, rather than in every test, if Spark's loader cannot see ours.
-    Class.forName(Hooks.replace('/', '.'), false, core.getClassLoader)
-    define(core, "SparkContext") {
-      case ("<init>", descriptor) if descriptor == s"($Conf)V" => constructor
-    }
-    define(core, "SparkContext$") {
-      case ("getOrCreate", descriptor) if descriptor.startsWith(s"($Conf)") =>
-        calling("contextAsked", s"($Conf)V", 1)
-    }
+  def premain(unused: String, instrumentation: Instrumentation): Unit = {
+    val ours = getClass.getClassLoader
     // Spark 4 hands the settings on to the builder in `classic`.
-    val session = Classes
-      .find("org.apache.spark.sql.classic.SparkSession")
-      .orElse(Classes.find("org.apache.spark.sql.SparkSession"))
-    session.foreach(define(_, "SparkSession$Builder") {
-      case ("getOrCreate" | "create", _) => calling("sessionAsked", s"($Obj)V", 0)
-      case ("withExtensions", _)         => calling("extensionAdded", s"($Obj$Obj)V", 0, 1)
+    val classic = "org/apache/spark/sql/classic/SparkSession$Builder"
+    val builder =
+      if (ours.getResource(s"$classic.class") != null) classic else classic.replace("/classic", "")
+    val edits = new java.util.HashMap[String, Edit]
+    edits.put("org/apache/spark/SparkContext", contextEdit)
+    edits.put("org/apache/spark/SparkContext$", companionEdit)
+    edits.put(builder, builderEdit)
+
+    instrumentation.addTransformer(new ClassFileTransformer {
+      override def transform(
+          loader: ClassLoader,
+          name: String,
+          redefined: Class[_],
+          domain: ProtectionDomain,
+          bytes: Array[Byte]
+      ): Array[Byte] =
+        if ((loader ne ours) || !edits.containsKey(name)) null
+        else
+          try {
+            val edited = patched(bytes, edits.get(name))
+            if (name.endsWith("/SparkContext")) SparkContexts.isPatched = true
+            edited
+          } catch {
+            case thrown: Throwable =>
+              Channel.warn(SparkContexts.unwatched(thrown.toString))
+              null
+          }
     })
   }
 
-  /** Defines the class `name` of `neighbour`'s package, with its loader and its jar as the source. */
-  private def define(neighbour: Class[_], name: String)(edit: Edit): Unit = {
-    val stream = neighbour.getResourceAsStream(s"$name.class")
-    val reader =
-      try new ClassReader(stream)
-      finally stream.close()
+  private def contextEdit: Edit = {
+    case ("<init>", descriptor) if descriptor == s"($Conf)V" => constructor
+  }
+
+  private def companionEdit: Edit = {
+    case ("getOrCreate", descriptor) if descriptor.startsWith(s"($Conf)") =>
+      calling("contextAsked", s"($Conf)V", 1)
+  }
+
+  private def builderEdit: Edit = {
+    case ("getOrCreate" | "create", _) => calling("sessionAsked", s"($Obj)V", 0)
+    case ("withExtensions", _)         => calling("extensionAdded", s"($Obj$Obj)V", 0, 1)
+  }
+
+  private def patched(bytes: Array[Byte], edit: Edit): Array[Byte] = {
+    val reader = new ClassReader(bytes)
     val writer = new ClassWriter(reader, ClassWriter.COMPUTE_MAXS)
     val editor = new ClassVisitor(ASM9, writer) {
       override def visitMethod(
@@ -61,7 +82,7 @@ object Patches {
       }
     }
     reader.accept(editor, 0)
-    MethodHandles.privateLookupIn(neighbour, MethodHandles.lookup()).defineClass(writer.toByteArray)
+    writer.toByteArray
   }
 
   private def calling(hook: String, descriptor: String, slots: Int*)(plain: MethodVisitor) =
@@ -82,7 +103,8 @@ object Patches {
     }
 
     override def visitInsn(opcode: Int): Unit = {
-      if (opcode == RETURN) plain.visitMethodInsn(INVOKESTATIC, Hooks, "contextStarted", "()V", false)
+      if (opcode == RETURN)
+        plain.visitMethodInsn(INVOKESTATIC, Hooks, "contextStarted", "()V", false)
       super.visitInsn(opcode)
     }
   }

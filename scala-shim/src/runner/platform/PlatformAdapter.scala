@@ -40,7 +40,8 @@ final class PlatformAdapter(options: Options) extends Adapter {
     val chosen = tree.leaves.flatMap { leaf =>
       parts.getOrElse(leaf, Seq(leaf.getUniqueId).filter(run.wants))
     }
-    val selectors = if (chosen == tree.leaves.map(_.getUniqueId)) whole else chosen.map(selectUniqueId(_))
+    val selectors =
+      if (chosen == tree.leaves.map(_.getUniqueId)) whole else chosen.map(selectUniqueId(_))
     if (chosen.nonEmpty) launcher.execute(tagged(selectors), new Listener(run))
   }
 
@@ -49,11 +50,15 @@ final class PlatformAdapter(options: Options) extends Adapter {
   /** A parameterised test or a factory makes its tests as it runs, so they are chosen by number. */
   private def wantedOf(maker: TestIdentifier, tree: PlatformTree, run: SuiteRun): Seq[String] = {
     val (id, test) = (maker.getUniqueId, tree.test(maker))
-    Invocations.collectFirst { case (kind, made) if id.split('/').last.startsWith(s"[$kind:") => made } match {
+    Invocations.collectFirst {
+      case (kind, made) if id.split('/').last.startsWith(s"[$kind:") => made
+    } match {
       case None => Seq(id)
       case Some(kinds) =>
         val numbers = (1 to MaxInvocations).filter { n =>
-          run.wouldRun(test.copy(id = s"${test.id}[$n]", group = Some(test.id))) || run.isNamed(s"${test.id}[$n][")
+          run.wouldRun(test.copy(id = s"${test.id}[$n]", group = Some(test.id))) || run.isNamed(
+            s"${test.id}[$n]["
+          )
         }
         if (numbers.size == MaxInvocations) Seq(id)
         else for (n <- numbers; kind <- kinds) yield s"$id/[$kind:#$n]"
@@ -62,14 +67,18 @@ final class PlatformAdapter(options: Options) extends Adapter {
 
   private def tagged(selectors: Seq[DiscoverySelector]): LauncherDiscoveryRequest = {
     val builder = request(selectors)
-    if (options.includeTags.nonEmpty) builder.filters(TagFilter.includeTags(options.includeTags.toSeq: _*))
-    if (options.excludeTags.nonEmpty) builder.filters(TagFilter.excludeTags(options.excludeTags.toSeq: _*))
+    if (options.includeTags.nonEmpty)
+      builder.filters(TagFilter.includeTags(options.includeTags.toSeq: _*))
+    if (options.excludeTags.nonEmpty)
+      builder.filters(TagFilter.excludeTags(options.excludeTags.toSeq: _*))
     builder.build()
   }
 
   private def request(selectors: Seq[DiscoverySelector]): LauncherDiscoveryRequestBuilder = {
     val builder = LauncherDiscoveryRequestBuilder.request().selectors(selectors: _*)
-    (options.config ++ OneAtATime).foreach { case (key, value) => builder.configurationParameter(key, value) }
+    (options.config ++ OneAtATime).foreach { case (key, value) =>
+      builder.configurationParameter(key, value)
+    }
     builder.filters(EngineFilter.includeEngines(engines: _*))
   }
 
@@ -78,7 +87,8 @@ final class PlatformAdapter(options: Options) extends Adapter {
 
     override def testPlanExecutionStarted(plan: TestPlan): Unit = tree = new PlatformTree(plan, run)
 
-    override def executionStarted(node: TestIdentifier): Unit = if (node.isTest) run.start(keyOf(node))
+    override def executionStarted(node: TestIdentifier): Unit =
+      if (node.isTest) run.start(keyOf(node))
 
     override def executionSkipped(node: TestIdentifier, reason: String): Unit = skip(node, reason)
 
@@ -90,7 +100,8 @@ final class PlatformAdapter(options: Options) extends Adapter {
         case TestExecutionResult.Status.ABORTED =>
           skip(node, thrown.flatMap(t => Option(t.getMessage)).getOrElse("aborted"))
         case _ =>
-          val verdict = thrown.fold(Verdict("failed", Some("The engine gave no reason.")))(run.failure)
+          val verdict =
+            thrown.fold(Verdict("failed", Some("The engine gave no reason.")))(run.failure)
           // A method that fails to make its tests is blamed by name, unless that name is not chosen.
           if (node.isTest) run.end(keyOf(node), verdict)
           else if (tree.isMethod(node) && run.wants(keyOf(node)))
@@ -99,10 +110,11 @@ final class PlatformAdapter(options: Options) extends Adapter {
       }
     }
 
-    private def skip(node: TestIdentifier, reason: String): Unit = tree.leavesOf(node).foreach { leaf =>
-      val key = keyOf(leaf)
-      if (run.awaits(key)) run.end(key, Verdict.skipped(reason))
-    }
+    private def skip(node: TestIdentifier, reason: String): Unit =
+      tree.leavesOf(node).foreach { leaf =>
+        val key = keyOf(leaf)
+        if (run.awaits(key)) run.end(key, Verdict.skipped(reason))
+      }
 
     private def keyOf(node: TestIdentifier): String = {
       if (!run.knows(node.getUniqueId)) run.declare(Seq(tree.test(node)))

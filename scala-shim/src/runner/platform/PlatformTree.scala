@@ -32,25 +32,30 @@ private[runner] final class PlatformTree(plan: TestPlan, run: SuiteRun) {
     if (name.isEmpty) run.suite else run.idOf(name)
   }
 
-  private def label(node: TestIdentifier): String = (node.getUniqueId, node.getSource.orElse(null)) match {
-    case (Numbered(number), _)                                          => s"[$number]"
-    case (id, _) if id.split('/').last.startsWith("[engine:")           => ""
-    case (_, source: ClassSource) if source.getClassName == run.suite => ""
-    case (_, source: ClassSource) => "." + source.getClassName.split("[.$]").last
-    case (_, source: MethodSource) if !parentOf(node).exists(isMethod) =>
-      val siblings = parentOf(node).toSeq.flatMap(children).flatMap(methodOf)
-      val isOverloaded = siblings.count(_.getMethodName == source.getMethodName) > 1
-      val types = Option(source.getMethodParameterTypes).mkString.replaceAll("[\\w.]+\\.", "")
-      "." + source.getMethodName + (if (isOverloaded) s"($types)" else "")
-    case _ => "." + node.getDisplayName
-  }
+  private def label(node: TestIdentifier): String =
+    (node.getUniqueId, node.getSource.orElse(null)) match {
+      case (Numbered(number), _)                                        => s"[$number]"
+      case (id, _) if id.split('/').last.startsWith("[engine:")         => ""
+      case (_, source: ClassSource) if source.getClassName == run.suite => ""
+      case (_, source: ClassSource) => "." + source.getClassName.split("[.$]").last
+      case (_, source: MethodSource) if !parentOf(node).exists(isMethod) =>
+        val siblings = parentOf(node).toSeq.flatMap(children).flatMap(methodOf)
+        val isOverloaded = siblings.count(_.getMethodName == source.getMethodName) > 1
+        val types = Option(source.getMethodParameterTypes).mkString.replaceAll("[\\w.]+\\.", "")
+        "." + source.getMethodName + (if (isOverloaded) s"($types)" else "")
+      case _ => "." + node.getDisplayName
+    }
 
   private def methodOf(node: TestIdentifier): Option[MethodSource] =
     Option(node.getSource.orElse(null)).collect { case method: MethodSource => method }
 
-  private def children(node: TestIdentifier): Seq[TestIdentifier] = Classes.listOf(plan.getChildren(node))
+  private def children(node: TestIdentifier): Seq[TestIdentifier] =
+    Classes.listOf(plan.getChildren(node))
 
-  private def parentOf(node: TestIdentifier): Option[TestIdentifier] = Option(plan.getParent(node).orElse(null))
+  private def parentOf(node: TestIdentifier): Option[TestIdentifier] = Option(
+    plan.getParent(node).orElse(null)
+  )
 
-  private def ancestry(node: TestIdentifier): Seq[TestIdentifier] = parentOf(node).toSeq.flatMap(ancestry) :+ node
+  private def ancestry(node: TestIdentifier): Seq[TestIdentifier] =
+    parentOf(node).toSeq.flatMap(ancestry) :+ node
 }

@@ -18,17 +18,23 @@ final class SbtAdapter(options: Options) extends Adapter {
   private val isLeftToUTest = Classes.find("sparkdtc.internal.runner.UTestAdapter").isDefined &&
     named.concrete.exists(Classes.lineage(_).exists(_.getName == "utest.runner.Framework"))
 
-  def claims(target: Target): Boolean = isUsable && !isLeftToUTest && fingerprintOf(target).isDefined
+  def claims(target: Target): Boolean =
+    isUsable && !isLeftToUTest && fingerprintOf(target).isDefined
 
   def run(run: SuiteRun): Unit = {
     val handler = new Handler(run)
-    val definition = new TaskDef(run.suite, fingerprintOf(run.target).get, false, Array(new SuiteSelector))
+    val definition =
+      new TaskDef(run.suite, fingerprintOf(run.target).get, false, Array(new SuiteSelector))
     def execute(tasks: Array[Task]): Unit =
       tasks.foreach(task => if (!run.isStopping) execute(task.execute(handler, Array(Log))))
     execute(runner.tasks(Array(definition)))
     // With arguments, the framework may have been told to leave the suite out.
     if (handler.count == 0 && options.args.isEmpty)
-      run.abort(Verdict.error(s"${framework.name} took it for a suite, but reported no test. Look in the log."))
+      run.abort(
+        Verdict.error(
+          s"${framework.name} took it for a suite, but reported no test. Look in the log."
+        )
+      )
   }
 
   override def close(): Unit = println(runner.done())
@@ -41,7 +47,9 @@ final class SbtAdapter(options: Options) extends Adapter {
     case print: AnnotatedFingerprint =>
       (if (print.isModule) target.module else target.concrete).exists { found =>
         val annotations = found.getAnnotations ++ found.getMethods.flatMap(_.getAnnotations)
-        Modifier.isPublic(found.getModifiers) && annotations.exists(_.annotationType.getName == print.annotationName)
+        Modifier.isPublic(found.getModifiers) && annotations.exists(
+          _.annotationType.getName == print.annotationName
+        )
       }
     case _ => false
   }
@@ -54,13 +62,14 @@ final class SbtAdapter(options: Options) extends Adapter {
       val name = event.selector match {
         case test: TestSelector       => Some(test.testName)
         case test: NestedTestSelector => Some(test.testName)
-        case _ => Option(event.fullyQualifiedName).filter(_ != run.suite)
+        case _                        => Option(event.fullyQualifiedName).filter(_ != run.suite)
       }
       val verdict = verdictOf(event)
       name.map(_.stripPrefix(run.suite + ".")).filter(_.nonEmpty) match {
-        case Some(test)                => run.report(Test(count, run.idOf(test)), verdict, event.duration)
+        case Some(test) => run.report(Test(count, run.idOf(test)), verdict, event.duration)
         case None if verdict.isFailure => run.abort(verdict)
-        case None => run.report(Test(count, run.idOf(run.suite.split('.').last)), verdict, event.duration)
+        case None =>
+          run.report(Test(count, run.idOf(run.suite.split('.').last)), verdict, event.duration)
       }
     }
 

@@ -25,8 +25,11 @@ final class ScalaCheckAdapter(options: Options) extends Adapter {
     val chosen = all.zipWithIndex.filter { case ((name, _), _) =>
       parameters.propFilter.forall(_.r.findFirstIn(name).isDefined)
     }
-    run.declare(chosen.map { case ((name, _), key) => Test(key, run.idOf(name.stripPrefix(prefix))) })
-    for (((_, property), key) <- chosen) run.attempt(key)(verdict(Check.check(parameters, property)))
+    run.declare(chosen.map { case ((name, _), key) =>
+      Test(key, run.idOf(name.stripPrefix(prefix)))
+    })
+    for (((_, property), key) <- chosen)
+      run.attempt(key)(verdict(Check.check(parameters, property)))
   }
 
   private def verdict(result: Check.Result): Verdict = {
@@ -35,7 +38,9 @@ final class ScalaCheckAdapter(options: Options) extends Adapter {
       case _ if result.passed => Verdict.passed
       case raised: Check.PropException =>
         val failure = Verdict.failed(raised.e)
-        val arguments = report.split('\n').filter(line => line.startsWith("> ") && !line.startsWith("> Exception"))
+        val arguments = report
+          .split('\n')
+          .filter(line => line.startsWith("> ") && !line.startsWith("> Exception"))
         failure.copy(message = failure.message.map(cause => (cause +: arguments).mkString("\n")))
       case _ => Verdict("failed", Some(report))
     }

@@ -1,6 +1,16 @@
 package sparkdtc.internal.runner
 
-import org.scalatest.{Args, ConfigMap, DoNotDiscover, DynaTags, Filter, Reporter, Stopper, Suite, WrapWith}
+import org.scalatest.{
+  Args,
+  ConfigMap,
+  DoNotDiscover,
+  DynaTags,
+  Filter,
+  Reporter,
+  Stopper,
+  Suite,
+  WrapWith
+}
 import org.scalatest.events._
 import org.scalatest.exceptions.{StackDepthException, TestFailedException}
 
@@ -10,7 +20,9 @@ final class ScalaTestAdapter(options: Options) extends Adapter {
 
   options.args.grouped(2).collect { case Seq("-F", factor) => factor.toDouble }.foreach { factor =>
     val runner = org.scalatest.tools.Runner
-    runner.getClass.getMethod("spanScaleFactor_$eq", classOf[Double]).invoke(runner, Double.box(factor))
+    runner.getClass
+      .getMethod("spanScaleFactor_$eq", classOf[Double])
+      .invoke(runner, Double.box(factor))
   }
 
   def claims(target: Target): Boolean = target.concrete.exists { found =>
@@ -29,7 +41,11 @@ final class ScalaTestAdapter(options: Options) extends Adapter {
     })
     if (run.isWorthRunning) {
       val unwanted = suites.groupBy(_.suiteId).map { case (id, same) =>
-        id -> same.flatMap(_.testNames).filterNot(name => run.wants((id, name))).map(_ -> Set(Unselected)).toMap
+        id -> same
+          .flatMap(_.testNames)
+          .filterNot(name => run.wants((id, name)))
+          .map(_ -> Set(Unselected))
+          .toMap
       }
       val filter = Filter(
         tagsToExclude = Set("org.scalatest.Ignore", Unselected),
@@ -40,16 +56,20 @@ final class ScalaTestAdapter(options: Options) extends Adapter {
         def stopRequested: Boolean = isRequested || run.isStopping
         def requestStop(): Unit = isRequested = true
       }
-      val status = root.run(None, Args(new Listener(run), stopper, filter, new ConfigMap(options.config)))
+      val status =
+        root.run(None, Args(new Listener(run), stopper, filter, new ConfigMap(options.config)))
       status.waitUntilCompleted()
       status.unreportedException.foreach(thrown => throw thrown)
-      if (!status.succeeds()) run.mustHaveFailed("ScalaTest says that it failed, but names no test.")
+      if (!status.succeeds())
+        run.mustHaveFailed("ScalaTest says that it failed, but names no test.")
     }
   }
 
   private def isHidden(found: Class[_]): Boolean = found.isAnnotationPresent(classOf[DoNotDiscover])
 
-  private def instantiate(found: Class[_]): Suite = Option(found.getAnnotation(classOf[WrapWith])) match {
+  private def instantiate(found: Class[_]): Suite = Option(
+    found.getAnnotation(classOf[WrapWith])
+  ) match {
     case Some(wrap) => wrap.value.getDeclaredConstructor(classOf[Class[_]]).newInstance(found)
     case None       => found.getConstructor().newInstance().asInstanceOf[Suite]
   }
@@ -89,7 +109,12 @@ final class ScalaTestAdapter(options: Options) extends Adapter {
 
     private def failure(message: String, thrown: Option[Throwable]): Verdict = thrown match {
       case Some(assertion: TestFailedException) if assertion.message.isDefined =>
-        Verdict("failed", assertion.message, thrown, assertion.failedCodeFileNameAndLineNumberString)
+        Verdict(
+          "failed",
+          assertion.message,
+          thrown,
+          assertion.failedCodeFileNameAndLineNumberString
+        )
       case Some(located: StackDepthException) =>
         Verdict.failed(located).copy(site = located.failedCodeFileNameAndLineNumberString)
       case _ => thrown.fold(Verdict("failed", Some(message)))(Verdict.failed)

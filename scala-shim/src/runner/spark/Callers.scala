@@ -23,8 +23,9 @@ private[runner] object Callers {
   def isSessionBuilder: Boolean =
     new Throwable().getStackTrace.exists(_.getClassName.endsWith(".SparkSession$Builder"))
 
-  private def frames(): Seq[StackTraceElement] = new Throwable().getStackTrace.toSeq.filter { frame =>
-    val name = frame.getClassName
-    !Libraries.exists(name.startsWith) && !(name.startsWith("org.") && name.matches(Spark))
+  private def frames(): Seq[StackTraceElement] = new Throwable().getStackTrace.toSeq.filter {
+    frame =>
+      val name = frame.getClassName
+      !Libraries.exists(name.startsWith) && !(name.startsWith("org.") && name.matches(Spark))
   }
 }

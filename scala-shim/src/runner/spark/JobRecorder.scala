@@ -44,7 +44,11 @@ private[runner] final class JobRecorder extends SparkListener {
     jobs.remove(event.jobId).foreach { job =>
       val stages = job.ran.map { stage =>
         val rdds = stage.rddInfos.sortBy(_.id).map(_.callSite.take(MaxTextLength)).distinct
-        Map[String, Any]("name" -> stage.name.take(MaxTextLength), "tasks" -> stage.numTasks, "rdds" -> rdds)
+        Map[String, Any](
+          "name" -> stage.name.take(MaxTextLength),
+          "tasks" -> stage.numTasks,
+          "rdds" -> rdds
+        )
       }
       Channel.emit(
         "job",

@@ -12,8 +12,9 @@ object StartUp {
   val Extensions = "withExtensions"
 
   /** These name or place a context, and change no result. */
-  private val Immaterial = ("spark\\.(app\\..*|ui\\..*|log\\.level|driver\\.(host|port|bindAddress|" +
-    "allowMultipleContexts)|hostPort|master\\.port|executor\\.id|api\\.mode)").r.pattern
+  private val Immaterial =
+    ("spark\\.(app\\..*|ui\\..*|log\\.level|driver\\.(host|port|bindAddress|" +
+      "allowMultipleContexts)|hostPort|master\\.port|executor\\.id|api\\.mode)").r.pattern
 
   private lazy val isStaticSql: String => Boolean = Try {
     Class.forName("org.apache.spark.sql.internal.StaticSQLConf$", true, Classes.loader)
@@ -24,7 +25,11 @@ object StartUp {
 
   /** Keys that a context started with `own` cannot take from `asked`, or has and should not. */
   def differences(own: Settings, asked: Settings): Seq[String] =
-    (own.keySet ++ asked.keySet).filter(key => own.get(key) != asked.get(key)).filter(isFixed).toSeq.sorted
+    (own.keySet ++ asked.keySet)
+      .filter(key => own.get(key) != asked.get(key))
+      .filter(isFixed)
+      .toSeq
+      .sorted
 
   /** Settings for sessions that every session of a context started with `own` would inherit. */
   def leftovers(own: Settings, asked: Settings): Seq[String] =
@@ -37,5 +42,7 @@ object StartUp {
   }
 
   private def matters(key: String): Boolean =
-    !Immaterial.matcher(key).matches() && !(key == "spark.master" && Contexts.forcedMaster.isDefined)
+    !Immaterial
+      .matcher(key)
+      .matches() && !(key == "spark.master" && Contexts.forcedMaster.isDefined)
 }

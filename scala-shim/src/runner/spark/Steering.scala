@@ -15,7 +15,8 @@ object Steering {
   private val Stopped = ("(?i)stopped SparkContext|SparkContext (has been|was) shut ?down|" +
     "LiveListenerBus is stopped|No active or default Spark session|RpcEnv already stopped|" +
     "SparkEnv\\$?\\.get\\(\\)\" is null|belongs to a stopped").r
-  private val Missing = "TABLE_OR_VIEW_NOT_FOUND|SCHEMA_NOT_FOUND|UNRESOLVED_ROUTINE|(?i)(view|database)[^\n]* not found|Undefined function".r
+  private val Missing =
+    "TABLE_OR_VIEW_NOT_FOUND|SCHEMA_NOT_FOUND|UNRESOLVED_ROUTINE|(?i)(view|database)[^\n]* not found|Undefined function".r
 
   private final class Context(val maker: Turn, val settings: Settings) {
     var user: Turn = maker
@@ -32,6 +33,9 @@ object Steering {
   @volatile private var stoppedBefore = Option.empty[String]
   @volatile private var resetAfter = Option.empty[String]
 
+  /** A job, or another runner, has no suites to keep apart. */
+  def isOn: Boolean = turn != null
+
   def enter(next: Turn): Unit = synchronized {
     live().filter(_.maker.keepsMaster != next.keepsMaster).foreach { own =>
       val places = if (next.keepsMaster) "keeps its own master" else "runs on the cluster"
@@ -46,7 +50,9 @@ object Steering {
         )
       }
       if (old.isShared)
-        Channel.warn(s"${stopper.suite} stopped the shared Spark session, so later suites get a new one.")
+        Channel.warn(
+          s"${stopper.suite} stopped the shared Spark session, so later suites get a new one."
+        )
       stoppedBefore = Some(stopper.suite)
     }
     lastStop = None
@@ -54,7 +60,7 @@ object Steering {
   }
 
   /** Whether the running suite is yet to be given a context. Outside our runner, nobody knows. */
-  def isUnsupplied: Boolean = synchronized(turn != null && !live().exists(_.user eq turn))
+  def isUnsupplied: Boolean = synchronized(isOn && !live().exists(_.user eq turn))
 
   /** `getOrCreate` was called, with these settings of the caller's own. */
   def ask(options: Settings): Unit = synchronized {
@@ -70,7 +76,9 @@ object Steering {
         if (differences.nonEmpty) turn.restart(s"${needs(differences)}, ${unlike(own)}.")
       } else if (differences.nonEmpty || StartUp.leftovers(own.settings, asked).nonEmpty) {
         if (differences.nonEmpty)
-          Channel.warn(s"${needs(differences)} than ${own.user.suite} left, so it gets a new Spark context.")
+          Channel.warn(
+            s"${needs(differences)} than ${own.user.suite} left, so it gets a new Spark context."
+          )
         stop(own)
       } else reset(own)
     }
@@ -128,14 +136,19 @@ object Steering {
 
   private def reset(own: Context): Unit = {
     resetAfter = Some(own.user.suite)
-    Classes.find("org.apache.spark.sql.dtc.runner.Leftovers").foreach(_.getMethod("clear").invoke(null))
+    Classes
+      .find("org.apache.spark.sql.dtc.runner.Leftovers")
+      .foreach(_.getMethod("clear").invoke(null))
     active.foreach(_.getPersistentRDDs.values.foreach(_.unpersist(blocking = false)))
   }
 
   private def warnOfDropped(own: Context, options: Settings): Unit = {
     val actual = own.settings ++ active.toSeq.flatMap(_.getConf.getAll)
     val dropped = options.collect {
-      case (key, value) if StartUp.isFixed(key) && !Seq(own.settings, actual).exists(_.get(key).contains(value)) => key
+      case (key, value)
+          if StartUp.isFixed(key) && !Seq(own.settings, actual)
+            .exists(_.get(key).contains(value)) =>
+        key
     }
     if (dropped.nonEmpty) {
       Channel.warn(

@@ -15,14 +15,16 @@ import org.specs2.specification.process.{DefaultExecutor, DefaultSelector}
 final class Specs2Adapter(options: Options) extends Adapter {
   private val kind = classOf[SpecificationStructure]
 
-  def claims(target: Target): Boolean = (target.module ++ target.concrete).exists(kind.isAssignableFrom)
+  def claims(target: Target): Boolean =
+    (target.module ++ target.concrete).exists(kind.isAssignableFrom)
 
   def run(run: SuiteRun): Unit = {
     val outer = Env(arguments = Arguments(options.args: _*))
     try {
       val spec = instantiate(run.target, outer).structure(outer)
       // Jobs, checkpoints and a timeout belong to the one example that is running.
-      val arguments = outer.arguments.overrideWith(spec.arguments).overrideWith(Arguments("sequential"))
+      val arguments =
+        outer.arguments.overrideWith(spec.arguments).overrideWith(Arguments("sequential"))
       val env = outer.setArguments(arguments)
       try new Performance(spec.setArguments(arguments), env, run).perform()
       finally env.shutdown()
@@ -33,11 +35,14 @@ final class Specs2Adapter(options: Options) extends Adapter {
   private def instantiate(target: Target, env: Env): SpecificationStructure =
     if (target.is(kind)) target.instance(kind)
     else {
-      val offered = Seq[AnyRef](env, env.executionEnv, env.executionContext, env.arguments, env.commandLine)
+      val offered =
+        Seq[AnyRef](env, env.executionEnv, env.executionContext, env.arguments, env.commandLine)
       val constructor = target.concrete.get.getDeclaredConstructors.minBy(_.getParameterCount)
       constructor.setAccessible(true)
       kind.cast(constructor.newInstance(constructor.getParameterTypes.toSeq.map { wanted =>
-        offered.find(wanted.isInstance).getOrElse(wanted.getConstructor().newInstance().asInstanceOf[AnyRef])
+        offered
+          .find(wanted.isInstance)
+          .getOrElse(wanted.getConstructor().newInstance().asInstanceOf[AnyRef])
       }: _*))
     }
 
@@ -54,7 +59,10 @@ final class Specs2Adapter(options: Options) extends Adapter {
           case fragment if !Fragment.isExample(fragment) => fragment
           case example if run.wants(keyOf(example))      => watched(example)
         }
-        DefaultExecutor.runSpec(spec.setFragments(Fragments(chosen: _*)), env).filter(_.isExecutable).foreach(review)
+        DefaultExecutor
+          .runSpec(spec.setFragments(Fragments(chosen: _*)), env)
+          .filter(_.isExecutable)
+          .foreach(review)
       }
     }
 
@@ -69,35 +77,41 @@ final class Specs2Adapter(options: Options) extends Adapter {
         (fragment.description, blocks) match {
           case (Start, _) => blocks = None :: blocks
           case (End, _)   => blocks = blocks.drop(1)
-          case (_, None :: outer) if Fragment.isText(fragment) && text.nonEmpty => blocks = Some(text) :: outer
+          case (_, None :: outer) if Fragment.isText(fragment) && text.nonEmpty =>
+            blocks = Some(text) :: outer
           case _ => ()
         }
-        if (Fragment.isExample(fragment)) Some(fragment -> (blocks.flatten.reverse :+ text).mkString("::")) else None
+        if (Fragment.isExample(fragment))
+          Some(fragment -> (blocks.flatten.reverse :+ text).mkString("::"))
+        else None
       }
     }
 
-    private def watched(example: Fragment): Fragment = example.updateExecution(_.updateRun { body => inner =>
-      Future.successful { () =>
-        var result: Result = Skipped()
-        run.attempt(keyOf(example)) {
-          result = Error("It threw a fatal error.")
-          result = ResultExecution.execute(Await.result(body(inner), Duration.Inf)())
-          verdictOf(result)
+    private def watched(example: Fragment): Fragment =
+      example.updateExecution(_.updateRun { body => inner =>
+        Future.successful { () =>
+          var result: Result = Skipped()
+          run.attempt(keyOf(example)) {
+            result = Error("It threw a fatal error.")
+            result = ResultExecution.execute(Await.result(body(inner), Duration.Inf)())
+            verdictOf(result)
+          }
+          result
         }
-        result
-      }
-    })
+      })
 
     /** Steps, and examples that specs2 skipped or made as it ran, show only in its own results. */
     private def review(fragment: Fragment): Unit = {
-      val verdict = ExecuteActions.runAction(fragment.executionResult)(env.specs2ExecutionEnv) match {
-        case Right(result) => verdictOf(result)
-        case Left(problem) => problem.fold(Verdict.failed, Verdict.error(_: String))
-      }
+      val verdict =
+        ExecuteActions.runAction(fragment.executionResult)(env.specs2ExecutionEnv) match {
+          case Right(result) => verdictOf(result)
+          case Left(problem) => problem.fold(Verdict.failed, Verdict.error(_: String))
+        }
       val key = keyOf(fragment)
       if (!Fragment.isExample(fragment)) { if (verdict.isFailure) run.abort(verdict) }
       else if (run.awaits(key)) run.end(key, verdict)
-      else if (!run.knows(key)) run.report(Test(key, run.idOf(fragment.description.show.trim)), verdict)
+      else if (!run.knows(key))
+        run.report(Test(key, run.idOf(fragment.description.show.trim)), verdict)
       else if (verdict.isFailure) run.mustHaveFailed(verdict.message.mkString)
     }
 

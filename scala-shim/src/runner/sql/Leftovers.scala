@@ -14,7 +14,9 @@ object Leftovers {
   def clear(): Unit = {
     val sessions = (SparkSession.getActiveSession ++ SparkSession.getDefaultSession).toSeq.distinct
     try sessions.filterNot(_.sparkContext.isStopped).foreach(clear)
-    catch { case NonFatal(thrown) => Channel.warn(s"An earlier suite's session was not cleared: $thrown") }
+    catch {
+      case NonFatal(thrown) => Channel.warn(s"An earlier suite's session was not cleared: $thrown")
+    }
     SparkSession.clearActiveSession()
     SparkSession.clearDefaultSession()
   }
