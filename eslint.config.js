@@ -4,7 +4,7 @@ import tseslint from "typescript-eslint";
 import { importDirection } from "./scripts/import-direction.js";
 
 export default tseslint.config(
-  { ignores: ["dist/", ".venv/", "**/.harness/"] },
+  { ignores: ["dist/", ".venv/", "library/", "**/.harness/"] },
   js.configs.recommended,
   {
     files: ["**/*.js"],

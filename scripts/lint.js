@@ -8,13 +8,14 @@ import { execa } from "execa";
 import { filesUnder } from "../dist/project/files.js";
 import { resolveJars } from "../dist/project/maven.js";
 import { scalac } from "../dist/project/scalac.js";
+import { enginePart } from "../dist/project/shim.js";
 import { developmentPython, ROOT, setup, workbench } from "./workbench.js";
 
 const fix = process.argv.includes("--fix");
 const chosen = process.argv.slice(2).filter((arg) => !arg.startsWith("-"));
 const PYTHON_SETTINGS = "python-shim/pyproject.toml";
 const PYTHON_FOLDERS = ["python-shim", "jobs/pyspark", "templates/pyspark"];
-const SCALA_FOLDERS = ["scala-shim", "jobs", "templates"];
+const SCALA_FOLDERS = ["scala-shim", "sbt-plugin", "jobs", "templates"];
 
 async function run(program, args, env = {}, cwd = ROOT) {
   const options = { cwd, env, preferLocal: true, stdio: "inherit", reject: false };
@@ -69,20 +70,35 @@ async function scalafmt() {
   ]);
 }
 
+/** For the pinned Spark. The other lines' `compat` folders are compiled by their tests. */
 async function scalaLint() {
   const tools = await workbench();
   const work = mkdtempSync(path.join(os.tmpdir(), "harness-lint-"));
   const options = ["-Xlint", "-deprecation", "-feature", "-Werror"];
-  const classPath = [path.join(work, "scala-shim"), ...tools.scalaTest];
+  const classPath = [path.join(work, "shim"), ...tools.scalaTest];
+  const frameworks = path.join(ROOT, "test/fixtures/frameworks/libraries.json");
+  for (const coordinates of JSON.parse(readFileSync(frameworks, "utf8"))) {
+    classPath.push(...(await resolveJars(setup, coordinates, ["org.scala-lang"])));
+  }
+  const inShim = (...roots) => roots.map((root) => path.join("scala-shim", root));
+  const units = {
+    shim: inShim(...enginePart(tools).roots, "src/equality", "src/runner", "src/test"),
+    fallback: inShim("src/fallback/api", "src/fallback/sql"),
+    jobs: ["jobs"],
+    templates: ["templates"],
+  };
   try {
-    for (const folder of SCALA_FOLDERS) {
-      const output = path.join(work, folder);
+    let ok = true;
+    for (const [name, folders] of Object.entries(units)) {
+      const output = path.join(work, name);
       mkdirSync(output);
-      const job = { sources: sources([folder], ".scala"), classPath, output, options };
+      const own = name === "fallback" ? [] : classPath;
+      const job = { sources: sources(folders, ".scala"), classPath: own, output, options };
       const result = await scalac(setup, tools, job);
-      if (!result.ok) return console.error(result.output);
+      if (!result.ok) console.error(result.output);
+      ok &&= result.ok;
     }
-    return true;
+    return ok;
   } finally {
     rmSync(work, { recursive: true, force: true });
   }
@@ -99,7 +115,8 @@ const checkers = {
   tsc: () => run("tsc", []),
   mypy,
   scalac: scalaLint,
-  shellcheck: () => run("shellcheck", [".ci/run"]),
+  shellcheck: () =>
+    run("shellcheck", ["--external-sources", ".ci/run", ...sources(["cluster"], ".sh")]),
 };
 
 const steps = { ...formatters, ...(fix ? {} : checkers) };

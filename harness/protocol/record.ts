@@ -12,6 +12,7 @@ export const checkpointSchema = z.object({
   rows: count.optional(),
   bytes: count.optional().describe("The entry's size: stored on a miss, read on a hit"),
   savedMs: z.number().optional(),
+  readStore: z.string().optional().describe("The read-only store that a hit came from"),
   frozen: z.boolean().optional(),
   injected: z.boolean().optional(),
   violation: z.string().optional().describe("Why strict or verify mode failed the test"),

@@ -25,6 +25,7 @@ export function checkpointLine(checkpoint: Checkpoint, c: Colors): string {
     rows === undefined ? "" : counted(rows, "row"),
     bytes === undefined ? "" : `${size(bytes)} ${format ?? ""}`.trim(),
     savedMs !== undefined && savedMs > 0 ? `saved ${duration(savedMs)}` : "",
+    checkpoint.readStore ? `from ${oneLine(checkpoint.readStore)}` : "",
     checkpoint.frozen ? "frozen" : "",
     checkpoint.injected ? "injected" : "",
   ].filter(Boolean);

@@ -6,7 +6,7 @@ import { chooseMaster, probeMaster } from "../../driver/master.js";
 import { cachePath } from "../../project/cache.js";
 import { isFolder } from "../../project/files.js";
 import { requireJava } from "../../project/java.js";
-import { jvmLayoutWarnings, jvmSources, ownFiles, usesPytest } from "../../project/layout.js";
+import { jvmLayoutWarnings, jvmSources, ownFiles } from "../../project/layout.js";
 import { PINNED_MAVEN } from "../../project/maven.js";
 import {
   checkPythonSuits,
@@ -14,9 +14,10 @@ import {
   requirePython,
   type Python,
 } from "../../project/python.js";
+import { usesPytest } from "../../project/python-tests.js";
 import type { Settings } from "../../project/settings.js";
 import { PINNED_SPARK } from "../../project/spark-download.js";
-import { findSpark, type Spark } from "../../project/spark.js";
+import { findSpark, isSupported, SUPPORTED_LINES, type Spark } from "../../project/spark.js";
 import { findOnPath, throwIfInterrupted, type Setup } from "../../project/tools.js";
 import { environmentError, HarnessError } from "../../protocol/errors.js";
 
@@ -68,7 +69,11 @@ export async function diagnose(setup: Setup, settings: Settings): Promise<Check[
     await check("Python", lookAtPython, runsPython),
     await check("Spark", async () => {
       spark = await findSpark(setup, { python, runsPython });
-      if (spark) return `${spark.version} at ${spark.home}, from ${spark.origin}`;
+      if (spark) {
+        const found = `${spark.version} at ${spark.home}, from ${spark.origin}`;
+        if (isSupported(spark.version)) return found;
+        return { warning: `${found}. Checkpoints need Spark ${SUPPORTED_LINES.join(", ")}.` };
+      }
       const megabytes = Math.round(PINNED_SPARK.bytes / 1024 ** 2);
       return `none found; the first run downloads ${PINNED_SPARK.version} (${megabytes} MB)`;
     }),

@@ -2,7 +2,8 @@ import { existsSync, realpathSync } from "node:fs";
 import path from "node:path";
 
 import { isWithin } from "../../project/files.js";
-import { ownFiles, usesPytest } from "../../project/layout.js";
+import { ownFiles } from "../../project/layout.js";
+import { usesPytest } from "../../project/python-tests.js";
 import type { Settings } from "../../project/settings.js";
 import { usageError } from "../../protocol/errors.js";
 import { hasJvmTests } from "./jvm-programs.js";

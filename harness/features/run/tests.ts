@@ -1,6 +1,6 @@
 import path from "node:path";
 
-import { isPythonTest } from "../../project/layout.js";
+import { isPythonTest } from "../../project/python-tests.js";
 import { messageOf, usageError } from "../../protocol/errors.js";
 import { isFailure, type RunRecord } from "../../protocol/record.js";
 import { History } from "./history.js";
@@ -105,7 +105,7 @@ class TestRun {
       const { name: module, frameworks } = program;
       const names = [...own].filter((one) => one.module === module).map(({ name }) => name);
       if (names.length === 0) continue;
-      const options = jvmArguments(request.frameworkArgs, program.jars);
+      const options = jvmArguments(request.frameworkArgs, program.jars, frameworks);
       const filters = [...this.filters, ...options.filters];
       const done = await this.unaffected(program, names, filters);
       for (const targets of deal(names, workers, times)) {
