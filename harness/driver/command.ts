@@ -1,6 +1,11 @@
+import { mkdir, symlink, writeFile } from "node:fs/promises";
 import path from "node:path";
 
+import { scalaBinary } from "../project/build/jar-names.js";
+import type { Spark } from "../project/spark.js";
+import { splitWords } from "../project/words.js";
 import type { Conf } from "./conf.js";
+import { heapOf, quotedWithoutHeap } from "./java-options.js";
 import type { Master } from "./master.js";
 import type { Program } from "./submission.js";
 
@@ -20,17 +25,88 @@ export interface Launch {
   files: { scratch: string; properties: string; script: string; plan: string };
 }
 
+const OPENED = [
+  ...["java.lang", "java.lang.invoke", "java.lang.reflect", "java.io", "java.net", "java.nio"],
+  ...["java.util", "java.util.concurrent", "java.util.concurrent.atomic", "jdk.internal.ref"],
+  ...["sun.nio.ch", "sun.nio.cs", "sun.security.action", "sun.util.calendar"],
+];
+/** What bin/spark-submit adds for the JDK's modules. */
+const SPARK_NEEDS = [
+  "-XX:+IgnoreUnrecognizedVMOptions",
+  ...OPENED.map((name) => `--add-opens=java.base/${name}=ALL-UNNAMED`),
+  "--add-opens=java.security.jgss/sun.security.krb5=ALL-UNNAMED",
+  "-Djdk.reflect.useDirectMethodHandle=false",
+  "-Dio.netty.tryReflectionSetAccessible=true",
+  "--enable-native-access=ALL-UNNAMED",
+];
+const COLLECTOR = /^-XX:\+Use(Serial|Parallel|G1|Z|Shenandoah|Epsilon)GC$/;
+/** Under a build's own runner, tasks share these with the test, because they share its JVM. */
+const FOR_EXECUTORS = /^-D(user\.(timezone|language|country)|file\.encoding)=[\w/+:.-]+$/;
+
 /** The command line that starts a driver. */
-export async function driverCommand({ program, master, files }: Launch): Promise<Command> {
+export async function driverCommand(launch: Launch): Promise<Command> {
+  const { program, master, files } = launch;
   const { entry, spark } = program;
-  if (spark?.home === undefined) throw new Error("The program has no spark-submit.");
   // "spark-internal" tells spark-submit that the main class is on the class path already.
   const application =
     "mainClass" in entry ? ["--class", entry.mainClass, "spark-internal"] : [files.script];
   const options = ["--master", master.url, "--properties-file", files.properties];
-  return {
-    command: path.join(spark.home, "bin", "spark-submit"),
-    args: [...options, ...application, files.plan],
-    env: {},
-  };
+  if (spark?.home !== undefined) {
+    const command = path.join(spark.home, "bin", "spark-submit");
+    return { command, args: [...options, ...application, files.plan], env: {} };
+  }
+  if (spark === undefined) {
+    if (!("mainClass" in entry)) throw new Error("A Python program has no Spark.");
+    return javaCommand(launch, [], [entry.mainClass, files.plan]);
+  }
+  const submit = ["org.apache.spark.deploy.SparkSubmit", ...options, ...executorConf(launch)];
+  const command = await javaCommand(launch, SPARK_NEEDS, [...submit, ...application, files.plan]);
+  const isLocalCluster = master.url.startsWith("local-cluster");
+  return isLocalCluster ? { ...command, env: await makeHome(spark, files.scratch) } : command;
+}
+
+/** A build's Spark is only jars, so this does the little that bin/spark-submit would. */
+async function javaCommand(launch: Launch, needs: string[], main: string[]): Promise<Command> {
+  const { program, conf, javaOptions, files } = launch;
+  const ours = quotedWithoutHeap(javaOptions).join(" ");
+  const memory = heapOf(javaOptions) ? undefined : conf["spark.driver.memory"];
+  const options = [
+    ...needs,
+    ...splitWords(program.env?.SPARK_SUBMIT_OPTS ?? process.env.SPARK_SUBMIT_OPTS ?? ""),
+    ...splitWords(conf["spark.driver.defaultJavaOptions"] ?? ""),
+    ...(memory ? [`-Xmx${memory.replace(/(?<=\D)b$/i, "").replace(/\d$/, "$&m")}`] : []),
+    ...javaOptions,
+    ...splitWords(conf["spark.driver.extraJavaOptions"]?.replace(ours, "") ?? ""),
+  ];
+  // The JVM refuses two collectors, where for any other option it takes the last.
+  const collector = options.findLast((option) => COLLECTOR.test(option));
+  const kept = options.filter((option) => option === collector || !COLLECTOR.test(option));
+  // In a file, for the class path's length, and to keep passwords out of the process list.
+  const file = path.join(files.scratch, "java.args");
+  const words = [...kept, "-cp", conf["spark.driver.extraClassPath"] ?? ""];
+  const inline = words.filter((word) => word.startsWith("@"));
+  const quoted = words.filter((word) => !inline.includes(word)).map(quote);
+  await writeFile(file, quoted.join("\n"), { mode: 0o600 });
+  return { command: program.java.executable, args: [`@${file}`, ...inline, ...main], env: {} };
+}
+
+function quote(word: string): string {
+  return `"${word.replace(/["\\]/g, "\\$&").replaceAll("\n", "\\n").replaceAll("\r", "\\r")}"`;
+}
+
+function executorConf({ master, conf, program }: Launch): string[] {
+  const key = "spark.executor.defaultJavaOptions";
+  const shared = (program.javaOptions ?? []).filter((option) => FOR_EXECUTORS.test(option));
+  if (master.embedded || shared.length === 0 || conf[key] !== undefined) return [];
+  return ["--conf", `${key}=${shared.join(" ")}`];
+}
+
+/** The workers of a local cluster start their executors from a Spark home. */
+async function makeHome(spark: Spark, scratch: string): Promise<NodeJS.ProcessEnv> {
+  const home = path.join(scratch, "spark-home");
+  await mkdir(path.join(home, "jars"), { recursive: true });
+  for (const [index, jar] of spark.jars.entries()) {
+    await symlink(jar, path.join(home, "jars", `${index}-${path.basename(jar)}`));
+  }
+  return { SPARK_HOME: home, SPARK_SCALA_VERSION: scalaBinary(spark.scalaVersion) };
 }

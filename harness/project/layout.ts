@@ -4,15 +4,29 @@ import path from "node:path";
 
 import { filesUnder, isFolder } from "./files.js";
 
-export type Scope = "main" | "test";
+export type Scope = "main" | "test" | "it";
 
 const NOT_SOURCES = new Set(["node_modules", "site-packages"]);
-const PYTEST_MARKERS = new Set(["conftest.py", "pytest.ini"]);
+const OTHER_ADVICE = "To use the build's versions, pass its test class path with --class-path.";
+const GRADLE_ADVICE = `${OTHER_ADVICE} docs/builds.md has a recipe for Gradle.`;
 
 export function jvmSources(project: string, scope: Scope): string[] {
   return ["scala", "java"]
     .flatMap((language) => filesUnder(path.join(project, "src", scope, language)))
     .filter((file) => /^[^.].*\.(scala|java)$/.test(path.basename(file)));
+}
+
+/** Those of every module, without sbt's build definition and what builds generate. */
+export function allJvmSources(project: string): string[] {
+  return ownFiles(project).filter(
+    (file) =>
+      /\/[^./][^/]*\.(scala|java|kt|groovy)$/.test(file) &&
+      !/^((?!src\/)[^/]+\/)*(target|project)\//.test(path.relative(project, file)),
+  );
+}
+
+export function isMainSource(project: string, file: string): boolean {
+  return /(^|\/)(src\/main|generated)\//.test(path.relative(project, file));
 }
 
 export function resourceFolders(project: string, scopes: Scope[]): string[] {
@@ -32,28 +46,26 @@ export function ownFiles(project: string): string[] {
   });
 }
 
-export function isPythonTest(file: string): boolean {
-  return /^(test_.*|.*_test)\.py$/.test(path.basename(file));
-}
-
-/** pytest's settings can give test files other names, so its own files count as a sign too. */
-export function usesPytest(files: string[]): boolean {
-  return files.some((file) => isPythonTest(file) || PYTEST_MARKERS.has(path.basename(file)));
-}
-
-/** What a run over the project's Scala sources leaves out, to be said aloud. */
+/** What compiling the project's folders ourselves leaves out, to be said aloud. */
 export function jvmLayoutWarnings(project: string): string[] {
-  const warnings = ["build.sbt", "pom.xml", "build.gradle", "build.gradle.kts"]
-    .filter((name) => existsSync(path.join(project, name)))
+  const advice = {
+    "build.sbt": "Leave out --build none to use it.",
+    "pom.xml": "Leave out --build none to use it.",
+    "build.gradle": GRADLE_ADVICE,
+    "build.gradle.kts": GRADLE_ADVICE,
+    "settings.gradle": GRADLE_ADVICE,
+    "settings.gradle.kts": GRADLE_ADVICE,
+    "build.mill": OTHER_ADVICE,
+    "build.sc": OTHER_ADVICE,
+  };
+  return Object.entries(advice)
+    .filter(([name]) => existsSync(path.join(project, name)))
+    .slice(0, 1)
     .map(
-      (name) =>
+      ([name, next]) =>
         `${name} is not used: the harness compiles src/main and src/test itself, with its own ` +
-        "Spark, Scala and ScalaTest. Put any other jars that the code needs in lib/.",
+        `Spark, Scala and ScalaTest, and the jars in lib/. ${next}`,
     );
-  if (isFolder(path.join(project, "src", "it"))) {
-    warnings.push("Suites in src/it are not run. Move them to src/test/scala to include them.");
-  }
-  return warnings;
 }
 
 /** A folder under `.harness/`, which keeps itself out of version control. */

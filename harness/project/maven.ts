@@ -5,7 +5,7 @@ import { environmentError } from "../protocol/errors.js";
 import { buildOnce, cachePath } from "./cache.js";
 import { apacheSources, download, type Artifact } from "./download.js";
 import { contentDigest, filesUnder } from "./files.js";
-import { findOnPath, runTool, type Setup } from "./tools.js";
+import { findOnPath, refuseIfOffline, runTool, type Setup } from "./tools.js";
 
 export type MavenRelease = Pick<Artifact, "bytes" | "sha256"> & { version: string };
 
@@ -17,9 +17,9 @@ export const PINNED_MAVEN: MavenRelease = {
 export const SCALATEST_VERSION = "3.2.19";
 const COPY_GOAL = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies";
 
-export function scalaTestJars(setup: Setup): Promise<string[]> {
+export function scalaTestJars(setup: Setup, scalaBinary = "2.13"): Promise<string[]> {
   // Spark brings the Scala library and its XML module, and two copies would clash.
-  return resolveJars(setup, `org.scalatest:scalatest_2.13:${SCALATEST_VERSION}`, [
+  return resolveJars(setup, `org.scalatest:scalatest_${scalaBinary}:${SCALATEST_VERSION}`, [
     "org.scala-lang",
     "org.scala-lang.modules",
   ]);
@@ -37,11 +37,13 @@ export async function resolveJars(
   const activity = `Fetching ${artifact} ${version}`;
   const folder = cachePath(setup.env, "jars", name);
   await buildOnce(setup, folder, activity, async (draft) => {
-    const maven = findOnPath("mvn", setup.env) ?? (await fetchMaven(setup));
+    const maven = await installedMaven(setup);
     await writeFile(path.join(draft, "pom.xml"), pom);
-    const args = ["--batch-mode", "--quiet", "--strict-checksums", COPY_GOAL];
+    const mode = setup.offline ? ["--offline"] : [];
+    const args = ["--batch-mode", "--quiet", "--strict-checksums", ...mode, COPY_GOAL];
     const result = await runTool(setup, maven, [...args, "-DoutputDirectory=."], { cwd: draft });
     if (result.ok) return;
+    refuseIfOffline(setup, coordinates);
     const cause = /\[ERROR\] (.+)/.exec(result.output)?.[1] ?? result.output;
     throw environmentError(
       "JARS_NOT_FETCHED",
@@ -50,6 +52,11 @@ export async function resolveJars(
     );
   });
   return filesUnder(folder).filter((file) => file.endsWith(".jar"));
+}
+
+/** The user's Maven, else our own copy. */
+export async function installedMaven(setup: Setup): Promise<string> {
+  return findOnPath("mvn", setup.env) ?? (await fetchMaven(setup));
 }
 
 export async function fetchMaven(setup: Setup, release = PINNED_MAVEN): Promise<string> {

@@ -3,23 +3,24 @@ import { mkdir, readFile, rm, writeFile } from "node:fs/promises";
 import path from "node:path";
 
 import { environmentError, ExitCode, HarnessError } from "../protocol/errors.js";
+import { stampOf } from "./build/inputs.js";
 import { newDraft, publish, retireSiblings } from "./cache.js";
-import { contentDigest } from "./files.js";
-import { jvmSources, libraryJars, resourceFolders, stateFolder, type Scope } from "./layout.js";
+import { contentDigest, filesUnder, isFolder, isWithin } from "./files.js";
+import { jvmSources, resourceFolders, stateFolder, type Scope } from "./layout.js";
 import { withLock } from "./lock.js";
-import { runWithCompiler, type SparkJvm } from "./scalac.js";
+import { runWithCompiler, type Jvm } from "./scalac.js";
 import { jarIdentities } from "./shim-part.js";
 import { lastLines, type Setup } from "./tools.js";
 
 export interface ScalaBuild {
   /** The project's class and resource folders, in class path order. */
   code: string[];
-  libraries: string[];
-  /** The top-level classes of the last scope, each with its source file in the project. */
+  /** The top-level classes of the scopes with tests, each with its source file in the project. */
   classes: { name: string; file: string }[];
 }
 
 interface Stage {
+  scope: Scope;
   sources: string[];
   folder: string;
 }
@@ -36,15 +37,21 @@ const MAX_ERROR_LINES = 60;
  */
 export async function buildScala(
   setup: Setup,
-  jvm: SparkJvm,
+  jvm: Jvm,
   project: string,
   scopes: Scope[],
-  suppliedJars: string[],
+  jars: { libraries: string[]; supplied: string[] },
 ): Promise<ScalaBuild> {
   const root = await stateFolder(project, "build");
-  const libraries = libraryJars(project);
-  const facts = [jvm.spark.version, jvm.java.version, ...jarIdentities(suppliedJars)];
-  const base = contentDigest(facts, project, libraries);
+  const { libraries, supplied } = jars;
+  const files = libraries.flatMap((entry) => (isFolder(entry) ? filesUnder(entry) : entry));
+  // A build's jars are too many to read on every run.
+  const [own, fetched] = [true, false].map((is) =>
+    files.filter((one) => isWithin(project, one) === is),
+  );
+  const versions = [jvm.spark?.version ?? jvm.scala.version, jvm.java.version];
+  const facts = [...versions, ...jarIdentities(supplied), ...(fetched ?? []).map(stampOf)];
+  const base = contentDigest(facts, project, own ?? []);
   const plan = (): Stage[] => planStages(project, root, scopes, base);
   const isBuilt = (stage: Stage): boolean => existsSync(stage.folder);
 
@@ -53,16 +60,16 @@ export async function buildScala(
     await withLock(setup, `${root}.lock`, "Compiling the project", async () => {
       if (stages.every(isBuilt)) return;
       const unchanged = (): boolean => plan().at(-1)?.folder === stages.at(-1)?.folder;
-      await compile(setup, jvm, project, stages, [...libraries, ...suppliedJars], unchanged);
+      await compile(setup, jvm, project, stages, [...libraries, ...supplied], unchanged);
     });
     stages = plan();
   }
   const folders = stages.map((stage) => stage.folder).reverse();
   await retireSiblings(folders, KEEP_UNUSED_MS);
+  const tested = stages.filter(({ scope }) => scope !== "main");
   return {
     code: [...folders.map(classesIn), ...resourceFolders(project, scopes.toReversed())],
-    libraries,
-    classes: folders[0] === undefined ? [] : await readIndex(folders[0]),
+    classes: (await Promise.all(tested.map(({ folder }) => readIndex(folder)))).flat(),
   };
 }
 
@@ -71,14 +78,16 @@ function planStages(project: string, root: string, scopes: Scope[], base: string
   return scopes.flatMap((scope) => {
     const sources = jvmSources(project, scope);
     digest = contentDigest([digest], project, sources);
-    return sources.length > 0 ? [{ sources, folder: path.join(root, `${scope}-${digest}`) }] : [];
+    return sources.length > 0
+      ? [{ scope, sources, folder: path.join(root, `${scope}-${digest}`) }]
+      : [];
   });
 }
 
 /** All missing stages share one JVM, because a cold compiler is most of the cost. */
 async function compile(
   setup: Setup,
-  jvm: SparkJvm,
+  jvm: Jvm,
   project: string,
   stages: Stage[],
   jars: string[],
@@ -86,7 +95,7 @@ async function compile(
 ): Promise<void> {
   const drafts = new Map<string, string>();
   try {
-    const classPath = [...jars, ...jvm.spark.jars];
+    const classPath = [...jars, ...(jvm.spark?.jars ?? [])];
     let count = 0;
     for (const { sources, folder } of stages) {
       if (!existsSync(folder)) {
@@ -101,7 +110,7 @@ async function compile(
     }
     setup.progress(`Compiling ${count} source file${count === 1 ? "" : "s"}`);
     const main = ["sparkdtc.internal.runner.Compile", ...drafts.values()];
-    const runner = jars.filter((jar) => path.basename(jar) === "sparkdtc-runner.jar");
+    const runner = jars.filter((jar) => path.basename(jar).startsWith("sparkdtc-runner"));
     const result = await runWithCompiler(setup, jvm, main, runner);
     // After an edit during the build, the classes may not be those that the folder's name promises.
     if (!unchanged()) return;

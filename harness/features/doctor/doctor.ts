@@ -3,6 +3,7 @@ import { access } from "node:fs/promises";
 import path from "node:path";
 
 import { chooseMaster, probeMaster } from "../../driver/master.js";
+import { findBuild } from "../../project/build/find.js";
 import { cachePath } from "../../project/cache.js";
 import { isFolder } from "../../project/files.js";
 import { requireJava } from "../../project/java.js";
@@ -32,7 +33,7 @@ type Finding = string | { warning: string };
 /** Looks at what a run in this project would use. It downloads and changes nothing. */
 export async function diagnose(setup: Setup, settings: Settings): Promise<Check[]> {
   const { project } = settings;
-  const hasScala = jvmSources(project, "test").length + jvmSources(project, "main").length > 0;
+  const build = findBuild(settings);
   const runsPython = usesPytest(ownFiles(project));
   const master = chooseMaster(settings);
   let python: Python | undefined;
@@ -68,6 +69,7 @@ export async function diagnose(setup: Setup, settings: Settings): Promise<Check[
     }),
     await check("Python", lookAtPython, runsPython),
     await check("Spark", async () => {
+      if (build && !runsPython) return "whichever the build resolves";
       spark = await findSpark(setup, { python, runsPython });
       if (spark) {
         const found = `${spark.version} at ${spark.home}, from ${spark.origin}`;
@@ -78,14 +80,14 @@ export async function diagnose(setup: Setup, settings: Settings): Promise<Check[
       return `none found; the first run downloads ${PINNED_SPARK.version} (${megabytes} MB)`;
     }),
     await check("Maven", async () => {
-      const fallback = `none found; ${PINNED_MAVEN.version} is downloaded if ScalaTest must be fetched`;
+      const fallback = `none found; ${PINNED_MAVEN.version} is downloaded when it is needed`;
       return findOnPath("mvn", setup.env) ?? fallback;
     }),
     await check("Master", async () => {
       await probeMaster(master);
       return `${master.url} ${master.url.startsWith("spark:") ? "answers" : "(on this machine)"}`;
     }),
-    await check("Project", async () => describeProject(project, hasScala, runsPython)),
+    await check("Project", async () => describeProject(settings, runsPython)),
     await check(
       "Store",
       async () => {
@@ -98,10 +100,17 @@ export async function diagnose(setup: Setup, settings: Settings): Promise<Check[
   ];
 }
 
-function describeProject(project: string, hasScala: boolean, hasPython: boolean): Finding {
+function describeProject(settings: Settings, hasPython: boolean): Finding {
+  const { project, classPath } = settings;
+  const build = findBuild(settings);
+  if (build) {
+    const tool = build.tool === "sbt" ? "an sbt" : "a Maven";
+    return `${tool} build in ${build.root}${hasPython ? `, and PySpark in ${project}` : ""}`;
+  }
+  const hasScala = jvmSources(project, "test").length + jvmSources(project, "main").length > 0;
   const kinds = [hasScala && "Scala", hasPython && "PySpark"].filter(Boolean).join(" and ");
   if (!kinds) return { warning: `${project} has no tests. Run "harness init" for an example.` };
-  const warnings = hasScala ? jvmLayoutWarnings(project) : [];
+  const warnings = hasScala && classPath.length === 0 ? jvmLayoutWarnings(project) : [];
   const found = `${kinds} in ${project}`;
   return warnings.length > 0 ? { warning: [found, ...warnings].join("\n") } : found;
 }

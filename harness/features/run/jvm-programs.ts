@@ -1,26 +1,58 @@
+import { existsSync } from "node:fs";
 import path from "node:path";
 
-import type { Program } from "../../driver/submission.js";
-import type { JvmModule } from "../../project/build/module.js";
-import { jvmLayoutWarnings, jvmSources, libraryJars, type Scope } from "../../project/layout.js";
-import { runner } from "../../project/runner.js";
-import { buildScala } from "../../project/scala-build.js";
+import { buildProject } from "../../project/build/build.js";
+import { expandClassPath, precompiled } from "../../project/build/class-path.js";
+import { findBuild } from "../../project/build/find.js";
+import type { Build, BuildRequest, Built, JvmModule } from "../../project/build/module.js";
+import { requireJava } from "../../project/java.js";
+import {
+  allJvmSources,
+  isMainSource,
+  jvmLayoutWarnings,
+  jvmSources,
+  libraryJars,
+} from "../../project/layout.js";
 import type { Settings } from "../../project/settings.js";
-import { engine } from "../../project/shim.js";
 import type { Setup } from "../../project/tools.js";
 import { usageError } from "../../protocol/errors.js";
-import { prepareToolchain } from "./toolchain.js";
+import { libraryFor, mentionsLibrary, moduleProgram, type JvmProgram } from "./module-program.js";
+import { plainProgram, withUnbuiltSuites } from "./plain-program.js";
 
-export type JvmProgram = Program & Pick<JvmModule, "name" | "classes" | "frameworks">;
+export type { JvmProgram };
 
 /** Whether the files that are `wanted` may hold JVM tests. It starts no build. */
 export function hasJvmTests(settings: Settings, wanted: (file: string) => boolean): boolean {
-  return jvmSources(settings.project, "test").some(wanted);
+  const { project, classPath, modules } = settings;
+  const build = findBuild(settings);
+  if (build && modules.length > 0) return true;
+  const tests = allJvmSources(project).filter((file) => !isMainSource(project, file));
+  if (build || classPath.length > 0) return tests.some(wanted);
+  const scopes = ["test", "it"] as const;
+  if (scopes.some((scope) => jvmSources(project, scope).some(wanted))) return true;
+  // The modules of a build that we do not know deserve a better answer than "no tests".
+  return (
+    jvmLayoutWarnings(project).length > 0 &&
+    tests.some((one) => wanted(one) && one.includes("/src/test/"))
+  );
 }
 
-/** Builds the project, and gives one program for each module that has tests. */
+/** Builds the project, and gives a program for each class path that has tests. */
 export async function jvmTestPrograms(setup: Setup, settings: Settings): Promise<JvmProgram[]> {
-  return [await plainProgram(setup, settings, ["main", "test"], "RunSuites")];
+  const built = await builtProject(setup, settings, "tests");
+  if (built === undefined) return [await plainProgram(setup, settings, "tests")];
+  const modules = await withUnbuiltSuites(setup, settings, built);
+  const withTests = modules.filter(({ classes }) => classes.length > 0);
+  const usesLibrary = mentionsLibrary([...built.sources, ...modules.flatMap(filesOf)]);
+  const isAlone = modules.every(({ base }) => base === settings.project);
+  const programs: JvmProgram[] = [];
+  for (const [at, module] of withTests.entries()) {
+    // A module has several class paths if it has integration tests, or two test plugins.
+    const nth = withTests.slice(0, at).filter(({ name }) => name === module.name).length + 1;
+    const name = nth > 1 ? `${module.name}#${nth}` : isAlone ? "" : module.name;
+    programs.push(await moduleProgram(setup, settings, { ...module, name }, "tests", usesLibrary));
+  }
+  return programs;
 }
 
 /** Builds the project, and gives the program that has `mainClass`. */
@@ -29,45 +61,93 @@ export async function jvmJobProgram(
   settings: Settings,
   mainClass: string,
 ): Promise<JvmProgram> {
-  const { project } = settings;
-  if (jvmSources(project, "main").length + libraryJars(project).length === 0) {
+  const { project, classPath } = settings;
+  const built = await builtProject(setup, settings, "job");
+  if (built === undefined) {
+    if (jvmSources(project, "main").length + libraryJars(project).length + classPath.length > 0) {
+      return plainProgram(setup, settings, "job");
+    }
     throw usageError(
       "NO_SUCH_MAIN",
       `${project} has no src/main/scala or lib/ to find ${mainClass} in. Name its project with --project.`,
     );
   }
-  return plainProgram(setup, settings, ["main"], "RunJob");
+  const { modules, sources } = built;
+  const owners = modules.filter(({ classes }) => classes.some(({ name }) => name === mainClass));
+  // A lone module may have the class in one of its libraries.
+  const [module, another] = owners.length > 0 ? owners : modules;
+  if (module && !another) {
+    return moduleProgram(setup, settings, module, "job", mentionsLibrary(sources));
+  }
+  const names = (some: JvmModule[]): string => some.map(({ name }) => name).join(", ");
+  throw usageError(
+    "NO_SUCH_MAIN",
+    owners.length > 0
+      ? `${mainClass} is in several modules: ${names(owners)}. Choose one with --module.`
+      : `${mainClass} is in none of these modules: ${names(modules)}. Give its full name, such ` +
+          "as example.Main, or name its module with --module.",
+  );
 }
 
-async function plainProgram(
+/** The project as its own build compiled it. Gives nothing if compiling it is left to us. */
+async function builtProject(
   setup: Setup,
   settings: Settings,
-  scopes: Scope[],
-  mainClass: string,
-): Promise<JvmProgram> {
-  const { project } = settings;
-  for (const warning of jvmLayoutWarnings(project)) setup.warn(warning);
+  goal: BuildRequest["goal"],
+): Promise<Built | undefined> {
+  const { project, modules, buildArgs } = settings;
   if (project.includes(path.delimiter)) {
     throw usageError(
       "BAD_PROJECT_PATH",
       `A class path cannot hold ${project}, because of its "${path.delimiter}". Rename that folder.`,
     );
   }
-  const tools = await prepareToolchain(setup, settings, false);
-  const shim = await engine(setup, tools);
-  const needs = { libraries: libraryJars(project), suppliesFramework: true, engine: shim.jars };
-  const ours = await runner(setup, tools, needs);
-  const supplied = [...shim.jars, ...ours.jars];
-  const { code, libraries, classes } = await buildScala(setup, tools, project, scopes, supplied);
-  return {
-    name: "",
-    java: tools.java,
-    spark: tools.spark,
-    folder: project,
-    jars: [...libraries, ...supplied],
-    plugins: [...ours.plugins, ...shim.plugins],
-    code,
-    classes,
-    entry: { mainClass: `sparkdtc.internal.runner.${mainClass}` },
+  const build = findBuild(settings);
+  if (build === undefined && modules.length > 0) {
+    throw usageError(
+      "NO_SUCH_MODULE",
+      `--module needs a Maven or sbt build, and none is in use for ${project}. Give a path instead.`,
+    );
+  }
+  if (build === undefined && buildArgs.length > 0) {
+    setup.warn("--build-arg is ignored: no Maven or sbt build is in use.");
+  }
+  const given = expandClassPath(settings.classPath);
+  const built = build
+    ? await runBuild(setup, settings, build, goal)
+    : given.length > 0
+      ? precompiled(project, given, goal)
+      : undefined;
+  for (const warning of built?.warnings ?? []) setup.warn(warning);
+  if (built === undefined || build === undefined) return built;
+  const extended = built.modules.map((one) => ({
+    ...one,
+    classPath: [...one.classPath, ...given],
+  }));
+  return { ...built, modules: extended };
+}
+
+async function runBuild(
+  setup: Setup,
+  settings: Settings,
+  build: Build,
+  goal: BuildRequest["goal"],
+): Promise<Built> {
+  const java = await requireJava(setup);
+  let isUsed: boolean | undefined;
+  const library = async (classPath: string[]): Promise<string[]> => {
+    isUsed ??= mentionsLibrary(allJvmSources(build.root));
+    return isUsed
+      ? libraryFor(
+          setup,
+          java,
+          classPath.filter((one) => existsSync(one)),
+        )
+      : [];
   };
+  return buildProject(setup, java, settings, { ...build, goal, library });
+}
+
+function filesOf({ classes }: JvmModule): string[] {
+  return classes.map(({ file }) => file);
 }

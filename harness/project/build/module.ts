@@ -1,19 +1,58 @@
 import type { FrameworkOptions } from "../../protocol/plan.js";
-import type { Jvm } from "../scalac.js";
 
-/** One class path of a project, compiled and ready. A driver runs one module. */
-export interface JvmModule extends Jvm {
-  /** Empty for a project of one module. */
+/** A top-level class, and the source file that it was compiled from. */
+export interface SourcedClass {
   name: string;
+  file: string;
+}
+
+/** One class path of a project, compiled and ready. A driver runs one module. Paths are absolute. */
+export interface JvmModule {
+  name: string;
+  /** The folder that holds its `src`. */
+  base: string;
   /** Where its tests expect to run. */
   folder: string;
-  /** The project's own class and resource folders, in class path order. */
-  code: string[];
-  /** All other jars, in order, without an installed Spark's. */
-  libraries: string[];
-  /** The classes that may be suites, each with its source file, relative to the project. */
-  classes: { name: string; file: string }[];
+  /** Class folders and jars, in the build's order. */
+  classPath: string[];
+  /** The jars that are there because Spark needs them, so a cluster has them already. */
+  sparksOwn: string[];
+  /** The classes that may be suites, or for a job those that may be its main class. */
+  classes: SourcedClass[];
   javaOptions: string[];
+  javaHome?: string;
   env: Record<string, string>;
   frameworks?: FrameworkOptions;
+}
+
+/** All that a run needs to know from a build. */
+export interface Built {
+  modules: JvmModule[];
+  /** The source files of every module that was compiled. */
+  sources: string[];
+  /** What the run should say each time, such as which suites are left out. */
+  warnings: string[];
+  /** Files and folders that the build reads, wherever they are. */
+  inputs: string[];
+  /** The folders that it writes to. */
+  outputs: string[];
+}
+
+export interface Build {
+  tool: "maven" | "sbt";
+  /** The folder of the whole build: the project's, or one above it. */
+  root: string;
+}
+
+/** What is asked of a build tool. */
+export interface BuildRequest extends Build {
+  project: string;
+  goal: "tests" | "job";
+  modules: string[];
+  integration: boolean;
+  args: string[];
+  /** Files and folders that a run of the harness writes, and no build reads. */
+  ignored: string[];
+  /** The jars of the `sparkdtc` library to compile with, for a class path that lacks them. */
+  library(classPath: string[]): Promise<string[]>;
 }

@@ -1,0 +1,111 @@
+import { existsSync } from "node:fs";
+import { mkdir } from "node:fs/promises";
+import path from "node:path";
+
+import type { Program } from "../../driver/submission.js";
+import { textOf } from "../../project/build/find.js";
+import { isOurLibrary, isSparkModule, jarNamed, namedJars } from "../../project/build/jar-names.js";
+import { checkVersions } from "../../project/build/mismatch.js";
+import { moduleJvm } from "../../project/build/module-jvm.js";
+import type { BuildRequest, JvmModule } from "../../project/build/module.js";
+import { equality } from "../../project/equality.js";
+import { isFolder } from "../../project/files.js";
+import { requireJava, type Java } from "../../project/java.js";
+import { runner, type Runner, type RunnerNeeds } from "../../project/runner.js";
+import type { Jvm } from "../../project/scalac.js";
+import type { Settings } from "../../project/settings.js";
+import type { Supplied } from "../../project/shim-part.js";
+import { engine } from "../../project/shim.js";
+import type { Setup } from "../../project/tools.js";
+
+/** The files of `classes` are relative to the project. `name` is empty for a project's only module. */
+export type JvmProgram = Program & Pick<JvmModule, "name" | "classes" | "frameworks">;
+
+const NOTHING: Supplied = { jars: [], plugins: [] };
+
+export function mentionsLibrary(sources: string[]): boolean {
+  return sources.some((file) => textOf(file).includes("sparkdtc"));
+}
+
+/** Our jars for a class path: the engine and the assertions where there is Spark, and the runner. */
+export async function ourParts(
+  setup: Setup,
+  jvm: Jvm,
+  needs: RunnerNeeds,
+  usesLibrary: boolean,
+): Promise<Runner> {
+  const withSpark = jvm.spark && { ...jvm, spark: jvm.spark };
+  const hasSql = jarNamed(jvm.spark?.jars ?? [], "spark-sql") !== undefined;
+  const shim = withSpark ? await engine(setup, withSpark) : NOTHING;
+  const ours = await runner(setup, jvm, needs);
+  const assertions = usesLibrary && hasSql ? await equality(setup, jvm) : NOTHING;
+  const jars = [...ours.jars, ...shim.jars, ...assertions.jars];
+  return { ...ours, jars, plugins: [...ours.plugins, ...shim.plugins] };
+}
+
+/** What lets a build compile `import sparkdtc._` without declaring the library. */
+export async function libraryFor(setup: Setup, java: Java, classPath: string[]): Promise<string[]> {
+  if (classPath.some(isOurLibrary) || !jarNamed(classPath, "spark-core")) return [];
+  checkVersions(setup, classPath);
+  const libraries = classPath.filter((entry) => !isFolder(entry));
+  const jvm = await moduleJvm(setup, java, libraries);
+  const { jars } = await ourParts(setup, jvm, { libraries, suppliesFramework: false }, true);
+  return [...jars.filter(isOurLibrary), ...jvm.added];
+}
+
+export function entryFor(goal: BuildRequest["goal"]): Program["entry"] {
+  return { mainClass: `sparkdtc.internal.runner.${goal === "job" ? "RunJob" : "RunSuites"}` };
+}
+
+export async function moduleProgram(
+  setup: Setup,
+  { project }: Settings,
+  module: JvmModule,
+  goal: BuildRequest["goal"],
+  usesLibrary: boolean,
+): Promise<JvmProgram> {
+  const { name, folder, javaHome, env, frameworks } = module;
+  const java = await requireJava(javaHome ? { ...setup, env: { JAVA_HOME: javaHome } } : setup);
+  const classPath = [...new Set(module.classPath)].filter((entry) => existsSync(entry));
+  // A library that the build declares gives way to ours, which is compiled for this very Spark.
+  const libraries = classPath.filter((entry) => !isFolder(entry) && !isOurLibrary(entry));
+  checkVersions(setup, libraries);
+  const jvm = await moduleJvm(setup, java, libraries);
+  const needs = { libraries, suppliesFramework: false, frameworks };
+  const declared = classPath.filter(isOurLibrary);
+  const ours = await ourParts(setup, jvm, needs, usesLibrary || declared.length > 0);
+  // Without Spark there is no engine of ours to stand in for it.
+  const jars = [...libraries, ...jvm.added, ...ours.jars, ...(jvm.spark ? [] : declared)];
+  await mkdir(folder, { recursive: true });
+  return {
+    name,
+    java,
+    spark: jvm.spark,
+    folder,
+    // A starting heap above a limit that the user gives would keep the JVM from starting.
+    javaOptions: [
+      ...ours.javaOptions,
+      ...module.javaOptions.filter((one) => !one.startsWith("-Xms")),
+    ],
+    env,
+    jars,
+    shipped: lackedByCluster(jars, [...module.sparksOwn, ...jvm.added]),
+    plugins: ours.plugins,
+    code: classPath.filter(isFolder),
+    classes: module.classes.map((one) => ({ ...one, file: path.relative(project, one.file) })),
+    frameworks,
+    entry: entryFor(goal),
+  };
+}
+
+/** A class path that no build explains has only names to go by, so more is shipped than need be. */
+export function lackedByCluster(jars: string[], sparksOwn: string[]): string[] {
+  const platform = namedJars(jars).filter(
+    ({ name, isTests }) =>
+      !isTests &&
+      (isSparkModule(name) ||
+        /^(scala-(library|reflect|compiler)|hadoop-client-(api|runtime))$/.test(name)),
+  );
+  const present = new Set([...sparksOwn, ...platform.map(({ file }) => file)]);
+  return jars.filter((jar) => !present.has(jar));
+}

@@ -1,0 +1,29 @@
+import path from "node:path";
+
+import type { Java } from "../java.js";
+import type { Settings } from "../settings.js";
+import type { Setup } from "../tools.js";
+import { textOf } from "./find.js";
+import type { Build, BuildRequest, Built } from "./module.js";
+import { buildUnlessUnchanged } from "./record.js";
+import { buildWithSbt, readSbtDescription } from "./sbt-build.js";
+
+/** Has the project's own tool compile it, unless nothing has changed since it last did. */
+export async function buildProject(
+  setup: Setup,
+  java: Java,
+  settings: Settings,
+  asked: Build & Pick<BuildRequest, "goal" | "library">,
+): Promise<Built> {
+  const { project, modules, integration, buildArgs, store, junit } = settings;
+  const ignored = [store, junit ?? ""].filter((one) => path.isAbsolute(one));
+  const request = { ...asked, project, modules, integration, args: buildArgs, ignored };
+  const described = setup.env.HARNESS_SBT_DESCRIPTION;
+  // Under the sbt plugin, the sbt that started this run has built the project already.
+  if (described && asked.tool === "sbt") return readSbtDescription(textOf(described), request);
+  return buildUnlessUnchanged(setup, java, request, async () => {
+    if (asked.tool === "sbt") return buildWithSbt(setup, java, request);
+    const { buildWithMaven } = await import("./maven-build.js");
+    return buildWithMaven(setup, java, request);
+  });
+}

@@ -1,0 +1,141 @@
+import { createHash } from "node:crypto";
+import { accessSync, constants, existsSync, readFileSync, statSync } from "node:fs";
+import os from "node:os";
+import path from "node:path";
+
+import { filesUnder, isFolder, isWithin } from "../files.js";
+import { textOf } from "./find.js";
+import type { BuildRequest, Built } from "./module.js";
+
+/** For each file, the digest of its content, and a stamp that vouches for the digest if it is set. */
+export type Survey = Record<string, { digest: string; stamp?: string }>;
+
+/** What tests, editors and other tools leave in a project. */
+const LITTER =
+  /^(\..*|target|node_modules|__pycache__|spark-warehouse|metastore_db|site-packages)$/;
+const UNREAD = /\.(log|md|iml|crc)$/;
+const BUILD_FILE =
+  /(^|\/)(pom\.xml|settings\.xml|[^/]*\.sbt|project\/.*\.scala|\.mvn\/.*|mvnw|sbt)$/;
+const TOOL_VARIABLE = /^(_?JAVA_|JDK_|JVM_|MAVEN_|MVNW_|M2_|SBT_|COURSIER_|CI$|HOME$)/;
+const LARGE_BYTES = 1024 * 1024;
+/** A file system's clock is coarse, so a file changed this lately may change again unseen. */
+const RACY_MS = 2_000;
+
+/**
+ * All that the build may read. A plugin can generate code from any file, so this is the whole tree
+ * without its litter, and then what the build named.
+ */
+export function inputFiles(
+  { root, ignored }: BuildRequest,
+  env: NodeJS.ProcessEnv,
+  { inputs, outputs }: Pick<Built, "inputs" | "outputs">,
+): string[] {
+  const skipped = [...outputs, ...ignored];
+  const isKept = (file: string): boolean => !skipped.some((one) => file.startsWith(one + path.sep));
+  const walk = (top: string): string[] => {
+    const inSources = (file: string): boolean =>
+      (top !== root && !isModule(top)) || path.relative(top, file).split(path.sep).includes("src");
+    const enter = (folder: string): boolean =>
+      isKept(folder + path.sep) &&
+      isReadable(folder) &&
+      (inSources(folder) || !isLitter(folder)) &&
+      ![".harness", ".git"].includes(path.basename(folder));
+    return filesUnder(top, enter).filter((file) => inSources(file) || !UNREAD.test(file));
+  };
+  const named = [...inputs, ...userSettings(env), path.join(root, ".mvn")].filter(existsSync);
+  const files = [root, ...named].flatMap((one) => (isFolder(one) ? walk(one) : [one]));
+  return [...new Set(files)].filter((file) => isKept(file) && !skipped.includes(file)).sort();
+}
+
+function isModule(folder: string): boolean {
+  return ["target", "pom.xml"].some((name) => existsSync(path.join(folder, name)));
+}
+
+function isLitter(folder: string): boolean {
+  const markers = ["pyvenv.cfg", "conda-meta"].map((name) => path.join(folder, name));
+  return LITTER.test(path.basename(folder)) || markers.some(existsSync);
+}
+
+function isReadable(file: string): boolean {
+  try {
+    accessSync(file, constants.R_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function userSettings(env: NodeJS.ProcessEnv): string[] {
+  const names = [".m2/settings.xml", ".m2/toolchains.xml", ".mavenrc", ".sbt/repositories"];
+  const home = env.HOME || os.homedir();
+  const global = filesUnder(path.join(home, ".sbt", "1.0"), (one) => one.endsWith("/plugins"));
+  return [...names.map((name) => path.join(home, name)), ...global];
+}
+
+/** Reads only the files that `before` cannot vouch for. No edit keeps a file's change time. */
+export function survey(files: string[], before: Survey = {}): Survey {
+  const result: Survey = {};
+  for (const file of files) {
+    const facts = statSync(file, { throwIfNoEntry: false });
+    if (facts === undefined) continue;
+    const stamp = stampOf(file);
+    const known = before[file];
+    const isCheap = facts.size <= LARGE_BYTES && isReadable(file);
+    result[file] =
+      known?.stamp === stamp
+        ? known
+        : {
+            digest: isCheap ? digestOf(readFileSync(file)) : stamp,
+            stamp: Date.now() - facts.ctimeMs > RACY_MS ? stamp : undefined,
+          };
+  }
+  return result;
+}
+
+export function isSameContent(one: Survey, other: Survey): boolean {
+  const files = Object.keys(one);
+  return (
+    files.length === Object.keys(other).length &&
+    files.every((file) => one[file]?.digest === other[file]?.digest)
+  );
+}
+
+export function stampOf(file: string): string {
+  const facts = statSync(file, { bigint: true, throwIfNoEntry: false });
+  return facts ? `${facts.ino}-${facts.size}-${facts.mtimeNs}-${facts.ctimeNs}` : "";
+}
+
+export function digestOf(content: string | Buffer): string {
+  return createHash("sha256").update(content).digest("hex").slice(0, 24);
+}
+
+export function buildText(files: string[], root: string): string {
+  const own = (file: string): string => (isWithin(root, file) ? path.relative(root, file) : file);
+  return files
+    .filter((file) => BUILD_FILE.test(own(file)) && !own(file).startsWith("src/"))
+    .map(textOf)
+    .join("\n");
+}
+
+/** The tools' own variables, and any that the build's files name. */
+export function environmentFacts(text: string, env: NodeJS.ProcessEnv): string[] {
+  const words = new Set(text.match(/\w\w+/g));
+  return Object.keys(env)
+    .filter((name) => TOOL_VARIABLE.test(name) || words.has(name))
+    .sort()
+    .map((name) => `${name}=${env[name]}`);
+}
+
+/** Plugins put the commit into versions and generated code. */
+export function commitOf(folder: string): string {
+  const marker = path.join(folder, ".git");
+  if (!existsSync(marker)) {
+    return path.dirname(folder) === folder ? "" : commitOf(path.dirname(folder));
+  }
+  const git = path.resolve(folder, /^gitdir: (.+)/.exec(textOf(marker))?.[1] ?? ".git");
+  const common = path.resolve(git, textOf(path.join(git, "commondir")).trim());
+  const head = textOf(path.join(git, "HEAD")).trim();
+  const branch = textOf(path.join(common, head.replace("ref: ", "")));
+  const tags = filesUnder(path.join(common, "refs", "tags"));
+  return [head, branch, ...tags, stampOf(path.join(common, "packed-refs"))].join(" ");
+}

@@ -1,0 +1,131 @@
+import { statSync } from "node:fs";
+import { rename, writeFile } from "node:fs/promises";
+import path from "node:path";
+
+import { filesUnder, isFolder, isWithin } from "../files.js";
+import type { Java } from "../java.js";
+import { stateFolder } from "../layout.js";
+import { withLock } from "../lock.js";
+import { packagePath } from "../package.js";
+import type { Setup } from "../tools.js";
+import { textOf } from "./find.js";
+import * as inputs from "./inputs.js";
+import type { BuildRequest, Built } from "./module.js";
+
+/** What a build gave, and the evidence that it would give the same again. */
+interface BuildRecord {
+  version: 1;
+  built: Built;
+  files: inputs.Survey;
+  surroundings: string;
+  products: string;
+  /** Milliseconds since the epoch, or 0 for a build that must not be reused. */
+  usableUntil: number;
+}
+
+const DAY_MS = 24 * 3600 * 1000;
+const MOVING_VERSION = /<version>\s*([[(]|LATEST|RELEASE)|"(latest\.\w+|[\d.]*\+|[[(][\d.]*,.*)"/;
+
+/** Gives what `build` gave last time if nothing that it depends on has changed. Else it builds. */
+export async function buildUnlessUnchanged(
+  setup: Setup,
+  java: Java,
+  request: BuildRequest,
+  build: () => Promise<Built>,
+): Promise<Built> {
+  const { tool, root, project, goal, modules, integration, args } = request;
+  const asked = JSON.stringify([tool, root, project, goal, modules, integration, args]);
+  const folder = await stateFolder(root, "builds");
+  const file = path.join(folder, `${inputs.digestOf(asked)}.json`);
+  const look = (built: Built | undefined, before?: inputs.Survey) => {
+    const named = { inputs: [...(built?.inputs ?? []), ...filesNamedIn(request)] };
+    const all = inputs.inputFiles(request, setup.env, { ...named, outputs: built?.outputs ?? [] });
+    const text = inputs.buildText(all, root);
+    const facts = [java, inputs.environmentFacts(text, setup.env), inputs.commitOf(root), own()];
+    const surroundings = inputs.digestOf(JSON.stringify(facts));
+    return { files: inputs.survey(all, before), surroundings, text };
+  };
+
+  return withLock(setup, path.join(folder, "lock"), "Building the project", async () => {
+    const last = readState<BuildRecord>(file);
+    const startedAt = Date.now();
+    const before = look(last?.built, last?.files);
+    if (last && isCurrent(last, before)) return last.built;
+
+    const built = await build();
+    const { files, surroundings, text } = look(built, before.files);
+    // After an edit during the build, nobody knows which version of the file was compiled.
+    const heldStill =
+      Object.entries(files).every(([name, { digest }]) =>
+        before.files[name] ? before.files[name].digest === digest : changedAt(name) < startedAt,
+      ) && Object.keys(before.files).every((name) => changedAt(name) < Infinity);
+    const usableUntil = heldStill ? startedAt + lifetime(built, text) : 0;
+    const products = productsOf(built);
+    await writeState(file, { version: 1, built, files, surroundings, products, usableUntil });
+    return built;
+  });
+}
+
+function isCurrent(last: BuildRecord, now: Pick<BuildRecord, "files" | "surroundings">): boolean {
+  return (
+    Date.now() < last.usableUntil &&
+    last.surroundings === now.surroundings &&
+    inputs.isSameContent(last.files, now.files) &&
+    last.products === productsOf(last.built)
+  );
+}
+
+/** Only the tool can say what a snapshot is now. It looks up a range of versions once a day. */
+function lifetime({ modules, outputs }: Built, buildText: string): number {
+  const isSnapshot = (entry: string): boolean =>
+    entry.includes("-SNAPSHOT") &&
+    entry.endsWith(".jar") &&
+    !outputs.some((one) => isWithin(one, entry));
+  if (modules.some(({ classPath }) => classPath.some(isSnapshot))) return 0;
+  return MOVING_VERSION.test(buildText) ? DAY_MS : 365 * DAY_MS;
+}
+
+/** Such as the file of `-s settings.xml`. */
+function filesNamedIn({ args, root }: BuildRequest): string[] {
+  const files = args.map((arg) => path.resolve(root, arg.replace(/^-.*?=/s, "")));
+  return files.filter((file) => textOf(file) !== "");
+}
+
+/** Another version of the harness may read a build differently. */
+function own(): string[] {
+  const folders = ["dist/project/build", "sbt-plugin/probe", "sbt-plugin/src", "maven-extension"];
+  const files = folders.flatMap((folder) => filesUnder(packagePath(folder)));
+  return files.map((file) => inputs.digestOf(textOf(file)));
+}
+
+function productsOf({ modules }: Built): string {
+  const entries = [...new Set(modules.flatMap(({ classPath }) => classPath))];
+  const files = entries.flatMap((entry) => (isFolder(entry) ? filesUnder(entry) : [entry]));
+  return inputs.digestOf(files.map((file) => `${file} ${inputs.stampOf(file)}`).join("\n"));
+}
+
+export function changedAt(file: string): number {
+  return statSync(file, { throwIfNoEntry: false })?.ctimeMs ?? Infinity;
+}
+
+/** A file that is missing, cut short or of another version is as good as none. */
+export function readState<State extends { version: 1 }>(file: string): State | undefined {
+  try {
+    const { check, text } = JSON.parse(textOf(file)) as { check: string; text: string };
+    const state = JSON.parse(text) as State;
+    return check === inputs.digestOf(text) && state.version === 1 ? state : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** For its owner only, because a build may hand its tests a password. */
+export async function writeState<State extends { version: 1 }>(
+  file: string,
+  state: State,
+): Promise<void> {
+  const text = JSON.stringify(state);
+  const draft = `${file}.${process.pid}`;
+  await writeFile(draft, JSON.stringify({ check: inputs.digestOf(text), text }), { mode: 0o600 });
+  await rename(draft, file);
+}

@@ -1,0 +1,84 @@
+import { writeFile } from "node:fs/promises";
+import path from "node:path";
+
+import { buildOnce, cachePath } from "../cache.js";
+import type { Java } from "../java.js";
+import { resolveJars } from "../maven.js";
+import { packagePath } from "../package.js";
+import { findOnPath, isProgram, type Setup } from "../tools.js";
+import { splitWords } from "../words.js";
+import type { ToolCommand } from "./exchange.js";
+import { textOf } from "./find.js";
+import { digestOf } from "./inputs.js";
+import type { BuildRequest } from "./module.js";
+
+/** It starts whichever sbt the project names, and this one if it names none. */
+const LAUNCHER = "org.scala-sbt:sbt-launch:1.11.7";
+const PROBE = ["probe/SparkDtcProbe.scala", "src/main/scala/SparkDtcDescription.scala"];
+
+const PROPERTIES = [
+  "-Dsbt.log.noformat=true",
+  "-Dsbt.supershell=false",
+  // Or sbt writes project/build.properties and .bsp/ into the project.
+  "-Dsbt.skip.version.write=true",
+  "-Dsbt.server.autostart=false",
+  // An editor or a shell may have an sbt open on this build already.
+  "-Dsbt.server.forcestart=true",
+];
+
+/** The project's wrapper, else the installed sbt, else sbt's launcher from Maven. */
+export async function sbtCommand(
+  setup: Setup,
+  java: Java,
+  { root, args }: BuildRequest,
+): Promise<ToolCommand> {
+  const properties = [...PROPERTIES, ...(setup.offline ? ["-Dsbt.offline=true"] : [])];
+  const options = args.filter((arg) => arg.startsWith("-"));
+  const commands = [
+    `--addPluginSbtFile=${await probeFile(setup)}`,
+    ...args.filter((arg) => !arg.startsWith("-")),
+    "Global/sparkDtcDescribe",
+  ];
+  // A server that is up already would not load the probe.
+  const env = { SBT_NATIVE_CLIENT: "false", ...(setup.offline && { COURSIER_MODE: "offline" }) };
+  const wrappers = ["sbt", "sbtx", "sbtw"].map((name) => path.join(root, name));
+  const program = wrappers.find(isProgram) ?? findOnPath("sbt", setup.env);
+  if (program) return { program, args: ["-batch", ...properties, ...options, ...commands], env };
+
+  const [launcher = ""] = await resolveJars(setup, LAUNCHER, ["*"]);
+  const jvm = [...launcherOptions(root, setup.env, options), ...properties];
+  return { program: java.executable, args: [...jvm, "-jar", launcher, ...commands], env };
+}
+
+/** The JVM options that sbt's script would gather. A later one wins. */
+export function launcherOptions(root: string, env: NodeJS.ProcessEnv, given: string[]): string[] {
+  const wordsIn = (name: string): string[] =>
+    splitWords(textOf(path.join(root, name)).replace(/^\s*#.*/gm, ""));
+  const forScript = [...splitWords(env.SBT_OPTS ?? ""), ...wordsIn(".sbtopts"), ...given];
+  const translated = forScript.flatMap((word, at) => {
+    if (/^--?mem$/.test(word)) return [`-Xmx${forScript[at + 1]}m`];
+    return word.startsWith("-J") ? [word.slice(2)] : /^(-[DX]|--add-)/.test(word) ? [word] : [];
+  });
+  const plain = [...splitWords(env.JAVA_OPTS ?? ""), ...wordsIn(".jvmopts")];
+  return ["-Dfile.encoding=UTF-8", "-Xss4M", ...plain, ...translated];
+}
+
+/** Adds the probe's sources to the build's definition, so the project's own sbt compiles them. */
+async function probeFile(setup: Setup): Promise<string> {
+  // In another package, because the build may have the plugin, which shares a file with the probe.
+  const sources = PROBE.map((name) =>
+    textOf(packagePath("sbt-plugin", name)).replace("sparkdtc.plugin", "sparkdtc.probe"),
+  );
+  const folder = cachePath(setup.env, "sbt-probe", digestOf(sources.join()));
+  await buildOnce(setup, folder, "Preparing sbt", async (draft) => {
+    const settings: string[] = [];
+    for (const [at, name] of PROBE.map((one) => path.basename(one)).entries()) {
+      await writeFile(path.join(draft, name), sources[at] ?? "");
+      settings.push(
+        `Compile / unmanagedSources += file(${JSON.stringify(path.join(folder, name))})`,
+      );
+    }
+    await writeFile(path.join(draft, "probe.sbt"), settings.join("\n"));
+  });
+  return path.join(folder, "probe.sbt");
+}

@@ -1,0 +1,5 @@
+enablePlugins(SbtPlugin)
+
+organization := "sparkdtc"
+name := "sbt-spark-dtc"
+version := "0.1.0"
