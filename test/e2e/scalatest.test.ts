@@ -14,7 +14,6 @@ import sparkdtc._
 `;
 
 const FILES = {
-  "pom.xml": "<project/>",
   "test_also.py": "def test_python(): pass\n",
   "src/main/java/cases/Twice.java":
     "package cases;\npublic class Twice { public static int of(int x) { return 2 * x; } }\n",
@@ -133,8 +132,8 @@ describe("a project with Scala, Java and Python at an awkward path", () => {
     });
   });
 
-  test("says that the pom.xml is not used", () => {
-    expect(run.report.warnings).toEqual([expect.stringMatching(/^pom.xml is not used/)]);
+  test("N01 names the suite that stopped the shared session", () => {
+    expect(run.report.warnings).toEqual([expect.stringMatching(/^cases.SessionSuite stopped/)]);
   });
 
   test("selects by suite and tag, and does not compile unchanged sources again", async () => {

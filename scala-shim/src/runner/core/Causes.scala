@@ -8,6 +8,10 @@ import scala.util.Try
 private[runner] object Causes {
   private val MaxCauses = 50
 
+  /** The lines of Spark's "Serialization stack" that say only how a lambda holds its captures. */
+  private val LambdaPlumbing =
+    "\n\t- element of array.*\n.*\n.*name: capturedArgs.*\n.*\n.*writeReplace data.*".r
+
   /** An assertion speaks for itself. Otherwise the root cause leads, since Spark wraps deeply. */
   def describe(failure: Throwable): String = {
     val causes = chain(failure)
@@ -66,5 +70,7 @@ private[runner] object Causes {
     Try(failure.getMessage).toOption.flatMap(Option(_)).getOrElse("")
 
   private def headline(failure: Throwable): String =
-    Try(failure.toString).getOrElse(failure.getClass.getName)
+    Try(failure.toString)
+      .map(LambdaPlumbing.replaceAllIn(_, ""))
+      .getOrElse(failure.getClass.getName)
 }

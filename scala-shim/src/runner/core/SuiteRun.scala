@@ -77,6 +77,8 @@ final class SuiteRun private[runner] (
   /** Whether the plan asks by name for a test whose id starts so. */
   def isNamed(prefix: String): Boolean = driver.plan.names(prefix)
 
+  def isDone(id: String): Boolean = synchronized(driver.ended(id))
+
   def knows(key: Any): Boolean = synchronized(cases.contains(key))
 
   def wants(key: Any): Boolean = synchronized(cases.get(key).exists(_.exists(_.isWanted)))
@@ -197,7 +199,11 @@ final class SuiteRun private[runner] (
     val advice =
       if (isOutOfMemory) Some(memoryAdvice) else verdict.thrown.flatMap(Causes.advice(_, suite))
     val status = if (isOutOfMemory) "error" else verdict.status
-    val message = Some((verdict.message ++ advice).mkString("\n")).filter(_.nonEmpty)
+    // The advice follows the first line, where a reporter that shortens messages still shows it.
+    val message = verdict.message.map { text =>
+      val (cause, rest) = text.span(_ != '\n')
+      cause + advice.fold("")("\n" + _) + rest
+    }
     val durationMs = since.fold(0L)(start => (System.nanoTime() - start) / NanosPerMs)
     verdict.copy(status = status, message = message).emit(id, durationMs, keepsMaster)
     driver.ended += id

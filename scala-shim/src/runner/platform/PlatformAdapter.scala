@@ -40,9 +40,13 @@ final class PlatformAdapter(options: Options) extends Adapter {
     val chosen = tree.leaves.flatMap { leaf =>
       parts.getOrElse(leaf, Seq(leaf.getUniqueId).filter(run.wants))
     }
-    val selectors =
-      if (chosen == tree.leaves.map(_.getUniqueId)) whole else chosen.map(selectUniqueId(_))
+    val isWhole = chosen == tree.leaves.map(_.getUniqueId)
+    val selectors = if (isWhole) whole else chosen.map(selectUniqueId(_))
     if (chosen.nonEmpty) launcher.execute(tagged(selectors), new Listener(run))
+    if (!isWhole && chosen.exists(id => id.endsWith(s":#$MaxInvocations]") && run.knows(id))) {
+      val problem = s"Tests after a method's first $MaxInvocations cannot be chosen one by one."
+      run.abort(Verdict.error(s"$problem Run the whole method."))
+    }
   }
 
   override def close(): Unit = session.foreach(_._2.asInstanceOf[AutoCloseable].close())
@@ -50,16 +54,13 @@ final class PlatformAdapter(options: Options) extends Adapter {
   /** A parameterised test or a factory makes its tests as it runs, so they are chosen by number. */
   private def wantedOf(maker: TestIdentifier, tree: PlatformTree, run: SuiteRun): Seq[String] = {
     val (id, test) = (maker.getUniqueId, tree.test(maker))
-    Invocations.collectFirst {
-      case (kind, made) if id.split('/').last.startsWith(s"[$kind:") => made
-    } match {
-      case None => Seq(id)
+    def isWanted(made: String): Boolean =
+      run.wouldRun(test.copy(id = made, group = Some(test.id))) || run.isNamed(s"$made[")
+    Invocations.get(id.split('/').last.drop(1).takeWhile(_ != ':')) match {
+      case _ if run.isDone(test.id) => Nil
+      case None                     => Seq(id)
       case Some(kinds) =>
-        val numbers = (1 to MaxInvocations).filter { n =>
-          run.wouldRun(test.copy(id = s"${test.id}[$n]", group = Some(test.id))) || run.isNamed(
-            s"${test.id}[$n]["
-          )
-        }
+        val numbers = (1 to MaxInvocations).filter(n => isWanted(s"${test.id}[$n]"))
         if (numbers.size == MaxInvocations) Seq(id)
         else for (n <- numbers; kind <- kinds) yield s"$id/[$kind:#$n]"
     }
@@ -132,7 +133,7 @@ private object PlatformAdapter {
   private val OneAtATime = Map("junit.jupiter.execution.parallel.enabled" -> "false")
 
   private val MaxInvocations = 10000
-  private val Invocations = Seq(
+  private val Invocations = Map(
     "test-template" -> Seq("test-template-invocation"),
     "test-factory" -> Seq("dynamic-test", "dynamic-container")
   )

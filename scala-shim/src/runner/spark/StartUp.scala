@@ -2,6 +2,8 @@ package org.apache.spark.sql.dtc.runner
 
 import scala.util.Try
 
+import org.apache.spark.internal.config.ConfigEntry
+
 import sparkdtc.internal.runner.{Classes, Contexts}
 
 /** Tells the settings that only a new context can take from those that a session can. */
@@ -15,6 +17,9 @@ object StartUp {
   private val Immaterial =
     ("spark\\.(app\\..*|ui\\..*|log\\.level|driver\\.(host|port|bindAddress|" +
       "allowMultipleContexts)|hostPort|master\\.port|executor\\.id|api\\.mode)").r.pattern
+
+  private val ReadAtStart =
+    Seq(Extensions, "spark.master", "spark.kryo", "spark.executorEnv.", "spark.hadoop.")
 
   private lazy val isStaticSql: String => Boolean = Try {
     Class.forName("org.apache.spark.sql.internal.StaticSQLConf$", true, Classes.loader)
@@ -39,6 +44,13 @@ object StartUp {
     // A session keeps a catalog once it has loaded it.
     if (key.startsWith("spark.sql.")) key.startsWith("spark.sql.catalog.") || isStaticSql(key)
     else key.startsWith("spark.") || key == Extensions
+  }
+
+  /** Of those that `isFixed` takes no chances with, the ones that a live context surely ignores. */
+  def isLostOnLiveContext(key: String): Boolean = isFixed(key) && {
+    if (key.startsWith("spark.sql.catalog.")) key == "spark.sql.catalog.spark_catalog"
+    else if (key.startsWith("spark.databricks.")) false
+    else ReadAtStart.exists(key.startsWith) || ConfigEntry.findEntry(key) != null
   }
 
   private def matters(key: String): Boolean =

@@ -143,13 +143,8 @@ object Steering {
   }
 
   private def warnOfDropped(own: Context, options: Settings): Unit = {
-    val actual = own.settings ++ active.toSeq.flatMap(_.getConf.getAll)
-    val dropped = options.collect {
-      case (key, value)
-          if StartUp.isFixed(key) && !Seq(own.settings, actual)
-            .exists(_.get(key).contains(value)) =>
-        key
-    }
+    val had = own.settings.toSet ++ active.toSeq.flatMap(_.getConf.getAll)
+    val dropped = options.filterNot(had).keys.filter(StartUp.isLostOnLiveContext)
     if (dropped.nonEmpty) {
       Channel.warn(
         s"${Callers.site().getOrElse(turn.suite)} asks for ${dropped.toSeq.sorted.mkString(", ")}, " +
