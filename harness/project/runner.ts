@@ -1,10 +1,11 @@
 import path from "node:path";
 
+import { HarnessError } from "../protocol/errors.js";
 import type { FrameworkOptions } from "../protocol/plan.js";
 import { resolveJars, SCALATEST_VERSION } from "./maven.js";
 import type { Jvm, SparkJvm } from "./scalac.js";
 import { compilePart, type Supplied } from "./shim-part.js";
-import { testFrameworks, type AdapterName } from "./test-frameworks.js";
+import { testFrameworks, type AdapterName, type TestFramework } from "./test-frameworks.js";
 import type { Setup } from "./tools.js";
 
 export interface RunnerNeeds {
@@ -24,6 +25,9 @@ export interface Runner extends Supplied {
 
 const PLUGIN = "org.apache.spark.sql.dtc.runner.RunPlugin";
 const TEST_INTERFACE = "org.scala-sbt:test-interface:1.0";
+
+/** These adapters use parts of their frameworks that a release may change. */
+const FRAGILE: AdapterName[] = ["specs2", "utest", "scalacheck"];
 
 /** Each adapter's folder, and the jars that it is compiled against. */
 const ADAPTERS: Record<AdapterName, { folder: string; jars: RegExp }> = {
@@ -58,26 +62,52 @@ export async function runner(setup: Setup, jvm: Jvm, needs: RunnerNeeds): Promis
     const scalaTest = `org.scalatest:scalatest_${scala}:${SCALATEST_VERSION}`;
     await fetch(scalaTest, ["org.scala-lang", "org.scala-lang.modules"]);
   }
-  const frameworks = testFrameworks([...own, ...fetched], needs.frameworks?.classes);
-  const used = [...new Set(frameworks.map(({ adapter }) => adapter))];
-  for (const coordinates of missingParts(own, used)) await fetch(coordinates);
-
-  const adapters = used.map((name) => ADAPTERS[name]);
-  const isNeeded = (jar: string): boolean =>
-    adapters.some(({ jars }) => jars.test(path.basename(jar)));
-  const part = {
-    jar: "sparkdtc-frameworks",
-    title: `runner of ${frameworks.map(({ name }) => name).join(", ")}`,
-    roots: [...new Set(adapters.map(({ folder }) => `src/runner/${folder}`))].sort(),
-    classPath: [base, ...[...own, ...fetched].filter(isNeeded)],
+  const compile = async (frameworks: TestFramework[]): Promise<string[]> => {
+    const used = frameworks.map(({ adapter }) => adapter);
+    for (const coordinates of missingParts(own, used)) await fetch(coordinates);
+    return used.length > 0
+      ? [await adapterJar(setup, jvm, frameworks, base, [...own, ...fetched])]
+      : [];
   };
-  const compiled = used.length > 0 ? [await compilePart(setup, jvm, part)] : [];
+  const frameworks = testFrameworks([...own, ...fetched], needs.frameworks?.classes);
+  const compiled = await compile(frameworks).catch((error: unknown) => {
+    const fragile = frameworks.filter(({ adapter }) => FRAGILE.includes(adapter));
+    const isCompileError = error instanceof HarnessError && error.code === "SHIM_NOT_COMPILED";
+    if (!isCompileError || fragile.length === 0) throw error;
+    setup.warn(
+      `Suites of ${namesOf(fragile)} run through sbt's test interface, without a timeout or ` +
+        `selection for each test. ${error.message.split("\n")[0]}`,
+    );
+    return compile(
+      frameworks.map((one) => (fragile.includes(one) ? { ...one, adapter: "sbt" } : one)),
+    );
+  });
   return {
     jars: [base, ...compiled, ...fetched],
     plugins: jvm.spark ? [PLUGIN] : [],
     // Java takes what follows a "=" for the agent's argument.
     javaOptions: canPatch(jvm) && !base.includes("=") ? [`-javaagent:${base}`] : [],
   };
+}
+
+function adapterJar(
+  setup: Setup,
+  jvm: Jvm,
+  frameworks: TestFramework[],
+  base: string,
+  jars: string[],
+): Promise<string> {
+  const adapters = frameworks.map(({ adapter }) => ADAPTERS[adapter]);
+  return compilePart(setup, jvm, {
+    jar: "sparkdtc-frameworks",
+    title: `runner of ${namesOf(frameworks)}`,
+    roots: [...new Set(adapters.map(({ folder }) => `src/runner/${folder}`))].sort(),
+    classPath: [base, ...jars.filter((jar) => adapters.some((one) => hasJar([jar], one.jars)))],
+  });
+}
+
+function namesOf(frameworks: TestFramework[]): string {
+  return frameworks.map(({ name }) => name).join(", ");
 }
 
 /** What a build tool would bring itself to run these frameworks, in the project's own versions. */

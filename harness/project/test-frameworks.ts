@@ -7,10 +7,8 @@ export type AdapterName =
 export interface TestFramework {
   name: string;
   adapter: AdapterName;
-  /** What builds call it: its classes for sbt's test interface. */
+  /** What builds call it. The first is its class for sbt's test interface. */
   aliases: string[];
-  /** The class to start it by, where the adapter needs one. */
-  frameworkClass?: string;
 }
 
 interface Known extends TestFramework {
@@ -79,17 +77,17 @@ export function testFrameworks(jars: string[], classes: string[] = []): TestFram
     const file = names.find((name) => jar.test(name));
     if (file === undefined) return [];
     if (adapted?.test(file) ?? true) return [framework];
-    return [{ ...framework, adapter: "sbt", frameworkClass: framework.aliases[0] }];
+    return [{ ...framework, adapter: "sbt" }];
   });
   const custom = [...new Set(classes)]
     .filter((name) => name !== SPECS_1 && !KNOWN.some(({ aliases }) => aliases.includes(name)))
     .map((name): TestFramework => {
-      return { name, adapter: "sbt", aliases: [name], frameworkClass: name };
+      return { name, adapter: "sbt", aliases: [name] };
     });
   // A build's own class goes first, because it may extend a known framework to set things up.
   return [...custom, ...found];
 }
 
 function sbtOnly(name: string, frameworkClass: string, jar: RegExp): Known {
-  return { name, adapter: "sbt", aliases: [frameworkClass], frameworkClass, jar };
+  return { name, adapter: "sbt", aliases: [frameworkClass], jar };
 }

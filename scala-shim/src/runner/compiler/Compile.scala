@@ -35,7 +35,7 @@ object Compile {
     if (compiled) {
       // An object counts too: uTest, ScalaCheck and specs2 take those for suites.
       val index = run.symSource.toSeq.collect {
-        case (symbol, file) if symbol.isClass || symbol.isModule =>
+        case (symbol, file) if file != null && (symbol.isClass || symbol.isModule) =>
           s"${symbol.fullName}\t${project.relativize(Paths.get(file.path))}"
       }
       Files.writeString(folder.resolve("index"), index.distinct.sorted.mkString("\u0000"))

@@ -22,7 +22,7 @@ private[runner] class Fields(json: Any) {
 final class Options private[runner] (fields: Fields) {
   val name: String = fields.text("name").mkString
 
-  /** The `sbt.testing.Framework` that the build names for it. */
+  /** The `sbt.testing.Framework` that it has. */
   val frameworkClass: Option[String] = fields.text("frameworkClass")
 
   /** All that the build names. One may extend this framework, to set things up. */

@@ -119,8 +119,11 @@ private final class RunSuites(driver: Driver) {
 }
 
 private final class Framework(val options: Options) {
-  lazy val adapter: Adapter = Class
-    .forName(options.adapter, true, Classes.loader)
+
+  // An adapter that does not compile against the project's release is left out of the jar.
+  lazy val adapter: Adapter = Classes
+    .find(options.adapter)
+    .getOrElse(Class.forName("sparkdtc.internal.runner.SbtAdapter", true, Classes.loader))
     .getConstructor(classOf[Options])
     .newInstance(options)
     .asInstanceOf[Adapter]

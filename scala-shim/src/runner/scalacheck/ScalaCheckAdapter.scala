@@ -1,16 +1,11 @@
-// In ScalaCheck's namespace, to reach its parser of arguments.
-package org.scalacheck.dtc
+package sparkdtc.internal.runner
 
 import org.scalacheck.{Prop, Properties, Test => Check}
 import org.scalacheck.util.Pretty
 
-import sparkdtc.internal.runner.{Adapter, Classes, Options, SuiteRun, Target, Test, Verdict}
-
 /** ScalaCheck's own `Properties`. Its sbt interface drops all but one of those that share a name. */
 final class ScalaCheckAdapter(options: Options) extends Adapter {
-  private val configured = Check.CmdLineParser
-    .parseParams(options.args.toArray)
-    ._1(Check.Parameters.default)
+  private lazy val configured = fromArguments(Check.Parameters.default)
     .withTestCallback(new Check.TestCallback {})
     .withCustomClassLoader(Some(Classes.loader))
 
@@ -30,6 +25,18 @@ final class ScalaCheckAdapter(options: Options) extends Adapter {
     })
     for (((_, property), key) <- chosen)
       run.attempt(key)(verdict(Check.check(parameters, property)))
+  }
+
+  /** ScalaCheck's parser is private, and was a value before it became an object. */
+  private def fromArguments(defaults: Check.Parameters): Check.Parameters = {
+    val parser = Classes
+      .find("org.scalacheck.Test$CmdLineParser$")
+      .fold(Check.getClass.getMethod("cmdLineParser").invoke(Check))(
+        _.getField("MODULE$").get(null)
+      )
+    val parse = parser.getClass.getMethod("parseParams", classOf[Array[String]])
+    val parsed = parse.invoke(parser, options.args.toArray)
+    parsed.asInstanceOf[(Check.Parameters => Check.Parameters, Any)]._1(defaults)
   }
 
   private def verdict(result: Check.Result): Verdict = {
