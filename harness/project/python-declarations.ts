@@ -57,9 +57,9 @@ export function isPytestPlugin(name: string): boolean {
 export async function requirementsOf(folder: string, usesUv: boolean): Promise<Requirement[]> {
   const found: Requirement[] = [];
   const from = (file: string) => (specs: unknown[], install: string) => {
-    for (const spec of specs) {
-      const name = /^\s*(?:[\w-]+::)?([a-z0-9][\w.-]*)[^;]*$/i.exec(String(spec))?.[1];
-      if (name && typeof spec === "string") found.push({ name: normalName(name), file, install });
+    for (const spec of specs.filter((one) => typeof one === "string")) {
+      const name = /^\s*(?:[\w-]+::)?([a-z0-9][\w.-]*)[^;]*$/i.exec(spec)?.[1];
+      if (name) found.push({ name: normalName(name), file, install });
     }
   };
   const inFolder = (name: string): string => path.join(folder, name);

@@ -166,19 +166,6 @@ function notInstalled({ tool, file, folder, install }: Declared): Error {
   );
 }
 
-/** What activating the interpreter's environment would set, so that `python` means the same one. */
-export function activation(
-  { environment }: Python,
-  env: NodeJS.ProcessEnv,
-): Record<string, string> {
-  if (environment === undefined) return {};
-  const { kind, folder } = environment;
-  return {
-    [kind === "venv" ? "VIRTUAL_ENV" : "CONDA_PREFIX"]: folder,
-    PATH: [path.join(folder, "bin"), env.PATH].filter(Boolean).join(path.delimiter),
-  };
-}
-
 export async function inspectPython(
   setup: Setup,
   executable: string,

@@ -55,7 +55,9 @@ describe("the package", () => {
 
   test("holds the whole of each folder that the command reads from", () => {
     const folders = ["scala-shim/src", "scala-shim/compat", "python-shim/sparkdtc", "sbt-plugin"];
-    const files = [...folders, "cluster", "schemas", "templates"].flatMap(inRepository);
+    const files = [...folders, "maven-extension", "cluster", "schemas", "templates"].flatMap(
+      inRepository,
+    );
     const needed = files.filter((file) => !/^scala-shim\/src\/test\/|\/\.[^/]+$/.test(file));
     expect(needed).toContain("templates/common/harness.config.json");
     expect(needed.filter((file) => !isPacked(file))).toEqual([]);

@@ -14,7 +14,7 @@ describe("files that each build their own session", () => {
 
   test("N03 each get a live context with the settings they ask for", () => {
     expect(report.tests.filter(({ status }) => status !== "passed")).toEqual([]);
-    expect([report.tests.length, report.exitCode]).toEqual([8, 0]);
+    expect([report.tests.length, report.exitCode]).toEqual([10, 0]);
   });
 
   test("N01 are told who forced a restart, and what could not be applied", () => {

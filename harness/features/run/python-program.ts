@@ -1,12 +1,8 @@
 import type { Program } from "../../driver/submission.js";
 import { libraryJars } from "../../project/layout.js";
 import { packagePath } from "../../project/package.js";
-import {
-  activation,
-  checkDeclarations,
-  pytestFolder,
-  requirePython,
-} from "../../project/python.js";
+import { activation } from "../../project/python-activation.js";
+import { checkDeclarations, pytestFolder, requirePython } from "../../project/python.js";
 import { watcher } from "../../project/runner.js";
 import type { Settings } from "../../project/settings.js";
 import { engine } from "../../project/shim.js";
@@ -22,7 +18,8 @@ export async function pythonProgram(
   const python = await requirePython(setup, settings);
   // Before the toolchain, which would download a Spark for an environment that lacks its own.
   await checkDeclarations(setup, settings.project, python, needs.pytest);
-  const jvm = await prepareToolchain(setup, settings, true);
+  const env = await activation(setup, python);
+  const jvm = await prepareToolchain({ ...setup, env: { ...setup.env, ...env } }, settings, true);
   removeStaleBytecode(needs.files);
   const pytest = needs.pytest ? await pytestFolder(setup, python) : undefined;
   const supplied = [packagePath("python-shim"), ...(pytest ? [pytest] : [])];
@@ -31,7 +28,7 @@ export async function pythonProgram(
     java: jvm.java,
     spark: jvm.spark,
     folder: settings.project,
-    env: activation(python, setup.env),
+    env,
     jars: [...libraryJars(settings.project), ...parts.flatMap(({ jars }) => jars)],
     plugins: parts.flatMap(({ plugins }) => plugins),
     code: [],

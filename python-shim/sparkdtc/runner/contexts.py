@@ -27,7 +27,7 @@ class Contexts:
         self._interpreters_own = frozenset(sys.path)
         self._shipper: Shipper | None = None
         self.forced_master = os.environ.get(FORCED_MASTER)
-        self.phase = "body"
+        self.phase = "body" if plan.kind == "job" else "set-up"
         """What the test's clock goes back to once a context has started."""
 
     def install(self) -> None:
@@ -48,6 +48,8 @@ class Contexts:
         def do_init(sc: Any, *args: Any, **kwargs: Any) -> None:
             self._shipper = None
             initialise(sc, *args, **kwargs)
+            if self.forced_master:
+                self._keep_workers_python(sc)
             self._shipper = Shipper(sc, self._plan, self._interpreters_own)
             self._shipper.sync()
 
@@ -67,6 +69,12 @@ class Contexts:
         context_class.__init__ = init
         context_class._do_init = do_init
         context_class._initialize_context = initialize_context
+
+    def _keep_workers_python(self, sc: Any) -> None:
+        """An interpreter named for the cluster beats a PYSPARK_PYTHON meant for a laptop."""
+        workers = self._jvm.submitted.get("spark.pyspark.python")
+        if workers not in (None, self._jvm.submitted.get("spark.pyspark.driver.python")):
+            sc.pythonExec = workers
 
     def sync_code(self) -> None:
         if self._shipper is not None and SparkContext._active_spark_context is not None:

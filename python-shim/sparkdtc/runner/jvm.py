@@ -22,6 +22,7 @@ from py4j.protocol import Py4JError
 from pyspark import SparkContext
 
 from sparkdtc.runner import channel, jvm_settings
+from sparkdtc.runner.jvm_output import explained_start
 from sparkdtc.runner.jvm_settings import JAVA_OPTIONS, MEMORY, Conf
 
 _WATCHER = "org.apache.spark.sql.dtc.runner.RunPlugin"
@@ -73,6 +74,16 @@ class Jvm:
         if os.environ.get(SUBMIT_ARGS) not in (None, self._submit_args):
             missing[SUBMIT_ARGS] = os.environ[SUBMIT_ARGS]
         return missing
+
+    def has(self, key: str, value: str) -> bool:
+        """Whether every context in the running JVM gets this setting unless it asks otherwise."""
+        return value in (self._asked.get(key), self._class("java.lang.System").getProperty(key))
+
+    def without_defaults(self, conf: Mapping[str, object]) -> dict[str, str]:
+        """A `SparkConf` made after the JVM's start is filled with the submitted settings."""
+        is_filled = "spark.submit.deployMode" in conf and _gateway() is not None
+        texts = {key: str(value) for key, value in conf.items()}
+        return {key: text for key, text in texts.items() if not (is_filled and self.has(key, text))}
 
     def restore_submit_args(self) -> None:
         """Takes back a request that was put off, so that it is not held against later tests."""
@@ -181,8 +192,9 @@ class Jvm:
         handle, path = tempfile.mkstemp(suffix=".properties", dir=self._scratch)
         with os.fdopen(handle, "w", encoding="ascii") as file:
             file.write(jvm_settings.as_properties({k: v for k, v in conf.items() if v}))
-        with _variables({SUBMIT_ARGS: jvm_settings.submit_args(path, rest), "SPARK_HOME": home}):
-            gateway = self._launch_gateway(None, {"stdout": self._log, "stderr": self._log})
+        variables = {SUBMIT_ARGS: jvm_settings.submit_args(path, rest), "SPARK_HOME": home}
+        with _variables(variables), explained_start(self._log) as errors:
+            gateway = self._launch_gateway(None, {"stdout": self._log, "stderr": errors})
         self._seconds.append(gateway.proc)
         return gateway
 

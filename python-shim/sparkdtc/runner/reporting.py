@@ -180,7 +180,8 @@ class Reporting:
             else "Look for a call to System.exit, or for a crash in the log."
         )
         self._verdict.status, self._verdict.message = "error", f"The driver's JVM {how}. {advice}"
-        channel.send(self._ending(name), channel.line("restart", id=name, reason=f"its JVM {how}"))
+        reason = f"The JVM {how} during {name}, so a new driver runs the remaining tests."
+        channel.send(self._ending(name), channel.line("restart", id=name, reason=reason))
         self._jvm.close()
         _exit(0)
 

@@ -60,19 +60,19 @@ class Sessions:
         @functools.wraps(build)
         def get_session(builder: Any) -> Any:
             self._inherit(builder._options)
-            with self._request({key: str(value) for key, value in builder._options.items()}):
+            with self._request(self._jvm.without_defaults(builder._options)):
                 return build(builder)
 
         @functools.wraps(get)
         def get_context(cls: Any, conf: Any = None) -> Any:
-            with self._request(_settings_in(conf)):
+            with self._request(self._settings_in(conf)):
                 return get(cls, conf)
 
         @functools.wraps(construct)
         def init(*args: Any, **kwargs: Any) -> None:
             given = inspect.signature(construct).bind(*args, **kwargs).arguments
             master = {"spark.master": given["master"]} if given.get("master") else {}
-            with self._request({**_settings_in(given.get("conf")), **master}, may_share=False):
+            with self._request({**self._settings_in(given.get("conf")), **master}, may_share=False):
                 construct(*args, **kwargs)
 
         @functools.wraps(stop)
@@ -106,6 +106,9 @@ class Sessions:
     def _note_jvm(self, asked: Conf) -> None:
         self._jvm_life = _Life(asked, self._scene.name)
         self._scene.add_to(self._jvm_life.holders)
+
+    def _settings_in(self, conf: Any) -> dict[str, str]:
+        return {} if conf is None else self._jvm.without_defaults(dict(conf.getAll()))
 
     def _inherit(self, options: dict[str, Any]) -> None:
         """Under plain pytest, the first builder's settings are the defaults of later contexts."""
@@ -157,8 +160,10 @@ class Sessions:
             if value != life.asked.get(key) and value != context._conf.get(key)
         }
         # A builder with no start-up settings asks for whatever session there is.
-        surplus = self._start_up.among(life.asked).keys() - wanted.keys() if wanted else set()
-        surplus -= fixtures.DEFAULTS.keys() if life.sites == {None} else set()
+        others = self._start_up.among(life.asked) if wanted else {}
+        surplus = {k for k, v in others.items() if k not in wanted and not self._jvm.has(k, v)}
+        if life.sites == {None}:
+            surplus -= fixtures.DEFAULTS.keys()
         if not missing and not surplus:
             return
         if not is_needed and life.sites == {site} and self._scene.has_let_go(life.holders):
@@ -188,11 +193,3 @@ class Sessions:
             f"{request}. That {what} is still in use, so this is not applied, as under plain "
             "pytest. Give the setting to the builder that runs first."
         )
-
-
-def _settings_in(conf: Any) -> dict[str, str]:
-    """Without the JVM's defaults, which a `SparkConf` made after its start is filled with."""
-    if conf is None:
-        return {}
-    defaults = type(conf)().getAll() if getattr(conf, "_jconf", None) is not None else []
-    return dict(set(conf.getAll()) - set(defaults))
