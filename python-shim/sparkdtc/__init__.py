@@ -1,4 +1,4 @@
-"""Checkpoints for PySpark that outlive the JVM.
+"""Checkpoints that outlive the JVM, and equality assertions, for PySpark tests.
 
 Importing this package adds `dtCheckpoint()` to DataFrame and RDD. Without `spark.dtc.store`, as
 in production, a mark does nothing.
@@ -6,7 +6,25 @@ in production, a mark does nothing.
 
 from sparkdtc import api
 from sparkdtc.api import checkpointed
+from sparkdtc.equality.api import (
+    assert_columns_equal,
+    assert_equal,
+    assert_schema_equal,
+    assert_snapshot,
+    diff_rows,
+)
+from sparkdtc.equality.diff import RowDiff, RowMismatch, SchemaMismatch
 
-__all__ = ["checkpointed"]
+__all__ = [
+    "RowDiff",
+    "RowMismatch",
+    "SchemaMismatch",
+    "assert_columns_equal",
+    "assert_equal",
+    "assert_schema_equal",
+    "assert_snapshot",
+    "checkpointed",
+    "diff_rows",
+]
 
 api.install()
