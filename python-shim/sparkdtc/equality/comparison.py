@@ -53,13 +53,16 @@ def criteria_for(actual: StructType, expected: StructType, options: Options) -> 
 def _compare_values(inputs: list[Input], options: Options, known: Criteria | None) -> RowDiff:
     shape = known.shape if known else None
     rows = [one.rows(shape, side) for side, one in enumerate(inputs)]
-    with hold_rdds(rows, options.driver_rows) as held:
+    # The driver has shown that it can hold as many rows as a list has.
+    listed = len(inputs[EXPECTED].content) if inputs[EXPECTED].kind == LIST else 0
+    most = options.driver_rows and options.driver_rows + 2 * listed
+    with hold_rdds(rows, most) as held:
         samples = [as_row(row) for one in held for row in one.first()] if not known else []
         criteria = known or Criteria(options, paths_in_rows(samples, options), None)
         check_keys(criteria.paths, shape)
         prepare = [preparation(one, side, criteria, samples) for side, one in enumerate(inputs)]
         sizes = [sum(one.counts) for one in held]
-        is_small = sum(sizes) <= options.driver_rows and all(one.is_at_hand for one in held)
+        is_small = sum(sizes) <= most and all(one.is_at_hand for one in held)
         if is_small or all(one.rdd is None for one in held):
             ours, theirs = (list(map(step, one.collect())) for step, one in zip(prepare, held))
             return report(*compare_rows(ours, theirs, criteria), criteria)

@@ -150,12 +150,14 @@ def _by_state(thing: Any) -> Value:
         return (TAGGED, UNREADABLE, (TEXT, f"{kind.__module__}.{kind.__qualname__}"))
     arguments, state = reduced[1], reduced[2] if len(reduced) > 2 else None
     fields = [(f"_{n}", one) for n, one in enumerate(arguments, 1) if one is not kind]
+    named: dict[str, object] = {}
     # With __slots__, the state is a pair of dictionaries.
     for part in state if isinstance(state, tuple) else [state]:
         if isinstance(part, dict) and all(isinstance(name, str) for name in part):
-            declared = [name for name in getattr(kind, "__dataclass_fields__", ()) if name in part]
-            fields += [(name, part[name]) for name in declared + sorted(part.keys() - declared)]
+            named.update(part)
         elif part is not None:
             fields.append((f"_{len(fields) + 1}", part))
+    declared = [name for name in getattr(kind, "__dataclass_fields__", ()) if name in named]
+    fields += [(name, named[name]) for name in declared + sorted(named.keys() - declared)]
     values = tuple(read_object(value) for _, value in fields)
     return (STRUCT, values, tuple(name for name, _ in fields), kind.__name__)

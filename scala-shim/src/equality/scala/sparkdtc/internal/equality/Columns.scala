@@ -36,7 +36,7 @@ private[sparkdtc] object Columns {
       if (!ofSchemas.isEqual) ofSchemas
       else {
         val stored = StoredRows.of(chosen, shape, Side.Actual)
-        Held.using(Seq(stored), new Codec(shape.allNames), options.driverRows) { held =>
+        Held.using(Seq(stored), new Codec(shape.allNames), options.driverRows.toLong) { held =>
           compared(held.head.atHand.fold[Rows](Rows.Spread(held.head.spread(context.get)))(Rows.Local(_)))
         }
       }

@@ -64,14 +64,17 @@ private[sparkdtc] object Comparison {
     val objects = new Objects((actual.schema ++ expected.schema).toList.flatMap(Types.udts))
     val sides = Seq[(Input, Side)](actual -> Side.Actual, expected -> Side.Expected)
     val inputs = sides.map { case (input, side) => rows(input, shape, side, objects) }
-    unwrappingUsage(Held.using(inputs, codec, options.driverRows) { held =>
+    // The driver has shown that it can hold as many rows as a list has.
+    val listed = Some(expected).collect { case Listed(all) if options.driverRows > 0 => all.size }
+    val most = options.driverRows + 2L * listed.getOrElse(0)
+    unwrappingUsage(Held.using(inputs, codec, most) { held =>
       lazy val samples = held.flatMap(_.first).map(Schemaless.row)
       val criteria = known.getOrElse(Criteria(options, Paths.inRows(samples, options), None))
       Judge.checkKeys(criteria.paths, shape)
       val sources = sides.zip(held).map { case ((input, side), rows) =>
         Source(rows, side, preparation(input, side, criteria, samples.headOption))
       }
-      val isSmall = held.forall(_.atHand.nonEmpty) && held.map(_.size).sum <= options.driverRows
+      val isSmall = held.forall(_.atHand.nonEmpty) && held.map(_.size).sum <= most
       val findings = actual.context.filterNot(_ => isSmall) match {
         case Some(sc) => OnExecutors.compare(sc, sources, criteria, codec)
         case None     => onDriver(sources, criteria)

@@ -58,7 +58,7 @@ private object Held {
     * Whether an input is small is known only afterwards, so its rows are kept meanwhile. They go to
     * disk, where they cannot push the caller's caches out of memory.
     */
-  def using[T](inputs: Seq[Rows], codec: Codec, mostRows: Int)(use: Seq[Held] => T): T = {
+  def using[T](inputs: Seq[Rows], codec: Codec, mostRows: Long)(use: Seq[Held] => T): T = {
     val kept = inputs.map {
       case Rows.Spread(rdd) => Some(rdd.mapPartitions(chunks(_, codec)).persist(StorageLevel.DISK_ONLY))
       case _: Rows.Local    => None
@@ -78,7 +78,7 @@ private object Held {
   }
 
   /** For each partition its rows and bytes, and then the rows themselves if they are few. */
-  private def survey(rdds: Seq[RDD[Array[Byte]]], mostRows: Int): Array[Array[Byte]] =
+  private def survey(rdds: Seq[RDD[Array[Byte]]], mostRows: Long): Array[Array[Byte]] =
     if (rdds.isEmpty) Array.empty
     else {
       val all = new UnionRDD(rdds.head.context, rdds)

@@ -38,6 +38,8 @@ private[sparkdtc] object Inputs {
       Usage.fail(
         "A streaming frame has no end to compare. Write it to a memory sink, and compare that table."
       )
+    case _: Dataset[_] if any.getClass.getName.contains(".sql.connect.") =>
+      Usage.fail("In Scala, a frame over Spark Connect cannot be compared. Use a classic session.")
     case dataset: Dataset[_]    => Frame(dataset)
     case rdd: RDD[_]            => Distributed(rdd)
     case rdd: JavaRDDLike[_, _] => Distributed(rdd.rdd)

@@ -53,7 +53,7 @@ private[sparkdtc] object Snapshot {
     val shape = actual.schema.map(Shape.of)
     val rows = Inputs.rows(actual, shape, Side.Actual, new Objects(Nil))
     val codec = new Codec(shape.fold(IndexedSeq.empty[IndexedSeq[String]])(_.allNames))
-    Held.using(Seq(rows), codec, MostRows) { held =>
+    Held.using(Seq(rows), codec, MostRows.toLong) { held =>
       if (held.head.size > MostRows || held.head.bytes > 4L * MostBytes) SnapshotFile.refuseSize()
       Table(actual.schema.map(asStored), Rows.Local(held.head.collect()))
     }
@@ -61,7 +61,7 @@ private[sparkdtc] object Snapshot {
 
   /** Ignored columns stay out of the file, where they would change at every renewal. */
   private def render(table: Table, options: EqualityOptions): Array[Byte] = {
-    val values = Held.using(Seq(table.rows), new Codec(Vector.empty), MostRows)(_.head.collect())
+    val values = Held.using(Seq(table.rows), new Codec(Vector.empty), MostRows.toLong)(_.head.collect())
     val sample = values.headOption.map(Schemaless.row)
     val criteria = table.schema
       .flatMap(schema => Comparison.criteriaFor(schema, schema, options).toOption)

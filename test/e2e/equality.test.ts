@@ -1,0 +1,9 @@
+import { test } from "@jest/globals";
+
+import { expectPythonToPass, expectScalaToPass } from "../support/equality.js";
+import { testSpark } from "../support/standalone.js";
+
+test("Scala's assertions give the vectors' verdicts and messages", () => expectScalaToPass());
+
+test("so do Python's, under plain pytest", async () =>
+  expectPythonToPass({ SPARK_HOME: (await testSpark()).home }));

@@ -1,0 +1,114 @@
+import { readFile } from "node:fs/promises";
+import path from "node:path";
+
+import { expect, test } from "@jest/globals";
+import { execa } from "execa";
+
+import { sparkLine } from "../scenarios/provision.js";
+import { expectPythonToPass, expectScalaToPass, problemsIn } from "../support/equality.js";
+import { copyFixture } from "../support/fixtures.js";
+import { makeProject, runJson, testPython, writeFiles } from "../support/harness.js";
+import { outcomesOf, resultOf } from "../support/records.js";
+import { freePort, testSpark } from "../support/standalone.js";
+
+const LONG_MS = 3_600_000;
+const CONNECT_CLIENT = ["grpcio", "grpcio-status", "googleapis-common-protos", "zstandard"];
+
+test(
+  "Python gives every vector's outcome on the executors and from a snapshot",
+  async () => expectPythonToPass({ EQUALITY_FULL: "1", SPARK_HOME: (await testSpark()).home }),
+  LONG_MS,
+);
+
+test(
+  "Scala gives them on Spark 3.5",
+  async () => expectScalaToPass(await sparkLine("3.5")),
+  LONG_MS,
+);
+
+test("so does Python", async () => expectPythonToPass(await sparkLine("3.5")), LONG_MS);
+
+test(
+  "so does Python over Spark Connect",
+  async () => {
+    const [{ home }, port, folder] = [await testSpark(), await freePort(), await makeProject()];
+    await execa(testPython(), ["-m", "pip", "install", "--target", folder, ...CONNECT_CLIENT]);
+    const settings = [
+      "spark.connect.grpc.binding.address=127.0.0.1",
+      `spark.connect.grpc.binding.port=${port}`,
+      "spark.ui.enabled=false",
+    ].flatMap((setting) => ["--conf", setting]);
+    const main = ["--class", "org.apache.spark.sql.connect.service.SparkConnectServer"];
+    const server = execa(
+      path.join(home, "bin", "spark-submit"),
+      ["--master", "local[2]", ...settings, ...main, "spark-internal"],
+      {
+        cwd: folder,
+        env: { SPARK_HOME: home, PYSPARK_PYTHON: testPython(), TZ: "America/New_York" },
+        reject: false,
+        stdio: "ignore",
+      },
+    );
+    try {
+      // The client retries until the server listens.
+      await expectPythonToPass({
+        EQUALITY_REMOTE: `sc://127.0.0.1:${port}`,
+        PYTHONPATH: [folder, process.env.HARNESS_TEST_PYSPARK_PATH].join(path.delimiter),
+      });
+    } finally {
+      server.kill();
+      await server;
+    }
+  },
+  LONG_MS,
+);
+
+test(
+  "marks, --inject and --update-snapshots work with the assertions",
+  async () => {
+    const cwd = await copyFixture("equality-marks");
+    const run = async (...args: string[]) => (await runJson(["test", ...args], { cwd })).report;
+    const failed = (report: Awaited<ReturnType<typeof run>>) =>
+      report.tests.filter(({ status }) => status !== "passed").map(({ id }) => id.split("::")[1]);
+    const snapshot = (name: string) =>
+      readFile(path.join(cwd, "snapshots", `${name}.snap`), "utf8");
+
+    const first = await run("--update-snapshots");
+    expect(failed(first).toSorted()).toEqual(["test_wrong", "wrong"]);
+    expect(await snapshot("python")).toBe(await snapshot("scala"));
+
+    const renamed = (await snapshot("scala")).replace('"cat"', '"cow"');
+    await writeFiles(cwd, { "snapshots/scala.snap": renamed });
+    const second = await run("--inject", "--conf", "spark.dtc.inject=eager");
+    expect(failed(second).toSorted()).toEqual(["snapshot", "test_wrong", "wrong"]);
+    for (const name of ["marked RDD", "marked frame", "test_marked_rdd", "test_marked_frame"]) {
+      expect([name, outcomesOf(first, name)]).toEqual([name, ["miss"]]);
+      expect([name, outcomesOf(second, name)[0]]).toEqual([name, "hit"]);
+    }
+    for (const name of ["wrong", "test_wrong"]) {
+      expect(resultOf(second, name)).toMatchObject({
+        status: "failed",
+        details: { verdict: "differ", changed: 1, columns: { count: 1 } },
+      });
+    }
+  },
+  LONG_MS,
+);
+
+const rows = process.env.HARNESS_TEST_EQUALITY_ROWS ?? "5000000";
+
+test(
+  `E31 ${rows} rows are compared with a driver of 1 GB`,
+  async () => {
+    const { report } = await runJson(
+      ["test", "--conf", "spark.driver.memory=1g", "--timeout", "3000"],
+      {
+        cwd: await copyFixture("equality-large"),
+        env: { EQUALITY_ROWS: rows, SPARK_SUBMIT_OPTS: "" },
+      },
+    );
+    expect(problemsIn(report)).toEqual([]);
+    expect(report.summary?.passed).toBe(4);
+  },
+  LONG_MS,
+);
