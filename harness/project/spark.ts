@@ -22,6 +22,8 @@ export type InstalledSpark = Spark & { home: string };
 
 export const SUPPORTED_LINES = ["3.5", "4.0", "4.1", "4.2", "4.3"];
 
+const CORE_JAR = /^spark-core_[\d.]+-(.+)\.jar$/;
+
 export interface SparkSearch {
   python?: Python;
   /** Python code expects its interpreter's PySpark, so an unsupported one is not passed over. */
@@ -42,13 +44,23 @@ export async function findSpark(
   search: SparkSearch,
 ): Promise<InstalledSpark | undefined> {
   const { SPARK_HOME } = setup.env;
-  if (SPARK_HOME) return readHome(path.resolve(SPARK_HOME), "SPARK_HOME");
-
-  const pyspark = search.python?.pyspark;
-  if (pyspark !== undefined && isHome(pyspark)) {
-    const spark = readHome(pyspark, `the PySpark of ${search.python?.executable}`);
-    if (search.runsPython || isSupported(spark.version)) return spark;
+  const { python, runsPython } = search;
+  const pyspark = python?.pyspark !== undefined && isHome(python.pyspark) ? python.pyspark : "";
+  const ofPython = () => readHome(pyspark, `the PySpark of ${python?.executable}`);
+  if (pyspark && runsPython && python?.isProjects) {
+    const own = ofPython();
+    const other = SPARK_HOME && isHome(SPARK_HOME) && versionOf(jarsIn(SPARK_HOME), CORE_JAR);
+    if (other && other !== own.version) {
+      setup.warn(
+        `SPARK_HOME has Spark ${other}, but the project's environment has PySpark ` +
+          `${own.version}, which is used.`,
+      );
+    }
+    return own;
   }
+  if (SPARK_HOME) return readHome(path.resolve(SPARK_HOME), "SPARK_HOME");
+  if (pyspark && (runsPython || isSupported(ofPython().version))) return ofPython();
+
   const onPath = await homeOnPath(setup);
   if (onPath !== undefined) return readHome(onPath, "spark-submit on PATH");
 
@@ -73,12 +85,18 @@ function isHome(home: string): boolean {
   return isFolder(path.join(home, "jars")) && isProgram(path.join(home, "bin", "spark-submit"));
 }
 
+function jarsIn(home: string): string[] {
+  return isHome(home) ? readdirSync(path.join(home, "jars")).sort() : [];
+}
+
+function versionOf(names: string[], pattern: RegExp): string | undefined {
+  return names.map((name) => pattern.exec(name)?.[1]).find(Boolean);
+}
+
 function readHome(home: string, origin: string): InstalledSpark {
-  const names = isHome(home) ? readdirSync(path.join(home, "jars")).sort() : [];
-  const versionOf = (pattern: RegExp): string | undefined =>
-    names.map((name) => pattern.exec(name)?.[1]).find(Boolean);
-  const version = versionOf(/^spark-core_[\d.]+-(.+)\.jar$/);
-  const scalaVersion = versionOf(/^scala-compiler-(.+)\.jar$/);
+  const names = jarsIn(home);
+  const version = versionOf(names, CORE_JAR);
+  const scalaVersion = versionOf(names, /^scala-compiler-(.+)\.jar$/);
   if (version === undefined || scalaVersion === undefined) {
     const advice =
       origin === "the cache"

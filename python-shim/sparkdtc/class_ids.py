@@ -15,6 +15,8 @@ from typing import Any
 
 from pyspark.cloudpickle import cloudpickle
 
+from sparkdtc import compat
+
 _APPEAR_WITH_USE = {"__slotnames__", "__annotations__", "__annotations_cache__"}
 _tracker: Any = cloudpickle
 _draw_id: Callable[[object], str] = _tracker._get_or_create_tracker_id
@@ -30,7 +32,8 @@ def install(wanted: Callable[[], bool]) -> None:
             id_of(definition) if isinstance(definition, type) and wanted() else _draw_id(definition)
         )
 
-    _tracker._get_or_create_tracker_id = tracker_id
+    for module in compat.cloudpickle_modules():
+        module._get_or_create_tracker_id = tracker_id
 
 
 def id_of(definition: type) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -30,6 +31,12 @@ def classic_frame() -> type[DataFrame]:
     except ImportError:
         from pyspark.sql.dataframe import DataFrame  # type: ignore[assignment]
     return DataFrame
+
+
+def cloudpickle_modules() -> list[Any]:
+    """The modules that pickle classes. Before cloudpickle 3, the work is split over two."""
+    names = ("pyspark.cloudpickle.cloudpickle", "pyspark.cloudpickle.cloudpickle_fast")
+    return [sys.modules[name] for name in names if name in sys.modules]
 
 
 def wrap_rdd_conversion(around: Callable[[Any, Callable[[Any], Any]], Any]) -> None:

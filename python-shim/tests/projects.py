@@ -56,7 +56,7 @@ class Projects:
         self.folder = self.root / f"checkout{self.count}"
         text = re.sub(r"«(.*?)¦(.*?)»", lambda m: m[side + 1], textwrap.dedent(text), flags=re.S)
         pieces = ["job.py", *re.split(r"^# file: (.*)\n", text, flags=re.M)]
-        for name, content in zip(pieces[::2], pieces[1::2], strict=True):
+        for name, content in zip(pieces[::2], pieces[1::2]):
             (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
             (self.folder / name).write_text(content)
         self.paths = [str(self.folder), str(self.folder / "site-packages")]

@@ -193,4 +193,4 @@ def test_the_local_time_zone_counts_only_for_code_that_reads_it(projects, monkey
         time.tzset()
         there = keys()
     time.tzset()
-    assert [a == b for a, b in zip(keys(), there, strict=True)] == [False, True]
+    assert [a == b for a, b in zip(keys(), there)] == [False, True]

@@ -4,9 +4,10 @@ import path from "node:path";
 
 import { execa } from "execa";
 
-import { makeProject, REPOSITORY, testPython } from "../support/harness.js";
+import { cachePath } from "../../harness/project/cache.js";
+import { makeProject, testPython } from "../support/harness.js";
 
-const CACHE = path.join(REPOSITORY, "node_modules", ".cache", "scenarios");
+const CACHE = cachePath(process.env, "test-tools");
 
 /** The newest Spark line that Delta Lake's pinned release is built for. */
 const OLDER_SPARK = "4.1.2";
@@ -14,15 +15,19 @@ const OLDER_SPARK = "4.1.2";
 /** Spark 4.1: HARNESS_TEST_OTHER_SPARK_HOME, else installed with pip. */
 export async function olderSpark(): Promise<string> {
   if (process.env.HARNESS_TEST_OTHER_SPARK_HOME) return process.env.HARNESS_TEST_OTHER_SPARK_HOME;
-  const folder = await cached(`spark-${OLDER_SPARK}`, async (target) => {
-    const install = ["install", "--no-deps", "--target", target, `pyspark==${OLDER_SPARK}`];
+  return sparkHome(OLDER_SPARK);
+}
+
+/** A Spark home of that release, installed with pip. */
+export async function sparkHome(version: string): Promise<string> {
+  const folder = await cached(`spark-${version}`, async (target) => {
+    const install = ["install", "--no-deps", "--target", target, `pyspark==${version}`];
     await execa(testPython(), ["-m", "pip", ...install]);
   });
   return path.join(folder, "pyspark");
 }
 
-/** The newest release of each line that has a test, but for the default one. */
-export const RELEASES = { "3.5": "3.5.10", "4.0": "4.0.1" } as const;
+const RELEASES = { "3.5": "3.5.10", "4.0": "4.0.1" } as const;
 
 /**
  * The variables that make the command use that line, for both languages. They name an environment
@@ -49,9 +54,9 @@ export async function sparkLine(line: keyof typeof RELEASES) {
 }
 
 /** A copy of a Spark that runs on another Scala release. */
-export async function withScala(sparkHome: string, version: string): Promise<string> {
+export async function withScala(original: string, version: string): Promise<string> {
   const home = await makeProject();
-  await cp(sparkHome, home, { recursive: true, dereference: true });
+  await cp(original, home, { recursive: true, dereference: true });
   const jars = path.join(home, "jars");
   for (const name of await readdir(jars)) {
     const artifact = /^scala-(library|reflect|compiler)(?=-)/.exec(name)?.[0];

@@ -26,7 +26,9 @@ export const libraries: Row[] = [
     scala: {
       library: { version: "«→1.0»", source: "" },
       fn: "x => x + 1",
-      differs: { "it is on the class path": `getClass.getResource("/PKG_lib/Lib.class") != null` },
+      differs: {
+        "it is on the class path": `this.getClass.getResource("/PKG_lib/Lib.class") != null`,
+      },
     },
     python: {
       library: { version: "«→1.0»", source: "" },

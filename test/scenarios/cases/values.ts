@@ -74,9 +74,9 @@ export const values: Row[] = [
     expect: "hit",
     scala: {
       prepare: `
-        val names = new scala.collection.mutable.HashMap[Long, String](«4→1024», 0.75)
-        names ++= Seq(1L -> "a", 16L -> "b", 35L -> "c")`,
-      fn: `x => names.getOrElse(x % 4, "none")`,
+        val names = new java.util.HashMap[Long, String](«4→1024»)
+        for ((key, name) <- Seq(1L -> "a", 16L -> "b", 35L -> "c")) names.put(key, name)`,
+      fn: `x => names.getOrDefault(x % 4, "none")`,
       differs: { "it has another order": "names" },
     },
   },

@@ -91,6 +91,7 @@ export const blocks: Trap[] = [
     "a session variable that a block's query reads",
     {
       block: "",
+      needsSpark4: true,
       prepare: `spark.sql("declare or replace variable PKG = «1→2»")`,
       SD: `spark.sql("select id + PKG as n from range(0, 1, 1, 1)")`,
       // Left in the session, it would make every later block with SQL text bypass.
@@ -101,6 +102,7 @@ export const blocks: Trap[] = [
     "a SQL function that a block's query calls",
     {
       block: "",
+      needsSpark4: true,
       prepare: `spark.sql("create temporary function PKG(x long) returns long return x + «1→2»")`,
       SD: `spark.sql("select PKG(id) as n from range(0, 1, 1, 1)")`,
     },

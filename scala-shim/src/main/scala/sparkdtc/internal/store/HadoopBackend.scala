@@ -16,7 +16,18 @@ private[store] final class HadoopBackend(root: String, configuration: Configurat
   import HadoopBackend._
 
   private val settings = new SerializableConfiguration(configuration)
-  @transient private lazy val files: FileSystem = new Path(root).getFileSystem(settings.value)
+  @transient private var opened: FileSystem = _
+
+  /** Hadoop shares one client for each address, and the user's code may close it. Asking again is
+    * cheap, unless its cache is off.
+    */
+  private def files: FileSystem = {
+    val path = new Path(root)
+    val isUncached =
+      settings.value.getBoolean(s"fs.${path.toUri.getScheme}.impl.disable.cache", false)
+    if (opened == null || !isUncached) opened = path.getFileSystem(settings.value)
+    opened
+  }
 
   def shown: String = Faults.mask(root)
   def isPerMachine: Boolean = false

@@ -42,7 +42,11 @@ private[store] final class PartReader[T](stored: StoredParts, index: Int, codec:
   private def open(file: String): PartInput = {
     val opened =
       try stored.open(part, file)
-      catch { case Faults(error) => Left(Faults.cannotRead(stored.backend, error)) }
+      catch {
+        case Faults(error) =>
+          val advice = "Check that the store is up, and run again."
+          throw failure(Faults.cannotRead(stored.backend, error), advice)
+      }
     opened.fold(problem => throw failure(problem), identity)
   }
 

@@ -60,7 +60,10 @@ final class Store(
       )
     if (!backend.stat(Names.Marker).exists(_.bytes > 0)) {
       backend.makeFolders(Names.Entries)
-      backend.write(Names.Marker, s"""{"formatVersion":${Manifest.Version}}\n""".getBytes(UTF_8))
+      val marker = s"""{"formatVersion":${Manifest.Version}}\n""".getBytes(UTF_8)
+      // On HDFS, the slower of two first writers finds its file replaced.
+      try backend.write(Names.Marker, marker)
+      catch { case Faults(_) if backend.stat(Names.Marker).isDefined => () }
     }
     val writeId = Names.nextWriteId(catalog.writeIds(key))
     new FolderStaging(backend, catalog, key, writeId, secret, () => own.removeDamaged(key))

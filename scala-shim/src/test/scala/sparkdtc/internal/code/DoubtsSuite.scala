@@ -17,7 +17,9 @@ class DoubtsSuite extends EditTable {
     task("System.nanoTime") -> "clock",
     task("new java.util.Date") -> "clock",
     task("java.time.LocalDate.now") -> "clock",
-    task("(java.time.Instant.now _): java.util.function.Supplier[java.time.Instant]") -> "clock",
+    task(
+      "(() => java.time.Instant.now): java.util.function.Supplier[java.time.Instant]"
+    ) -> "clock",
     task("java.time.LocalDate.now(java.time.Clock.systemUTC)") -> "clock",
     task("val c = java.util.Calendar.getInstance; if (s.isEmpty) c.clear(); c.getTime") -> "clock",
     """import java.time._; val c = Clock.offset(Clock.systemUTC, Duration.ofDays(1))

@@ -56,7 +56,7 @@ class ObjectCodecSuite extends AnyFunSuite {
       immutable.Queue(1, 2),
       1 to 10 by 3,
       mutable.ArrayBuffer(Red),
-      mutable.HashMap((1 to 40).map(n => n.toString -> List(n)): _*),
+      mutable.LinkedHashMap((1 to 40).map(n => n.toString -> List(n)): _*),
       mutable.LinkedHashSet(3, 1, 2),
       mutable.BitSet(1, 99)
     ),
@@ -190,9 +190,15 @@ class ObjectCodecSuite extends AnyFunSuite {
         // The null column makes Avro and Parquet hold the rows back.
         (reused, null)
       }
-      val read = RoundTrip[Any](objects(format), produced).map(_.asInstanceOf[(Counter, Null)]._1)
+      val read =
+        RoundTrip.lazily[Any](objects(format), produced).map(_.asInstanceOf[(Counter, Null)]._1)
       assert(read.map(row => (row.count, row.bytes.head.toInt)) == Seq(1 -> 1, 2 -> 2, 3 -> 3))
     }
+
+  test("a mutable map keeps its entries, and with kryo their order") {
+    val map = mutable.HashMap((1 to 40).map(n => n.toString -> List(n)): _*)
+    assert(one("java", map) == map && exactly(one("kryo", map)) == exactly(map))
+  }
 
   test("kryo is the automatic format for objects") {
     assert(Codecs.forObjects[String](None, null).map(_.format) == Right("kryo"))

@@ -32,6 +32,10 @@ object RoundTrip {
   def apply[T](codec: Codec[T], values: Iterable[T]): Vector[T] =
     decode(codec, encode(codec, values))
 
+  /** Takes each value only when the one before it has been written. */
+  def lazily[T](codec: Codec[T], values: Iterator[T]): Vector[T] =
+    apply(codec, new Iterable[T] { def iterator: Iterator[T] = values })
+
   def one[T](format: String, value: T): T = apply(objects(format), Seq(value)).head.asInstanceOf[T]
 
   /** What the format says it cannot keep. */

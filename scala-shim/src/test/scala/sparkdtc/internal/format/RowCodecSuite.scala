@@ -83,7 +83,7 @@ class RowCodecSuite extends AnyFunSuite {
       assert(bits(schema, RoundTrip(codec, rows)) == bits(schema, rows))
       // One projection overwrites one buffer, as Spark's operators do.
       assert(
-        bits(schema, RoundTrip[InternalRow](codec, rows.iterator.map(toUnsafe))) == bits(
+        bits(schema, RoundTrip.lazily[InternalRow](codec, rows.iterator.map(toUnsafe))) == bits(
           schema,
           rows
         )
@@ -98,7 +98,7 @@ class RowCodecSuite extends AnyFunSuite {
     test(s"$format keeps the order of rows that fill several blocks") {
       val codec = RoundTrip.rows(StructType.fromDDL("n long, s string"), format)
       val many = Iterator.range(0, 60000).map(n => InternalRow(n.toLong, text(s"$n " * 8)))
-      assert(RoundTrip(codec, many).map(_.getLong(0)) == (0L until 60000L))
+      assert(RoundTrip.lazily(codec, many).map(_.getLong(0)) == (0L until 60000L))
     }
   }
 

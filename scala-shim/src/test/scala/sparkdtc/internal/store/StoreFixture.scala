@@ -48,6 +48,9 @@ abstract class StoreFixture extends AnyFunSuite with BeforeAndAfterAll {
 
     def withKey(secret: Option[String]): Store = new Store(s"$scheme$root", sc, secret)
 
+    def alsoReading(other: Path, secret: Option[String] = None): Store =
+      new Store(root.toString, sc, secret, Some(other.toString))
+
     def save[T: ClassTag](rdd: RDD[T], format: String = "kryo", key: String = Key): Entry = {
       val staging = store.begin(key)
       val entry = StoreFixture.entry(key, staging, format, staging.write(rdd, codec[T](format)))

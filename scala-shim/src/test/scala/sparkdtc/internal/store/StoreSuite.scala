@@ -321,6 +321,8 @@ class StoreSuite extends StoreFixture {
   })
 
   test("the stores under test/vectors still read as they were written") {
+    // They hold variants, so Spark 3.5 cannot make the rows to compare them with.
+    assume(!sc.version.startsWith("3."))
     StoreVectors.check(sc)
   }
 }
