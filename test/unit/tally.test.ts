@@ -58,6 +58,11 @@ test.each([
   expect(tallied(events, "spark://m:1", keepMaster).tests).toMatchObject([{ status }]);
 });
 
+test("an embedded test that replaces the context is recorded with the one that it made", () => {
+  const { tests } = tallied([on("local[2]"), ...passing("a", STOP, on("local[3]"))]);
+  expect(tests).toMatchObject([{ master: "local[3]" }]);
+});
+
 test("a selected test that never ends is unaccounted for", () => {
   const results = resultsOf([{ type: "selected", ids: ["a", "b"] }, ...passing("a")]);
   expect(results.objection()?.message).toMatch(/^1 of the selected tests never ran.* b\./);

@@ -95,7 +95,9 @@ export class Tally {
       jobs: [],
     };
     if (started) {
-      test.master = this.mastersUsed.find(isEmbedded) ?? this.mastersUsed.at(-1);
+      // On a cluster run, any local context counts against the test.
+      const local = this.rules.master.embedded ? undefined : this.mastersUsed.find(isEmbedded);
+      test.master = local ?? this.mastersUsed.at(-1);
       [test.checkpoints, test.jobs] = [this.checkpoints, this.jobs];
       [this.checkpoints, this.jobs, this.mastersUsed] = [[], [], []];
       this.running = undefined;
