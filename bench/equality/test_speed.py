@@ -1,5 +1,6 @@
 import json
 import os
+import sys
 import time
 from pathlib import Path
 
@@ -40,7 +41,9 @@ def inputs(spark, rows):
     }
 
 
-def test_speed(spark):
+def test_speed(spark, monkeypatch):
+    # With pandas, the other assertion first imports pyspark.pandas, which some releases of it break.
+    monkeypatch.setitem(sys.modules, "pandas", None)
     assertions = {"ours": assert_equal, "theirs": assertDataFrameEqual}
     for case in inputs(spark, ROWS // 20).values():
         for assertion in assertions.values():

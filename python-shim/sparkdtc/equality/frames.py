@@ -20,7 +20,14 @@ from sparkdtc.equality.buckets import (
 )
 from sparkdtc.equality.errors import TooCostly
 from sparkdtc.equality.findings import Entry, Findings
-from sparkdtc.equality.held import PARTITION_SHIFT, WITHIN_PARTITION, Held, hold, is_classic
+from sparkdtc.equality.held import (
+    PARTITION_SHIFT,
+    WITHIN_PARTITION,
+    Held,
+    hold,
+    is_classic,
+    is_small_and_local,
+)
 from sparkdtc.equality.judge import Judge
 from sparkdtc.equality.pairing import MOST_VALUES
 from sparkdtc.equality.rules import Criteria
@@ -50,13 +57,18 @@ def compare_frames(
 ) -> Outcome:
     options = criteria.options
     stored, listed = project(actual, shape, ACTUAL, options.ordered), []
+    is_local = is_small_and_local(actual, options.driver_rows)
     if isinstance(expected, list):
         listed = expected
-    elif _can_meet(actual, expected):
-        stored = stored.union(project(expected, shape, EXPECTED, options.ordered))
     else:
-        rows = project(expected, shape, EXPECTED, options.ordered).collect()
-        listed = read_rows(rows, shape, EXPECTED)
+        other = project(expected, shape, EXPECTED, options.ordered)
+        is_local = is_local and is_small_and_local(expected, options.driver_rows)
+        if _can_meet(actual, expected) and not is_local:
+            stored = stored.union(other)
+        else:
+            listed = read_rows(other.collect(), shape, EXPECTED)
+    if is_local:
+        return compare_rows(read_rows(stored.collect(), shape, ACTUAL), listed, criteria)
 
     with hold(stored) as held:
         # The driver has shown that it can hold as many rows as the list has.
@@ -111,7 +123,8 @@ class _OnExecutors:
         if self._listed or not sieve.applies:
             findings = self._judge(sieve.unsieved(rows))
         elif self._criteria.paths.keys or (self._criteria.options.ordered and sieve.is_tolerant):
-            findings = self._judge(sieve.without_settled_groups(rows))
+            few = self._few(sieve.uneven_routes(rows))
+            findings = self._judge_groups(None if few is None else {row[0] for row in few})
         elif sieve.is_tolerant:
             findings = self._judge_within_tolerance()
         else:
@@ -137,18 +150,28 @@ class _OnExecutors:
 
     def _judge_within_tolerance(self) -> Findings:
         """If the rows that are not identical pair up, all do. If not, their groups need a look."""
-        group = f"xxhash64({', '.join(self._sieve.group())})"
+        rest = self._sieve.without_identical(self._rows)
+        few = self._few(rest.selectExpr("*", self._sieve.route()))
+        if few is None:
+            return self._judge_groups(None)
+        with contextlib.suppress(TooCostly):
+            findings = self._on_driver(few)
+            if not findings.found:
+                return findings
+        return self._judge_groups({row[3 + len(self._shape.members)] for row in few})
+
+    def _judge_groups(self, routes: set[int] | None) -> Findings:
+        """Judges the groups with those routes, or all."""
         rows = self._rows
-        with hold(self._sieve.without_identical(rows).selectExpr("*", group)) as rest:
-            few = rest.few(self._criteria.options.driver_rows)
-        if few is not None:
-            with contextlib.suppress(TooCostly):
-                findings = self._on_driver(few)
-                if not findings.found:
-                    return findings
-            groups = {row[3 + len(self._shape.members)] for row in few}
-            rows = rows.where(f"{group} IN ({', '.join(f'{one}L' for one in groups)})")
+        if routes is not None:
+            if not routes:
+                return Findings(0)
+            rows = rows.where(f"{self._sieve.route()} IN ({', '.join(f'{r}L' for r in routes)})")
         return self._judge(self._sieve.without_settled_groups(rows))
+
+    def _few(self, rows: DataFrame) -> list[Row] | None:
+        with hold(rows) as held:
+            return held.few(self._criteria.options.driver_rows)
 
     def _judge(self, suspects: DataFrame) -> Findings:
         with hold(suspects) as held:

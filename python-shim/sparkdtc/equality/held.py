@@ -17,6 +17,18 @@ def is_classic(frame: DataFrame) -> bool:
     return "_jdf" in vars(frame)
 
 
+def is_small_and_local(frame: Any, most: int) -> bool:
+    """Whether its rows come from a few that are in the plan, so that collecting needs no job."""
+    if not (most and is_classic(frame)):
+        return False
+    plan = frame._jdf.queryExecution().analyzed()
+    bound = plan.maxRows()
+    if bound.isEmpty() or bound.get() > most:
+        return False
+    leaves = plan.collectLeaves()
+    return bool(leaves.size() == 1 and leaves.head().nodeName() == "LocalRelation")
+
+
 class Held:
     def __init__(self, frame: DataFrame, rdd: Any = None) -> None:
         self.frame, self._rdd = frame, rdd

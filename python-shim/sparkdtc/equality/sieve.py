@@ -35,9 +35,18 @@ class Sieve:
         counted = self._counted(rows, ["position", *self._columns])
         return counted.where(self._is_uneven()).drop("route")
 
+    def uneven_routes(self, rows: DataFrame) -> DataFrame:
+        """The `route` of each group that is not one identical pair."""
+        is_uneven = f"max({self._is_uneven()}) OR sum(actual) > 1"
+        groups = self._counted(rows, self._group()).groupBy("route")
+        return groups.agg(F.expr(is_uneven).alias("uneven")).where("uneven").select("route")
+
+    def route(self) -> str:
+        return f"xxhash64({', '.join(self._group())})"
+
     def without_settled_groups(self, rows: DataFrame) -> DataFrame:
         """Keeps each group whole, unless its sides are identical or it is one pair that matches."""
-        keys, group = self._criteria.paths.keys, self.group()
+        keys, group = self._criteria.paths.keys, self._group()
         over = f"OVER (PARTITION BY route, {', '.join(group)})"
         cells = f"struct({', '.join(['position', *self._columns])})"
         windowed = self._counted(rows, group).selectExpr(
@@ -56,7 +65,7 @@ class Sieve:
         unsettled = windowed.where(f"NOT coalesce({is_settled}, false)")
         return unsettled.select("position", "actual", "expected", *self._columns)
 
-    def group(self) -> list[str]:
+    def _group(self) -> list[str]:
         """Expressions on which rows that may be partners agree."""
         if self._criteria.paths.keys:
             firm = [
