@@ -14,11 +14,12 @@ import sparkdtc.internal.equality.Value._
 private final class Codec(known: IndexedSeq[IndexedSeq[String]]) extends Serializable {
 
   def write(value: Value, out: Sink): Sink = value match {
-    case Null           => out.byte(0)
-    case NaN            => out.byte(1)
-    case Bool(truth)    => out.byte(if (truth) 3 else 2)
-    case Whole(number)  => writeWhole(number, out.byte(4))
-    case Decimal(exact) => writeWhole(BigInt(exact.unscaledValue), out.byte(5).long(exact.scale.toLong))
+    case Null          => out.byte(0)
+    case NaN           => out.byte(1)
+    case Bool(truth)   => out.byte(if (truth) 3 else 2)
+    case Whole(number) => writeWhole(number, out.byte(4))
+    case Decimal(exact) =>
+      writeWhole(BigInt(exact.unscaledValue), out.byte(5).long(exact.scale.toLong))
     case Floating(number, isSingle) =>
       // Reversed, the trailing zeros of a round number take no room.
       out.byte(if (isSingle) 6 else 7).long(reverse(java.lang.Double.doubleToLongBits(number)))

@@ -20,7 +20,8 @@ private[sparkdtc] object Comparison {
   def ofRows(actual: Input, expected: Input, options: EqualityOptions): RowDiff = {
     Options.check(options)
     val schemas = actual.schema.toSeq ++ expected.schema
-    if (schemas.isEmpty) elementMismatch(actual, expected, options).getOrElse(read(actual, expected, options, None))
+    if (schemas.isEmpty)
+      elementMismatch(actual, expected, options).getOrElse(read(actual, expected, options, None))
     else
       criteriaFor(schemas.head, schemas.last, options)
         .fold(identity, criteria => read(actual, expected, options, Some(criteria)))
@@ -58,7 +59,12 @@ private[sparkdtc] object Comparison {
     }
   }
 
-  private def read(actual: Input, expected: Input, options: EqualityOptions, known: Option[Criteria]) = {
+  private def read(
+      actual: Input,
+      expected: Input,
+      options: EqualityOptions,
+      known: Option[Criteria]
+  ) = {
     val shape = known.flatMap(_.shape)
     val codec = new Codec(shape.fold(IndexedSeq.empty[IndexedSeq[String]])(_.allNames))
     val objects = new Objects((actual.schema ++ expected.schema).toList.flatMap(Types.udts))
@@ -98,7 +104,8 @@ private[sparkdtc] object Comparison {
       criteria: Criteria,
       sample: => Option[Struct]
   ): Value => Struct = {
-    val (byPosition, byName) = (criteria.options.ignoreColumnNames, criteria.options.ignoreColumnOrder)
+    val (byPosition, byName) =
+      (criteria.options.ignoreColumnNames, criteria.options.ignoreColumnOrder)
     (input, criteria.shape) match {
       case (_: Frame, _) => Schemaless.row
       case (_, Some(shape)) =>
@@ -122,6 +129,7 @@ private[sparkdtc] object Comparison {
   private def unwrappingUsage[T](body: => T): T =
     try body
     catch {
-      case failed: SparkException if failed.getCause.isInstanceOf[WrongUsage] => throw failed.getCause
+      case failed: SparkException if failed.getCause.isInstanceOf[WrongUsage] =>
+        throw failed.getCause
     }
 }

@@ -6,11 +6,16 @@ import sparkdtc.{EqualityOptions, RowDiff, RowMismatch, SchemaMismatch}
 private[sparkdtc] object Failures {
   private val Ours = "sparkdtc\\.(internal\\.equality\\.|assert|TakesEqualityOptions).*".r.pattern
 
-  def raise(diff: RowDiff, options: EqualityOptions, footer: String = ""): Unit = if (!diff.isEqual) {
+  def raise(diff: RowDiff, options: EqualityOptions, footer: String = ""): Unit = if (
+    !diff.isEqual
+  ) {
     val isTerminal = System.console != null && sys.env.get("NO_COLOR").forall(_.isEmpty)
     val colour = options.colour == "always" || options.colour == "auto" && isTerminal
     val message = Message.text(diff, colour) + footer
-    fail(if (diff.verdict == "schema") new SchemaMismatch(message, diff) else new RowMismatch(message, diff))
+    fail(
+      if (diff.verdict == "schema") new SchemaMismatch(message, diff)
+      else new RowMismatch(message, diff)
+    )
   }
 
   /** JUnit, MUnit, specs2 and uTest fail by an `AssertionError`; only ScalaTest has its own. */

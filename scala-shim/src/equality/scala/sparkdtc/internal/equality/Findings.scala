@@ -8,8 +8,13 @@ import sparkdtc.internal.equality.Value.Struct
 private final case class Entry(row: Struct, position: Long, count: Long)
 
 /** A row with no partner, or two partners that do not match. */
-private final case class Finding(key: Option[Struct], actual: Option[Entry], expected: Option[Entry]) {
-  def kind: String = if (actual.isEmpty) "missing" else if (expected.isEmpty) "unexpected" else "changed"
+private final case class Finding(
+    key: Option[Struct],
+    actual: Option[Entry],
+    expected: Option[Entry]
+) {
+  def kind: String =
+    if (actual.isEmpty) "missing" else if (expected.isEmpty) "unexpected" else "changed"
 
   def entry: Entry = actual.orElse(expected).get
 }

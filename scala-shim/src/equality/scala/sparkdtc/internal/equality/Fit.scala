@@ -32,9 +32,9 @@ private final class Fit(side: Side, byPosition: Boolean) extends Serializable {
   private def fit(value: Value, shape: Shape, at: String): Value = {
     def part(index: Int)(inner: Value) = fit(inner, shape.members(index).shape, at)
     (value, shape.typeOf(side)) match {
-      case (Null, _)                            => Null
-      case (struct: Struct, whole: StructType)  => fields(struct, whole, shape, at)
-      case (Items(values), _: ArrayType)        => Items(values.map(part(0)))
+      case (Null, _)                           => Null
+      case (struct: Struct, whole: StructType) => fields(struct, whole, shape, at)
+      case (Items(values), _: ArrayType)       => Items(values.map(part(0)))
       case (Entries(pairs), _: MapType) =>
         entries(pairs.map { case (k, v) => (part(0)(k), part(1)(v)) })
       case (_, leaf) => Fit.leaf(value, leaf).getOrElse(refuse(value, shape, at))
@@ -46,14 +46,20 @@ private final class Fit(side: Side, byPosition: Boolean) extends Serializable {
     val (size, all) = (struct.values.size, whole.fieldNames.toVector)
     val isPositional = byPosition || struct.names == positional(size)
     val indices =
-      if (size == all.size && (isPositional || struct.names == all)) shape.members.map(_.indexOf(side))
-      else if (size == shape.names.size && (isPositional || struct.names == shape.names)) 0 until size
+      if (size == all.size && (isPositional || struct.names == all))
+        shape.members.map(_.indexOf(side))
+      else if (size == shape.names.size && (isPositional || struct.names == shape.names))
+        0 until size
       else if (struct.names.diff(all).isEmpty && shape.names.distinct == shape.names)
         shape.names.map(struct.names.indexOf(_))
       else Vector(-1)
     if (indices.contains(-1)) refuse(struct, shape, at)
     val values = shape.members.zip(indices).map { case (member, index) =>
-      fit(struct.values(index), member.shape, if (at.isEmpty) member.name else s"$at.${member.name}")
+      fit(
+        struct.values(index),
+        member.shape,
+        if (at.isEmpty) member.name else s"$at.${member.name}"
+      )
     }
     Struct(values, shape.names)
   }
@@ -84,13 +90,14 @@ private object Fit {
       case _                          => number.exact
     }
     (number, dataType) match {
-      case (Floating(value, _), _) if value.isInfinite  => Floating(value, isSingle)
+      case (Floating(value, _), _) if value.isInfinite   => Floating(value, isSingle)
       case (Floating(value, _), _) if family == "double" => Floating(value, isSingle = false)
       case _ if Types.Floats.contains(family) =>
         val near = Printer.nearest(number.exact, isSingle)
         def isWrittenSo =
           !number.isInstanceOf[Whole] && Printer.digits(near, isSingle).compareTo(written) == 0
-        val isSame = !near.isInfinite && (new Exact(near).compareTo(number.exact) == 0 || isWrittenSo)
+        val isSame =
+          !near.isInfinite && (new Exact(near).compareTo(number.exact) == 0 || isWrittenSo)
         if (isSame) floating(near, isSingle) else number
       case (_, decimal: DecimalType) =>
         Decimal(Try(written.setScale(decimal.scale)).getOrElse(written))

@@ -60,19 +60,28 @@ private object Held {
     */
   def using[T](inputs: Seq[Rows], codec: Codec, mostRows: Long)(use: Seq[Held] => T): T = {
     val kept = inputs.map {
-      case Rows.Spread(rdd) => Some(rdd.mapPartitions(chunks(_, codec)).persist(StorageLevel.DISK_ONLY))
-      case _: Rows.Local    => None
+      case Rows.Spread(rdd) =>
+        Some(rdd.mapPartitions(chunks(_, codec)).persist(StorageLevel.DISK_ONLY))
+      case _: Rows.Local => None
     }
     try {
       val surveys = survey(kept.flatten, mostRows).iterator
       use(inputs.zip(kept).map {
-        case (Rows.Local(values), _) => new Held(codec, None, Vector(values.size.toLong), 0, Some(values))
+        case (Rows.Local(values), _) =>
+          new Held(codec, None, Vector(values.size.toLong), 0, Some(values))
         case (_, stored) =>
           val parts = Vector.fill(stored.get.getNumPartitions)(ByteBuffer.wrap(surveys.next()))
           val (counts, sizes) = (parts.map(Sink.long), parts.map(Sink.long))
           val isWhole = counts.sum <= mostRows && parts.map(_.remaining.toLong).sum == sizes.sum
-          def values = parts.zip(counts).flatMap { case (in, n) => Vector.fill(n.toInt)(codec.read(in)) }
-          new Held(codec, stored.map(_.map(_.drop(4))), counts, sizes.sum, if (isWhole) Some(values) else None)
+          def values =
+            parts.zip(counts).flatMap { case (in, n) => Vector.fill(n.toInt)(codec.read(in)) }
+          new Held(
+            codec,
+            stored.map(_.map(_.drop(4))),
+            counts,
+            sizes.sum,
+            if (isWhole) Some(values) else None
+          )
       })
     } finally kept.flatten.foreach(_.unpersist(blocking = false))
   }

@@ -66,7 +66,9 @@ private object Hints {
     )
     def blank(name: String)(entry: Entry) = {
       val cells = entry.row.values.zip(entry.row.names)
-      entry.copy(row = entry.row.copy(values = cells.map(c => if (c._2 == name) Value.Null else c._1)))
+      entry.copy(row =
+        entry.row.copy(values = cells.map(c => if (c._2 == name) Value.Null else c._1))
+      )
     }
     def ignorable = {
       val names = actual.head.row.names.distinct

@@ -59,12 +59,19 @@ private[sparkdtc] object Inputs {
     case struct: StructType  => struct
     case ddl: String =>
       try StructType.fromDDL(ddl)
-      catch { case NonFatal(wrong) => Usage.fail(s""""$ddl" is not a schema: ${wrong.getMessage}""") }
+      catch {
+        case NonFatal(wrong) => Usage.fail(s""""$ddl" is not a schema: ${wrong.getMessage}""")
+      }
     case _ => Usage.fail(s"${describe(any)} has no schema. Give a Dataset, a StructType or DDL.")
   }
 
   /** A frame's rows have the shape; any others are still to be given it. */
-  private[equality] def rows(input: Input, shape: Option[Shape], side: Side, objects: Objects): Rows =
+  private[equality] def rows(
+      input: Input,
+      shape: Option[Shape],
+      side: Side,
+      objects: Objects
+  ): Rows =
     input match {
       case Frame(dataset)   => StoredRows.of(dataset, shape.get, side)
       case Distributed(rdd) => Rows.Spread(rdd.map(objects.read))
@@ -72,5 +79,6 @@ private[sparkdtc] object Inputs {
       case table: Table     => table.rows
     }
 
-  private def describe(any: AnyRef): String = if (any == null) "null" else s"a ${any.getClass.getName}"
+  private def describe(any: AnyRef): String =
+    if (any == null) "null" else s"a ${any.getClass.getName}"
 }

@@ -56,11 +56,16 @@ private final class Judge(criteria: Criteria) {
     if (!Matching.haveSameFields(actual, expected)) Seq("(row)")
     else
       actual.names.zipWithIndex.collect {
-        case (name, i) if !Matching.matches(actual.values(i), expected.values(i), rules.field(i, name)) =>
+        case (name, i)
+            if !Matching.matches(actual.values(i), expected.values(i), rules.field(i, name)) =>
           Printer.name(name)
       }
 
-  private def asMultisets(actual: Iterable[Entry], expected: Iterable[Entry], into: Findings): Unit = {
+  private def asMultisets(
+      actual: Iterable[Entry],
+      expected: Iterable[Entry],
+      into: Findings
+  ): Unit = {
     def counted(entries: Iterable[Entry]) = {
       val tally = new Tally
       entries.foreach(entry => tally.add(entry.row, entry.count))

@@ -16,8 +16,9 @@ private object Matching {
   final case class Change(path: String, actual: Value, expected: Value)
 
   private val Loose = Tagged("loose", Null)
-  private val Blanks = "[\\t-\\r \\x85\\xa0\\x{1680}\\x{2000}-\\x{200a}\\x{2028}\\x{2029}\\x{202f}" +
-    "\\x{205f}\\x{3000}]"
+  private val Blanks =
+    "[\\t-\\r \\x85\\xa0\\x{1680}\\x{2000}-\\x{200a}\\x{2028}\\x{2029}\\x{202f}" +
+      "\\x{205f}\\x{3000}]"
   private val BlankRuns = s"$Blanks+".r
   private val BlankEnds = s"\\A$Blanks+|(?<!$Blanks)$Blanks+\\z".r
 
@@ -49,8 +50,9 @@ private object Matching {
       case (a: Struct, e: Struct) =>
         haveSameFields(a, e) &&
         a.values.indices.forall(i => matches(a.values(i), e.values(i), rules.field(i, a.names(i))))
-      case (a: Tagged, e: Tagged) => a.tag == e.tag && matches(a.value, e.value, rules.inside(a.tag))
-      case _                      => order.equiv(actual, expected)
+      case (a: Tagged, e: Tagged) =>
+        a.tag == e.tag && matches(a.value, e.value, rules.inside(a.tag))
+      case _ => order.equiv(actual, expected)
     }
 
   /** The innermost places that do not match. */
@@ -79,10 +81,11 @@ private object Matching {
 
   /** What is left of a value without all that is loosened. Values that match have the same. */
   def skeleton(value: Value, rules: Rules): Value = value match {
-    case Null                                     => Null
-    case _ if coordinate(value, rules).nonEmpty   => Loose
+    case Null                                   => Null
+    case _ if coordinate(value, rules).nonEmpty => Loose
     case number: Number if rules.widens =>
-      if (number.isFinite) Decimal(number.exact) else Floating(approximate(number), isSingle = false)
+      if (number.isFinite) Decimal(number.exact)
+      else Floating(approximate(number), isSingle = false)
     case Text(text) => Text(fold(text, rules.between(value, value)))
     case Items(values) =>
       val items = values.map(skeleton(_, rules.element))
@@ -110,7 +113,7 @@ private object Matching {
   private def coordinate(value: Value, rules: Rules): Option[Coordinate] = {
     val around = rules.around(value)
     value match {
-      case Null                                => None
+      case Null                                   => None
       case _ if around.exists(_.compare.nonEmpty) => Some(Coordinate(0, Double.PositiveInfinity, 0))
       case number: Number if number.isFinite && around.exists(r => r.absTol > 0 || r.relTol > 0) =>
         def most(of: ColumnRule => Double) = around.map(of).reduce(math.max(_, _))
@@ -137,7 +140,8 @@ private object Matching {
 
   private def fold(text: String, rule: ColumnRule): String = {
     val spaced = if (rule.foldWhitespace) BlankRuns.replaceAllIn(text, " ") else text
-    val trimmed = if (rule.trim || rule.foldWhitespace) BlankEnds.replaceAllIn(spaced, "") else spaced
+    val trimmed =
+      if (rule.trim || rule.foldWhitespace) BlankEnds.replaceAllIn(spaced, "") else spaced
     if (rule.ignoreCase) trimmed.toUpperCase(Locale.ROOT).toLowerCase(Locale.ROOT) else trimmed
   }
 

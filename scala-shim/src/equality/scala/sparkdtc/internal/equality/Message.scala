@@ -41,7 +41,10 @@ private[sparkdtc] object Message {
     }
     val leftOut = count - rows.map(_.count).sum
     if (count == 0) Nil
-    else (s"${kind.capitalize}:" +: lines) ++ Seq(s"  ... $leftOut more left out").filter(_ => leftOut > 0)
+    else
+      (s"${kind.capitalize}:" +: lines) ++ Seq(s"  ... $leftOut more left out").filter(_ =>
+        leftOut > 0
+      )
   }
 
   private def line(cell: Cell): String =
@@ -56,13 +59,17 @@ private[sparkdtc] object Message {
     }
     val root = Types.json.createObjectNode().put("version", 1).put("verdict", diff.verdict)
     root.put("actualRows", diff.actualRows).put("expectedRows", diff.expectedRows)
-    root.put("missing", diff.missing).put("unexpected", diff.unexpected).put("changed", diff.changed)
+    root
+      .put("missing", diff.missing)
+      .put("unexpected", diff.unexpected)
+      .put("changed", diff.changed)
     root.put("leftOut", diff.leftOut).put("hint", diff.hint.orNull)
     diff.options.foldLeft(root.putArray("options"))(_.add(_))
     cells(root.putArray("schema"), diff.schema)
     val (rows, columns) = (root.putArray("rows"), root.putObject("columns"))
     for (row <- diff.rows) {
-      val node = rows.addObject().put("kind", row.kind).put("text", row.text).put("count", row.count)
+      val node =
+        rows.addObject().put("kind", row.kind).put("text", row.text).put("count", row.count)
       cells(node.putArray("cells"), row.cells)
     }
     for ((name, count) <- diff.columns) columns.put(name, count)

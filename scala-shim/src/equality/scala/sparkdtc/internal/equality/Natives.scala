@@ -24,11 +24,11 @@ private object Natives {
     def part(index: Int)(inner: Value) = of(inner, shape.map(_.members(index).shape), side)
     val declared = shape.map(_.typeOf(side))
     value match {
-      case Null                       => null
-      case NaN                        => if (declared.contains(FloatType)) Float.NaN: Any else Double.NaN
-      case Bool(truth)                => truth
-      case Whole(number)              => whole(number, declared)
-      case Decimal(exact)             => exact
+      case Null           => null
+      case NaN            => if (declared.contains(FloatType)) Float.NaN: Any else Double.NaN
+      case Bool(truth)    => truth
+      case Whole(number)  => whole(number, declared)
+      case Decimal(exact) => exact
       case Floating(number, isSingle) => if (isSingle) number.toFloat: Any else number
       case Text(text)                 => text
       case Binary(bytes)              => bytes

@@ -45,8 +45,8 @@ private final class Objects(udts: Seq[UserDefinedType[_]]) extends Serializable 
     case map: java.util.Map[_, _] =>
       val pairs = map.entrySet.toArray.toVector.map(_.asInstanceOf[java.util.Map.Entry[Any, Any]])
       entries(pairs.map(entry => (read(entry.getKey), read(entry.getValue))))
-    case set: java.util.Set[_]          => unordered(set.toArray.toVector)
-    case items: java.util.Collection[_] => Items(items.toArray.toVector.map(read))
+    case set: java.util.Set[_]            => unordered(set.toArray.toVector)
+    case items: java.util.Collection[_]   => Items(items.toArray.toVector.map(read))
     case product: Product if isTuple(any) => tuple(product.productIterator.map(read).toVector)
     case _ => ofSpark(any.asInstanceOf[AnyRef]).getOrElse(byFields(any))
   }
@@ -112,7 +112,8 @@ private object Objects {
   private def ofSpark(any: AnyRef): Option[Value] = {
     def call(method: String) = any.getClass.getMethod(method).invoke(any)
     def bytes(method: String) = call(method).asInstanceOf[Array[Byte]]
-    def spatial(tag: String) = Tagged(tag, Text(s"${call("getSrid")}:${Utf8.hex(bytes("getBytes"))}"))
+    def spatial(tag: String) =
+      Tagged(tag, Text(s"${call("getSrid")}:${Utf8.hex(bytes("getBytes"))}"))
     PartialFunction.condOpt(any.getClass.getName) {
       case "org.apache.spark.unsafe.types.VariantVal" =>
         Variants.read(bytes("getValue"), bytes("getMetadata"))

@@ -26,7 +26,8 @@ private final class OnExecutors private (criteria: Criteria, codec: Codec, tasks
       val task = Math.floorMod(hash, tasks)
       codec.write(entry.row, record.long(hash.toLong).long(entry.position))
       batches(task).byte(if (side == Side.Actual) 0 else 1).sized(record.drain())
-      if (batches(task).size < batchBytes) Iterator.empty else Iterator((task, batches(task).drain()))
+      if (batches(task).size < batchBytes) Iterator.empty
+      else Iterator((task, batches(task).drain()))
     }
     full ++ batches.indices.iterator.filter(batches(_).size > 0).map(t => (t, batches(t).drain()))
   }
@@ -95,9 +96,15 @@ private object OnExecutors {
     }
   }
 
-  def compare(sc: SparkContext, sources: Seq[Source], criteria: Criteria, codec: Codec): Findings = {
+  def compare(
+      sc: SparkContext,
+      sources: Seq[Source],
+      criteria: Criteria,
+      codec: Codec
+  ): Findings = {
     val weight = sources.map(source => source.held.bytes + source.held.size * RecordOverhead).sum
-    val tasks = math.max(weight / TaskBytes + 1, math.min(sc.defaultParallelism.toLong, weight >> 20))
+    val tasks =
+      math.max(weight / TaskBytes + 1, math.min(sc.defaultParallelism.toLong, weight >> 20))
     val work = new OnExecutors(criteria, codec, tasks.toInt)
     def run(byContent: Boolean) = {
       val batches = sources.map(routed(sc, _, work, criteria.options.ordered, byContent))
@@ -130,10 +137,18 @@ private object OnExecutors {
     }
   }
 
-  private def judged(batches: RDD[(Int, Array[Byte])], work: OnExecutors, tasks: Int, maxRows: Int) = {
+  private def judged(
+      batches: RDD[(Int, Array[Byte])],
+      work: OnExecutors,
+      tasks: Int,
+      maxRows: Int
+  ) = {
     // A stream keeps what it wrote until it is reset, and there is one for each task.
-    val serializer = new JavaSerializer(new SparkConf(false).set("spark.serializer.objectStreamReset", "1"))
-    val shuffled = new ShuffledRDD[Int, Array[Byte], Array[Byte]](batches, new HashPartitioner(tasks))
+    val serializer = new JavaSerializer(
+      new SparkConf(false).set("spark.serializer.objectStreamReset", "1")
+    )
+    val shuffled =
+      new ShuffledRDD[Int, Array[Byte], Array[Byte]](batches, new HashPartitioner(tasks))
     val results = shuffled.setSerializer(serializer).mapPartitions { part =>
       val result =
         try work.judge(part.map(_._2))

@@ -29,7 +29,9 @@ private object Options {
     def need(holds: Boolean, message: => String): Unit = if (!holds) Usage.fail(message)
     for (rule <- Seq(ColumnRule(absTol, relTol, timeTol)) ++ perColumn.values ++ perType.values) {
       need(
-        Seq(rule.absTol, rule.relTol).forall(t => t >= 0 && !t.isInfinite) && rule.timeTol.length >= 0,
+        Seq(rule.absTol, rule.relTol).forall(t =>
+          t >= 0 && !t.isInfinite
+        ) && rule.timeTol.length >= 0,
         "A tolerance must be finite and not negative."
       )
       need(
@@ -81,7 +83,10 @@ private object Options {
     flag("ordered", ordered) ++ list("keys", keys) ++ tolerances(absTol, relTol, timeTol) ++
       rules("perColumn", perColumn) ++ rules("perType", perType) ++
       list("ignoreColumns", ignoreColumns) ++ list("onlyColumns", onlyColumns) ++
-      flag("ignoreColumnOrder", ignoreColumnOrder) ++ flag("ignoreColumnNames", ignoreColumnNames) ++
+      flag("ignoreColumnOrder", ignoreColumnOrder) ++ flag(
+        "ignoreColumnNames",
+        ignoreColumnNames
+      ) ++
       flag("checkNullability", checkNullability) ++ flag("checkMetadata", checkMetadata) ++
       when(types != "strict", s"types=$types") ++ flag("unorderedArrays", unorderedArrays) ++
       list("unorderedArraysIn", unorderedArraysIn) ++ when(!nanEqual, "nanEqual=false")

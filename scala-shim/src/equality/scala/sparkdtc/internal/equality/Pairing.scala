@@ -37,7 +37,10 @@ private final class Pairing private (
     }
     if (full.cardinality < expected.size)
       for (a <- actual.indices) while (unexpected(a) > 0 && search(a)) {}
-    (actual.map(_._1).zip(unexpected).filter(_._2 > 0), expected.map(_._1).zip(missing).filter(_._2 > 0))
+    (
+      actual.map(_._1).zip(unexpected).filter(_._2 > 0),
+      expected.map(_._1).zip(missing).filter(_._2 > 0)
+    )
   }
 
   private def candidates(a: Int, skipped: BitSet): Iterator[Int] = Iterator
@@ -78,7 +81,8 @@ private final class Pairing private (
   private def shift(chain: List[(Int, Int)]): Unit = {
     val undone = chain.tail.map(_._1).zip(chain.map(_._2))
     val (first, last) = (chain.head._1, chain.last._2)
-    val amount = (unexpected(first) :: missing(last) :: undone.map { case (a, e) => partners(e)(a) }).min
+    val amount =
+      (unexpected(first) :: missing(last) :: undone.map { case (a, e) => partners(e)(a) }).min
     for ((a, e) <- chain) partners(e)(a) = partners(e).getOrElse(a, 0L) + amount
     for ((a, e) <- undone)
       if (partners(e)(a) == amount) partners(e) -= a else partners(e)(a) -= amount
@@ -107,7 +111,11 @@ private object Pairing {
   }
 
   /** The unexpected and the missing among sorted values that have the same skeleton. */
-  def leftOver(actual: Counted, expected: Counted, rules: Rules): (Seq[(Value, Long)], Seq[(Value, Long)]) =
+  def leftOver(
+      actual: Counted,
+      expected: Counted,
+      rules: Rules
+  ): (Seq[(Value, Long)], Seq[(Value, Long)]) =
     if (actual.isEmpty || expected.isEmpty) (actual, expected)
     else if (actual.size + expected.size > MostValues) throw new TooCostly
     else {

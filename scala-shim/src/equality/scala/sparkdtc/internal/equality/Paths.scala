@@ -62,10 +62,17 @@ private object Paths {
     }
   }
 
-  private def resolve(options: EqualityOptions, columns: Seq[String], exists: List[String] => Boolean) = {
+  private def resolve(
+      options: EqualityOptions,
+      columns: Seq[String],
+      exists: List[String] => Boolean
+  ) = {
     def all(option: String, texts: Seq[String]) = texts.map(find(option, _, columns)(exists)).toList
     Paths(
-      Selection(all("ignoreColumns", options.ignoreColumns), all("onlyColumns", options.onlyColumns)),
+      Selection(
+        all("ignoreColumns", options.ignoreColumns),
+        all("onlyColumns", options.onlyColumns)
+      ),
       all("keys", options.keys),
       options.perColumn.map { case (text, rule) => (all("perColumn", Seq(text)).head, rule) },
       all("unorderedArraysIn", options.unorderedArraysIn).toSet
@@ -76,7 +83,7 @@ private object Paths {
     case (_, Nil) | (Null, _) => true
     case (Struct(values, names, _), name :: rest) =>
       names.indices.exists(i => names(i) == name && mayHold(values(i), rest))
-    case (Items(values), _) => values.isEmpty || values.exists(mayHold(_, path))
+    case (Items(values), _)  => values.isEmpty || values.exists(mayHold(_, path))
     case (Entries(pairs), _) => pairs.isEmpty || pairs.exists(pair => mayHold(pair._2, path))
     case _                   => false
   }

@@ -34,10 +34,10 @@ private object Printer {
     *   tells the kinds of numbers apart, where no schema does: `1`, `1.0`, `1.0F`, `1.0D`
     */
   def show(value: Value, typed: Boolean = false): String = value match {
-    case Null          => "null"
-    case NaN           => "NaN"
-    case Bool(truth)   => truth.toString
-    case Whole(number) => number.toString
+    case Null           => "null"
+    case NaN            => "NaN"
+    case Bool(truth)    => truth.toString
+    case Whole(number)  => number.toString
     case Decimal(exact) => if (typed) withPoint(plain(exact)) else exact.toPlainString
     case Floating(number, isSingle) =>
       floating(number, isSingle) + (if (!typed) "" else if (isSingle) "F" else "D")
@@ -118,7 +118,8 @@ private object Printer {
 
   private def clock(nanos: Long): String = {
     val whole = nanos / 1000000000
-    val parts = Seq(whole / 3600, whole / 60 % 60, whole % 60).map(n => if (n < 10) s"0$n" else s"$n")
+    val parts =
+      Seq(whole / 3600, whole / 60 % 60, whole % 60).map(n => if (n < 10) s"0$n" else s"$n")
     parts.mkString(":") + seconds(BigInt(nanos % 1000000000)).drop(1)
   }
 }

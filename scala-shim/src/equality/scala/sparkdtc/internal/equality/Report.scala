@@ -24,13 +24,15 @@ private object Report {
 
   private def mismatches(shown: Seq[Finding], criteria: Criteria): Seq[Mismatch] = {
     val (judge, limit) = (new Judge(criteria), criteria.options.truncate)
-    val subjects = shown.map(found => if (found.kind == "changed") found.key else Some(found.entry.row))
+    val subjects =
+      shown.map(found => if (found.kind == "changed") found.key else Some(found.entry.row))
     val byColumn = subjects.flatten.flatMap(row => row.names.zip(row.values)).groupBy(_._1)
     val texts = byColumn.map { case (name, cells) => (name, Excerpts.of(cells.map(_._2), limit)) }
     shown.zip(subjects).map { case (finding, subject) =>
       val position = Some(finding.entry.position).filter(_ >= 0).map(index => s"row ${index + 1}")
       val record = subject.map { row =>
-        Printer.record(row, row.names.zip(row.values).map { case (name, value) => texts(name)(value) })
+        Printer
+          .record(row, row.names.zip(row.values).map { case (name, value) => texts(name)(value) })
       }
       val changes = for (a <- finding.actual; e <- finding.expected) yield judge.changes(a, e)
       Mismatch(
@@ -79,7 +81,9 @@ private object Excerpts {
     val shared = 0 +: points.zip(points.drop(1)).map { case (a, b) =>
       a.iterator.zip(b.iterator).takeWhile { case (x, y) => x == y }.size
     } :+ 0
-    val cut = sorted.indices.map(i => sorted(i) -> excerpt(points(i), shared(i).max(shared(i + 1)), limit)).toMap
+    val cut = sorted.indices
+      .map(i => sorted(i) -> excerpt(points(i), shared(i).max(shared(i + 1)), limit))
+      .toMap
     scala.collection.immutable.TreeMap(distinct.zip(unless(whole.map(cut), whole)): _*)
   }
 

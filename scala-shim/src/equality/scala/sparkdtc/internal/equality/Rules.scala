@@ -81,7 +81,8 @@ private final class Rules(
     def general =
       if (!names.exists(Types.Floats.contains)) ColumnRule(timeTol = options.timeTol)
       else ColumnRule(options.absTol, options.relTol)
-    if (isExact) ColumnRule() else own.orElse(names.flatMap(perType.get).headOption).getOrElse(general)
+    if (isExact) ColumnRule()
+    else own.orElse(names.flatMap(perType.get).headOption).getOrElse(general)
   }
 
   private def named(name: String, known: Option[Shape]): Rules = {

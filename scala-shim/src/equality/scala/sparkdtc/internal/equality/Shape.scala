@@ -27,8 +27,9 @@ private final case class Shape(actual: DataType, expected: DataType, members: In
     case StructType(fields) =>
       StructType(members.map(member => fields(member.actual).copy(dataType = member.shape.kept)))
     case array: ArrayType => array.copy(elementType = members(0).shape.kept)
-    case map: MapType => map.copy(keyType = members(0).shape.kept, valueType = members(1).shape.kept)
-    case leaf         => leaf
+    case map: MapType =>
+      map.copy(keyType = members(0).shape.kept, valueType = members(1).shape.kept)
+    case leaf => leaf
   }
 }
 

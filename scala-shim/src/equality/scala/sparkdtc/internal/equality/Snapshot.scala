@@ -23,7 +23,9 @@ private[sparkdtc] object Snapshot {
     if (Files.isDirectory(path)) Usage.fail(s"The snapshot $path is a folder. Name a file.")
     else if (isUpdate) write(path, render(gather(actual), options))
     else if (!Files.exists(path))
-      Failures.fail(new AssertionError(s"There is no snapshot ${path.toAbsolutePath}. To write it, $Renew."))
+      Failures.fail(
+        new AssertionError(s"There is no snapshot ${path.toAbsolutePath}. To write it, $Renew.")
+      )
     else {
       val file = SnapshotFile.read(path)
       if (options.ordered && !file.isOrdered)
@@ -44,10 +46,11 @@ private[sparkdtc] object Snapshot {
     case text: String       => FilePaths.get(text)
     case path: Path         => path
     case file: java.io.File => file.toPath
-    case _                  => Usage.fail("Name a snapshot by its path: a String, a Path or a File.")
+    case _ => Usage.fail("Name a snapshot by its path: a String, a Path or a File.")
   }
 
-  private def asStored(schema: StructType): StructType = Shape.of(schema).kept.asInstanceOf[StructType]
+  private def asStored(schema: StructType): StructType =
+    Shape.of(schema).kept.asInstanceOf[StructType]
 
   private def gather(actual: Input): Table = {
     val shape = actual.schema.map(Shape.of)
@@ -61,12 +64,14 @@ private[sparkdtc] object Snapshot {
 
   /** Ignored columns stay out of the file, where they would change at every renewal. */
   private def render(table: Table, options: EqualityOptions): Array[Byte] = {
-    val values = Held.using(Seq(table.rows), new Codec(Vector.empty), MostRows.toLong)(_.head.collect())
+    val values =
+      Held.using(Seq(table.rows), new Codec(Vector.empty), MostRows.toLong)(_.head.collect())
     val sample = values.headOption.map(Schemaless.row)
     val criteria = table.schema
       .flatMap(schema => Comparison.criteriaFor(schema, schema, options).toOption)
       .getOrElse(Criteria(options, Paths.inRows(sample.toSeq, options), None))
-    val rows: IndexedSeq[Value] = values.map(Comparison.preparation(table, Side.Actual, criteria, sample))
+    val rows: IndexedSeq[Value] =
+      values.map(Comparison.preparation(table, Side.Actual, criteria, sample))
     // Keys that repeat are as wrong now as they will be when the snapshot is read.
     if (options.keys.nonEmpty) Comparison.ofRows(table, table, options)
     val schema = criteria.shape.map(_.kept.asInstanceOf[StructType])

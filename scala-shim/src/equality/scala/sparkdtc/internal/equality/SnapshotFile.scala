@@ -59,7 +59,8 @@ private object SnapshotFile {
 
     // Room for a carriage return on every line.
     if (Files.size(path) > MostBytes + 2L * MostRows) refuseSize()
-    val text = reading("")(UTF_8.newDecoder.decode(ByteBuffer.wrap(Files.readAllBytes(path))).toString)
+    val text =
+      reading("")(UTF_8.newDecoder.decode(ByteBuffer.wrap(Files.readAllBytes(path))).toString)
     val lines = text.stripPrefix(0xfeff.toChar.toString).split("\r?\n").toVector.zipWithIndex
     val (head, rest) = lines.filter(_._1.trim.nonEmpty).span(line => !Set(InOrder, Sorted)(line._1))
     val (title, columns) = head.map(_._1).splitAt(2)
@@ -69,10 +70,11 @@ private object SnapshotFile {
       "the lines before its rows are damaged"
     )
     if (rest.size - 1 > MostRows) refuseSize()
-    val schema = Some(columns.map(_.stripPrefix(Column))).filter(_ => title.last == OfFrame).map { all =>
-      val json = all.mkString("""{"type":"struct","fields":[""", ",", "]}")
-      reading("")(DataType.fromJson(json).asInstanceOf[StructType])
-    }
+    val schema =
+      Some(columns.map(_.stripPrefix(Column))).filter(_ => title.last == OfFrame).map { all =>
+        val json = all.mkString("""{"type":"struct","fields":[""", ",", "]}")
+        reading("")(DataType.fromJson(json).asInstanceOf[StructType])
+      }
     val rows = rest.tail.map { case (line, index) =>
       reading(s" at line ${index + 1}") {
         Parser.row(line) match {

@@ -26,7 +26,8 @@ private object Types {
     new ObjectMapper().enable(SerializationFeature.ORDER_MAP_ENTRIES_BY_KEYS)
 
   /** With sorted keys and no blanks, as Python writes it. */
-  def canonical(text: String): String = json.writeValueAsString(json.readValue(text, classOf[Object]))
+  def canonical(text: String): String =
+    json.writeValueAsString(json.readValue(text, classOf[Object]))
 
   def synonym(name: String): String = Synonyms.getOrElse(name, name)
 
@@ -36,7 +37,9 @@ private object Types {
 
   def describe(dataType: DataType): String = dataType match {
     case StructType(fields) =>
-      fields.map(f => s"${Printer.name(f.name)}:${describe(f.dataType)}").mkString("struct<", ",", ">")
+      fields
+        .map(f => s"${Printer.name(f.name)}:${describe(f.dataType)}")
+        .mkString("struct<", ",", ">")
     case ArrayType(element, _)   => s"array<${describe(element)}>"
     case MapType(key, value, _)  => s"map<${describe(key)},${describe(value)}>"
     case udt: UserDefinedType[_] => s"udt ${udt.getClass.getName}"

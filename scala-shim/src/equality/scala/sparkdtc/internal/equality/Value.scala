@@ -108,11 +108,11 @@ private[sparkdtc] object Value {
   }
 
   def byValue(left: Number, right: Number): Int = (left, right) match {
-    case (Whole(a), Whole(b))             => a.compare(b)
-    case (a: Floating, b: Floating)       => java.lang.Double.compare(a.value, b.value)
+    case (Whole(a), Whole(b))            => a.compare(b)
+    case (a: Floating, b: Floating)      => java.lang.Double.compare(a.value, b.value)
     case (a: Floating, _) if !a.isFinite => if (a.value > 0) 1 else -1
     case (_, b: Floating) if !b.isFinite => if (b.value > 0) -1 else 1
-    case _                                => left.exact.compareTo(right.exact)
+    case _                               => left.exact.compareTo(right.exact)
   }
 
   /** The same in every JVM for identical values. It only routes rows, and decides nothing. */

@@ -24,7 +24,8 @@ private final class Variants private (value: Array[Byte], metadata: Array[Byte])
           at(data + unsigned(value, offsets + index * offsetSize, offsetSize))
         }
         if (!isObject) Items(items)
-        else entries(items.indices.map(i => key(unsigned(value, ids + i * idSize, idSize))).zip(items))
+        else
+          entries(items.indices.map(i => key(unsigned(value, ids + i * idSize, idSize))).zip(items))
     }
   }
 
@@ -55,7 +56,8 @@ private final class Variants private (value: Array[Byte], metadata: Array[Byte])
       case 18 => Time(Time.Instant, signed(8))
       case 19 => Time(Time.WallClock, signed(8))
       case 20 => Tagged("uuid", Binary(value.slice(start, start + 16)))
-      case _  => Usage.fail(s"A variant holds the unknown type $kind. Cast it, or ignore its column.")
+      case _ =>
+        Usage.fail(s"A variant holds the unknown type $kind. Cast it, or ignore its column.")
     }
   }
 
