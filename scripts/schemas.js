@@ -3,10 +3,15 @@ import { writeFileSync } from "node:fs";
 
 import { z } from "zod";
 
+import { clusterSchema } from "../dist/protocol/cluster.js";
 import { inventorySchema } from "../dist/protocol/inventory.js";
 import { runRecordSchema } from "../dist/protocol/record.js";
 
-const SCHEMAS = { "run-record": runRecordSchema, checkpoints: inventorySchema };
+const SCHEMAS = {
+  "run-record": runRecordSchema,
+  checkpoints: inventorySchema,
+  cluster: clusterSchema,
+};
 
 for (const [name, source] of Object.entries(SCHEMAS)) {
   // As input, objects stay open: later releases may add fields.

@@ -16,6 +16,10 @@ export const checkpointsCommand: CommandModule = {
   builder: (parser) =>
     parser
       .options(storeOption)
+      .option("conf", {
+        ...valued,
+        describe: "An HDFS or S3 setting as key=value; may be repeated",
+      })
       .command("list", "List the entries, most recently used first", listUsage, run("list"))
       .command("show <entry>", "Print an entry's facts, schema and rows", showUsage, run("show"))
       .command("explain [entry]", "Say what made an entry miss", explainUsage, run("explain"))

@@ -3,6 +3,7 @@ import yargs, { type Argv } from "yargs";
 import { packageVersion } from "../project/package.js";
 import { toHarnessError } from "../protocol/errors.js";
 import { checkpointsCommand } from "./checkpoints.js";
+import { clusterCommand } from "./cluster.js";
 import { doctorCommand } from "./doctor.js";
 import { initCommand } from "./init.js";
 import { globalOptions, withJoinedValues } from "./options.js";
@@ -24,6 +25,7 @@ function withCommands(parser: Argv): Argv {
     .command(submitCommand)
     .command(prefetchCommand)
     .command(checkpointsCommand)
+    .command(clusterCommand)
     .command(initCommand)
     .command(doctorCommand);
 }

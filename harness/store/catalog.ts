@@ -10,6 +10,7 @@ import {
   type Manifest,
   type WriteAddress,
 } from "../protocol/manifest.js";
+import { concurrently } from "./concurrently.js";
 import type { Item, Store } from "./store.js";
 
 export const MANIFEST = "manifest.json";
@@ -38,6 +39,8 @@ export interface Listing {
   readonly writes: readonly Write[];
   readonly emptyKeys: readonly Item[];
 }
+
+type Lister = Pick<Store, "list">;
 
 export function keyFolder(key: string): string {
   return `${ENTRIES}/${key}`;
@@ -75,8 +78,16 @@ export async function listStore(store: Store): Promise<Listing> {
   if (!root.some((item) => item.name === ENTRIES && item.kind === "folder")) {
     return { writes, emptyKeys };
   }
-  for (const key of folders(await store.list(ENTRIES), KEY_PATTERN)) {
-    const found = await listKey(store, key.name);
+  const tree = await store.listTree?.(ENTRIES);
+  const lister: Lister = tree
+    ? { list: async (folder) => tree.get(folder.slice(ENTRIES.length + 1)) ?? [] }
+    : store;
+  const keys = folders(await lister.list(ENTRIES), KEY_PATTERN);
+  const listed = await concurrently(keys, async (key) => ({
+    key,
+    found: await listKey(lister, key.name),
+  }));
+  for (const { key, found } of listed) {
     if (found.length === 0) emptyKeys.push(key);
     writes.push(...found);
   }
@@ -84,7 +95,7 @@ export async function listStore(store: Store): Promise<Listing> {
 }
 
 /** The writes of one key, newest first. */
-export async function listKey(store: Store, key: string): Promise<Write[]> {
+export async function listKey(store: Lister, key: string): Promise<Write[]> {
   if (!KEY_PATTERN.test(key)) return [];
   const writes: Write[] = [];
   for (const child of folders(await store.list(keyFolder(key)), WRITE_ID_PATTERN).reverse()) {
@@ -106,16 +117,14 @@ export async function readManifest(store: Store, write: Write): Promise<Manifest
 /** For each key, the first of `writes` whose manifest is intact and trusted. */
 export async function readEntries(store: Store, writes: readonly Write[]): Promise<Entry[]> {
   const entries = new Map<string, Entry>();
-  for (const write of writes) {
-    if (entries.has(write.key)) continue;
-    const manifest = await readManifest(store, write);
-    if (manifest?.state !== "whole") continue;
-    entries.set(write.key, manifest.entry);
+  for (const manifest of await concurrently(writes, (write) => readManifest(store, write))) {
+    if (manifest?.state !== "whole" || entries.has(manifest.entry.key)) continue;
+    entries.set(manifest.entry.key, manifest.entry);
   }
   return [...entries.values()];
 }
 
-async function listWrite(store: Store, key: string, own: Item): Promise<Write> {
+async function listWrite(store: Lister, key: string, own: Item): Promise<Write> {
   const folder = `${keyFolder(key)}/${own.name}`;
   const items = await store.list(folder);
   const files = items.filter(isOurFile);

@@ -1,4 +1,5 @@
 import { keyFolder, listStore, MANIFEST, newerStoreVersion } from "./catalog.js";
+import { concurrently } from "./concurrently.js";
 import { isRemovable, planRemovals, type Removal, type RetentionPolicy } from "./retention.js";
 import type { Store } from "./store.js";
 import { surveyWrites, type SurveyedWrite } from "./survey.js";
@@ -27,9 +28,8 @@ export async function collectGarbage(store: Store, options: GarbageOptions): Pro
   const surveyed = await surveyWrites(store, writes, options.thorough ? "full" : "quick");
   const now = Date.now();
   if (!options.dryRun) {
-    for (const key of emptyKeys.filter((item) => now - item.modifiedMs > EMPTY_KEY_GRACE_MS)) {
-      await store.removeEmptyFolder(keyFolder(key.name));
-    }
+    const stale = emptyKeys.filter((item) => now - item.modifiedMs > EMPTY_KEY_GRACE_MS);
+    await concurrently(stale, (key) => store.removeEmptyFolder(keyFolder(key.name)));
   }
   return carryOut(store, surveyed, planRemovals(surveyed, options, now), options.dryRun);
 }
@@ -50,14 +50,13 @@ async function carryOut(
   plan: readonly Removal<SurveyedWrite>[],
   dryRun = false,
 ): Promise<Collection> {
-  const removed: Removal<SurveyedWrite>[] = [];
-  for (const removal of plan) {
-    const { write } = removal;
-    if (write.files.length === 0 && write.hasForeignItems) continue;
-    if (write.condition === "abandoned" && (await wasJustPublished(store, write))) continue;
+  const done = await concurrently(plan, async ({ write }) => {
+    if (write.files.length === 0 && write.hasForeignItems) return false;
+    if (write.condition === "abandoned" && (await wasJustPublished(store, write))) return false;
     if (!dryRun) await removeWrite(store, write);
-    removed.push(removal);
-  }
+    return true;
+  });
+  const removed = plan.filter((_, index) => done[index]);
   const gone = new Set(removed.map(({ write }) => write));
   return {
     removed,

@@ -1,23 +1,62 @@
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 
+import type { Settings } from "../project/settings.js";
 import { usageError } from "../protocol/errors.js";
 import { LocalStore } from "./local.js";
-import type { Store } from "./store.js";
+import type { Address, Store } from "./store.js";
 
-/** Whether `openStore` can reach this kind of store. Housekeeping after a run skips the rest. */
+const REMOTE = /^(hdfs|s3a):(?:\/\/([^/]*))?(\/.*)?$/s;
+
+/** Whether `connectStore` can reach this kind of store. Housekeeping after a run skips the rest. */
+export function canConnectStore(uri: string): boolean {
+  return canOpenStore(uri) || REMOTE.test(uri);
+}
+
+/** Opens a folder, or a store on HDFS or S3 with the settings that a driver has. Sends nothing. */
+export async function connectStore(
+  { store: uri, conf }: Pick<Settings, "store" | "conf">,
+  env: NodeJS.ProcessEnv = process.env,
+): Promise<Store> {
+  const [, scheme, authority = "", folder = ""] = REMOTE.exec(uri) ?? [];
+  if (scheme === undefined) return openStore(uri, env.HARNESS_STORE_KEY ?? "");
+  const address = addressOf(scheme, authority, folder);
+  const { hadoopSettings } = await import("../project/hadoop-settings.js");
+  const settings = await hadoopSettings(env, conf, uri);
+  // The AWS SDK takes longer to load than most commands take to run.
+  const Remote =
+    scheme === "s3a" ? (await import("./s3.js")).S3 : (await import("./webhdfs.js")).WebHdfs;
+  return new Remote(address, env.HARNESS_STORE_KEY || undefined, settings, env);
+}
+
+/** As in Hadoop, the path is taken as written: "%20" is three characters. */
+function addressOf(scheme: string, authority: string, folder: string): Address {
+  const isAuthority = scheme === "s3a" ? /^[\w.-]+$/ : /^(([\w.-]+|\[[\da-f:]+\])(:\d{1,5})?)?$/i;
+  if (!isAuthority.test(authority)) {
+    const form = scheme === "s3a" ? "BUCKET" : "HOST:PORT";
+    throw usageError(
+      "STORE_UNSUPPORTED",
+      `The store's URI is not of the form ${scheme}://${form}/folder. Correct --store, and keep ` +
+        "credentials out of it.",
+    );
+  }
+  const root = path.posix.resolve("/", folder).slice(1);
+  return { authority, root, location: `${scheme}://${authority}${root && `/${root}`}` };
+}
+
+/** Whether the store is a folder, which is all that `openStore` reaches. */
 export function canOpenStore(uri: string): boolean {
   return (schemeOf(uri) ?? "file") === "file";
 }
 
-/** Opens a store by path or URI, touching nothing. A store that does not exist is empty. */
+/** Opens a folder by path or URI, touching nothing. A store that does not exist is empty. */
 export function openStore(uri: string, signingKey = process.env.HARNESS_STORE_KEY): Store {
   if (!canOpenStore(uri)) {
     // Only the scheme is repeated: the rest of a URI may hold a password.
     throw usageError(
       "STORE_UNSUPPORTED",
-      `The checkpoints commands cannot open a ${schemeOf(uri) ?? ""}:// store, only a folder. ` +
-        "Copy or mount the store, and give that path with --store.",
+      `The checkpoints commands cannot open a ${schemeOf(uri) ?? ""}:// store here. ` +
+        "Give a folder, or an hdfs:// or s3a:// URI, with --store.",
     );
   }
   return new LocalStore(folderOf(uri), signingKey === "" ? undefined : signingKey);

@@ -6,6 +6,18 @@ export interface Item {
   readonly modifiedMs: number;
 }
 
+/** The children of each folder, by its path below the one that was listed, which is "". */
+export type Tree = ReadonlyMap<string, Item[]>;
+
+/** Where a remote store is. */
+export interface Address {
+  readonly location: string;
+  /** The namenode or the bucket. */
+  readonly authority: string;
+  /** The store's folder there, with no "/" at either end. */
+  readonly root: string;
+}
+
 /**
  * The operations that a disk, WebHDFS and S3 all offer: no rename, lock or recursive delete.
  * Paths are relative to the store and use "/". Other processes change a store at any time, so a
@@ -18,6 +30,8 @@ export interface Store {
   readonly signingKey: string | undefined;
 
   list(folder: string): Promise<Item[]>;
+  /** Everything below a folder, where that takes far fewer requests than folder by folder. */
+  listTree?(folder: string): Promise<Tree>;
   /** Up to `length` bytes from `start`: fewer only at the end of the file. */
   read(path: string, start: number, length: number): Promise<Buffer | undefined>;
   removeFile(path: string): Promise<void>;

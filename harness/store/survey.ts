@@ -8,6 +8,7 @@ import {
   type Manifest,
 } from "../protocol/manifest.js";
 import { fileOf, HEAD_BYTES, LEASE, MANIFEST, readManifest, type Write } from "./catalog.js";
+import { concurrently } from "./concurrently.js";
 import { isWriterAlive, type Candidate, type Condition, type Machine } from "./retention.js";
 import type { Store } from "./store.js";
 
@@ -38,17 +39,14 @@ export async function surveyWrites(
 ): Promise<SurveyedWrite[]> {
   const perKey = new Map<string, number>();
   for (const { key } of writes) perKey.set(key, (perKey.get(key) ?? 0) + 1);
-  const surveyed: SurveyedWrite[] = [];
-  for (const write of writes) {
+  return concurrently(writes, async (write): Promise<SurveyedWrite> => {
     const plain = depth === "quick" && perKey.get(write.key) === 1 && !fileOf(write, LEASE);
     if (plain && (await versionOf(store, write, MANIFEST)) === FORMAT_VERSION) {
-      surveyed.push({ ...write, condition: "published", manifest: undefined });
-    } else {
-      const manifest = await readManifest(store, write);
-      surveyed.push({ ...write, condition: await conditionOf(store, write, manifest), manifest });
+      return { ...write, condition: "published", manifest: undefined };
     }
-  }
-  return surveyed;
+    const manifest = await readManifest(store, write);
+    return { ...write, condition: await conditionOf(store, write, manifest), manifest };
+  });
 }
 
 async function conditionOf(

@@ -292,7 +292,7 @@ describe("a mistake", () => {
     [["clear", ""], 2, /""/],
     [["gc", "--max-size", "0", "--", "--dry-run"], 2, /takes nothing after "--"/],
     [["gc", "--max-size", "lots"], 2, /--max-size must be a size/],
-    [["list", "--store", "hdfs://name/store"], 2, /cannot open a hdfs:\/\/ store/],
+    [["list", "--store", "gs://name/store"], 2, /cannot open a gs:\/\/ store/],
     [["list", "--store", "a-file"], 3, /It is not a folder/],
     [["gc", "--store", "newer"], 3, /format version 2, and this release knows version 1/],
   ])("such as %j exits with %d and removes nothing", async (args, exitCode, message) => {

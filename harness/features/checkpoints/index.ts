@@ -1,8 +1,9 @@
 import { stat } from "node:fs/promises";
 
+import { siteConf } from "../../driver/conf.js";
 import { resolveSettings, type Flags } from "../../project/settings.js";
 import { HarnessError, usageError } from "../../protocol/errors.js";
-import { openStore, type Store } from "../../store/index.js";
+import { canOpenStore, connectStore, type Store } from "../../store/index.js";
 import { explainCheckpoint } from "./explain.js";
 import type { Answer } from "./inventory.js";
 import { parseLimit, parseMaxAge, parseMaxSize } from "./limits.js";
@@ -63,7 +64,7 @@ export const actions = {
       maxAgeMs: age === undefined ? undefined : parseMaxAge(age),
       maxBytes: size === undefined ? settings.storeMaxSize : parseMaxSize(size),
     };
-    return collectCheckpoints(openStore(settings.store), policy, request.dryRun ?? false);
+    return collectCheckpoints(await storeOf(request), policy, request.dryRun ?? false);
   },
 
   clear: async (request) =>
@@ -71,7 +72,11 @@ export const actions = {
 } satisfies Record<string, (request: Request) => Promise<Answer<object>>>;
 
 async function storeOf(request: Request): Promise<Store> {
-  return openStore((await resolveSettings(request)).store);
+  const { store, conf } = await resolveSettings(request);
+  if (canOpenStore(store)) return connectStore({ store, conf });
+  const { SPARK_HOME: home } = process.env;
+  const site = await siteConf({ home }, process.env);
+  return connectStore({ store, conf: { ...site, ...conf } });
 }
 
 function last(flag: Flag): string | undefined {

@@ -1,0 +1,11 @@
+<?xml version="1.0"?>
+<configuration>
+  <property>
+    <name>fs.defaultFS</name>
+    <value>hdfs://${env.CLUSTER_HOST}:${env.HDFS_PORT}</value>
+  </property>
+  <property>
+    <name>hadoop.tmp.dir</name>
+    <value>tmp</value>
+  </property>
+</configuration>

@@ -1,0 +1,66 @@
+import type { Argv, CommandModule } from "yargs";
+
+import type { actions } from "../features/cluster/index.js";
+import { ExitCode } from "../protocol/errors.js";
+import { interruptible } from "./interrupt.js";
+import { printJson } from "./output.js";
+
+const valued = { type: "string", requiresArg: true } as const;
+
+export const clusterCommand: CommandModule = {
+  command: "cluster",
+  describe: "Run Spark, HDFS and Ceph on this machine",
+  builder: (parser) =>
+    parser
+      .option("native", { type: "boolean", describe: "As plain processes; up needs this" })
+      .command("up", "Start the services and wait until they are healthy", upUsage, run("up"))
+      .command("status", "Show workers, cores, capacity and links", statusUsage, run("status"))
+      .command("down", "Stop every service, and keep the data", downUsage, run("down"))
+      .demandCommand(1, "Name one of up, status and down")
+      .example("$0 cluster up --native", "Start a master, two workers and HDFS"),
+  handler: () => undefined,
+};
+
+function upUsage(parser: Argv): Argv {
+  return parser
+    .options({
+      workers: { ...valued, describe: "How many Spark workers (default: 2)" },
+      "worker-cores": { ...valued, describe: "Cores of each (default: a share of the machine's)" },
+      "worker-memory": { ...valued, describe: "Memory of each, for executors (default: 2g)" },
+      ceph: { type: "boolean", describe: "Also run Ceph with its S3 gateway" },
+      port: { ...valued, describe: "A fixed port, such as master=7077; may be repeated" },
+      python: { ...valued, describe: "The interpreter whose PySpark to run (default: a run's)" },
+      "startup-timeout": { ...valued, describe: "Seconds to wait for health (default: 300)" },
+      offline: { type: "boolean", describe: "Download nothing" },
+    })
+    .example("$0 cluster up --native --ceph", "Also start an S3 store")
+    .example("$0 cluster up --native --workers 4", "Scale a cluster that is up");
+}
+
+function statusUsage(parser: Argv): Argv {
+  return parser.example("$0 cluster status --json", "Get the master's and the stores' URIs");
+}
+
+function downUsage(parser: Argv): Argv {
+  return parser
+    .option("delete-data", { type: "boolean", describe: "Also delete all in HDFS and Ceph" })
+    .example("$0 cluster down --delete-data", "Leave nothing behind");
+}
+
+function run(action: keyof typeof actions): (argv: Record<string, unknown>) => Promise<void> {
+  return async (argv) => {
+    const feature = await import("../features/cluster/index.js");
+    const said = new Set<string>();
+    const say = (line: string): void => {
+      if (!said.has(line)) process.stderr.write(`${line}\n`);
+      said.add(line);
+    };
+    const { document, lines } = await interruptible((signal) => {
+      const warn = (message: string): void => say(`warning: ${message}`);
+      return feature.actions[action]({ env: process.env, signal, warn, progress: say }, argv);
+    });
+    if (argv.json) printJson(document);
+    else process.stdout.write(`${lines.join("\n")}\n`);
+    process.exitCode = document.status === "degraded" ? ExitCode.environment : ExitCode.passed;
+  };
+}

@@ -1,0 +1,25 @@
+/** Hides a remote store's latency, and stays well under its servers' handler threads. */
+const AT_ONCE = 12;
+
+/** Maps `items` in order, a few at a time. After a failure, nothing more is begun. */
+export async function concurrently<T, R>(
+  items: readonly T[],
+  work: (item: T) => Promise<R>,
+): Promise<R[]> {
+  const results: R[] = [];
+  const failures: unknown[] = [];
+  const queue = items.entries();
+  async function lane(): Promise<void> {
+    for (const [index, item] of queue) {
+      if (failures.length > 0) return;
+      try {
+        results[index] = await work(item);
+      } catch (error) {
+        failures.push(error);
+      }
+    }
+  }
+  await Promise.all(Array.from({ length: Math.min(AT_ONCE, items.length) }, lane));
+  if (failures.length > 0) throw failures[0];
+  return results;
+}
