@@ -1,5 +1,6 @@
 import net from "node:net";
 
+import { runningCluster } from "../project/cluster.js";
 import type { Settings } from "../project/settings.js";
 import { environmentError, errnoOf, messageOf, usageError } from "../protocol/errors.js";
 
@@ -18,8 +19,12 @@ export function isEmbedded(url: string): boolean {
   return EMBEDDED.test(url);
 }
 
-export function chooseMaster(settings: Pick<Settings, "master" | "conf">): Master {
-  const url = (settings.master ?? settings.conf["spark.master"] ?? "local[*]").trim();
+export function chooseMaster(
+  settings: Pick<Settings, "master" | "conf">,
+  env: NodeJS.ProcessEnv = process.env,
+): Master {
+  const named = settings.master ?? settings.conf["spark.master"];
+  const url = (named ?? runningCluster(env)?.master ?? "local[*]").trim();
   if (isEmbedded(url) || LOCAL_CLUSTER.test(url) || STANDALONE.test(url)) {
     return { url, embedded: isEmbedded(url) };
   }

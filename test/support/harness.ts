@@ -42,6 +42,9 @@ export function startHarness(args: string[], options: RunOptions = {}) {
     env: {
       ...process.env,
       HARNESS_PYTHON: testPython(),
+      // A cluster that the developer has up must not take the tests' runs.
+      HARNESS_CLUSTER_DIR: path.join(REPOSITORY, "test", "no-cluster"),
+      AWS_EC2_METADATA_DISABLED: "true",
       FORCE_COLOR: undefined,
       GITHUB_ACTIONS: undefined,
       // These drivers are too short-lived for the optimising JIT to pay.

@@ -1,6 +1,7 @@
 import { siteConf } from "../../driver/conf.js";
 import type { DriverLog } from "../../driver/log.js";
 import { isEmbedded } from "../../driver/master.js";
+import { withStores } from "../../driver/stores.js";
 import type { DriverSpec } from "../../driver/submission.js";
 import { checkJavaSuits } from "../../project/java.js";
 import { throwIfInterrupted } from "../../project/tools.js";
@@ -47,11 +48,14 @@ export class Lane {
    */
   async drive(work: Work): Promise<HarnessError | undefined> {
     const { run, tally, stop } = this;
-    const { program, module } = this.batch;
+    const { program: given, module } = this.batch;
     const { env, signal } = run.setup;
-    if (program.spark) checkJavaSuits(program.java, program.spark);
-    const site = await siteConf(program.spark, env);
-    run.hide(site, program.env);
+    if (given.spark) checkJavaSuits(given.java, given.spark);
+    const site = await siteConf(given.spark, env);
+    const target = { settings: run.settings, master: run.master, program: given, site };
+    const { settings, program } = await withStores(run.setup, target);
+    run.store.reachBy({ ...site, ...settings.conf });
+    run.hide(site, settings.conf, program.env);
     const log = (await run.openLog()).forDriver();
     const isJob = work.kind === "job";
     const sink: AttemptSink = {
@@ -68,7 +72,7 @@ export class Lane {
       throwIfInterrupted(signal);
       run.starting(program.spark?.version, module);
       const spec: DriverSpec = {
-        settings: { ...run.settings, conf: { ...run.settings.conf, ...this.restart?.conf } },
+        settings: { ...settings, conf: { ...settings.conf, ...this.restart?.conf } },
         program: { ...program, env: { ...program.env, ...this.restart?.env } },
         plan: { ...work, done: [...new Set([...(work.done ?? []), ...tally.ended])] },
         master: run.master,

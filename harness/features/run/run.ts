@@ -43,7 +43,7 @@ export class Run {
   constructor(private readonly options: RunOptions) {
     const { settings, env, signal } = options;
     this.settings = settings;
-    this.master = chooseMaster(settings);
+    this.master = chooseMaster(settings, env);
     this.store = new StoreCare(settings, (message) => this.warn(message));
     this.hide(env, settings.conf, properties([...settings.javaOptions, ...settings.buildArgs]));
     this.setup = {
@@ -63,7 +63,7 @@ export class Run {
     const { project, conf } = this.settings;
     const { url, embedded } = this.master;
     this.report({ type: "begin", project, master: url, embedded });
-    for (const key of Object.keys(conf).filter((name) => !name.startsWith("spark."))) {
+    for (const key of Object.keys(conf).filter((name) => !/^(spark|fs\.s3a|dfs)\./.test(name))) {
       this.warn(`Spark ignores "${key}": a setting's name must start with "spark.".`);
     }
     let error = await work().then(() => undefined, toHarnessError);

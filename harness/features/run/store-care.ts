@@ -9,12 +9,22 @@ export class StoreCare {
   private readonly keys = new Set<string>();
   private readonly startMs = Date.now();
   private stored = false;
+  private conf: Settings["conf"] = {};
   private explainer: MissExplainer | undefined;
 
   constructor(
     private readonly settings: Pick<Settings, "store" | "storeMaxSize">,
     private readonly warn: (message: string) => void,
   ) {}
+
+  /** The Spark settings of the driver, by which a store on HDFS or S3 is reached. */
+  reachBy(conf: Settings["conf"]): void {
+    this.conf = conf;
+  }
+
+  private get target(): Pick<Settings, "store" | "conf"> {
+    return { store: this.settings.store, conf: this.conf };
+  }
 
   /** Replaces the reason of each plain miss with what changed since the nearest entry. */
   async explain(checkpoints: Checkpoint[]): Promise<void> {
@@ -25,9 +35,9 @@ export class StoreCare {
     const plain = checkpoints.filter(({ key, reason }) => key && reason === PLAIN_MISS);
     if (plain.length === 0) return;
     try {
-      const { canOpenStore, missExplainer, openStore } = await import("../../store/index.js");
-      if (!canOpenStore(this.settings.store)) return;
-      this.explainer ??= missExplainer(openStore(this.settings.store), this.startMs);
+      const { canConnectStore, connectStore, missExplainer } = await import("../../store/index.js");
+      if (!canConnectStore(this.settings.store)) return;
+      this.explainer ??= missExplainer(await connectStore(this.target), this.startMs);
       for (const miss of plain) miss.reason = (await this.explainer(miss.key ?? "")) ?? miss.reason;
     } catch (error) {
       this.warn(`Misses are not explained: ${messageOf(error)}`);
@@ -38,10 +48,11 @@ export class StoreCare {
   async trim(): Promise<void> {
     if (!this.stored) return;
     try {
-      const { canOpenStore, collectGarbage, openStore } = await import("../../store/index.js");
-      if (!canOpenStore(this.settings.store)) return;
+      const { canConnectStore, collectGarbage, connectStore } =
+        await import("../../store/index.js");
+      if (!canConnectStore(this.settings.store)) return;
       const limits = { maxBytes: this.settings.storeMaxSize, spare: [...this.keys] };
-      await collectGarbage(openStore(this.settings.store), limits);
+      await collectGarbage(await connectStore(this.target), limits);
     } catch (error) {
       this.warn(`The store was not trimmed to its size cap: ${messageOf(error)}`);
     }
