@@ -55,11 +55,11 @@ test("N25 a JVM that cannot start with the code's settings says why", async () =
     "pytest.ini": "[pytest]\naddopts = -p no:cacheprovider --strict-config\n",
     "test_a.py": `from pyspark.sql import SparkSession
 def test_a():
-    SparkSession.builder.config("spark.driver.extraJavaOptions", "-XX:+Absent").getOrCreate()
+    SparkSession.builder.config("spark.jars.packages", "no-coordinates").getOrCreate()
 `,
   });
   const { report } = await runJson(["test"], { cwd });
-  expect(resultOf(report, "test_a").message).toContain("Unrecognized VM option 'Absent'");
+  expect(resultOf(report, "test_a").message).toContain("Maven Coordinates must be in the form");
 });
 
 test("N03 a later file gets its packages, and coverage spans the rounds", async () => {
@@ -113,12 +113,12 @@ def test_remote():
     assert spark.sparkContext.parallelize([1], 1).map(common.place).first() != common.__file__
 `,
     });
-    const { exitCode, report } = await runJson(["test", "--master", cluster.url], {
+    const { exitCode, report } = await runJson(["test", "--master", cluster.master], {
       cwd: path.join(root, "app"),
       env: { PYTHONPATH: path.join(root, "shared", "src") },
     });
     expect(report.tests).toMatchObject([
-      { id: "test_a.py::test_remote", status: "passed", master: cluster.url },
+      { id: "test_a.py::test_remote", status: "passed", master: cluster.master },
       { id: "test_a.py::test_local", status: "passed", master: "local[1]" },
     ]);
     expect(exitCode).toBe(0);
