@@ -60,6 +60,7 @@ test.each([
       "AcceptanceSpec::holds later: passed",
       "MutableSpec::A sum should::count: passed",
       "MutableSpec::A sum should::differ: failed",
+      "MutableSpec::A sum should::have facts: failed",
       "MutableSpec::A sum should::throw: failed",
       "MutableSpec::A sum should::wait: skipped",
       "Specs2AfterAll: error",
@@ -174,8 +175,8 @@ test.each([
   });
 });
 
-test("passes on the facts of an equality failure", () => {
-  expect(resultOf(report, "has facts").details).toEqual({ missing: 1 });
+test.each(["has facts", "have facts"])("passes on the facts of the failure in %s", (name) => {
+  expect(resultOf(report, name).details).toEqual({ missing: 1 });
 });
 
 describe("choosing tests", () => {
@@ -191,6 +192,8 @@ describe("choosing tests", () => {
       "MUnitSuite::twin: passed",
       "UTests::outer.later: failed",
     ]);
+    const retried = narrow.tests.filter(({ id, attempts }) => id.includes("::") && attempts);
+    expect(retried.map(({ status }) => status)).toEqual(["failed", "failed", "failed"]);
   });
 
   test("--fail-fast starts no test after the first failure", async () => {

@@ -23,6 +23,8 @@ test.each([
   ["N01 a suite may build a context though an earlier suite left one", "E_SecondContext"],
   ["N03 a session that an object holds is not stopped to make room", "G_Kryo"],
   ["N01 a later suite gets a live session from an object whose session was stopped", "I_Shared"],
+  ["N03 a suite gets the static SQL settings that it asks for", "L_Static"],
+  ["a test that meets a session which was stopped to make room starts over", "M_Unseen"],
 ])("%s", (_, suite) => {
   const tests = report.tests.filter(({ id }) => id.startsWith(`cases.${suite}`));
   expect(new Set(tests.map(({ status, message }) => message ?? status))).toEqual(
@@ -34,12 +36,14 @@ test("names each suite that forced a new context or driver, and each setting tha
   expect(report.warnings).toEqual(
     [
       /^cases.C_Kryo needs .*\(spark.serializer\).* a new Spark context/,
-      /^Sessions.scala:43 asks for spark.rdd.compress, but cases.C_Kryo/,
+      /^Sessions.scala:46 asks for spark.rdd.compress, but cases.C_Kryo/,
       /^cases.D_Extension needs .*\(withExtensions\)/,
       /^cases.E_SecondContext builds a second Spark context/,
       /^cases.G_Kryo needs .* cases.Shared holds .* a new driver/,
       /^cases.H_Stops stopped the Spark session that cases.Shared shares/,
       /ran out of memory/,
+      /^cases.L_Static needs .*\(spark.sql.globalTempDatabase\)/,
+      /^cases.M_Unseen uses a Spark session that was stopped/,
     ].map((pattern) => expect.stringMatching(pattern)),
   );
 });

@@ -1,7 +1,7 @@
 import { mkdir, readFile, writeFile } from "node:fs/promises";
 import path from "node:path";
 
-import { expect, test } from "@jest/globals";
+import { beforeAll, describe, expect, test } from "@jest/globals";
 import { execa } from "execa";
 
 import { jvmArguments } from "../../harness/features/run/jvm-arguments.js";
@@ -59,7 +59,7 @@ const RELEASES: Record<string, Release> = {
 };
 
 /** Runs the runner as a module without Spark does: in a plain JVM, with no engine. */
-async function verdictsOf(release: Release): Promise<Record<string, string>> {
+async function prepare(release: Release): Promise<(plan: object) => Promise<string[][]>> {
   const folder = await makeProject();
   const [output = "", plan = "", events = ""] = ["classes", "plan.json", "events"].map((name) =>
     path.join(folder, name),
@@ -77,21 +77,41 @@ async function verdictsOf(release: Release): Promise<Record<string, string>> {
   const jars = [...libraries, ...ours.jars];
   const others = Object.keys(release.others ?? {}).filter((id) => !id.includes("::"));
   const targets = [...release.suites, ...others];
-  await writeFile(plan, JSON.stringify({ targets, ...jvmArguments([], jars, frameworks) }));
   const scala = jvm.scala.compiler.filter((jar) => /scala-(library|reflect)/.test(jar));
   const classPath = [output, ...jars, ...scala].join(path.delimiter);
-  await execa(jvm.java.executable, ["-cp", classPath, "sparkdtc.internal.runner.RunSuites", plan], {
-    env: { HARNESS_EVENTS: events },
-  });
-  const said = (await readFile(events, "utf8")).trim().split("\n").map(parseEvent);
-  expect(said.at(-1)).toEqual({ type: "run-end" });
-  return Object.fromEntries(said.flatMap((e) => (e.type === "test-end" ? [[e.id, e.status]] : [])));
+  const args = ["-XX:TieredStopAtLevel=1", "-cp", classPath, "sparkdtc.internal.runner.RunSuites"];
+  return async (changes) => {
+    const whole = { targets, ...jvmArguments([], jars, frameworks), ...changes };
+    await writeFile(plan, JSON.stringify(whole));
+    await writeFile(events, "");
+    await execa(jvm.java.executable, [...args, plan], { env: { HARNESS_EVENTS: events } });
+    const said = (await readFile(events, "utf8")).trim().split("\n").map(parseEvent);
+    expect(said.at(-1)).toEqual({ type: "run-end" });
+    return said.flatMap((event) => (event.type === "test-end" ? [[event.id, event.status]] : []));
+  };
 }
 
-test.each(Object.entries(RELEASES))("runs %s", async (_, release) => {
-  const pairs = release.suites.flatMap((suite) => [
-    [`${suite}::holds`, "passed"],
-    [`${suite}::breaks`, "failed"],
-  ]);
-  expect(await verdictsOf(release)).toEqual({ ...Object.fromEntries(pairs), ...release.others });
+describe.each(Object.entries(RELEASES))("%s", (_, release) => {
+  let run: Awaited<ReturnType<typeof prepare>>;
+  beforeAll(async () => {
+    run = await prepare(release);
+  });
+  const each = (name: string, status: string): string[][] =>
+    release.suites.map((suite) => [`${suite}::${name}`, status]);
+
+  test("gives every verdict", async () => {
+    const others = Object.entries(release.others ?? {});
+    const expected = [...each("holds", "passed"), ...each("breaks", "failed"), ...others];
+    expect((await run({})).sort()).toEqual(expected.sort());
+  });
+
+  test("leaves out what is done", async () => {
+    const done = [...each("holds", "").map(([id]) => id), ...Object.keys(release.others ?? {})];
+    expect(await run({ done })).toEqual(each("breaks", "failed"));
+  });
+
+  test.each(release.suites)("with failFast, %s ends at its failure", async (suite) => {
+    const ended = await run({ targets: [suite], failFast: true });
+    expect(ended.at(-1)).toEqual([`${suite}::breaks`, "failed"]);
+  });
 });

@@ -18,13 +18,18 @@ object StartUp {
     ("spark\\.(app\\..*|ui\\..*|log\\.level|driver\\.(host|port|bindAddress|" +
       "allowMultipleContexts)|hostPort|master\\.port|executor\\.id|api\\.mode)").r.pattern
 
+  private val SqlPackage = "org.apache.spark.sql.internal."
+
   private val ReadAtStart =
     Seq(Extensions, "spark.master", "spark.kryo", "spark.executorEnv.", "spark.hadoop.")
 
+  /** By name, since a module may have Spark without Spark SQL. In doubt, every key is static. */
   private lazy val isStaticSql: String => Boolean = Try {
-    Class.forName("org.apache.spark.sql.internal.StaticSQLConf$", true, Classes.loader)
-    val sqlConf = Class.forName("org.apache.spark.sql.internal.SQLConf", true, Classes.loader)
-    val method = sqlConf.getMethod("isStaticConfKey", classOf[String])
+    // Each registers its keys as it is initialised.
+    for (name <- Seq("SQLConf$", "StaticSQLConf$"))
+      Class.forName(SqlPackage + name, true, Classes.loader)
+    val method =
+      Classes.find(SqlPackage + "SQLConf").get.getMethod("isStaticConfigKey", classOf[String])
     (key: String) => method.invoke(null, key) == java.lang.Boolean.TRUE
   }.getOrElse(_ => true)
 
