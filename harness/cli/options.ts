@@ -19,7 +19,9 @@ export const storeOption = {
 } as const satisfies Record<string, Options>;
 
 export const environmentOptions = {
-  master: valued("A Spark master, such as spark://host:7077 (default: local[*])"),
+  master: valued(
+    "A Spark master, such as spark://host:7077 (default: your cluster if up, else local[*])",
+  ),
   ...storeOption,
   python: valued("The Python interpreter (default: the project's .venv, else python3)"),
 } as const satisfies Record<string, Options>;

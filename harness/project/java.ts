@@ -28,7 +28,7 @@ export async function requireJava(setup: Setup): Promise<Java> {
   if (parseInt(version.replace(/^1\./, ""), 10) < OLDEST) {
     throw environmentError(
       "JAVA_UNSUPPORTED",
-      `${executable} is Java ${version}, which is too old for Spark 4. ${ADVICE}`,
+      `${executable} is Java ${version}, which is too old: the harness needs ${OLDEST} or later, with Spark 3.5 too. ${ADVICE}`,
     );
   }
   return { executable, version };

@@ -16,6 +16,17 @@ function result(id: string, fields: Partial<TestResult> = {}): TestResult {
   return { id, status: "passed", durationMs: 5, checkpoints: [], jobs: [], ...fields };
 }
 
+function programIn(project: string): Program {
+  return {
+    java: { executable: "java", version: "17" },
+    folder: project,
+    code: [path.join(project, "target")],
+    jars: [],
+    plugins: [],
+    entry: { mainClass: "Main" },
+  };
+}
+
 test("a fall in the count is noticed only between runs that chose alike", async () => {
   const history = new History(await makeProject());
   expect(await history.record("all", [result("S::a"), result("S::b")])).toBeUndefined();
@@ -65,14 +76,7 @@ describe("a module's state", () => {
       "data.csv": "1",
       "target/x.jar": "1",
     });
-    const program: Program = {
-      java: { executable: "java", version: "17" },
-      folder: project,
-      code: [path.join(project, "target")],
-      jars: [],
-      plugins: [],
-      entry: { mainClass: "Main" },
-    };
+    const program = programIn(project);
     const before = stateOf(program, await resolveSettings({ project }, {}), {}, []);
     await writeFiles(project, files);
     return before !== stateOf(program, await resolveSettings({ project, ...flags }, {}), env, []);
@@ -90,4 +94,15 @@ describe("a module's state", () => {
   ])("after a change of %s", async (_, change, expected) => {
     expect(await changes(change)).toBe(expected);
   });
+});
+
+test("from inside a module, a change elsewhere in the build changes its state", async () => {
+  const root = await makeProject({
+    "pom.xml": "<project><modules><module>jobs</module></modules></project>",
+    "jobs/pom.xml": "<project><parent/></project>",
+  });
+  const settings = await resolveSettings({ project: path.join(root, "jobs") }, {});
+  const before = stateOf(programIn(root), settings, {}, []);
+  await writeFiles(root, { "data/x.csv": "1" });
+  expect(stateOf(programIn(root), settings, {}, [])).not.toBe(before);
 });

@@ -5,6 +5,7 @@ import path from "node:path";
 import { z } from "zod";
 
 import type { Program } from "../../driver/submission.js";
+import { findBuild } from "../../project/build/find.js";
 import { filesUnder, isFolder } from "../../project/files.js";
 import { ownFiles } from "../../project/layout.js";
 import type { Settings } from "../../project/settings.js";
@@ -63,7 +64,8 @@ export function stateOf(
 ): string | undefined {
   const { project, junit, store } = settings;
   try {
-    const own = ownFiles(project).filter(
+    // From inside a module, tests can still read files anywhere in the build.
+    const own = ownFiles(findBuild(settings)?.root ?? project).filter(
       (file) => file !== junit && !file.startsWith(store + path.sep) && !isGenerated(file),
     );
     const classPath = [...program.code, ...program.jars, ...(program.spark?.jars ?? [])];
