@@ -61,7 +61,8 @@ export function readState(folder: string): ClusterState | undefined {
   try {
     return stateSchema.parse(JSON.parse(readFileSync(file, "utf8")));
   } catch (error) {
-    if (errnoOf(error) === "ENOENT" || errnoOf(error) === "ENOTDIR") return undefined;
+    // Every run looks here, also in a container whose home folder is another user's.
+    if (["ENOENT", "ENOTDIR", "EACCES"].includes(errnoOf(error) ?? "")) return undefined;
     if (errnoOf(error) !== undefined) throw error;
     throw environmentError(
       "CLUSTER_STATE_UNREADABLE",
