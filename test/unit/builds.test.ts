@@ -180,6 +180,11 @@ describe("N16 jars that do not fit", () => {
     expect(mismatches([...usual, ...jars])).toEqual([]);
   });
 
+  test("sbt's own copy of the Scala library counts, though its name has no version", () => {
+    const found = mismatches(["/boot/scala-2.12.20/lib/scala-library.jar", "munit_2.13-1.0.0.jar"]);
+    expect(found[0]?.message).toContain("Scala 2.12.20");
+  });
+
   test("a jar in lib/ is held against the installed Spark", () => {
     expect(mismatches(["lib/spark-core_2.13-3.5.3.jar"], usual)).toEqual([
       { isFatal: true, message: expect.stringMatching(/Spark 3.5.3.*Spark 4.0.1/) },

@@ -46,10 +46,15 @@ export async function jvmTestPrograms(setup: Setup, settings: Settings): Promise
   const usesLibrary = mentionsLibrary([...built.sources, ...modules.flatMap(filesOf)]);
   const isAlone = modules.every(({ base }) => base === settings.project);
   const programs: JvmProgram[] = [];
-  for (const [at, module] of withTests.entries()) {
-    // A module has several class paths if it has integration tests, or two test plugins.
-    const nth = withTests.slice(0, at).filter(({ name }) => name === module.name).length + 1;
-    const name = nth > 1 ? `${module.name}#${nth}` : isAlone ? "" : module.name;
+  for (const module of withTests) {
+    const usual = module.isIntegration
+      ? `${module.name} (integration)`
+      : isAlone
+        ? ""
+        : module.name;
+    // A module has several class paths if it has two test plugins, or groups with their own options.
+    const isTaken = programs.some((program) => program.name === usual);
+    const name = isTaken ? `${usual || module.name} #${programs.length + 1}` : usual;
     programs.push(await moduleProgram(setup, settings, { ...module, name }, "tests", usesLibrary));
   }
   return programs;

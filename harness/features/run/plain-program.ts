@@ -106,7 +106,12 @@ export async function withUnbuiltSuites(
       ...one,
       file: path.join(module.base, one.file),
     }));
-    all.push({ ...module, classPath: [...built.code, ...module.classPath], classes });
+    all.push({
+      ...module,
+      isIntegration: true,
+      classPath: [...built.code, ...module.classPath],
+      classes,
+    });
   }
   return all;
 }

@@ -30,7 +30,8 @@ export function buildFailure(
 
   const first = lines.findIndex((line) => PLACE.test(line));
   const source = PLACE.exec(lines[first] ?? "")?.[1];
-  const isDefinition = tool === "sbt" && source?.startsWith(path.join(root, "project", path.sep));
+  const definitions = [path.join(root, "project", path.sep), "/sbt-probe/"];
+  const isDefinition = tool === "sbt" && definitions.some((folder) => source?.includes(folder));
   if (source !== undefined && !isDefinition) {
     // Maven ends by saying it all again.
     const end = lines.findIndex(

@@ -19,12 +19,19 @@ const DISTRIBUTED =
 
 export function namedJars(classPath: string[]): JarName[] {
   return classPath.flatMap((file) => {
-    const base = path.basename(file);
+    const base = versioned(file);
     // The name of a Scala library may have a version in it, as in iceberg-spark-3.5_2.12-1.6.jar.
     const [, name, scala, version, tests] =
       /^(.+)_(2\.1\d|3)-(\d.*?)(-tests)?\.jar$/.exec(base) ?? NAME.exec(base) ?? [];
     return name && version ? [{ file, name, scala, version, isTests: tests !== undefined }] : [];
   });
+}
+
+/** sbt's own Scala jars, and Ivy's local ones, have their version in a folder's name. */
+function versioned(file: string): string {
+  const [, version, name] =
+    /\/(?:scala-)?(\d[^/]*)\/(?:lib|jars)\/([a-z-]+(?:_[\d.]+)?)\.jar$/.exec(file) ?? [];
+  return name ? `${name}-${version}.jar` : path.basename(file);
 }
 
 export function jarNamed(classPath: string[], name: string): JarName | undefined {

@@ -97,8 +97,9 @@ export function testModules(
     );
     const gone = artifacts.filter(({ id }) => dropped.some((is) => is(id.replace(":", "/"))));
     const kept = classPath.filter((entry) => !gone.some(({ file }) => file === entry));
+    const { how, isIntegration } = runner;
     const all = [...kept, ...runner.addedToClassPath];
-    return { ...commonOf(module), ...runner.how, classPath: all, classes };
+    return { ...commonOf(module), ...how, isIntegration, classPath: all, classes };
   });
   const warnings = [
     ...[...taken.keys()].flatMap((runner) => runner.warnings),

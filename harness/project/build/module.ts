@@ -9,6 +9,7 @@ export interface SourcedClass {
 /** One class path of a project, compiled and ready. A driver runs one module. Paths are absolute. */
 export interface JvmModule {
   name: string;
+  isIntegration?: boolean;
   /** The folder that holds its `src`. */
   base: string;
   /** Where its tests expect to run. */

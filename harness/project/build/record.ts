@@ -24,7 +24,8 @@ interface BuildRecord {
 }
 
 const DAY_MS = 24 * 3600 * 1000;
-const MOVING_VERSION = /<version>\s*([[(]|LATEST|RELEASE)|"(latest\.\w+|[\d.]*\+|[[(][\d.]*,.*)"/;
+const MOVING_VERSION =
+  /-SNAPSHOT|<version>\s*([[(]|LATEST|RELEASE)|"(latest\.\w+|[\d.]*\+|[[(][\d.]*,.*)"/;
 
 /** Gives what `build` gave last time if nothing that it depends on has changed. Else it builds. */
 export async function buildUnlessUnchanged(
@@ -75,7 +76,7 @@ function isCurrent(last: BuildRecord, now: Pick<BuildRecord, "files" | "surround
   );
 }
 
-/** Only the tool can say what a snapshot is now. It looks up a range of versions once a day. */
+/** Only the tool can say what a snapshot is now. It looks up moving versions once a day. */
 function lifetime({ modules, outputs }: Built, buildText: string): number {
   const isSnapshot = (entry: string): boolean =>
     entry.includes("-SNAPSHOT") &&

@@ -39,6 +39,7 @@ interface Described {
   libraries: { id: string; files: string[]; callers: string[] }[];
   /** These are absent for a job. */
   groups?: Group[];
+  isIntegration?: boolean;
   frameworks?: string[];
   arguments?: FrameworkOptions["arguments"];
   hasHooks?: boolean;
@@ -135,6 +136,7 @@ function modulesOf(module: Described, sbt: Description, project: string): JvmMod
     ...(fork ?? unforked),
     folder: path.resolve(sbt.folder, fork?.folder ?? "."),
     classes: sourced(tests.sort(), module),
+    isIntegration: module.isIntegration,
     frameworks,
   }));
 }

@@ -1,6 +1,7 @@
 import { writeFile } from "node:fs/promises";
 import path from "node:path";
 
+import { environmentError } from "../../protocol/errors.js";
 import { buildOnce, cachePath } from "../cache.js";
 import type { Java } from "../java.js";
 import { resolveJars } from "../maven.js";
@@ -14,6 +15,7 @@ import type { BuildRequest } from "./module.js";
 
 /** It starts whichever sbt the project names, and this one if it names none. */
 const LAUNCHER = "org.scala-sbt:sbt-launch:1.11.7";
+const TASK = "Global/sparkDtcDescribe";
 const PROBE = ["probe/SparkDtcProbe.scala", "src/main/scala/SparkDtcDescription.scala"];
 
 const PROPERTIES = [
@@ -32,22 +34,36 @@ export async function sbtCommand(
   java: Java,
   { root, args }: BuildRequest,
 ): Promise<ToolCommand> {
+  checkVersion(root);
+  const probe = await probeFile(setup);
+  const load = `--addPluginSbtFile=${/\s/.test(probe) ? JSON.stringify(probe) : probe}`;
   const properties = [...PROPERTIES, ...(setup.offline ? ["-Dsbt.offline=true"] : [])];
-  const options = args.filter((arg) => arg.startsWith("-"));
-  const commands = [
-    `--addPluginSbtFile=${await probeFile(setup)}`,
-    ...args.filter((arg) => !arg.startsWith("-")),
-    "Global/sparkDtcDescribe",
-  ];
-  // A server that is up already would not load the probe.
-  const env = { SBT_NATIVE_CLIENT: "false", ...(setup.offline && { COURSIER_MODE: "offline" }) };
+  const env = {
+    // A home-made wrapper may take every argument for a command.
+    JAVA_TOOL_OPTIONS: [setup.env.JAVA_TOOL_OPTIONS ?? [], properties].flat().join(" "),
+    // A server that is up already would not load the probe.
+    SBT_NATIVE_CLIENT: "false",
+    ...(setup.offline && { COURSIER_MODE: "offline" }),
+  };
   const wrappers = ["sbt", "sbtx", "sbtw"].map((name) => path.join(root, name));
   const program = wrappers.find(isProgram) ?? findOnPath("sbt", setup.env);
-  if (program) return { program, args: ["-batch", ...properties, ...options, ...commands], env };
+  if (program) return { program, args: [load, ...args, TASK], env };
 
   const [launcher = ""] = await resolveJars(setup, LAUNCHER, ["*"]);
-  const jvm = [...launcherOptions(root, setup.env, options), ...properties];
-  return { program: java.executable, args: [...jvm, "-jar", launcher, ...commands], env };
+  const commands = args.filter((arg) => !/^(-|\d+$)/.test(arg));
+  const jvm = [...launcherOptions(root, setup.env, args), "-jar", launcher];
+  return { program: java.executable, args: [...jvm, load, ...commands, TASK], env };
+}
+
+function checkVersion(root: string): void {
+  const properties = textOf(path.join(root, "project", "build.properties"));
+  const version = /^\s*sbt\.version\s*[=:]\s*(\S+)/m.exec(properties)?.[1];
+  if (version === undefined || /^1\.(?![01]\.)/.test(version)) return;
+  throw environmentError(
+    "SBT_UNSUPPORTED",
+    `The build uses sbt ${version}, and the harness can drive sbt 1.2 to 1.x only. Pass the ` +
+      "tests' class path with --class-path, or do without the build with --build none.",
+  );
 }
 
 /** The JVM options that sbt's script would gather. A later one wins. */

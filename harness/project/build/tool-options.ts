@@ -1,5 +1,5 @@
 const OF_THE_TOOL =
-  /^-D(sbt\.|maven\.|classworlds\.|library\.jansi|jansi\.|jline\.|scala\.ext\.dirs|java\.security\.manager)|^-agentlib:jdwp/;
+  /^-D(sbt\.|maven\.|classworlds\.|library\.jansi|jansi\.|jline\.|scala\.ext\.dirs)|^-agentlib:jdwp/;
 
 /** Tests that a build does not fork run in the tool's own JVM, with its heap and properties. */
 export function inheritedOptions(toolOptions: string[]): string[] {

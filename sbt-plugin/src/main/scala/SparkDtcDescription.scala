@@ -128,6 +128,7 @@ object SparkDtcDescription {
     }
     common(ref, config).value ++ Map(
       "classPath" -> (ref / config / fullClasspath).value.map(_.data),
+      "isIntegration" -> (config.name != Test.name),
       "groups" -> groups,
       "frameworks" -> frameworks.values.toList,
       "arguments" -> arguments,

@@ -13,9 +13,11 @@ import javax.inject.Singleton;
 import org.apache.maven.artifact.Artifact;
 import org.apache.maven.artifact.DefaultArtifact;
 import org.apache.maven.artifact.handler.DefaultArtifactHandler;
+import org.apache.maven.artifact.repository.ArtifactRepository;
 import org.apache.maven.eventspy.AbstractEventSpy;
 import org.apache.maven.execution.ExecutionEvent;
 import org.apache.maven.execution.MavenSession;
+import org.apache.maven.model.Build;
 import org.apache.maven.model.Plugin;
 import org.apache.maven.model.PluginExecution;
 import org.apache.maven.model.Resource;
@@ -65,7 +67,8 @@ public class Describe extends AbstractEventSpy {
       DefaultArtifactHandler handler = new DefaultArtifactHandler("jar");
       handler.setAddedToClasspath(true);
       File file = new File(jar);
-      Artifact added = new DefaultArtifact("sparkdtc", file.getName(), "0", "provided", "jar", "", handler);
+      Artifact added =
+          new DefaultArtifact("sparkdtc", file.getName(), "0", "provided", "jar", "", handler);
       added.setFile(file);
       added.setResolved(true);
       project.getArtifacts().add(added);
@@ -75,21 +78,31 @@ public class Describe extends AbstractEventSpy {
   private Object module(MavenProject project, MavenSession session) {
     List<File> poms = new ArrayList<>();
     for (MavenProject one = project; one != null; one = one.getParent()) {
-      if (one.getFile() != null) poms.add(one.getFile());
+      ArtifactRepository local = session.getLocalRepository();
+      File installed = new File(local.getBasedir(), local.pathOf(one.getArtifact()));
+      poms.add(one.getFile() == null ? installed : one.getFile());
     }
     Properties properties = new Properties();
     properties.putAll(project.getProperties());
     properties.putAll(session.getSystemProperties());
     properties.putAll(session.getUserProperties());
     properties.keySet().removeIf(name -> name.toString().startsWith("env."));
+    Build build = project.getBuild();
+    Object main =
+        scope(build.getOutputDirectory(), project.getCompileSourceRoots(), build.getResources());
+    Object test =
+        scope(
+            build.getTestOutputDirectory(),
+            project.getTestCompileSourceRoots(),
+            build.getTestResources());
     return fields(
         "name", project.getArtifactId(),
         "chosen", project.getContextValue(Select.CHOSEN) != null,
         "folder", project.getBasedir(),
-        "target", project.getBuild().getDirectory(),
+        "target", build.getDirectory(),
         "poms", poms,
-        "main", scope(project.getBuild().getOutputDirectory(), project.getCompileSourceRoots(), project.getResources()),
-        "test", scope(project.getBuild().getTestOutputDirectory(), project.getTestCompileSourceRoots(), project.getTestResources()),
+        "main", main,
+        "test", test,
         "artifacts", artifacts(project),
         "properties", properties,
         "executions", executions(project));
@@ -97,7 +110,9 @@ public class Describe extends AbstractEventSpy {
 
   private static Object scope(String output, List<String> sources, List<Resource> resources) {
     List<Object> copied = new ArrayList<>();
-    for (Resource one : resources) copied.add(fields("from", one.getDirectory(), "to", one.getTargetPath()));
+    for (Resource one : resources) {
+      copied.add(fields("from", one.getDirectory(), "to", one.getTargetPath()));
+    }
     return fields("output", output, "sources", sources, "resources", copied);
   }
 
@@ -121,12 +136,13 @@ public class Describe extends AbstractEventSpy {
     for (Plugin plugin : project.getBuildPlugins()) {
       for (PluginExecution one : plugin.getExecutions()) {
         Xpp3Dom settings = (Xpp3Dom) one.getConfiguration();
+        if (settings == null) settings = new Xpp3Dom("configuration");
         all.add(
             fields(
                 "plugin", plugin.getArtifactId(),
                 "phase", one.getPhase(),
                 "goals", one.getGoals(),
-                "configuration", element(settings == null ? new Xpp3Dom("configuration") : settings)));
+                "configuration", element(settings)));
       }
     }
     return all;

@@ -42,7 +42,8 @@ public class Select extends AbstractMavenLifecycleParticipant {
       boolean isChosen = wanted.isEmpty() && (isTop || base.startsWith(project.toPath()));
       for (String name : wanted) {
         Path folder = project.toPath().resolve(name).normalize();
-        if (base.startsWith(folder) || name.replaceFirst("^.*:", "").equals(module.getArtifactId())) {
+        String artifact = name.replaceFirst("^.*:", "");
+        if (base.startsWith(folder) || artifact.equals(module.getArtifactId())) {
           isChosen = true;
           unknown.remove(name);
         }
@@ -53,7 +54,8 @@ public class Select extends AbstractMavenLifecycleParticipant {
       needed.addAll(session.getProjectDependencyGraph().getUpstreamProjects(module, true));
     }
     if (needed.isEmpty() || !unknown.isEmpty()) {
-      Exchange.write("no-such-module", String.join(", ", unknown) + "\n" + String.join(", ", known));
+      String answer = String.join(", ", unknown) + "\n" + String.join(", ", known);
+      Exchange.write("no-such-module", answer);
       throw new MavenExecutionException("No such module", (Throwable) null);
     }
     List<MavenProject> kept = new ArrayList<>(session.getProjects());
