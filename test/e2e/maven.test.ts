@@ -12,6 +12,7 @@ import { outcomesOf, resultOf, statuses } from "../support/records.js";
 
 const PRICES = {
   "shop.PricesTest::addsTax": "passed",
+  "shop.PricesTest::knowsTheRate": "passed",
   "shop.PricesTest::findsItsResource": "passed",
   "shop.PricesTest::hasTheOptionsOfTheBuild": "passed",
 };
@@ -88,22 +89,24 @@ describe("from inside the Java module", () => {
     expect(statuses(run.report)).toEqual({ "shop.PricesTest::addsTax": "passed" });
   });
 
-  test("submits a job", async () => {
+  test("submits a job, whose build leaves no old constant in the tests' classes", async () => {
+    replaceIn(file("src/main/java/shop/Prices.java"), "110", "120");
     const { exitCode, stderr } = await runIn(module, ["submit", "shop.Quote", "--", "300"]);
-    expect([exitCode, stderr]).toEqual([0, expect.stringContaining("quote 330")]);
+    expect([exitCode, stderr]).toEqual([0, expect.stringContaining("quote 360")]);
+    expect(resultOf((await runIn(module, ["test"])).report, "knowsTheRate").status).toBe("failed");
   });
 
   test("sees an edit that keeps the file's time, and a deleted resource", async () => {
     const source = file("src/main/java/shop/Prices.java");
     const { mtime } = statSync(source);
-    replaceIn(source, "110", "120");
+    replaceIn(source, "120", "110");
     utimesSync(source, mtime, mtime);
     rmSync(file("src/test/resources/rate.txt"));
     const { report } = await runIn(module, ["test"]);
-    expect(resultOf(report, "findsItsResource").status).toBe("failed");
-    expect(resultOf(report, "addsTax")).toMatchObject({
+    expect(resultOf(report, "addsTax").status).toBe("passed");
+    expect(resultOf(report, "findsItsResource")).toMatchObject({
       status: "failed",
-      location: { file: "src/test/java/shop/PricesTest.java", line: 13 },
+      location: { file: "src/test/java/shop/PricesTest.java", line: 23 },
     });
   });
 

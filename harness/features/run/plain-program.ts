@@ -1,7 +1,7 @@
 import path from "node:path";
 
 import { expandClassPath } from "../../project/build/class-path.js";
-import { jarNamed } from "../../project/build/jar-names.js";
+import { isOurLibrary, jarNamed } from "../../project/build/jar-names.js";
 import { ADD_INTEGRATION, leftOut } from "../../project/build/left-out.js";
 import { checkVersions } from "../../project/build/mismatch.js";
 import { moduleJvm } from "../../project/build/module-jvm.js";
@@ -32,7 +32,9 @@ export async function plainProgram(
   const { project } = settings;
   const given = expandClassPath(settings.classPath);
   const scopes = scopesFor(setup, settings, goal);
-  const classPath = [...given, ...libraryJars(project)];
+  const entries = [...given, ...libraryJars(project)];
+  // A copy of our library gives way to the one that is compiled for this very Spark.
+  const classPath = entries.filter((entry) => !isOurLibrary(entry));
   const libraries = classPath.filter((entry) => !isFolder(entry));
   const own = jarNamed(given, "spark-core")
     ? await moduleJvm(setup, await requireJava(setup), libraries)
@@ -40,7 +42,9 @@ export async function plainProgram(
   const jvm = own ?? (await prepareToolchain(setup, settings, false));
   checkVersions(setup, libraries, own ? [] : jvm.spark?.jars);
 
-  const usesLibrary = mentionsLibrary(scopes.flatMap((scope) => jvmSources(project, scope)));
+  const usesLibrary =
+    entries.some(isOurLibrary) ||
+    mentionsLibrary(scopes.flatMap((scope) => jvmSources(project, scope)));
   const ours = await ourParts(setup, jvm, { libraries, suppliesFramework: true }, usesLibrary);
   const supplied = [...(own?.added ?? []), ...ours.jars];
   const built = await buildScala(setup, jvm, project, scopes, { libraries: classPath, supplied });

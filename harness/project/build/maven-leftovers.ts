@@ -17,6 +17,20 @@ import { changedAt } from "./record.js";
  */
 export type Ledger = Record<string, { stamp: string; origin: string }>;
 
+/** Some files: their content, and when the last of them changed. */
+interface Basis {
+  digest: string;
+  changedAt: number;
+}
+
+interface Product {
+  file: string;
+  /** Its source, or the resource that it is a copy of. A plugin's own work has none. */
+  origins: string[];
+  /** What it was compiled against. */
+  against?: Basis;
+}
+
 /** The products that do not follow from today's sources, and a ledger of those that do. */
 export function audit(
   modules: MavenModule[],
@@ -25,35 +39,38 @@ export function audit(
 ): { stale: string[]; ledger: Ledger } {
   const stale: string[] = [];
   const ledger: Ledger = {};
-  const digests = new Map<string, string>();
-  const digest = (file: string): string => {
-    if (!digests.has(file)) digests.set(file, digestOf(readFileSync(file)));
-    return digests.get(file) ?? "";
-  };
-  for (const { file, origins, libraries } of modules.flatMap(productsOf)) {
+  const bases = new Map<string, Basis>();
+  for (const { file, origins, against } of modules.flatMap(productsOf)) {
+    const own = bases.get(origins.join()) ?? basisOf(origins);
+    bases.set(origins.join(), own);
     const [stamp, madeAt] = [stampOf(file), changedAt(file)];
-    const origin = digestOf([libraries, ...origins.map(digest)].join());
+    const origin = own.digest + (against?.digest ?? "");
+    const isNewest =
+      origins.length > 0 && madeAt >= Math.max(own.changedAt, against?.changedAt ?? 0);
     const isSound =
       before[file]?.stamp === stamp
         ? before[file].origin === origin
-        : madeAt >= buildStart ||
-          (origins.length > 0 && origins.every((one) => changedAt(one) <= madeAt));
+        : madeAt >= buildStart || isNewest;
     if (isSound) ledger[file] = { stamp, origin };
     else stale.push(file);
   }
   return { stale, ledger };
 }
 
-function productsOf(module: MavenModule): { file: string; origins: string[]; libraries: string }[] {
+function basisOf(files: string[], facts: string[] = []): Basis {
+  return {
+    digest: digestOf([...facts, ...files.map((file) => digestOf(readFileSync(file)))].join()),
+    changedAt: files.reduce((latest, file) => Math.max(latest, changedAt(file)), 0),
+  };
+}
+
+function productsOf(module: MavenModule): Product[] {
   return (["main", "test"] as const).flatMap((scope) => {
     const { output, resources } = module[scope];
     // Only what is in target/ is ours to remove.
     if (!isWithin(module.target, output)) return [];
     const find = sourceFinder(sourcesOf(module, scope));
-    const jars = module.artifacts
-      .filter((one) => one.file.endsWith(".jar") && !isOurLibrary(one.file))
-      .filter((one) => scope === "test" || one.scope !== "test");
-    const libraries = digestOf(jars.map(({ file }) => file).join());
+    const against = classPathBasis(module, scope);
     return filesUnder(output).map((file) => {
       const copied = resources
         .map(({ from, to }) =>
@@ -61,11 +78,26 @@ function productsOf(module: MavenModule): { file: string; origins: string[]; lib
         )
         .filter(existsSync);
       const facts = copied.length === 0 && file.endsWith(".class") ? readClass(file) : undefined;
-      return facts
-        ? { file, origins: find(facts), libraries }
-        : { file, origins: copied, libraries: "" };
+      return facts ? { file, origins: find(facts), against } : { file, origins: copied };
     });
   });
+}
+
+/**
+ * Maven's Java compiler notices a change in other classes only if the same build made it, and a
+ * constant from them would live on. The Scala plugin keeps track of that itself.
+ */
+function classPathBasis(module: MavenModule, scope: "main" | "test"): Basis {
+  const entries = module.artifacts
+    .filter((one) => scope === "test" || one.scope !== "test")
+    .map(({ file }) => file)
+    .filter((file) => !isOurLibrary(file));
+  const tracksItself = module.executions.some(({ plugin }) => plugin === "scala-maven-plugin");
+  const folders = tracksItself
+    ? []
+    : [...entries, ...(scope === "test" ? [module.main.output] : [])];
+  const classes = folders.flatMap((one) => filesUnder(one)).filter((one) => one.endsWith(".class"));
+  return basisOf(classes, entries);
 }
 
 /** Other classes may have been compiled against a stale one, so then all of them go. */
