@@ -6,7 +6,7 @@ import type { Spark } from "../project/spark.js";
 import { splitWords } from "../project/words.js";
 import type { Conf } from "./conf.js";
 import { heapOf, quotedWithoutHeap } from "./java-options.js";
-import type { Master } from "./master.js";
+import { isEmbedded, type Master } from "./master.js";
 import type { Program } from "./submission.js";
 
 export interface Command {
@@ -50,7 +50,7 @@ export async function driverCommand(launch: Launch): Promise<Command> {
   // "spark-internal" tells spark-submit that the main class is on the class path already.
   const application =
     "mainClass" in entry ? ["--class", entry.mainClass, "spark-internal"] : [files.script];
-  const options = ["--master", master.url, "--properties-file", files.properties];
+  const options = ["--master", masterUrl(launch), "--properties-file", files.properties];
   if (spark?.home !== undefined) {
     const command = path.join(spark.home, "bin", "spark-submit");
     return { command, args: [...options, ...application, files.plan], env: {} };
@@ -59,7 +59,12 @@ export async function driverCommand(launch: Launch): Promise<Command> {
     if (!("mainClass" in entry)) throw new Error("A Python program has no Spark.");
     return javaCommand(launch, [], [entry.mainClass, files.plan]);
   }
-  const submit = ["org.apache.spark.deploy.SparkSubmit", ...options, ...executorConf(launch)];
+  const submit = [
+    "org.apache.spark.deploy.SparkSubmit",
+    ...options,
+    ...executorConf(launch),
+    ...folderConf(launch),
+  ];
   const command = await javaCommand(launch, SPARK_NEEDS, [...submit, ...application, files.plan]);
   const isLocalCluster = master.url.startsWith("local-cluster");
   return isLocalCluster ? { ...command, env: await makeHome(spark, files.scratch) } : command;
@@ -92,6 +97,24 @@ async function javaCommand(launch: Launch, needs: string[], main: string[]): Pro
 
 function quote(word: string): string {
   return `"${word.replace(/["\\]/g, "\\$&").replaceAll("\n", "\\n").replaceAll("\r", "\\r")}"`;
+}
+
+function propertyOf({ javaOptions = [] }: Program, key: string): string | undefined {
+  return javaOptions.findLast((option) => option.startsWith(`-D${key}=`))?.slice(key.length + 3);
+}
+
+/** An embedded run keeps the project's own `local[n]`, also when its build says it. */
+function masterUrl({ master, program }: Launch): string {
+  const own = propertyOf(program, "spark.master");
+  return master.url === "local[*]" && own !== undefined && isEmbedded(own) ? own : master.url;
+}
+
+/** Our scratch folders are only defaults, but spark-submit would let them beat the build's. */
+function folderConf({ conf, program, files }: Launch): string[] {
+  return ["spark.sql.warehouse.dir", "spark.local.dir"].flatMap((key) => {
+    const own = propertyOf(program, key);
+    return own && conf[key]?.startsWith(files.scratch) ? ["--conf", `${key}=${own}`] : [];
+  });
 }
 
 function executorConf({ master, conf, program }: Launch): string[] {

@@ -12,6 +12,7 @@ import { outcomesOf, resultOf, statuses } from "../support/records.js";
 
 const PRICES = {
   "shop.PricesTest::addsTax": "passed",
+  "shop.PricesTest$RoundingTest::roundsDown": "passed",
   "shop.PricesTest::knowsTheRate": "passed",
   "shop.PricesTest::findsItsResource": "passed",
   "shop.PricesTest::hasTheOptionsOfTheBuild": "passed",
@@ -73,7 +74,11 @@ describe("from inside the Java module", () => {
     await writeFiles(file(".."), { mvnw: wrapper });
     const args = ["--build-arg=-Psouth", "--build-arg=-Dexpected.region=south", "--integration"];
     const { report } = await runIn(module, ["test", ...args]);
-    expect(statuses(report)).toEqual({ ...PRICES, "shop.TillIT::ringsUp": "passed" });
+    expect(statuses(report)).toEqual({
+      ...PRICES,
+      "shop.TillIT::ringsUp": "passed",
+      "shop.PricesTest::isSlow": "passed",
+    });
     expect(report.spark).toBeUndefined();
     expect(readFileSync(file("../wrapper.log"), "utf8")).toBe("used\n");
   });

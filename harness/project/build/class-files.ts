@@ -15,6 +15,8 @@ export interface ClassFacts {
   texts: string[];
 }
 
+const NAMED_CLASS = /\/[^$/]+(\$|(\$[^$/\d][^$/]*)*)\.class$/;
+const NEEDS_OUTER = /^(this\$\d+|\$outer|Lorg\/junit\/jupiter\/api\/Nested;)$/;
 const UTF8 = 1;
 /** The bytes after the tag of each other kind of constant, by tag (JVM specification, 4.4). */
 const CONSTANT_BYTES = [0, 0, 0, 4, 4, 8, 8, 2, 2, 4, 4, 4, 4, 0, 0, 3, 2, 4, 4, 2, 2];
@@ -82,14 +84,17 @@ export function sourceFinder(sources: string[]): (facts: ClassFacts) => string[]
   };
 }
 
-/** The top-level classes and objects in a folder of classes whose source is among `sources`. */
+/** The classes and objects that a runner could load by name, if their source is among `sources`. */
 export function classesIn(folder: string, sources: string[]): SourcedClass[] {
   const find = sourceFinder(sources);
   const found = new Map<string, string>();
-  for (const file of filesUnder(folder).filter((one) => /\/[^$/]+\$?\.class$/.test(one))) {
+  for (const file of filesUnder(folder).filter((one) => NAMED_CLASS.test(one))) {
     const facts = readClass(file);
-    const source = facts && find(facts)[0];
-    if (facts && source) found.set(facts.name.replace(/\$$/, ""), source);
+    if (facts === undefined) continue;
+    const name = facts.name.replace(/\$$/, "");
+    const isInner = name.includes("$") && facts.texts.some((text) => NEEDS_OUTER.test(text));
+    const [source] = isInner ? [] : find(facts);
+    if (source) found.set(name, source);
   }
   return [...found].map(([name, file]) => ({ name, file }));
 }

@@ -102,14 +102,16 @@ function classPathBasis(module: MavenModule, scope: "main" | "test"): Basis {
 
 /** Other classes may have been compiled against a stale one, so then all of them go. */
 export async function removeLeftovers(modules: MavenModule[], stale: string[]): Promise<void> {
-  const compiled = modules.flatMap(({ target, main, test }) => {
+  const hasClasses = stale.some((file) => /\.(class|tasty)$/.test(file));
+  // A plugin that finds its note of work done, such as unpacking a jar, would not do it again.
+  const notes = hasClasses ? /markers$|^(analysis|maven-status)$|\.timestamp$/ : /markers$/;
+  const doomed = modules.flatMap(({ target, main, test }) => {
     const names = existsSync(target) ? readdirSync(target) : [];
-    const notes = names.filter((name) => /^(analysis|maven-status|.*\.timestamp)$/.test(name));
-    const outputs = [main.output, test.output].filter(
-      (one) => one !== target && isWithin(target, one),
-    );
-    return [...outputs, ...notes.map((name) => path.join(target, name))];
+    const outputs = hasClasses ? [main.output, test.output] : [];
+    return [
+      ...outputs.filter((one) => one !== target && isWithin(target, one)),
+      ...names.filter((name) => notes.test(name)).map((name) => path.join(target, name)),
+    ];
   });
-  const doomed = stale.some((file) => /\.(class|tasty)$/.test(file)) ? compiled : stale;
-  for (const file of doomed) await rm(file, { recursive: true, force: true });
+  for (const file of [...doomed, ...stale]) await rm(file, { recursive: true, force: true });
 }

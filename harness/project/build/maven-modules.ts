@@ -1,4 +1,5 @@
 import path from "node:path";
+import { isDeepStrictEqual } from "node:util";
 
 import { filesUnder, isFolder } from "../files.js";
 import { classesIn, isJvmSource, uses } from "./class-files.js";
@@ -13,6 +14,7 @@ type Part = Pick<Built, "modules" | "warnings">;
 /** What Surefire's providers run. ScalaTest is among it only by way of JUnit's `@RunWith`. */
 const JUNIT = /(^|L)(org\/junit|junit\/framework|org\/testng|munit|org\/specs2|net\/jqwik)\//;
 const SCALATEST = /(^|L)org\/scalatest\//;
+const FRAMEWORK = /junit|testng|scalatest|munit|specs2|utest|scalacheck|zio-test|weaver/;
 const INTEGRATION_NAME = /(^|\.)IT[A-Z][^.]*$|IT(Case)?$/;
 
 /** The Scala plugin compiles its own folders without telling Maven of them. */
@@ -48,7 +50,7 @@ export function jobModule(module: MavenModule, project: string): JvmModule {
   };
 }
 
-/** Gives each test class to the first plugin that would run it. */
+/** Gives each test class to every execution of a plugin that would run it. */
 export function testModules(
   module: MavenModule,
   maven: MavenDescription,
@@ -57,7 +59,9 @@ export function testModules(
   const { test, main, artifacts } = module;
   const classPath = [test.output, main.output, ...artifacts.map(({ file }) => file)];
   const folders = classPath.filter(isFolder);
-  const runners = runnersOf(module, maven);
+  const runners = runnersOf(module, maven).sort(
+    (one, other) => Number(one.isIntegration) - Number(other.isIntegration),
+  );
   const hasScalaTest = runners.some(({ plugin }) => plugin === "scalatest");
   const usual = runners.find(({ plugin }) => plugin === "surefire");
   const hasFailsafe = runners.some(({ plugin }) => plugin === "failsafe");
@@ -65,9 +69,12 @@ export function testModules(
 
   const taken = new Map<MavenRunner, SourcedClass[]>();
   const left = { integration: [] as string[], skipped: [] as string[], unbound: [] as string[] };
-  for (const one of classesIn(test.output, sourcesOf(module, "test"))) {
+  // Without a framework there are only helpers, whatever their names.
+  const hasFramework = artifacts.some(({ id }) => FRAMEWORK.test(id));
+  for (const one of hasFramework ? classesIn(test.output, sourcesOf(module, "test")) : []) {
     const isJUnit = uses(one.name, JUNIT, folders);
     const isScalaTest = uses(one.name, SCALATEST, folders);
+    if (one.name.includes("$") && !isJUnit && !isScalaTest) continue;
     const able = runners.filter(
       (runner) =>
         runner.selects(one.name) &&
@@ -82,14 +89,20 @@ export function testModules(
       if (!usual.isSkipped) left.unbound.push(one.file);
     }
     const active = able.filter(({ isSkipped }) => !isSkipped);
-    const runner = active.find(({ isIntegration }) => request.integration || !isIntegration);
-    if (runner) taken.set(runner, [...(taken.get(runner) ?? []), one]);
-    else if (able.length > 0 && (isJUnit || isScalaTest)) {
-      left[active.length > 0 ? "integration" : "skipped"].push(one.file);
+    // Executions often share classes, and divide their tests by tag.
+    const distinct = active.filter(
+      (runner) => runner === active.find(({ how }) => isDeepStrictEqual(how, runner.how)),
+    );
+    for (const runner of distinct) {
+      if (request.integration || !runner.isIntegration) {
+        taken.set(runner, [...(taken.get(runner) ?? []), one]);
+      } else if (isJUnit || isScalaTest) left.integration.push(one.file);
     }
+    if (active.length === 0 && able.length > 0 && (isJUnit || isScalaTest))
+      left.skipped.push(one.file);
   }
 
-  // Even so, it may have a src/it that needs its class path.
+  // A module without tests may still have a src/it that needs its class path.
   if (taken.size === 0 && usual) taken.set(usual, []);
   const modules = [...taken].map(([runner, classes]) => {
     const dropped = runner.droppedFromClassPath.map((one) =>

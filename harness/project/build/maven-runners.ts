@@ -32,6 +32,8 @@ const DEFAULT_INCLUDES = {
   surefire: ["Test*", "*Test", "*Tests", "*TestCase"],
   failsafe: ["IT*", "*IT", "*ITCase"],
 };
+/** Excluded unless the build has excludes of its own. */
+const NESTED = "!*$*";
 const SCALATEST = "org.scalatest.tools.Framework";
 
 export function runnersOf(module: MavenModule, maven: MavenDescription): MavenRunner[] {
@@ -94,7 +96,9 @@ function surefire(
   const excludes = all.filter((one) => one.startsWith("!") && !one.includes("#"));
   const fallback = named.length > 0 ? ["*"] : DEFAULT_INCLUDES[plugin];
   const wanted = (includes.length > 0 ? includes : fallback).map(classPattern);
-  const unwanted = excludes.map((one) => classPattern(one.slice(1)));
+  const unwanted = (excludes.length > 0 ? excludes : [NESTED]).map((one) =>
+    classPattern(one.slice(1)),
+  );
   const methods = all.filter((one) => one.includes("#"));
   return {
     choice: {

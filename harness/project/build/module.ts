@@ -1,6 +1,6 @@
 import type { FrameworkOptions } from "../../protocol/plan.js";
 
-/** A top-level class, and the source file that it was compiled from. */
+/** A class, and the source file that it was compiled from. */
 export interface SourcedClass {
   name: string;
   file: string;

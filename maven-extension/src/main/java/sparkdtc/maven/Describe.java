@@ -83,6 +83,9 @@ public class Describe extends AbstractEventSpy {
       poms.add(one.getFile() == null ? installed : one.getFile());
     }
     Properties properties = new Properties();
+    // Maven works these out only when it hands a plugin its parameters.
+    properties.put("settings.localRepository", session.getLocalRepository().getBasedir());
+    properties.put("session.executionRootDirectory", session.getExecutionRootDirectory());
     properties.putAll(project.getProperties());
     properties.putAll(session.getSystemProperties());
     properties.putAll(session.getUserProperties());
