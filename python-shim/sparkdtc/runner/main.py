@@ -22,6 +22,7 @@ from sparkdtc.runner.failures import describe
 from sparkdtc.runner.jvm import Jvm
 from sparkdtc.runner.plan import Plan
 from sparkdtc.runner.rounds import Round
+from sparkdtc.runner.source_roots import source_roots
 
 _exit = os._exit
 _sleep = time.sleep
@@ -47,8 +48,7 @@ def main(plan_file: str) -> None:
         from sparkdtc.bridge import install_when_context_starts
 
         install_when_context_starts()
-    roots = (plan.project, os.path.join(plan.project, "src"))
-    sys.path[:0] = [root for root in roots if os.path.isdir(root)]
+    sys.path[:0] = source_roots(plan.project)
     if current.number == 1:
         channel.emit("run-start")
     if plan.kind == "job":
