@@ -1,4 +1,4 @@
-import sparkdtc  # noqa: F401 (adds dtCheckpoint to DataFrame and RDD)
+import sparkdtc  # also adds dtCheckpoint to DataFrame and RDD
 
 from word_count import count_words
 
@@ -9,4 +9,4 @@ def test_counts_each_word_whatever_its_case(spark):
     # Computed on the first run, and restored until the code or the input above changes.
     counts = count_words(lines).dtCheckpoint(name="counts")
 
-    assert dict(counts.where("count > 1").collect()) == {"to": 2, "be": 2}
+    sparkdtc.assert_equal(counts.where("count > 1"), [("to", 2), ("be", 2)])

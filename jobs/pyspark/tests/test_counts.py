@@ -4,7 +4,7 @@ import string
 from collections import Counter
 
 import pytest
-import sparkdtc  # noqa: F401 (adds dtCheckpoint)
+import sparkdtc
 
 from wordcount import counts
 from wordcount.corpus import Corpus
@@ -37,9 +37,8 @@ def test_a_word_is_a_run_of_letters_in_lower_case():
 
 def test_an_rdd_counts_words(sc, source, expected):
     lines = CORPUS.lines(sc) if source == "generated" else sc.textFile(TEXT_FILE)
-    found = sorted(counts.of_rdd(lines).dtCheckpoint(name="rdd-counts").collect())
-    assert found == expected
-    print(f"RDD, {source}: {counts.summary(found)}")
+    sparkdtc.assert_equal(counts.of_rdd(lines).dtCheckpoint(name="rdd-counts"), expected)
+    print(f"RDD, {source}: {counts.summary(expected)}")
 
 
 def test_a_dataframe_counts_words(spark, sc, source, expected):
@@ -48,6 +47,5 @@ def test_a_dataframe_counts_words(spark, sc, source, expected):
     else:
         lines = spark.read.text(TEXT_FILE)
     frame = counts.of_dataframe(lines).dtCheckpoint(name="dataframe-counts")
-    found = sorted(map(tuple, frame.collect()))
-    assert found == expected
-    print(f"DataFrame, {source}: {counts.summary(found)}")
+    sparkdtc.assert_equal(frame, expected)
+    print(f"DataFrame, {source}: {counts.summary(expected)}")

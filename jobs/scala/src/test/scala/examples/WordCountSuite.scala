@@ -38,16 +38,14 @@ class WordCountSuite extends AnyFunSuite with SparkSuite {
 
     test(s"an RDD counts the words of $input") {
       val counts = WordCount.ofRdd(rdd).dtCheckpoint(name = "rdd-counts")
-      val found = counts.collect().toSeq.sorted
-      assert(found == expected)
-      println(s"RDD, $input: ${WordCount.summary(found)}")
+      assertEqual(counts, expected)
+      println(s"RDD, $input: ${WordCount.summary(expected)}")
     }
 
     test(s"a Dataset counts the words of $input") {
       val counts = WordCount.ofDataset(dataset).dtCheckpoint(name = "dataset-counts")
-      val found = counts.collect().toSeq.map(row => (row.word, row.count)).sorted
-      assert(found == expected)
-      println(s"Dataset, $input: ${WordCount.summary(found)}")
+      assertEqual(counts, expected)
+      println(s"Dataset, $input: ${WordCount.summary(expected)}")
     }
   }
 }

@@ -11,6 +11,6 @@ class WordCountSuite extends AnyFunSuite with SparkSuite {
     // Computed on the first run, and restored until the code or the input above changes.
     val counts = WordCount.countWords(lines).dtCheckpoint(name = "counts")
 
-    assert(counts.filter(_._2 > 1).collect().toMap == Map("to" -> 2, "be" -> 2))
+    assertEqual(counts.filter(_._2 > 1), Seq("to" -> 2, "be" -> 2))
   }
 }
