@@ -42,7 +42,7 @@ def inputs(spark, rows):
 
 
 def test_speed(spark, monkeypatch):
-    # With pandas, the other assertion first imports pyspark.pandas, which some releases of it break.
+    # With pandas, the other assertion first imports pyspark.pandas, which some releases break.
     monkeypatch.setitem(sys.modules, "pandas", None)
     assertions = {"ours": assert_equal, "theirs": assertDataFrameEqual}
     for case in inputs(spark, ROWS // 20).values():

@@ -8,7 +8,6 @@ Spark can also group by that form, unaffected by collations and by the order of 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from typing import Any
 
 from pyspark.sql import Column, DataFrame
@@ -24,7 +23,6 @@ from sparkdtc.equality.values import (
     INSTANT,
     ITEMS,
     MONTHS,
-    NANOS,
     NULL,
     OF_DAY,
     SINGLE,
@@ -52,6 +50,11 @@ _WALL_CLOCK = (
     f"IF({_DAYS} < 0, ({_DAYS} + 1) * 86400000000L + ({_OF_DAY} - 86400000000L),"
     f" {_DAYS} * 86400000000L + {_OF_DAY})"
 )
+# From its parts too, since Spark 3.5 cannot cast the longest to a decimal.
+_SPAN = (
+    "((extract(DAY FROM {0}) * 24L + extract(HOUR FROM {0})) * 60 + extract(MINUTE FROM {0}))"
+    " * 60000000L + CAST(extract(SECOND FROM {0}) * 1000000 AS BIGINT)"
+).format("CAST({0} AS INTERVAL DAY TO SECOND)")
 _STRING: tuple[str, Reader] = ("CAST({0} AS BINARY)", text)
 _LEAVES: dict[str, tuple[str, Reader]] = {
     "string": _STRING,
@@ -64,10 +67,7 @@ _LEAVES: dict[str, tuple[str, Reader]] = {
     "timestamp_ntz": (_WALL_CLOCK, lambda micros: (TIME, WALL_CLOCK, micros * 1000)),
     "time": ("CAST({0} AS STRING)", lambda clock: (TIME, OF_DAY, clock_nanos(clock))),
     "interval": ("CAST({0} AS STRING)", lambda span: (TAGGED, "interval", (TEXT, span))),
-    "daytimeinterval": (
-        "CAST(CAST({0} AS INTERVAL DAY TO SECOND) AS DECIMAL(19, 6))",
-        lambda seconds: (TIME, SPAN, int(Fraction(seconds) * NANOS)),
-    ),
+    "daytimeinterval": (_SPAN, lambda micros: (TIME, SPAN, micros * 1000)),
     "yearmonthinterval": (
         "CAST(CAST({0} AS INTERVAL MONTH) AS INT)",
         lambda months: (TIME, MONTHS, months),
