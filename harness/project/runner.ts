@@ -24,6 +24,7 @@ export interface Runner extends Supplied {
 }
 
 const PLUGIN = "org.apache.spark.sql.dtc.runner.RunPlugin";
+const JUNIT_4 = "junit:junit:4.13.2";
 const TEST_INTERFACE = "org.scala-sbt:test-interface:1.0";
 
 /** These adapters use parts of their frameworks that a release may change. */
@@ -62,6 +63,8 @@ export async function runner(setup: Setup, jvm: Jvm, needs: RunnerNeeds): Promis
     const scalaTest = `org.scalatest:scalatest_${scala}:${SCALATEST_VERSION}`;
     await fetch(scalaTest, ["org.scala-lang", "org.scala-lang.modules"]);
   }
+  // JUnit 4 runs JUnit 3's tests, and its own packages do not clash with them.
+  if (hasJar(own, /^junit-3\./)) fetched.push(...(await resolveJars(setup, JUNIT_4)));
   const compile = async (frameworks: TestFramework[]): Promise<string[]> => {
     const used = frameworks.map(({ adapter }) => adapter);
     for (const coordinates of missingParts(own, used)) await fetch(coordinates);

@@ -60,7 +60,8 @@ const KNOWN: Known[] = [
     name: "JUnit 4",
     adapter: "junit4",
     aliases: ["com.novocode.junit.JUnitFramework", "surefire"],
-    jar: /^junit(-dep)?(-4\..*)?\.jar$/,
+    // Before 4.8 it lacks what the adapter needs, and would hide a later release from us.
+    jar: /^junit(-dep)?(-3\..*|-4\.([89]|1\d)\b.*)?\.jar$/,
   },
   {
     name: "JUnit Platform",

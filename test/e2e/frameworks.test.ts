@@ -182,7 +182,7 @@ test.each(["has facts", "have facts"])("passes on the facts of the failure in %s
 describe("choosing tests", () => {
   test("by id and by each framework's own arguments, and again by id for a retry", async () => {
     const patterns = ["*::differ*", "*::twin*", "isOne[2]", "outer.later", "Laws::commutes"];
-    const own = ["--exclude-tags=slow,Slow", "exclude", "slow", "-f", "commutes"];
+    const own = ["--include-tags=!(slow | Slow)", "exclude", "slow", "-f", "commutes"];
     const args = ["test-only-on-cluster", ...patterns, "--retries", "1", "--", ...own];
     const narrow = (await runJson(args, { cwd })).report;
     expect(verdicts(narrow, /::/)).toEqual([
@@ -196,17 +196,11 @@ describe("choosing tests", () => {
     expect(retried.map(({ status }) => status)).toEqual(["failed", "failed", "failed"]);
   });
 
-  test("--fail-fast starts no test after the first failure", async () => {
-    const args = ["test-only-on-cluster", "Laws", "UTestAfterAll", "--fail-fast"];
+  test("--fail-fast starts no test after the first failure, and an idle argument is named", async () => {
+    const args = ["test-only-on-cluster", "Laws", "UTestAfterAll", "--fail-fast", "--", "-l", "x"];
     const { exitCode, report: stopped } = await runJson(args, { cwd });
     expect(verdicts(stopped)).toEqual(["Laws::commutes: passed", "Laws::twin: failed"]);
+    expect(stopped.warnings).toContainEqual(expect.stringMatching(/^"-l x" is an argument of/));
     expect(exitCode).toBe(1);
-  });
-
-  test("an argument of a framework that no chosen suite uses is wrong usage", async () => {
-    const args = ["test-only-on-cluster", "Laws", "--", "-l", "slow"];
-    const { exitCode, report: refused } = await runJson(args, { cwd });
-    expect(refused.error?.message).toMatch(/^"-l slow" is an argument of ScalaTest, but/);
-    expect([exitCode, refused.tests]).toEqual([2, []]);
   });
 });

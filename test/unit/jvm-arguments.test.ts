@@ -21,6 +21,8 @@ test.each([
   ["specs2-core_2.12-3.9.5.jar", "sbt"],
   ["zio-test-sbt_2.13-2.1.0.jar", "sbt"],
   ["junit-4.12.jar", "junit4"],
+  ["junit-3.8.1.jar", "junit4"],
+  ["junit-4.4.jar", undefined],
   ["junit-jupiter-api-6.0.3.jar", "platform"],
   ["scalatest-compatible-3.2.19.jar", undefined],
   ["junit-interface-0.13.3.jar", undefined],

@@ -7,7 +7,7 @@ import { readFlag, USAGE, type Asked } from "./jvm-flags.js";
 export interface JvmAdapters {
   /** In the order in which they may claim a suite. */
   frameworks: FrameworkPlan[];
-  /** Each argument after `--`, and the frameworks that know it. A chosen suite must use one. */
+  /** Each argument after `--`, and the frameworks that know it. */
   asked: { text: string; of: string[] }[];
 }
 

@@ -44,7 +44,8 @@ final class Options private[runner] (fields: Fields) {
   private[runner] def selects(id: String): Boolean = filters.forall(_.matcher(id).find())
 
   private[runner] def allows(tags: Set[String]): Boolean =
-    !tags.exists(excludeTags) && (includeTags.isEmpty || tags.exists(includeTags))
+    !excludeTags.exists(TagExpression.holds(_, tags)) &&
+      (includeTags.isEmpty || includeTags.exists(TagExpression.holds(_, tags)))
 
   private[runner] def admits(suite: String): Boolean =
     (includeClasses.isEmpty || includeClasses.exists(_.matcher(suite).matches())) &&
@@ -70,8 +71,9 @@ private[runner] final class Plan(file: String) {
   /** Tells this work from other work of the same run, whatever is done of it. */
   val identity: String = (targets, only, root.texts("filters")).hashCode.toHexString
 
-  // A nested suite's tests bear its name, so then any target may hold them.
-  private val holders = only.map(_.map(_.split("::")(0))).filter(_.subsetOf(targets.toSet))
+  private val holders = only.map(_.map(_.split("::")(0)))
+
+  def isRetry: Boolean = only.isDefined
 
   def loads(target: String): Boolean = !done(target) && holders.forall(_(target))
 

@@ -28,7 +28,7 @@ private final class RunSuites(driver: Driver) {
         (name, index, discover(name))
     }
     val inUse = found.flatMap(_._3.toOption).flatMap(_._2).distinct
-    if (plan.done.isEmpty && driver.resumesAt.index == 0) checkArguments(inUse.map(_.options))
+    if (!plan.isRetry && plan.done.isEmpty && driver.resumesAt.index == 0) checkArguments(inUse.map(_.options))
 
     found.iterator.takeWhile(_ => !driver.isStopping).foreach {
       case (name, _, Left(problem)) =>
@@ -66,17 +66,19 @@ private final class RunSuites(driver: Driver) {
     marks.find(_.endsWith(".Test")).map { mark =>
       Verdict.error(
         s"It has methods marked @$mark, but no framework on the class path runs them. Add that " +
-          "framework's JUnit Platform engine or sbt test interface to the test dependencies."
+          "framework's JUnit Platform engine or sbt test interface to the test dependencies, " +
+          "or raise JUnit 4 to 4.8 or later."
       )
     }
   }
 
+  /** Only a warning, because another driver of the run may have the suites that they are for. */
   private def checkArguments(inUse: Seq[Options]): Unit = if (inUse.nonEmpty) {
     val names = inUse.map(_.name)
-    plan.asked.find(_._2.intersect(names).isEmpty).foreach { case (text, takers) =>
-      driver.finish(
-        "misuse" -> (s""""$text" is an argument of ${takers.mkString(" or ")}, but the chosen """ +
-          s"suites use ${names.mkString(" and ")}. Check the arguments after --.")
+    for ((text, takers) <- plan.asked if takers.intersect(names).isEmpty) {
+      Channel.warn(
+        s""""$text" is an argument of ${takers.mkString(" or ")}, so it has no effect on """ +
+          s"the suites of ${names.mkString(" and ")}."
       )
     }
     for (options <- inUse; text <- options.ignored)

@@ -18,8 +18,11 @@ final class SbtAdapter(options: Options) extends Adapter {
   private val isLeftToUTest = Classes.find("sparkdtc.internal.runner.UTestAdapter").isDefined &&
     named.concrete.exists(Classes.lineage(_).exists(_.getName == "utest.runner.Framework"))
 
-  def claims(target: Target): Boolean =
-    isUsable && !isLeftToUTest && fingerprintOf(target).isDefined
+  def claims(target: Target): Boolean = {
+    // ScalaTest's fingerprint takes these, and its runner then says nothing of them.
+    val isHidden = target.concrete.exists(_.getAnnotations.exists(_.annotationType.getName == "org.scalatest.DoNotDiscover"))
+    isUsable && !isLeftToUTest && !isHidden && fingerprintOf(target).isDefined
+  }
 
   def run(run: SuiteRun): Unit = {
     val handler = new Handler(run)

@@ -76,13 +76,9 @@ final class ScalaTestAdapter(options: Options) extends Adapter {
 
   private def withNested(suite: Suite): Seq[Suite] = suite +: suite.nestedSuites.flatMap(withNested)
 
-  /** A nested suite that also runs on its own, or with other arguments, needs its parent's name. */
-  private def prefixOf(suite: Suite, root: Suite, run: SuiteRun): String = {
-    val isPlain = suite.getClass.getConstructors.exists(_.getParameterCount == 0)
-    if (suite eq root) run.suite
-    else if (isPlain && isHidden(suite.getClass)) suite.suiteId
-    else run.idOf(suite.suiteId)
-  }
+  /** A nested suite may also run on its own, or in another parent, so it needs its parent's name. */
+  private def prefixOf(suite: Suite, root: Suite, run: SuiteRun): String =
+    if (suite eq root) run.suite else run.idOf(suite.suiteId)
 
   /** ScalaTest calls it on the test's own thread, before the test's fixtures are torn down. */
   private final class Listener(run: SuiteRun) extends Reporter {
