@@ -28,7 +28,8 @@ private final class RunSuites(driver: Driver) {
         (name, index, discover(name))
     }
     val inUse = found.flatMap(_._3.toOption).flatMap(_._2).distinct
-    if (!plan.isRetry && plan.done.isEmpty && driver.resumesAt.index == 0) checkArguments(inUse.map(_.options))
+    if (!plan.isRetry && plan.done.isEmpty && driver.resumesAt.index == 0)
+      checkArguments(inUse.map(_.options))
 
     found.iterator.takeWhile(_ => !driver.isStopping).foreach {
       case (name, _, Left(problem)) =>

@@ -20,7 +20,9 @@ final class SbtAdapter(options: Options) extends Adapter {
 
   def claims(target: Target): Boolean = {
     // ScalaTest's fingerprint takes these, and its runner then says nothing of them.
-    val isHidden = target.concrete.exists(_.getAnnotations.exists(_.annotationType.getName == "org.scalatest.DoNotDiscover"))
+    val isHidden = target.concrete.exists(
+      _.getAnnotations.exists(_.annotationType.getName == "org.scalatest.DoNotDiscover")
+    )
     isUsable && !isLeftToUTest && !isHidden && fingerprintOf(target).isDefined
   }
 
