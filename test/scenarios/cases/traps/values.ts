@@ -137,9 +137,9 @@ export const values: Trap[] = [
       SD: `
         spark.catalog.clearCache()
         rewrite(input("in.txt"), "SALT «1→2»")
-        spark.read.text(input("in.txt")).cache().count()
+        spark.read.schema("value string").csv(input("in.txt")).cache().count()
         rewrite(input("in.txt"), "SALT 0")
-        spark.read.text(input("in.txt")).selectExpr("reverse(value)")`,
+        spark.read.schema("value string").csv(input("in.txt")).selectExpr("reverse(value)")`,
     },
   ],
   [
