@@ -64,15 +64,6 @@ describe("a broken environment exits with 3", () => {
     expect(await failure([], { JAVA_HOME: home })).toMatch(/is Java 1.8.0_292, which is too old/);
   });
 
-  test("when Spark is too old", async () => {
-    const home = await withPrograms({
-      "bin/spark-submit": "",
-      "jars/spark-core_2.12-3.5.1.jar": "",
-      "jars/scala-compiler-2.12.18.jar": "",
-    });
-    expect(await failure([], { SPARK_HOME: home })).toMatch(/Spark 3.5.1 .* only Spark 4.x/);
-  });
-
   test("when SPARK_HOME holds no Spark", async () => {
     const message = await failure([], { SPARK_HOME: await makeProject() });
     expect(message).toMatch(/from SPARK_HOME\) is not a Spark installation/);

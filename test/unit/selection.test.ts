@@ -1,6 +1,9 @@
 import { expect, test } from "@jest/globals";
 
-import { candidates, matches } from "../../harness/features/run/selection.js";
+import { scopeOf } from "../../harness/features/run/scope.js";
+import { candidates, matches, widest } from "../../harness/features/run/selection.js";
+import { resolveSettings } from "../../harness/project/settings.js";
+import { makeProject } from "../support/harness.js";
 
 const suite = { name: "shop.CartSuite", file: "src/test/scala/shop/Suites.scala" };
 const module = { name: "tests/test_cart.py", file: "tests/test_cart.py" };
@@ -37,4 +40,20 @@ test.each([
   [["*Cart*"], undefined],
 ])("%j loads only %j, or else everything", (patterns, expected) => {
   expect(candidates(patterns, containers)).toEqual(expected);
+});
+
+test.each([
+  ["tests/etl", ["tests/etl"]],
+  ["etl", ["tests/etl"]],
+  ["test_a.py", ["tests/etl/test_a.py", "tests/etl/old/test_a.py"]],
+])("for the pattern %s, pytest is given %j", (pattern, expected) => {
+  expect(widest(["tests/etl/test_a.py", "tests/etl/old/test_a.py"], [pattern])).toEqual(expected);
+});
+
+test("pytest is given every named path but the JVM's, whatever its files are called", async () => {
+  const files = ["tests/test_a.py", "checks/check_b.py", "README.md", "src/test/scala/S.scala"];
+  const project = await makeProject(Object.fromEntries(files.map((file) => [file, ""])));
+  const paths = ["tests", "checks", "README.md", "src"].map((name) => `${project}/${name}`);
+  const { pythonPaths } = scopeOf(await resolveSettings({ project }, {}), paths);
+  expect(pythonPaths).toEqual(paths.slice(0, 3));
 });

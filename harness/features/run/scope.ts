@@ -8,6 +8,8 @@ import type { Settings } from "../../project/settings.js";
 import { usageError } from "../../protocol/errors.js";
 import { hasJvmTests } from "./jvm-programs.js";
 
+const JVM = /\.(scala|java)$/;
+
 /** The part of a project that some paths name. */
 export interface Scope {
   /** All the project's own files. */
@@ -25,12 +27,16 @@ export function scopeOf(settings: Settings, given: string[]): Scope {
   const holds = (file: string): boolean =>
     paths.length === 0 || paths.some((root) => isWithin(root.file, path.resolve(project, file)));
   const files = ownFiles(project);
-  const pythonPaths = paths
-    .filter(
-      ({ file }) => file.endsWith(".py") || usesPytest(files.filter((own) => isWithin(file, own))),
-    )
-    .map(({ file, within }) => file + within);
-  const hasPython = paths.length > 0 ? pythonPaths.length > 0 : usesPytest(files);
+  const hasPytest = usesPytest(files);
+  // pytest's settings can make a test of any file, so it is left to judge all but the JVM's.
+  function isForPytest({ file }: { file: string }): boolean {
+    const own = files.filter((one) => isWithin(file, one));
+    const mayHoldTests =
+      own.some((one) => one.endsWith(".py")) || !own.some((one) => JVM.test(one));
+    return file.endsWith(".py") || (hasPytest && mayHoldTests);
+  }
+  const pythonPaths = paths.filter(isForPytest).map(({ file, within }) => file + within);
+  const hasPython = paths.length > 0 ? pythonPaths.length > 0 : hasPytest;
   return { files, holds, hasJvm: hasJvmTests(settings, holds), hasPython, pythonPaths };
 }
 

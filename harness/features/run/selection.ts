@@ -41,6 +41,20 @@ export function candidates(patterns: string[], containers: Container[]): Contain
   return named.some((found) => found.length === 0) ? undefined : [...new Set(named.flat())];
 }
 
+/**
+ * Each file, or the folder above it if a pattern names that. pytest must be given the folder: its
+ * settings may find tests there in files that we would not take for tests.
+ */
+export function widest(files: string[], patterns: string[]): string[] {
+  const tests = patterns.map((pattern) => matches(pattern, []));
+  const named = files.map((file) => {
+    const parts = file.split("/");
+    const folders = parts.slice(1).map((_, at) => parts.slice(0, at + 1).join("/"));
+    return folders.find((folder) => tests.some((test) => test(`${folder}/`))) ?? file;
+  });
+  return [...new Set(named)];
+}
+
 export function literal(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
 }

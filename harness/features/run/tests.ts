@@ -11,7 +11,7 @@ import { pythonProgram } from "./python-program.js";
 import { Run, type RunOptions } from "./run.js";
 import { runBatches, type Batch } from "./schedule.js";
 import { scopeOf, type Scope } from "./scope.js";
-import { candidates, matches, patternSource, type Container } from "./selection.js";
+import { candidates, matches, patternSource, widest, type Container } from "./selection.js";
 import { deal, looksLikeSuite, shardOf } from "./shares.js";
 
 export interface TestRequest {
@@ -59,6 +59,7 @@ class TestRun {
     if (debugPort && workers > 1) {
       throw usageError("BAD_SETTING", "Drivers cannot share a debug port. Pass --workers 1.");
     }
+    if (run.settings.updateSnapshots) run.warn("Snapshots are being written, not checked.");
     await run.prepare();
     const programs = scope.hasJvm ? await jvmTestPrograms(run.setup, run.settings) : [];
     const suites = programs.flatMap(({ classes }) => classes.filter((c) => scope.holds(c.file)));
@@ -138,7 +139,11 @@ class TestRun {
   private async pytests(pythonFiles: Container[]): Promise<Batch[]> {
     const { run, scope, filters } = this;
     const { project, shard, workers } = run.settings;
-    const named = this.narrowed && this.chosen(pythonFiles).map((name) => path.join(project, name));
+    const named =
+      this.narrowed &&
+      widest(this.chosen(pythonFiles), this.request.patterns).map((name) =>
+        path.join(project, name),
+      );
     if (!scope.hasPython || named?.length === 0) return [];
     const needs = { files: scope.files, pytest: true };
     const program = await pythonProgram(run.setup, run.settings, needs);
