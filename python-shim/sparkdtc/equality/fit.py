@@ -114,7 +114,7 @@ def _leaf(value: Value, data_type: DataType, name: str) -> Value | None:
     if name in NUMBERS and (value == NAN or value[0] == NUMBER):
         return value if value == NAN else _number(value, data_type, name)
     is_fold = value[:2] == (TAGGED, FOLD)
-    if is_fold or (value[:2] == (TAGGED, "enum") and name == "string"):
+    if is_fold:
         value = value[2]
     if name == "timestamp" and value[:2] == (TIME, WALL_CLOCK):
         # As in the rest of PySpark, a naive datetime is in the zone of this process.

@@ -34,7 +34,8 @@ class Held:
         self.frame, self._rdd = frame, rdd
 
     def count(self) -> int:
-        return self.frame.count() if self._rdd is None else int(self._rdd.count())
+        # Not the RDD's count: only a query takes the session's settings to the executors.
+        return self.frame.count()
 
     def few(self, most: int) -> list[Row] | None:
         """All rows, unless there are many. This is the one job of a small comparison."""

@@ -46,8 +46,8 @@ from sparkdtc.equality.variants import read_variant
 def read_object(thing: Any) -> Value:
     if thing is None:
         return NULL
-    if isinstance(thing, enum.Enum):
-        return (TAGGED, "enum", (TEXT, str(thing.name or thing.value)))
+    if isinstance(thing, enum.Enum) and not isinstance(thing, (str, int, float)):
+        return (TAGGED, "enum", (TEXT, f"{type(thing).__name__}.{thing.name or thing.value}"))
     if isinstance(thing, str):
         return (TEXT, str.__str__(thing))
     if isinstance(thing, bool):
@@ -66,6 +66,8 @@ def read_object(thing: Any) -> Value:
         return _time(thing)
     if hasattr(type(thing), "__UDT__"):
         return read_object(thing.__UDT__.serialize(thing))
+    if hasattr(type(thing), "__dataclass_fields__"):
+        return _by_state(thing)
     if isinstance(thing, (list, range, array.array, collections.deque)):
         return (ITEMS, tuple(map(read_object, thing)))
     if isinstance(thing, Mapping):
