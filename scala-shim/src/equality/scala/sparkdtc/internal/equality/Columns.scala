@@ -42,14 +42,15 @@ private[sparkdtc] object Columns {
     val ofSchemas = compared(Rows.Local(Vector.empty))
     val diff =
       if (!ofSchemas.isEqual) ofSchemas
-      else {
-        val stored = StoredRows.of(chosen, shape, Side.Actual)
-        Held.using(Seq(stored), new Codec(shape.allNames), options.driverRows.toLong) { held =>
-          compared(
-            held.head.atHand.fold[Rows](Rows.Spread(held.head.spread(context.get)))(Rows.Local(_))
-          )
+      else
+        Inputs.withSettingsOf(Inputs.actual(frame)) {
+          val stored = StoredRows.of(chosen, shape, Side.Actual)
+          Held.using(Seq(stored), new Codec(shape.allNames), options.driverRows.toLong) { held =>
+            compared(
+              held.head.atHand.fold[Rows](Rows.Spread(held.head.spread(context.get)))(Rows.Local(_))
+            )
+          }
         }
-      }
     // Position is what pairs the cells, so it is neither an option here nor a way out.
     diff.copy(
       options = diff.options.filterNot(_.startsWith("ordered=")),

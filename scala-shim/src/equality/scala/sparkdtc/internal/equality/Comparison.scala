@@ -24,7 +24,11 @@ private[sparkdtc] object Comparison {
       elementMismatch(actual, expected, options).getOrElse(read(actual, expected, options, None))
     else
       criteriaFor(schemas.head, schemas.last, options)
-        .fold(identity, criteria => read(actual, expected, options, Some(criteria)))
+        .fold(
+          identity,
+          criteria =>
+            withSettingsOf(actual, expected)(read(actual, expected, options, Some(criteria)))
+        )
   }
 
   private[equality] def criteriaFor(
@@ -67,7 +71,8 @@ private[sparkdtc] object Comparison {
   ) = {
     val shape = known.flatMap(_.shape)
     val codec = new Codec(shape.fold(IndexedSeq.empty[IndexedSeq[String]])(_.allNames))
-    val objects = new Objects((actual.schema ++ expected.schema).toList.flatMap(Types.udts))
+    val objects =
+      new Objects((actual.schema ++ expected.schema).toList.flatMap(Types.udts), shape.isEmpty)
     val sides = Seq[(Input, Side)](actual -> Side.Actual, expected -> Side.Expected)
     val inputs = sides.map { case (input, side) => rows(input, shape, side, objects) }
     // The driver has shown that it can hold as many rows as a list has.

@@ -77,8 +77,9 @@ private object Fit {
     PartialFunction.condOpt(value) {
       case number: Number if Types.Numbers.contains(family) => fitNumber(number, dataType, family)
       case NaN if Types.Numbers.contains(family)            => NaN
-      case Tagged("enum", name) if family == "string"       => name
-      case _ if Rules.familiesOf(value).contains(family)    => value
+      case Tagged("enum", Struct(name, _, _)) if family == "string" => name.head
+      case Tagged("enum", name) if family == "string"               => name
+      case _ if Rules.familiesOf(value).contains(family)            => value
     }
   }
 

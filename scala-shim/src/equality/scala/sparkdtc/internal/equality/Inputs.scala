@@ -6,6 +6,7 @@ import org.apache.spark.SparkContext
 import org.apache.spark.api.java.JavaRDDLike
 import org.apache.spark.rdd.RDD
 import org.apache.spark.sql.Dataset
+import org.apache.spark.sql.execution.SQLExecution
 import org.apache.spark.sql.types.StructType
 
 /** One side of a comparison, not yet evaluated. */
@@ -64,6 +65,12 @@ private[sparkdtc] object Inputs {
       }
     case _ => Usage.fail(s"${describe(any)} has no schema. Give a Dataset, a StructType or DDL.")
   }
+
+  /** Outside a query, tasks would see Spark's default SQL settings and not the session's. */
+  private[equality] def withSettingsOf[T](inputs: Input*)(body: => T): T =
+    inputs.collectFirst { case Frame(dataset) => dataset.queryExecution }.fold(body) { query =>
+      SQLExecution.withSQLConfPropagated(query.sparkSession)(body)
+    }
 
   /** A frame's rows have the shape; any others are still to be given it. */
   private[equality] def rows(

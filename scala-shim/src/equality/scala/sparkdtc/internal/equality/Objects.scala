@@ -15,8 +15,11 @@ import sparkdtc.internal.equality.Value._
   *
   * @param udts
   *   the user-defined types of the schema that the objects are meant for
+  * @param withBodies
+  *   also reads what a case class holds besides its parameters, which no schema would store
   */
-private final class Objects(udts: Seq[UserDefinedType[_]]) extends Serializable {
+private final class Objects(udts: Seq[UserDefinedType[_]], withBodies: Boolean = false)
+    extends Serializable {
   import Objects._
 
   def read(any: Any): Value = any match {
@@ -37,6 +40,7 @@ private final class Objects(udts: Seq[UserDefinedType[_]]) extends Serializable 
     case row: Row =>
       val values = Vector.tabulate(row.length)(index => read(row.get(index)))
       if (row.schema == null) tuple(values) else Struct(values, row.schema.fieldNames.toVector)
+    case _: Product if !any.getClass.getName.startsWith("scala.") => byFields(any)
     case array: Array[_] => Items(array.iterator.map(read).toVector)
     case map: scala.collection.Map[_, _] =>
       entries(map.iterator.map { case (k, v) => (read(k), read(v)) }.toVector)
@@ -58,7 +62,11 @@ private final class Objects(udts: Seq[UserDefinedType[_]]) extends Serializable 
     case (product: Product, layout) if layout.isCaseClass =>
       val values = product.productIterator.map(read).toVector
       val names = if (layout.names.size < values.size) positional(values.size) else layout.names
-      Struct(values, names.take(values.size), layout.label)
+      val body = layout.fields.drop(values.size).filter { field =>
+        withBodies && layout.isOpen && layout.isState(field)
+      }
+      val all = values ++ body.map(field => read(field.get(any)))
+      Struct(all, names.take(values.size) ++ body.map(_.getName), layout.label)
     case (_, layout) if layout.isOpen =>
       Struct(layout.fields.map(field => read(field.get(any))), layout.names, layout.label)
     case _ => Tagged(Tagged.Unreadable, Text(any.getClass.getName))
@@ -101,8 +109,10 @@ private object Objects {
     case span: Period if span.getDays == 0 => Time(Time.Months, BigInt(span.toTotalMonths))
     case span: Period                      => Tagged("period", Text(span.toString))
     case span: CalendarInterval            => Tagged("interval", Text(span.toString))
-    case constant: java.lang.Enum[_]       => Tagged("enum", Text(constant.name))
-    case constant: Enumeration#Value       => Tagged("enum", Text(constant.toString))
+    case constant: java.lang.Enum[_] =>
+      val label = constant.getDeclaringClass.getSimpleName
+      Tagged("enum", Struct(Vector(Text(constant.name)), Vector("name"), label))
+    case constant: Enumeration#Value => Tagged("enum", Text(constant.toString))
     case id: java.util.UUID =>
       val bytes = ByteBuffer.allocate(16).putLong(id.getMostSignificantBits)
       Tagged("uuid", Binary(bytes.putLong(id.getLeastSignificantBits).array))
@@ -138,6 +148,12 @@ private object Objects {
       .filterNot(field => Modifier.isStatic(field.getModifiers) || field.getName == "$outer")
       .toVector
     val names: IndexedSeq[String] = fields.map(f => scala.reflect.NameTransformer.decode(f.getName))
+
+    /** A `val` or a `var`. A lazy value may or may not have been computed yet. */
+    lazy val isState: Set[Field] = fields.filter { field =>
+      val isVar = of.getMethods.exists(_.getName == field.getName + "_$eq")
+      !Modifier.isTransient(field.getModifiers) && (Modifier.isFinal(field.getModifiers) || isVar)
+    }.toSet
 
     /** The JDK hides its fields, and a function is more than its fields. */
     lazy val isOpen: Boolean = of.getClassLoader != null && !of.isSynthetic &&

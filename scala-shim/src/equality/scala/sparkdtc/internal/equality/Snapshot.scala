@@ -52,9 +52,9 @@ private[sparkdtc] object Snapshot {
   private def asStored(schema: StructType): StructType =
     Shape.of(schema).kept.asInstanceOf[StructType]
 
-  private def gather(actual: Input): Table = {
+  private def gather(actual: Input): Table = Inputs.withSettingsOf(actual) {
     val shape = actual.schema.map(Shape.of)
-    val rows = Inputs.rows(actual, shape, Side.Actual, new Objects(Nil))
+    val rows = Inputs.rows(actual, shape, Side.Actual, new Objects(Nil, withBodies = true))
     val codec = new Codec(shape.fold(IndexedSeq.empty[IndexedSeq[String]])(_.allNames))
     Held.using(Seq(rows), codec, MostRows.toLong) { held =>
       if (held.head.size > MostRows || held.head.bytes > 4L * MostBytes) SnapshotFile.refuseSize()
