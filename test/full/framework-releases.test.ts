@@ -19,6 +19,7 @@ interface Release {
   /** Each has a test that holds and one that breaks. */
   suites: string[];
   classes?: string[];
+  args?: string[];
   others?: Record<string, string>;
 }
 
@@ -46,7 +47,8 @@ const RELEASES: Record<string, Release> = {
     scala: "2.13.18",
     libraries: ["org.scalatest:scalatest-funsuite_2.13:3.2.20"],
     source: "Styles.scala",
-    suites: ["styles.FunSuite"],
+    suites: ["styles.FunSuite", "styles.Named"],
+    args: ["--include-hidden", "styles.Named"],
   },
   "frameworks that the build names": {
     scala: "2.13.18",
@@ -81,7 +83,7 @@ async function prepare(release: Release): Promise<(plan: object) => Promise<stri
   const classPath = [output, ...jars, ...scala].join(path.delimiter);
   const args = ["-XX:TieredStopAtLevel=1", "-cp", classPath, "sparkdtc.internal.runner.RunSuites"];
   return async (changes) => {
-    const whole = { targets, ...jvmArguments([], jars, frameworks), ...changes };
+    const whole = { targets, ...jvmArguments(release.args ?? [], jars, frameworks), ...changes };
     await writeFile(plan, JSON.stringify(whole));
     await writeFile(events, "");
     await execa(jvm.java.executable, [...args, plan], { env: { HARNESS_EVENTS: events } });

@@ -84,3 +84,11 @@ test("a framework that only the build knows goes first and gets every argument",
 test("test classes without a framework are a broken environment", () => {
   expect(() => plans([], ["/m2/guava-33.jar"])).toThrow(/no test framework on their class path/);
 });
+
+test("an argument for another module's framework is not refused", () => {
+  const { adapters } = jvmArguments(["-l", "slow"], [JUNIT], undefined, [{ jars: [SCALATEST] }]);
+  expect(adapters).toMatchObject({
+    frameworks: [{ name: "JUnit 4", excludeTags: [], filters: [] }],
+    asked: [{ text: "-l slow", of: ["ScalaTest"] }],
+  });
+});

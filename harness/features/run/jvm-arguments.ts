@@ -44,6 +44,7 @@ export function jvmArguments(
   args: string[],
   jars: string[],
   build?: FrameworkOptions,
+  modules: { jars: string[]; frameworks?: FrameworkOptions }[] = [],
 ): Pick<Plan, "args" | "filters"> & { adapters: JvmAdapters } {
   const routes = testFrameworks(jars, build?.classes).map((one) => routeOf(one, build));
   if (routes.length === 0) {
@@ -53,7 +54,12 @@ export function jvmArguments(
         "specs2, uTest, ScalaCheck or JUnit to the test dependencies.",
     );
   }
-  const asked = distribute(args, routes);
+  // An argument may be meant for a framework that only another module has.
+  const known = new Map(routes.map((route) => [route.framework.name, route]));
+  for (const other of modules.flatMap((one) => testFrameworks(one.jars, one.frameworks?.classes))) {
+    if (!known.has(other.name)) known.set(other.name, routeOf(other, undefined));
+  }
+  const asked = distribute(args, [...known.values()]);
   const frameworks = routes.map((route) => planOf(route, build?.classes ?? []));
   return { args: [], filters: [], adapters: { frameworks, asked } };
 }

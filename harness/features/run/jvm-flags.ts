@@ -75,6 +75,8 @@ const FLAGS: Record<TestFramework["adapter"], Flag[]> = {
       apply: add("includeClasses", (name) => [`${literal(name)}\\.[^.]*`]),
     },
     { is: /^-D(.+=.*)$/s, apply: add("config") },
+    // Ours, for a @DoNotDiscover suite that the build names.
+    { is: /^--include-hidden$/, valued: true, apply: passOn },
     { is: /^-F$/, valued: true, apply: passOn },
     { is: /^-([uhyYT]|[fCK][A-Z]*)$/, valued: true },
     { is: /^-([oe][A-Z]*|P[S\d]*)$/ },

@@ -106,7 +106,7 @@ class TestRun {
       const { name: module, frameworks } = program;
       const names = [...own].filter((one) => one.module === module).map(({ name }) => name);
       if (names.length === 0) continue;
-      const options = jvmArguments(request.frameworkArgs, program.jars, frameworks);
+      const options = jvmArguments(request.frameworkArgs, program.jars, frameworks, programs);
       const filters = [...this.filters, ...options.filters];
       const done = await this.unaffected(program, names, filters);
       for (const targets of deal(names, workers, times)) {

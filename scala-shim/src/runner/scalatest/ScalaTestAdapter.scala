@@ -27,7 +27,9 @@ final class ScalaTestAdapter(options: Options) extends Adapter {
 
   def claims(target: Target): Boolean = target.concrete.exists { found =>
     val isSuite = target.constructible.exists(classOf[Suite].isAssignableFrom)
-    !isHidden(found) && (isSuite || found.isAnnotationPresent(classOf[WrapWith]))
+    val isNamed = options.args.containsSlice(Seq("--include-hidden", target.name))
+    val isVisible = isNamed || !isHidden(found)
+    isVisible && (isSuite || found.isAnnotationPresent(classOf[WrapWith]))
   }
 
   def run(run: SuiteRun): Unit = {
