@@ -20,10 +20,8 @@ function shippedIn(log = ""): string[] {
 
 function expectOnlyWhatAClusterLacks(shipped: string[]): void {
   expect(shipped).toEqual(expect.arrayContaining(["project.jar", "config-1.4.2.jar"]));
-  const others = shipped.filter(
-    (name) => !/^(project|config|sparkdtc|scalatest|scalactic|test-interface)/.test(name),
-  );
-  expect(others).toEqual([]);
+  const sparks = /^(spark-|scala-library|hadoop-|log4j-|rocksdbjni|jackson-|parquet-)/;
+  expect(shipped.filter((name) => sparks.test(name))).toEqual([]);
 }
 
 test("a Maven build runs on a standalone cluster", async () => {

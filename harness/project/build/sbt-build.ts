@@ -9,11 +9,11 @@ import type { Java } from "../java.js";
 import type { Setup } from "../tools.js";
 import { classesIn, classFile, isJvmSource, readClass, sourceFinder } from "./class-files.js";
 import { describeBuild } from "./exchange.js";
-import { isSparkArtifact } from "./jar-names.js";
 import { ADD_INTEGRATION, leftOut } from "./left-out.js";
 import type { BuildRequest, Built, JvmModule, SourcedClass } from "./module.js";
 import { changedAt } from "./record.js";
 import { sbtCommand } from "./sbt-command.js";
+import { sparksOwn, type Library } from "./sbt-libraries.js";
 import { inheritedOptions } from "./tool-options.js";
 
 /** As sbt-plugin/src/main/scala/SparkDtcDescription.scala writes it. */
@@ -36,7 +36,7 @@ interface Described {
   output: string;
   sources: string[];
   classPath: string[];
-  libraries: { id: string; files: string[]; callers: string[] }[];
+  libraries: Library[];
   /** These are absent for a job. */
   groups?: Group[];
   isIntegration?: boolean;
@@ -147,14 +147,6 @@ function sourced(names: string[], { output, sources, base }: Described): Sourced
     const facts = readClass(classFile(output, name)) ?? readClass(classFile(output, `${name}$`));
     return { name, file: (facts && find(facts)[0]) ?? base };
   });
-}
-
-function sparksOwn(libraries: Described["libraries"]): string[] {
-  const reached = new Set(libraries.map(({ id }) => id).filter(isSparkArtifact));
-  for (const caller of reached) {
-    for (const { id, callers } of libraries) if (callers.includes(caller)) reached.add(id);
-  }
-  return libraries.filter(({ id }) => reached.has(id)).flatMap(({ files }) => files);
 }
 
 function leftOutWarnings({ leftOut: parts, modules }: Description, project: string): string[] {

@@ -88,7 +88,8 @@ object SparkDtcDescription {
   }
 
   private def common(ref: ProjectRef, config: Configuration) = Def.task {
-    val report = (ref / update).value.configurations.filter(_.configuration.name == config.name)
+    val names = Set(config.name, Runtime.name, Provided.name)
+    val report = (ref / update).value.configurations.filter(one => names(one.configuration.name))
     val libraries = report.flatMap(_.modules).map { one =>
       Map(
         "id" -> s"${one.module.organization}:${one.module.name}",

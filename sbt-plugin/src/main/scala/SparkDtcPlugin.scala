@@ -40,29 +40,32 @@ object SparkDtcPlugin extends AutoPlugin {
       val description = SparkDtcDescription.describe(build, modules, true, withIntegration)
       val line = harnessCommand.value ++ Seq(command, "--build", "sbt") ++ arguments
       val (folder, log) = (baseDirectory.value, streams.value.log)
-      Def.task(run(line, folder, description.value, log))
+      // Always the same path, or the quick run would see a changed environment.
+      val file = target.value / "spark-dtc-description.json"
+      Def.task {
+        IO.write(file, description.value)
+        try run(line, folder, file, log)
+        finally IO.delete(file)
+      }
     }.evaluated
   )
 
   /** Given the description, the command starts no second sbt, which would fight this one. */
-  private def run(line: Seq[String], folder: File, description: String, log: Logger): Unit =
-    IO.withTemporaryDirectory { scratch =>
-      val file = scratch / "description.json"
-      IO.write(file, description)
-      val builder = Process(line, folder, "HARNESS_SBT_DESCRIPTION" -> file.getPath)
-      val process =
-        try builder.run(ProcessLogger(log.info(_)))
-        catch {
-          case _: java.io.IOException =>
-            throw new MessageOnlyException(
-              s"${line.head} cannot be started. Install spark-dtc-harness, or set harnessCommand."
-            )
-        }
-      // Cancelling the task must end the run too.
-      val code =
-        try process.exitValue()
-        finally process.destroy()
-      if (code == 1) throw new TestsFailedException
-      if (code != 0) throw new MessageOnlyException(s"The harness ended with exit code $code.")
-    }
+  private def run(line: Seq[String], folder: File, description: File, log: Logger): Unit = {
+    val builder = Process(line, folder, "HARNESS_SBT_DESCRIPTION" -> description.getPath)
+    val process =
+      try builder.run(ProcessLogger(log.info(_)))
+      catch {
+        case _: java.io.IOException =>
+          throw new MessageOnlyException(
+            s"${line.head} cannot be started. Install spark-dtc-harness, or set harnessCommand."
+          )
+      }
+    // Cancelling the task must end the run too.
+    val code =
+      try process.exitValue()
+      finally process.destroy()
+    if (code == 1) throw new TestsFailedException
+    if (code != 0) throw new MessageOnlyException(s"The harness ended with exit code $code.")
+  }
 }
