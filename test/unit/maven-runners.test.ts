@@ -87,5 +87,8 @@ test("N28 tests that are not forked get the options of Maven's own JVM", () => {
 
 test("N28 ScalaTest gets its config map and test names", () => {
   const { how } = scalaTest({ config: "a=1,b=2" }, { suites: "a.OneTest @adds up" });
-  expect(how.frameworks?.arguments[0]?.args).toEqual(["-Da=1", "-Db=2", "-t", "adds up"]);
+  expect(how.frameworks?.arguments[0]?.args).toEqual([
+    ...["--include-hidden", "a.OneTest"],
+    ...["-Da=1", "-Db=2", "-t", "adds up"],
+  ]);
 });

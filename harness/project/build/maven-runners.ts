@@ -152,6 +152,8 @@ function scalaTest(given: Parameters) {
   const inSuites = suites.flatMap(([, test]) => test || []);
   const tests = [...given.list("tests"), ...(suites.length === 1 ? inSuites : [])];
   const args = [
+    // A suite that is named runs even if it has @DoNotDiscover.
+    ...suites.flatMap(([suite = ""]) => ["--include-hidden", suite]),
     ...given.list("config").map((entry) => `-D${entry}`),
     ...tests.flatMap((test) => (test.startsWith("@") ? ["-t", test.slice(1)] : ["-z", test])),
     ...(given.text("spanScaleFactor") ? ["-F", given.text("spanScaleFactor")] : []),
