@@ -17,7 +17,8 @@ object SparkDtcProbe extends AutoPlugin {
   override def projectSettings: Seq[Def.Setting[_]] = Seq(Compile, Test).map { config =>
     config / unmanagedJars := {
       val own = (config / unmanagedJars).value
-      val known = (config / managedClasspath).value ++ (Compile / unmanagedBase).value.*("*.jar").classpath
+      val known =
+        (config / managedClasspath).value ++ (Compile / unmanagedBase).value.*("*.jar").classpath
       own ++ ask((own ++ known).map(_.data)).map(Attributed.blank)
     }
   }
@@ -49,7 +50,9 @@ object SparkDtcProbe extends AutoPlugin {
     val wanted = request("modules")
     val isTop = project == new File("").getCanonicalFile
     val chosen =
-      if (wanted.nonEmpty) wanted.flatMap(named) else if (isTop) Seq(build.currentRef) else in(project)
+      if (wanted.nonEmpty) wanted.flatMap(named)
+      else if (isTop) Seq(build.currentRef)
+      else in(project)
     val unknown = wanted.filter(named(_).isEmpty)
     if (chosen.isEmpty || unknown.nonEmpty) {
       val known = all.map(_.project).sorted

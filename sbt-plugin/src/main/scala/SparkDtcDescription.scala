@@ -36,7 +36,8 @@ object SparkDtcDescription {
       .partition { case (ref, config) =>
         modules.contains(ref) && (withIntegration || config.name == Test.name)
       }
-    val parts = if (forTests) run.map { case (ref, one) => tests(ref, one) } else modules.map(job)
+    val parts = if (forTests) run.map { case (ref, one) => tests(ref, one) }
+    else modules.map(job)
     val left = leftOut.map { case (ref, config) =>
       Map(
         "name" -> ref.project,
@@ -76,7 +77,8 @@ object SparkDtcDescription {
   /** Other configurations with tests, such as that of benchmarks, are not for a test run. */
   private def testConfigs(build: Extracted, ref: ProjectRef): Seq[Configuration] =
     build.get(ref / thisProject).configurations.distinct.filter { config =>
-      val own = build.structure.data.definingScope((ref / config / definedTests).scope, definedTests.key)
+      val own =
+        build.structure.data.definingScope((ref / config / definedTests).scope, definedTests.key)
       (config.name == Test.name || isIntegration(config.name)) &&
       own.exists(_.config.toOption.exists(_.name == config.name))
     }
@@ -133,7 +135,9 @@ object SparkDtcDescription {
       "groups" -> groups,
       "frameworks" -> frameworks.values.toList,
       "arguments" -> arguments,
-      "hasHooks" -> options.exists(one => one.isInstanceOf[Tests.Setup] || one.isInstanceOf[Tests.Cleanup])
+      "hasHooks" -> options.exists(one =>
+        one.isInstanceOf[Tests.Setup] || one.isInstanceOf[Tests.Cleanup]
+      )
     )
   }
 

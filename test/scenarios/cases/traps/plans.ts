@@ -85,7 +85,11 @@ export const plans: Trap[] = [
   ],
   [
     "unseeded uniform and randstr",
-    { volatile: true, needsSpark4: true, SD: `ids.selectExpr("uniform(0, 1000000) as n", "randstr(9) as s")` },
+    {
+      volatile: true,
+      needsSpark4: true,
+      SD: `ids.selectExpr("uniform(0, 1000000) as n", "randstr(9) as s")`,
+    },
   ],
   [
     "a project's own optimiser rule",
