@@ -5,8 +5,6 @@ export default {
   roots: ["<rootDir>/test"],
   globalSetup: "<rootDir>/test/support/global-setup.js",
   testMatch: ["**/*.test.ts"],
-  // The library's golden files end in .snap too, and are not for Jest to tidy away.
-  modulePathIgnorePatterns: ["<rootDir>/test/vectors/"],
   testPathIgnorePatterns: full ? [] : ["<rootDir>/test/full/"],
   extensionsToTreatAsEsm: [".ts"],
   moduleNameMapper: { "^(\\.{1,2}/.*)\\.js$": "$1" },

@@ -13,6 +13,8 @@ const driverEventSchema = z.discriminatedUnion("type", [
   event("selected", { ids: z.array(z.string()) }),
   // The suite or file whose code runs from now on, and is to blame for a death between tests.
   event("suite", { id: z.string().optional() }),
+  // A driver tells the tests of these suites apart by "parent::" before their ids.
+  event("nested", { parent: z.string(), suites: z.array(z.string()) }),
   event("test-start", { id: z.string() }),
   // Fixtures and the start of Spark do not use up a test's time.
   event("phase", { phase: z.enum(["set-up", "body"]) }),

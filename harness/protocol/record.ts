@@ -46,6 +46,7 @@ const attemptSchema = z.object({
 
 const testSchema = z.object({
   id: z.string(),
+  parent: z.string().optional().describe("The suite that its own suite is nested in"),
   module: z.string().optional().describe("Its module, in a build that has several"),
   status: testStatusSchema,
   durationMs: count,

@@ -59,6 +59,9 @@ class LateSuite extends funsuite.AsyncFunSuite {
 }
 abstract class Base extends AnyFunSuite { test("t") { fail() } }
 @DoNotDiscover class Hidden extends Base
+class OnOrc extends Suites(new Shared("orc"))
+class OnText extends Suites(new Shared("text"))
+class Shared(format: String) extends AnyFunSuite { test("t") { assert(format == "orc") } }
 `,
   "src/test/scala/cases/Spark.scala": `${HEADER}
 class SessionSuite extends AnyFunSuite with SparkSuite {
@@ -97,6 +100,7 @@ describe("a project with Scala, Java and Python at an awkward path", () => {
       "cases.ConstructorSuite": "error",
       "cases.LateSuite::fails later": "failed",
       'cases.PlainSuite::reads "resources" as files': "passed",
+      "cases.Shared::t": "failed",
       "cases.PlainSuite::slow": "failed",
       "cases.PlainSuite::ignored": "skipped",
       "cases.SessionSuite::has implicits": "passed",
@@ -108,6 +112,13 @@ describe("a project with Scala, Java and Python at an awkward path", () => {
     });
     expect(run.exitCode).toBe(1);
     expect(schemaErrors(run.report)).toEqual([]);
+  });
+
+  test("a suite that is nested in two others runs in each, under its own id", () => {
+    expect(run.report.tests.filter(({ id }) => id === "cases.Shared::t")).toMatchObject([
+      { parent: "cases.OnOrc", status: "passed" },
+      { parent: "cases.OnText", status: "failed" },
+    ]);
   });
 
   test("stores the checkpoint of init's example, on a session that an earlier suite stopped", () => {

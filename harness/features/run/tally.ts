@@ -26,6 +26,7 @@ export class Tally {
   collected?: number;
   readonly selected = new Set<string>();
   readonly ended = new Set<string>();
+  private readonly nested = new Set<string>();
   private liveMaster?: string;
   private mastersUsed: string[] = [];
 
@@ -44,6 +45,9 @@ export class Tally {
         break;
       case "selected":
         for (const id of event.ids) this.selected.add(id);
+        break;
+      case "nested":
+        for (const suite of event.suites) this.nested.add(`${event.parent}::${suite}`);
         break;
       case "collected":
         this.collected = (this.collected ?? 0) + event.count;
@@ -81,8 +85,10 @@ export class Tally {
     const isRepeat = !started && this.tests.some((t) => t.id === id && t.status === status);
     if (isRepeat) return undefined;
 
+    const [outer, inner] = id.split("::");
     const test: TestResult = {
       id,
+      parent: this.nested.has(`${outer}::${inner}`) ? outer : undefined,
       module: this.rules.module,
       status,
       durationMs: Math.max(0, event.durationMs),

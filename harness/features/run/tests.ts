@@ -2,7 +2,7 @@ import path from "node:path";
 
 import { isPythonTest } from "../../project/python-tests.js";
 import { messageOf, usageError } from "../../protocol/errors.js";
-import { isFailure, type RunRecord } from "../../protocol/record.js";
+import { isFailure, type RunRecord, type TestResult } from "../../protocol/record.js";
 import { History } from "./history.js";
 import { jvmArguments } from "./jvm-arguments.js";
 import { jvmTestPrograms, type JvmProgram } from "./jvm-programs.js";
@@ -32,8 +32,13 @@ export function runTests(options: RunOptions, request: TestRequest): Promise<Run
   const { shard } = run.settings;
   return run.perform(
     () => new TestRun(run, request, scopeOf(run.settings, request.paths)).perform(),
-    (record) => ({ ...record, shard }),
+    (record) => ({ ...record, shard, tests: record.tests.map(underOwnSuite) }),
   );
+}
+
+/** An id in the record starts with the test's own suite, even if that is nested in another. */
+function underOwnSuite(test: TestResult): TestResult {
+  return test.parent ? { ...test, id: test.id.slice(`${test.parent}::`.length) } : test;
 }
 
 /** Turns a request into batches, runs them, and checks that they held what was asked for. */

@@ -68,6 +68,11 @@ def read_object(thing: Any) -> Value:
         return read_object(thing.__UDT__.serialize(thing))
     if hasattr(type(thing), "__dataclass_fields__"):
         return _by_state(thing)
+    for plain in (list, dict, set):
+        # A subclass may hold more than its items.
+        if isinstance(thing, plain) and getattr(thing, "__dict__", None):
+            parts = (read_object(plain(thing)), read_object(vars(thing)))
+            return (STRUCT, parts, ("items", "attributes"), type(thing).__name__)
     if isinstance(thing, (list, range, array.array, collections.deque)):
         return (ITEMS, tuple(map(read_object, thing)))
     if isinstance(thing, Mapping):

@@ -35,6 +35,8 @@ final class ScalaTestAdapter(options: Options) extends Adapter {
   def run(run: SuiteRun): Unit = {
     val root = instantiate(run.target.concrete.get)
     val suites = withNested(root)
+    if (suites.tail.nonEmpty)
+      Channel.emit("nested", "parent" -> run.suite, "suites" -> suites.tail.map(_.suiteId))
     run.declare(suites.flatMap { suite =>
       val (prefix, tags) = (prefixOf(suite, root, run), suite.tags)
       suite.testNames.toSeq.map { name =>

@@ -41,6 +41,10 @@ private final class Objects(udts: Seq[UserDefinedType[_]], withBodies: Boolean =
       val values = Vector.tabulate(row.length)(index => read(row.get(index)))
       if (row.schema == null) tuple(values) else Struct(values, row.schema.fieldNames.toVector)
     case _: Product if !any.getClass.getName.startsWith("scala.") => byFields(any)
+    // A collection class of the user's may hold more than its items.
+    case _: Iterable[_] | _: java.util.Collection[_] | _: java.util.Map[_, _]
+        if !CollectionPackages.exists(any.getClass.getName.startsWith) =>
+      byFields(any)
     case array: Array[_] => Items(array.iterator.map(read).toVector)
     case map: scala.collection.Map[_, _] =>
       entries(map.iterator.map { case (k, v) => (read(k), read(v)) }.toVector)
@@ -74,6 +78,9 @@ private final class Objects(udts: Seq[UserDefinedType[_]], withBodies: Boolean =
 }
 
 private object Objects {
+  private val CollectionPackages =
+    Seq("scala.", "java.", "org.apache.", "org.sparkproject.", "com.google.")
+
   private val scalar: PartialFunction[Any, Value] = {
     case text: String                 => Text(text)
     case number: Int                  => Whole(BigInt(number))
