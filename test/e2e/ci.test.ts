@@ -130,7 +130,11 @@ describe("pytest with --fail-fast and --retries on GitHub", () => {
     ["passes if another has the tests", "test_d_last", 0],
     ["fails if none has any", "test_typo", 2],
   ])("an empty shard %s", async (_, name, exitCode) => {
-    const empty = await runJson(["test", "--shard", "2/2", "--", "-k", name], project);
+    const empty = await runJson(
+      ["test", "--shard", "2/2", "--read-store", "typo", "--", "-k", name],
+      project,
+    );
+    expect(empty.report.warnings).toContainEqual(expect.stringMatching(/typo, is no folder/));
     expect(empty).toMatchObject({ exitCode, report: { tests: [] } });
   });
 });

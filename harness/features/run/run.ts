@@ -1,5 +1,8 @@
+import path from "node:path";
+
 import { RunLog } from "../../driver/log.js";
 import { chooseMaster, probeMaster, type Master } from "../../driver/master.js";
+import { isFolder } from "../../project/files.js";
 import type { Settings } from "../../project/settings.js";
 import type { Setup } from "../../project/tools.js";
 import {
@@ -60,11 +63,14 @@ export class Run {
     work: () => Promise<void>,
     shape: (record: RunRecord) => RunRecord = (record) => record,
   ): Promise<RunRecord> {
-    const { project, conf } = this.settings;
+    const { project, conf, readStore } = this.settings;
     const { url, embedded } = this.master;
     this.report({ type: "begin", project, master: url, embedded });
     for (const key of Object.keys(conf).filter((name) => !/^(spark|fs\.s3a|dfs)\./.test(name))) {
       this.warn(`Spark ignores "${key}": a setting's name must start with "spark.".`);
+    }
+    if (readStore && path.isAbsolute(readStore) && !isFolder(readStore)) {
+      this.warn(`The store to read, ${readStore}, is no folder, so nothing will come from it.`);
     }
     let error = await work().then(() => undefined, toHarnessError);
     if (this.setup.signal.aborted) error = interruptedError();

@@ -83,8 +83,9 @@ def compare_frames(
 
 
 def _can_meet(actual: DataFrame, expected: DataFrame) -> bool:
-    if is_classic(actual) or is_classic(expected):
-        return is_classic(actual) and is_classic(expected)
+    """One query has one session's SQL settings, and another's could change a frame's rows."""
+    if is_classic(actual) and is_classic(expected):
+        return bool(actual._jdf.sparkSession().equals(expected._jdf.sparkSession()))
     return actual.sparkSession is expected.sparkSession
 
 

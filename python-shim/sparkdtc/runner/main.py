@@ -36,6 +36,8 @@ def main(plan_file: str) -> None:
     signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGQUIT])  # The JVM hands it down blocked.
     watched = (os.getppid(), int(os.environ["HARNESS_COMMAND_PID"]))
     threading.Thread(target=_watch, args=watched, name="dtc-watch", daemon=True).start()
+    # spark-submit sets it, and a builder that finds it refuses to use Spark Connect.
+    os.environ.pop("MASTER", None)
     current = Round.read(plan.scratch)
     jvm = Jvm(plan.scratch)
     jvm.install()

@@ -34,9 +34,14 @@ class Shipper:
         self._spark_home = os.environ.get("SPARK_HOME", sys.prefix)
         self._archives: dict[Path, str] = {}
         self._included: set[Path] = set()
+        self._synced: list[str] = []
 
     def sync(self) -> None:
         """pytest extends ``sys.path`` as it collects, so this runs before every test."""
+        # Besides being quick, this keeps clear of a fixture's mocks of pathlib.
+        if sys.path == self._synced:
+            return
+        self._synced = list(sys.path)
         # A worker puts each include before the earlier ones.
         for root in reversed(self._roots()):
             if root not in self._included:

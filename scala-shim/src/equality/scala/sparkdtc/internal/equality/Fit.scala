@@ -34,7 +34,10 @@ private final class Fit(side: Side, byPosition: Boolean) extends Serializable {
     (value, shape.typeOf(side)) match {
       case (Null, _)                           => Null
       case (struct: Struct, whole: StructType) => fields(struct, whole, shape, at)
-      case (Items(values), _: ArrayType)       => Items(values.map(part(0)))
+      // Spark stores a value class as its one field.
+      case (Struct(Seq(only), _, label), _) if label.nonEmpty && only != Null =>
+        fit(only, shape, at)
+      case (Items(values), _: ArrayType) => Items(values.map(part(0)))
       case (Entries(pairs), _: MapType) =>
         entries(pairs.map { case (k, v) => (part(0)(k), part(1)(v)) })
       case (_, leaf) => Fit.leaf(value, leaf).getOrElse(refuse(value, shape, at))

@@ -143,16 +143,21 @@ private object Objects {
 
   private def isTuple(any: Any): Boolean = any.getClass.getName.startsWith("scala.Tuple")
 
+  private def isCached(field: Field): Boolean = Modifier.isTransient(field.getModifiers) &&
+    field.getDeclaringClass.getDeclaredMethods.exists(_.getName == field.getName + "$lzycompute")
+
   private final class Layout(of: Class[_]) {
     val isCaseClass: Boolean = classOf[Product].isAssignableFrom(of)
     val label: String =
-      of.getName.split("[.$]").filterNot(_.forall(_.isDigit)).lastOption.getOrElse(of.getName)
+      of.getName.split('.').last.split('$').filterNot(_.forall(_.isDigit)).mkString(".")
 
     val fields: IndexedSeq[Field] = Iterator
       .iterate[Class[_]](of)(_.getSuperclass)
       .takeWhile(_ != null)
       .flatMap(_.getDeclaredFields.iterator)
       .filterNot(field => Modifier.isStatic(field.getModifiers) || field.getName == "$outer")
+      // Whether a transient lazy value has been computed is no part of an object's content.
+      .filterNot(field => isCached(field) || field.getName.startsWith("bitmap$"))
       .toVector
     val names: IndexedSeq[String] = fields.map(f => scala.reflect.NameTransformer.decode(f.getName))
 
