@@ -101,7 +101,8 @@ export function labelled(label: string, text: string, c: Colors): string {
 }
 
 export function failureBlock(test: TestResult, body: string, c: Colors): string {
-  const name = oneLine(test.module ? `${test.id} (in ${test.module})` : test.id);
+  const id = test.parent ? `${test.parent}::${test.id}` : test.id;
+  const name = oneLine(test.module ? `${id} (in ${test.module})` : id);
   const title = test.flaky
     ? c.yellow(`! ${name} is flaky: it passed on a retry`)
     : c.red(`✗ ${name}`);

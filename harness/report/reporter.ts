@@ -4,7 +4,7 @@ import type { Checkpoint, RunRecord, TestResult } from "../protocol/record.js";
 export type RunEvent =
   | { type: "begin"; project: string; master: string; embedded: boolean }
   | { type: "set-up"; activity: string; bytes?: { done: number; total: number } }
-  | { type: "driver-start"; sparkVersion?: string; module?: string; debugPort?: number }
+  | { type: "driver-start"; sparkVersion?: string; debugPort?: number }
   | { type: "retry"; count: number; round: number; rounds: number }
   /** While it is active, a prompt has the terminal's last line. */
   | { type: "debugger"; active: boolean }

@@ -59,10 +59,6 @@ class Terminal {
           `  Retry ${event.round} of ${event.rounds}: ${counted(event.count, "failure")}`,
         );
       case "driver-start":
-        if (event.module && event.module !== this.module) {
-          screen.print(c.bold(`Module ${oneLine(event.module)}`));
-        }
-        this.module = event.module;
         if (event.debugPort)
           screen.print(`  Waiting for a debugger on 127.0.0.1:${event.debugPort}`);
         return this.working(
@@ -80,6 +76,10 @@ class Terminal {
         return;
       case "test-end":
         this.finished += 1;
+        if (event.test.module && event.test.module !== this.module) {
+          screen.print(c.bold(`Module ${oneLine(event.test.module)}`));
+        }
+        this.module = event.test.module;
         screen.print(testLine(event.test, c));
         for (const checkpoint of event.test.checkpoints)
           screen.print(checkpointLine(checkpoint, c));

@@ -166,9 +166,9 @@ describe("ScalaTest on two workers, offline after a prefetch", () => {
     expect(await readFile(log, "utf8")).toBe("ASuite::prints: passed\n\nsaid by prints\n");
   });
 
-  test("a quick run repeats only the flaky test, then nothing, and all after an edit", async () => {
+  test("a quick run repeats the flaky suite, then nothing, and all after an edit", async () => {
     const quick = () => runJson(["test-quick-on-cluster", "ASuite", ...flags], project);
-    expect(verdicts((await quick()).report)).toEqual(["flaky passed"]);
+    expect((await quick()).report.summary).toMatchObject({ passed: 3 });
     const idle = await quick();
     expect(idle).toMatchObject({ exitCode: 0, report: { tests: [], summary: { unaffected: 3 } } });
     expect(idle.stderr).toContain("nothing affected");

@@ -63,8 +63,13 @@ test("N18 records the zone, the locale and ANSI mode", () => {
 test("N10 blames the test that ran out of memory, and no other", () => {
   expect(report.tests.filter(({ status }) => status !== "passed")).toMatchObject([
     { id: "cases.J_Memory::fills the heap", message: expect.stringMatching(/heap is \d+ MB/) },
+    { id: "cases.N_Drops::misses it" },
   ]);
   expect(resultOf(report, "cases.J_Memory::after").status).toBe("passed");
+});
+
+test("a test that its own suite has harmed gets no second chance", () => {
+  expect(resultOf(report, "misses it").message).toContain("TABLE_OR_VIEW_NOT_FOUND");
 });
 
 test("runs shutdown hooks, as a coverage agent needs", () => {

@@ -50,20 +50,21 @@ test("a damaged history is replaced, and one of a later version is left alone", 
   expect(await readFile(path.join(newer, FILE), "utf8")).toBe(later);
 });
 
-test("only plain passes are remembered, and only for the state that they saw", async () => {
+test("only suites that passed whole are remembered, and only for the state that they saw", async () => {
   const passes = new Passes(await makeProject());
-  await passes.record("core", "one", [
-    result("S::good"),
-    result("S::bad", { status: "failed" }),
-    result("S::flaky", { flaky: true }),
-    result("T::good"),
-    result("T", { status: "error" }),
-  ]);
-  expect(await passes.stillGood("core", "one")).toEqual(["S::good"]);
+  const tests = [
+    ...["Good", "Failing", "Flaky", "Broken"].map((suite) => result(`${suite}::a`)),
+    result("Failing::b", { status: "failed" }),
+    result("Flaky::b", { flaky: true }),
+    result("Broken", { status: "error" }),
+  ];
+  await passes.record("core", "one", tests, true);
+  await passes.record("core", "one", [result("Failing::b")], false);
+  expect(await passes.stillGood("core", "one")).toEqual(["Good::a"]);
   expect(await passes.stillGood("core", "two")).toEqual([]);
   expect(await passes.stillGood("core", undefined)).toEqual([]);
   expect(await passes.stillGood("app", "one")).toEqual([]);
-  await passes.record("core", "one", [result("S::good", { status: "failed" })]);
+  await passes.record("core", "one", [result("Good::b", { status: "failed" })], false);
   expect(await passes.stillGood("core", "one")).toEqual([]);
 });
 

@@ -46,6 +46,7 @@ export async function jvmTestPrograms(setup: Setup, settings: Settings): Promise
   const usesLibrary = mentionsLibrary([...built.sources, ...modules.flatMap(filesOf)]);
   const isAlone = modules.every(({ base }) => base === settings.project);
   const programs: JvmProgram[] = [];
+  const counts = new Map<string, number>();
   for (const module of withTests) {
     const usual = module.isIntegration
       ? `${module.name} (integration)`
@@ -53,8 +54,9 @@ export async function jvmTestPrograms(setup: Setup, settings: Settings): Promise
         ? ""
         : module.name;
     // A module has several class paths if it has two test plugins, or groups with their own options.
-    const isTaken = programs.some((program) => program.name === usual);
-    const name = isTaken ? `${usual || module.name} #${programs.length + 1}` : usual;
+    const nth = (counts.get(usual) ?? 0) + 1;
+    counts.set(usual, nth);
+    const name = nth > 1 ? `${usual || module.name} #${nth}` : usual;
     programs.push(await moduleProgram(setup, settings, { ...module, name }, "tests", usesLibrary));
   }
   return programs;

@@ -48,7 +48,7 @@ export class Lane {
    */
   async drive(work: Work): Promise<HarnessError | undefined> {
     const { run, tally, stop } = this;
-    const { program: given, module } = this.batch;
+    const { program: given } = this.batch;
     const { env, signal } = run.setup;
     if (given.spark) checkJavaSuits(given.java, given.spark);
     const site = await siteConf(given.spark, env);
@@ -70,7 +70,7 @@ export class Lane {
     const endedBefore = tally.tests.length;
     while (!stop.aborted) {
       throwIfInterrupted(signal);
-      run.starting(program.spark?.version, module);
+      run.starting(program.spark?.version);
       const spec: DriverSpec = {
         settings: { ...settings, conf: { ...settings.conf, ...this.restart?.conf } },
         program: { ...program, env: { ...program.env, ...this.restart?.env } },

@@ -41,15 +41,23 @@ export class Passes {
     return known !== undefined && known.state === state ? known.passed : [];
   }
 
-  /** A flaky pass is not remembered, and neither is one whose suite broke around it. */
-  async record(module: string, state: string | undefined, tests: TestResult[]): Promise<void> {
-    const broken = tests.filter((test) => isFailure(test) && !test.id.includes("::"));
+  /**
+   * A suite is remembered whole or not at all: a test may pass alone and fail after its neighbours.
+   * `areWhole` says that no test was left out of the suites that ran.
+   */
+  async record(
+    module: string,
+    state: string | undefined,
+    tests: TestResult[],
+    areWhole: boolean,
+  ): Promise<void> {
+    const suiteOf = (id: string): string => id.split("::")[0] ?? id;
+    const bad = new Set(tests.filter((t) => isFailure(t) || t.flaky).map(({ id }) => suiteOf(id)));
+    const now = tests.filter(({ status }) => areWhole && status === "passed").map(({ id }) => id);
     await this.file.update(({ modules }) => {
       const known = modules[`:${module}`];
-      const passed = new Set(known !== undefined && known.state === state ? known.passed : []);
-      for (const test of tests) if (test.status === "passed") passed.add(test.id);
-      for (const test of tests) if (test.status !== "passed" || test.flaky) passed.delete(test.id);
-      const good = [...passed].filter((id) => !broken.some((one) => id.startsWith(`${one.id}::`)));
+      const before = known !== undefined && known.state === state ? known.passed : [];
+      const good = [...new Set([...before, ...now])].filter((id) => !bad.has(suiteOf(id)));
       modules[`:${module}`] = { state: state ?? "", passed: state === undefined ? [] : good };
     });
   }

@@ -100,9 +100,9 @@ export class Run {
     return (this.log ??= RunLog.open(this.settings.project, (text) => this.mask(text)));
   }
 
-  starting(sparkVersion: string | undefined, module: string | undefined): void {
+  starting(sparkVersion: string | undefined): void {
     if (sparkVersion) this.spark ??= { version: sparkVersion, master: this.master.url };
-    this.report({ type: "driver-start", sparkVersion, module, debugPort: this.settings.debugPort });
+    this.report({ type: "driver-start", sparkVersion, debugPort: this.settings.debugPort });
   }
 
   noteContext({ timeZone, locale, ansi }: EventOf<"context">): void {

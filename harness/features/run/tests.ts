@@ -164,12 +164,16 @@ class TestRun {
     const { run, request } = this;
     const { project, shard, modules, integration, buildArgs, failFast } = run.settings;
     const { tests } = run.results;
+    const areWhole =
+      this.namesWholeSuites() &&
+      run.results.outcomes.every((outcome) => outcome.unaccounted().length === 0) &&
+      !(failFast && run.results.anyFailed());
     for (const [program, before] of this.states) {
       // After an edit during the run, nobody knows which state the tests saw.
       const after = stateOf(program, run.settings, run.setup.env, request.frameworkArgs);
       const own = tests.filter(({ module = "" }) => module === program.name);
       const holds = isWhole && after === before && run.results.objection() === undefined;
-      await new Passes(project).record(program.name, holds ? before : undefined, own);
+      await new Passes(project).record(program.name, holds ? before : undefined, own, areWhole);
     }
     const isCutShort =
       run.results.outcomes.some((outcome) => outcome.unaccounted().length > 0) ||
@@ -181,20 +185,28 @@ class TestRun {
     if (warning && shard === undefined) run.warn(warning);
   }
 
+  private namesWholeSuites(): boolean {
+    const { patterns } = this.request;
+    const named = this.narrowed !== undefined && !patterns.some((one) => one.includes("::"));
+    return patterns.length === 0 || named;
+  }
+
   private checkSomethingRan(): void {
     const { run, containers } = this;
     const { results } = run;
     const { patterns, frameworkArgs } = this.request;
     if (results.anyFailed() || results.objection() || run.wasListing || results.unaffected) return;
     const ids = results.tests.map(({ id }) => id);
+    const unmatched = patterns.filter((pattern) => !ids.some(matches(pattern, containers)));
     if (run.settings.shard === undefined || run.settings.shard.count === 1) {
-      const unmatched = patterns.filter((pattern) => !ids.some(matches(pattern, containers)));
       if (ids.length === 0 || unmatched.length > 0) throw this.noTests(unmatched);
-    } else if (ids.length === 0) {
+    } else if (ids.length > 0) {
+      for (const pattern of unmatched.filter((one) => !candidates([one], containers))) {
+        run.warn(`"${pattern}" names no suite or file, and no test of this shard.`);
+      }
+    } else {
       // An empty shard passes only if another surely has tests, or a typo would pass them all.
-      const isBySuite =
-        frameworkArgs.length === 0 &&
-        (patterns.length === 0 || (this.narrowed && !patterns.some((one) => one.includes("::"))));
+      const isBySuite = frameworkArgs.length === 0 && this.namesWholeSuites();
       const collected = results.outcomes.some(({ first }) => first.collected);
       if (!collected && !(isBySuite && this.otherShardsHaveSuites)) throw this.noTests(patterns);
       run.warn("This shard has no tests: there are more shards than suites or tests.");

@@ -64,9 +64,13 @@ private final class RunSuites(driver: Driver) {
   private def orphaned(target: Target): Option[Verdict] = {
     val methods = target.concrete.toSeq.flatMap(found => Try(found.getMethods.toSeq).getOrElse(Nil))
     val marks = methods.flatMap(_.getAnnotations.map(_.annotationType.getName))
-    marks.find(_.endsWith(".Test")).map { mark =>
+    val isTestCase = Classes.find("junit.framework.TestCase").exists { base =>
+      target.concrete.exists(base.isAssignableFrom) && methods.exists(_.getName.startsWith("test"))
+    }
+    val marked = marks.find(_.endsWith(".Test")).map(mark => s"methods marked @$mark")
+    marked.orElse(Some("JUnit 3 tests").filter(_ => isTestCase)).map { tests =>
       Verdict.error(
-        s"It has methods marked @$mark, but no framework on the class path runs them. Add that " +
+        s"It has $tests, but no framework on the class path runs them. Add that " +
           "framework's JUnit Platform engine or sbt test interface to the test dependencies, " +
           "or raise JUnit 4 to 4.8 or later."
       )

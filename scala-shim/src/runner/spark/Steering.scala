@@ -106,11 +106,17 @@ object Steering {
   }
 
   /** A session can be kept where no stack shows it. That comes out only when it is used. */
-  def excuse(trace: String): Option[String] = {
-    val stopped = stoppedBefore.filter(_ => Stopped.findFirstIn(trace).isDefined).map { suite =>
+  def excuse(trace: String): Option[String] = synchronized {
+    live()
+    // A new driver skips the suite's finished tests, which would hide harm that one of them did.
+    val mayHaveStoppedIt = turn != null && turn.isUnderWay && lastStop.isDefined
+    val stopper =
+      stoppedBefore.filter(_ => !mayHaveStoppedIt && Stopped.findFirstIn(trace).isDefined)
+    val clearer = resetAfter.filter(_ => !turn.isUnderWay && Missing.findFirstIn(trace).isDefined)
+    val stopped = stopper.map { suite =>
       s"${turn.suite} uses a Spark session that was stopped with $suite, so it gets a new driver."
     }
-    stopped.orElse(resetAfter.filter(_ => Missing.findFirstIn(trace).isDefined).map { suite =>
+    stopped.orElse(clearer.map { suite =>
       s"${turn.suite} misses something that may have been cleared after $suite, so it gets a new driver."
     })
   }
