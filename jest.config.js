@@ -4,6 +4,7 @@ export default {
   testEnvironment: "node",
   roots: ["<rootDir>/test"],
   globalSetup: "<rootDir>/test/support/global-setup.js",
+  testSequencer: "<rootDir>/test/support/sequencer.js",
   testMatch: ["**/*.test.ts"],
   testPathIgnorePatterns: full ? [] : ["<rootDir>/test/full/"],
   extensionsToTreatAsEsm: [".ts"],

@@ -5,7 +5,8 @@ const HEAP = /^-Xmx(\d+[kmgt]?)$/i;
 /** The options of the driver's JVM. A later one wins: ours, then the build's, then the user's. */
 export function javaOptions(settings: Settings, fromBuild: string[], scratch: string): string[] {
   const { timeZone, debugPort } = settings;
-  const heap = settings.conf["spark.driver.memory"]?.replace(/(?<=\D)b$/i, "");
+  // A size that is none is left for Spark to refuse.
+  const heap = /^(\d+[kmgt]?)(?:(?<=\D)b)?$/i.exec(settings.conf["spark.driver.memory"] ?? "")?.[1];
   return [
     `-Dderby.system.home=${scratch}`,
     ...fromBuild,
