@@ -8,6 +8,7 @@ const TEST_METHOD = /^class \w+\([^)]+\):.*?^[ \t]+(async )?def test\w*\(self/ms
 const PYTEST_FILE = /^(conftest\.py|\.?pytest\.(ini|toml))$/;
 const SHARED_SETTINGS = new Set(["pyproject.toml", "setup.cfg", "tox.ini"]);
 const PYTEST_SECTION = /^\[(tool[.:])?pytest[\].]/m;
+const SPARK_USE = /^\s*(from|import) +(pyspark|sparkdtc)\b|def test\w*\([^)]*\b(spark|sc)\b/m;
 
 /** By pytest's default names, or by unittest's if the file has a test class. */
 export function isPythonTest(file: string): boolean {
@@ -22,4 +23,12 @@ export function usesPytest(files: string[]): boolean {
     if (SHARED_SETTINGS.has(name)) return PYTEST_SECTION.test(textOf(file));
     return PYTEST_FILE.test(name) || isPythonTest(file);
   });
+}
+
+/** Whether a JVM project's Python tests are only those of some script that it keeps. */
+export function areSideTests(project: string, files: string[]): boolean {
+  const isAtTop = (file: string): boolean =>
+    /^(tests?\/|[^/]+$)/.test(path.relative(project, file));
+  const usesSpark = (file: string): boolean => file.endsWith(".py") && SPARK_USE.test(textOf(file));
+  return !usesPytest(files.filter(isAtTop)) && !files.some(usesSpark);
 }

@@ -41,7 +41,7 @@ def cloudpickle_modules() -> list[Any]:
 
 def wrap_rdd_conversion(around: Callable[[Any, Callable[[Any], Any]], Any]) -> None:
     """Makes the first `frame.rdd` of each frame `around(frame, convert)`."""
-    frames = classic_frame()
+    frames: Any = classic_frame()
     original = vars(frames)["rdd"]
     if isinstance(original, functools.cached_property):
         cached = functools.cached_property(lambda frame: around(frame, original.func))

@@ -1,39 +1,7 @@
-import { cp } from "node:fs/promises";
-import path from "node:path";
+import { testShimSuites } from "../scenarios/shim-suites.js";
+import { testPython } from "../support/harness.js";
 
-import { expect, test } from "@jest/globals";
-import { execa } from "execa";
-
-import { makeProject, REPOSITORY, runJson, testPython } from "../support/harness.js";
-
-const LONG_MS = 1_200_000;
-
-test(
-  "the Scala shim's own suites pass",
-  async () => {
-    const cwd = await makeProject();
-    const suites = path.join(REPOSITORY, "scala-shim", "src", "test");
-    await cp(suites, path.join(cwd, "src", "test"), { recursive: true });
-    const env = { HARNESS_TEST_REPOSITORY: REPOSITORY };
-    const { exitCode, report } = await runJson(["test"], { cwd, env });
-    const broken = report.tests.filter(({ status }) => status === "failed" || status === "error");
-    expect(broken.map(({ id, message }) => `${id}: ${message}`)).toEqual([]);
-    expect(report.error).toBeUndefined();
-    expect(exitCode).toBe(0);
-  },
-  LONG_MS,
-);
-
-test(
-  "the Python shim's own tests pass",
-  async () => {
-    const { exitCode, stdout } = await execa(testPython(), ["-m", "pytest", "-q"], {
-      cwd: path.join(REPOSITORY, "python-shim"),
-      env: { PYTHONPATH: process.env.HARNESS_TEST_PYSPARK_PATH },
-      reject: false,
-    });
-    expect(exitCode === 0 ? "" : stdout).toBe("");
-    expect(stdout).toMatch(/\d+ passed/);
-  },
-  LONG_MS,
+testShimSuites(
+  async () => ({ HARNESS_PYTHON: testPython() }),
+  process.env.HARNESS_TEST_PYSPARK_PATH,
 );

@@ -8,8 +8,11 @@ import { makeProject, REPOSITORY, runJson } from "../support/harness.js";
 
 const LONG_MS = 1_200_000;
 
-/** Declares the shims' own suites, to be run with an environment that has its own PySpark. */
-export function testShimSuites(line: () => Promise<{ HARNESS_PYTHON: string }>): void {
+/** Declares the shims' own suites, to be run with the variables that choose a Python and Spark. */
+export function testShimSuites(
+  line: () => Promise<{ HARNESS_PYTHON: string }>,
+  pythonPath?: string,
+): void {
   test(
     "the Scala shim's own suites pass",
     async () => {
@@ -31,7 +34,7 @@ export function testShimSuites(line: () => Promise<{ HARNESS_PYTHON: string }>):
     async () => {
       const env = await line();
       const cwd = path.join(REPOSITORY, "python-shim");
-      const run = execa({ cwd, env, reject: false });
+      const run = execa({ cwd, env: { ...env, PYTHONPATH: pythonPath }, reject: false });
       const { exitCode, stdout } = await run(env.HARNESS_PYTHON, ["-m", "pytest", "-q"]);
       expect(exitCode === 0 ? "" : stdout).toBe("");
       expect(stdout).toMatch(/\d+ passed/);

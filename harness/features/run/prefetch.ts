@@ -13,7 +13,7 @@ export interface Prefetched {
 
 /** Does all of a test run's set-up, by the same steps, and starts no driver. */
 export async function prefetch(setup: Setup, settings: Settings): Promise<Prefetched[]> {
-  const { files, hasJvm, hasPython } = scopeOf(settings, []);
+  const { files, hasJvm, hasPython, isPythonAside } = scopeOf(settings, []);
   if (!hasJvm && !hasPython) {
     throw usageError(
       "NO_TESTS",
@@ -21,7 +21,10 @@ export async function prefetch(setup: Setup, settings: Settings): Promise<Prefet
     );
   }
   const jvm = hasJvm ? await jvmTestPrograms(setup, settings) : [];
-  const python = hasPython ? [await pythonProgram(setup, settings, { files, pytest: true })] : [];
+  const python =
+    hasPython && !isPythonAside
+      ? [await pythonProgram(setup, settings, { files, pytest: true })]
+      : [];
   return [
     ...jvm.map(({ name, spark }) => ({
       language: "jvm" as const,

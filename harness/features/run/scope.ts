@@ -1,9 +1,10 @@
 import { existsSync, realpathSync } from "node:fs";
 import path from "node:path";
 
+import { findBuild } from "../../project/build/find.js";
 import { isWithin } from "../../project/files.js";
 import { ownFiles } from "../../project/layout.js";
-import { usesPytest } from "../../project/python-tests.js";
+import { areSideTests, usesPytest } from "../../project/python-tests.js";
 import type { Settings } from "../../project/settings.js";
 import { usageError } from "../../protocol/errors.js";
 import { hasJvmTests } from "./jvm-programs.js";
@@ -17,6 +18,8 @@ export interface Scope {
   holds(file: string): boolean;
   hasJvm: boolean;
   hasPython: boolean;
+  /** The build does not run the Python tests and they need no Spark, so they run only if named. */
+  isPythonAside: boolean;
   /** What pytest is given. None means its own choice. */
   pythonPaths: string[];
 }
@@ -37,7 +40,10 @@ export function scopeOf(settings: Settings, given: string[]): Scope {
   }
   const pythonPaths = paths.filter(isForPytest).map(({ file, within }) => file + within);
   const hasPython = paths.length > 0 ? pythonPaths.length > 0 : hasPytest;
-  return { files, holds, hasJvm: hasJvmTests(settings, holds), hasPython, pythonPaths };
+  const hasJvm = hasJvmTests(settings, holds);
+  const isWholeBuild = paths.length === 0 && hasJvm && findBuild(settings) !== undefined;
+  const isPythonAside = hasPython && isWholeBuild && areSideTests(project, files);
+  return { files, holds, hasJvm, hasPython, isPythonAside, pythonPaths };
 }
 
 /** From the working directory, else from the project. A pytest path may go on with `::name`. */

@@ -150,6 +150,13 @@ class TestRun {
         path.join(project, name),
       );
     if (!scope.hasPython || named?.length === 0) return [];
+    if (scope.isPythonAside && named === undefined) {
+      const folder = path.dirname(pythonFiles[0]?.file ?? "");
+      run.warn(
+        `Python tests that use no Spark are left out. To run them, name their path: ${folder}`,
+      );
+      return [];
+    }
     const needs = { files: scope.files, pytest: true };
     const program = await pythonProgram(run.setup, run.settings, needs);
     const [targets, args] = [named ?? scope.pythonPaths, this.request.frameworkArgs];
