@@ -65,7 +65,7 @@ class ScalaLinesSuite extends EditTable {
     )
   )
   changes("the function of mapValues", "val m = Map(1 -> 1).mapValues(_ + «1¦2»); (x: Int) => m(x)")
-  changes("the tail of a stream", "val s = 1 #:: Stream(«1¦2»); (x: Int) => s(x)")
+  changes("the tail of a stream", "val s = (1 #:: Stream(«1¦2»)).force; (x: Int) => s(x)")
   changes("a value in a large map", "val m = (1 to 99).map(_ -> «1¦2»).toMap; (x: Int) => m(x)")
   changes("a member of a large set", "val s = (1 to 99).toSet + «100¦101»; (x: Int) => s(x)")
   changes("a symbol", "(x: Int) => «'a¦'b».name")
