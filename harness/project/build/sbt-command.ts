@@ -1,4 +1,4 @@
-import { writeFile } from "node:fs/promises";
+import { mkdir, writeFile } from "node:fs/promises";
 import path from "node:path";
 
 import { environmentError } from "../../protocol/errors.js";
@@ -35,6 +35,8 @@ export async function sbtCommand(
   { root, args }: BuildRequest,
 ): Promise<ToolCommand> {
   checkVersion(root);
+  // sbt makes this folder as it writes its version there, and cannot load the probe without it.
+  await mkdir(path.join(root, "project"), { recursive: true });
   const probe = await probeFile(setup);
   const load = `--addPluginSbtFile=${/\s/.test(probe) ? JSON.stringify(probe) : probe}`;
   const properties = [...PROPERTIES, ...(setup.offline ? ["-Dsbt.offline=true"] : [])];
