@@ -40,6 +40,7 @@ export const unknownSources: Row[] = [
         class Feed(DataSource):
             def schema(self): return "n long"
             def reader(self, schema): return FeedReader()`,
+      needsSpark4: true,
       prepare: "spark.dataSource.register(Feed)",
       body: `spark.read.format("Feed").load()`,
     },
