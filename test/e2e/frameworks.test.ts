@@ -31,8 +31,8 @@ test.each([
       "Overflow::after: passed",
       "Overflow::recurses: error",
       "Silent::t: error",
-      "Sizes::cases.Sized::is small (2): failed",
-      "Sizes::cases.Sized::is small: passed",
+      "Sized::is small (2): failed",
+      "Sized::is small: passed",
     ],
   ],
   [
