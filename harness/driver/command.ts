@@ -7,7 +7,7 @@ import { splitWords } from "../project/words.js";
 import type { Conf } from "./conf.js";
 import { heapOf, quotedWithoutHeap } from "./java-options.js";
 import { isEmbedded, type Master } from "./master.js";
-import type { Program } from "./submission.js";
+import type { Program, View } from "./submission.js";
 
 export interface Command {
   command: string;
@@ -23,6 +23,7 @@ export interface Launch {
   conf: Conf;
   javaOptions: string[];
   files: { scratch: string; properties: string; script: string; plan: string };
+  view: View;
 }
 
 const OPENED = [
@@ -90,7 +91,10 @@ async function javaCommand(launch: Launch, needs: string[], main: string[]): Pro
   const file = path.join(files.scratch, "java.args");
   const words = [...kept, "-cp", conf["spark.driver.extraClassPath"] ?? ""];
   const inline = words.filter((word) => word.startsWith("@"));
-  const quoted = words.filter((word) => !inline.includes(word)).map(quote);
+  const quoted = words
+    .filter((word) => !inline.includes(word))
+    .map(launch.view)
+    .map(quote);
   await writeFile(file, quoted.join("\n"), { mode: 0o600 });
   return { command: program.java.executable, args: [`@${file}`, ...inline, ...main], env: {} };
 }
@@ -105,6 +109,8 @@ function propertyOf({ javaOptions = [] }: Program, key: string): string | undefi
 
 /** An embedded run keeps the project's own `local[n]`, also when its build says it. */
 function masterUrl({ master, program }: Launch): string {
+  // spark-submit wants a master even for a client of Spark Connect, which starts no context.
+  if (master.remote !== undefined) return "local[*]";
   const own = propertyOf(program, "spark.master");
   return master.url === "local[*]" && own !== undefined && isEmbedded(own) ? own : master.url;
 }

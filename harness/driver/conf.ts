@@ -99,13 +99,13 @@ export async function siteConf(
 }
 
 /** In Java's properties format. A file keeps secrets out of the process list. */
-export function printProperties(conf: Conf): string {
+export function printProperties(conf: Conf, view = (text: string): string => text): string {
   const escape = (text: string): string =>
     text.replace(
       /[^\w./,@*-]/g,
       (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`,
     );
   return Object.entries(conf)
-    .map(([key, value]) => `${escape(key)}=${escape(value)}\n`)
+    .map(([key, value]) => `${escape(key)}=${escape(view(value))}\n`)
     .join("");
 }

@@ -8,11 +8,14 @@ export interface Master {
   url: string;
   /** Whether tasks run inside the driver's own JVM. */
   embedded: boolean;
+  /** For Spark Connect: the whole connection string, of which `url` leaves out the secrets. */
+  remote?: string;
 }
 
 const EMBEDDED = /^local(\[(\*|[1-9]\d*)( *, *\d+)?\])?$/;
 const LOCAL_CLUSTER = /^local-cluster\[ *\d+ *, *\d+ *, *\d+ *\]$/;
 const STANDALONE = /^spark:\/\/[^\s,/@]+:\d+(,[^\s,/@]+:\d+)*$/;
+const CONNECT = /^(sc:\/\/[^\s,/@;]+)(\/(;.*)?)?$/;
 const PROBE_TIMEOUT_MS = 5_000;
 
 export function isEmbedded(url: string): boolean {
@@ -28,6 +31,8 @@ export function chooseMaster(
   if (isEmbedded(url) || LOCAL_CLUSTER.test(url) || STANDALONE.test(url)) {
     return { url, embedded: isEmbedded(url) };
   }
+  const server = CONNECT.exec(url)?.[1];
+  if (server !== undefined) return { url: server, embedded: false, remote: url };
   throw usageError(
     "BAD_MASTER",
     `"${url}" is not a master that the harness can use. Give local[*], local[N], or a standalone ` +
@@ -53,7 +58,7 @@ export async function probeMaster(master: Master): Promise<string> {
   }
 }
 
-function connect(address: string): Promise<string> {
+export function connect(address: string): Promise<string> {
   return new Promise((resolve, reject) => {
     const at = address.lastIndexOf(":");
     const host = address.slice(0, at).replace(/^\[|\]$/g, "");

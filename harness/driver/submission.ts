@@ -8,7 +8,7 @@ import { packagePath } from "../project/package.js";
 import type { Python } from "../project/python.js";
 import type { Settings } from "../project/settings.js";
 import type { Spark } from "../project/spark.js";
-import { withUtf8 } from "../project/tools.js";
+import { withUtf8, type Setup } from "../project/tools.js";
 import type { Plan } from "../protocol/plan.js";
 import { driverCommand, type Command } from "./command.js";
 import { printProperties, sparkConf, type Conf } from "./conf.js";
@@ -45,13 +45,21 @@ export interface DriverSpec {
   plan: Omit<Plan, "scratch" | "project" | "inject" | "supplied">;
 }
 
-export interface Submission extends Command {
-  env: NodeJS.ProcessEnv;
-  events: string;
-}
+/** What is known of a driver before its work is. */
+export type Target = Pick<DriverSpec, "settings" | "site" | "master" | "program">;
+export type Step = (setup: Setup, target: Target) => Promise<Target>;
+
+export const EVENTS_FILE = "events.jsonl";
+
+/** Rewrites the paths and addresses in a text for a driver that does not run on this machine. */
+export type View = (text: string) => string;
 
 /** Writes all that one spark-submit needs into `scratch`, and gives its command line. */
-export async function prepareSubmission(spec: DriverSpec, scratch: string): Promise<Submission> {
+export async function prepareSubmission(
+  spec: DriverSpec,
+  scratch: string,
+  view: View = (text) => text,
+): Promise<Command> {
   const { settings, program, master } = spec;
   const { entry } = program;
   const inScratch = (name: string): string => path.join(scratch, name);
@@ -76,9 +84,11 @@ export async function prepareSubmission(spec: DriverSpec, scratch: string): Prom
     inject: settings.inject,
     supplied: "python" in entry ? entry.supplied : [],
   };
-  await writeFile(inScratch("spark.properties"), printProperties(conf), { mode: 0o600 });
-  await writeFile(inScratch("plan.json"), JSON.stringify(plan));
-  await writeFile(inScratch("events.jsonl"), "");
+  await writeFile(inScratch("spark.properties"), printProperties(conf, view), { mode: 0o600 });
+  await writeFile(
+    inScratch("plan.json"),
+    JSON.stringify(plan, (_, value: unknown) => (typeof value === "string" ? view(value) : value)),
+  );
   await createEventLogFolder(conf, settings.project);
 
   if ("python" in entry) {
@@ -90,11 +100,10 @@ export async function prepareSubmission(spec: DriverSpec, scratch: string): Prom
     script: inScratch("launch.py"),
     plan: inScratch("plan.json"),
   };
-  const command = await driverCommand({ program, master, conf, javaOptions: options, files });
+  const command = await driverCommand({ program, master, conf, javaOptions: options, files, view });
   return {
     ...command,
-    env: { ...driverEnvironment(spec), ...command.env, HARNESS_EVENTS: inScratch("events.jsonl") },
-    events: inScratch("events.jsonl"),
+    env: { ...driverEnvironment(spec), ...command.env, HARNESS_EVENTS: inScratch(EVENTS_FILE) },
   };
 }
 
@@ -118,6 +127,7 @@ function driverEnvironment({ master, settings, program, ...spec }: DriverSpec): 
     PWD: program.folder,
     HARNESS_COMMAND_PID: String(process.pid),
     HARNESS_FORCED_MASTER: master.embedded || settings.keepMaster ? undefined : master.url,
+    HARNESS_REMOTE: master.remote,
   };
 }
 

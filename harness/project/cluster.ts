@@ -6,12 +6,18 @@ import type { Spark } from "./spark.js";
 const SIZING =
   /^spark\.(cores\.max|executor\.(cores|memory)$|dynamicAllocation|scheduler\.minRegistered)/;
 
+/** Settings of our own, for an HDFS in containers: whom to ask as, and where redirects really lead. */
+export const WEB_USER = "dfs.harness.web.user";
+export const WEB_DATANODE = "dfs.harness.web.datanode";
+
 /** The user's own cluster, as `harness cluster up` left it. */
 export interface OwnCluster {
   master: string;
   spark: Pick<Spark, "version" | "scalaVersion">;
   /** Of the workers that are running. */
   cores: number;
+  /** Its HDFS, as a driver names it. */
+  hdfs: string;
 }
 
 /** The user's cluster, if its master is running. Costs one failed read where there is none. */
@@ -21,7 +27,8 @@ export function runningCluster(env: NodeJS.ProcessEnv): OwnCluster | undefined {
   const running = [...runningServices(folder, state).keys()];
   if (state === undefined || !running.includes("master")) return undefined;
   const cores = running.filter(isWorker).length * state.workers.cores;
-  return { master: addressesOf(folder, state).master, spark: state.spark, cores };
+  const { master, hdfs } = addressesOf(folder, state);
+  return { master, hdfs, spark: state.spark, cores };
 }
 
 /**
@@ -44,7 +51,7 @@ export function clusterShare(
   };
 }
 
-function clusterAt(env: NodeJS.ProcessEnv, master: string): OwnCluster | undefined {
+export function clusterAt(env: NodeJS.ProcessEnv, master: string): OwnCluster | undefined {
   const cluster = master.startsWith("spark://") ? runningCluster(env) : undefined;
   return cluster?.master === master ? cluster : undefined;
 }

@@ -1,5 +1,6 @@
 import { runDriver, type DriverListener } from "../../driver/launch.js";
 import type { DriverSpec } from "../../driver/submission.js";
+import type { Setup } from "../../project/tools.js";
 import {
   environmentError,
   ExitCode,
@@ -32,10 +33,12 @@ export type Ending =
 
 /** Runs one driver and judges its ending: done, worth another driver, or an error. */
 export async function attempt(
+  setup: Setup,
   spec: DriverSpec,
   sink: AttemptSink,
-  { interrupt, stop }: { interrupt: AbortSignal; stop: AbortSignal },
+  stop: AbortSignal,
 ): Promise<Ending> {
+  const interrupt = setup.signal;
   const { tally } = sink;
   const isJob = spec.plan.kind === "job";
   const clues = new Clues();
@@ -50,7 +53,11 @@ export async function attempt(
       sink.output(line, stream);
     },
   };
-  const exit = await runDriver(spec, listener, AbortSignal.any([interrupt, stop]));
+  const exit = await runDriver(
+    { ...setup, signal: AbortSignal.any([interrupt, stop]) },
+    spec,
+    listener,
+  );
   if (exit.kind === "interrupted" && !interrupt.aborted) return { kind: "done" };
   const isClean = exit.kind === "exited" && exit.code === 0;
   const fault = exit.kind === "interrupted" ? interruptedError() : clusterError(exit, spec, clues);

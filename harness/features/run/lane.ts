@@ -1,8 +1,8 @@
 import { siteConf } from "../../driver/conf.js";
 import type { DriverLog } from "../../driver/log.js";
 import { isEmbedded } from "../../driver/master.js";
-import { withStores } from "../../driver/stores.js";
 import type { DriverSpec } from "../../driver/submission.js";
+import { fitToTarget } from "../../driver/target.js";
 import { checkJavaSuits } from "../../project/java.js";
 import { throwIfInterrupted } from "../../project/tools.js";
 import { ExitCode, HarnessError } from "../../protocol/errors.js";
@@ -53,7 +53,7 @@ export class Lane {
     if (given.spark) checkJavaSuits(given.java, given.spark);
     const site = await siteConf(given.spark, env);
     const target = { settings: run.settings, master: run.master, program: given, site };
-    const { settings, program } = await withStores(run.setup, target);
+    const { settings, program } = await fitToTarget(run.setup, target);
     run.store.reachBy({ ...site, ...settings.conf });
     run.hide(site, settings.conf, program.env);
     const log = (await run.openLog()).forDriver();
@@ -80,9 +80,7 @@ export class Lane {
         env,
         site,
       };
-      const ending = await attempt(spec, sink, { interrupt: signal, stop }).finally(() =>
-        log.endDriver(),
-      );
+      const ending = await attempt(run.setup, spec, sink, stop).finally(() => log.endDriver());
       if (ending.kind === "done") return ending.objection;
       if (ending.restart) await this.grant(ending.restart, sink);
       if (work.failFast && tally.tests.slice(endedBefore).some(isFailure)) break;

@@ -1,0 +1,3 @@
+import type { Step } from "./submission.js";
+
+export const withConnect: Step = async (_, target) => target;

@@ -1,0 +1,95 @@
+import { spawn, type ChildProcess } from "node:child_process";
+import { createInterface } from "node:readline";
+import { setTimeout as sleep } from "node:timers/promises";
+
+import type { Command } from "./command.js";
+import type { Feed } from "./feed.js";
+
+export interface Exited {
+  kind: "exited";
+  code: number | null;
+  signal: string | null;
+}
+
+/** A driver, wherever it runs. Its output goes to a feed, and its events to that feed's file. */
+export interface RunningDriver {
+  /** Set only once all its events are in the file. */
+  readonly exit?: Exited;
+  dumpStacks(): Promise<void>;
+  /** Ends it if need be, and returns when nothing of it is left. */
+  stop(): Promise<void>;
+}
+
+/** Time for Spark's shutdown hooks to withdraw the application from the cluster. */
+export const STOP_GRACE_MS = 10_000;
+export const STACK_DUMP_MS = 1_000;
+const DRAIN_MS = 1_000;
+
+/** spark-submit and all it starts, as one process group, which the terminal's Ctrl-C does not reach. */
+export class LocalProcess implements RunningDriver {
+  exit?: Exited;
+  private readonly child: ChildProcess;
+  private readonly exited: Promise<void>;
+  private readonly drained: Promise<void>;
+
+  constructor({ command, args, env }: Command, cwd: string, feed: Feed) {
+    const child = spawn(command, args, {
+      cwd,
+      env,
+      detached: true,
+      stdio: ["ignore", "pipe", "pipe"],
+    });
+    this.child = child;
+    for (const stream of ["stdout", "stderr"] as const) {
+      createInterface({ input: child[stream], crlfDelay: Infinity }).on("line", (line) =>
+        feed.printed(line, stream),
+      );
+    }
+    this.drained = new Promise((resolve) => child.once("close", () => resolve()));
+    this.exited = new Promise((resolve) => {
+      const end = (code: number | null, signal: string | null): void => {
+        this.exit = { kind: "exited", code, signal };
+        resolve();
+      };
+      child.once("exit", end).once("error", (error) => {
+        feed.printed(`Cannot start ${command}: ${error.message}`, "stderr");
+        end(127, null);
+      });
+    });
+  }
+
+  async dumpStacks(): Promise<void> {
+    this.signalGroup("SIGQUIT");
+    await sleep(STACK_DUMP_MS);
+  }
+
+  async stop(): Promise<void> {
+    if (this.exit === undefined) {
+      this.signalGroup("SIGTERM");
+      await within(STOP_GRACE_MS, this.exited);
+    }
+    this.signalGroup("SIGKILL");
+    await this.exited;
+    // A process that left the group may hold the pipes open for ever.
+    await within(DRAIN_MS, this.drained);
+    this.child.stdout?.destroy();
+    this.child.stderr?.destroy();
+  }
+
+  private signalGroup(signal: NodeJS.Signals): void {
+    try {
+      if (this.child.pid !== undefined) process.kill(-this.child.pid, signal);
+    } catch {
+      // The group is empty already.
+    }
+  }
+}
+
+export async function within(milliseconds: number, work: Promise<void>): Promise<void> {
+  const timer = new AbortController();
+  await Promise.race([
+    work,
+    sleep(milliseconds, undefined, { signal: timer.signal }).catch(() => undefined),
+  ]);
+  timer.abort();
+}
