@@ -46,6 +46,10 @@ export const testOptions = {
 export const driverOptions = {
   ...environmentOptions,
   ...buildOptions,
+  "deploy-mode": valued("client, or cluster to run the driver on the cluster (default: client)"),
+  "staging-store": valued("Where a run in cluster deploy mode is staged"),
+  data: valued("A file or folder that tests find by name, as NAME=PATH; may be repeated"),
+  "data-store": valued("Where declared data is uploaded for a cluster"),
   "read-store": valued("A second store, which is only read"),
   "java-option": valued("An option for the driver's JVM, such as -Xmx4g; may be repeated"),
   "debug-port": valued("Wait for a JVM debugger on this local port"),

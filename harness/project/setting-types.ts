@@ -116,6 +116,30 @@ export function pathOrUri(value: unknown, base: string): string {
   return URI.test(text(value)) ? text(value) : filePath(value, base);
 }
 
+/** Files and folders by name: an object in the config file, `NAME=PATH` items or lines elsewhere. */
+export function namedPaths(value: unknown, base: string): Record<string, string> {
+  const items: unknown = typeof value === "string" ? value.split(/\r?\n/).filter(Boolean) : value;
+  if (typeof items !== "object" || items === null) {
+    throw new Error('must be an object, such as { "orders": "data/orders" }.');
+  }
+  const pairs: [string, unknown][] = Array.isArray(items)
+    ? items.map((item) => splitPair(item, "NAME=PATH, such as orders=data/orders"))
+    : Object.entries(items);
+  return Object.fromEntries(
+    pairs.map(([name, place]) => {
+      if (!/^[a-z][\w.-]*$/i.test(name)) {
+        throw new Error(
+          `must have names of letters, digits, "_", "-" and "." that begin with a letter, not "${name}".`,
+        );
+      }
+      if (typeof place !== "string" || place.trim() === "" || URI.test(place)) {
+        throw new Error(`must give "${name}" the path of a file or a folder on this machine.`);
+      }
+      return [name, path.resolve(base, place)];
+    }),
+  );
+}
+
 /** A bare name is left for PATH to resolve. */
 export function program(value: unknown, base: string): string {
   return text(value).includes(path.sep) ? filePath(value, base) : text(value);
@@ -124,7 +148,10 @@ export function program(value: unknown, base: string): string {
 /** Spark settings: an object in the config file, `key=value` items or lines anywhere else. */
 export function sparkConf(value: unknown): Record<string, string> {
   const items: unknown = typeof value === "string" ? value.split(/\r?\n/).filter(Boolean) : value;
-  if (Array.isArray(items)) return Object.fromEntries(items.map(splitPair));
+  if (Array.isArray(items)) {
+    const form = "key=value, such as spark.sql.shuffle.partitions=4";
+    return Object.fromEntries(items.map((item) => splitPair(item, form)));
+  }
   if (typeof items !== "object" || items === null) {
     throw new Error('must be an object, such as { "spark.sql.ansi.enabled": false }.');
   }
@@ -136,9 +163,9 @@ export function sparkConf(value: unknown): Record<string, string> {
   );
 }
 
-function splitPair(item: unknown): [string, string] {
+function splitPair(item: unknown, form: string): [string, string] {
   const pair = String(item);
   const at = pair.indexOf("=");
   if (at > 0) return [pair.slice(0, at).trim(), pair.slice(at + 1)];
-  throw new Error(`must be key=value, such as spark.sql.shuffle.partitions=4, not "${pair}".`);
+  throw new Error(`must be ${form}, not "${pair}".`);
 }

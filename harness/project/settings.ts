@@ -10,6 +10,11 @@ import * as read from "./setting-types.js";
 /** A key here is the config key, `--its-flag` and `HARNESS_ITS_VARIABLE` at once. */
 const READERS = {
   master: read.text,
+  deployMode: read.oneOf(["client", "cluster"]),
+  stagingStore: read.pathOrUri,
+  stageMaxSize: read.size,
+  data: read.namedPaths,
+  dataStore: read.pathOrUri,
   store: read.pathOrUri,
   storeMaxSize: read.size,
   checkpoints: read.oneOf(CHECKPOINT_MODES),
@@ -50,6 +55,7 @@ const KEYS = Object.keys(READERS) as Key[];
 /** Settings that are lists, with the flag that is repeated for each item. */
 const ITEM_FLAGS: { [K in Key]?: string } = {
   conf: "conf",
+  data: "data",
   buildArgs: "buildArg",
   classPath: "classPath",
   modules: "module",
@@ -64,6 +70,8 @@ function defaults(project: string) {
   return {
     store: path.join(project, ".harness", "checkpoints"),
     storeMaxSize: 10 * 1024 ** 3,
+    stageMaxSize: 2 * 1024 ** 3,
+    data: {},
     checkpoints: "on" as const,
     inject: false,
     hash: "sha256" as const,
@@ -86,7 +94,7 @@ function defaults(project: string) {
   };
 }
 
-/** A flag beats a `HARNESS_*` variable, which beats the config file. `conf` merges by key. */
+/** A flag beats a `HARNESS_*` variable, which beats the config file. `conf` and `data` merge by key. */
 export async function resolveSettings(
   flags: Flags,
   env: NodeJS.ProcessEnv = process.env,
@@ -103,8 +111,18 @@ export async function resolveSettings(
       `--${words(ITEM_FLAGS[key] ?? key).join("-")}`,
     ]),
   ];
-  const conf = Object.assign({}, ...layers.map((layer) => layer.conf)) as Record<string, string>;
-  return Object.assign(defaults(project), ...layers, { project, conf }) as Settings;
+  const conf = merged(layers.map(confOf));
+  const data = merged(layers.map((layer) => layer.data));
+  return Object.assign(defaults(project), ...layers, { project, conf, data }) as Settings;
+}
+
+/** `deployMode` is short for a Spark setting, so it ranks with the `conf` of its own layer. */
+function confOf({ conf, deployMode }: Layer): Layer["conf"] {
+  return deployMode ? { ...conf, "spark.submit.deployMode": deployMode } : conf;
+}
+
+function merged(layers: (Record<string, string> | undefined)[]): Record<string, string> {
+  return Object.assign({}, ...layers) as Record<string, string>;
 }
 
 /** Where the project is, or is to be: the folder may not exist. */
