@@ -6,10 +6,6 @@ import type { Spark } from "./spark.js";
 const SIZING =
   /^spark\.(cores\.max|executor\.(cores|memory)$|dynamicAllocation|scheduler\.minRegistered)/;
 
-/** Settings of our own, for an HDFS in containers: whom to ask as, and where redirects really lead. */
-export const WEB_USER = "dfs.harness.web.user";
-export const WEB_DATANODE = "dfs.harness.web.datanode";
-
 /** The user's own cluster, as `harness cluster up` left it. */
 export interface OwnCluster {
   master: string;

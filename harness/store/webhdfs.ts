@@ -3,7 +3,6 @@ import os from "node:os";
 import { Agent, request } from "undici";
 import { z } from "zod";
 
-import { WEB_DATANODE, WEB_USER } from "../project/cluster.js";
 import type { HadoopSettings } from "../project/hadoop-settings.js";
 import { usageError } from "../protocol/errors.js";
 import { secretMask, type Mask } from "../protocol/secrets.js";
@@ -59,7 +58,6 @@ export class WebHdfs implements Store {
   });
   /** The one that answered last comes first. */
   private namenodes: string[];
-  private readonly datanode: string | undefined;
   private readonly user: string;
   private readonly mask: Mask;
 
@@ -70,8 +68,7 @@ export class WebHdfs implements Store {
     env: NodeJS.ProcessEnv,
   ) {
     this.namenodes = namenodesOf(address.authority, settings);
-    this.datanode = settings[WEB_DATANODE];
-    this.user = settings[WEB_USER] || env.HADOOP_USER_NAME || os.userInfo().username;
+    this.user = env.HADOOP_USER_NAME || os.userInfo().username;
     this.location = address.location;
     this.mask = secretMask(env, settings);
   }
@@ -177,9 +174,7 @@ export class WebHdfs implements Store {
     if (statusCode === 200) return reply;
     if (statusCode === 307 && typeof headers.location === "string") {
       if (redirects === MAX_REDIRECTS) throw new Refusal("too many redirects", WHERE);
-      const next = new URL(headers.location, url);
-      next.host = this.datanode ?? next.host;
-      return this.follow(method, next, redirects + 1);
+      return this.follow(method, new URL(headers.location, url), redirects + 1);
     }
     const thrown = failure.safeParse(jsonOf(reply)).data?.RemoteException;
     if (thrown) throw new RemoteException(thrown.exception, thrown.message ?? "");
