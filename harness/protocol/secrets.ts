@@ -5,6 +5,7 @@ const SECRET_NAME =
 const MIN_SECRET_LENGTH = 6;
 const URL_CREDENTIALS = /(:\/\/)[^\s/?#@:]*:[^\s/?#]*@/g;
 const HTTP_TOKEN = /(https?:\/\/)[^\s/?#@:]+@/g;
+const CONNECT_TOKEN = /(sc:\/\/\S*?[;?&][\w-]*(?:token|secret|password|authorization)=)[^\s;"']+/gi;
 const FIXED_WORDS = new Set(["type", "status", "outcome", "code"]);
 
 export type Mask = (text: string) => string;
@@ -14,7 +15,10 @@ export function isSecretName(name: string): boolean {
 }
 
 export function maskUrls(text: string): string {
-  return text.replace(URL_CREDENTIALS, `$1${MASK}@`).replace(HTTP_TOKEN, `$1${MASK}@`);
+  return text
+    .replace(URL_CREDENTIALS, `$1${MASK}@`)
+    .replace(HTTP_TOKEN, `$1${MASK}@`)
+    .replace(CONNECT_TOKEN, `$1${MASK}`);
 }
 
 /** Hides credentials in URLs, and the value of every setting or variable with a telling name. */

@@ -16,6 +16,7 @@ from sparkdtc.runner.plan import Plan
 _CODE_SUFFIXES = (".py", ".so")
 _MAX_PACKAGE_DATA_BYTES = 16 * 1024 * 1024
 _NOT_SOURCES = {"__pycache__", "node_modules", "site-packages"}
+_SPARK_HOME = os.environ.get("SPARK_HOME", sys.prefix)
 
 
 class Shipper:
@@ -31,7 +32,6 @@ class Shipper:
         self._interpreters_own = interpreters_own
         self._is_local = bool(sc._jsc.sc().isLocal())
         self._spark_files = Path(SparkFiles.getRootDirectory()).resolve()
-        self._spark_home = os.environ.get("SPARK_HOME", sys.prefix)
         self._archives: dict[Path, str] = {}
         self._included: set[Path] = set()
         self._synced: list[str] = []
@@ -43,32 +43,10 @@ class Shipper:
             return
         self._synced = list(sys.path)
         # A worker puts each include before the earlier ones.
-        for root in reversed(self._roots()):
-            if root not in self._included:
+        for root in reversed(import_roots(self._plan, self._interpreters_own, self._is_local)):
+            if root not in self._included and not root.is_relative_to(self._spark_files):
                 self._included.add(root)
                 self._sc._python_includes.append(self._include_for(root))
-
-    def _roots(self) -> list[Path]:
-        project = Path(self._plan.project)
-        installed = [
-            Path(folder).resolve() for folder in (*site.getsitepackages(), sys.base_prefix)
-        ]
-        elsewhere = (sys.prefix, site.getusersitepackages(), self._spark_home)
-        on_workers = [*installed, *(Path(folder).resolve() for folder in elsewhere)]
-        roots = []
-        for entry in sys.path:
-            root = Path(entry).resolve()
-            in_project = root.is_relative_to(project) and not any(
-                root.is_relative_to(folder) and not project.is_relative_to(folder)
-                for folder in installed
-            )
-            supplied = entry in self._plan.supplied and not self._is_local
-            # Such as another member of a workspace, installed in editable mode.
-            linked = not self._is_local and _is_source_tree(root, on_workers)
-            ours = in_project or supplied or linked or entry not in self._interpreters_own
-            if ours and root.is_dir() and not root.is_relative_to(self._spark_files):
-                roots.append(root)
-        return roots
 
     def _include_for(self, root: Path) -> str:
         if self._is_local:
@@ -89,6 +67,27 @@ class Shipper:
         name = Path(archive).stem
         self._sc.addArchive(f"{Path(archive).as_uri()}#{name}")
         return name
+
+
+def import_roots(plan: Plan, interpreters_own: frozenset[str], is_local: bool) -> list[Path]:
+    """The folders on ``sys.path`` that a worker would not have by itself."""
+    project = Path(plan.project)
+    installed = [Path(folder).resolve() for folder in (*site.getsitepackages(), sys.base_prefix)]
+    elsewhere = (sys.prefix, site.getusersitepackages(), _SPARK_HOME)
+    on_workers = [*installed, *(Path(folder).resolve() for folder in elsewhere)]
+    roots = []
+    for entry in sys.path:
+        root = Path(entry).resolve()
+        in_project = root.is_relative_to(project) and not any(
+            root.is_relative_to(folder) and not project.is_relative_to(folder)
+            for folder in installed
+        )
+        supplied = entry in plan.supplied and not is_local
+        # Such as another member of a workspace, installed in editable mode.
+        linked = not is_local and _is_source_tree(root, on_workers)
+        if (in_project or supplied or linked or entry not in interpreters_own) and root.is_dir():
+            roots.append(root)
+    return roots
 
 
 def code_files(

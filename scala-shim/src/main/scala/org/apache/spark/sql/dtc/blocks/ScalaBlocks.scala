@@ -49,10 +49,11 @@ object ScalaBlocks {
         startCapturedSession(body)
         val started = SparkContext.getActive
         if (started.isEmpty) {
-          new Report(options, settings.mode, injected = false)
-            .bypass(
-              "no Spark session is running when the block starts. Create it before the block."
-            )
+          val session = SparkSession.getActiveSession.orElse(SparkSession.getDefaultSession)
+          val reason =
+            if (session.exists(_.getClass.getName.contains(".sql.connect."))) Report.OverConnect
+            else "no Spark session is running when the block starts. Create it before the block."
+          new Report(options, settings.mode, injected = false).bypass(reason)
         }
         started.flatMap(Scope.of)
       }

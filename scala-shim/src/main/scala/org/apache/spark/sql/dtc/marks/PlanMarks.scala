@@ -18,7 +18,7 @@ import org.apache.spark.sql.dtc.keys.CachedPlans
 import org.apache.spark.sql.execution.{CachedData, QueryExecution}
 import org.apache.spark.sql.execution.command.DataWritingCommand
 
-import sparkdtc.internal.{Fields, MarkOptions}
+import sparkdtc.internal.{Fields, MarkOptions, Settings}
 import sparkdtc.internal.store.Entry
 
 /** Marks on Datasets.
@@ -46,8 +46,11 @@ object PlanMarks {
           replan(classic)
         }
       }
-    // Spark Connect has no context, and so no settings that name a store.
-    case _ => ()
+    // A client of Spark Connect has no context, so its settings are the JVM's.
+    case _ =>
+      Settings.read(sys.props.get).foreach { settings =>
+        new Report(options, settings.mode, injected = false).bypass(Report.OverConnect)
+      }
   }
 
   def withMark(plan: LogicalPlan, mark: Mark): LogicalPlan = {
