@@ -4,7 +4,7 @@ import { fileURLToPath } from "node:url";
 const SOURCE_ROOT = path.resolve(fileURLToPath(import.meta.url), "../../harness");
 
 /** A folder may import only from itself and from folders of a lower rank. */
-const RANKS = { cli: 4, features: 3, report: 2, driver: 2, store: 2, project: 1, protocol: 0 };
+const RANKS = { cli: 5, features: 4, report: 3, driver: 3, store: 2, project: 1, protocol: 0 };
 
 function unitOf(file) {
   const [layer, feature] = path.relative(SOURCE_ROOT, file).split(path.sep);
@@ -17,8 +17,8 @@ export const importDirection = {
     schema: [],
     messages: {
       wrongWay:
-        "{{from}} may not import {{to}}. Imports point one way: cli, features, then report, " +
-        "driver and store, then project, then protocol. Move what both need down a layer.",
+        "{{from}} may not import {{to}}. Imports point one way: cli, features, then report " +
+        "and driver, then store, then project, then protocol. Move what both need down a layer.",
     },
   },
   create(context) {

@@ -7,7 +7,7 @@ import { REPOSITORY } from "../support/harness.js";
 
 test.each([
   ["project/tools.js", 'import "../driver/launch.js";', 1],
-  ["driver/launch.js", 'export * from "../store/index.js";', 1],
+  ["store/gc.js", 'export * from "../driver/launch.js";', 1],
   ["features/run/run.js", 'await import("../init/init.js");', 1],
   ["features/run/run.js", 'import "./tally.js"; import "../../driver/launch.js";', 0],
 ])("in %s, %s has %i faults", async (file, source, faults) => {
