@@ -120,6 +120,7 @@ _TABLES: dict[str, list[Row]] = {
     **{name: [("", r.WRITES)] for name in ("shutil", "tempfile", "shelve", "dbm", "sqlite3")},
     **{name: [("", r.READS)] for name in ("glob", "fileinput", "linecache", "mimetypes")},
     **{name: [("", r.ENVIRONMENT)] for name in ("platform", "getpass", "locale", "sysconfig")},
+    "sparkdtc": [(r"(declared_data\.)?data", r.ENVIRONMENT)],
     "numpy": [
         (rf"random\.{_ANY}(Generator|BitGenerator)", None),
         (

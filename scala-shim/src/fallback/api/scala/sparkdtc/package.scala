@@ -8,6 +8,16 @@ import sparkdtc.internal.Bypass
 package object sparkdtc extends DatasetMarks {
   val dtCheckpointed: Checkpointed = new Checkpointed("")
 
+  /** This API runs only under the command, which passes on all declared data in the variable. */
+  def data(name: String): String =
+    sys.env
+      .getOrElse("HARNESS_DATA", "")
+      .split("\n")
+      .collectFirst { case line if line.startsWith(s"$name=") => line.drop(name.length + 1) }
+      .getOrElse(
+        throw new NoSuchElementException(s"""No data is named "$name". Pass --data $name=PATH.""")
+      )
+
   implicit final class RddCheckpoints[T](private val rdd: RDD[T]) extends AnyVal {
     def dtCheckpoint(
         hashInput: Boolean = true,
