@@ -4,6 +4,7 @@ import { packageVersion } from "../project/package.js";
 import { toHarnessError } from "../protocol/errors.js";
 import { checkpointsCommand } from "./checkpoints.js";
 import { clusterCommand } from "./cluster.js";
+import { dataCommand } from "./data.js";
 import { doctorCommand } from "./doctor.js";
 import { initCommand } from "./init.js";
 import { globalOptions, withJoinedValues } from "./options.js";
@@ -25,6 +26,7 @@ function withCommands(parser: Argv): Argv {
     .command(submitCommand)
     .command(prefetchCommand)
     .command(checkpointsCommand)
+    .command(dataCommand)
     .command(clusterCommand)
     .command(initCommand)
     .command(doctorCommand);

@@ -43,13 +43,20 @@ export const testOptions = {
   "update-snapshots": { type: "boolean", describe: "Write the golden files of assertSnapshot" },
 } as const satisfies Record<string, Options>;
 
+export const dataStoreOptions = {
+  "data-store": valued("Where declared data is uploaded for a cluster"),
+  master: valued("The cluster whose data store is meant (default: yours, if it is up)"),
+  ...storeOption,
+  conf: valued("An HDFS or S3 setting as key=value; may be repeated"),
+} as const satisfies Record<string, Options>;
+
 export const driverOptions = {
   ...environmentOptions,
   ...buildOptions,
   "deploy-mode": valued("client, or cluster to run the driver on the cluster (default: client)"),
   "staging-store": valued("Where a run in cluster deploy mode is staged"),
   data: valued("A file or folder that tests find by name, as NAME=PATH; may be repeated"),
-  "data-store": valued("Where declared data is uploaded for a cluster"),
+  "data-store": dataStoreOptions["data-store"],
   "read-store": valued("A second store, which is only read"),
   "java-option": valued("An option for the driver's JVM, such as -Xmx4g; may be repeated"),
   "debug-port": valued("Wait for a JVM debugger on this local port"),

@@ -5,7 +5,7 @@ import type { Step } from "./submission.js";
 export const withStores: Step = async (setup, target) => {
   const { settings, site, master, program } = target;
   const { conf, jars, shipped } = await storeSupport(setup, {
-    stores: [settings.store, settings.readStore],
+    stores: [settings.store, settings.readStore, ...Object.values(settings.data)],
     conf: { ...site, ...settings.conf },
     master: master.url,
     spark: program.spark,

@@ -38,7 +38,7 @@ export interface StoreSupport {
 }
 
 export interface StoreUse {
-  /** The store, and the read-only one if there is any. */
+  /** The store, the read-only one if there is any, and the places of declared data. */
   stores: (string | undefined)[];
   /** The user's Spark settings, over the installation's. */
   conf: Conf;

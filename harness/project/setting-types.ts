@@ -13,6 +13,9 @@ import { splitWords } from "./words.js";
 export type Reader<T> = (value: unknown, base: string) => T;
 
 const URI = /^[a-z][a-z0-9+.-]+:\//i;
+/** A data name in capitals becomes a variable. */
+const RESERVED =
+  /^(PATH|HOME|USER|PWD|LANG|TZ|TMPDIR|CLASSPATH|PYTHON[A-Z]*|(HARNESS|SPARK|PYSPARK|HADOOP|JAVA|AWS|LD|LC)_[A-Z_]+)$/;
 /** The longest delay that a timer can hold. */
 const MAX_SECONDS = 2_000_000;
 
@@ -132,10 +135,15 @@ export function namedPaths(value: unknown, base: string): Record<string, string>
           `must have names of letters, digits, "_", "-" and "." that begin with a letter, not "${name}".`,
         );
       }
-      if (typeof place !== "string" || place.trim() === "" || URI.test(place)) {
-        throw new Error(`must give "${name}" the path of a file or a folder on this machine.`);
+      if (typeof place !== "string" || place.trim() === "" || /[\r\n]/.test(place)) {
+        throw new Error(`must give "${name}" the path or URI of a file or a folder, on one line.`);
       }
-      return [name, path.resolve(base, place)];
+      if (RESERVED.test(name)) {
+        throw new Error(
+          `cannot use the name "${name}", which would replace a variable that runs need.`,
+        );
+      }
+      return [name, pathOrUri(place, base)];
     }),
   );
 }

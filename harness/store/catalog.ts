@@ -17,7 +17,7 @@ export const MANIFEST = "manifest.json";
 export const LEASE = "lease.json";
 const USED = "used";
 const MARKER = "harness-store.json";
-const ENTRIES = "entries";
+export const ENTRIES = "entries";
 
 /** Enough of any store file to hold its version, and all of a lease. */
 export const HEAD_BYTES = 1024;

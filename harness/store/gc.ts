@@ -1,4 +1,7 @@
-import { keyFolder, listStore, MANIFEST, newerStoreVersion } from "./catalog.js";
+import path from "node:path";
+
+import { PART_PATTERN } from "../protocol/manifest.js";
+import { ENTRIES, keyFolder, listStore, MANIFEST, newerStoreVersion } from "./catalog.js";
 import { concurrently } from "./concurrently.js";
 import { isRemovable, planRemovals, type Removal, type RetentionPolicy } from "./retention.js";
 import type { Store } from "./store.js";
@@ -6,6 +9,8 @@ import { surveyWrites, type SurveyedWrite } from "./survey.js";
 
 /** A writer makes the key's folder a moment before its own. */
 const EMPTY_KEY_GRACE_MS = 60_000;
+/** For a write that the listing did not show, which may have begun after it. */
+const UNSEEN_WRITE_GRACE_MS = 24 * 3_600_000;
 
 export interface GarbageOptions extends RetentionPolicy {
   readonly dryRun?: boolean | undefined;
@@ -30,6 +35,7 @@ export async function collectGarbage(store: Store, options: GarbageOptions): Pro
   if (!options.dryRun) {
     const stale = emptyKeys.filter((item) => now - item.modifiedMs > EMPTY_KEY_GRACE_MS);
     await concurrently(stale, (key) => store.removeEmptyFolder(keyFolder(key.name)));
+    await store.abandonWrites?.(ENTRIES, isDeadPart(surveyed, now));
   }
   return carryOut(store, surveyed, planRemovals(surveyed, options, now), options.dryRun);
 }
@@ -42,6 +48,16 @@ export function clearWrites(
 ): Promise<Collection> {
   const plan = writes.filter(isRemovable).map((write) => ({ write, cause: "cleared" as const }));
   return carryOut(store, writes, plan, dryRun);
+}
+
+/** A task that is killed leaves the pieces of its part, which S3 charges for and does not list. */
+function isDeadPart(writes: readonly SurveyedWrite[], nowMs: number) {
+  const byFolder = new Map(writes.map((write) => [write.folder, write]));
+  return (file: string, sinceMs: number): boolean => {
+    const write = byFolder.get(path.posix.dirname(file));
+    const isOver = write ? isRemovable(write) : nowMs - sinceMs > UNSEEN_WRITE_GRACE_MS;
+    return isOver && PART_PATTERN.test(path.posix.basename(file));
+  };
 }
 
 async function carryOut(

@@ -1,17 +1,21 @@
 import fs from "node:fs";
 import path from "node:path";
+import { pipeline } from "node:stream/promises";
 
-import { environmentError, errnoOf, messageOf } from "../protocol/errors.js";
-import type { Item, Store } from "./store.js";
+import { environmentError, errnoOf, HarnessError, messageOf } from "../protocol/errors.js";
+import type { Body, Item, Store } from "./store.js";
 
 /**
  * A store in a folder of this machine. It uses blocking calls: a survey makes tens of thousands
  * of tiny ones, and a trip through Node's thread pool costs several times the call itself.
  */
 export class LocalStore implements Store {
+  readonly isRemote = false;
+
   constructor(
     readonly location: string,
     readonly signingKey: string | undefined,
+    private readonly flag = "--store",
   ) {}
 
   list(folder: string): Promise<Item[]> {
@@ -20,7 +24,8 @@ export class LocalStore implements Store {
         const stats = fs.lstatSync(place + path.sep + name, { throwIfNoEntry: false });
         if (stats === undefined) return [];
         const kind = stats.isFile() ? "file" : stats.isDirectory() ? "folder" : "other";
-        return [{ name, kind, bytes: stats.size, modifiedMs: stats.mtimeMs }];
+        const revision = String(stats.ctimeMs);
+        return [{ name, kind, bytes: stats.size, modifiedMs: stats.mtimeMs, revision }];
       }),
     );
   }
@@ -41,6 +46,16 @@ export class LocalStore implements Store {
         fs.closeSync(handle);
       }
     });
+  }
+
+  async write(file: string, body: Body): Promise<void> {
+    const place = path.join(this.location, file);
+    try {
+      fs.mkdirSync(path.dirname(place), { recursive: true });
+      await pipeline(body.open(), fs.createWriteStream(place));
+    } catch (error) {
+      throw error instanceof HarnessError ? error : this.unusable("write", place, error);
+    }
   }
 
   removeFile(file: string): Promise<void> {
@@ -68,14 +83,17 @@ export class LocalStore implements Store {
       return Promise.resolve(action(place));
     } catch (error) {
       if (errnoOf(error) === "ENOENT") return Promise.resolve(whenMissing);
-      const cause = errnoOf(error) ?? messageOf(error);
-      const next =
-        errnoOf(error) === "ENOTDIR"
-          ? "It is not a folder. Give the store's folder with --store."
-          : "Check its owner and permissions, or give another store with --store.";
-      return Promise.reject(
-        environmentError("STORE_UNUSABLE", `Cannot ${verb} ${place} (${cause}). ${next}`),
-      );
+      return Promise.reject(this.unusable(verb, place, error));
     }
+  }
+
+  private unusable(verb: string, place: string, error: unknown): HarnessError {
+    const cause = errnoOf(error) ?? messageOf(error);
+    const check = /ENOSPC|EDQUOT/.test(cause) ? "Make room" : "Check its owner and permissions";
+    const next =
+      cause === "ENOTDIR"
+        ? `It is not a folder. Give the store's folder with ${this.flag}.`
+        : `${check}, or give another store with ${this.flag}.`;
+    return environmentError("STORE_UNUSABLE", `Cannot ${verb} ${place} (${cause}). ${next}`);
   }
 }

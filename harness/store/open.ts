@@ -17,10 +17,11 @@ export function canConnectStore(uri: string): boolean {
 export async function connectStore(
   { store: uri, conf }: Pick<Settings, "store" | "conf">,
   env: NodeJS.ProcessEnv = process.env,
+  flag = "--store",
 ): Promise<Store> {
   const [, scheme, authority = "", folder = ""] = REMOTE.exec(uri) ?? [];
-  if (scheme === undefined) return openStore(uri, env.HARNESS_STORE_KEY ?? "");
-  const address = addressOf(scheme, authority, folder);
+  if (scheme === undefined) return openStore(uri, env.HARNESS_STORE_KEY ?? "", flag);
+  const address = addressOf(scheme, authority, folder, flag);
   const { hadoopSettings } = await import("../project/hadoop-settings.js");
   const settings = await hadoopSettings(env, conf, uri);
   // The AWS SDK takes longer to load than most commands take to run.
@@ -30,18 +31,18 @@ export async function connectStore(
 }
 
 /** As in Hadoop, the path is taken as written: "%20" is three characters. */
-function addressOf(scheme: string, authority: string, folder: string): Address {
+function addressOf(scheme: string, authority: string, folder: string, flag: string): Address {
   const isAuthority = scheme === "s3a" ? /^[\w.-]+$/ : /^(([\w.-]+|\[[\da-f:]+\])(:\d{1,5})?)?$/i;
   if (!isAuthority.test(authority)) {
     const form = scheme === "s3a" ? "BUCKET" : "HOST:PORT";
     throw usageError(
       "STORE_UNSUPPORTED",
-      `The store's URI is not of the form ${scheme}://${form}/folder. Correct --store, and keep ` +
+      `The store's URI is not of the form ${scheme}://${form}/folder. Correct ${flag}, and keep ` +
         "credentials out of it.",
     );
   }
   const root = path.posix.resolve("/", folder).slice(1);
-  return { authority, root, location: `${scheme}://${authority}${root && `/${root}`}` };
+  return { authority, root, flag, location: `${scheme}://${authority}${root && `/${root}`}` };
 }
 
 /** Whether the store is a folder, which is all that `openStore` reaches. */
@@ -50,16 +51,20 @@ export function canOpenStore(uri: string): boolean {
 }
 
 /** Opens a folder by path or URI, touching nothing. A store that does not exist is empty. */
-export function openStore(uri: string, signingKey = process.env.HARNESS_STORE_KEY): Store {
+export function openStore(
+  uri: string,
+  signingKey = process.env.HARNESS_STORE_KEY,
+  flag = "--store",
+): Store {
   if (!canOpenStore(uri)) {
     // Only the scheme is repeated: the rest of a URI may hold a password.
     throw usageError(
       "STORE_UNSUPPORTED",
-      `The checkpoints commands cannot open a ${schemeOf(uri) ?? ""}:// store here. ` +
-        "Give a folder, or an hdfs:// or s3a:// URI, with --store.",
+      `The harness cannot open a ${schemeOf(uri) ?? ""}:// store here. ` +
+        `Give a folder, or an hdfs:// or s3a:// URI, with ${flag}.`,
     );
   }
-  return new LocalStore(folderOf(uri), signingKey === "" ? undefined : signingKey);
+  return new LocalStore(folderOf(uri), signingKey === "" ? undefined : signingKey, flag);
 }
 
 function folderOf(uri: string): string {

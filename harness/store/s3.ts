@@ -1,8 +1,10 @@
 import {
+  AbortMultipartUploadCommand,
   CreateBucketCommand,
   DeleteObjectCommand,
   GetObjectCommand,
   HeadBucketCommand,
+  ListMultipartUploadsCommand,
   ListObjectsV2Command,
   S3ServiceException,
   type S3Client,
@@ -12,7 +14,8 @@ import type { HadoopSettings } from "../project/hadoop-settings.js";
 import { secretMask, type Mask } from "../protocol/secrets.js";
 import { joined, persistently, Refusal } from "./remote.js";
 import { endpointOf, KEYS_ADVICE, s3Client } from "./s3-client.js";
-import type { Address, Item, Store, Tree } from "./store.js";
+import { putObject } from "./s3-write.js";
+import type { Address, Body, Item, Store, Tree } from "./store.js";
 
 const WHERE =
   "Check that the service is up, and its address in fs.s3a.endpoint or AWS_ENDPOINT_URL.";
@@ -22,11 +25,13 @@ interface Stored {
   path: string;
   bytes: number;
   modifiedMs: number;
+  revision?: string | undefined;
 }
 
 /** A bucket as Hadoop's S3A lays it out: a folder is a shared prefix, or an empty object. */
 export class S3 implements Store {
   readonly location: string;
+  readonly isRemote = true;
   private readonly client: S3Client;
   private readonly bucket: string;
   private readonly endpoint: string;
@@ -74,6 +79,34 @@ export class S3 implements Store {
     });
   }
 
+  write(file: string, body: Body): Promise<void> {
+    const place = { Bucket: this.bucket, Key: this.keyOf(file) };
+    return putObject(this.client, place, body, (send) => this.call("write", file, send));
+  }
+
+  /** One page is enough: the next collection sees the rest. Many keys lack the right to ask. */
+  async abandonWrites(
+    folder: string,
+    isDead: (path: string, sinceMs: number) => boolean,
+  ): Promise<void> {
+    const [Bucket, Prefix] = [this.bucket, `${this.keyOf(folder)}/`];
+    const send = <T>(request: () => Promise<T>): Promise<T | undefined> =>
+      this.call("tidy", folder, () =>
+        request().catch((error: unknown) => {
+          if (/^(AccessDenied|NoSuchUpload|NotImplemented)$/.test((error as Error).name)) return;
+          throw error;
+        }),
+      ) as Promise<T | undefined>;
+    const list = new ListMultipartUploadsCommand({ Bucket, Prefix });
+    for (const { Key = "", UploadId, Initiated } of (await send(() => this.client.send(list)))
+      ?.Uploads ?? []) {
+      if (!isDead(`${folder}/${Key.slice(Prefix.length)}`, Initiated?.getTime() ?? 0)) continue;
+      await send(() =>
+        this.client.send(new AbortMultipartUploadCommand({ Bucket, Key, UploadId })),
+      );
+    }
+  }
+
   removeFile(file: string): Promise<void> {
     return this.remove(file, this.keyOf(file));
   }
@@ -101,9 +134,9 @@ export class S3 implements Store {
         if (isWhole) return answer;
         throw new Refusal("the answer is not S3's", WHERE);
       });
-      for (const { Key = "", Size = 0, LastModified } of page.Contents ?? []) {
+      for (const { Key = "", Size = 0, LastModified, ETag } of page.Contents ?? []) {
         const modifiedMs = LastModified?.getTime() ?? 0;
-        found.push({ path: Key.slice(Prefix.length), bytes: Size, modifiedMs });
+        found.push({ path: Key.slice(Prefix.length), bytes: Size, modifiedMs, revision: ETag });
       }
       for (const { Prefix: child = "" } of page.CommonPrefixes ?? []) {
         found.push({ path: child.slice(Prefix.length), bytes: 0, modifiedMs: 0 });
@@ -121,7 +154,7 @@ export class S3 implements Store {
     const what = `${verb} ${joined(this.address.location, relative)} at ${this.endpoint}`;
     return persistently({ what, advice: WHERE, mask: this.mask }, () =>
       send().catch((error: unknown) => {
-        throw explained(error);
+        throw explained(error, this.address.flag);
       }),
     );
   }
@@ -140,7 +173,7 @@ export async function ensureBucket(Bucket: string, settings: HadoopSettings): Pr
   }
 }
 
-function explained(error: unknown): unknown {
+function explained(error: unknown, flag: string): unknown {
   if (error instanceof Error && error.name === "CredentialsProviderError") {
     return new Refusal(error.message, KEYS_ADVICE);
   }
@@ -150,7 +183,10 @@ function explained(error: unknown): unknown {
   const cause = `status ${status}, ${error.name}${/^Unknown/.test(error.message) ? "" : `: ${error.message}`}`;
   if (status >= 500 || status === 429 || error.name === "RequestTimeout") return new Error(cause);
   if (error.name === "NoSuchBucket")
-    return new Refusal(cause, "Create the bucket, or correct --store.");
+    return new Refusal(cause, `Create the bucket, or correct ${flag}.`);
+  if (error.name === "QuotaExceeded") {
+    return new Refusal(cause, `Make room, or give another store with ${flag}.`);
+  }
   return new Refusal(
     cause,
     status === 403 ? `Check the keys and their rights. ${KEYS_ADVICE}` : WHERE,
@@ -159,7 +195,7 @@ function explained(error: unknown): unknown {
 
 function treeOf(objects: readonly Stored[]): Tree {
   const folders = new Map<string, Map<string, Item>>();
-  for (const { path, bytes, modifiedMs } of objects) {
+  for (const { path, bytes, modifiedMs, revision } of objects) {
     const names = path.split("/");
     let parent = "";
     for (const [depth, name] of names.entries()) {
@@ -171,7 +207,8 @@ function treeOf(objects: readonly Stored[]): Tree {
       const id = isLast ? name : `${name}/`;
       const latest = Math.max(modifiedMs, children.get(id)?.modifiedMs ?? 0);
       const kind = name === "" ? "other" : isLast ? "file" : "folder";
-      children.set(id, { name, kind, bytes: isLast ? bytes : 0, modifiedMs: latest });
+      const own = isLast ? { bytes, revision } : { bytes: 0 };
+      children.set(id, { name, kind, modifiedMs: latest, ...own });
       if (kind === "other") break;
       parent = joined(parent, name);
     }

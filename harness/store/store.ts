@@ -1,9 +1,24 @@
+import { Readable } from "node:stream";
+
 /** One child of a folder. Links and devices are "other": never read, entered or removed. */
 export interface Item {
   readonly name: string;
   readonly kind: "file" | "folder" | "other";
   readonly bytes: number;
   readonly modifiedMs: number;
+  /** Differs once a file's content has been changed or replaced, whatever its size. */
+  readonly revision?: string | undefined;
+}
+
+/** What is to be written. It is opened again for each attempt. */
+export interface Body {
+  readonly bytes: number;
+  open(): AsyncIterable<Buffer>;
+}
+
+export function bodyOf(content: string | Buffer): Body {
+  const bytes = Buffer.from(content);
+  return { bytes: bytes.length, open: () => Readable.from([bytes]) };
 }
 
 /** The children of each folder, by its path below the one that was listed, which is "". */
@@ -16,6 +31,8 @@ export interface Address {
   readonly authority: string;
   /** The store's folder there, with no "/" at either end. */
   readonly root: string;
+  /** The flag that names the store, for advice. */
+  readonly flag: string;
 }
 
 /**
@@ -26,6 +43,8 @@ export interface Address {
 export interface Store {
   /** The path or URI, fit to print. */
   readonly location: string;
+  /** Whether each operation is a request over the network. */
+  readonly isRemote: boolean;
   /** With a key, only manifests signed with it are believed. */
   readonly signingKey: string | undefined;
 
@@ -34,6 +53,10 @@ export interface Store {
   listTree?(folder: string): Promise<Tree>;
   /** Up to `length` bytes from `start`: fewer only at the end of the file. */
   read(path: string, start: number, length: number): Promise<Buffer | undefined>;
+  /** Creates or replaces a file, and the folders above it. A failure may leave part of it. */
+  write(path: string, body: Body): Promise<void>;
+  /** Frees the space of unfinished writes below a folder, where the store keeps them unlisted. */
+  abandonWrites?(folder: string, isDead: (path: string, sinceMs: number) => boolean): Promise<void>;
   removeFile(path: string): Promise<void>;
   /** Does nothing to a folder that still holds something. */
   removeEmptyFolder(path: string): Promise<void>;

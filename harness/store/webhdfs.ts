@@ -4,23 +4,33 @@ import { Agent, request } from "undici";
 import { z } from "zod";
 
 import type { HadoopSettings } from "../project/hadoop-settings.js";
-import { usageError } from "../protocol/errors.js";
+import { HarnessError } from "../protocol/errors.js";
 import { secretMask, type Mask } from "../protocol/secrets.js";
+import { put, type Answer } from "./http-put.js";
+import { namenodesOf } from "./namenodes.js";
 import { ANSWER_TIMEOUT_MS, CONNECT_TIMEOUT_MS, joined, persistently, Refusal } from "./remote.js";
-import type { Address, Item, Store } from "./store.js";
+import { bodyOf, type Address, type Body, type Item, type Store } from "./store.js";
 
 const MAX_REDIRECTS = 3;
 const KINDS: Record<string, Item["kind"]> = { FILE: "file", DIRECTORY: "folder" };
 const WHERE =
   "Check that HDFS is up. If its namenode's web address is another, give it with " +
   "--conf dfs.namenode.http-address=HOST:PORT or in HADOOP_CONF_DIR.";
-const WHO = "Set HADOOP_USER_NAME to a user who may, or give another store with --store.";
+/** For the exceptions that asking again would not change. */
+const REMEDIES: [RegExp, string][] = [
+  [/^(AccessControl|Security|Authorization)/, "Set HADOOP_USER_NAME to a user who may"],
+  [/^\w*QuotaExceeded/, "Make room"],
+  [/^InvalidPath|Invalid path name|not a valid DFS filename/, 'Rename it, as HDFS allows no ":"'],
+];
+/** For a namenode that guards against forged requests. */
+const HEADERS = { "x-xsrf-header": "harness" };
 
 const status = z.object({
   pathSuffix: z.string(),
   type: z.string(),
   length: z.number(),
   modificationTime: z.number(),
+  fileId: z.number().optional(),
 });
 const page = z.object({
   DirectoryListing: z.object({
@@ -43,6 +53,9 @@ class RemoteException extends Error {
   }
 }
 
+/** A body stands for a PUT of it. */
+type Method = "GET" | "DELETE" | Body;
+
 interface Reply {
   type: string;
   body: Buffer;
@@ -51,6 +64,7 @@ interface Reply {
 /** HDFS through its REST interface, with simple authentication. */
 export class WebHdfs implements Store {
   readonly location: string;
+  readonly isRemote = true;
   private readonly agent = new Agent({
     connectTimeout: CONNECT_TIMEOUT_MS,
     headersTimeout: ANSWER_TIMEOUT_MS,
@@ -86,12 +100,13 @@ export class WebHdfs implements Store {
           throw new Refusal("it gives the same page again", WHERE);
         }
         if (children[0]?.pathSuffix !== "") return { children, remainingEntries };
-        throw new Refusal("it is a file", "Give the store's folder with --store.");
+        throw new Refusal("it is a file", `Give the store's folder with ${this.address.flag}.`);
       });
       if (listing === undefined) return [];
-      for (const { pathSuffix: name, type, length, modificationTime } of listing.children) {
+      for (const { pathSuffix: name, type, length, modificationTime, fileId } of listing.children) {
         const kind = KINDS[type] ?? "other";
-        items.push({ name, kind, bytes: length, modifiedMs: modificationTime });
+        const revision = `${fileId ?? ""} ${modificationTime}`;
+        items.push({ name, kind, bytes: length, modifiedMs: modificationTime, revision });
       }
       more = listing.remainingEntries > 0 && listing.children.length > 0;
     }
@@ -107,6 +122,10 @@ export class WebHdfs implements Store {
     });
   }
 
+  async write(file: string, body: Body): Promise<void> {
+    await this.call("write", body, file, { op: "CREATE", overwrite: "true" }, () => undefined);
+  }
+
   async removeFile(file: string): Promise<void> {
     const query = { op: "DELETE", recursive: "false" };
     await this.call("remove", "DELETE", file, query, (reply) => parse(deletion, reply));
@@ -119,12 +138,12 @@ export class WebHdfs implements Store {
   /** Undefined if the path is missing, or is a folder too full to remove. */
   private call<T>(
     verb: string,
-    method: "GET" | "DELETE",
+    method: Method,
     relative: string,
     query: Record<string, string>,
     accept: (reply: Reply) => T,
   ): Promise<T | undefined> {
-    const { location, root } = this.address;
+    const { location, root, flag } = this.address;
     const path = joined(root, relative).split("/").map(encodeURIComponent).join("/");
     const search = new URLSearchParams({ ...query, "user.name": this.user }).toString();
     const what = `${verb} ${joined(location, relative)} at ${this.namenodes.join(" or ")}`;
@@ -134,18 +153,19 @@ export class WebHdfs implements Store {
       } catch (error) {
         if (!(error instanceof RemoteException)) throw error;
         const { exception, message } = error;
-        if (/^(FileNotFound|PathIsNotEmptyDirectory)Exception$/.test(exception)) return undefined;
+        const isAbsence = /^(FileNotFound|PathIsNotEmptyDirectory)Exception$/.test(exception);
+        if (isAbsence && verb !== "write") return undefined;
         if (/Offset=\d+ out of the range/.test(message)) {
           return accept({ type: "application/octet-stream", body: Buffer.alloc(0) });
         }
-        if (/^(AccessControl|Security|Authorization)/.test(exception))
-          throw new Refusal(message, WHO);
+        const remedy = REMEDIES.find(([cause]) => cause.test(message))?.[1];
+        if (remedy) throw new Refusal(message, `${remedy}, or give another store with ${flag}.`);
         throw error;
       }
     });
   }
 
-  private async askNamenodes(method: "GET" | "DELETE", path: string): Promise<Reply> {
+  private async askNamenodes(method: Method, path: string): Promise<Reply> {
     let fault: unknown;
     for (const namenode of this.namenodes) {
       try {
@@ -154,24 +174,19 @@ export class WebHdfs implements Store {
         return reply;
       } catch (error) {
         const isAnswer = error instanceof RemoteException && error.exception !== "StandbyException";
-        if (isAnswer || error instanceof Refusal) throw error;
+        if (isAnswer || error instanceof Refusal || error instanceof HarnessError) throw error;
         fault = error;
       }
     }
     throw fault;
   }
 
-  /** The namenode sends a reader on to a datanode. */
-  private async follow(method: "GET" | "DELETE", url: URL, redirects = 0): Promise<Reply> {
-    const { statusCode, headers, body } = await request(url, {
-      method,
-      dispatcher: this.agent,
-      // For a namenode that guards against forged requests.
-      headers: { "x-xsrf-header": "harness" },
-    });
-    const type = String(headers["content-type"] ?? "");
-    const reply = { type, body: Buffer.from(await body.arrayBuffer()) };
-    if (statusCode === 200) return reply;
+  /** The namenode sends a reader or a writer on to a datanode. */
+  private async follow(method: Method, url: URL, redirects = 0): Promise<Reply> {
+    const { statusCode, headers, body } = await this.exchange(method, url, redirects > 0);
+    const reply = { type: String(headers["content-type"] ?? ""), body };
+    const isWritten = statusCode === 201 && redirects > 0;
+    if (typeof method === "string" ? statusCode === 200 : isWritten) return reply;
     if (statusCode === 307 && typeof headers.location === "string") {
       if (redirects === MAX_REDIRECTS) throw new Refusal("too many redirects", WHERE);
       return this.follow(method, new URL(headers.location, url), redirects + 1);
@@ -185,34 +200,13 @@ export class WebHdfs implements Store {
     const cause = `status ${statusCode} from ${url.host}, which is no WebHDFS answer`;
     throw statusCode >= 500 || statusCode === 429 ? new Error(cause) : new Refusal(cause, WHERE);
   }
-}
 
-/** The web addresses of the namenodes behind the authority of an hdfs:// URI. */
-export function namenodesOf(given: string, settings: HadoopSettings): string[] {
-  const defaultFs = /^hdfs:\/\/([^/]+)/.exec(settings["fs.defaultFS"] ?? "")?.[1];
-  const authority = given || defaultFs;
-  if (authority === undefined) {
-    throw usageError(
-      "STORE_UNSUPPORTED",
-      "The store's URI names no namenode, and neither does fs.defaultFS. Write it as " +
-        "hdfs://HOST:PORT/folder, or set HADOOP_CONF_DIR.",
-    );
+  private async exchange(method: Method, url: URL, isRedirected: boolean): Promise<Answer> {
+    // The namenode takes no bytes; it only says where they go.
+    if (typeof method !== "string") return put(url, HEADERS, isRedirected ? method : bodyOf(""));
+    const answer = await request(url, { method, dispatcher: this.agent, headers: HEADERS });
+    return { ...answer, body: Buffer.from(await answer.body.arrayBuffer()) };
   }
-  const [scheme, port] =
-    settings["dfs.http.policy"] === "HTTPS_ONLY" ? ["https", 9871] : ["http", 9870];
-  const key = `dfs.namenode.${scheme}-address`;
-  const ids = settings[`dfs.ha.namenodes.${authority}`]?.split(",") ?? [];
-  const own = [...ids.map((id) => `${authority}.${id.trim()}`), authority].flatMap(
-    (suffix) => settings[`${key}.${suffix}`] ?? [],
-  );
-  if (own.length > 0) return own.map((address) => `${scheme}://${address}`);
-
-  const hostOf = (address: string): string => address.replace(/:\d+$/, "");
-  const host = hostOf(authority);
-  const named = (settings[key] ?? `${host}:${port}`).replace(/^0\.0\.0\.0(?=:)/, host);
-  // Settings that describe another HDFS must not send a removal there.
-  const isOther = defaultFs !== undefined && hostOf(defaultFs) !== host && hostOf(named) !== host;
-  return [`${scheme}://${isOther ? `${host}:${port}` : named}`];
 }
 
 function parse<T>(schema: z.ZodType<T>, reply: Reply): T {

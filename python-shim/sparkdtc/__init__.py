@@ -6,6 +6,7 @@ in production, a mark does nothing.
 
 from sparkdtc import api
 from sparkdtc.api import checkpointed
+from sparkdtc.declared_data import data
 from sparkdtc.equality.api import (
     assert_columns_equal,
     assert_equal,
@@ -24,6 +25,7 @@ __all__ = [
     "assert_schema_equal",
     "assert_snapshot",
     "checkpointed",
+    "data",
     "diff_rows",
 ]
 

@@ -1,4 +1,5 @@
 import path from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 
 import { describe, expect, test } from "@jest/globals";
 
@@ -9,7 +10,7 @@ import type {
   ShowDocument,
   VerifyDocument,
 } from "../../harness/protocol/inventory.js";
-import { collectGarbage, connectStore } from "../../harness/store/index.js";
+import { bodyOf, collectGarbage, connectStore } from "../../harness/store/index.js";
 import { REMOTE_KINDS, type StoreKind, type TestCluster } from "./cluster.js";
 import { makeProject, REPOSITORY, runJson } from "./harness.js";
 import { contentOf, fill, Relay, type Content } from "./remote-stores.js";
@@ -58,6 +59,19 @@ export function describeStores(own: TestCluster, status: () => ClusterDocument):
       expect(await read("none", 0, 1)).toBeUndefined();
       expect(await store.list("none")).toEqual([]);
       expect(await store.list("d/bare")).toEqual([]);
+    });
+
+    test("writes and replaces a file, whose revision then differs", async () => {
+      const store = await connect(await storeWith(kind, {}));
+      const revisions = new Set<string | undefined>();
+      for (const content of ["one", "two", ""]) {
+        await store.write("new/ä &+%41.txt", bodyOf(content));
+        expect((await store.read("new/ä &+%41.txt", 0, 10))?.toString()).toBe(content);
+        revisions.add((await store.list("new"))[0]?.revision);
+        // A disk's clock is coarse.
+        await sleep(20);
+      }
+      expect(revisions.size).toBe(3);
     });
 
     test("removes a file, and a folder only once it is empty", async () => {
@@ -129,15 +143,16 @@ export function describeStores(own: TestCluster, status: () => ClusterDocument):
     test("a collection takes a few requests for each entry, however many there are", async () => {
       // HDFS lists two folders for each entry, where S3 lists a thousand objects at once.
       const [toKeep, toRemove] = kind === "hdfs" ? [3, 6] : [1, 4];
+      const toBegin = kind === "hdfs" ? 4 : 5;
       for (const count of [5, 40]) {
         const uri = await entries(count);
         await relayed(uri, async (relay, conf) => {
           const store = await connect(uri, conf);
           expect((await collectGarbage(store, { thorough: true })).kept).toHaveLength(count);
-          expect(relay.requests).toBe(toKeep * count + 4);
+          expect(relay.requests).toBe(toKeep * count + toBegin);
           relay.requests = 0;
           expect((await collectGarbage(store, { maxBytes: 0 })).removed).toHaveLength(count);
-          expect(relay.requests).toBe(toRemove * count + 4);
+          expect(relay.requests).toBe(toRemove * count + toBegin);
         });
       }
     });

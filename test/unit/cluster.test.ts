@@ -13,7 +13,7 @@ import { hadoopSettings } from "../../harness/project/hadoop-settings.js";
 import { isAlive } from "../../harness/project/lock.js";
 import { clusterSchema } from "../../harness/protocol/cluster.js";
 import { connectStore } from "../../harness/store/index.js";
-import { namenodesOf } from "../../harness/store/webhdfs.js";
+import { namenodesOf } from "../../harness/store/namenodes.js";
 import { makeProject, REPOSITORY, runHarness } from "../support/harness.js";
 
 const SPARK = { home: "/spark", version: "4.1.2", scalaVersion: "2.13.17" };

@@ -63,7 +63,7 @@ export class Passes {
   }
 }
 
-/** A digest of a module's class path, the project's files, the settings and the environment. */
+/** A digest of a module's class path, the project's files and data, the settings and the environment. */
 export function stateOf(
   program: Program,
   settings: Settings,
@@ -77,7 +77,13 @@ export function stateOf(
       (file) => file !== junit && !file.startsWith(store + path.sep) && !isGenerated(file),
     );
     const classPath = [...program.code, ...program.jars, ...(program.spark?.jars ?? [])];
-    const files = [...own, ...classPath.flatMap((one) => (isFolder(one) ? filesUnder(one) : one))];
+    const data = Object.values(settings.data);
+    // Data that is given by URI can change unseen.
+    if (!data.every((place) => path.isAbsolute(place))) return undefined;
+    const others = [...classPath, ...data].flatMap((one) =>
+      isFolder(one) ? filesUnder(one) : one,
+    );
+    const files = [...new Set([...own, ...others])];
     if (files.length > MAX_FILES) return undefined;
     const hash = createHash("sha256");
     const variables = Object.entries(env).filter(([name]) => !VOLATILE.test(name));

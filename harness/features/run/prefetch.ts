@@ -1,3 +1,4 @@
+import { s3aJars } from "../../project/hadoop.js";
 import type { Settings } from "../../project/settings.js";
 import type { Setup } from "../../project/tools.js";
 import { usageError } from "../../protocol/errors.js";
@@ -25,6 +26,11 @@ export async function prefetch(setup: Setup, settings: Settings): Promise<Prefet
     hasPython && !isPythonAside
       ? [await pythonProgram(setup, settings, { files, pytest: true })]
       : [];
+  const { store, readStore, dataStore, stagingStore, data } = settings;
+  const places = [store, readStore, dataStore, stagingStore, ...Object.values(data)];
+  if (places.some((place) => place?.startsWith("s3a:"))) {
+    for (const { spark } of [...jvm, ...python]) if (spark) await s3aJars(setup, spark);
+  }
   return [
     ...jvm.map(({ name, spark }) => ({
       language: "jvm" as const,

@@ -2,11 +2,11 @@ import type { Settings } from "../../project/settings.js";
 import { messageOf } from "../../protocol/errors.js";
 import { PLAIN_MISS } from "../../protocol/events.js";
 import type { Checkpoint } from "../../protocol/record.js";
-import type { MissExplainer } from "../../store/index.js";
+import type { MissExplainer, Use } from "../../store/index.js";
 
 /** The work on the store that follows checkpoints. Its failures are warnings: the tests have run. */
 export class StoreCare {
-  private readonly keys = new Set<string>();
+  private readonly uses = new Map<string, Use>();
   private readonly startMs = Date.now();
   private stored = false;
   private conf: Settings["conf"] = {};
@@ -28,8 +28,10 @@ export class StoreCare {
 
   /** Replaces the reason of each plain miss with what changed since the nearest entry. */
   async explain(checkpoints: Checkpoint[]): Promise<void> {
-    for (const { key, outcome } of checkpoints) {
-      if (key !== undefined) this.keys.add(key);
+    for (const { key, name, outcome, bytes = 0 } of checkpoints) {
+      if (key !== undefined && (outcome === "miss" || !this.uses.has(key))) {
+        this.uses.set(key, { key, name, addedBytes: outcome === "miss" ? bytes : 0 });
+      }
       this.stored ||= outcome === "miss";
     }
     const plain = checkpoints.filter(({ key, reason }) => key && reason === PLAIN_MISS);
@@ -48,11 +50,10 @@ export class StoreCare {
   async trim(): Promise<void> {
     if (!this.stored) return;
     try {
-      const { canConnectStore, collectGarbage, connectStore } =
-        await import("../../store/index.js");
+      const { canConnectStore, connectStore, trimStore } = await import("../../store/index.js");
       if (!canConnectStore(this.settings.store)) return;
-      const limits = { maxBytes: this.settings.storeMaxSize, spare: [...this.keys] };
-      await collectGarbage(await connectStore(this.target), limits);
+      const store = await connectStore(this.target);
+      await trimStore(store, this.settings.storeMaxSize, [...this.uses.values()]);
     } catch (error) {
       this.warn(`The store was not trimmed to its size cap: ${messageOf(error)}`);
     }
