@@ -61,7 +61,7 @@ case "${1:-}" in
     ;;
   gateway)
     [[ -f s3-user.json ]] || make_user
-    exec radosgw "${common[@]}" -f --rgw-frontends "beast endpoint=$CLUSTER_HOST:${S3_PORT:?}"
+    exec radosgw "${common[@]}" -f --rgw-frontends "beast endpoint=${S3_HOST:-$CLUSTER_HOST}:${S3_PORT:?}"
     ;;
   *) unknown_service "mon | osd | gateway" ;;
 esac

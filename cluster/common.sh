@@ -5,6 +5,7 @@
 CLUSTER_CONF="$(cd "$(dirname "${BASH_SOURCE[0]}")/conf" && pwd)"
 export CLUSTER_CONF
 export CLUSTER_HOST="${CLUSTER_HOST:-127.0.0.1}"
+export MASTER_HOST="${MASTER_HOST:-$CLUSTER_HOST}" NAMENODE_HOST="${NAMENODE_HOST:-$CLUSTER_HOST}"
 
 # These daemons mostly wait, so the optimising compiler and a parallel collector would only cost.
 # shellcheck disable=SC2034

@@ -5,6 +5,9 @@ import { createInterface } from "node:readline";
 
 import type { DriverListener } from "./launch.js";
 
+export const PROMPT_FILE = "console.prompt";
+export const ANSWERS_FILE = "console.jsonl";
+
 /** The user's input by the line. It is not touched until a line is wanted, so `a | harness` is safe. */
 class Keyboard {
   private lines?: AsyncIterator<string>;
@@ -43,13 +46,13 @@ export function withConsole(listener: DriverListener, scratch: string): DriverLi
 }
 
 async function answerPrompt(scratch: string): Promise<void> {
-  process.stderr.write(await readFile(path.join(scratch, "console.prompt")).catch(() => ""));
+  process.stderr.write(await readFile(path.join(scratch, PROMPT_FILE)).catch(() => ""));
   // Not awaited: the driver may die, or be interrupted, while the user thinks.
   void keyboard
     .readLine()
     .then((line) => {
       if (!process.stdin.isTTY || line === null) process.stderr.write("\n");
-      return appendFile(path.join(scratch, "console.jsonl"), `${JSON.stringify(line)}\n`);
+      return appendFile(path.join(scratch, ANSWERS_FILE), `${JSON.stringify(line)}\n`);
     })
     .catch(() => undefined);
 }

@@ -1,3 +1,4 @@
+import { clusterAt } from "../project/cluster.js";
 import type { Setup } from "../project/tools.js";
 import type { Feed } from "./feed.js";
 import { LocalProcess, type RunningDriver } from "./process.js";
@@ -10,5 +11,9 @@ export async function startDriver(
   scratch: string,
   feed: Feed,
 ): Promise<RunningDriver> {
+  if (clusterAt(spec.env, spec.master.url)?.kind === "compose") {
+    const { startInContainer } = await import("./compose/start.js");
+    return startInContainer(setup, spec, scratch, feed);
+  }
   return new LocalProcess(await prepareSubmission(spec, scratch), spec.program.folder, feed);
 }

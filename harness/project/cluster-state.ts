@@ -84,9 +84,12 @@ export type Addresses = Record<
 >;
 
 export function addressesOf(folder: string, { ports }: Pick<ClusterState, "ports">): Addresses {
-  const at = (name: PortName): string => `${CLUSTER_HOST}:${ports[name]}`;
   // With a name that others share, a store meant for this Ceph could be a stranger's on AWS.
-  const bucket = `harness-${clusterId(folder)}`;
+  return addressesAt(ports, `harness-${clusterId(folder)}`);
+}
+
+export function addressesAt(ports: Omit<Ports, "ceph-mon">, bucket: string): Addresses {
+  const at = (name: keyof typeof ports): string => `${CLUSTER_HOST}:${ports[name]}`;
   return {
     master: `spark://${at("master")}`,
     masterUi: `http://${at("master-ui")}`,
@@ -99,10 +102,15 @@ export function addressesOf(folder: string, { ports }: Pick<ClusterState, "ports
   };
 }
 
+export type S3Keys = Record<"access" | "secret", string>;
+
 /** Undefined until the gateway has been started once. */
-export function s3Keys(folder: string): { access: string; secret: string } | undefined {
+export function s3Keys(folder: string): S3Keys | undefined {
   const file = path.join(folder, "data", "ceph", "s3-user.json");
-  if (!existsSync(file)) return undefined;
-  const [keys] = userSchema.parse(JSON.parse(readFileSync(file, "utf8"))).keys;
+  return existsSync(file) ? parseS3Keys(readFileSync(file, "utf8")) : undefined;
+}
+
+export function parseS3Keys(user: string): S3Keys | undefined {
+  const [keys] = userSchema.parse(JSON.parse(user)).keys;
   return keys && { access: keys.access_key, secret: keys.secret_key };
 }

@@ -1,30 +1,59 @@
 import { environmentError } from "../protocol/errors.js";
 import { isWorker, runningServices } from "./cluster-processes.js";
-import { addressesOf, CLUSTER_HOST, clusterFolder, readState, s3Keys } from "./cluster-state.js";
+import {
+  addressesAt,
+  addressesOf,
+  CLUSTER_HOST,
+  clusterFolder,
+  readState,
+  s3Keys,
+  type Addresses,
+  type S3Keys,
+} from "./cluster-state.js";
+import { COMPOSE_BUCKET, composePorts, composeS3Keys, running } from "./compose.js";
 import type { Spark } from "./spark.js";
 
 const SIZING =
   /^spark\.(cores\.max|executor\.(cores|memory)$|dynamicAllocation|scheduler\.minRegistered)/;
 
-/** The user's own cluster, as `harness cluster up` left it. */
+/** The user's own cluster, as `harness cluster up` or `docker compose up` left it. */
 export interface OwnCluster {
+  kind: "native" | "compose";
   master: string;
+  hdfs: string;
   spark: Pick<Spark, "version" | "scalaVersion">;
   /** Of the workers that are running. */
   cores: number;
-  /** Its HDFS, as a driver names it. */
-  hdfs: string;
 }
 
-/** The user's cluster, if its master is running. Costs one failed read where there is none. */
+/** The user's cluster, if its master is running. */
 export function runningCluster(env: NodeJS.ProcessEnv): OwnCluster | undefined {
+  return nativeCluster(env) ?? composeCluster(env);
+}
+
+function nativeCluster(env: NodeJS.ProcessEnv): OwnCluster | undefined {
   const folder = clusterFolder(env);
   const state = readState(folder);
-  const running = [...runningServices(folder, state).keys()];
-  if (state === undefined || !running.includes("master")) return undefined;
-  const cores = running.filter(isWorker).length * state.workers.cores;
+  const services = [...runningServices(folder, state).keys()];
+  if (state === undefined || !services.includes("master")) return undefined;
+  const cores = services.filter(isWorker).length * state.workers.cores;
   const { master, hdfs } = addressesOf(folder, state);
-  return { master, hdfs, spark: state.spark, cores };
+  return { kind: "native", master, hdfs, spark: state.spark, cores };
+}
+
+function composeCluster(env: NodeJS.ProcessEnv): OwnCluster | undefined {
+  const version = running(env, "master")[0]?.env.SPARK_VERSION;
+  if (version === undefined) return undefined;
+  const { master, hdfs } = composeAddresses(env);
+  // The image has PySpark's build, and each Spark line has only one of those.
+  const spark = { version, scalaVersion: version.startsWith("3.") ? "2.12" : "2.13" };
+  const cores = running(env, "worker").reduce((sum, one) => sum + Number(one.env.WORKER_CORES), 0);
+  return { kind: "compose", master, hdfs, spark, cores };
+}
+
+/** The published ones, which are all that this machine can count on. */
+export function composeAddresses(env: NodeJS.ProcessEnv): Addresses {
+  return addressesAt(composePorts(env), COMPOSE_BUCKET);
 }
 
 /**
@@ -48,8 +77,13 @@ export function clusterShare(
 }
 
 export function clusterAt(env: NodeJS.ProcessEnv, master: string): OwnCluster | undefined {
-  const cluster = master.startsWith("spark://") ? runningCluster(env) : undefined;
-  return cluster?.master === master ? cluster : undefined;
+  const url = byAddress(master);
+  const cluster = url.startsWith(`spark://${CLUSTER_HOST}:`) ? runningCluster(env) : undefined;
+  return cluster?.master === url ? cluster : undefined;
+}
+
+function byAddress(uri: string): string {
+  return uri.replace("//localhost:", `//${CLUSTER_HOST}:`);
 }
 
 /** Executors of another Spark would fail on the driver's first message, and not say why. */
@@ -63,11 +97,15 @@ export function checkClusterSuits(
   const title = ({ version, scalaVersion }: OwnCluster["spark"]): string =>
     `Spark ${version} (Scala ${scalaVersion.split(".").slice(0, 2).join(".")})`;
   if (title(spark) === title(cluster.spark)) return;
+  const change =
+    cluster.kind === "compose"
+      ? `run "harness cluster up --spark-version ${spark.version}"`
+      : 'run "harness cluster down" and start it again with SPARK_HOME or --python naming the ' +
+        "project's Spark";
   throw environmentError(
     "CLUSTER_SPARK_DIFFERS",
     `The project uses ${title(spark)}, and the cluster at ${master} runs ${title(cluster.spark)}. ` +
-      "Run on embedded Spark with --master 'local[*]', or run \"harness cluster down\" and " +
-      "start it again with SPARK_HOME or --python naming the project's Spark.",
+      `Run on embedded Spark with --master 'local[*]', or ${change}.`,
   );
 }
 
@@ -79,19 +117,30 @@ export function clusterStoreSettings(
   env: NodeJS.ProcessEnv,
   store: string,
 ): Record<string, string> {
-  if (!/^(hdfs|s3a):/.test(store)) return {};
+  const [root = "", authority = ""] = /^(?:hdfs|s3a):\/\/([^/]*)/.exec(store) ?? [];
+  if (authority === COMPOSE_BUCKET) return s3Settings(composeAddresses(env), composeS3Keys(env));
+  if (root === "") return {};
+  const webAddress = ({ hdfsUi }: Addresses): Record<string, string> => ({
+    [`dfs.namenode.http-address.${authority}`]: new URL(hdfsUi).host,
+  });
+  const isOnLoopback = byAddress(root).startsWith(`hdfs://${CLUSTER_HOST}:`);
+  if (isOnLoopback && composeCluster(env)?.hdfs === byAddress(root)) {
+    // The datanode's name leads to its published port, and its address into the containers' network.
+    return { ...webAddress(composeAddresses(env)), [BY_DATANODE_NAME]: "true" };
+  }
   const folder = clusterFolder(env);
   const state = readState(folder);
   if (state === undefined) return {};
-  const { hdfs, hdfsUi, s3, s3Endpoint, bucket } = addressesOf(folder, state);
-  const [root = "", authority = ""] = /^\w+:\/\/([^/]*)/.exec(store) ?? [];
-  if (root.replace("//localhost:", `//${CLUSTER_HOST}:`) === hdfs) {
-    return { [`dfs.namenode.http-address.${authority}`]: new URL(hdfsUi).host };
-  }
-  if (root !== s3) return {};
-  const keys = s3Keys(folder);
+  const at = addressesOf(folder, state);
+  if (byAddress(root) === at.hdfs) return webAddress(at);
+  return root === at.s3 ? s3Settings(at, s3Keys(folder)) : {};
+}
+
+export const BY_DATANODE_NAME = "dfs.client.use.datanode.hostname";
+
+function s3Settings(at: Addresses, keys: S3Keys | undefined): Record<string, string> {
   const settings = {
-    endpoint: s3Endpoint,
+    endpoint: at.s3Endpoint,
     "endpoint.region": "us-east-1",
     "path.style.access": "true",
     "connection.ssl.enabled": "false",
@@ -103,6 +152,6 @@ export function clusterStoreSettings(
   };
   // Set for this bucket alone, so the project's other buckets keep their endpoint and keys.
   return Object.fromEntries(
-    Object.entries(settings).map(([name, value]) => [`fs.s3a.bucket.${bucket}.${name}`, value]),
+    Object.entries(settings).map(([name, value]) => [`fs.s3a.bucket.${at.bucket}.${name}`, value]),
   );
 }

@@ -38,12 +38,23 @@ export function libraryJars(project: string): string[] {
 }
 
 /** The project's files, without hidden folders, environments and what other tools generate. */
-export function ownFiles(project: string): string[] {
+export function ownFiles(project: string, onEnvironment?: (folder: string) => void): string[] {
   return filesUnder(project, (folder) => {
     const name = path.basename(folder);
-    if (name.startsWith(".") || NOT_SOURCES.has(name) || !isReadable(folder)) return false;
-    return !["pyvenv.cfg", "conda-meta"].some((marker) => existsSync(path.join(folder, marker)));
+    if (NOT_SOURCES.has(name) || !isReadable(folder)) return false;
+    if (!["pyvenv.cfg", "conda-meta"].some((marker) => existsSync(path.join(folder, marker)))) {
+      return !name.startsWith(".");
+    }
+    onEnvironment?.(folder);
+    return false;
   });
+}
+
+/** The virtual and conda environments inside the project. */
+export function environmentsIn(project: string): string[] {
+  const found: string[] = [];
+  ownFiles(project, (folder) => found.push(folder));
+  return found;
 }
 
 /** What compiling the project's folders ourselves leaves out, to be said aloud. */

@@ -13,7 +13,15 @@ import {
   type Declared,
 } from "./python-environment.js";
 import type { Settings } from "./settings.js";
-import { findOnPath, isProgram, lastLines, refuseIfOffline, runTool, type Setup } from "./tools.js";
+import {
+  findOnPath,
+  isProgram,
+  lastLines,
+  refuseIfOffline,
+  runTool,
+  type Setup,
+  type ToolResult,
+} from "./tools.js";
 
 export interface Python {
   executable: string;
@@ -200,14 +208,7 @@ export async function pytestFolder(setup: Setup, python: Python): Promise<string
   const activity = `Fetching pytest ${version}`;
   return buildOnce(setup, cachePath(setup.env, "pytest", name), activity, async (draft) => {
     refuseIfOffline(setup, `pytest ${version}`);
-    const install = ["install", "--quiet", "--target", draft, `pytest==${version}`];
-    const env = { PIP_USER: "0", PIP_REQUIRE_VIRTUALENV: "0" };
-    let result = await runTool(setup, python.executable, ["-m", "pip", ...install], { env });
-    // Environments made by uv have no pip, but another pip can install on their behalf.
-    const otherPip = findOnPath("pip3", setup.env);
-    if (/No module named pip/.test(result.output) && otherPip !== undefined) {
-      result = await runTool(setup, otherPip, ["--python", python.executable, ...install], { env });
-    }
+    const result = await pipInstall(setup, python, draft, [`pytest==${version}`]);
     if (result.ok) return;
     throw environmentError(
       "PYTEST_NOT_FOUND",
@@ -217,6 +218,21 @@ export async function pytestFolder(setup: Setup, python: Python): Promise<string
   });
 }
 
-function minorOf(version: string): number {
+export async function pipInstall(
+  setup: Setup,
+  { executable }: Python,
+  folder: string,
+  args: string[],
+): Promise<ToolResult> {
+  const install = ["install", "--quiet", "--target", folder, ...args];
+  const env = { PIP_USER: "0", PIP_REQUIRE_VIRTUALENV: "0" };
+  const result = await runTool(setup, executable, ["-m", "pip", ...install], { env });
+  // Environments made by uv have no pip, but another pip can install on their behalf.
+  const otherPip = findOnPath("pip3", setup.env);
+  if (!/No module named pip/.test(result.output) || otherPip === undefined) return result;
+  return runTool(setup, otherPip, ["--python", executable, ...install], { env });
+}
+
+export function minorOf(version: string): number {
   return Number(version.split(".")[1]);
 }

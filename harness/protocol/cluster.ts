@@ -7,7 +7,8 @@ const service = z.object({
   state: z.enum(["healthy", "unhealthy", "stopped"]),
   pid: count.optional(),
   problem: z.string().optional().describe("Why its health check fails"),
-  log: z.string(),
+  container: z.string().optional(),
+  log: z.string().describe("A file, or for a container the command that shows it"),
 });
 
 const worker = z.object({
@@ -22,8 +23,8 @@ const worker = z.object({
 export const clusterSchema = z.object({
   schemaVersion: z.literal(1),
   status: z.enum(["up", "degraded", "down"]),
-  kind: z.literal("native"),
-  folder: z.string().describe("Holds the cluster's data and logs"),
+  kind: z.enum(["native", "compose"]),
+  folder: z.string().describe("Holds a native cluster's data and logs"),
   master: z.string().optional().describe("For --master; absent unless the master answers"),
   sparkVersion: z.string().optional(),
   stores: z

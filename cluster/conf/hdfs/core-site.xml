@@ -2,7 +2,7 @@
 <configuration>
   <property>
     <name>fs.defaultFS</name>
-    <value>hdfs://${env.CLUSTER_HOST}:${env.HDFS_PORT}</value>
+    <value>hdfs://${env.NAMENODE_HOST}:${env.HDFS_PORT}</value>
   </property>
   <property>
     <name>hadoop.tmp.dir</name>

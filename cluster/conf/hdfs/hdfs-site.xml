@@ -24,17 +24,18 @@
   </property>
   <property>
     <name>dfs.datanode.address</name>
-    <value>${env.CLUSTER_HOST}:0</value>
+    <value>${env.CLUSTER_HOST}:${env.DATANODE_PORT:-0}</value>
   </property>
   <property>
     <name>dfs.datanode.ipc.address</name>
     <value>${env.CLUSTER_HOST}:0</value>
   </property>
 
-  <!-- WebHDFS redirects to this name, and the machine's own may not resolve. -->
+  <!-- WebHDFS redirects to this name. It is right for published ports too: clients inside the
+       containers' network go by the datanode's address instead. -->
   <property>
     <name>dfs.datanode.hostname</name>
-    <value>${env.CLUSTER_HOST}</value>
+    <value>127.0.0.1</value>
   </property>
   <property>
     <name>dfs.namenode.datanode.registration.ip-hostname-check</name>

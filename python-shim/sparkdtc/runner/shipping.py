@@ -22,8 +22,9 @@ _SPARK_HOME = os.environ.get("SPARK_HOME", sys.prefix)
 class Shipper:
     """Mirrors the driver's ``sys.path`` for one context, through Spark's list of includes.
 
-    A worker joins each include to its folder of Spark files and puts it on its own path. Locally an
-    include is the absolute folder itself; on a cluster it is a folder in an unpacked archive.
+    A worker joins each include to its folder of Spark files and puts it on its own path. Where the
+    workers see the driver's files, an include is the absolute folder itself; elsewhere it is a
+    folder in an unpacked archive.
     """
 
     def __init__(self, sc: Any, plan: Plan, interpreters_own: frozenset[str]) -> None:
@@ -31,6 +32,7 @@ class Shipper:
         self._plan = plan
         self._interpreters_own = interpreters_own
         self._is_local = bool(sc._jsc.sc().isLocal())
+        self._shares_files = self._is_local or sc._conf.contains("spark.dtc.sharedFolder")
         self._spark_files = Path(SparkFiles.getRootDirectory()).resolve()
         self._archives: dict[Path, str] = {}
         self._included: set[Path] = set()
@@ -49,7 +51,7 @@ class Shipper:
                 self._sc._python_includes.append(self._include_for(root))
 
     def _include_for(self, root: Path) -> str:
-        if self._is_local:
+        if self._shares_files:
             return str(root)
         project = Path(self._plan.project)
         inside = root.is_relative_to(project) and not _is_left_out(root, project)

@@ -1,0 +1,162 @@
+"""The container's end of a mirror of the host's files; see harness/driver/compose/mirror.ts.
+
+It lists, reads and writes as it is told, one JSON line each way, and keeps the record of what both
+sides last agreed on. That record lives beside the copies, so neither can outlast the other.
+"""
+
+import base64
+import contextlib
+import fcntl
+import glob
+import json
+import os
+import shutil
+import stat
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+ROOT = sys.argv[1]
+RECORD = f"{ROOT}/.mirror-1.json"
+CHUNK_BYTES = 1 << 20
+
+Message = dict[str, Any]
+
+
+def send(**message: object) -> None:
+    print(json.dumps(message), flush=True)
+
+
+def receive() -> Message:
+    line = sys.stdin.readline()
+    if not line:
+        raise EOFError
+    return dict(json.loads(line))
+
+
+def stamp_of(facts: os.stat_result) -> str:
+    if stat.S_ISDIR(facts.st_mode):
+        return "folder"
+    return f"{facts.st_ino}:{facts.st_size}:{facts.st_mtime_ns}:{facts.st_ctime_ns}"
+
+
+def walk(path: str, skipped: frozenset[str]) -> Iterator[tuple[str, str]]:
+    # A driver that is running may remove things meanwhile.
+    with contextlib.suppress(FileNotFoundError, NotADirectoryError, PermissionError):
+        facts = os.lstat(ROOT + path)
+        if stat.S_ISREG(facts.st_mode) or stat.S_ISDIR(facts.st_mode):
+            yield path, stamp_of(facts)
+        for name in os.listdir(ROOT + path) if stat.S_ISDIR(facts.st_mode) else ():
+            if name not in skipped and f"{path}/{name}" not in skipped:
+                yield from walk(f"{path}/{name}", skipped)
+
+
+def remove(path: str) -> None:
+    file = ROOT + path
+    if os.path.isdir(file) and not os.path.islink(file):
+        shutil.rmtree(file)
+    elif os.path.lexists(file):
+        os.remove(file)
+
+
+def forget_bytecode(path: str) -> None:
+    """Python trusts it if size and mtime agree to the second."""
+    folder, name = os.path.split(ROOT + path)
+    stem = os.path.join(folder, "__pycache__", name.removesuffix(".py"))
+    for file in glob.glob(f"{glob.escape(stem)}.*.pyc") if name.endswith(".py") else ():
+        os.remove(file)
+
+
+class Mirror:
+    def __init__(self) -> None:
+        self.agreed: dict[str, Message] = {}
+        with contextlib.suppress(FileNotFoundError), open(RECORD, encoding="ascii") as file:
+            self.agreed = json.load(file)
+        self.is_changed = False
+
+    def list(self, order: Message) -> None:
+        there: dict[str, str] = {}
+        for tree in order["trees"]:
+            there.update(walk(tree["path"], frozenset(tree["skipped"])))
+        starts = tuple(f"{tree['path']}/" for tree in order["trees"])
+        agreed = {path: one for path, one in self.agreed.items() if f"{path}/".startswith(starts)}
+        send(there=there, agreed=agreed)
+
+    def put(self, order: Message) -> None:
+        path, file = order["path"], ROOT + order["path"]
+        self.make_folder(os.path.dirname(path), order["kept"])
+        if order["kind"] == "folder":
+            self.make_folder(path, order["kept"])
+            os.chmod(file, order["mode"] | 0o700)
+        elif order["kind"] == "link":
+            remove(path)
+            os.symlink(order["target"], file)
+        else:
+            draft = f"{ROOT}/.draft"
+            with open(draft, "wb") as out:
+                while "data" in (chunk := receive()):
+                    out.write(base64.b64decode(chunk["data"]))
+            os.chmod(draft, order["mode"] | 0o600)
+            os.utime(draft, ns=(int(order["mtimeNs"]),) * 2)
+            if os.path.isdir(file):
+                remove(path)
+            os.replace(draft, file)
+            forget_bytecode(path)
+            if order["kept"]:
+                self.agree({"path": path, "agreed": {**chunk, "there": stamp_of(os.lstat(file))}})
+
+    def make_folder(self, path: str, is_kept: bool) -> None:
+        if path == "/" or (os.path.isdir(ROOT + path) and not os.path.islink(ROOT + path)):
+            return
+        self.make_folder(os.path.dirname(path), is_kept)
+        remove(path)
+        os.mkdir(ROOT + path)
+        if is_kept:
+            self.agree({"path": path, "agreed": {"here": "folder", "there": "folder"}})
+
+    def get(self, order: Message) -> None:
+        try:
+            with open(ROOT + order["path"], "rb") as file:
+                facts = os.fstat(file.fileno())
+                while data := file.read(CHUNK_BYTES):
+                    send(data=base64.b64encode(data).decode())
+        except OSError:
+            return send()
+        return send(there=stamp_of(facts), mode=facts.st_mode & 0o777, mtime=facts.st_mtime)
+
+    def remove(self, order: Message) -> None:
+        remove(order["path"])
+        forget_bytecode(order["path"])
+
+    def agree(self, order: Message) -> None:
+        self.is_changed = True
+        if "agreed" in order:
+            self.agreed[order["path"]] = order["agreed"]
+        else:
+            self.agreed.pop(order["path"], None)
+
+    def save(self) -> None:
+        if self.is_changed:
+            with open(f"{RECORD}.new", "w", encoding="ascii") as file:
+                json.dump(self.agreed, file)
+            os.replace(f"{RECORD}.new", RECORD)
+
+
+def main() -> None:
+    with open(f"{ROOT}/.lock", "w", encoding="ascii") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        mirror = Mirror()
+        send()
+        try:
+            while (order := receive())["do"] != "end":
+                getattr(mirror, order["do"])(order)
+        finally:
+            mirror.save()
+    send()
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except OSError as error:
+        sys.exit(str(error))

@@ -1,0 +1,100 @@
+"""Runs a driver in its container for harness/driver/compose/process.ts, one JSON line each way.
+
+"docker exec" passes no signal on, and leaves its program running when its client dies. So this
+takes signals as messages, and ends the driver when its input closes.
+"""
+
+import contextlib
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import threading
+import time
+from typing import IO, Any
+
+POLL_SECONDS = 0.02
+DRAIN_SECONDS = 1
+
+
+class Supervisor:
+    def __init__(self, order: dict[str, Any]) -> None:
+        self.order = order
+        self.lock = threading.RLock()
+        self.unfinished = b""
+        self.events = os.open(order["events"], os.O_RDONLY)
+        self.child = subprocess.Popen(
+            order["command"],
+            cwd=order["cwd"],
+            env={**os.environ, **order["env"], "HARNESS_COMMAND_PID": str(os.getpid())},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            start_new_session=True,
+        )
+
+    def run(self) -> None:
+        streams = {"stdout": self.child.stdout, "stderr": self.child.stderr}
+        readers = [threading.Thread(target=self.relay, args=one) for one in streams.items()]
+        for thread in (*readers, threading.Thread(target=self.obey)):
+            thread.start()
+        while self.child.poll() is None:
+            self.send_events()
+            time.sleep(POLL_SECONDS)
+        self.signal(signal.SIGKILL)
+        for reader in readers:
+            # A process that left the group may hold the pipes open for ever.
+            reader.join(DRAIN_SECONDS)
+        self.send_events()
+        shutil.rmtree(self.order["scratch"], ignore_errors=True)
+        code = self.child.returncode
+        self.send({"code": code} if code >= 0 else {"signal": signal.Signals(-code).name})
+
+    def relay(self, name: str, stream: IO[bytes]) -> None:
+        for line in stream:
+            # Events first, so that the line is laid to the test that printed it.
+            with self.lock:
+                self.send_events()
+                self.send({"from": name, "line": line.decode(errors="replace").rstrip("\r\n")})
+
+    def send_events(self) -> None:
+        with self.lock:
+            while data := os.read(self.events, 1 << 20):
+                *lines, self.unfinished = (self.unfinished + data).split(b"\n")
+                for line in lines:
+                    prompt = self.prompt() if b'"debugger"' in line else {}
+                    self.send({"from": "events", "line": line.decode(errors="replace"), **prompt})
+
+    def prompt(self) -> dict[str, str]:
+        try:
+            with open(self.order["prompt"], encoding="utf-8", errors="replace") as file:
+                return {"prompt": file.read()}
+        except FileNotFoundError:
+            return {}
+
+    def obey(self) -> None:
+        for line in sys.stdin:
+            message = json.loads(line)
+            if "signal" in message:
+                self.signal(signal.Signals[message["signal"]])
+            else:
+                with open(self.order["answers"], "a", encoding="utf-8") as file:
+                    file.write(f"{message['answer']}\n")
+        self.signal(signal.SIGTERM)
+        time.sleep(self.order["graceMs"] / 1000)
+        self.signal(signal.SIGKILL)
+
+    def signal(self, number: int) -> None:
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(self.child.pid, number)
+
+    def send(self, message: dict[str, Any]) -> None:
+        with self.lock, contextlib.suppress(BrokenPipeError):
+            print(json.dumps(message), flush=True)
+
+
+if __name__ == "__main__":
+    Supervisor(json.loads(sys.stdin.readline())).run()
+    os._exit(0)

@@ -1,0 +1,92 @@
+import fs from "node:fs";
+import path from "node:path";
+import { fileURLToPath } from "node:url";
+
+import { isFolder, isWithin } from "../../project/files.js";
+import { environmentsIn } from "../../project/layout.js";
+import type { DriverSpec } from "../submission.js";
+import { covers, readableFacts, type Tree } from "./trees.js";
+
+/** Tools keep these for themselves. */
+const NOT_THE_PROJECTS = [
+  ...[".git", ".hg", ".svn", ".harness", "node_modules", ".idea", ".metals", ".bloop", ".bsp"],
+  ...[".gradle", ".tox", ".nox", ".mypy_cache", ".ruff_cache", ".terraform"],
+];
+/** pytest looks for these in the folders above the project too. */
+const PYTEST_FILES = [
+  ...["pytest.ini", ".pytest.ini", "pytest.toml", ".pytest.toml", "pyproject.toml", "tox.ini"],
+  ...["setup.cfg", "setup.py", "conftest.py", "__init__.py"],
+];
+
+/** What a driver and its executors need of this machine's files. Writable trees come first. */
+export function treesFor(spec: DriverSpec, scratch: string): Tree[] {
+  const { settings, program, plan, env } = spec;
+  const conf = { ...spec.site, ...settings.conf };
+  const [store, readStore, eventLogs] = [
+    settings.store,
+    settings.readStore,
+    conf["spark.eventLog.dir"],
+  ].map(localPath);
+  const workFolders = [...new Set([settings.project, program.folder])].map((folder): Tree => {
+    const apart = [...Object.values(settings.data), store, readStore, scratch];
+    const skipped = [...NOT_THE_PROJECTS, ...environmentsIn(folder), ...apart.flatMap(present)];
+    return { path: folder, skipped, isWritable: true, isLimited: true };
+  });
+  const written = [store, eventLogs]
+    .flatMap(present)
+    .map((one) => ({ path: one, isWritable: true }));
+
+  const { entry } = program;
+  const ofPython = "python" in entry ? [...entry.supplied, ...pytestFiles(settings.project)] : [];
+  const options = [...(program.javaOptions ?? []), ...settings.javaOptions];
+  const read = [
+    ...[...program.code, ...program.jars, ...ofPython],
+    ...[readStore, env.HADOOP_CONF_DIR, env.SPARK_CONF_DIR].map(localPath).flatMap(present),
+    ...[...Object.values(conf), ...options].flatMap(filesNamedIn),
+  ].map((one) => ({ path: one }));
+
+  // A job's input may be a folder, though not one so wide that it holds our own.
+  const isInput = (one: string): boolean =>
+    isFolder(one) && !isWithin(one, scratch) && !isWithin(one, settings.project);
+  const folders = plan.kind === "job" ? plan.args.map(localPath).flatMap(present) : [];
+  const named = [...plan.targets, ...plan.args].flatMap(filesNamedIn);
+  const given = [...named, ...folders.filter(isInput)].map((one) => ({
+    path: one,
+    isLimited: true,
+  }));
+
+  const isNew = (tree: Tree): boolean => !workFolders.some((own) => covers(own, tree.path));
+  return [...workFolders, ...[...written, ...read, ...given].filter(isNew)];
+}
+
+function present(value: string | undefined): string[] {
+  return value === undefined ? [] : [value];
+}
+
+function localPath(uri: string | undefined): string | undefined {
+  try {
+    const file = uri?.startsWith("file:") ? fileURLToPath(uri) : uri;
+    return file && path.isAbsolute(file) && path.resolve(file) !== "/"
+      ? path.resolve(file)
+      : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Such as a list of jars, or the agent in a JVM option. */
+function filesNamedIn(text: string): string[] {
+  const words = [text, ...text.split(/[,=#"]|(?<!file):/), ...text.split(/[\s,=#"]|(?<!file):/)];
+  return [...new Set(words)]
+    .map(localPath)
+    .flatMap(present)
+    .filter((file) => !/^\/(dev|proc|sys|bin|usr\/bin)\//.test(file))
+    .filter((file) => readableFacts(file)?.isFile());
+}
+
+function pytestFiles(folder: string): string[] {
+  const parent = path.dirname(folder);
+  if (parent === folder) return [];
+  const here = PYTEST_FILES.map((name) => path.join(parent, name));
+  return [...here.filter((file) => fs.existsSync(file)), ...pytestFiles(parent)];
+}
