@@ -20,7 +20,7 @@ export const storeOption = {
 
 export const environmentOptions = {
   master: valued(
-    "A Spark master, such as spark://host:7077 (default: your cluster if up, else local[*])",
+    "A Spark master, such as spark://host:7077 or yarn (default: your cluster if up, else local[*])",
   ),
   ...storeOption,
   python: valued("The Python interpreter (default: the project's .venv, else python3)"),

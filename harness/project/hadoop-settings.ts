@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import path from "node:path";
 
@@ -6,7 +7,7 @@ import { clusterStoreSettings } from "./cluster.js";
 
 export type HadoopSettings = Record<string, string>;
 
-const SITE_FILES = ["core-site.xml", "hdfs-site.xml"];
+const SITE_FILES = ["core-site.xml", "hdfs-site.xml", "yarn-site.xml"];
 const SPARK_PREFIX = "spark.hadoop.";
 /** Hadoop's own limit on variables that refer to variables. */
 const MAX_SUBSTITUTIONS = 20;
@@ -21,14 +22,22 @@ export async function hadoopSettings(
   store: string,
 ): Promise<HadoopSettings> {
   const all: HadoopSettings = {};
-  const folder = env.HADOOP_CONF_DIR;
-  for (const name of folder ? SITE_FILES : []) {
-    Object.assign(all, await readSiteFile(path.resolve(folder ?? "", name)));
+  for (const name of SITE_FILES) {
+    // As on a class path, the first folder that has a file hides the other's.
+    const file = hadoopConfFolders(env)
+      .map((folder) => path.join(folder, name))
+      .find(existsSync);
+    if (file !== undefined) Object.assign(all, await readSiteFile(file));
   }
   Object.assign(all, fromVariables(env), clusterStoreSettings(env, store), hadoopConfOf(conf));
   return Object.fromEntries(
     Object.entries(all).map(([name, value]) => [name, substitute(value, all, env).trim()]),
   );
+}
+
+/** The folders that spark-submit puts on the class path, in its order. */
+export function hadoopConfFolders(env: NodeJS.ProcessEnv): string[] {
+  return [env.HADOOP_CONF_DIR, env.YARN_CONF_DIR].flatMap((one) => (one ? path.resolve(one) : []));
 }
 
 /** Hadoop's part of Spark's settings. Those of HDFS and S3 may also be given without the prefix. */
