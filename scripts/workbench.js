@@ -52,7 +52,7 @@ export async function workbench() {
   const python = await developmentPython();
   const tools = await prepareToolchain(setup, { project: ROOT, python }, true);
   const { jars } = await engine(setup, tools);
-  await runner(setup, tools, { libraries: [], suppliesFramework: true, engine: jars });
+  await runner(setup, tools, { libraries: [], suppliesFramework: true });
   const scalaTest = await scalaTestJars(setup);
   const lib = path.join(tools.spark.home, "python", "lib");
   const py4j = readdirSync(lib).filter((name) => name.startsWith("py4j"));

@@ -5,7 +5,7 @@ import { scalaBinary } from "../project/build/jar-names.js";
 import type { Spark } from "../project/spark.js";
 import { splitWords } from "../project/words.js";
 import type { Conf } from "./conf.js";
-import { heapOf, quotedWithoutHeap } from "./java-options.js";
+import { withConfigured } from "./java-options.js";
 import { isEmbedded, type Master } from "./master.js";
 import type { Program, View } from "./submission.js";
 
@@ -23,6 +23,7 @@ export interface Launch {
   conf: Conf;
   javaOptions: string[];
   files: { scratch: string; properties: string; script: string; plan: string };
+  hadoopFolders: string[];
   view: View;
 }
 
@@ -40,7 +41,6 @@ const SPARK_NEEDS = [
   "-Dio.netty.tryReflectionSetAccessible=true",
   "--enable-native-access=ALL-UNNAMED",
 ];
-const COLLECTOR = /^-XX:\+Use(Serial|Parallel|G1|Z|Shenandoah|Epsilon)GC$/;
 /** Under a build's own runner, tasks share these with the test, because they share its JVM. */
 const FOR_EXECUTORS = /^-D(user\.(timezone|language|country)|file\.encoding)=[\w/+:.-]+$/;
 
@@ -63,33 +63,23 @@ export async function driverCommand(launch: Launch): Promise<Command> {
   const submit = [
     "org.apache.spark.deploy.SparkSubmit",
     ...options,
-    ...executorConf(launch),
+    ...Object.entries(executorConf(launch)).flatMap((pair) => ["--conf", pair.join("=")]),
     ...folderConf(launch),
   ];
   const command = await javaCommand(launch, SPARK_NEEDS, [...submit, ...application, files.plan]);
-  const isLocalCluster = master.url.startsWith("local-cluster");
-  return isLocalCluster ? { ...command, env: await makeHome(spark, files.scratch) } : command;
+  const needsHome = master.url.startsWith("local-cluster") || master.url === "yarn";
+  return needsHome ? { ...command, env: await makeHome(spark, files.scratch) } : command;
 }
 
 /** A build's Spark is only jars, so this does the little that bin/spark-submit would. */
 async function javaCommand(launch: Launch, needs: string[], main: string[]): Promise<Command> {
   const { program, conf, javaOptions, files } = launch;
-  const ours = quotedWithoutHeap(javaOptions).join(" ");
-  const memory = heapOf(javaOptions) ? undefined : conf["spark.driver.memory"];
-  const options = [
-    ...needs,
-    ...splitWords(program.env?.SPARK_SUBMIT_OPTS ?? process.env.SPARK_SUBMIT_OPTS ?? ""),
-    ...splitWords(conf["spark.driver.defaultJavaOptions"] ?? ""),
-    ...(memory ? [`-Xmx${memory.replace(/(?<=\D)b$/i, "").replace(/\d$/, "$&m")}`] : []),
-    ...javaOptions,
-    ...splitWords(conf["spark.driver.extraJavaOptions"]?.replace(ours, "") ?? ""),
-  ];
-  // The JVM refuses two collectors, where for any other option it takes the last.
-  const collector = options.findLast((option) => COLLECTOR.test(option));
-  const kept = options.filter((option) => option === collector || !COLLECTOR.test(option));
+  const given = splitWords(program.env?.SPARK_SUBMIT_OPTS ?? process.env.SPARK_SUBMIT_OPTS ?? "");
+  const options = withConfigured([...needs, ...given], javaOptions, conf);
+  const classPath = [conf["spark.driver.extraClassPath"] ?? "", ...launch.hadoopFolders];
   // In a file, for the class path's length, and to keep passwords out of the process list.
   const file = path.join(files.scratch, "java.args");
-  const words = [...kept, "-cp", conf["spark.driver.extraClassPath"] ?? ""];
+  const words = [...options, "-cp", classPath.join(path.delimiter)];
   const inline = words.filter((word) => word.startsWith("@"));
   const quoted = words
     .filter((word) => !inline.includes(word))
@@ -123,14 +113,15 @@ function folderConf({ conf, program, files }: Launch): string[] {
   });
 }
 
-function executorConf({ master, conf, program }: Launch): string[] {
+export function executorConf(launch: Pick<Launch, "master" | "conf" | "program">): Conf {
+  const { master, conf, program } = launch;
   const key = "spark.executor.defaultJavaOptions";
   const shared = (program.javaOptions ?? []).filter((option) => FOR_EXECUTORS.test(option));
-  if (master.embedded || shared.length === 0 || conf[key] !== undefined) return [];
-  return ["--conf", `${key}=${shared.join(" ")}`];
+  if (master.embedded || shared.length === 0 || conf[key] !== undefined) return {};
+  return { [key]: shared.join(" ") };
 }
 
-/** The workers of a local cluster start their executors from a Spark home. */
+/** A local cluster starts its executors from a Spark home, and YARN is sent the jars of one. */
 async function makeHome(spark: Spark, scratch: string): Promise<NodeJS.ProcessEnv> {
   const home = path.join(scratch, "spark-home");
   await mkdir(path.join(home, "jars"), { recursive: true });

@@ -3,7 +3,6 @@ import path from "node:path";
 
 import type { Settings } from "../project/settings.js";
 import type { Spark } from "../project/spark.js";
-import { usageError } from "../protocol/errors.js";
 import { heapOf, quotedWithoutHeap } from "./java-options.js";
 
 export type Conf = Record<string, string>;
@@ -14,7 +13,8 @@ export interface ConfFacts {
   /** The installation's own `spark-defaults.conf`. */
   site: Conf;
   scratch: string;
-  driverHost: string;
+  /** Absent where Spark must find it out for itself. */
+  driverHost?: string;
   classPath: string[];
   projectCode: string[];
   plugins: string[];
@@ -22,18 +22,14 @@ export interface ConfFacts {
   /** URIs of the jars that executors must fetch. */
   shippedJars: string[];
   python?: string;
+  /** Whether executors are known not to have `python`. */
+  isPythonLocal?: boolean;
 }
 
 /** Our defaults yield to anything configured; lists that we need are extended, not replaced. */
 export function sparkConf(facts: ConfFacts): Conf {
   const { settings, scratch } = facts;
   const configured = { ...facts.site, ...settings.conf };
-  if (configured["spark.submit.deployMode"] === "cluster") {
-    throw usageError(
-      "UNSUPPORTED_SETTING",
-      "The driver must run on this machine. Pass --conf spark.submit.deployMode=client.",
-    );
-  }
   const extend = (key: string, ours: string[], separator: string, first = false): Conf => {
     const all = (first ? [...ours, configured[key]] : [configured[key], ...ours]).filter(Boolean);
     return all.length > 0 ? { [key]: all.join(separator) } : {};
@@ -44,13 +40,14 @@ export function sparkConf(facts: ConfFacts): Conf {
     "spark.app.name": path.basename(settings.project) || "harness",
     "spark.ui.enabled": "false",
     "spark.ui.showConsoleProgress": "false",
-    "spark.driver.host": facts.driverHost,
+    ...(facts.driverHost && { "spark.driver.host": facts.driverHost }),
     "spark.sql.warehouse.dir": path.join(scratch, "warehouse"),
     "spark.local.dir": path.join(scratch, "local"),
     ...checkpointConf(facts),
     ...configured,
     ...(facts.python && {
-      "spark.pyspark.python": configured["spark.pyspark.python"] ?? facts.python,
+      "spark.pyspark.python":
+        configured["spark.pyspark.python"] ?? (facts.isPythonLocal ? "python3" : facts.python),
     }),
     ...(facts.python && { "spark.pyspark.driver.python": facts.python }),
     ...extend("spark.plugins.defaultList", facts.plugins, ",", true),

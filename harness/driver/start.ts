@@ -1,19 +1,38 @@
+import { randomUUID } from "node:crypto";
+
 import { clusterAt } from "../project/cluster.js";
 import type { Setup } from "../project/tools.js";
+import { asClient, isClusterMode } from "./deploy/mode.js";
+import { startOnCluster } from "./deploy/start.js";
+import { YarnClientDriver } from "./deploy/yarn-client.js";
 import type { Feed } from "./feed.js";
+import { hasManager } from "./master.js";
 import { LocalProcess, type RunningDriver } from "./process.js";
 import { prepareSubmission, type DriverSpec } from "./submission.js";
+import { forYarn } from "./yarn.js";
 
 /** Starts a driver in the place that the run calls for. */
 export async function startDriver(
   setup: Setup,
-  spec: DriverSpec,
+  given: DriverSpec,
   scratch: string,
   feed: Feed,
 ): Promise<RunningDriver> {
-  if (clusterAt(spec.env, spec.master.url)?.kind === "compose") {
+  if (clusterAt(given.env, given.master.url)?.kind === "compose") {
     const { startInContainer } = await import("./compose/start.js");
-    return startInContainer(setup, spec, scratch, feed);
+    // Its drivers run inside the cluster in either mode.
+    return startInContainer(setup, asClient(given), scratch, feed);
   }
-  return new LocalProcess(await prepareSubmission(spec, scratch), spec.program.folder, feed);
+  // A module without Spark has nothing for a cluster to do.
+  const usesManager = hasManager(given.master) && given.program.spark !== undefined;
+  const isYarn = usesManager && given.master.url === "yarn";
+  const run = `harness-${randomUUID()}`;
+  const spec = isYarn ? await forYarn(setup, given, run) : given;
+  const place = { setup, spec, run, scratch, feed };
+  if (usesManager && isClusterMode({ ...spec.site, ...spec.settings.conf })) {
+    return startOnCluster(place);
+  }
+  const command = await prepareSubmission(asClient(spec), scratch);
+  const start = (): LocalProcess => new LocalProcess(command, spec.program.folder, feed);
+  return isYarn ? YarnClientDriver.start(place, start) : start();
 }

@@ -2,6 +2,7 @@ import { copyFile, mkdir, symlink, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 
+import { hadoopConfFolders } from "../project/hadoop-settings.js";
 import { writeJar } from "../project/jar.js";
 import type { Java } from "../project/java.js";
 import { packagePath } from "../project/package.js";
@@ -40,7 +41,8 @@ export interface DriverSpec {
   env: NodeJS.ProcessEnv;
   site: Conf;
   master: Master;
-  driverHost: string;
+  /** Absent where Spark must find it out for itself. */
+  driverHost?: string;
   program: Program;
   plan: Omit<Plan, "scratch" | "project" | "inject" | "supplied">;
 }
@@ -54,16 +56,16 @@ export const EVENTS_FILE = "events.jsonl";
 /** Rewrites the paths and addresses in a text for a driver that does not run on this machine. */
 export type View = (text: string) => string;
 
-/** Writes all that one spark-submit needs into `scratch`, and gives its command line. */
-export async function prepareSubmission(
+/** Works out a driver's settings, and writes its plan and the code that it ships into `scratch`. */
+export async function prepareFiles(
   spec: DriverSpec,
   scratch: string,
-  view: View = (text) => text,
-): Promise<Command> {
+  view: View,
+): Promise<{ conf: Conf; options: string[] }> {
   const { settings, program, master } = spec;
   const { entry } = program;
   const inScratch = (name: string): string => path.join(scratch, name);
-  const options = javaOptions(settings, program.javaOptions ?? [], scratch);
+  const options = javaOptions(settings, program.javaOptions ?? [], scratch, spec.site);
   const conf = sparkConf({
     settings,
     kind: spec.plan.kind,
@@ -76,6 +78,7 @@ export async function prepareSubmission(
     javaOptions: options,
     shippedJars: master.embedded ? [] : await stageJars(program, inScratch("jars")),
     python: "python" in entry ? entry.python.executable : undefined,
+    isPythonLocal: master.url.startsWith("k8s:"),
   });
   const plan: Plan = {
     ...spec.plan,
@@ -84,36 +87,57 @@ export async function prepareSubmission(
     inject: settings.inject,
     supplied: "python" in entry ? entry.supplied : [],
   };
-  await writeFile(inScratch("spark.properties"), printProperties(conf, view), { mode: 0o600 });
   await writeFile(
     inScratch("plan.json"),
     JSON.stringify(plan, (_, value: unknown) => (typeof value === "string" ? view(value) : value)),
   );
-  await createEventLogFolder(conf, settings.project);
-
   if ("python" in entry) {
     await copyFile(packagePath("python-shim/sparkdtc/runner/launch.py"), inScratch("launch.py"));
   }
+  return { conf, options };
+}
+
+/** Writes all that one spark-submit needs into `scratch`, and gives its command line. */
+export async function prepareSubmission(
+  spec: DriverSpec,
+  scratch: string,
+  view: View = (text) => text,
+): Promise<Command> {
+  const { settings, program, master } = spec;
+  const inScratch = (name: string): string => path.join(scratch, name);
+  const { conf, options } = await prepareFiles(spec, scratch, view);
+  await writeFile(inScratch("spark.properties"), printProperties(conf, view), { mode: 0o600 });
+  await createEventLogFolder(conf, settings.project);
   const files = {
     scratch,
     properties: inScratch("spark.properties"),
     script: inScratch("launch.py"),
     plan: inScratch("plan.json"),
   };
-  const command = await driverCommand({ program, master, conf, javaOptions: options, files, view });
+  const hadoopFolders = hadoopConfFolders(spec.env);
+  const launch = { program, master, conf, javaOptions: options, files, hadoopFolders, view };
+  const command = await driverCommand(launch);
   return {
     ...command,
     env: { ...driverEnvironment(spec), ...command.env, HARNESS_EVENTS: inScratch(EVENTS_FILE) },
   };
 }
 
-function driverEnvironment({ master, settings, program, ...spec }: DriverSpec): NodeJS.ProcessEnv {
+export function driverEnvironment({
+  master,
+  settings,
+  program,
+  ...spec
+}: DriverSpec): NodeJS.ProcessEnv {
   const { entry } = program;
   const env = { ...spec.env, ...program.env };
   const pythonPath = "python" in entry ? [...entry.supplied, env.PYTHONPATH] : [env.PYTHONPATH];
   return {
     ...withUtf8(env),
     SPARK_HOME: program.spark?.home ?? env.SPARK_HOME,
+    // The driver has another working directory.
+    HADOOP_CONF_DIR: env.HADOOP_CONF_DIR && path.resolve(env.HADOOP_CONF_DIR),
+    YARN_CONF_DIR: env.YARN_CONF_DIR && path.resolve(env.YARN_CONF_DIR),
     TZ: settings.timeZone ?? env.TZ,
     HARNESS_UPDATE_SNAPSHOTS: settings.updateSnapshots ? "1" : undefined,
     // Spares Spark from resolving the host's name, which is slow or fails on many laptops.

@@ -16,6 +16,7 @@ export type Overdue = "test" | "set-up" | "executors" | "exit";
 /** Decides from the events and the time whether a driver is stuck. Times are in milliseconds. */
 export class Watchdog {
   private stretch: { kind: Exclude<Overdue, "executors">; since: number };
+  private hasStarted = false;
   private inTest = false;
   private atPrompt = false;
   private hasExecutor = true;
@@ -30,6 +31,15 @@ export class Watchdog {
 
   observe(event: DriverEvent, now: number): void {
     switch (event.type) {
+      case "run-start":
+        // A second one means that the cluster has started the driver again.
+        if (this.hasStarted) {
+          this.stretch = { kind: "set-up", since: now };
+          this.inTest = false;
+          this.waitingSince = undefined;
+        }
+        this.hasStarted = true;
+        break;
       case "test-start":
       case "test-end":
         this.inTest = event.type === "test-start";

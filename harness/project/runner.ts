@@ -13,8 +13,6 @@ export interface RunnerNeeds {
   libraries: string[];
   /** A folder with no build gets ScalaTest from us. */
   suppliesFramework: boolean;
-  /** The engine's jars. The runner finds the engine at run time, so it is built without them. */
-  engine?: string[];
   frameworks?: FrameworkOptions;
 }
 
@@ -45,6 +43,16 @@ const ADAPTERS: Record<AdapterName, { folder: string; jars: RegExp }> = {
 /** What tells the command about Spark contexts and jobs, in a driver of either language. */
 export async function watcher(setup: Setup, jvm: SparkJvm): Promise<Supplied> {
   return { jars: [await runnerJar(setup, jvm)], plugins: [PLUGIN] };
+}
+
+/** What takes a driver to a cluster's node, and withdraws it. */
+export function deployJar(setup: Setup, jvm: SparkJvm): Promise<string> {
+  return compilePart(setup, jvm, {
+    jar: "sparkdtc-deploy",
+    title: "launcher for clusters",
+    roots: ["src/runner/deploy"],
+    classPath: [],
+  });
 }
 
 /** What a JVM driver needs to run tests or a job, besides the project's jars. It has the watcher. */

@@ -2,7 +2,8 @@ import { constants, existsSync } from "node:fs";
 import { access } from "node:fs/promises";
 import path from "node:path";
 
-import { chooseMaster, probeMaster } from "../../driver/master.js";
+import { checkDeployMode, isClusterMode, stagingPlace } from "../../driver/deploy/mode.js";
+import { chooseMaster, hasManager, probeMaster } from "../../driver/master.js";
 import { findBuild } from "../../project/build/find.js";
 import { cachePath } from "../../project/cache.js";
 import { isFolder } from "../../project/files.js";
@@ -21,6 +22,7 @@ import { PINNED_SPARK } from "../../project/spark-download.js";
 import { findSpark, isSupported, SUPPORTED_LINES, type Spark } from "../../project/spark.js";
 import { findOnPath, throwIfInterrupted, type Setup } from "../../project/tools.js";
 import { environmentError, HarnessError } from "../../protocol/errors.js";
+import { maskUrls } from "../../protocol/secrets.js";
 
 export interface Check {
   name: string;
@@ -84,8 +86,15 @@ export async function diagnose(setup: Setup, settings: Settings): Promise<Check[
       return findOnPath("mvn", setup.env) ?? fallback;
     }),
     await check("Master", async () => {
-      await probeMaster(master);
-      return `${master.url} ${master.url.startsWith("spark:") ? "answers" : "(on this machine)"}`;
+      checkDeployMode(master, settings);
+      const isProbed = (await probeMaster(master, setup.env, settings.conf)) !== undefined;
+      if (!hasManager(master)) {
+        return `${master.url} ${master.remote ? "(Spark Connect)" : "(on this machine)"}`;
+      }
+      const found = `${master.url} ${isProbed ? "answers" : "(not checked)"}`;
+      if (!isClusterMode(settings.conf)) return found;
+      const staging = await stagingPlace(setup.env, master, settings, settings.conf);
+      return `${found}; the driver runs on the cluster, staged in ${maskUrls(staging)}`;
     }),
     await check("Project", async () => describeProject(settings, runsPython)),
     await check(

@@ -1,3 +1,4 @@
+import { mayBeRetried } from "../../driver/deploy/mode.js";
 import { runDriver, type DriverListener } from "../../driver/launch.js";
 import type { DriverSpec } from "../../driver/submission.js";
 import type { Setup } from "../../project/tools.js";
@@ -11,6 +12,7 @@ import type { DriverEvent, EventOf } from "../../protocol/events.js";
 import { isFailure } from "../../protocol/record.js";
 import type { Mask } from "../../protocol/secrets.js";
 import { Clues, clusterError, describeEnding, frameworkError } from "./endings.js";
+import { LastAttempt } from "./last-attempt.js";
 import type { Tally } from "./tally.js";
 
 /** Where a driver's events and output go. `event` must feed the tally. */
@@ -43,7 +45,7 @@ export async function attempt(
   const isJob = spec.plan.kind === "job";
   const clues = new Clues();
   const seen: Seen = { testAt: 0 };
-  const listener: DriverListener = {
+  const listener = new LastAttempt(mayBeRetried(spec), {
     event: (event) => {
       remember(event, seen);
       return sink.event(event);
@@ -52,11 +54,10 @@ export async function attempt(
       clues.add(sink.mask(line));
       sink.output(line, stream);
     },
-  };
-  const exit = await runDriver(
-    { ...setup, signal: AbortSignal.any([interrupt, stop]) },
-    spec,
-    listener,
+  });
+  const signal = AbortSignal.any([interrupt, stop]);
+  const exit = await runDriver({ ...setup, signal }, spec, listener).finally(() =>
+    listener.release(),
   );
   if (exit.kind === "interrupted" && !interrupt.aborted) return { kind: "done" };
   const isClean = exit.kind === "exited" && exit.code === 0;

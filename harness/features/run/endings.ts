@@ -1,3 +1,5 @@
+import { WITHDRAWN } from "../../driver/deploy/courier.js";
+import { isClusterMode } from "../../driver/deploy/mode.js";
 import { heapOf, javaOptions } from "../../driver/java-options.js";
 import type { DriverExit } from "../../driver/launch.js";
 import type { DriverSpec } from "../../driver/submission.js";
@@ -11,10 +13,16 @@ const MAX_CLUES = 8;
 /** The lines of a driver's output that are most likely to say why it ended. */
 export class Clues {
   outOfMemory = false;
+  /** What became of the application, as a sentence that can follow another. */
+  withdrawal = "";
   private readonly lines: string[] = [];
 
   add(line: string): void {
     this.outOfMemory ||= line.includes("java.lang.OutOfMemoryError");
+    if (line.startsWith(WITHDRAWN)) {
+      this.withdrawal = line.slice(line.indexOf(" "));
+      return;
+    }
     const isNoise =
       /^\s+(at |\.\.\. \d+ more)|^\S+ \S+ (INFO|WARN|DEBUG) |^WARNING: |^Using Spark's/;
     if (line.trim() === "" || isNoise.test(line)) return;
@@ -45,8 +53,8 @@ export function describeEnding(exit: DriverExit, spec: DriverSpec, clues: Clues)
     OUT_OF_MEMORY_CODES.includes(exit.code ?? 0)
   ) {
     const usual = spec.program.spark?.home ? "1g" : "the JVM's default";
-    const asked = heapOf(javaOptions(spec.settings, spec.program.javaOptions ?? [], ""));
-    const limit = asked ?? spec.site["spark.driver.memory"] ?? usual;
+    const asked = heapOf(javaOptions(spec.settings, spec.program.javaOptions ?? [], "", spec.site));
+    const limit = asked ?? usual;
     return `The driver ${how}, probably out of memory. Its heap is ${limit}; set it with --conf spark.driver.memory=SIZE.`;
   }
   return `The driver ${how} before it had finished. Look for a call to System.exit or os._exit, or for a crash in the log.`;
@@ -59,6 +67,9 @@ export function clusterError(
   clues: Clues,
 ): HarnessError | undefined {
   const { url } = spec.master;
+  if (exit.kind === "exited" && "fault" in exit && exit.fault instanceof HarnessError) {
+    return environmentError(exit.fault.code, `${exit.fault.message}${clues}`);
+  }
   if (exit.kind === "refused") {
     return environmentError(
       "MASTER_UNREACHABLE",
@@ -69,12 +80,18 @@ export function clusterError(
   if (exit.kind !== "overdue" || exit.what !== "executors") return undefined;
   const conf = { ...spec.site, ...spec.settings.conf };
   const wanted = `${conf["spark.executor.memory"] ?? "1g"} of memory and ${conf["spark.executor.cores"] ?? "any"} cores`;
+  const host = conf["spark.driver.host"] ?? (isClusterMode(conf) ? undefined : spec.driverHost);
+  const queue =
+    url === "yarn"
+      ? ` On YARN, a queue ("${conf["spark.yarn.queue"] ?? "default"}") with no room for the ` +
+        "application master also keeps an application ACCEPTED."
+      : "";
   return environmentError(
     "NO_EXECUTORS",
     `No executor arrived from ${url} within ${spec.settings.startupTimeout} s. Either no worker has ` +
       `${wanted} free (lower spark.executor.memory with --conf), or executors cannot reach the ` +
-      `driver at ${conf["spark.driver.host"] ?? spec.driverHost} (set spark.driver.host). To wait ` +
-      "longer, raise --startup-timeout.",
+      `driver${host ? ` at ${host}` : ""} (set spark.driver.host).${queue} To wait ` +
+      `longer, raise --startup-timeout.${clues.withdrawal}`,
   );
 }
 

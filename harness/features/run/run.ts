@@ -1,5 +1,6 @@
 import path from "node:path";
 
+import { checkDeployMode } from "../../driver/deploy/mode.js";
 import { RunLog } from "../../driver/log.js";
 import { chooseMaster, probeMaster, type Master } from "../../driver/master.js";
 import { isFolder } from "../../project/files.js";
@@ -34,7 +35,7 @@ export class Run {
   readonly master: Master;
   readonly results = new Results();
   readonly store: StoreCare;
-  driverHost = "127.0.0.1";
+  driverHost?: string;
   mask: Mask = (text) => text;
   /** The framework was asked to list tests, not to run them. */
   wasListing = false;
@@ -87,7 +88,9 @@ export class Run {
 
   /** Checks the master, before time is spent on a build. */
   async prepare(): Promise<void> {
-    this.driverHost = await probeMaster(this.master);
+    const { master, settings } = this;
+    checkDeployMode(master, settings);
+    this.driverHost = await probeMaster(master, this.setup.env, settings.conf);
   }
 
   /** From now on, masks the secrets among these settings or variables too. */
