@@ -15,6 +15,8 @@ import { keep, submittedConf } from "./submitted.js";
 
 const FILE_LISTS = ["spark.jars", "spark.files", "spark.archives", "spark.submit.pyFiles"];
 const PYTHON_KEYS = ["spark.pyspark.python", "spark.pyspark.driver.python"];
+/** These may lie in the project, yet mean the original and not its copy. */
+const NOT_MOVED = [...PYTHON_KEYS, "localPython", "spark.dtc.store", "spark.dtc.readStore"];
 const DRIVER_ENV = "spark.driverEnv.";
 /** What the node knows better. */
 const OF_THIS_MACHINE =
@@ -82,9 +84,7 @@ export async function prepareBundle(place: Place): Promise<Omit<Delivery, "stagi
   };
   const file = path.join(place.scratch, "launch.json");
   const text = JSON.stringify(launch, (key, value: unknown) =>
-    typeof value === "string" && !PYTHON_KEYS.includes(key) && key !== "localPython"
-      ? view(value)
-      : value,
+    typeof value === "string" && !NOT_MOVED.includes(key) ? view(value) : value,
   );
   await writeFile(file, text, { mode: 0o600 });
   return { files: { ...mounts.files, "launch.json": file }, submitted };
@@ -107,7 +107,11 @@ function forNode(spec: DriverSpec, conf: Conf): DriverSpec {
 function mountsOf({ settings, program, plan }: DriverSpec, run: string, scratch: string): Mounts {
   const { project, conf } = settings;
   const mounts = new Mounts(`/${run}`);
-  mounts.addProject(project, Object.values(settings.data), settings.stageMaxSize);
+  mounts.addProject(
+    project,
+    [...Object.values(settings.data), settings.store],
+    settings.stageMaxSize,
+  );
   mounts.name(scratch, "scratch");
   for (const [at, folder] of program.code.entries()) mounts.add(folder, `code/${at}`);
   const listed = FILE_LISTS.flatMap((key) => conf[key]?.split(",") ?? []);

@@ -47,7 +47,7 @@ export function checkDeployMode(master: Master, settings: Settings, site: Conf =
       "leave out --update-snapshots",
     );
   }
-  if (isOutOfReach(settings) && !["on", "off"].includes(settings.checkpoints)) {
+  if (isOutOfReach(master, settings) && !["on", "off"].includes(settings.checkpoints)) {
     refuse(
       `--checkpoints ${settings.checkpoints} needs the store, and a driver on the cluster cannot ` +
         `reach ${settings.store}.`,
@@ -57,8 +57,8 @@ export function checkDeployMode(master: Master, settings: Settings, site: Conf =
 }
 
 /** A folder outside the project is taken to be mounted on the nodes too. */
-export function isOutOfReach({ project, store }: Pick<Settings, "project" | "store">): boolean {
-  return path.isAbsolute(store) && isWithin(project, store);
+export function isOutOfReach({ url }: Master, { project, store }: Settings): boolean {
+  return !ON_THIS_MACHINE.test(url) && path.isAbsolute(store) && isWithin(project, store);
 }
 
 /** How often the cluster may start this driver. Only once, unless the settings ask for more. */

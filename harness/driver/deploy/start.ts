@@ -41,7 +41,7 @@ function withReachableStore(place: Place): Place {
   const { setup, spec } = place;
   const { settings } = spec;
   checkDeployMode(spec.master, settings, spec.site);
-  if (settings.checkpoints === "off" || !isOutOfReach(settings)) return place;
+  if (settings.checkpoints === "off" || !isOutOfReach(spec.master, settings)) return place;
   setup.warn(
     `Checkpoints are off, since a driver on the cluster cannot reach ${settings.store}. ` +
       "Name a shared store with --store.",
