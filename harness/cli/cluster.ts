@@ -12,12 +12,12 @@ export const clusterCommand: CommandModule = {
   describe: "Run Spark, HDFS and Ceph on this machine",
   builder: (parser) =>
     parser
-      .option("native", { type: "boolean", describe: "As plain processes; up needs this" })
+      .option("native", { type: "boolean", describe: "As plain processes, without Docker" })
       .command("up", "Start the services and wait until they are healthy", upUsage, run("up"))
       .command("status", "Show workers, cores, capacity and links", statusUsage, run("status"))
       .command("down", "Stop every service, and keep the data", downUsage, run("down"))
       .demandCommand(1, "Name one of up, status and down")
-      .example("$0 cluster up --native", "Start a master, two workers and HDFS"),
+      .example("$0 cluster up", "Start a master, two workers and HDFS in containers"),
   handler: () => undefined,
 };
 
@@ -25,16 +25,22 @@ function upUsage(parser: Argv): Argv {
   return parser
     .options({
       workers: { ...valued, describe: "How many Spark workers (default: 2)" },
-      "worker-cores": { ...valued, describe: "Cores of each (default: a share of the machine's)" },
-      "worker-memory": { ...valued, describe: "Memory of each, for executors (default: 2g)" },
+      "worker-cores": { ...valued, describe: "Cores of each (default: 2; native: a share)" },
+      "worker-memory": {
+        ...valued,
+        describe: "Memory of each, for executors (default: 1g; native: 2g)",
+      },
       ceph: { type: "boolean", describe: "Also run Ceph with its S3 gateway" },
       port: { ...valued, describe: "A fixed port, such as master=7077; may be repeated" },
       python: { ...valued, describe: "The interpreter whose PySpark to run (default: a run's)" },
+      "spark-version": { ...valued, describe: "The image's Spark (default: the project's)" },
+      "base-image": { ...valued, describe: "What the image is built on, to choose its Python" },
+      rebuild: { type: "boolean", describe: "Build the image even if there is one" },
       "startup-timeout": { ...valued, describe: "Seconds to wait for health (default: 300)" },
       offline: { type: "boolean", describe: "Download nothing" },
     })
     .example("$0 cluster up --native --ceph", "Also start an S3 store")
-    .example("$0 cluster up --native --workers 4", "Scale a cluster that is up");
+    .example("$0 cluster up --workers 4", "Scale a cluster that is up");
 }
 
 function statusUsage(parser: Argv): Argv {

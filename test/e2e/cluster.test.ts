@@ -28,6 +28,13 @@ const PROJECT = {
 def test_squares(sc):
     assert sc.range(100, numSlices=2).map(lambda n: n * n).dtCheckpoint().sum() == 328350
 `,
+  "test_files.py": `from pathlib import Path
+def test_relative_paths_and_temporary_folders(sc, tmp_path):
+    read = sc.range(1, numSlices=1).map(lambda _: Path("fixtures/a.txt").read_text())
+    read.saveAsTextFile(str(tmp_path / "out"))
+    assert sc.textFile(f"{tmp_path}/out,fixtures/a.txt").collect() == ["a", "a"]
+`,
+  "fixtures/a.txt": "a",
 };
 
 /** Found without the cluster's own marks: each service leads a session, which its children join. */
@@ -118,7 +125,7 @@ describe("a cluster that is up", () => {
   test("takes a run that names no master, which stores its checkpoint on HDFS", async () => {
     expect(await runOnHdfs()).toMatchObject({
       status: "passed",
-      tests: [{ master: status.master, checkpoints: [{ outcome: "miss" }] }],
+      tests: [{ master: status.master, checkpoints: [{ outcome: "miss" }] }, { master: status.master }],
       warnings: [],
     });
   });
@@ -166,7 +173,7 @@ describe("later in a cluster's life", () => {
       const store = await connectStore({ store: status.stores[kind]!, conf: {} }, cluster.env);
       expect((await store.read("kept", 0, 10))?.toString()).toBe(kind);
     }
-    expect((await runOnHdfs()).tests).toMatchObject([{ checkpoints: [{ outcome: "hit" }] }]);
+    expect((await runOnHdfs()).tests).toMatchObject([{ checkpoints: [{ outcome: "hit" }] }, { status: "passed" }]);
   });
 
   test("down deletes the data when asked to", async () => {

@@ -68,13 +68,15 @@ export async function copyExample(example: Example): Promise<string> {
 export async function runExample(
   cwd: string,
   [command = "", ...args]: string[],
-  env: Record<string, string> = {},
+  env: Record<string, string | undefined> = {},
+  through: string[] = [],
 ): Promise<ExampleRun> {
   const logs = await makeProject();
   const settings = ["enabled=true", `dir=${logs}`, "compress=false", "rolling.enabled=false"];
   const conf = settings.flatMap((setting) => ["--conf", `spark.eventLog.${setting}`]);
   const { exitCode, stderr, report } = await runJson([command, ...conf, ...args], {
     cwd,
+    through,
     env: { TEXT_FILE: undefined, EDGE_FILE: undefined, PYTEST_ADDOPTS: "-s", ...env },
   });
   if (exitCode !== 0) throw new Error(`harness ${command} exited with ${exitCode}:\n${stderr}`);

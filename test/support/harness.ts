@@ -14,6 +14,8 @@ export interface RunOptions {
   cwd?: string;
   /** Added to the environment; `undefined` removes a variable. */
   env?: Record<string, string | undefined>;
+  /** A command that ends by running its arguments. */
+  through?: string[];
 }
 
 export interface Outcome {
@@ -37,7 +39,9 @@ export function testPython(): string {
 
 /** Starts the built command as a user would, with `testPython()` as its interpreter. */
 export function startHarness(args: string[], options: RunOptions = {}) {
-  return execa(process.execPath, [path.join(REPOSITORY, "bin", "harness.js"), ...args], {
+  const harness = [process.execPath, path.join(REPOSITORY, "bin", "harness.js")];
+  const [program = "", ...first] = [...(options.through ?? []), ...harness];
+  return execa(program, [...first, ...args], {
     cwd: options.cwd,
     env: {
       ...process.env,

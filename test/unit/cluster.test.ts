@@ -88,7 +88,9 @@ describe("a cluster's processes", () => {
 });
 
 test.each<[string[], number, RegExp]>([
-  [["up"], 2, /--native is needed/],
+  [["up", "--spark-version", "latest"], 2, /--spark-version must look like 3/],
+  [["up", "--native", "--rebuild"], 2, /--rebuild is for the image/],
+  [["up", "--port", "ceph-mon=3300"], 2, /NAME=PORT.* datanode, /],
   [["up", "--native", "--workers", "0"], 2, /--workers must be a whole number from 1/],
   [["up", "--native", "--worker-memory", "512m"], 2, /--worker-memory must be 1g or more/],
   [["up", "--native", "--port", "mastr=7077"], 2, /NAME=PORT.*The names are master, /],
@@ -105,6 +107,14 @@ test.each<[string[], number, RegExp]>([
     expect(fs.readdirSync(folder, { recursive: true })).toEqual(["data", "data/mine.txt"]);
   },
 );
+
+test("cluster up without Docker points to --native", async () => {
+  const env = { HARNESS_CLUSTER_DIR: await makeProject(), PATH: await makeProject() };
+  expect(await runHarness(["cluster", "up"], { env })).toMatchObject({
+    exitCode: 3,
+    stderr: expect.stringMatching(/Docker is not on PATH.*--native/),
+  });
+});
 
 test.each<[string, string, Record<string, string>, string[]]>([
   ["nothing is set", "nn:8020", {}, ["http://nn:9870"]],

@@ -2,14 +2,20 @@ import { spawn, type ChildProcessWithoutNullStreams } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { createInterface } from "node:readline";
 
+import { running } from "../../project/compose.js";
 import { packagePath } from "../../project/package.js";
 import { lastLines } from "../../project/tools.js";
 import { environmentError, type HarnessError } from "../../protocol/errors.js";
 
-/** The container that drivers run in, and the variables that lead to its engine. */
+/** Where agents run: the command that enters the container, and the variables that it needs. */
 export interface Host {
-  container: string;
+  enter: [program: string, ...args: string[]];
   env: NodeJS.ProcessEnv;
+}
+
+/** The container that drivers run in. */
+export function driverContainer(env: NodeJS.ProcessEnv): Host {
+  return { enter: ["docker", "exec", "--interactive", running(env, "driver")[0]?.name ?? ""], env };
 }
 
 export function agentSource(name: "mirror" | "supervise" | "describe"): string {
@@ -18,8 +24,8 @@ export function agentSource(name: "mirror" | "supervise" | "describe"): string {
 
 /** In a process group of its own, so that Ctrl-C leaves it to us to end things in order. */
 export function execIn(host: Host, command: string[]): ChildProcessWithoutNullStreams {
-  const args = ["exec", "--interactive", host.container, ...command];
-  const child = spawn("docker", args, { env: host.env, detached: true });
+  const [program, ...args] = host.enter;
+  const child = spawn(program, [...args, ...command], { env: host.env, detached: true });
   // Its end shows on its output.
   child.stdin.on("error", () => undefined);
   return child;
@@ -36,7 +42,7 @@ export class Agent {
   private complaints = "";
 
   constructor(
-    private readonly host: Host,
+    host: Host,
     source: string,
     ...args: string[]
   ) {
@@ -76,7 +82,7 @@ export class Agent {
     const cause = lastLines(this.complaints, 1) || "it stopped";
     return environmentError(
       "CLUSTER_DRIVER_LOST",
-      `Work in the cluster's container ${this.host.container} failed (${cause}). Check that ` +
+      `Work in the cluster's driver container failed (${cause}). Check that ` +
         'Docker has memory and disk space left, and run "harness cluster status".',
     );
   }

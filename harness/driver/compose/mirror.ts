@@ -35,6 +35,7 @@ export class Mirror {
     private readonly setup: Setup,
     private readonly host: Host,
     private readonly rules: MirrorRules,
+    private readonly root = MIRROR_ROOT,
   ) {}
 
   /** `scratch` is sent whole, with its links as links, which `view` gives their targets. */
@@ -58,7 +59,7 @@ export class Mirror {
 
   /** One at a time, whichever command it belongs to: the agent holds a lock. */
   private async session(work: (agent: Agent) => Promise<void>): Promise<void> {
-    const agent = new Agent(this.host, agentSource("mirror"), MIRROR_ROOT);
+    const agent = new Agent(this.host, agentSource("mirror"), this.root);
     try {
       await agent.receive();
       await work(agent);

@@ -11,6 +11,7 @@ import type { Setup } from "../../project/tools.js";
 import type { Feed } from "../feed.js";
 import type { RunningDriver } from "../process.js";
 import { prepareSubmission, type DriverSpec, type Program } from "../submission.js";
+import { driverContainer } from "./agent.js";
 import { Mirror } from "./mirror.js";
 import { treesFor } from "./needs.js";
 import { ContainerProcess } from "./process.js";
@@ -33,8 +34,7 @@ export async function startInContainer(
   feed: Feed,
 ): Promise<RunningDriver> {
   const { settings, program, env } = spec;
-  const [container] = running(env, "driver");
-  const host = { container: container?.name ?? "", env };
+  const host = driverContainer(env);
   const image = await describeImage(host);
   const withEnv = { ...setup, env: { ...env, ...program.env } };
   const packages =
@@ -50,7 +50,7 @@ export async function startInContainer(
   const inside = {
     ...spec,
     settings: { ...settings, conf: confInside(settings) },
-    driverHost: container?.address ?? "",
+    driverHost: running(env, "driver")[0]?.address ?? "",
     program: programInside(program, sparkHomeOf(image), python),
   };
   const submission = await prepareSubmission(inside, scratch, views.inward);
@@ -85,9 +85,8 @@ function timeZoneOf({ timeZone }: Settings): string {
 }
 
 function confInside(settings: Settings): Settings["conf"] {
-  const { [`spark.hadoop.${BY_DATANODE_NAME}`]: forThisMachine, ...conf } = settings.conf;
-  void forThisMachine;
-  return { "spark.executorEnv.TZ": timeZoneOf(settings), ...conf };
+  const conf = Object.entries(settings.conf).filter(([key]) => !key.endsWith(BY_DATANODE_NAME));
+  return { "spark.executorEnv.TZ": timeZoneOf(settings), ...Object.fromEntries(conf) };
 }
 
 function programInside(program: Program, sparkHome: string, python: string | undefined): Program {

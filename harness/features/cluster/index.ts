@@ -1,16 +1,21 @@
 import path from "node:path";
 
 import { clusterFolder } from "../../project/cluster-state.js";
+import { containers } from "../../project/compose.js";
 import { withLock } from "../../project/lock.js";
 import { resolveSettings } from "../../project/settings.js";
 import type { Setup } from "../../project/tools.js";
 import type { ClusterDocument } from "../../protocol/cluster.js";
 import { usageError } from "../../protocol/errors.js";
+import { composeDown, requireCompose } from "./compose/command.js";
+import { inspectCompose, isComposeRunning } from "./compose/status.js";
+import { composeUp } from "./compose/up.js";
+import { downDocument } from "./document.js";
 import { claimFolder, deleteData, isClaimed } from "./folder.js";
-import { downDocument, inspect } from "./status.js";
-import { stopServices } from "./stop.js";
+import { inspectNative, isNativeRunning } from "./native/status.js";
+import { stopServices } from "./native/stop.js";
+import { bringUp } from "./native/up.js";
 import { statusLines } from "./text.js";
-import { bringUp } from "./up.js";
 import { readWishes } from "./wishes.js";
 
 type Flags = Record<string, unknown>;
@@ -21,42 +26,60 @@ export interface Answer {
 }
 
 export const actions = {
-  async up(setup, flags) {
-    if (!flags.native) {
-      throw usageError(
-        "NATIVE_NEEDED",
-        "This release has no Docker Compose stack, so --native is needed. Run " +
-          '"harness cluster up --native" to start the services as plain processes.',
-      );
-    }
+  async up(given, flags) {
     const wishes = readWishes(flags);
     const { project, python, offline } = flags;
-    const settings = await resolveSettings({ project, python, offline }, setup.env);
+    const settings = await resolveSettings({ project, python, offline }, given.env);
+    const setup = { ...given, offline: settings.offline };
     const folder = clusterFolder(setup.env);
+    if (flags.native ? isComposeRunning(setup.env) : isNativeRunning(folder)) {
+      const [now, flag] = flags.native ? ["in containers", "Leave out"] : ["natively", "Add"];
+      throw usageError(
+        "CLUSTER_RUNNING",
+        `The cluster is running ${now}. ${flag} --native, or first run "harness cluster down".`,
+      );
+    }
+    const compose = flags.native ? undefined : await requireCompose(setup);
     claimFolder(folder);
     await alone(setup, folder, () =>
-      bringUp({ ...setup, offline: settings.offline }, settings, folder, wishes),
+      compose
+        ? composeUp(setup, compose, { settings, folder, wishes })
+        : bringUp(setup, settings, folder, wishes),
     );
-    return describe(folder);
+    return describe(setup.env, flags);
   },
 
-  status: (setup) => describe(clusterFolder(setup.env)),
+  status: (setup, flags) => describe(setup.env, flags),
 
   async down(setup, flags) {
     const folder = clusterFolder(setup.env);
+    const deletes = Boolean(flags.deleteData);
+    const wasNative = Boolean(flags.native) || isNativeRunning(folder);
+    const hadContainers = !flags.native && containers(setup.env).length > 0;
+    // Each kind has data of its own, and only that of the kind that was meant may go.
+    const wasCompose = !flags.native && isComposeRunning(setup.env);
+    if (hadContainers) {
+      await composeDown(await requireCompose(setup), deletes && (wasCompose || !wasNative));
+    } else if (deletes && !wasNative) {
+      const compose = await requireCompose(setup).catch(() => undefined);
+      if (compose) await composeDown(compose, true);
+    }
+
     const stop = (): Promise<void> => stopServices(folder, () => true);
-    let data = "";
     if (isClaimed(folder)) {
       await alone(setup, folder, async () => {
         await stop();
-        if (flags.deleteData) deleteData(folder);
+        if (deletes && (wasNative || !wasCompose)) deleteData(folder);
       });
-      data = flags.deleteData ? " Its data is deleted." : ` Its data is kept in ${folder}.`;
     } else {
       // The folder may have been deleted under a running cluster.
       await stop();
     }
-    return { document: downDocument(folder), lines: [`The cluster is down.${data}`] };
+    const kind = hadContainers && !wasNative ? "compose" : "native";
+    const place = kind === "compose" ? "Docker's volumes" : folder;
+    const data = deletes ? " Its data is deleted." : ` Its data is kept in ${place}.`;
+    const line = `The cluster is down.${hadContainers || isClaimed(folder) ? data : ""}`;
+    return { document: downDocument(kind, folder), lines: [line] };
   },
 } satisfies Record<string, (setup: Setup, flags: Flags) => Promise<Answer>>;
 
@@ -64,7 +87,9 @@ function alone(setup: Setup, folder: string, work: () => Promise<void>): Promise
   return withLock(setup, path.join(folder, "lock"), "starting or stopping the cluster", work);
 }
 
-async function describe(folder: string): Promise<Answer> {
-  const document = await inspect(folder);
+async function describe(env: NodeJS.ProcessEnv, flags: Flags): Promise<Answer> {
+  const folder = clusterFolder(env);
+  const isNative = flags.native || isNativeRunning(folder) || containers(env).length === 0;
+  const document = await (isNative ? inspectNative(folder) : inspectCompose(env));
   return { document, lines: statusLines(document) };
 }

@@ -1,32 +1,32 @@
 import { randomInt } from "node:crypto";
 import net from "node:net";
 
-import {
-  CLUSTER_HOST,
-  PORT_NAMES,
-  type PortName,
-  type Ports,
-} from "../../project/cluster-state.js";
+import { CLUSTER_HOST } from "../../project/cluster-state.js";
 import { environmentError, usageError } from "../../protocol/errors.js";
 
 /** Below the range from which systems give out ports, where one could be lost before it is bound. */
 const SPARE_PORTS = [20_000, 32_000] as const;
 const ATTEMPTS = 100;
 
+type SomePorts = Record<string, number | undefined>;
+
 export interface PortWishes {
   /** From `--port`: these or nothing. */
-  demanded: Partial<Ports>;
+  demanded: SomePorts;
   /** Those of the last start, so that URIs stay the same, or else the usual ones. */
-  preferred: Partial<Ports>;
+  preferred: SomePorts;
   /** Those that running services listen on. */
-  held: Partial<Ports>;
+  held: SomePorts;
 }
 
-export async function choosePorts({ demanded, preferred, held }: PortWishes): Promise<Ports> {
-  const chosen: Partial<Ports> = { ...held };
+export async function choosePorts<Name extends string>(
+  names: Name[],
+  { demanded, preferred, held }: PortWishes,
+): Promise<Record<Name, number>> {
+  const chosen: SomePorts = { ...held };
   const isSpare = async (port: number): Promise<boolean> =>
     !Object.values(chosen).includes(port) && (await isFree(port));
-  for (const [name, port] of Object.entries(demanded) as [PortName, number][]) {
+  for (const [name, port] of Object.entries(demanded) as [string, number][]) {
     if (held[name] === port) continue;
     if (held[name] !== undefined) {
       throw usageError(
@@ -43,7 +43,7 @@ export async function choosePorts({ demanded, preferred, held }: PortWishes): Pr
     }
     chosen[name] = port;
   }
-  for (const name of PORT_NAMES) {
+  for (const name of names) {
     for (let attempt = 0; chosen[name] === undefined; attempt++) {
       if (attempt === ATTEMPTS) {
         throw environmentError(
@@ -55,7 +55,7 @@ export async function choosePorts({ demanded, preferred, held }: PortWishes): Pr
       if (await isSpare(port)) chosen[name] = port;
     }
   }
-  return chosen as Ports;
+  return chosen as Record<Name, number>;
 }
 
 function isFree(port: number): Promise<boolean> {

@@ -5,7 +5,12 @@ const LABEL_WIDTH = 9;
 
 export function statusLines(cluster: ClusterDocument): string[] {
   const { status, master, stores, workers, hdfsCapacity, ui } = cluster;
-  if (status === "down") return ['The cluster is down. "harness cluster up --native" starts it.'];
+  if (status === "down") {
+    return [
+      'The cluster is down. "harness cluster up" starts it; add --native to do without Docker.',
+    ];
+  }
+  const up = `harness cluster up${cluster.kind === "native" ? " --native" : ""}`;
   const rows: [label: string, ...facts: (string | undefined)[]][] = [];
   if (master !== undefined) {
     const room = `${counted(workers.length, "worker")}, ${counted(cluster.cores, "core")}`;
@@ -25,7 +30,7 @@ export function statusLines(cluster: ClusterDocument): string[] {
     rows.push(["hdfs", stores.hdfs, room, ui.hdfs]);
   }
   if (stores.s3 !== undefined) rows.push(["s3", stores.s3, cluster.s3Endpoint]);
-  rows.push(["folder", cluster.folder]);
+  if (cluster.kind === "native") rows.push(["folder", cluster.folder]);
 
   const faults = cluster.services
     .filter(({ state }) => state !== "healthy")
@@ -42,6 +47,6 @@ export function statusLines(cluster: ClusterDocument): string[] {
     ...faults,
     status === "up"
       ? "Runs that name no master use it. To keep checkpoints on it, give a store with --store."
-      : '"harness cluster up --native" starts what has stopped; "harness cluster down" stops all.',
+      : `"${up}" starts what has stopped; "harness cluster down" stops all.`,
   ];
 }

@@ -1,25 +1,24 @@
 import os from "node:os";
 
-import { isWorker, runningServices } from "../../project/cluster-processes.js";
+import { isWorker, runningServices } from "../../../project/cluster-processes.js";
 import {
   PORT_NAMES,
   readState,
   USUAL_PORTS,
   writeState,
   type ClusterState,
-} from "../../project/cluster-state.js";
-import { hdfsServerJars } from "../../project/hadoop.js";
-import { requireJava } from "../../project/java.js";
-import { requirePython } from "../../project/python.js";
-import type { Settings } from "../../project/settings.js";
-import { requireSpark } from "../../project/spark.js";
-import { findOnPath, type Setup } from "../../project/tools.js";
-import { environmentError } from "../../protocol/errors.js";
-import { choosePorts } from "./ports.js";
+} from "../../../project/cluster-state.js";
+import { hdfsServerJars } from "../../../project/hadoop.js";
+import { requireJava } from "../../../project/java.js";
+import type { Settings } from "../../../project/settings.js";
+import { requireSpark } from "../../../project/spark.js";
+import { findOnPath, type Setup } from "../../../project/tools.js";
+import { environmentError } from "../../../protocol/errors.js";
+import { choosePorts } from "../ports.js";
 import { PORT_OWNERS, servicesOf } from "./services.js";
 import { startServices } from "./start.js";
 import { stopServices } from "./stop.js";
-import type { Wishes } from "./wishes.js";
+import { projectPython, type Wishes } from "../wishes.js";
 
 const CEPH_PROGRAMS = [
   ...["ceph", "ceph-authtool", "monmaptool", "ceph-mon", "ceph-osd"],
@@ -43,7 +42,7 @@ export async function bringUp(
   await requireJava(setup);
 
   const held = PORT_NAMES.filter((name) => running.has(PORT_OWNERS[name]));
-  const ports = await choosePorts({
+  const ports = await choosePorts(PORT_NAMES, {
     demanded: wishes.ports,
     // The usual ports are left to the user's main cluster.
     preferred: before?.ports ?? (setup.env.HARNESS_CLUSTER_DIR ? {} : USUAL_PORTS),
@@ -82,10 +81,7 @@ function isOutdated(service: string, was: ClusterState, is: ClusterState): boole
 }
 
 async function projectSpark(setup: Setup, settings: Settings): Promise<ClusterState["spark"]> {
-  const python = await requirePython(setup, settings).catch((error: unknown) => {
-    if (settings.python !== undefined) throw error;
-    return undefined;
-  });
+  const python = await projectPython(setup, settings);
   const { home, version, scalaVersion } = await requireSpark(setup, { python, runsPython: false });
   return { home, version, scalaVersion };
 }

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 
-import { markedProcesses } from "../../project/cluster-processes.js";
-import { isAlive } from "../../project/lock.js";
-import { environmentError, errnoOf } from "../../protocol/errors.js";
+import { markedProcesses } from "../../../project/cluster-processes.js";
+import { isAlive } from "../../../project/lock.js";
+import { environmentError, errnoOf } from "../../../protocol/errors.js";
 
 const POLL_MS = 100;
 const GRACE_MS = 20_000;

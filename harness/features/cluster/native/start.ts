@@ -3,11 +3,12 @@ import fs from "node:fs";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
-import { markOf, runningServices } from "../../project/cluster-processes.js";
-import { CLUSTER_HOST, writeState, type ClusterState } from "../../project/cluster-state.js";
-import { packagePath } from "../../project/package.js";
-import { lastLines, throwIfInterrupted, withUtf8, type Setup } from "../../project/tools.js";
-import { environmentError, messageOf } from "../../protocol/errors.js";
+import { markOf, runningServices } from "../../../project/cluster-processes.js";
+import { CLUSTER_HOST, writeState, type ClusterState } from "../../../project/cluster-state.js";
+import { portVariable } from "../../../project/compose.js";
+import { packagePath } from "../../../project/package.js";
+import { lastLines, throwIfInterrupted, withUtf8, type Setup } from "../../../project/tools.js";
+import { environmentError, messageOf } from "../../../protocol/errors.js";
 import { logOf, servicesOf, type Service } from "./services.js";
 import { stopServices } from "./stop.js";
 
@@ -93,7 +94,7 @@ function start(setup: Setup, launch: Launch, service: Service, ended: (how: stri
 function variables(env: NodeJS.ProcessEnv, launch: Launch): NodeJS.ProcessEnv {
   const { spark, ports, workers } = launch.state;
   const portVariables = Object.entries(ports).map(([name, port]): [string, string] => [
-    `${name.toUpperCase().replace("-", "_")}_PORT`,
+    portVariable(name),
     String(port),
   ]);
   return {
