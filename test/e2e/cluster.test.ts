@@ -125,7 +125,10 @@ describe("a cluster that is up", () => {
   test("takes a run that names no master, which stores its checkpoint on HDFS", async () => {
     expect(await runOnHdfs()).toMatchObject({
       status: "passed",
-      tests: [{ master: status.master, checkpoints: [{ outcome: "miss" }] }, { master: status.master }],
+      tests: [
+        { master: status.master, checkpoints: [{ outcome: "miss" }] },
+        { master: status.master },
+      ],
       warnings: [],
     });
   });
@@ -173,7 +176,10 @@ describe("later in a cluster's life", () => {
       const store = await connectStore({ store: status.stores[kind]!, conf: {} }, cluster.env);
       expect((await store.read("kept", 0, 10))?.toString()).toBe(kind);
     }
-    expect((await runOnHdfs()).tests).toMatchObject([{ checkpoints: [{ outcome: "hit" }] }, { status: "passed" }]);
+    expect((await runOnHdfs()).tests).toMatchObject([
+      { checkpoints: [{ outcome: "hit" }] },
+      { status: "passed" },
+    ]);
   });
 
   test("down deletes the data when asked to", async () => {

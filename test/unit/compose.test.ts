@@ -32,7 +32,9 @@ describe("docker-compose.yml, with no variable set,", () => {
   test("publishes the ports that the command expects, on loopback only", () => {
     const ports = all.flatMap((service) => service.ports ?? []);
     expect(ports.map(({ host_ip, published }) => `${host_ip}:${published}`).sort()).toEqual(
-      Object.values(COMPOSE_PORTS).map((port) => `127.0.0.1:${port}`).sort(),
+      Object.values(COMPOSE_PORTS)
+        .map((port) => `127.0.0.1:${port}`)
+        .sort(),
     );
     for (const [name, port] of Object.entries(COMPOSE_PORTS)) {
       expect(services.master?.environment[portVariable(name)]).toBe(port);
@@ -41,7 +43,9 @@ describe("docker-compose.yml, with no variable set,", () => {
 
   test("checks each service's health, and limits all to 7 GB", () => {
     expect(all.map(({ healthcheck }) => healthcheck?.test.at(-1))).toEqual(Object.keys(services));
-    const limits = all.map((one) => bytes(`${one.mem_limit}b`)! * Number(one.deploy?.replicas ?? 1));
+    const limits = all.map(
+      (one) => bytes(`${one.mem_limit}b`)! * Number(one.deploy?.replicas ?? 1),
+    );
     expect(limits.reduce((sum, limit) => sum + limit)).toBeLessThanOrEqual(7 * 2 ** 30);
   });
 

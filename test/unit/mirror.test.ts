@@ -5,8 +5,10 @@ import { beforeEach, expect, test } from "@jest/globals";
 
 import { Mirror } from "../../harness/driver/compose/mirror.js";
 import type { Tree } from "../../harness/driver/compose/trees.js";
-import { makeProject, writeFiles } from "../support/harness.js";
+import { makeProject, testPython, writeFiles } from "../support/harness.js";
 import { contentOf } from "../support/remote-stores.js";
+
+const PATH = [path.dirname(testPython()), process.env.PATH].join(path.delimiter);
 
 // The real agent runs here, with a folder in the volume's place.
 let here: string;
@@ -25,16 +27,27 @@ beforeEach(async () => {
 
 function mirror(tree: Partial<Tree> = {}, others: Tree[] = []): Mirror {
   const signal = new AbortController().signal;
-  const setup = { env: process.env, signal, progress() {}, warn: (text: string) => warnings.push(text) };
+  const setup = {
+    env: process.env,
+    signal,
+    progress() {},
+    warn: (text: string) => warnings.push(text),
+  };
   const trees = [{ path: here, isWritable: true, isLimited: true, ...tree }, ...others];
   const discard = (file: string) => {
     discarded.push(path.relative(here, file));
     fs.rmSync(file);
   };
-  return new Mirror(setup, { enter: ["env"], env: process.env }, { trees, maxBytes: 5e6, discard }, volume);
+  return new Mirror(
+    setup,
+    { enter: ["env"], env: { PATH } },
+    { trees, maxBytes: 5e6, discard },
+    volume,
+  );
 }
 
-const send = (...given: Parameters<typeof mirror>) => mirror(...given).beforeRun(scratch, (link) => link);
+const send = (...given: Parameters<typeof mirror>) =>
+  mirror(...given).beforeRun(scratch, (link) => link);
 const texts = (folder: string) =>
   Object.fromEntries(Object.entries(contentOf(folder)).map(([name, data]) => [name, String(data)]));
 const inode = (name: string) => fs.statSync(path.join(there, name)).ino;

@@ -41,11 +41,7 @@ export class Agent {
   private readonly closed: Promise<unknown>;
   private complaints = "";
 
-  constructor(
-    host: Host,
-    source: string,
-    ...args: string[]
-  ) {
+  constructor(host: Host, source: string, ...args: string[]) {
     this.child = execIn(host, ["python3", "-I", "-c", source, ...args]);
     this.child.stderr.on("data", (data) => (this.complaints += String(data)));
     this.child.on("error", (error) => (this.complaints += error.message));

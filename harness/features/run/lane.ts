@@ -3,6 +3,7 @@ import type { DriverLog } from "../../driver/log.js";
 import { isEmbedded } from "../../driver/master.js";
 import type { DriverSpec } from "../../driver/submission.js";
 import { fitToTarget } from "../../driver/target.js";
+import { clusterAt } from "../../project/cluster.js";
 import { checkJavaSuits } from "../../project/java.js";
 import { throwIfInterrupted } from "../../project/tools.js";
 import { ExitCode, HarnessError } from "../../protocol/errors.js";
@@ -13,6 +14,7 @@ import { locate } from "./locate.js";
 import type { Run } from "./run.js";
 import type { Batch } from "./schedule.js";
 import { Tally } from "./tally.js";
+import { unreachableFile } from "./unreachable.js";
 
 export type Work = Omit<DriverSpec["plan"], "done"> & { done?: string[] };
 
@@ -104,11 +106,20 @@ export class Lane {
     await sink.event({ type: "test-end", id, status: "error", durationMs: 0, message });
   }
 
+  private nameUnreachableFile(test: TestResult): void {
+    const { master, setup } = this.run;
+    // A native cluster sees every file, so what it misses is missing for some other reason.
+    if (master.embedded || clusterAt(setup.env, master.url)?.kind === "native") return;
+    const advice = unreachableFile(test, this.batch.program.folder);
+    if (advice) test.message = `${test.message}\n${advice}`;
+  }
+
   private async observe(event: DriverEvent, log: DriverLog, isJob: boolean): Promise<void> {
     const { run } = this;
     const test = this.tally.observe(event);
     if (test) {
       this.idleRestarts = [];
+      if (isFailure(test)) this.nameUnreachableFile(test);
       test.log = log.endTest(test, !isJob);
       await run.store.explain(test.checkpoints);
       this.onTest(test);
