@@ -1,11 +1,12 @@
 import type { Setup } from "../project/tools.js";
+import { withAddedJars } from "./added-jars.js";
 import { withConnect } from "./connect.js";
 import { withData } from "./data.js";
 import { withOwnCluster } from "./own-cluster.js";
 import { withStores } from "./stores.js";
 import type { Step, Target } from "./submission.js";
 
-const STEPS: Step[] = [withOwnCluster, withConnect, withData, withStores];
+const STEPS: Step[] = [withOwnCluster, withAddedJars, withConnect, withData, withStores];
 
 /** Adds to a driver's settings and program what its master, its stores and its data call for. */
 export async function fitToTarget(setup: Setup, target: Target): Promise<Target> {

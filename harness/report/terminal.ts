@@ -49,7 +49,7 @@ class Terminal {
       case "begin":
         this.project = event.project;
         screen.print(
-          `${c.bold("Running on")} ${c.cyan(event.master)} ${c.dim(event.embedded ? "(embedded Spark)" : "(standalone cluster)")}`,
+          `${c.bold("Running on")} ${c.cyan(event.master)} ${c.dim(event.embedded ? "(embedded Spark)" : `(${kindOf(event.master)})`)}`,
         );
         return;
       case "set-up":
@@ -153,4 +153,11 @@ class Terminal {
 function shortPath(file: string): string {
   const relative = path.relative(process.cwd(), file);
   return oneLine(relative.startsWith("..") ? file : relative);
+}
+
+function kindOf(master: string): string {
+  const kinds = { "sc:": "Spark Connect", yarn: "YARN cluster", "k8s:": "Kubernetes cluster" };
+  return (
+    Object.entries(kinds).find(([start]) => master.startsWith(start))?.[1] ?? "standalone cluster"
+  );
 }

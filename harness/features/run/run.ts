@@ -1,5 +1,7 @@
 import path from "node:path";
 
+import { secretsIn } from "../../driver/connect/address.js";
+import { ConnectServer } from "../../driver/connect/server.js";
 import { checkDeployMode } from "../../driver/deploy/mode.js";
 import { RunLog } from "../../driver/log.js";
 import { chooseMaster, probeMaster, type Master } from "../../driver/master.js";
@@ -33,6 +35,8 @@ export class Run {
   readonly setup: Setup;
   readonly settings: Settings;
   readonly master: Master;
+  /** Present if the master is one of Spark Connect. */
+  readonly server?: ConnectServer;
   readonly results = new Results();
   readonly store: StoreCare;
   driverHost?: string;
@@ -48,6 +52,9 @@ export class Run {
     const { settings, env, signal } = options;
     this.settings = settings;
     this.master = chooseMaster(settings, env);
+    const { remote } = this.master;
+    this.server = remote === undefined ? undefined : new ConnectServer(remote, env);
+    this.hide(secretsIn(remote));
     this.store = new StoreCare(settings, (message) => this.warn(message));
     this.hide(env, settings.conf, properties([...settings.javaOptions, ...settings.buildArgs]));
     this.setup = {
@@ -91,6 +98,8 @@ export class Run {
     const { master, settings } = this;
     checkDeployMode(master, settings);
     this.driverHost = await probeMaster(master, this.setup.env, settings.conf);
+    const version = await this.server?.probe(this.setup.signal);
+    if (version) this.spark = { version, master: this.master.url };
   }
 
   /** From now on, masks the secrets among these settings or variables too. */
