@@ -70,8 +70,10 @@ export function clusterShare(
   const cluster = clusterAt(env, master);
   const isSizedByUser = Object.keys(conf).some((key) => SIZING.test(key));
   if (cluster === undefined || isSizedByUser) return {};
+  const isOnWorker = cluster.kind === "native" && conf["spark.submit.deployMode"] === "cluster";
+  const own = isOnWorker ? Number(conf["spark.driver.cores"]) || 1 : 0;
   return {
-    "spark.cores.max": String(Math.max(1, Math.floor(cluster.cores / drivers))),
+    "spark.cores.max": String(Math.max(1, Math.floor(cluster.cores / drivers) - own)),
     "spark.scheduler.minRegisteredResourcesRatio": "1",
   };
 }
