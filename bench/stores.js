@@ -1,23 +1,18 @@
 // How the time of `checkpoints list` and `gc` grows with the count of entries, on each kind of store.
 import { createHash } from "node:crypto";
-import { once } from "node:events";
-import { mkdir, mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
-import http from "node:http";
+import { mkdtemp, readFile, rm } from "node:fs/promises";
 import os from "node:os";
 import path from "node:path";
-import { text } from "node:stream/consumers";
 import { fileURLToPath } from "node:url";
 
-import { PutObjectCommand } from "@aws-sdk/client-s3";
 import { execa } from "execa";
 
-import { clusterStoreSettings } from "../dist/project/cluster.js";
 import { concurrently } from "../dist/store/concurrently.js";
-import { s3Client } from "../dist/store/s3-client.js";
+import { bodyOf, connectStore } from "../dist/store/index.js";
 import { round } from "./support.js";
 
 const LARGE = Number(process.argv[2] ?? 5000);
-const SMALL = LARGE / 10;
+const SMALL = Math.ceil(LARGE / 10);
 const SAMPLE = "../test/vectors/store/entries/1111111111111111/1798169559002-f777bc191354990a/";
 
 const here = (name) => fileURLToPath(new URL(name, import.meta.url));
@@ -50,34 +45,9 @@ async function filesOf(count) {
   });
 }
 
-function writerFor(store, cluster) {
-  if (path.isAbsolute(store)) {
-    return async ([name, bytes]) => {
-      await mkdir(path.dirname(path.join(store, name)), { recursive: true });
-      await writeFile(path.join(store, name), bytes);
-    };
-  }
-  const { protocol, host, pathname } = new URL(store);
-  if (protocol === "s3a:") {
-    const client = s3Client(host, clusterStoreSettings(env, store));
-    return ([name, Body]) =>
-      client.send(
-        new PutObjectCommand({ Bucket: host, Key: `${pathname.slice(1)}/${name}`, Body }),
-      );
-  }
-  const query = `op=CREATE&replication=1&user.name=${os.userInfo().username}`;
-  return async ([name, body]) => {
-    const url = `${cluster.ui.hdfs}/webhdfs/v1${pathname}/${name}?${query}`;
-    await put((await put(url, "")).location, body);
-  };
-}
-
-/** `fetch` cannot take the "100 Continue" that a datanode sends unasked. */
-async function put(url, body) {
-  const [response] = await once(http.request(url, { method: "PUT" }).end(body), "response");
-  const answer = await text(response);
-  if (response.statusCode >= 400) throw new Error(answer);
-  return response.headers;
+async function fill(uri, count) {
+  const store = await connectStore({ store: uri, conf: {} }, env);
+  await concurrently(await filesOf(count), ([name, bytes]) => store.write(name, bodyOf(bytes)));
 }
 
 try {
@@ -91,7 +61,8 @@ try {
     // The large store goes first: a service that is still warming up must not flatter the ratio.
     for (const count of [LARGE, SMALL]) {
       const store = `${root}-${count}`;
-      await concurrently(await filesOf(count), writerFor(store, cluster));
+      process.stderr.write(`Filling ${store}\n`);
+      await fill(store, count);
       const listed = await harness("checkpoints", "list", "--store", store);
       const collected = await harness("checkpoints", "gc", "--max-size", "0", "--store", store);
       const whole = listed.entries.filter(({ state }) => state === "whole");

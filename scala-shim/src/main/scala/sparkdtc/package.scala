@@ -1,15 +1,22 @@
+import java.nio.file.Paths
+
 import org.apache.spark.rdd.RDD
 import org.apache.spark.sql.Dataset
 import org.apache.spark.sql.dtc.Probe
 import org.apache.spark.sql.dtc.marks.{PlanMarks, RddMarks}
 
-import sparkdtc.internal.{MarkOptions, Stack}
+import sparkdtc.internal.{DeclaredData, MarkOptions, Stack}
 
 /** Checkpoints for Spark tests that outlive the JVM. `import sparkdtc._` brings all of it. */
 package object sparkdtc {
 
   /** The block form: `dtCheckpointed(inputs…) { block }`. */
   val dtCheckpointed: Checkpointed = new Checkpointed(MarkOptions.of(_, true, "", "", "", false))
+
+  /** The path or URI at which Spark reads the file or folder that the project declares as `name`.
+    * Throws `NoSuchElementException` if there is none.
+    */
+  def data(name: String): String = DeclaredData.find(name, sys.env, Paths.get("").toAbsolutePath)
 
   implicit final class RddCheckpoints[T](private val rdd: RDD[T]) extends AnyVal {
 

@@ -1,6 +1,6 @@
 package sparkdtc.internal.store
 
-import java.io.OutputStream
+import java.io.{FileNotFoundException, OutputStream}
 import java.net.URI
 import java.nio.file.Paths
 
@@ -47,7 +47,8 @@ private[store] trait Backend extends Serializable {
   def delete(path: String): Unit
 
   final def read(file: String): Option[Array[Byte]] =
-    open(file).map(Using.resource(_)(_.readAllBytes()))
+    try open(file).map(Using.resource(_)(_.readAllBytes()))
+    catch { case _: FileNotFoundException => None }
 
   final def write(file: String, bytes: Array[Byte]): Unit =
     Using.resource(create(file))(_.write(bytes))

@@ -47,7 +47,9 @@ private[store] final class Catalog(backend: Backend, signingKey: Option[String])
       .find(_.name == Names.Manifest)
       .flatMap { file =>
         if (file.bytes > Manifest.MaxBytes) Some(Manifest.Corrupt("its manifest is too large"))
-        else backend.read(s"$folder/${file.name}").map(Manifest.decode(_, signingKey))
+        else
+          try backend.read(s"$folder/${file.name}").map(Manifest.decode(_, signingKey))
+          catch { case _: RottenFile => Some(Manifest.Corrupt("its manifest fails its checksum")) }
       }
       .flatMap {
         // The lease outlives the writing of the manifest, so this one is unfinished, not damaged.

@@ -8,6 +8,10 @@ import scala.util.control.NonFatal
 private[store] object Faults {
   private val Full = "(?is).*(no space left|quota|file too large|not enough space).*".r
   private val ReadOnly = "(?is).*(read-only file system|operation not permitted).*".r
+  private val Denied = "(?is).*(permission denied|AccessDenied).*".r
+
+  /** S3A appends the service's code, and Ceph sends no message besides. */
+  private val S3Code = """\): ?([A-Z][A-Za-z]+)(?::|$)""".r
   private val MaxLength = 400
 
   /** Beside ordinary errors: a file system whose jar is missing, and a row nested too deeply. */
@@ -23,8 +27,16 @@ private[store] object Faults {
     case denied: AccessDeniedException => s"permission denied: ${denied.getFile}"
     case root =>
       val message = Option(root.getMessage).flatMap(_.linesIterator.nextOption())
-      mask((root.getClass.getSimpleName +: message.toSeq).mkString(": ")).take(MaxLength)
+      val words = Seq(root.getClass.getSimpleName) ++ s3Code(error) ++ message
+      mask(words.mkString(": ")).take(MaxLength)
   }
+
+  private def s3Code(error: Throwable): Option[String] =
+    causes(error)
+      .flatMap(cause => Option(cause.getMessage).filter(_.contains("Status Code")))
+      .flatMap(S3Code.findFirstMatchIn(_))
+      .map(_.group(1))
+      .headOption
 
   def cannotRead(store: Backend, error: Throwable): String =
     s"the store ${store.shown} cannot be read (${describe(error)})"
@@ -34,7 +46,7 @@ private[store] object Faults {
     val state = detail match {
       case Full(_)                                     => "is full"
       case ReadOnly(_)                                 => "is read-only"
-      case _ if detail.startsWith("permission denied") => "is read-only for this user"
+      case Denied(_) => "is read-only for this user"
       case _                                           => "cannot be written"
     }
     s"the store ${store.shown} $state ($detail)"

@@ -1,16 +1,21 @@
 package sparkdtc.internal.store
 
 import java.io.{FileNotFoundException, IOException, OutputStream}
-import java.util.concurrent.{FutureTask, TimeoutException, TimeUnit}
+import java.security.PrivilegedAction
+
+import scala.concurrent.duration._
+import scala.util.Try
 
 import org.apache.hadoop.conf.Configuration
-import org.apache.hadoop.fs.{FileStatus, FileSystem, Path}
+import org.apache.hadoop.fs.{ChecksumException, FileStatus, FileSystem, Path}
 import org.apache.hadoop.fs.permission.FsPermission
+import org.apache.hadoop.security.UserGroupInformation
 import org.apache.spark.util.SerializableConfiguration
 
+import sparkdtc.internal.compat.Using
 import sparkdtc.internal.format.PartInput
 
-/** A store on any Hadoop file system. */
+/** A store on any Hadoop file system. Every call ends in bounded time. */
 private[store] final class HadoopBackend(root: String, configuration: Configuration)
     extends Backend {
   import HadoopBackend._
@@ -32,64 +37,104 @@ private[store] final class HadoopBackend(root: String, configuration: Configurat
   def shown: String = Faults.mask(root)
   def isPerMachine: Boolean = false
 
-  // Hadoop's clients retry for many minutes, and their settings are shared with the user's job.
+  /** Reads a byte, since a namenode answers while its datanodes are down. */
   def probe(): Unit = {
-    val answer = new FutureTask[Option[Item]](() => stat(Names.Marker))
-    val thread = new Thread(answer, "dtc-store-probe")
-    thread.setDaemon(true)
-    thread.start()
-    try answer.get(ProbeSeconds, TimeUnit.SECONDS): Unit
-    catch { case _: TimeoutException => throw new IOException(s"no answer in $ProbeSeconds s") }
-    finally answer.cancel(true): Unit
+    val slow = SlowFailure.fromNow
+    try
+      asking(Patience.Probe) {
+        val marker = ifPresent(files.getFileStatus(at(Names.Marker))).filter(_.getLen > 0)
+        marker.foreach(found => ifPresent(Using.resource(files.open(found.getPath))(_.read())))
+      }
+    catch {
+      case Faults(error) if slow.isOverdue() =>
+        Patience.leaveAlone(root, Faults.describe(error))
+        throw error
+    }
   }
 
-  def list(folder: String): Seq[Item] =
+  def list(folder: String): Seq[Item] = asking() {
     ifPresent(files.listStatus(at(folder)).toVector).getOrElse(Vector.empty).map(item)
+  }
 
-  def stat(path: String): Option[Item] = ifPresent(files.getFileStatus(at(path))).map(item)
+  def stat(path: String): Option[Item] =
+    asking()(ifPresent(files.getFileStatus(at(path))).map(item))
 
   def open(file: String): Option[PartInput] = ifPresent {
-    val length = files.getFileStatus(at(file)).getLen
-    val stream = files.open(at(file))
+    val (status, stream) = asking()((files.getFileStatus(at(file)), files.open(at(file))))
     new PartInput {
-      def size: Long = length
+      def size: Long = status.getLen
       def position: Long = stream.getPos
-      def seek(to: Long): Unit = stream.seek(to)
+      def seek(to: Long): Unit = reading(status)(stream.seek(to))
       protected def fill(into: Array[Byte], offset: Int, length: Int): Int =
-        stream.read(into, offset, length)
-      override def close(): Unit = stream.close()
+        reading(status)(stream.read(into, offset, length))
+      override def close(): Unit = asking()(stream.close())
     }
   }
 
   def create(file: String): OutputStream = {
-    val path = at(file)
-    val replication = files.getDefaultReplication(path)
-    val block = files.getDefaultBlockSize(path)
-    files.create(path, new FsPermission("600"), true, BufferBytes, replication, block, null)
+    val stream = asking() {
+      val path = at(file)
+      val replication = files.getDefaultReplication(path)
+      val block = files.getDefaultBlockSize(path)
+      files.create(path, new FsPermission("600"), true, BufferBytes, replication, block, null)
+    }
+    new OutputStream {
+      def write(byte: Int): Unit = write(Array(byte.toByte), 0, 1)
+      override def write(from: Array[Byte], offset: Int, length: Int): Unit =
+        asking(Patience.Upload)(stream.write(from, offset, length))
+      override def close(): Unit = {
+        val limit = if (stream.getPos > BufferBytes) Patience.Upload else Patience.Request
+        asking(limit)(stream.close())
+      }
+    }
   }
 
-  def makeFolders(folder: String): Unit =
+  def makeFolders(folder: String): Unit = asking() {
     // Hadoop gives the permission to the last folder alone.
     folder.split('/').scanLeft(new Path(root))(new Path(_, _)).foreach { path =>
       if (!files.exists(path) && !files.mkdirs(path, new FsPermission("700")))
         throw new IOException(s"cannot make the folder $path")
     }
-
-  def touch(file: String): Unit = {
-    val before = files.getFileStatus(at(file)).getModificationTime
-    files.setTimes(at(file), System.currentTimeMillis(), -1)
-    // Object stores ignore setTimes.
-    if (files.getFileStatus(at(file)).getModificationTime == before)
-      read(file).foreach(write(file, _))
   }
 
-  def delete(path: String): Unit = files.delete(at(path), false): Unit
+  def touch(file: String): Unit = {
+    val isIgnored = asking() {
+      val before = files.getFileStatus(at(file)).getModificationTime
+      files.setTimes(at(file), System.currentTimeMillis(), -1)
+      files.getFileStatus(at(file)).getModificationTime == before
+    }
+    // Object stores ignore setTimes.
+    if (isIgnored) read(file).foreach(write(file, _))
+  }
+
+  def delete(path: String): Unit = asking()(files.delete(at(path), false)): Unit
 
   private def at(path: String): Path = new Path(root, path)
+
+  /** As the caller's user, whom another thread does not inherit. */
+  private def asking[A](limit: FiniteDuration = Patience.Request)(request: => A): A = {
+    val user = UserGroupInformation.getCurrentUser
+    val action: PrivilegedAction[Try[A]] = () => Try(request)
+    Patience.within(limit, root)(user.doAs(action)).get
+  }
+
+  private def reading[A](file: FileStatus)(request: => A): A =
+    try Patience.within(Patience.Request, root)(request)
+    catch {
+      case removed: FileNotFoundException => throw removed
+      case Faults(error) if isRotten(file, error) => throw new RottenFile(error)
+      case Faults(error)                          => throw new BrokenRead(error)
+    }
+
+  /** Once every replica of a block is known to be corrupt, HDFS only says that it is missing. */
+  private def isRotten(file: FileStatus, error: Throwable): Boolean =
+    Faults.causes(error).exists(_.isInstanceOf[ChecksumException]) || Try {
+      asking(Patience.Probe)(files.getFileBlockLocations(file, 0, file.getLen)).exists(_.isCorrupt)
+    }.getOrElse(false)
 }
 
 private object HadoopBackend {
-  private val ProbeSeconds = 20L
+  private val SlowFailure = 5.seconds
   private val BufferBytes = 1 << 16
 
   private def item(status: FileStatus): Item =

@@ -1,5 +1,7 @@
 package sparkdtc.internal.store
 
+import java.io.FileNotFoundException
+
 import sparkdtc.internal.format.{Codec, PartInput, RowReader}
 
 /** The rows of one part: its checksum is checked before decoding, and its row count after. */
@@ -42,19 +44,22 @@ private[store] final class PartReader[T](stored: StoredParts, index: Int, codec:
   private def open(file: String): PartInput = {
     val opened =
       try stored.open(part, file)
-      catch {
-        case Faults(error) =>
-          val advice = "Check that the store is up, and run again."
-          throw failure(Faults.cannotRead(stored.backend, error), advice)
-      }
+      catch { case Faults(error) => throw unreachable(error) }
     opened.fold(problem => throw failure(problem), identity)
   }
 
+  private def unreachable(error: Throwable): StoreException =
+    failure(Faults.cannotRead(stored.backend, error), "Check that the store is up, and run again.")
+
   private def undecodable(error: Throwable): StoreException =
-    failure(
-      s"${part.file.mkString} cannot be decoded (${Faults.describe(error)})",
-      "Run again with --checkpoints refresh."
-    )
+    if (Faults.causes(error).exists(_.isInstanceOf[BrokenRead])) unreachable(error)
+    else if (Faults.causes(error).exists(_.isInstanceOf[FileNotFoundException]))
+      failure(StoredParts.missing(part.file.mkString))
+    else
+      failure(
+        s"${part.file.mkString} cannot be decoded (${Faults.describe(error)})",
+        "Run again with --checkpoints refresh."
+      )
 
   // No cause is attached: Spark drops a task's exception if any part of it cannot be serialised.
   private def failure(

@@ -10,3 +10,9 @@ object StoreException {
   def behind(failure: Throwable): Option[StoreException] =
     Faults.causes(failure).collectFirst { case fault: StoreException => fault }
 }
+
+/** The store failed in the middle of a file, which says nothing about the file. */
+private[store] final class BrokenRead(cause: Throwable) extends java.io.IOException(cause)
+
+/** The file system's own checksums reject the file, so it is damaged and not out of reach. */
+private[store] final class RottenFile(cause: Throwable) extends java.io.IOException(cause)

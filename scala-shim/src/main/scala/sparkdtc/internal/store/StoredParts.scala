@@ -1,5 +1,6 @@
 package sparkdtc.internal.store
 
+import java.io.FileNotFoundException
 import java.security.MessageDigest
 import java.util.HexFormat
 
@@ -32,7 +33,10 @@ private[store] final case class StoredParts(
           isSound = StoredParts.sha256(input) == part.sha256
           Either.cond(isSound, input, s"$file fails its checksum")
         }
-      } finally if (!isSound) input.close()
+      } catch {
+        case _: FileNotFoundException => Left(StoredParts.missing(file))
+        case _: RottenFile => Left(s"$file fails its checksum")
+      } finally if (!isSound) Faults.quietly(input.close())
     }
 }
 
