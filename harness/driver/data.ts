@@ -5,7 +5,7 @@ import { isWithin } from "../project/files.js";
 import type { Setup } from "../project/tools.js";
 import { usageError } from "../protocol/errors.js";
 import { dataStoreOf } from "./data-store.js";
-import type { Step, Target } from "./submission.js";
+import type { Program, Step, Target } from "./submission.js";
 
 type Places = Record<string, string>;
 
@@ -19,8 +19,7 @@ export const withData: Step = async (setup, target) => {
   const { settings, master, program } = target;
   if (Object.keys(settings.data).length === 0) return target;
   if (!placed.has(setup)) placed.set(setup, place(setup, target));
-  const data = (await placed.get(setup)) ?? {};
-  const pairs = Object.entries(data);
+  const pairs = Object.entries((await placed.get(setup)) ?? {});
   const env = {
     ...Object.fromEntries(pairs.filter(([name]) => VARIABLE.test(name))),
     HARNESS_DATA: pairs.map((pair) => pair.join("=")).join("\n"),
@@ -32,12 +31,16 @@ export const withData: Step = async (setup, target) => {
     ...target,
     settings: {
       ...settings,
-      data,
       conf: { ...settings.conf, ...Object.fromEntries(forExecutors) },
     },
     program: { ...program, env: { ...program.env, ...env } },
   };
 };
+
+/** Where the driver will read the data. `settings.data` goes on saying where it is declared. */
+export function dataPlaces({ env }: Program): string[] {
+  return env?.HARNESS_DATA?.split("\n").map((line) => line.slice(line.indexOf("=") + 1)) ?? [];
+}
 
 async function place(setup: Setup, { settings, site, master }: Target): Promise<Places> {
   const local = Object.entries(settings.data).filter(([, place]) => path.isAbsolute(place));

@@ -1,11 +1,12 @@
 import { storeSupport } from "../project/hadoop.js";
+import { dataPlaces } from "./data.js";
 import type { Step } from "./submission.js";
 
 /** Adds the settings, credentials and jars that stores on HDFS or S3 need. */
 export const withStores: Step = async (setup, target) => {
   const { settings, site, master, program } = target;
   const { conf, jars, shipped } = await storeSupport(setup, {
-    stores: [settings.store, settings.readStore, ...Object.values(settings.data)],
+    stores: [settings.store, settings.readStore, ...dataPlaces(program)],
     conf: { ...site, ...settings.conf },
     master: master.url,
     spark: program.spark,

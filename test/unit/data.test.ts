@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "@jest/globals";
 
 import { dataStoreOf } from "../../harness/driver/data-store.js";
-import { withData } from "../../harness/driver/data.js";
+import { dataPlaces, withData } from "../../harness/driver/data.js";
 import { chooseMaster } from "../../harness/driver/master.js";
 import type { Program } from "../../harness/driver/submission.js";
 import { stateOf } from "../../harness/features/run/passes.js";
@@ -83,14 +83,16 @@ test("a cluster with no known store gets the local path, and a warning", async (
 
 test("the data commands list and remove what a run uploaded", async () => {
   const [project, dataStore] = [await makeProject({ "a.txt": "abc" }), await makeProject()];
-  const { settings } = await fit(project, { master: CLUSTER, data: "a=a.txt", dataStore });
+  const { settings, program } = await fit(project, { master: CLUSTER, data: "a=a.txt", dataStore });
+  const [copy = ""] = dataPlaces(program);
+  expect(settings.data).toEqual({ a: `${project}/a.txt` });
   const data = async (...args: string[]) =>
     (await runHarness(["data", ...args, "--data-store", dataStore], { cwd: project })).stdout;
   expect(await data("list")).toMatch(/3 B {2}a\.txt\n1 upload/);
   expect(await data("gc")).toMatch(/^Removed 0 uploads .* kept 1 upload/);
-  expect(fs.readFileSync(settings.data.a!, "utf8")).toBe("abc");
+  expect(fs.readFileSync(copy, "utf8")).toBe("abc");
   expect(await data("gc", "--max-age", "0")).toMatch(/Removed 1 upload .* kept 0 uploads/);
-  expect(fs.existsSync(settings.data.a!)).toBe(false);
+  expect(fs.existsSync(copy)).toBe(false);
 });
 
 test.each([
