@@ -14,7 +14,7 @@ import { developmentPython, ROOT, setup, workbench } from "./workbench.js";
 const fix = process.argv.includes("--fix");
 const chosen = process.argv.slice(2).filter((arg) => !arg.startsWith("-"));
 const PYTHON_SETTINGS = "python-shim/pyproject.toml";
-const PYTHON_FOLDERS = ["python-shim", "jobs/pyspark", "templates/pyspark"];
+const PYTHON_FOLDERS = ["python-shim", "cluster/agents", "jobs/pyspark", "templates/pyspark"];
 const SCALA_FOLDERS = ["scala-shim", "sbt-plugin", "jobs", "templates"];
 
 async function run(program, args, env = {}, cwd = ROOT) {

@@ -100,8 +100,8 @@ describeWithDocker("with a Docker engine, or as root with dockerd and debootstra
   test.each<[Example, number, StoreKind]>([
     ["pyspark", 2, "hdfs"],
     ["pyspark", 2, "s3"],
-    ["scala", 5, "hdfs"],
-    ["scala", 5, "s3"],
+    ["scala", 6, "hdfs"],
+    ["scala", 6, "s3"],
   ])(
     "the %s examples miss %d times on two workers and %s, then hit from another checkout",
     async (example, count, kind) => {

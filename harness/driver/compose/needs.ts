@@ -3,6 +3,7 @@ import path from "node:path";
 import { fileURLToPath } from "node:url";
 
 import { isFolder, isWithin } from "../../project/files.js";
+import { hadoopConfFolders } from "../../project/hadoop-settings.js";
 import { environmentsIn } from "../../project/layout.js";
 import type { DriverSpec } from "../submission.js";
 import { covers, readableFacts, type Tree } from "./trees.js";
@@ -41,7 +42,7 @@ export function treesFor(spec: DriverSpec, scratch: string): Tree[] {
   const options = [...(program.javaOptions ?? []), ...settings.javaOptions];
   const read = [
     ...[...program.code, ...program.jars, ...ofPython],
-    ...[readStore, env.HADOOP_CONF_DIR, env.SPARK_CONF_DIR].map(localPath).flatMap(present),
+    ...[readStore, ...hadoopConfFolders(env), env.SPARK_CONF_DIR].map(localPath).flatMap(present),
     ...[...Object.values(conf), ...options].flatMap(filesNamedIn),
   ].map((one) => ({ path: one }));
 
