@@ -192,7 +192,7 @@ def test_native(sc):
       await execa(otherPython!, ["-m", "venv", path.join(cwd, ".venv")]);
       await execa(python, ["-m", "pip", "install", "markupsafe", "pytest"]);
       const image = await describeImage(driverContainer(online().env));
-      await packagesFor(online(), await inspectPython(online(), python), image, cwd);
+      await packagesFor(online(), await inspectPython(online(), python), image);
       const env = { SPARK_HOME: (await testSpark()).home };
       expect(await run(cwd, ["--python", python], env)).toMatchObject({
         status: "passed",

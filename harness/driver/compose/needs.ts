@@ -6,6 +6,7 @@ import { isFolder, isWithin } from "../../project/files.js";
 import { hadoopConfFolders } from "../../project/hadoop-settings.js";
 import { environmentsIn } from "../../project/layout.js";
 import type { DriverSpec } from "../submission.js";
+import type { Packages } from "./python.js";
 import { covers, readableFacts, type Tree } from "./trees.js";
 
 /** Tools keep these for themselves. */
@@ -20,7 +21,7 @@ const PYTEST_FILES = [
 ];
 
 /** What a driver and its executors need of this machine's files. Writable trees come first. */
-export function treesFor(spec: DriverSpec, scratch: string): Tree[] {
+export function treesFor(spec: DriverSpec, scratch: string, packages?: Packages): Tree[] {
   const { settings, program, plan, env } = spec;
   const conf = { ...spec.site, ...settings.conf };
   const [store, readStore, eventLogs] = [
@@ -28,11 +29,21 @@ export function treesFor(spec: DriverSpec, scratch: string): Tree[] {
     settings.readStore,
     conf["spark.eventLog.dir"],
   ].map(localPath);
-  const workFolders = [...new Set([settings.project, program.folder])].map((folder): Tree => {
-    const apart = [...Object.values(settings.data), store, readStore, scratch];
-    const skipped = [...NOT_THE_PROJECTS, ...environmentsIn(folder), ...apart.flatMap(present)];
-    return { path: folder, skipped, isWritable: true, isLimited: true };
-  });
+  const apart = [...Object.values(settings.data), store, readStore, scratch].flatMap(present);
+  const sources = (folder: string, ...others: string[]): Tree => {
+    const skipped = [...NOT_THE_PROJECTS, ...environmentsIn(folder), ...apart, ...others];
+    return { path: folder, skipped, isLimited: true };
+  };
+  const workFolders = [...new Set([settings.project, program.folder])].map((folder) => ({
+    ...sources(folder),
+    isWritable: true,
+  }));
+  // Such as a workspace's root or its other members, besides what is installed.
+  const imported = (packages?.path ?? []).map((folder) =>
+    /\/(site|dist)-packages$/.test(folder)
+      ? { path: folder, skipped: packages?.skipped }
+      : sources(folder, settings.project),
+  );
   const written = [store, eventLogs]
     .flatMap(present)
     .map((one) => ({ path: one, isWritable: true }));
@@ -57,7 +68,7 @@ export function treesFor(spec: DriverSpec, scratch: string): Tree[] {
   }));
 
   const isNew = (tree: Tree): boolean => !workFolders.some((own) => covers(own, tree.path));
-  return [...workFolders, ...[...written, ...read, ...given].filter(isNew)];
+  return [...workFolders, ...[...written, ...read, ...imported, ...given].filter(isNew)];
 }
 
 function present(value: string | undefined): string[] {

@@ -2,14 +2,13 @@ import { mkdir, symlink, writeFile } from "node:fs/promises";
 import path from "node:path";
 
 import { buildOnce, cachePath } from "../../project/cache.js";
-import { isFolder, isWithin } from "../../project/files.js";
+import { isFolder } from "../../project/files.js";
 import { normalName } from "../../project/python-declarations.js";
 import { minorOf, pipInstall, type Python } from "../../project/python.js";
 import { lastLines, refuseIfOffline, runTool, type Setup } from "../../project/tools.js";
 import { environmentError, messageOf } from "../../protocol/errors.js";
 import type { View } from "../submission.js";
 import { Agent, agentSource, type Host } from "./agent.js";
-import type { Tree } from "./trees.js";
 
 export interface Package {
   name: string;
@@ -36,9 +35,10 @@ export interface Interpreter {
 
 /** The project's packages, made usable by the image's Python. */
 export interface Packages {
-  trees: Tree[];
   /** The order that they are imported in. */
   path: string[];
+  /** What the image has, or a Linux build replaces. */
+  skipped: string[];
 }
 
 const IN_THE_IMAGE = ["pyspark", "py4j", "pip"];
@@ -79,7 +79,6 @@ export async function packagesFor(
   setup: Setup,
   python: Python,
   image: Interpreter,
-  project: string,
 ): Promise<Packages> {
   const own = await describeOwn(setup, python);
   const line = (one: Interpreter): string => `3.${minorOf(one.version)}`;
@@ -106,14 +105,7 @@ export async function packagesFor(
   // Packages share the folder of a namespace, such as google's.
   const kept = new Set(own.packages.filter((one) => !replaced.includes(one)).flatMap(filesOf));
   const skipped = replaced.flatMap(filesOf).filter((file) => !kept.has(file));
-  const folders = [...own.path, ...editableRoots(own)];
-  return {
-    path: [...fetched, ...folders],
-    trees: [...fetched, ...folders.filter((one) => !isWithin(one, project))].map((one) => ({
-      path: one,
-      skipped: [".git", ".venv", ...skipped],
-    })),
-  };
+  return { path: [...fetched, ...own.path, ...editableRoots(own)], skipped };
 }
 
 function filesOf({ folder, tops }: Package): string[] {

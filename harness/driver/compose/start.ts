@@ -38,10 +38,8 @@ export async function startInContainer(
   const image = await describeImage(host);
   const withEnv = { ...setup, env: { ...env, ...program.env } };
   const packages =
-    "python" in program.entry
-      ? await packagesFor(withEnv, program.entry.python, image, settings.project)
-      : undefined;
-  const trees = [...treesFor(spec, scratch), ...(packages?.trees ?? [])];
+    "python" in program.entry ? await packagesFor(withEnv, program.entry.python, image) : undefined;
+  const trees = treesFor(spec, scratch, packages);
   const views = viewsOf([scratch, ...trees.map((tree) => tree.path)], composePorts(env));
   const python =
     packages &&
