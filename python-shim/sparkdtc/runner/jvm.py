@@ -22,7 +22,7 @@ from py4j.protocol import Py4JError
 from pyspark import SparkContext
 
 from sparkdtc.runner import channel, jvm_settings
-from sparkdtc.runner.jvm_output import explained_start
+from sparkdtc.runner.jvm_output import JvmNotStarted, explained_start
 from sparkdtc.runner.jvm_settings import JAVA_OPTIONS, MEMORY, Conf
 
 _WATCHER = "org.apache.spark.sql.dtc.runner.RunPlugin"
@@ -177,6 +177,14 @@ class Jvm:
             return dict(json.load(file))
 
     def _start_second(self, conf: dict[str, str], rest: list[str]) -> Any:
+        if conf.get("spark.submit.deployMode") == "cluster":
+            if conf.get("spark.master") == "yarn":
+                raise JvmNotStarted(
+                    "The code changes the JVM's settings, variables or folder before it starts "
+                    "Spark, and in cluster mode on YARN it cannot have a second JVM. Pass them "
+                    "with --conf (variables as spark.driverEnv.NAME), or use --deploy-mode client."
+                )
+            conf["spark.submit.deployMode"] = "client"
         if _DEBUG_AGENT.search(self.submitted.get(JAVA_OPTIONS, "")):
             conf[JAVA_OPTIONS] = _DEBUG_AGENT.sub("", conf[JAVA_OPTIONS], count=1)
             channel.warn(

@@ -28,6 +28,8 @@ object Steering {
   val Offered = "spark.app.sharedBySuites"
 
   @volatile private var turn: Turn = _
+  private val isApplicationMaster = sys.props.contains("spark.yarn.app.id")
+  private var hasUsedYarn = false
   private var context = Option.empty[Context]
   private var lastStop = Option.empty[(Turn, Context)]
   @volatile private var stoppedBefore = Option.empty[String]
@@ -98,6 +100,13 @@ object Steering {
       stop(own)
     }
     if (context.isEmpty) {
+      // In cluster mode, YARN gives an application one context.
+      if (hasUsedYarn && !turn.keepsMaster)
+        turn.restart(
+          s"${turn.suite} starts another Spark context, which in cluster mode on YARN takes a " +
+            "new driver."
+        )
+      hasUsedYarn ||= isApplicationMaster && !turn.keepsMaster
       val made = new Context(turn, new SparkConf().getAll.toMap ++ conf.getAll ++ extensions)
       made.holder = Callers.holder(turn.suite)
       context = Some(made)
