@@ -22,8 +22,10 @@ const DRIVER_ENV = "spark.driverEnv.";
 const OF_THIS_MACHINE =
   /^(PATH|JAVA_HOME|SPARK_HOME|VIRTUAL_ENV|CONDA_PREFIX|LANG|LC_\w+|(HADOOP|YARN)_CONF_DIR)$/;
 
+type Bundle = Omit<Delivery, "staging"> & { heap: string };
+
 /** Gathers all that a driver on a node needs. `Launch.scala` is the other end. */
-export async function prepareBundle(place: Place): Promise<Omit<Delivery, "staging">> {
+export async function prepareBundle(place: Place): Promise<Bundle> {
   const { spec: given, run } = place;
   const { master, settings } = given;
   const scratch = path.join(place.scratch, "node");
@@ -87,7 +89,7 @@ export async function prepareBundle(place: Place): Promise<Omit<Delivery, "stagi
     typeof value === "string" && !NOT_MOVED.includes(key) ? view(value) : value,
   );
   await writeFile(file, text, { mode: 0o600 });
-  return { files: { ...mounts.files, "launch.json": file }, submitted };
+  return { files: { ...mounts.files, "launch.json": file }, submitted, heap };
 }
 
 /** The node has its own address and its own Spark, and what its executors are said to have. */

@@ -1,7 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 
 import { environmentError, interruptedError, type HarnessError } from "../../protocol/errors.js";
-import type { Conf } from "../conf.js";
 import type { RunningDriver } from "../process.js";
 import { prepareBundle } from "./bundle.js";
 import { ClusterDriver } from "./cluster-driver.js";
@@ -18,7 +17,7 @@ export async function startOnCluster(given: Place): Promise<RunningDriver> {
   const { master, settings, site } = spec;
   const base = await stagingPlace(setup.env, master, settings, { ...site, ...settings.conf });
   const jar = await courierJar(place);
-  const bundle = await prepareBundle(place);
+  const { heap, ...bundle } = await prepareBundle(place);
   const staging = `${base.replace(/\/$/, "")}/${run}`;
   const courier = await Courier.start(place, jar, { ...bundle, staging });
   const driver = new ClusterDriver(place, courier, base);
@@ -30,7 +29,7 @@ export async function startOnCluster(given: Place): Promise<RunningDriver> {
     if (status) deadline ??= performance.now() + settings.startupTimeout * 1000;
     if (status && performance.now() > (deadline ?? Infinity)) {
       await driver.stop();
-      throw setup.signal.aborted ? interruptedError() : notPlaced(place, status, bundle.submitted);
+      throw setup.signal.aborted ? interruptedError() : notPlaced(place, status, heap);
     }
     await sleep(POLL_MS);
   }
@@ -49,15 +48,15 @@ function withReachableStore(place: Place): Place {
   return { ...place, spec: { ...spec, settings: { ...settings, checkpoints: "off" } } };
 }
 
-function notPlaced({ spec }: Place, status: Status, submitted: Conf): HarnessError {
+function notPlaced({ spec }: Place, status: Status, heap: string): HarnessError {
   const { master, settings } = spec;
-  const memory = [submitted["spark.driver.memory"], submitted["spark.driver.memoryOverhead"]];
+  const conf = { ...spec.site, ...settings.conf };
   const where = master.url === "yarn" ? "the queue has no room for" : "no worker has";
   return environmentError(
     "DRIVER_NOT_PLACED",
     `${status.id} was not heard from within ${settings.startupTimeout} s, and is withdrawn. It was ` +
-      `${stateOf(status)}. Either ${where} the driver's ${memory.filter(Boolean).join(" + ")} of ` +
-      `memory and ${submitted["spark.driver.cores"] ?? 1} core(s) (lower spark.driver.memory with ` +
+      `${stateOf(status)}. Either ${where} the driver's ${heap} of ` +
+      `memory and ${conf["spark.driver.cores"] ?? 1} core(s) (lower spark.driver.memory with ` +
       "--conf), or its node cannot reach the staging store (set --staging-store). To wait longer, " +
       "raise --startup-timeout.",
   );

@@ -27,7 +27,8 @@ private[dtc] final class Launch(folder: RunFolder, root: File, events: File) {
     val builder = new ProcessBuilder((Seq(java, s"@${optionsFile()}") ++ mainAndArguments()): _*)
     val env = builder.directory(project).environment
     for ((name, value) <- fields.pairs("env"))
-      env.put(name, (value +: sys.env.get(name).filter(_ => name == "PYTHONPATH").toSeq).mkString(":"))
+      if (name == "PYTHONPATH") env.merge(name, value, (nodes, ours) => s"$ours:$nodes")
+      else env.put(name, value)
     env.putIfAbsent("SPARK_HOME", root.getPath)
     if (!Seq("LC_ALL", "LC_CTYPE", "LANG").flatMap(sys.env.get).take(1).exists(isUtf8))
       env.put("LC_ALL", "C.UTF-8")
@@ -102,5 +103,7 @@ object Launch {
       case wrapped: InvocationTargetException => throw wrapped.getCause
       case other                              => throw other
     }
+    // On a return, Spark would tell YARN of the end before the record is complete.
+    if (isOnYarn) System.exit(0)
   }
 }
