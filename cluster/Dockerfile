@@ -37,8 +37,9 @@ COPY . /opt/cluster
 # The JVM names files here by its pid, which the containers that share /tmp have in common. With a
 # file in the folder's place, it quietly does without.
 RUN touch /tmp/hsperfdata_cluster
+RUN ln -s /usr/lib/jvm/java-17-openjdk-* /opt/java
 ENV SPARK_VERSION=${SPARK_VERSION} SPARK_HOME=/opt/spark HADOOP_JARS=/opt/hadoop/* \
-    PATH=/opt/python/bin:$PATH MALLOC_ARENA_MAX=2
+    JAVA_HOME=/opt/java PATH=/opt/python/bin:$PATH MALLOC_ARENA_MAX=2
 USER cluster
 WORKDIR /data
 

@@ -12,6 +12,7 @@ import {
 } from "./cluster-state.js";
 import { COMPOSE_BUCKET, composePorts, composeS3Keys, running } from "./compose.js";
 import type { Spark } from "./spark.js";
+import { lineOf } from "./versions.js";
 
 const SIZING =
   /^spark\.(cores\.max|executor\.(cores|memory)$|dynamicAllocation|scheduler\.minRegistered)/;
@@ -97,7 +98,7 @@ export function checkClusterSuits(
   const cluster = clusterAt(env, master);
   if (spark === undefined || cluster === undefined) return;
   const title = ({ version, scalaVersion }: OwnCluster["spark"]): string =>
-    `Spark ${version} (Scala ${scalaVersion.split(".").slice(0, 2).join(".")})`;
+    `Spark ${version} (Scala ${lineOf(scalaVersion)})`;
   if (title(spark) === title(cluster.spark)) return;
   const change =
     cluster.kind === "compose"

@@ -35,6 +35,15 @@ function linkTarget(link: string): { isFile(): boolean; isDirectory(): boolean }
   }
 }
 
+/** Empty if it cannot be read. */
+export function textOf(file: string): string {
+  try {
+    return readFileSync(file, "utf8").replace(/^\uFEFF/, "");
+  } catch {
+    return "";
+  }
+}
+
 export function isFolder(file: string): boolean {
   return existsSync(file) && statSync(file).isDirectory();
 }

@@ -1,7 +1,7 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import path from "node:path";
 
-import { isFolder } from "./files.js";
+import { isFolder, textOf } from "./files.js";
 
 /** A package that a project says it needs. */
 export interface Requirement {
@@ -16,15 +16,6 @@ type Table = Record<string, unknown>;
 
 export const CONDA_FILES = ["environment.yml", "environment.yaml"];
 const PLUGIN = /^(pytest-(?!runner$).+|.+-pytest|flaky)$/;
-
-/** Empty if the file cannot be read. */
-export function textOf(file: string): string {
-  try {
-    return readFileSync(file, "utf8").replace(/^\uFEFF/, "");
-  } catch {
-    return "";
-  }
-}
 
 /** A damaged file declares nothing here; pytest or the project's own tool will name the damage. */
 export async function readTable(file: string): Promise<Table> {

@@ -3,8 +3,8 @@ import { existsSync, readdirSync } from "node:fs";
 import os from "node:os";
 import path from "node:path";
 
-import { isFolder } from "./files.js";
-import { CONDA_FILES, readTable, tableAt, textOf } from "./python-declarations.js";
+import { isFolder, textOf } from "./files.js";
+import { CONDA_FILES, readTable, tableAt } from "./python-declarations.js";
 import { findOnPath, lastLines, runTool, type Setup } from "./tools.js";
 
 /** A tool's environment that a project declares, whether or not it has been made. */

@@ -1,6 +1,6 @@
 import path from "node:path";
 
-import { textOf } from "./python-declarations.js";
+import { textOf } from "./files.js";
 
 const PYTEST_NAME = /^(test_.*|.*_test)\.py$/;
 const UNITTEST_NAME = /^test\w*\.py$/;

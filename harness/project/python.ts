@@ -22,6 +22,7 @@ import {
   type Setup,
   type ToolResult,
 } from "./tools.js";
+import { minorOf } from "./versions.js";
 
 export interface Python {
   executable: string;
@@ -231,8 +232,4 @@ export async function pipInstall(
   const otherPip = findOnPath("pip3", setup.env);
   if (!/No module named pip/.test(result.output) || otherPip === undefined) return result;
   return runTool(setup, otherPip, ["--python", executable, ...install], { env });
-}
-
-export function minorOf(version: string): number {
-  return Number(version.split(".")[1]);
 }

@@ -7,6 +7,7 @@ import type { Jvm, SparkJvm } from "./scalac.js";
 import { compilePart, type Supplied } from "./shim-part.js";
 import { testFrameworks, type AdapterName, type TestFramework } from "./test-frameworks.js";
 import type { Setup } from "./tools.js";
+import { lineOf } from "./versions.js";
 
 export interface RunnerNeeds {
   /** The project's own jars, which say what test frameworks it has. */
@@ -67,7 +68,7 @@ export async function runner(setup: Setup, jvm: Jvm, needs: RunnerNeeds): Promis
   };
   if (needs.suppliesFramework && !hasJar(own, /^scalatest(-core)?_/)) {
     // Spark brings the Scala library and its XML module, and two copies would clash.
-    const scala = jvm.scala.version.split(".").slice(0, 2).join(".");
+    const scala = lineOf(jvm.scala.version);
     const scalaTest = `org.scalatest:scalatest_${scala}:${SCALATEST_VERSION}`;
     await fetch(scalaTest, ["org.scala-lang", "org.scala-lang.modules"]);
   }

@@ -5,6 +5,7 @@ import type { Java } from "./java.js";
 import { resolveJars } from "./maven.js";
 import type { Spark } from "./spark.js";
 import { runTool, type Setup, type ToolResult } from "./tools.js";
+import { lineOf } from "./versions.js";
 
 export interface Scala {
   version: string;
@@ -27,11 +28,6 @@ export function jvmOf<S extends Spark>(java: Java, spark: S): Jvm & { spark: S }
     /^scala-(compiler|library|reflect)-/.test(path.basename(jar)),
   );
   return { java, spark, scala: { version: spark.scalaVersion, compiler } };
-}
-
-/** `2.12` for `2.12.18`. */
-export function lineOf(version: string): string {
-  return version.split(".").slice(0, 2).join(".");
 }
 
 /** The oldest compilers that run on Java 17 and build the shim. Older libraries run their output. */

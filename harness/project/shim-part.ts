@@ -7,8 +7,9 @@ import { buildOnce, cachePath, retireSiblings } from "./cache.js";
 import { contentDigest, filesUnder } from "./files.js";
 import { writeJar } from "./jar.js";
 import { packagePath } from "./package.js";
-import { lineOf, scalac, withRecentCompiler, type Jvm } from "./scalac.js";
+import { scalac, withRecentCompiler, type Jvm } from "./scalac.js";
 import { lastLines, type Setup } from "./tools.js";
+import { lineOf } from "./versions.js";
 
 export interface Part {
   /** The jar's name, without its ending. */

@@ -1,10 +1,11 @@
 import path from "node:path";
 
 import { HarnessError } from "../protocol/errors.js";
-import { lineOf, type SparkJvm } from "./scalac.js";
+import { type SparkJvm } from "./scalac.js";
 import { compilePart, type Part, type Supplied } from "./shim-part.js";
 import { isSupported, SUPPORTED_LINES } from "./spark.js";
 import type { Setup } from "./tools.js";
+import { lineOf } from "./versions.js";
 
 /**
  * The checkpoint engine. It uses Spark's internals, so it is compiled against the Spark in use.

@@ -4,8 +4,9 @@ import path from "node:path";
 import { buildOnce, cachePath } from "../../project/cache.js";
 import { isFolder } from "../../project/files.js";
 import { normalName } from "../../project/python-declarations.js";
-import { minorOf, pipInstall, type Python } from "../../project/python.js";
+import { pipInstall, type Python } from "../../project/python.js";
 import { lastLines, refuseIfOffline, runTool, type Setup } from "../../project/tools.js";
+import { minorOf, lineOf } from "../../project/versions.js";
 import { environmentError, messageOf } from "../../protocol/errors.js";
 import type { View } from "../submission.js";
 import { Agent, agentSource, type Host } from "./agent.js";
@@ -81,7 +82,7 @@ export async function packagesFor(
   image: Interpreter,
 ): Promise<Packages> {
   const own = await describeOwn(setup, python);
-  const line = (one: Interpreter): string => `3.${minorOf(one.version)}`;
+  const line = ({ version }: Interpreter): string => lineOf(version);
   if (line(own) !== line(image)) {
     setup.warn(
       `${python.executable} is Python ${line(own)}, but on the cluster the driver and the ` +
@@ -135,7 +136,7 @@ async function linuxBuild(
   { name, version }: Package,
   image: Interpreter,
 ): Promise<string> {
-  const line = `3.${minorOf(image.version)}`;
+  const line = lineOf(image.version);
   const title = `${name} ${version} for Linux and Python ${line}`;
   const id = [name, version, line, image.machine].join("-").replace(/[^\w.+-]/g, "_");
   const folder = cachePath(setup.env, "wheels", id);
@@ -158,7 +159,7 @@ export async function writeEnvironment(
   packages: Packages,
   view: View,
 ): Promise<string> {
-  const site = path.join(folder, "lib", `python3.${minorOf(image.version)}`, "site-packages");
+  const site = path.join(folder, "lib", `python${lineOf(image.version)}`, "site-packages");
   await mkdir(site, { recursive: true });
   await mkdir(path.join(folder, "bin"));
   await writeFile(path.join(folder, "pyvenv.cfg"), `home = ${path.dirname(image.executable)}\n`);

@@ -3,13 +3,12 @@ import { mkdir } from "node:fs/promises";
 import path from "node:path";
 
 import type { Program } from "../../driver/submission.js";
-import { textOf } from "../../project/build/find.js";
 import { isOurLibrary, isSparkModule, jarNamed, namedJars } from "../../project/build/jar-names.js";
 import { checkVersions } from "../../project/build/mismatch.js";
 import { moduleJvm } from "../../project/build/module-jvm.js";
 import type { BuildRequest, JvmModule } from "../../project/build/module.js";
 import { equality } from "../../project/equality.js";
-import { isFolder } from "../../project/files.js";
+import { isFolder, textOf } from "../../project/files.js";
 import { requireJava, type Java } from "../../project/java.js";
 import { runner, type Runner, type RunnerNeeds } from "../../project/runner.js";
 import type { Jvm } from "../../project/scalac.js";

@@ -1,9 +1,9 @@
 import path from "node:path";
 
+import { textOf } from "../files.js";
 import type { Java } from "../java.js";
 import type { Settings } from "../settings.js";
 import type { Setup } from "../tools.js";
-import { textOf } from "./find.js";
 import type { Build, BuildRequest, Built } from "./module.js";
 import { buildUnlessUnchanged } from "./record.js";
 import { buildWithSbt, readSbtDescription } from "./sbt-build.js";

@@ -1,8 +1,7 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
 
-import { filesUnder } from "../files.js";
-import { textOf } from "./find.js";
+import { filesUnder, textOf } from "../files.js";
 import type { SourcedClass } from "./module.js";
 
 export interface ClassFacts {

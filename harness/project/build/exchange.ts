@@ -8,10 +8,10 @@ import { stripVTControlCharacters } from "node:util";
 import { execa } from "execa";
 
 import { secretMask } from "../../protocol/secrets.js";
+import { textOf } from "../files.js";
 import { stateFolder } from "../layout.js";
 import { throwIfInterrupted, withUtf8, type Setup } from "../tools.js";
 import { buildFailure, noSuchModule } from "./failure.js";
-import { textOf } from "./find.js";
 import { checkVersions } from "./mismatch.js";
 import type { BuildRequest } from "./module.js";
 

@@ -1,8 +1,8 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import path from "node:path";
 
 import { usageError } from "../../protocol/errors.js";
-import { isFolder, isWithin } from "../files.js";
+import { isFolder, isWithin, textOf } from "../files.js";
 import type { Settings } from "../settings.js";
 import type { Build } from "./module.js";
 
@@ -75,12 +75,4 @@ function filesIn(folder: string, ending: string): string[] {
 function above(folder: string): string[] {
   const parent = path.dirname(folder);
   return parent === folder || isFolder(path.join(folder, ".git")) ? [] : [parent, ...above(parent)];
-}
-
-export function textOf(file: string): string {
-  try {
-    return readFileSync(file, "utf8");
-  } catch {
-    return "";
-  }
 }

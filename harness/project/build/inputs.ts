@@ -3,8 +3,7 @@ import { accessSync, constants, existsSync, readFileSync, statSync } from "node:
 import os from "node:os";
 import path from "node:path";
 
-import { filesUnder, isFolder, isWithin } from "../files.js";
-import { textOf } from "./find.js";
+import { filesUnder, isFolder, isWithin, textOf } from "../files.js";
 import type { BuildRequest, Built } from "./module.js";
 
 /** For each file, the digest of its content, and a stamp that vouches for the digest if it is set. */

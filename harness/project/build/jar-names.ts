@@ -1,5 +1,7 @@
 import path from "node:path";
 
+import { lineOf } from "../versions.js";
+
 /** What a jar's name says, as in `spark-sql_2.13-4.0.1.jar`. */
 export interface JarName {
   file: string;
@@ -54,9 +56,5 @@ export function isOurLibrary(file: string): boolean {
 
 /** `2.13.16` gives `2.13`. From 3.8 on, Scala 3 has its own build of the 2.13 library. */
 export function scalaBinary(version: string): string {
-  return version.startsWith("3") ? "2.13" : minorOf(version);
-}
-
-export function minorOf(version: string): string {
-  return version.split(".").slice(0, 2).join(".");
+  return version.startsWith("3") ? "2.13" : lineOf(version);
 }

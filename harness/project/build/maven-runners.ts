@@ -2,8 +2,8 @@ import path from "node:path";
 
 import { getProperties } from "properties-file";
 
+import { textOf } from "../files.js";
 import { splitWords } from "../words.js";
-import { textOf } from "./find.js";
 import { Parameters, type MavenDescription, type MavenModule } from "./maven-description.js";
 import type { JvmModule } from "./module.js";
 import { inheritedOptions } from "./tool-options.js";

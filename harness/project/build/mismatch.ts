@@ -2,14 +2,8 @@ import path from "node:path";
 
 import { environmentError } from "../../protocol/errors.js";
 import type { Setup } from "../tools.js";
-import {
-  isSparkModule,
-  jarNamed,
-  minorOf,
-  namedJars,
-  scalaBinary,
-  type JarName,
-} from "./jar-names.js";
+import { lineOf } from "../versions.js";
+import { isSparkModule, jarNamed, namedJars, scalaBinary, type JarName } from "./jar-names.js";
 
 export interface Mismatch {
   message: string;
@@ -63,12 +57,12 @@ export function mismatches(classPath: string[], installed: string[] = []): Misma
   const core = decisive("spark-core");
   const strays = spark.filter(({ version }) => version !== core?.version);
   const breaks = (jar: JarName): boolean =>
-    isVital(jar) && minorOf(jar.version) !== minorOf(core?.version ?? "");
+    isVital(jar) && lineOf(jar.version) !== lineOf(core?.version ?? "");
   const stray = strays.find(breaks) ?? strays[0];
   if (core && stray) found.push({ isFatal: breaks(stray), message: differ("Spark", stray, core) });
 
   const main = scalaTest.find(({ name }) => name === "scalatest" || name === "scalatest-core");
-  const odd = scalaTest.find(({ version }) => minorOf(version) !== minorOf(main?.version ?? ""));
+  const odd = scalaTest.find(({ version }) => lineOf(version) !== lineOf(main?.version ?? ""));
   if (main && odd) found.push({ isFatal: false, message: differ("ScalaTest", odd, main) });
   return found;
 }

@@ -2,13 +2,12 @@ import { statSync } from "node:fs";
 import { rename, writeFile } from "node:fs/promises";
 import path from "node:path";
 
-import { filesUnder, isFolder, isWithin } from "../files.js";
+import { filesUnder, isFolder, isWithin, textOf } from "../files.js";
 import type { Java } from "../java.js";
 import { stateFolder } from "../layout.js";
 import { withLock } from "../lock.js";
 import { packagePath } from "../package.js";
 import type { Setup } from "../tools.js";
-import { textOf } from "./find.js";
 import * as inputs from "./inputs.js";
 import type { BuildRequest, Built } from "./module.js";
 

@@ -3,13 +3,13 @@ import path from "node:path";
 
 import { environmentError } from "../../protocol/errors.js";
 import { buildOnce, cachePath } from "../cache.js";
+import { textOf } from "../files.js";
 import type { Java } from "../java.js";
 import { resolveJars } from "../maven.js";
 import { packagePath } from "../package.js";
 import { findOnPath, isProgram, type Setup } from "../tools.js";
 import { splitWords } from "../words.js";
 import type { ToolCommand } from "./exchange.js";
-import { textOf } from "./find.js";
 import { digestOf } from "./inputs.js";
 import type { BuildRequest } from "./module.js";
 

@@ -1,4 +1,4 @@
-import { textOf } from "./find.js";
+import { textOf } from "../files.js";
 import { isSparkArtifact } from "./jar-names.js";
 
 export interface Library {

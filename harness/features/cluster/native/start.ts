@@ -8,6 +8,7 @@ import { CLUSTER_HOST, writeState, type ClusterState } from "../../../project/cl
 import { portVariable } from "../../../project/compose.js";
 import { packagePath } from "../../../project/package.js";
 import { lastLines, throwIfInterrupted, withUtf8, type Setup } from "../../../project/tools.js";
+import { lineOf } from "../../../project/versions.js";
 import { environmentError, messageOf } from "../../../protocol/errors.js";
 import { logOf, servicesOf, type Service } from "./services.js";
 import { stopServices } from "./stop.js";
@@ -103,7 +104,7 @@ function variables(env: NodeJS.ProcessEnv, launch: Launch): NodeJS.ProcessEnv {
     CLUSTER_HOST,
     CLUSTER_DATA: path.join(launch.folder, "data"),
     SPARK_HOME: spark.home,
-    SPARK_SCALA_VERSION: spark.scalaVersion.split(".").slice(0, 2).join("."),
+    SPARK_SCALA_VERSION: lineOf(spark.scalaVersion),
     HADOOP_JARS: launch.hadoopJars.join(path.delimiter),
     WORKER_CORES: String(workers.cores),
     WORKER_MEMORY: `${workers.memoryMb}m`,

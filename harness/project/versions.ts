@@ -1,0 +1,8 @@
+/** Such as "2.13" of "2.13.18". */
+export function lineOf(version: string): string {
+  return version.split(".").slice(0, 2).join(".");
+}
+
+export function minorOf(version: string): number {
+  return Number(version.split(".")[1]);
+}
