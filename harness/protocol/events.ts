@@ -29,6 +29,8 @@ const driverEventSchema = z.discriminatedUnion("type", [
     frames: z.array(z.string()).optional(),
     // An equality assertion's facts, as JSON text.
     details: z.string().optional(),
+    // Classes with functions in use that only the driver has, if a task could not read a function.
+    unshipped: z.array(z.string()).optional(),
     // The framework itself ran it again after a failure.
     flaky: z.boolean().optional(),
     // A mark keeps it on a local master, which is then no objection on a cluster run.
@@ -66,6 +68,10 @@ const driverEventSchema = z.discriminatedUnion("type", [
   }),
   event("context-stop", {}),
   event("master-overridden", { wanted: z.string(), site: z.string().optional() }),
+  // A Spark Connect session is in use. The command ends it, when the driver has gone.
+  event("remote-session", { master: z.string(), id: z.string(), user: z.string().optional() }),
+  // Code reached for what Spark Connect lacks, and got an error, which it may have caught.
+  event("unsupported", { feature: z.string(), site: z.string().optional() }),
   event("executor", {}),
   event("progress", { stage: z.number(), done: z.number(), total: z.number() }),
   event("job", jobSchema.shape),

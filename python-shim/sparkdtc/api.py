@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 import sys
 from collections.abc import Callable
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from pyspark.sql import DataFrame, SparkSession
 
@@ -42,8 +42,8 @@ def dtCheckpoint(
         Accepts unseeded randomness and the clock, and pins the first result.
     """
     chosen = options.parse(sys._getframe(1), hash_input, name, format, version, freeze, others)
-    if isinstance(self, DataFrame) and "_jdf" not in vars(self):
-        bypasses.on_connect(self.sparkSession, chosen)
+    if any(kind.__module__.startswith("pyspark.sql.connect.") for kind in type(self).__mro__):
+        bypasses.on_connect(cast(DataFrame, self).sparkSession, chosen)
     else:
         from sparkdtc import marks
 

@@ -10,13 +10,23 @@ from typing import Any
 from sparkdtc.options import MODE, STORE, Options
 
 _CONNECT = "Spark Connect hides the plan from the client. Use a classic session."
+_REMOTE_CONF = os.environ.get("HARNESS_REMOTE_CONF", "{}")
 _log = logging.getLogger("sparkdtc")
 _logged: set[str] = set()
 
 
 def on_connect(session: Any, mark: Options) -> None:
-    if session is not None and session.conf.get(STORE, None):
-        report(mark, _CONNECT, session.conf.get(MODE, None))
+    def setting(key: str) -> str | None:
+        own: str | None = session.conf.get(key, None) if session is not None else None
+        return remote_conf().get(key) or own
+
+    if setting(STORE):
+        report(mark, _CONNECT, setting(MODE))
+
+
+def remote_conf() -> dict[str, str]:
+    """The settings of a run on Spark Connect, where no context holds them."""
+    return dict(json.loads(_REMOTE_CONF))
 
 
 def report(mark: Options, reason: str, mode: str | None) -> None:

@@ -5,15 +5,17 @@ import type { DriverSpec } from "../../driver/submission.js";
 import { fitToTarget } from "../../driver/target.js";
 import { clusterAt } from "../../project/cluster.js";
 import { checkJavaSuits } from "../../project/java.js";
+import type { Settings } from "../../project/settings.js";
 import { throwIfInterrupted } from "../../project/tools.js";
 import { ExitCode, HarnessError } from "../../protocol/errors.js";
 import type { DriverEvent, EventOf } from "../../protocol/events.js";
-import { isFailure, type TestResult } from "../../protocol/record.js";
-import { attempt, type AttemptSink } from "./attempt.js";
+import { isFailure, type Checkpoint, type TestResult } from "../../protocol/record.js";
+import { attempt, type AttemptSink, type Ending } from "./attempt.js";
 import { locate } from "./locate.js";
+import { RemoteWork } from "./remote-work.js";
 import type { Run } from "./run.js";
 import type { Batch } from "./schedule.js";
-import { Tally } from "./tally.js";
+import { describeRefusal, Tally } from "./tally.js";
 import { unreachableFile } from "./unreachable.js";
 
 export type Work = Omit<DriverSpec["plan"], "done"> & { done?: string[] };
@@ -27,6 +29,7 @@ export class Lane {
   /** The requests for a new driver since a test last ended. */
   private idleRestarts: string[] = [];
   private restart?: EventOf<"restart">;
+  private readonly remote?: RemoteWork;
 
   constructor(
     private readonly run: Run,
@@ -36,10 +39,12 @@ export class Lane {
     private readonly onTest: (test: TestResult) => void = () => undefined,
   ) {
     const { project, keepMaster } = run.settings;
+    this.remote = run.server && new RemoteWork(run.server, (message) => run.warn(message));
     this.tally = new Tally({
       master: run.master,
       keepMaster,
       module: batch.module || undefined,
+      injectBypass: run.server && injectBypass(run.settings),
       locate: (failure) => locate(failure, project, batch.program.folder),
     });
   }
@@ -82,7 +87,9 @@ export class Lane {
         env,
         site,
       };
-      const ending = await attempt(run.setup, spec, sink, stop).finally(() => log.endDriver());
+      const drive = (until: AbortSignal): Promise<Ending> =>
+        attempt(run.setup, spec, sink, until).finally(() => log.endDriver());
+      const ending = await (this.remote?.during(stop, drive) ?? drive(stop));
       if (ending.kind === "done") return ending.objection;
       if (ending.restart) await this.grant(ending.restart, sink);
       if (work.failFast && tally.tests.slice(endedBefore).some(isFailure)) break;
@@ -142,6 +149,19 @@ export class Lane {
         return run.warn(event.message);
       case "run-end":
         run.wasListing ||= event.listed === true;
+        if (event.broken && this.tally.running !== undefined) {
+          const [id, message] = [this.tally.running, "The environment is broken."];
+          const end = { type: "test-end", id, status: "error", durationMs: 0, message } as const;
+          await this.observe(end, log, isJob);
+        }
+        return;
+      case "remote-session":
+        if (event.master === run.master.url) return this.remote?.add(event);
+        return run.warn(
+          `A session is on ${event.master}: what passes there is not a cluster pass.`,
+        );
+      case "unsupported":
+        if (this.tally.running === undefined) run.warn(describeRefusal(event));
         return;
       case "master-overridden":
         return run.warn(
@@ -156,4 +176,12 @@ export class Lane {
         );
     }
   }
+}
+
+function injectBypass({ inject, checkpoints }: Settings): Checkpoint | undefined {
+  if (!inject || checkpoints === "off") return undefined;
+  const reason = "Spark Connect hides the plan from the client. Use a classic session.";
+  const violation = `--inject is bypassed, which --checkpoints strict forbids: ${reason}`;
+  const bypass = { name: "--inject", outcome: "bypass", reason, injected: true } as const;
+  return checkpoints === "strict" ? { ...bypass, violation } : bypass;
 }

@@ -28,7 +28,8 @@ export async function pythonProgram(
     java: jvm.java,
     spark: jvm.spark,
     folder: settings.project,
-    env,
+    // spark-submit replaces PYSPARK_PYTHON, which may be the one that a cluster's workers have.
+    env: { ...env, HARNESS_PYSPARK_PYTHON: setup.env.PYSPARK_PYTHON ?? "" },
     jars: [...libraryJars(settings.project), ...parts.flatMap(({ jars }) => jars)],
     plugins: parts.flatMap(({ plugins }) => plugins),
     code: [],

@@ -7,11 +7,14 @@ import {
   type Location,
   type TestResult,
 } from "../../protocol/record.js";
+import { withWhatIsMissing } from "./missing.js";
 
 export interface TallyRules {
   master: Master;
   keepMaster: boolean;
   module?: string;
+  /** What each test that runs over Spark Connect records, if checkpoints were to be injected. */
+  injectBypass?: Checkpoint;
   locate(failure: EventOf<"test-end">): Location | undefined;
 }
 
@@ -28,7 +31,12 @@ export class Tally {
   readonly ended = new Set<string>();
   private readonly nested = new Set<string>();
   private liveMaster?: string;
+  private liveServer?: string;
   private mastersUsed: string[] = [];
+  private suite?: string;
+  /** The first thing that Spark Connect refused the running test, and each suite outside its tests. */
+  private refusal?: string;
+  private readonly refusals = new Map<string, string>();
 
   constructor(private readonly rules: TallyRules) {}
 
@@ -36,12 +44,27 @@ export class Tally {
   observe(event: DriverEvent): TestResult | undefined {
     switch (event.type) {
       case "run-start":
+        this.liveMaster = this.liveServer = undefined;
+        break;
       case "context-stop":
         this.liveMaster = undefined;
         break;
       case "context":
         this.liveMaster = event.master;
         this.mastersUsed.push(event.master);
+        break;
+      case "remote-session":
+        this.liveServer = event.master;
+        this.mastersUsed.push(event.master);
+        break;
+      case "suite":
+        this.suite = event.id;
+        break;
+      case "unsupported":
+        if (this.running !== undefined) this.refusal ??= describeRefusal(event);
+        else if (this.suite !== undefined && !this.refusals.has(this.suite)) {
+          this.refusals.set(this.suite, describeRefusal(event));
+        }
         break;
       case "selected":
         for (const id of event.ids) this.selected.add(id);
@@ -53,12 +76,12 @@ export class Tally {
         this.collected = (this.collected ?? 0) + event.count;
         break;
       case "restart":
-        this.running = undefined;
+        this.running = this.refusal = undefined;
         this.mastersUsed = [];
         break;
       case "test-start":
         this.running = event.id;
-        if (this.liveMaster !== undefined) this.mastersUsed.push(this.liveMaster);
+        this.mastersUsed.push(...[this.liveServer, this.liveMaster].filter((m) => m !== undefined));
         break;
       case "checkpoint":
         this.checkpoints.push(withoutType(event));
@@ -77,7 +100,8 @@ export class Tally {
   }
 
   private end(event: EventOf<"test-end">): TestResult | undefined {
-    const { id, status, message, trace } = event;
+    const { id, trace } = event;
+    const { status, message } = this.verdictOn(event);
     // Anything that ends while a test is open takes that test's events: a suite that aborts in the
     // middle of one, or a test of a suite that runs several at once.
     const started = this.running !== undefined;
@@ -102,16 +126,35 @@ export class Tally {
     };
     if (started) {
       // On a cluster run, any local context counts against the test.
-      const local = this.rules.master.embedded ? undefined : this.mastersUsed.find(isEmbedded);
-      test.master = local ?? this.mastersUsed.at(-1);
+      test.master = this.mastersUsed.find((one) => this.isAstray(one)) ?? this.mastersUsed.at(-1);
       [test.checkpoints, test.jobs] = [this.checkpoints, this.jobs];
+      const { injectBypass, master } = this.rules;
+      if (injectBypass && test.master === master.url && status !== "skipped") {
+        test.checkpoints.push({ ...injectBypass });
+      }
       [this.checkpoints, this.jobs, this.mastersUsed] = [[], [], []];
-      this.running = undefined;
+      this.running = this.refusal = undefined;
       Object.assign(test, this.objection(test, event.keepsMaster === true));
     }
     this.ended.add(id);
     this.tests.push(test);
     return test;
+  }
+
+  /** Code that met a refusal has not done its work, even if it caught the error. */
+  private verdictOn(event: EventOf<"test-end">): Pick<TestResult, "status" | "message"> {
+    const { status, keepsMaster } = event;
+    const message = keepsMaster ? event.message : withWhatIsMissing(event, this.rules.master);
+    const ofSuite = keepsMaster ? undefined : this.refusals.get(event.id.split("::")[0] ?? "");
+    const refusal = this.refusal ?? ofSuite;
+    if (refusal === undefined || status === "skipped") return { status, message };
+    const rest = status === "passed" ? "The error was caught, but that is no pass." : message;
+    return { status: "error", message: `${refusal}\n${rest ?? ""}`.trim() };
+  }
+
+  private isAstray(used: string): boolean {
+    const { master } = this.rules;
+    return master.remote ? used !== master.url : !master.embedded && isEmbedded(used);
   }
 
   /** Why a test may not pass, whatever its framework says. */
@@ -123,9 +166,9 @@ export class Tally {
     const violation = test.checkpoints.find((checkpoint) => checkpoint.violation)?.violation;
     if (violation) return { status: "failed", message: violation };
     const { master, keepMaster } = this.rules;
-    const ranLocally = test.master !== undefined && isEmbedded(test.master);
+    const ranElsewhere = test.master !== undefined && this.isAstray(test.master);
     const mayBeLocal = master.embedded || keepMaster || keepsMaster;
-    if (test.status !== "passed" || mayBeLocal || !ranLocally) return undefined;
+    if (test.status !== "passed" || mayBeLocal || !ranElsewhere) return undefined;
     return {
       status: "error",
       message:
@@ -133,6 +176,14 @@ export class Tally {
         "context load the submitted settings, or pass --keep-master to allow a local one.",
     };
   }
+}
+
+export function describeRefusal({ feature, site }: EventOf<"unsupported">): string {
+  return (
+    `Unsupported on Spark Connect: ${site ?? "the code"} uses ${feature}, and a Connect client has ` +
+    "no SparkContext and no RDDs. Use DataFrames, run it on a classic master, or keep it local " +
+    "with the keep-master mark."
+  );
 }
 
 function withoutType<Event extends DriverEvent>(event: Event): Omit<Event, "type"> {

@@ -5,18 +5,20 @@ from __future__ import annotations
 import functools
 import os
 import sys
+from collections.abc import Callable
 from types import FrameType
-from typing import Any
+from typing import Any, NoReturn
 
 from pyspark import SparkContext
 
-from sparkdtc.runner import jvm_settings
+from sparkdtc.runner import interpreters, jvm_settings
 from sparkdtc.runner.channel import emit
 from sparkdtc.runner.jvm import Jvm
 from sparkdtc.runner.plan import Plan
 from sparkdtc.runner.shipping import Shipper
 
 FORCED_MASTER = "HARNESS_FORCED_MASTER"
+_exit = os._exit
 _SHIM = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
@@ -24,11 +26,14 @@ class Contexts:
     def __init__(self, plan: Plan, jvm: Jvm) -> None:
         self._plan = plan
         self._jvm = jvm
-        self._interpreters_own = frozenset(sys.path)
+        self.interpreters_own = frozenset(sys.path)
         self._shipper: Shipper | None = None
         self.forced_master = os.environ.get(FORCED_MASTER)
         self.phase = "body" if plan.kind == "job" else "set-up"
         """What the test's clock goes back to once a context has started."""
+        self.on_sync: Callable[[], None] = lambda: None
+        self.put_off: Callable[[str], None] = lambda reason: None
+        """Leaves the running test to a later round, if there can be one."""
 
     def install(self) -> None:
         context_class: Any = SparkContext
@@ -47,10 +52,15 @@ class Contexts:
         @functools.wraps(initialise)
         def do_init(sc: Any, *args: Any, **kwargs: Any) -> None:
             self._shipper = None
-            initialise(sc, *args, **kwargs)
-            if self.forced_master:
-                self._keep_workers_python(sc)
-            self._shipper = Shipper(sc, self._plan, self._interpreters_own)
+            try:
+                interpreters.check_pyspark(sc._jvm)
+                initialise(sc, *args, **kwargs)
+                sc.pythonExec = interpreters.for_workers(
+                    sc, self._jvm.submitted, self._plan.scratch
+                )
+            except interpreters.BrokenEnvironment as error:
+                self._give_up(str(error))
+            self._shipper = Shipper(sc, self._plan, self.interpreters_own)
             self._shipper.sync()
 
         @functools.wraps(create_in_jvm)
@@ -70,13 +80,14 @@ class Contexts:
         context_class._do_init = do_init
         context_class._initialize_context = initialize_context
 
-    def _keep_workers_python(self, sc: Any) -> None:
-        """An interpreter named for the cluster beats a PYSPARK_PYTHON meant for a laptop."""
-        workers = self._jvm.submitted.get("spark.pyspark.python")
-        if workers not in (None, self._jvm.submitted.get("spark.pyspark.driver.python")):
-            sc.pythonExec = workers
+    def _give_up(self, reason: str) -> NoReturn:
+        """Every test would fail, each in some obscure way."""
+        emit("run-end", broken=reason)
+        self._jvm.close()
+        _exit(0)
 
     def sync_code(self) -> None:
+        self.on_sync()
         if self._shipper is not None and SparkContext._active_spark_context is not None:
             self._shipper.sync()
 

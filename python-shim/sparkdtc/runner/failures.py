@@ -9,6 +9,9 @@ from dataclasses import dataclass
 
 from sparkdtc.runner import pickling
 
+UNSUPPORTED = "sparkdtc_unsupported"
+"""On an error of Spark Connect's, the fields of an `unsupported` event."""
+
 _WORKER_TRACEBACK = re.compile(
     r"Traceback \(most recent call last\):\n(?:[ \t].*\n|\n)+(\S.*(?:\n(?![\t\n]|Traceback).+)*)"
 )
@@ -25,6 +28,7 @@ class Failure:
     details: str | None
     """The facts of an equality assertion, as JSON."""
     is_out_of_memory: bool
+    unsupported: dict[str, object] | None
 
 
 def describe(error: BaseException, test_instance: object = None) -> Failure:
@@ -45,11 +49,15 @@ def describe(error: BaseException, test_instance: object = None) -> Failure:
     if root is not error:
         message = f"{message.strip()}\nwhich led to {_headline(error, _text_of(error))}"
     details = next(filter(None, (getattr(one, "sparkdtc_details", None) for one in chain)), None)
+    is_remote = ".connect" in type(root).__module__
     return Failure(
         message=pickling.explain(chain, test_instance) or message.strip().removesuffix(":"),
         frames=frames[::-1],
         details=details if isinstance(details, str) else None,
-        is_out_of_memory=_is_sparks(root) and "java.lang.OutOfMemoryError" in text,
+        is_out_of_memory=_is_sparks(root)
+        and "java.lang.OutOfMemoryError" in text
+        and not is_remote,
+        unsupported=next(filter(None, (vars(one).get(UNSUPPORTED) for one in chain)), None),
     )
 
 

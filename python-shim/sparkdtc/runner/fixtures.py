@@ -3,19 +3,43 @@
 from __future__ import annotations
 
 import contextlib
+from types import SimpleNamespace
 from typing import Any
 
 import pytest
 from pyspark import SparkConf, SparkContext
 from pyspark.sql import SparkSession
 
+from sparkdtc import bypasses, compat
+
 # Partition counts are part of a checkpoint's key, so they must not follow the core count.
 DEFAULTS = {"spark.default.parallelism": "2", "spark.sql.shuffle.partitions": "4"}
 
-_handed_out: dict[str, tuple[Any, SparkContext]] = {}
+server = SimpleNamespace(is_default=False)
+"""Whether a builder that names no master gets Spark Connect."""
+
+_handed_out: dict[str, tuple[Any, Any]] = {}
+"""Each fixture's request, and its context or Connect session."""
 
 
 def _live_session(request: pytest.FixtureRequest) -> SparkSession:
+    is_remote = server.is_default and SparkContext._active_spark_context is None
+    session = _remote_session() if is_remote else _classic_session()
+    sub_request: Any = request
+    life = session if is_remote else session.sparkContext
+    _handed_out[sub_request.fixturename] = (sub_request, life)
+    return session
+
+
+def _remote_session() -> SparkSession:
+    builder, key = SparkSession.Builder(), "spark.sql.shuffle.partitions"
+    is_live = compat.is_remote() and SparkSession.getActiveSession() is not None
+    if not is_live and key not in bypasses.remote_conf():
+        builder = builder.config(key, DEFAULTS[key])
+    return builder.getOrCreate()
+
+
+def _classic_session() -> SparkSession:
     SparkContext._ensure_initialized()
     configured = SparkConf()
     builder = SparkSession.Builder()
@@ -23,10 +47,7 @@ def _live_session(request: pytest.FixtureRequest) -> SparkSession:
         # On a live session, the builder would overwrite what its maker chose.
         if SparkContext._active_spark_context is None and not configured.contains(key):
             builder = builder.config(key, value)
-    session = builder.getOrCreate()
-    sub_request: Any = request
-    _handed_out[sub_request.fixturename] = (sub_request, session.sparkContext)
-    return session
+    return builder.getOrCreate()
 
 
 # Session scope, so that fixtures of every scope can use these two.
@@ -57,7 +78,7 @@ def end_stopped(item: pytest.Item) -> list[SparkContext]:
     """
     wanted = []
     for name, (request, context) in list(_handed_out.items()):
-        if context._jsc is None:
+        if context._jsc is None if isinstance(context, SparkContext) else context.is_stopped:
             del _handed_out[name]
             request._fixturedef.finish(request)
             if name in getattr(item, "fixturenames", ()):

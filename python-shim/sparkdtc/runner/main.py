@@ -17,6 +17,7 @@ from pyspark import SparkContext
 from pyspark.sql import SparkSession
 
 from sparkdtc.runner import channel
+from sparkdtc.runner.connect import client
 from sparkdtc.runner.contexts import FORCED_MASTER, Contexts
 from sparkdtc.runner.failures import describe
 from sparkdtc.runner.jvm import Jvm
@@ -24,6 +25,7 @@ from sparkdtc.runner.plan import Plan
 from sparkdtc.runner.rounds import Round
 from sparkdtc.runner.source_roots import source_roots
 
+_REMOTE = "HARNESS_REMOTE"
 _exit = os._exit
 _sleep = time.sleep
 _ARGUMENTS, _ENVIRONMENT, _FOLDER = list(sys.argv), dict(os.environ), os.getcwd()
@@ -43,6 +45,7 @@ def main(plan_file: str) -> None:
     jvm.install()
     if current.is_local:
         del os.environ[FORCED_MASTER]
+        os.environ.pop(_REMOTE, None)
         jvm.default_master = "local[*]"
     contexts = Contexts(plan, jvm)
     contexts.install()
@@ -51,12 +54,24 @@ def main(plan_file: str) -> None:
 
         install_when_context_starts()
     sys.path[:0] = source_roots(plan.project)
-    if current.number == 1:
+    # The sessions of an earlier round on a server are nothing to this one.
+    if current.number == 1 or _REMOTE in _ENVIRONMENT:
         channel.emit("run-start")
+    if _REMOTE in os.environ:
+        _use_server(plan, contexts)
     if plan.kind == "job":
         _run_job(plan, jvm)
     else:
         _run_tests(plan, current, contexts, jvm)
+
+
+def _use_server(plan: Plan, contexts: Contexts) -> None:
+    if problem := client.problem():
+        channel.emit("run-end", broken=problem)
+        _exit(0)
+    from sparkdtc.runner.connect.steering import Steering
+
+    Steering(os.environ[_REMOTE], plan, contexts).install()
 
 
 def _run_tests(plan: Plan, current: Round, contexts: Contexts, jvm: Jvm) -> None:
@@ -100,6 +115,8 @@ def _run_job(plan: Plan, jvm: Jvm) -> None:
     except BaseException as error:
         if not isinstance(error, SystemExit) or error.code not in (0, None):
             failure = describe(error)
+            if failure.unsupported:
+                channel.emit("unsupported", **failure.unsupported)
             verdict.update(status="failed", message=failure.message, frames=failure.frames)
             verdict.update(trace=traceback.format_exc())
     jvm.settle()

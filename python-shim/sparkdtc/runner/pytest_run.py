@@ -39,6 +39,8 @@ def run_round(plan: Plan, current: Round, contexts: Contexts, jvm: Jvm) -> Round
     reporting = Reporting(selection, backlog, contexts, jvm)
     unittest_files = UnittestFiles(plan.project)
     sessions.install()
+    contexts.put_off = scene.put_off
+    fixtures.server.is_default = "HARNESS_REMOTE" in os.environ
     console.install()
 
     cache = os.path.join(plan.project, ".harness", "pytest")

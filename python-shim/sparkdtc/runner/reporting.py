@@ -168,6 +168,9 @@ class Reporting:
                 _exit(1)
             how = f"was killed by signal {-code}" if code < 0 else f"exited with code {code}"
             self._give_up(name, how + ", probably out of memory" * (code in _OUT_OF_MEMORY_CODES))
+        if verdict.failure and verdict.failure.unsupported:
+            # pytest raises a fixture's error again for each test that uses it.
+            channel.emit("unsupported", **verdict.failure.unsupported)
         if verdict.status is None:
             verdict.status, verdict.message = "skipped", "pytest did not run the test's body"
         channel.send(self._ending(name))

@@ -33,6 +33,9 @@ object Contexts {
   /** The cluster that every context must use, whatever it asks for. */
   val forcedMaster: Option[String] = sys.env.get("HARNESS_FORCED_MASTER").filter(_.nonEmpty)
 
+  /** The connection string, if the run's master is a Spark Connect server. */
+  val remote: Option[String] = sys.env.get("HARNESS_REMOTE").filter(_.nonEmpty)
+
   private[runner] def load(): Contexts =
     Classes
       .find("org.apache.spark.sql.dtc.runner.SparkContexts")

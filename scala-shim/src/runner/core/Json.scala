@@ -3,7 +3,7 @@ package sparkdtc.internal.runner
 import scala.collection.mutable
 
 /** As much JSON as the plan and the events need. A project's class path may hold no JSON library. */
-private[runner] object Json {
+object Json {
 
   /** One line of ASCII. A field whose value is `None` is left out. */
   def print(value: Any): String = value match {

@@ -31,6 +31,7 @@ final case class Verdict(
       "trace" -> trace.map(Verdict.withoutColours),
       "site" -> site,
       "details" -> thrown.flatMap(Causes.details),
+      "unshipped" -> trace.filter(_.contains("SerializedLambda")).flatMap(_ => Verdict.unshipped),
       "keepsMaster" -> Some(true).filter(_ => keepsMaster)
     )
 }
@@ -59,6 +60,10 @@ object Verdict {
       unwrapped(thrown.getCause)
     case _ => thrown
   }
+
+  private def unshipped: Option[AnyRef] = Classes
+    .find("org.apache.spark.sql.dtc.runner.Unshipped")
+    .flatMap(found => Try(found.getMethod("functions").invoke(null)).toOption)
 
   private def withoutColours(text: String): String = Colour.replaceAllIn(text, "")
 }

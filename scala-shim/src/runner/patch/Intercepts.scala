@@ -5,7 +5,7 @@ import java.util.{Collections, WeakHashMap}
 import org.apache.spark.SparkConf
 import org.apache.spark.sql.dtc.runner.StartUp.Settings
 
-import sparkdtc.internal.runner.{Channel, Classes}
+import sparkdtc.internal.runner.{Channel, Classes, Contexts}
 
 /** What the patched classes of Spark call. */
 object Intercepts {
@@ -32,6 +32,12 @@ object Intercepts {
   }
 
   def contextStarting(conf: SparkConf): SparkConf = {
+    if (Contexts.remote.isDefined && Contexts.forcedMaster.isDefined && !Steering.keepsMaster) {
+      refused("SparkContext")
+      throw new UnsupportedOperationException(
+        "A SparkContext cannot be started on a Spark Connect run."
+      )
+    }
     if (!Steering.isOn) conf
     else {
       Channel.emit("phase", "phase" -> "set-up")
@@ -41,7 +47,11 @@ object Intercepts {
 
   def contextStarted(): Unit = if (Steering.isOn) Channel.emit("phase", "phase" -> "body")
 
-  private def optionsOf(builder: AnyRef): Settings = {
+  /** Spark Connect is about to refuse this, and the code may catch the error. */
+  def refused(feature: String): Unit =
+    Channel.emit("unsupported", "feature" -> feature, "site" -> Callers.site())
+
+  private[runner] def optionsOf(builder: AnyRef): Settings = {
     val fields = Classes.lineage(builder.getClass).flatMap(_.getDeclaredFields)
     val field = fields.find(_.getName.endsWith("options")).get
     field.setAccessible(true)

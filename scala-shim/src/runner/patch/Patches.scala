@@ -3,16 +3,17 @@ package org.apache.spark.sql.dtc.runner
 import java.lang.instrument.{ClassFileTransformer, Instrumentation}
 import java.security.ProtectionDomain
 
-import org.apache.xbean.asm9.{ClassReader, ClassVisitor, ClassWriter, MethodVisitor}
+import org.apache.xbean.asm9.{ClassReader, ClassVisitor, ClassWriter, Label, MethodVisitor, Type}
 import org.apache.xbean.asm9.Opcodes._
 
-import sparkdtc.internal.runner.Channel
+import sparkdtc.internal.runner.{Channel, Contexts}
 
 /** A Java agent that makes Spark call `Intercepts` when code asks for a context or a session. With a
   * live context, Spark shows what was asked to no listener or plugin.
   */
 object Patches {
   private val Hooks = "org/apache/spark/sql/dtc/runner/Intercepts"
+  private val Remote = "org/apache/spark/sql/dtc/runner/RemoteSessions"
   private val Conf = "Lorg/apache/spark/SparkConf;"
   private val Obj = "Ljava/lang/Object;"
 
@@ -28,6 +29,12 @@ object Patches {
     edits.put("org/apache/spark/SparkContext", contextEdit)
     edits.put("org/apache/spark/SparkContext$", companionEdit)
     edits.put(builder, builderEdit)
+    if (Contexts.remote.isDefined) {
+      edits.put("org/apache/spark/sql/SparkSession$Builder", divertingEdit)
+      edits.put("org/apache/spark/sql/connect/SparkSession$Builder", divertingEdit)
+      edits.put("org/apache/spark/sql/connect/ConnectClientUnsupportedErrors$", refusalEdit)
+    }
+    Unshipped.instrumentation = Some(instrumentation)
 
     instrumentation.addTransformer(new ClassFileTransformer {
       override def transform(
@@ -64,6 +71,42 @@ object Patches {
     case ("getOrCreate" | "create", _) => calling("sessionAsked", s"($Obj)V", 0)
     case ("withExtensions", _)         => calling("extensionAdded", s"($Obj$Obj)V", 0, 1)
   }
+
+  private def divertingEdit: Edit = { case (method @ ("getOrCreate" | "create"), descriptor) =>
+    diverting(method == "create", Type.getReturnType(descriptor).getInternalName)
+  }
+
+  /** Each public method there makes the error for the feature of its name. */
+  private def refusalEdit: Edit = {
+    case (feature, "()Lorg/apache/spark/SparkUnsupportedOperationException;") =>
+      plain =>
+        new MethodVisitor(ASM9, plain) {
+          override def visitCode(): Unit = {
+            super.visitCode()
+            plain.visitLdcInsn(feature)
+            plain.visitMethodInsn(INVOKESTATIC, Hooks, "refused", "(Ljava/lang/String;)V", false)
+          }
+        }
+  }
+
+  /** Returns the session that `RemoteSessions` gives, unless that is null. */
+  private def diverting(isNew: Boolean, result: String)(plain: MethodVisitor) =
+    new MethodVisitor(ASM9, plain) {
+      override def visitCode(): Unit = {
+        super.visitCode()
+        val asWritten = new Label
+        plain.visitVarInsn(ALOAD, 0)
+        plain.visitInsn(if (isNew) ICONST_1 else ICONST_0)
+        plain.visitMethodInsn(INVOKESTATIC, Remote, "sessionFor", s"(${Obj}Z)$Obj", false)
+        plain.visitInsn(DUP)
+        plain.visitJumpInsn(IFNULL, asWritten)
+        plain.visitTypeInsn(CHECKCAST, result)
+        plain.visitInsn(ARETURN)
+        plain.visitLabel(asWritten)
+        plain.visitFrame(F_SAME1, 0, null, 1, Array[AnyRef]("java/lang/Object"))
+        plain.visitInsn(POP)
+      }
+    }
 
   private def patched(bytes: Array[Byte], edit: Edit): Array[Byte] = {
     val reader = new ClassReader(bytes)

@@ -6,7 +6,7 @@ private[runner] object Callers {
   // Some projects keep their tests in Spark's packages, to reach what is private there.
   private val Spark =
     "org\\.apache\\.spark\\.(Spark(Context|Conf)|(api|deploy|internal|util|streaming\\.api)\\..*|" +
-      "streaming\\.StreamingContext|sql\\.(dtc\\..*|(classic\\.)?(SparkSession|SQLContext)))(\\$.*)?"
+      "streaming\\.StreamingContext|sql\\.(dtc\\..*|connect\\..*|(classic\\.)?(SparkSession|SQLContext|Dataset)))(\\$.*)?"
 
   def site(): Option[String] =
     frames().headOption.map(frame => s"${frame.getFileName}:${frame.getLineNumber}")

@@ -21,7 +21,8 @@ private[runner] final class JobRecorder extends SparkListener {
   override def onJobStart(event: SparkListenerJobStart): Unit = {
     val description = Option(event.properties)
       .flatMap(all => Option(all.getProperty(SparkContext.SPARK_JOB_DESCRIPTION)))
-    jobs(event.jobId) = Job(description.map(_.take(MaxTextLength)), event.stageIds.toSet)
+    if (!description.contains(ExecutorProbe.Description))
+      jobs(event.jobId) = Job(description.map(_.take(MaxTextLength)), event.stageIds.toSet)
   }
 
   override def onStageSubmitted(event: SparkListenerStageSubmitted): Unit = {

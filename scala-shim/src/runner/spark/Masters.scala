@@ -9,7 +9,7 @@ private[runner] object Masters {
   private val Keep = "spark.dtc.keepMaster"
   private val Lists = Seq("spark.plugins.defaultList", "spark.jars")
 
-  @volatile private var submitted = Map.empty[String, String]
+  @volatile private[runner] var submitted = Map.empty[String, String]
 
   /** Call it before any test runs, because tests clear and change Spark's system properties. */
   def remember(): Unit = submitted = new SparkConf().getAll.toMap

@@ -30,6 +30,7 @@ object Steering {
   @volatile private var turn: Turn = _
   private val isApplicationMaster = sys.props.contains("spark.yarn.app.id")
   private var hasUsedYarn = false
+  @volatile private[runner] var onEnter: Turn => Unit = _ => ()
   private var context = Option.empty[Context]
   private var lastStop = Option.empty[(Turn, Context)]
   @volatile private var stoppedBefore = Option.empty[String]
@@ -38,7 +39,19 @@ object Steering {
   /** A job, or another runner, has no suites to keep apart. */
   def isOn: Boolean = turn != null
 
+  def currentTurn: Option[Turn] = Option(turn)
+
+  /** Whether a mark keeps the running tests off the cluster. */
+  def keepsMaster: Boolean = currentTurn.exists(_.keepsMaster)
+
+  /** For a session that needs no context. Says whether one is still there, because it is in use. */
+  def dropIdleContext(): Boolean = synchronized {
+    if (isOn) live().filter(own => (own.user ne turn) && own.holder.isEmpty).foreach(stop)
+    active.isDefined
+  }
+
   def enter(next: Turn): Unit = synchronized {
+    onEnter(next)
     live().filter(_.maker.keepsMaster != next.keepsMaster).foreach { own =>
       val places = if (next.keepsMaster) "keeps its own master" else "runs on the cluster"
       if (own.holder.isDefined) next.restart(s"${next.suite} $places, ${unlike(own)}.")

@@ -13,6 +13,7 @@ import sparkdtc.internal.runner.Channel
 object Leftovers {
   def clear(): Unit = {
     val sessions = (SparkSession.getActiveSession ++ SparkSession.getDefaultSession).toSeq.distinct
+      .filterNot(_.getClass.getName.contains(".sql.connect."))
     try sessions.filterNot(_.sparkContext.isStopped).foreach(clear)
     catch {
       case NonFatal(thrown) => Channel.warn(s"An earlier suite's session was not cleared: $thrown")

@@ -5,7 +5,7 @@ import org.apache.spark.api.java.JavaSparkContext
 import org.apache.spark.sql.SparkSession
 import org.apache.spark.sql.dtc.runner.Steering
 
-import sparkdtc.internal.runner.Channel
+import sparkdtc.internal.runner.{Channel, Contexts}
 
 /** The session of `SparkSuite`, for Java and for code that cannot mix in a trait. */
 object TestSpark {
@@ -19,8 +19,9 @@ object TestSpark {
 
   def spark(): SparkSession = {
     val builder = SparkSession.builder()
+    if (Contexts.remote.isDefined && !Steering.keepsMaster) builder.config(Steering.Offered, "true")
     // On a session that the suite has already, the builder would overwrite what its maker chose.
-    if (SparkEnv.get == null || Steering.isUnsupplied) {
+    else if (SparkEnv.get == null || Steering.isUnsupplied) {
       val configured = new SparkConf()
       Defaults.foreach { case (key, value) => builder.config(key, configured.get(key, value)) }
       builder.config(Steering.Offered, "true")

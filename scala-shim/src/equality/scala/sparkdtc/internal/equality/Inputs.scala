@@ -18,7 +18,8 @@ private[sparkdtc] sealed abstract class Input {
 private[sparkdtc] object Inputs {
   private[equality] final case class Frame(dataset: Dataset[_]) extends Input {
     override def schema: Option[StructType] = Some(dataset.schema)
-    override def context: Option[SparkContext] = Some(dataset.sparkSession.sparkContext)
+    override def context: Option[SparkContext] =
+      if (RemoteRows.isRemote(dataset)) None else Some(dataset.sparkSession.sparkContext)
   }
 
   private[equality] final case class Distributed(rdd: RDD[_]) extends Input {
@@ -39,8 +40,6 @@ private[sparkdtc] object Inputs {
       Usage.fail(
         "A streaming frame has no end to compare. Write it to a memory sink, and compare that table."
       )
-    case _: Dataset[_] if any.getClass.getName.contains(".sql.connect.") =>
-      Usage.fail("In Scala, a frame over Spark Connect cannot be compared. Use a classic session.")
     case dataset: Dataset[_]    => Frame(dataset)
     case rdd: RDD[_]            => Distributed(rdd)
     case rdd: JavaRDDLike[_, _] => Distributed(rdd.rdd)
@@ -68,9 +67,9 @@ private[sparkdtc] object Inputs {
 
   /** Outside a query, tasks would see Spark's default SQL settings and not the session's. */
   private[equality] def withSettingsOf[T](inputs: Input*)(body: => T): T =
-    inputs.collectFirst { case Frame(dataset) => dataset.queryExecution }.fold(body) { query =>
-      SQLExecution.withSQLConfPropagated(query.sparkSession)(body)
-    }
+    inputs
+      .collectFirst { case Frame(frame) if !RemoteRows.isRemote(frame) => frame.queryExecution }
+      .fold(body)(query => SQLExecution.withSQLConfPropagated(query.sparkSession)(body))
 
   /** A frame's rows have the shape; any others are still to be given it. */
   private[equality] def rows(

@@ -11,7 +11,11 @@ import sparkdtc.internal.equality.Value._
 /** Reads Spark's internal rows, before any conversion to `Row` can lose something. */
 private object StoredRows {
 
-  def of(frame: Dataset[_], shape: Shape, side: Side): Rows = {
+  def of(frame: Dataset[_], shape: Shape, side: Side): Rows =
+    if (RemoteRows.isRemote(frame)) Rows.Local(RemoteRows.of(frame).map(reader(shape, side)))
+    else planned(frame, shape, side)
+
+  private def planned(frame: Dataset[_], shape: Shape, side: Side): Rows = {
     // A query of our own, since the caller's may hold the stages of an earlier action.
     val query = frame.select("*").queryExecution
     // Before the plan is looked at, so that checkpoint marks see an action.

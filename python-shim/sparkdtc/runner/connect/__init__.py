@@ -1,0 +1,1 @@
+"""Runs tests and jobs as a client of a Spark Connect server."""
