@@ -13,6 +13,7 @@ import { inspectPython } from "../../harness/project/python.js";
 import type { ClusterDocument } from "../../harness/protocol/cluster.js";
 import type { RunRecord } from "../../harness/protocol/record.js";
 import { withoutClouds, type StoreKind } from "../support/cluster.js";
+import { debugSuite } from "../support/debugger.js";
 import { CAN_START_ENGINE, Docker, HAS_ENGINE } from "../support/docker.js";
 import {
   copyExample,
@@ -200,6 +201,23 @@ def test_native(sc):
       });
     },
   );
+
+  test("a debugger on this machine reaches the driver", async () => {
+    expect(await debugSuite(options())).toEqual({
+      session: expect.stringContaining("number = 21"),
+      exitCode: 0,
+    });
+  });
+
+  test("--pdb takes its commands from this terminal", async () => {
+    const cwd = await makeProject({ "test_a.py": "def test_a():\n    n = 21\n    assert not n\n" });
+    const typed = ["sh", "-c", 'printf "p n * 2\\nc\\n" | "$@"', "sh", ...docker.through];
+    const { stdout, stderr } = await startHarness(["test", "--", "--pdb"], {
+      ...options(cwd),
+      through: typed,
+    });
+    expect(stdout + stderr).toMatch(/\(Pdb\) [^]*\b42\b/);
+  });
 
   test.each(["SIGINT", "SIGKILL"] as const)(
     "N21 %s leaves no driver and no application",
