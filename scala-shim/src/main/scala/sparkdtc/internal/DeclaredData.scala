@@ -14,9 +14,14 @@ object DeclaredData {
   private val Uri = "(?is)[a-z][a-z0-9+.-]+:/.*".r
 
   def find(name: String, env: Map[String, String], workingDirectory: Path): String = {
-    val ofVariable = env.getOrElse("HARNESS_DATA", "").linesIterator.map(_.split("=", 2)).collect {
-      case Array(key, place) => key.trim -> resolve(workingDirectory, place)
-    }.toMap
+    val ofVariable = env
+      .getOrElse("HARNESS_DATA", "")
+      .linesIterator
+      .map(_.split("=", 2))
+      .collect { case Array(key, place) =>
+        key.trim -> resolve(workingDirectory, place)
+      }
+      .toMap
     lazy val ofConfig = configured(workingDirectory.resolve(env.getOrElse("HARNESS_PROJECT", "")))
     ofVariable.get(name).orElse(ofConfig.get(name)).getOrElse {
       val names = (ofVariable.keySet ++ ofConfig.keySet).toSeq.sorted

@@ -44,10 +44,10 @@ private[store] object Faults {
   def cannotWrite(store: Backend, error: Throwable): String = {
     val detail = describe(error)
     val state = detail match {
-      case Full(_)                                     => "is full"
-      case ReadOnly(_)                                 => "is read-only"
-      case Denied(_) => "is read-only for this user"
-      case _                                           => "cannot be written"
+      case Full(_)     => "is full"
+      case ReadOnly(_) => "is read-only"
+      case Denied(_)   => "is read-only for this user"
+      case _           => "cannot be written"
     }
     s"the store ${store.shown} $state ($detail)"
   }

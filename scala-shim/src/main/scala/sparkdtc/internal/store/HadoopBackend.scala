@@ -121,7 +121,7 @@ private[store] final class HadoopBackend(root: String, configuration: Configurat
   private def reading[A](file: FileStatus)(request: => A): A =
     try Patience.within(Patience.Request, root)(request)
     catch {
-      case removed: FileNotFoundException => throw removed
+      case removed: FileNotFoundException         => throw removed
       case Faults(error) if isRotten(file, error) => throw new RottenFile(error)
       case Faults(error)                          => throw new BrokenRead(error)
     }

@@ -35,7 +35,7 @@ private[store] final case class StoredParts(
         }
       } catch {
         case _: FileNotFoundException => Left(StoredParts.missing(file))
-        case _: RottenFile => Left(s"$file fails its checksum")
+        case _: RottenFile            => Left(s"$file fails its checksum")
       } finally if (!isSound) Faults.quietly(input.close())
     }
 }
