@@ -115,7 +115,8 @@ function mountsOf({ settings, program, plan }: DriverSpec, run: string, scratch:
     settings.stageMaxSize,
   );
   mounts.name(scratch, "scratch");
-  for (const [at, folder] of program.code.entries()) mounts.add(folder, `code/${at}`);
+  for (const [at, folder] of program.code.filter(existsSync).entries())
+    mounts.add(folder, `code/${at}`);
   const listed = FILE_LISTS.flatMap((key) => conf[key]?.split(",") ?? []);
   const agents = (program.javaOptions ?? []).flatMap(
     (option) => /^-javaagent:([^=]+)/.exec(option)?.[1] ?? [],

@@ -1,6 +1,6 @@
 import { z } from "zod";
 
-import { environmentError } from "../../protocol/errors.js";
+import { environmentError, type HarnessError } from "../../protocol/errors.js";
 
 /** Of all that passes between the command and a node. `Documents.scala` has it too. */
 export const VERSION = 1;
@@ -51,7 +51,7 @@ export function parseEntry(line: string): Entry | undefined {
   }
 }
 
-export function failureError({ step, cause }: Failure, staging: string) {
+export function failureError({ step, cause }: Failure, staging: string): HarnessError {
   if (step === "stage") {
     return environmentError(
       "STAGING_FAILED",
