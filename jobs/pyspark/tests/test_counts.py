@@ -2,6 +2,7 @@ import gzip
 import os
 import string
 from collections import Counter
+from pathlib import Path
 
 import pytest
 import sparkdtc
@@ -19,14 +20,16 @@ def source(request):
 
 
 @pytest.fixture(scope="module")
-def expected(source):
-    """The same counts without Spark or regular expressions."""
+def expected(sc, source):
+    """The same counts in plain Python, without regular expressions."""
     if source == "generated":
         chapters = map(CORPUS.chapter, range(CORPUS.chapters))
         text = " ".join(line for chapter in chapters for line in chapter).encode()
     else:
-        with (gzip.open if TEXT_FILE.endswith(".gz") else open)(TEXT_FILE, "rb") as file:
-            text = file.read()
+        # On a cluster the file is on HDFS or S3, which only Spark can open.
+        is_uri = "://" in TEXT_FILE
+        text = sc.binaryFiles(TEXT_FILE).first()[1] if is_uri else Path(TEXT_FILE).read_bytes()
+        text = gzip.decompress(text) if TEXT_FILE.endswith(".gz") else text
     letters = bytes(byte if chr(byte) in string.ascii_letters else 32 for byte in range(256))
     return sorted(Counter(text.translate(letters).decode().lower().split()).items())
 

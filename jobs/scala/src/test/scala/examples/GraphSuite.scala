@@ -17,7 +17,7 @@ class GraphSuite extends AnyFunSuite with SparkSuite {
   checkGraph("a generated graph", web.edges(sc), (0 until web.blocks).flatMap(web.block))
 
   for (path <- sys.env.get("EDGE_FILE"))
-    checkGraph("EDGE_FILE", Edges.read(sc, path), Plain.lines(path).flatMap(Edges.parse))
+    checkGraph("EDGE_FILE", Edges.read(sc, path), Plain.lines(sc, path).flatMap(Edges.parse))
 
   private def checkGraph(
       input: String,

@@ -1,18 +1,24 @@
 package examples
 
-import java.io.FileInputStream
 import java.nio.charset.StandardCharsets.UTF_8
 import java.util.zip.GZIPInputStream
 
 import scala.collection.mutable
 import scala.util.Using
 
+import org.apache.hadoop.fs.Path
+import org.apache.spark.SparkContext
+
 /** The same answers without Spark, to check the jobs against. */
 object Plain {
 
-  def lines(path: String): Seq[String] = Using.resource(new FileInputStream(path)) { file =>
-    val stream = if (path.endsWith(".gz")) new GZIPInputStream(file) else file
-    new String(stream.readAllBytes(), UTF_8).stripPrefix("\uFEFF").linesIterator.toVector
+  /** The context only says how to reach the file, which on a cluster is on HDFS or S3. */
+  def lines(sc: SparkContext, path: String): Seq[String] = {
+    val place = new Path(path)
+    Using.resource(place.getFileSystem(sc.hadoopConfiguration).open(place)) { file =>
+      val stream = if (path.endsWith(".gz")) new GZIPInputStream(file) else file
+      new String(stream.readAllBytes(), UTF_8).stripPrefix("\uFEFF").linesIterator.toVector
+    }
   }
 
   def wordCounts(lines: Iterator[String]): Map[String, Long] = {

@@ -25,7 +25,7 @@ class WordCountSuite extends AnyFunSuite with SparkSuite {
       "TEXT_FILE",
       sc.textFile(path),
       spark.read.textFile(path),
-      Plain.lines(path).iterator
+      Plain.lines(sc, path).iterator
     )
 
   private def checkCounts(
