@@ -100,7 +100,7 @@ class Steering:
             self._prepare(session, _shown(connection))
 
         def new_session(session: Any) -> Any:
-            new = renew(session)  # type: ignore[misc]
+            new = renew(session)
             if new not in self._sessions:
                 self._prepare(new, session._sparkdtc_master)
             return new
