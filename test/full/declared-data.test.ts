@@ -3,7 +3,7 @@ import { afterAll, beforeAll, describe, expect, test } from "@jest/globals";
 import type { ClusterDocument } from "../../harness/protocol/cluster.js";
 import type { RunRecord } from "../../harness/protocol/record.js";
 import { connectStore } from "../../harness/store/index.js";
-import { REMOTE_KINDS, TestCluster, type StoreKind } from "../support/cluster.js";
+import { REMOTE_KINDS, TestCluster } from "../support/cluster.js";
 import { copyFixture } from "../support/fixtures.js";
 import { runJson } from "../support/harness.js";
 import { testUploads } from "../support/store-uploads.js";
@@ -23,7 +23,7 @@ describe.each(REMOTE_KINDS)("uploads to %s", (kind) => {
   );
 });
 
-describe.each<StoreKind>(["hdfs"])("two checkouts on the cluster's workers and %s", (kind) => {
+describe.each(REMOTE_KINDS)("two checkouts on the cluster's workers and %s", (kind) => {
   const runs: { report: RunRecord; stderr: string }[] = [];
 
   /** Of the Scala test, then of the Python one. */
