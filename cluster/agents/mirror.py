@@ -1,4 +1,4 @@
-"""The container's end of a mirror of the host's files; see harness/driver/compose/mirror.ts.
+"""The container's end of a mirror of the host's files; see harness/driver/compose/levelling.ts.
 
 It lists, reads and writes as it is told, one JSON line each way, and keeps the record of what both
 sides last agreed on. That record lives beside the copies, so neither can outlast the other.
@@ -10,7 +10,6 @@ import fcntl
 import glob
 import json
 import os
-import shutil
 import stat
 import sys
 from collections.abc import Iterator
@@ -37,26 +36,50 @@ def receive() -> Message:
 def stamp_of(facts: os.stat_result) -> str:
     if stat.S_ISDIR(facts.st_mode):
         return "folder"
+    if not stat.S_ISREG(facts.st_mode):
+        return "link"
     return f"{facts.st_ino}:{facts.st_size}:{facts.st_mtime_ns}:{facts.st_ctime_ns}"
+
+
+def is_folder(file: str) -> bool:
+    return os.path.isdir(file) and not os.path.islink(file)
+
+
+@contextlib.contextmanager
+def unlocked(folder: str) -> Iterator[None]:
+    """A test may have taken its owner's rights away, and may still count on that."""
+    mode = os.stat(folder).st_mode
+    if mode & stat.S_IRWXU == stat.S_IRWXU:
+        yield
+        return
+    os.chmod(folder, mode | stat.S_IRWXU)
+    try:
+        yield
+    finally:
+        os.chmod(folder, mode)
 
 
 def walk(path: str, skipped: frozenset[str]) -> Iterator[tuple[str, str]]:
     # A driver that is running may remove things meanwhile.
-    with contextlib.suppress(FileNotFoundError, NotADirectoryError, PermissionError):
+    with contextlib.suppress(FileNotFoundError, NotADirectoryError):
         facts = os.lstat(ROOT + path)
-        if stat.S_ISREG(facts.st_mode) or stat.S_ISDIR(facts.st_mode):
-            yield path, stamp_of(facts)
-        for name in os.listdir(ROOT + path) if stat.S_ISDIR(facts.st_mode) else ():
-            if name not in skipped and f"{path}/{name}" not in skipped:
-                yield from walk(f"{path}/{name}", skipped)
+        yield path, stamp_of(facts)
+        if stat.S_ISDIR(facts.st_mode):
+            with unlocked(ROOT + path):
+                for name in os.listdir(ROOT + path):
+                    if name not in skipped and f"{path}/{name}" not in skipped:
+                        yield from walk(f"{path}/{name}", skipped)
 
 
-def remove(path: str) -> None:
-    file = ROOT + path
-    if os.path.isdir(file) and not os.path.islink(file):
-        shutil.rmtree(file)
-    elif os.path.lexists(file):
-        os.remove(file)
+def remove(file: str) -> None:
+    if not os.path.lexists(file):
+        return
+    if is_folder(file):
+        os.chmod(file, stat.S_IRWXU)
+        for name in os.listdir(file):
+            remove(f"{file}/{name}")
+    with unlocked(os.path.dirname(file)):
+        (os.rmdir if is_folder(file) else os.remove)(file)
 
 
 def forget_bytecode(path: str) -> None:
@@ -70,49 +93,52 @@ def forget_bytecode(path: str) -> None:
 class Mirror:
     def __init__(self) -> None:
         self.agreed: dict[str, Message] = {}
+        self.visits: Message = {}
         with contextlib.suppress(FileNotFoundError), open(RECORD, encoding="ascii") as file:
-            self.agreed = json.load(file)
-        self.is_changed = False
+            self.agreed, self.visits = json.load(file)
 
     def list(self, order: Message) -> None:
         there: dict[str, str] = {}
         for tree in order["trees"]:
             there.update(walk(tree["path"], frozenset(tree["skipped"])))
-        starts = tuple(f"{tree['path']}/" for tree in order["trees"])
-        agreed = {path: one for path, one in self.agreed.items() if f"{path}/".startswith(starts)}
-        send(there=there, agreed=agreed)
+        send(there=there, agreed=self.agreed, visits=self.visits)
 
     def put(self, order: Message) -> None:
         path, file = order["path"], ROOT + order["path"]
         self.make_folder(os.path.dirname(path), order["kept"])
         if order["kind"] == "folder":
             self.make_folder(path, order["kept"])
-            os.chmod(file, order["mode"] | 0o700)
+            os.chmod(file, order["mode"] | stat.S_IRWXU)
+            agreed = {"here": "folder", "there": "folder", "listed": order["mtimeNs"]}
         elif order["kind"] == "link":
-            remove(path)
+            remove(file)
             os.symlink(order["target"], file)
         else:
             draft = f"{ROOT}/.draft"
+            remove(draft)
             with open(draft, "wb") as out:
                 while "data" in (chunk := receive()):
                     out.write(base64.b64decode(chunk["data"]))
-            os.chmod(draft, order["mode"] | 0o600)
+            os.chmod(draft, order["mode"] | stat.S_IRUSR)
             os.utime(draft, ns=(int(order["mtimeNs"]),) * 2)
-            if os.path.isdir(file):
-                remove(path)
-            os.replace(draft, file)
+            if is_folder(file):
+                remove(file)
+            with unlocked(os.path.dirname(file)):
+                os.replace(draft, file)
+                agreed = {**chunk, "there": stamp_of(os.lstat(file))}
             forget_bytecode(path)
-            if order["kept"]:
-                self.agree({"path": path, "agreed": {**chunk, "there": stamp_of(os.lstat(file))}})
+        if order["kept"]:
+            self.agreed[path] = agreed
 
     def make_folder(self, path: str, is_kept: bool) -> None:
-        if path == "/" or (os.path.isdir(ROOT + path) and not os.path.islink(ROOT + path)):
+        if path == "/" or is_folder(ROOT + path):
             return
         self.make_folder(os.path.dirname(path), is_kept)
-        remove(path)
-        os.mkdir(ROOT + path)
+        remove(ROOT + path)
+        with unlocked(os.path.dirname(ROOT + path)):
+            os.mkdir(ROOT + path)
         if is_kept:
-            self.agree({"path": path, "agreed": {"here": "folder", "there": "folder"}})
+            self.agreed[path] = {"here": "folder", "there": "folder"}
 
     def get(self, order: Message) -> None:
         try:
@@ -125,21 +151,28 @@ class Mirror:
         return send(there=stamp_of(facts), mode=facts.st_mode & 0o777, mtime=facts.st_mtime)
 
     def remove(self, order: Message) -> None:
-        remove(order["path"])
+        # Forgotten, so that what is missing never looks like a test's doing.
+        for path, _ in walk(order["path"], frozenset()):
+            self.agreed.pop(path, None)
+        self.agreed.pop(order["path"], None)
+        remove(ROOT + order["path"])
         forget_bytecode(order["path"])
 
     def agree(self, order: Message) -> None:
-        self.is_changed = True
         if "agreed" in order:
             self.agreed[order["path"]] = order["agreed"]
         else:
             self.agreed.pop(order["path"], None)
 
+    def visit(self, order: Message) -> None:
+        self.visits = order["visits"]
+        for folder in order["outputs"]:
+            self.make_folder(folder, is_kept=True)
+
     def save(self) -> None:
-        if self.is_changed:
-            with open(f"{RECORD}.new", "w", encoding="ascii") as file:
-                json.dump(self.agreed, file)
-            os.replace(f"{RECORD}.new", RECORD)
+        with open(f"{RECORD}.new", "w", encoding="ascii") as file:
+            file.write(json.dumps([self.agreed, self.visits]))
+        os.replace(f"{RECORD}.new", RECORD)
 
 
 def main() -> None:

@@ -3,12 +3,17 @@ import path from "node:path";
 
 import { beforeEach, expect, test } from "@jest/globals";
 
+import type { MirrorRules } from "../../harness/driver/compose/levelling.js";
 import { Mirror } from "../../harness/driver/compose/mirror.js";
 import type { Tree } from "../../harness/driver/compose/trees.js";
 import { makeProject, testPython, writeFiles } from "../support/harness.js";
 import { contentOf } from "../support/remote-stores.js";
 
 const PATH = [path.dirname(testPython()), process.env.PATH].join(path.delimiter);
+
+/** Permissions bind the container's user. They bind root only once it has given up these rights. */
+const UNPRIVILEGED: [string, ...string[]] =
+  process.getuid?.() === 0 ? ["setpriv", "--bounding-set=-dac_override,-dac_read_search"] : ["env"];
 
 // The real agent runs here, with a folder in the volume's place.
 let here: string;
@@ -25,29 +30,21 @@ beforeEach(async () => {
   [warnings, discarded] = [[], []];
 });
 
-function mirror(tree: Partial<Tree> = {}, others: Tree[] = []): Mirror {
+function mirror(tree: Partial<Tree> = {}, rules: Partial<MirrorRules> = {}, others: Tree[] = []) {
   const signal = new AbortController().signal;
-  const setup = {
-    env: process.env,
-    signal,
-    progress() {},
-    warn: (text: string) => warnings.push(text),
-  };
+  const warn = (text: string) => warnings.push(text);
   const trees = [{ path: here, isWritable: true, isLimited: true, ...tree }, ...others];
-  const discard = (file: string) => {
-    discarded.push(path.relative(here, file));
-    fs.rmSync(file);
-  };
-  return new Mirror(
-    setup,
-    { enter: ["env"], env: { PATH } },
-    { trees, maxBytes: 5e6, discard },
-    volume,
-  );
+  const putAside = (file: string) => discarded.push(path.relative(here, file));
+  const all = { trees, scratch, absent: [], maxBytes: 5e6, putAside, ...rules };
+  const setup = { env: process.env, signal, progress() {}, warn };
+  return new Mirror(setup, { enter: UNPRIVILEGED, env: { PATH } }, all, volume);
 }
 
-const send = (...given: Parameters<typeof mirror>) =>
-  mirror(...given).beforeRun(scratch, (link) => link);
+const send = (...given: Parameters<typeof mirror>) => mirror(...given).beforeRun((link) => link);
+const finishedRun = async (...given: Parameters<typeof mirror>) => {
+  await send(...given);
+  await mirror(...given).afterRun();
+};
 const texts = (folder: string) =>
   Object.fromEntries(Object.entries(contentOf(folder)).map(([name, data]) => [name, String(data)]));
 const inode = (name: string) => fs.statSync(path.join(there, name)).ino;
@@ -116,7 +113,7 @@ test("the user's edit during a run beats the test's, with a warning", async () =
 });
 
 test.each<[string, () => string, () => Promise<void>]>([
-  ["the copies are cleared between runs", () => there, () => send()],
+  ["the copies are cleared", () => there, () => send()],
   ["the volume is cleared during a run", () => volume, () => mirror().afterRun()],
 ])("nothing is lost when %s", async (_, cleared, level) => {
   const before = texts(here);
@@ -139,7 +136,7 @@ test("a run cannot change a tree that is only read, and its copy is put right", 
 test("skipped things stay behind, but for a tree inside one", async () => {
   await writeFiles(here, { ".git/x": "", "env/bin/python": "", "env/site/lib.py": "lib" });
   const project = { skipped: [".git", path.join(here, "env")] };
-  await send(project, [{ path: path.join(here, "env/site") }]);
+  await send(project, {}, [{ path: path.join(here, "env/site") }]);
   await send(project);
   await mirror(project).afterRun();
   expect(Object.keys(texts(there)).sort()).toEqual(["a.py", "dé jà/b,c.txt", "env/site/lib.py"]);
@@ -155,7 +152,97 @@ test("links are followed, once round a loop, and written through", async () => {
   expect(fs.readdirSync(there).sort()).toEqual(["a.py", "dé jà", "link"]);
   await writeFiles(there, { link: "y" });
   await mirror().afterRun();
-  expect(texts(outside)).toEqual({ "x.txt": "y" });
+  expect([texts(outside), discarded]).toEqual([{ "x.txt": "y" }, ["link"]]);
+});
+
+test.each<[string, (link: string) => Promise<void> | void]>([
+  ["removes a folder with a link", () => fs.rmSync(`${there}/work`, { recursive: true })],
+  ["empties a linked folder", () => fs.rmSync(`${there}/work/in/x.txt`)],
+  [
+    "replaces a link to a write-protected file",
+    (link) => (fs.rmSync(link), fs.writeFileSync(link, "y")),
+  ],
+])("what is behind a link survives a test that %s", async (_, act) => {
+  const outside = await makeProject({ "x.txt": "x" });
+  fs.chmodSync(path.join(outside, "x.txt"), 0o444);
+  fs.mkdirSync(path.join(here, "work"));
+  fs.symlinkSync(outside, path.join(here, "work/in"));
+  fs.symlinkSync(path.join(outside, "x.txt"), path.join(here, "link"));
+  await send();
+  await act(path.join(there, "link"));
+  await mirror().afterRun();
+  expect(texts(outside)).toEqual({ "x.txt": "x" });
+  expect(fs.readdirSync(here).sort()).toEqual(fs.readdirSync(there).sort());
+  expect(texts(here).link).toBe(texts(there).link);
+});
+
+test("a link that a test made is gone for the next run", async () => {
+  await send();
+  fs.symlinkSync("a.py", path.join(there, "latest"));
+  await mirror().afterRun();
+  expect(fs.readdirSync(there).sort()).toEqual(["a.py", "dé jà"]);
+});
+
+test("a driver that starts does not bring back what a running one has replaced", async () => {
+  await writeFiles(here, { "out/old": "" });
+  await send();
+  fs.renameSync(path.join(there, "out/old"), path.join(there, "out/new"));
+  await send({}, { scratch: await makeProject() });
+  expect([here, there].map((side) => fs.readdirSync(`${side}/out`))).toEqual([["new"], ["new"]]);
+});
+
+test("a change to the copies that no run made is undone", async () => {
+  const before = texts(here);
+  await finishedRun();
+  await writeFiles(there, { "unrecorded.py": "", "a.py": "changed" });
+  fs.rmSync(path.join(there, "dé jà"), { recursive: true });
+  await send();
+  expect([texts(here), texts(there)]).toEqual([before, before]);
+});
+
+test("outdated copies from other runs are out of reach, and current ones stay", async () => {
+  const old = {
+    "conftest.py": "",
+    "grown/a": "",
+    "edited/a": "",
+    "same/a": "",
+    "member/big/a": "",
+  };
+  await writeFiles(here, old);
+  await finishedRun();
+  fs.rmSync(path.join(here, "conftest.py"));
+  await writeFiles(here, { "grown/b": "", "edited/a": "new" });
+  const data = path.join(here, "member/big");
+  await send({ path: path.join(here, "member"), skipped: [data] }, { absent: [data] });
+  expect(Object.keys(texts(there)).sort()).toEqual(["a.py", "dé jà/b,c.txt", "same/a"]);
+});
+
+test("output comes back from a place that did not exist", async () => {
+  const output = { path: path.join(await makeProject(), "result.csv"), isWritable: true };
+  await send({}, {}, [output]);
+  fs.writeFileSync(volume + output.path, "1");
+  await mirror({}, {}, [output]).afterRun();
+  expect(fs.readFileSync(output.path, "utf8")).toBe("1");
+});
+
+test("a file that cannot be written here is named, and holds up no other", async () => {
+  fs.symlinkSync("/nowhere/logs", path.join(here, "logs"));
+  await send();
+  await writeFiles(there, { "logs/x": "", z: "z" });
+  await mirror().afterRun();
+  expect(warnings).toContainEqual(expect.stringMatching(/logs\/x cannot be done here/));
+  expect(fs.readFileSync(path.join(here, "z"), "utf8")).toBe("z");
+  await send();
+});
+
+test("a folder that a test locked is not taken for empty, and can be removed", async () => {
+  await send();
+  fs.chmodSync(path.join(there, "dé jà"), 0);
+  await mirror().afterRun();
+  expect(discarded).toEqual([]);
+  fs.rmSync(path.join(here, "dé jà"), { recursive: true });
+  await send();
+  expect(fs.readdirSync(there)).toEqual(["a.py"]);
 });
 
 test("runs at once take turns", async () => {

@@ -5,6 +5,7 @@ import { fileURLToPath } from "node:url";
 import { isFolder, isWithin } from "../../project/files.js";
 import { hadoopConfFolders } from "../../project/hadoop-settings.js";
 import { environmentsIn } from "../../project/layout.js";
+import { dataPlaces } from "../data.js";
 import type { DriverSpec } from "../submission.js";
 import type { Packages } from "./python.js";
 import { covers, readableFacts, type Tree } from "./trees.js";
@@ -20,7 +21,7 @@ const PYTEST_FILES = [
   ...["setup.cfg", "setup.py", "conftest.py", "__init__.py"],
 ];
 
-/** What a driver and its executors need of this machine's files. Writable trees come first. */
+/** What a driver and its executors need of this machine's files. */
 export function treesFor(spec: DriverSpec, scratch: string, packages?: Packages): Tree[] {
   const { settings, program, plan, env } = spec;
   const conf = { ...spec.site, ...settings.conf };
@@ -54,21 +55,27 @@ export function treesFor(spec: DriverSpec, scratch: string, packages?: Packages)
   const read = [
     ...[...program.code, ...program.jars, ...ofPython],
     ...[readStore, ...hadoopConfFolders(env), env.SPARK_CONF_DIR].map(localPath).flatMap(present),
-    ...[...Object.values(conf), ...options].flatMap(filesNamedIn),
+    ...[...Object.values(conf), ...options].flatMap(pathsIn).filter(isFile),
+    ...dataPlaces(program).map(localPath).flatMap(present),
   ].map((one) => ({ path: one }));
 
-  // A job's input may be a folder, though not one so wide that it holds our own.
-  const isInput = (one: string): boolean =>
-    isFolder(one) && !isWithin(one, scratch) && !isWithin(one, settings.project);
-  const folders = plan.kind === "job" ? plan.args.map(localPath).flatMap(present) : [];
-  const named = [...plan.targets, ...plan.args].flatMap(filesNamedIn);
-  const given = [...named, ...folders.filter(isInput)].map((one) => ({
-    path: one,
-    isLimited: true,
-  }));
+  // Any may be where output goes. A job's may be a folder, if not so wide that it holds our own.
+  const isJobsFolder = (one: string): boolean =>
+    plan.kind === "job" &&
+    isFolder(one) &&
+    !isWithin(one, scratch) &&
+    !isWithin(one, settings.project);
+  const isYetToBeMade = (one: string): boolean =>
+    !fs.existsSync(one) && path.dirname(one) !== "/" && isFolder(path.dirname(one));
+  const given = [
+    ...[...plan.targets, ...plan.args]
+      .flatMap(pathsIn)
+      .filter((one) => isFile(one) || isJobsFolder(one)),
+    ...[...plan.args, ...settings.javaOptions].flatMap(pathsIn).filter(isYetToBeMade),
+  ].map((one) => ({ path: one, isLimited: true, isWritable: true }));
 
   const isNew = (tree: Tree): boolean => !workFolders.some((own) => covers(own, tree.path));
-  return [...workFolders, ...[...written, ...read, ...imported, ...given].filter(isNew)];
+  return [...workFolders, ...[...written, ...given, ...read, ...imported].filter(isNew)];
 }
 
 function present(value: string | undefined): string[] {
@@ -86,14 +93,17 @@ function localPath(uri: string | undefined): string | undefined {
   }
 }
 
-/** Such as a list of jars, or the agent in a JVM option. */
-function filesNamedIn(text: string): string[] {
+/** Such as those in a list of jars, or the agent in a JVM option. */
+function pathsIn(text: string): string[] {
   const words = [text, ...text.split(/[,=#"]|(?<!file):/), ...text.split(/[\s,=#"]|(?<!file):/)];
   return [...new Set(words)]
     .map(localPath)
     .flatMap(present)
-    .filter((file) => !/^\/(dev|proc|sys|bin|usr\/bin)\//.test(file))
-    .filter((file) => readableFacts(file)?.isFile());
+    .filter((file) => !/^\/(dev|proc|sys|bin|usr\/bin)(\/|$)/.test(file));
+}
+
+function isFile(file: string): boolean {
+  return readableFacts(file)?.isFile() === true;
 }
 
 function pytestFiles(folder: string): string[] {

@@ -1,18 +1,26 @@
 import { FOLDER } from "./trees.js";
 
+/** The stamp of a link that a test made in the volume. */
+export const LINK = "link";
+
 /** The stamps that a path had on each side when the two were last known to be equal. */
 export interface Agreed {
   here: string;
   there: string;
   /** Of a file so new that another edit could have left its stamp as it was. */
   digest?: string;
+  /** Of a folder: its time of change, which tells whether the copy may lack something. */
+  listed?: string;
 }
 
 export interface Sides {
   here: string | undefined;
   there: string | undefined;
   agreed: Agreed | undefined;
-  isWritable: boolean;
+  /** Whether a driver may have changed the copy. Any other change to it is damage, and is undone. */
+  isTouched: boolean;
+  /** Whether another driver is at work on it now. */
+  isInUse: boolean;
 }
 
 export type Move =
@@ -24,19 +32,18 @@ export type Move =
   | "remove there"
   | "remove here";
 
-/**
- * What makes the two sides of one path equal again. A copy that vanished counts as a test's doing
- * only just after a run: at any other time, someone may have cleared the volume.
- */
-export function reconcile({ here, there, agreed, isWritable }: Sides, isAfterRun: boolean): Move {
+/** What makes the two sides of one path equal again. */
+export function reconcile({ here, there, agreed, isTouched, isInUse }: Sides): Move {
+  // Its target may exist only in the containers, so it lasts only as long as its run.
+  if (there === LINK) return isInUse ? "nothing" : here === undefined ? "remove there" : "send";
   if (here === undefined) {
     if (there === undefined) return "nothing";
-    return isWritable && agreed === undefined ? "fetch" : "remove there";
+    return isTouched && agreed === undefined ? "fetch" : "remove there";
   }
   if (here === FOLDER && there === FOLDER) return "nothing";
   const isSameHere = here === agreed?.here;
-  if (there === undefined) return isAfterRun && isWritable && isSameHere ? "remove here" : "send";
+  if (there === undefined) return isTouched && isSameHere ? "remove here" : "send";
   if (there === agreed?.there) return isSameHere ? "nothing" : "send";
-  if (!isWritable) return "send";
+  if (!isTouched) return "send";
   return isSameHere ? "fetch" : "overrule";
 }

@@ -52,9 +52,11 @@ export async function startInContainer(
     program: programInside(program, sparkHomeOf(image), python),
   };
   const submission = await prepareSubmission(inside, scratch, views.inward);
-  const discard = discarder(settings);
-  const mirror = new Mirror(setup, host, { trees, maxBytes: settings.stageMaxSize, discard });
-  await mirror.beforeRun(scratch, views.inward);
+  const mirror = new Mirror(setup, host, {
+    ...{ trees, scratch, maxBytes: settings.stageMaxSize, putAside: keeper(settings) },
+    absent: Object.values(settings.data).filter((place) => path.isAbsolute(place)),
+  });
+  await mirror.beforeRun(views.inward);
 
   const variables = Object.entries(submission.env).flatMap(([name, value]) =>
     value === undefined || MACHINES_OWN.test(name) ? [] : [[name, value] as const],
@@ -102,16 +104,14 @@ function programInside(program: Program, sparkHome: string, python: string | und
   };
 }
 
-/** What a test removed is put aside for a week, in case its copy was lost in some other way. */
-function discarder({ project, store }: Settings): (file: string) => void {
+/** For a week, in case the copy changed in some other way than a test meant. */
+function keeper({ project, store }: Settings): (file: string) => void {
   const bin = path.join(project, ".harness", "removed", `${Date.now()}-${process.pid}`);
   return (file) => {
-    if (!isWithin(store, file) && fs.existsSync(file)) {
-      const isFirst = !fs.existsSync(bin);
-      const place = isWithin(project, file) ? path.relative(project, file) : file;
-      fs.cpSync(file, path.join(bin, place), { dereference: true });
-      if (isFirst) void retireSiblings([bin], REMOVED_KEPT_MS);
-    }
-    fs.rmSync(file, { force: true });
+    if (isWithin(store, file)) return;
+    const isFirst = !fs.existsSync(bin);
+    const place = isWithin(project, file) ? path.relative(project, file) : file;
+    fs.cpSync(file, path.join(bin, place), { dereference: true });
+    if (isFirst) void retireSiblings([bin], REMOVED_KEPT_MS);
   };
 }

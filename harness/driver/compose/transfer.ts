@@ -5,7 +5,7 @@ import path from "node:path";
 
 import type { Agent } from "./agent.js";
 import type { Agreed } from "./reconcile.js";
-import { FOLDER, readableFacts, stampOf } from "./trees.js";
+import { readableFacts, stampOf } from "./trees.js";
 
 const CHUNK_BYTES = 2 ** 20;
 /** The coarsest clock among common file systems. */
@@ -31,9 +31,10 @@ export async function sendFile(agent: Agent, file: string, isKept: boolean): Pro
   try {
     const facts = await handle.stat({ bigint: true });
     const order = { do: "put", path: file, kept: isKept, mode: Number(facts.mode) & 0o777 };
-    if (facts.isDirectory()) return await agent.send({ ...order, kind: "folder" });
+    const mtimeNs = String(facts.mtimeNs);
+    if (facts.isDirectory()) return await agent.send({ ...order, kind: "folder", mtimeNs });
     const hash = isRacy(facts) ? createHash("sha256") : undefined;
-    await agent.send({ ...order, kind: "file", mtimeNs: String(facts.mtimeNs) });
+    await agent.send({ ...order, kind: "file", mtimeNs });
     const chunks = handle.createReadStream({ highWaterMark: CHUNK_BYTES, autoClose: false });
     for await (const data of chunks as AsyncIterable<Buffer>) {
       hash?.update(data);
@@ -60,11 +61,14 @@ export async function fetchFile(
   try {
     await agent.send({ do: "get", path: file });
     let chunk: Chunk;
+    let failure: Error | undefined;
+    // Read to its end even on a full disk, or the next file would get the rest.
     while ((chunk = await agent.receive<Chunk>()).data !== undefined) {
       const data = Buffer.from(chunk.data, "base64");
       hash.update(data);
-      await handle.appendFile(data);
+      await handle.appendFile(data).catch((error: Error) => (failure = error));
     }
+    if (failure) throw failure;
     const { there, mode = 0o600, mtime = 0 } = chunk;
     const now = fs.lstatSync(target, { bigint: true, throwIfNoEntry: false });
     if (there === undefined || (now && stampOf(now)) !== expected) return undefined;
@@ -77,9 +81,4 @@ export async function fetchFile(
     await handle.close();
     fs.rmSync(draft, { force: true });
   }
-}
-
-export function makeFolder(folder: string): Agreed {
-  fs.mkdirSync(folder, { recursive: true });
-  return { here: FOLDER, there: FOLDER };
 }

@@ -44,7 +44,11 @@ export function submittedConf(request: Request): Conf {
     return {
       "spark.kubernetes.driver.pod.name": request.run,
       // Kubernetes keeps the submitted settings in a config map, which others may read.
-      ...keep(common, (key) => !isSecretName(key) || key.startsWith("spark.kubernetes.")),
+      ...keep(
+        common,
+        (key, value) =>
+          (!isSecretName(key) && maskUrls(value) === value) || key.startsWith("spark.kubernetes."),
+      ),
       "spark.kubernetes.submission.waitAppCompletion": "true",
     };
   }
