@@ -28,7 +28,7 @@ export function unreachableFile(
   return (
     file &&
     `${file} is on this machine, where the cluster cannot reach it. Declare it with ` +
-      "--data NAME=PATH and read sparkdtc.data(NAME), use a file system that the cluster shares, " +
+      "--data NAME=PATH and read the variable NAME, use a file system that the cluster shares, " +
       "or keep this test local with the keep-master mark."
   );
 }

@@ -16,7 +16,7 @@ package object sparkdtc {
   /** The path or URI at which Spark reads the file or folder that the project declares as `name`.
     * Throws `NoSuchElementException` if there is none.
     */
-  def data(name: String): String = DeclaredData.find(name, sys.env, Paths.get("").toAbsolutePath)
+  def dtData(name: String): String = DeclaredData.find(name, sys.env, Paths.get("").toAbsolutePath)
 
   implicit final class RddCheckpoints[T](private val rdd: RDD[T]) extends AnyVal {
 

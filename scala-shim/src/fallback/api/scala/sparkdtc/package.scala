@@ -9,7 +9,7 @@ package object sparkdtc extends DatasetMarks {
   val dtCheckpointed: Checkpointed = new Checkpointed("")
 
   /** This API runs only under the command, which passes on all declared data in the variable. */
-  def data(name: String): String =
+  def dtData(name: String): String =
     sys.env
       .getOrElse("HARNESS_DATA", "")
       .split("\n")

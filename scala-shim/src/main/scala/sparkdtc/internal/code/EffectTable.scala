@@ -185,7 +185,7 @@ private[code] object EffectTable {
       java.lang.Long getLong
       java.lang.Boolean getBoolean
       scala.sys.package env|props
-      sparkdtc.package data
+      sparkdtc.package dtData
       scala.sys.*Prop*|scala.util.Properties|org.apache.commons.lang*.System*
       com.typesafe.config.ConfigFactory load|default*|system*|parseResources*
       com.typesafe.config.Config resolve
