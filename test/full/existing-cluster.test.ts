@@ -9,6 +9,7 @@ import { copyFixture } from "../support/fixtures.js";
 import { makeProject, startHarness } from "../support/harness.js";
 import { startManagers, type Managers } from "../support/managers.js";
 import { resultOf, statuses } from "../support/records.js";
+import { testSpark } from "../support/standalone.js";
 
 type Name = "standalone" | "yarn";
 type Mode = "client" | "cluster";
@@ -179,3 +180,25 @@ test("on a node, a test that exits or hangs is blamed, and the rest run", async 
   expect(resultOf(report, "ending: hangs").message).toMatch(/Timed out after 10 s/);
   expect(fs.readFileSync(report.log ?? "", "utf8")).toMatch(/Full thread dump/);
 });
+
+test("in cluster mode on YARN, a second context gets a new driver", async () => {
+  const { report } = await run("yarn", "cluster", "test-only-on-cluster", "*contexts:*");
+  expect(report.tests).toMatchObject(Array(2).fill({ status: "passed", master: "yarn" }));
+  expect(report.warnings.join("\n")).toMatch(/takes a new driver/);
+});
+
+test("a class path without Spark's module for YARN runs there all the same", async () => {
+  const { jars } = await testSpark();
+  const wanted = jars.filter(
+    (jar) => !/spark-yarn|hive|kubernetes|mllib|connect|rocksdb/.test(path.basename(jar)),
+  );
+  await expectVerdicts("yarn", "client", SCALA, "--class-path", wanted.join(path.delimiter));
+});
+
+test.each([SCALA, PYTHON])(
+  "on a standalone master, %s fails though its driver finishes",
+  async (file) => {
+    await expectVerdicts("standalone", "cluster", file);
+    expect(await managers.standalone.lastEnding()).toBe("FINISHED");
+  },
+);
