@@ -87,7 +87,6 @@ final class Report(options: MarkOptions, mode: Mode, injected: Boolean) {
 object Report {
   val OverConnect = "Spark Connect hides the plan from the client. Use a classic session."
 
-
   /** The command looks for these very words, and puts what changed in their place. */
   val NoEntry: String = "no entry has this key"
 
