@@ -116,3 +116,13 @@ export type RunRecord = z.infer<typeof runRecordSchema>;
 export function isFailure({ status }: { status: TestStatus }): boolean {
   return status === "failed" || status === "error";
 }
+
+/** The suite or file that a test's id starts with. */
+export function suiteOf(id: string): string {
+  return id.split("::")[0] ?? id;
+}
+
+/** Whether the id is that of a whole suite or file, such as one that did not load. */
+export function isSuiteLevel(id: string): boolean {
+  return !id.includes("::");
+}

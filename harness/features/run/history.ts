@@ -2,7 +2,7 @@ import { z } from "zod";
 
 import { contentDigest } from "../../project/files.js";
 import { StateFile } from "../../project/state-file.js";
-import type { TestResult } from "../../protocol/record.js";
+import { suiteOf, type TestResult } from "../../protocol/record.js";
 
 const MAX_SELECTIONS = 100;
 
@@ -32,7 +32,7 @@ export class History {
     const key = `run-${contentDigest([JSON.stringify(selection)], "", [])}`;
     const times = new Map<string, number>();
     for (const { id, durationMs } of tests) {
-      const [suite = id] = id.split("::");
+      const suite = suiteOf(id);
       times.set(suite, (times.get(suite) ?? 0) + durationMs);
     }
     let before = 0;

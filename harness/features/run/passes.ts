@@ -10,7 +10,7 @@ import { filesUnder, isFolder } from "../../project/files.js";
 import { ownFiles } from "../../project/layout.js";
 import type { Settings } from "../../project/settings.js";
 import { StateFile } from "../../project/state-file.js";
-import { isFailure, type TestResult } from "../../protocol/record.js";
+import { isFailure, suiteOf, type TestResult } from "../../protocol/record.js";
 
 /** Past this many files, looking at them all would cost a run more than it could save. */
 const MAX_FILES = 20_000;
@@ -51,7 +51,6 @@ export class Passes {
     tests: TestResult[],
     areWhole: boolean,
   ): Promise<void> {
-    const suiteOf = (id: string): string => id.split("::")[0] ?? id;
     const bad = new Set(tests.filter((t) => isFailure(t) || t.flaky).map(({ id }) => suiteOf(id)));
     const now = tests.filter(({ status }) => areWhole && status === "passed").map(({ id }) => id);
     await this.file.update(({ modules }) => {

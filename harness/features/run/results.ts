@@ -1,6 +1,7 @@
 import { ExitCode, HarnessError } from "../../protocol/errors.js";
 import {
   isFailure,
+  isSuiteLevel,
   type Checkpoint,
   type Job,
   type Summary,
@@ -50,7 +51,7 @@ export class Results {
       .flatMap(({ tests }) => tests)
       .filter(({ id, module, status }) => {
         const key = JSON.stringify([module, id, status]);
-        return id.includes("::") || (!seen.has(key) && seen.add(key));
+        return !isSuiteLevel(id) || (!seen.has(key) && seen.add(key));
       });
   }
 

@@ -1,4 +1,4 @@
-import { isFailure, type TestResult } from "../../protocol/record.js";
+import { isFailure, isSuiteLevel, type TestResult } from "../../protocol/record.js";
 
 /** The ids of the failures that a second try could fairly overturn. */
 export function worthRetrying(tests: TestResult[], isShared: boolean): string[] {
@@ -9,7 +9,7 @@ function mayBeOverturned(test: TestResult, isShared: boolean): boolean {
   // The failed attempt may have replaced the entry that it found wrong, and the fault would hide.
   if (test.checkpoints.some(({ violation }) => violation)) return false;
   // A file that did not load has moved the borders of this share, so other tests may be in none.
-  return isFailure(test) && (test.id.includes("::") || !isShared);
+  return isFailure(test) && !(isSuiteLevel(test.id) && isShared);
 }
 
 /** Lays a retry's results over the earlier ones. Only a real pass overturns a failure. */
@@ -54,5 +54,5 @@ function following(failed: TestResult, next: TestResult): TestResult {
 }
 
 function holds(container: TestResult, test: TestResult): boolean {
-  return !container.id.includes("::") && test.id.startsWith(`${container.id}::`);
+  return isSuiteLevel(container.id) && test.id.startsWith(`${container.id}::`);
 }

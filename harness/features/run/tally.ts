@@ -2,6 +2,7 @@ import { isEmbedded, type Master } from "../../driver/master.js";
 import type { DriverEvent, EventOf } from "../../protocol/events.js";
 import {
   isFailure,
+  suiteOf,
   type Checkpoint,
   type Job,
   type Location,
@@ -145,7 +146,7 @@ export class Tally {
   private verdictOn(event: EventOf<"test-end">): Pick<TestResult, "status" | "message"> {
     const { status, keepsMaster } = event;
     const message = keepsMaster ? event.message : withWhatIsMissing(event, this.rules.master);
-    const ofSuite = keepsMaster ? undefined : this.refusals.get(event.id.split("::")[0] ?? "");
+    const ofSuite = keepsMaster ? undefined : this.refusals.get(suiteOf(event.id));
     const refusal = this.refusal ?? ofSuite;
     if (refusal === undefined || status === "skipped") return { status, message };
     const rest = status === "passed" ? "The error was caught, but that is no pass." : message;

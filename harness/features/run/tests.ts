@@ -2,7 +2,13 @@ import path from "node:path";
 
 import { isPythonTest } from "../../project/python-tests.js";
 import { messageOf, usageError } from "../../protocol/errors.js";
-import { isFailure, type RunRecord, type TestResult } from "../../protocol/record.js";
+import {
+  isFailure,
+  isSuiteLevel,
+  suiteOf,
+  type RunRecord,
+  type TestResult,
+} from "../../protocol/record.js";
 import { History } from "./history.js";
 import { jvmArguments } from "./jvm-arguments.js";
 import { jvmTestPrograms, type JvmProgram } from "./jvm-programs.js";
@@ -134,8 +140,7 @@ class TestRun {
     const passed = await new Passes(settings.project).stillGood(program.name, state);
     const done = passed.filter(
       (id) =>
-        suites.includes(id.split("::")[0] ?? "") &&
-        filters.every((filter) => new RegExp(filter, "s").test(id)),
+        suites.includes(suiteOf(id)) && filters.every((filter) => new RegExp(filter, "s").test(id)),
     );
     results.unaffected = (results.unaffected ?? 0) + done.length;
     return done;
@@ -184,7 +189,7 @@ class TestRun {
     }
     const isCutShort =
       run.results.outcomes.some((outcome) => outcome.unaccounted().length > 0) ||
-      tests.some((test) => isFailure(test) && (failFast || !test.id.includes("::")));
+      tests.some((test) => isFailure(test) && (failFast || isSuiteLevel(test.id)));
     if (!isWhole || isCutShort || request.quick || tests.length === 0) return;
     const selection = [request, shard, modules, integration, buildArgs];
     const warning = await new History(project).record(selection, tests);
