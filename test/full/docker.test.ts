@@ -216,7 +216,8 @@ def test_native(sc):
       ...options(cwd),
       through: typed,
     });
-    expect(stdout + stderr).toMatch(/\(Pdb\) [^]*\b42\b/);
+    expect(stderr).toContain("(Pdb) ");
+    expect(stdout).toMatch(/^42$/m);
   });
 
   test.each(["SIGINT", "SIGKILL"] as const)(
