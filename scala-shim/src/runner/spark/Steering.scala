@@ -30,7 +30,7 @@ object Steering {
   @volatile private var turn: Turn = _
   private val isApplicationMaster = sys.props.contains("spark.yarn.app.id")
   private var hasUsedYarn = false
-  @volatile private[runner] var onEnter: Turn => Unit = _ => ()
+  @volatile private[runner] var onEnter: (Turn => Unit) = (_ => ())
   private var context = Option.empty[Context]
   private var lastStop = Option.empty[(Turn, Context)]
   @volatile private var stoppedBefore = Option.empty[String]
