@@ -1,4 +1,5 @@
 import type { Component, Entry } from "../protocol/manifest.js";
+import { UPLOADS } from "./data-catalog.js";
 
 /** A component that differs between two entries. */
 export interface Change {
@@ -52,8 +53,9 @@ export function compareEntries(before: Entry, after: Entry): Change[] {
     const name = "hash";
     return [{ kind: "option", name, change: "changed", before: before.hash, after: after.hash }];
   }
-  const was = groupByName(without(before.components, after.components));
-  const is = groupByName(without(after.components, before.components));
+  const [earlier, later] = [before.components.map(asDeclared), after.components.map(asDeclared)];
+  const was = groupByName(without(earlier, later));
+  const is = groupByName(without(later, earlier));
   const changes: Change[] = [];
   for (const [id, now] of is) {
     for (const component of now) {
@@ -87,6 +89,12 @@ export function summarizeChanges(changes: readonly Change[]): string | undefined
   if (told.length === 0) return undefined;
   const first = told.slice(0, 2).map(describeChange).join("; ");
   return told.length > 2 ? `${first}; and ${told.length - 2} more` : first;
+}
+
+/** An edit of one file of declared data gives all of its files a new place. */
+function asDeclared(component: Component): Component {
+  const name = component.name.replace(new RegExp(`^.*/${UPLOADS}/\\w+/[\\w-]+/content/`), "");
+  return component.kind === "input" ? { ...component, name } : component;
 }
 
 function toChange(

@@ -10,6 +10,8 @@ import { chooseMaster } from "../../harness/driver/master.js";
 import type { Program } from "../../harness/driver/submission.js";
 import { stateOf } from "../../harness/features/run/passes.js";
 import { resolveSettings, type Flags } from "../../harness/project/settings.js";
+import type { Entry } from "../../harness/protocol/manifest.js";
+import { compareEntries, describeChange } from "../../harness/store/changes.js";
 import { openStore, readSource } from "../../harness/store/index.js";
 import { makeProject, runHarness } from "../support/harness.js";
 import { testUploads, watchedSetup } from "../support/store-uploads.js";
@@ -129,4 +131,19 @@ test("a quick run sees an edit of data outside the project, and trusts none behi
   editInPlace(path.join(outside, "a.txt"), "two");
   expect(await state(outside)).not.toBe(before);
   expect(await state("hdfs://host/a")).toBeUndefined();
+});
+
+test("a miss after an edit of declared data names only the edited file", () => {
+  const entry = (upload: string, digests: Record<string, string>) => {
+    const place = `hdfs://nn/data/uploads-v1/${upload}/1798218475788-ab12/content/orders`;
+    const files = Object.entries(digests);
+    const components = files.map(([file, digest]) => ({
+      kind: "input",
+      name: `${place}/${file}`,
+      digest,
+    }));
+    return { components } as Entry;
+  };
+  const changes = compareEntries(entry("f1", { a: "1", b: "2" }), entry("e2", { a: "1", b: "3" }));
+  expect(changes.map(describeChange)).toEqual(["input orders/b changed"]);
 });

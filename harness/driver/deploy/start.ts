@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 
 import { environmentError, interruptedError, type HarnessError } from "../../protocol/errors.js";
+import { maskUrls } from "../../protocol/secrets.js";
 import type { RunningDriver } from "../process.js";
 import { prepareBundle } from "./bundle.js";
 import { ClusterDriver } from "./cluster-driver.js";
@@ -17,6 +18,7 @@ export async function startOnCluster(given: Place): Promise<RunningDriver> {
   const { master, settings, site } = spec;
   const base = await stagingPlace(setup.env, master, settings, { ...site, ...settings.conf });
   const jar = await courierJar(place);
+  setup.progress(`Staging the driver in ${maskUrls(base)}, to run on one of the cluster's nodes`);
   const { heap, ...bundle } = await prepareBundle(place);
   const staging = `${base.replace(/\/$/, "")}/${run}`;
   const courier = await Courier.start(place, jar, { ...bundle, staging });

@@ -62,7 +62,7 @@ async function storeOf(flags: Flags): Promise<Store> {
   if (store !== undefined) return connectStore({ store, conf }, env, "--data-store");
   throw usageError(
     "NO_DATA_STORE",
-    "There is no data store: no cluster of yours is up, and no setting names HDFS or S3. Give " +
+    "There is no data store: the master is not your own cluster's, and no setting names HDFS or S3. Give " +
       "one with --data-store.",
   );
 }
@@ -82,7 +82,7 @@ function factsOf(store: Store, uploads: Upload[]): Promise<UploadFacts[]> {
 
 function lineOf({ name, bytes, usedAt }: UploadFacts): string {
   const amount = bytes === null ? "" : size(bytes);
-  return `${usedAt.slice(0, 10)}  ${amount.padStart(9)}  ${printable(name ?? "(unfinished)")}`;
+  return `${usedAt.slice(0, 16).replace("T", " ")}  ${amount.padStart(9)}  ${printable(name ?? "(unfinished)")}`;
 }
 
 function amountOf(uploads: UploadFacts[]): string {
