@@ -13,6 +13,7 @@ import { round } from "./support.js";
 
 const LARGE = Number(process.argv[2] ?? 5000);
 const SMALL = Math.ceil(LARGE / 10);
+const FILLERS = 5;
 const SAMPLE = "../test/vectors/store/entries/1111111111111111/1798169559002-f777bc191354990a/";
 
 const here = (name) => fileURLToPath(new URL(name, import.meta.url));
@@ -47,7 +48,13 @@ async function filesOf(count) {
 
 async function fill(uri, count) {
   const store = await connectStore({ store: uri, conf: {} }, env);
-  await concurrently(await filesOf(count), ([name, bytes]) => store.write(name, bodyOf(bytes)));
+  const files = await filesOf(count);
+  // HDFS spends most of a small write waiting, so filling takes more lanes than the commands do.
+  const shares = Array.from({ length: FILLERS }, (_, own) =>
+    files.filter((_, at) => at % FILLERS === own),
+  );
+  const write = ([name, bytes]) => store.write(name, bodyOf(bytes));
+  await Promise.all(shares.map((share) => concurrently(share, write)));
 }
 
 try {
@@ -69,6 +76,7 @@ try {
       if (whole.length !== count || collected.removed.length !== count) {
         throw new Error(`${store} did not give its ${count} entries.`);
       }
+      process.stderr.write(`  list ${round(listed.seconds)} s, gc ${round(collected.seconds)} s\n`);
       seconds.list.push(listed.seconds);
       seconds.gc.push(collected.seconds);
     }
