@@ -16,6 +16,7 @@ const PROBE_MS = 60_000;
 const RELEASE_MS = 15_000;
 const WATCH_MS = 3_000;
 const MISSES_ALLOWED = 3;
+const LOST = "stopped answering during the run";
 /** Field numbers and values of Spark's base.proto. */
 const [VERSION_REQUEST, VERSION_REPLY, INTERRUPT_TYPE, INTERRUPT_ALL] = [10, 8, 4, 1];
 /** The clients may trust an authority that Node does not. */
@@ -70,7 +71,14 @@ export class ConnectServer {
       const answers = await connect(this.address.authority).then(Boolean, () => false);
       misses = answers ? 0 : misses + 1;
     }
-    return this.unreachable("stopped answering during the run");
+    return this.unreachable(LOST);
+  }
+
+  /** A server that shuts down in order fails its queries first, and closes its port only later. */
+  async checkStillThere(signal: AbortSignal): Promise<void> {
+    await this.probe(signal).catch(() => {
+      if (!signal.aborted) throw this.unreachable(LOST);
+    });
   }
 
   /** Ends the sessions and their work. Says whether the server could be told. */

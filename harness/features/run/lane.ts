@@ -39,7 +39,13 @@ export class Lane {
     private readonly onTest: (test: TestResult) => void = () => undefined,
   ) {
     const { project, keepMaster } = run.settings;
-    this.remote = run.server && new RemoteWork(run.server, (message) => run.warn(message));
+    this.remote =
+      run.server &&
+      new RemoteWork(
+        run.server,
+        (message) => run.warn(message),
+        () => this.tally.anyFailed(),
+      );
     this.tally = new Tally({
       master: run.master,
       keepMaster,

@@ -7,6 +7,7 @@ export class RemoteWork {
   constructor(
     private readonly server: ConnectServer,
     private readonly warn: (message: string) => void,
+    private readonly anyFailed: () => boolean,
   ) {}
 
   add(session: Session): void {
@@ -18,7 +19,10 @@ export class RemoteWork {
     const over = new AbortController();
     const loss = this.server.watch(over.signal).finally(() => over.abort());
     try {
-      return await drive(AbortSignal.any([stop, over.signal]));
+      const until = AbortSignal.any([stop, over.signal]);
+      const ending = await drive(until);
+      if (this.anyFailed()) await this.server.checkStillThere(until);
+      return ending;
     } finally {
       over.abort();
       await this.finish(await loss);
