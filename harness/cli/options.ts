@@ -67,7 +67,11 @@ export const driverOptions = {
   format: valued(`${FORMATS.join(", ")} (default: chosen per checkpoint)`),
   hash: valued(`${HASHES.join(", ")} (default: sha256)`),
   conf: valued("A Spark setting as key=value; may be repeated"),
-  warm: { type: "boolean", describe: "--no-warm asks for a new driver, as every run has now" },
+  warm: {
+    type: "boolean",
+    describe: "Keep the driver for the next run (default: on, but off in CI)",
+  },
+  "idle-timeout": valued("Seconds after which an unused warm driver ends (default: 900)"),
   timeout: valued("Seconds that one test, or a submitted job, may take"),
   "startup-timeout": valued("Seconds to wait for a cluster's first executor (default: 120)"),
   "keep-master": { type: "boolean", describe: "Let code that names a local master stay local" },

@@ -6,7 +6,8 @@ export class EventFile {
   private readonly descriptor: number;
   private readonly decoder = new StringDecoder("utf8");
   private readonly buffer = Buffer.alloc(256 * 1024);
-  private unfinished = "";
+  /** What follows the last line break. */
+  unfinished = "";
 
   constructor(file: string) {
     this.descriptor = openSync(file, "r");

@@ -7,12 +7,31 @@ export interface FeedItem {
 
 /** A driver's events and output in the order they came, so that a line is laid to the right test. */
 export class Feed {
-  private readonly events: EventFile;
+  private events: EventFile;
   private items: FeedItem[] = [];
   private isClosed = false;
+  private onWake?: () => void;
 
-  constructor(eventFile: string) {
+  constructor(private readonly eventFile: string) {
     this.events = new EventFile(eventFile);
+  }
+
+  /** For when another file has taken the place of the first. */
+  reopen(): void {
+    this.events.close();
+    this.events = new EventFile(this.eventFile);
+  }
+
+  /** Waits before the next look, unless the driver ends meanwhile. */
+  pause(milliseconds: number): Promise<void> {
+    return new Promise((resolve) => {
+      const timer = setTimeout(resolve, milliseconds);
+      this.onWake = () => resolve(clearTimeout(timer));
+    });
+  }
+
+  wake(): void {
+    this.onWake?.();
   }
 
   printed(line: string, from: "stdout" | "stderr"): void {

@@ -1,7 +1,6 @@
 import { mkdtemp, realpath, rm, writeFile } from "node:fs/promises";
 import os from "node:os";
 import path from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 
 import type { Setup } from "../project/tools.js";
 import { environmentError, messageOf } from "../protocol/errors.js";
@@ -27,7 +26,7 @@ const EXIT_TIMEOUT_SECONDS = 60;
 /** Spark says this only in its log, and then fails each test for some other reason. */
 const MASTER_REFUSED = /ERROR \S*StandaloneSchedulerBackend: Application has been killed/;
 
-/** Runs one driver through spark-submit. When this returns, none of its processes is left. */
+/** Runs one driver through spark-submit. When this returns, only a warm one is left running. */
 export async function runDriver(
   setup: Setup,
   spec: DriverSpec,
@@ -102,7 +101,7 @@ async function follow(
       if (what !== "executors") await driver.dumpStacks();
       return { kind: "overdue", what };
     }
-    await sleep(POLL_MS);
+    await feed.pause(POLL_MS);
   }
 }
 

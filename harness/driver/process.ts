@@ -2,6 +2,7 @@ import { spawn, type ChildProcess } from "node:child_process";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 
+import { STOP_GRACE_MS } from "../project/daemon/process.js";
 import type { Command } from "./command.js";
 import type { Feed } from "./feed.js";
 
@@ -15,13 +16,14 @@ export interface Exited {
 export interface RunningDriver {
   /** Set only once all its events are in the file. */
   readonly exit?: Exited;
+  /** Present for a driver that is kept, with the reason why the last one would not do. */
+  readonly warm?: { isNew: boolean; reason?: string };
   dumpStacks(): Promise<void>;
   /** Ends it if need be, and returns when nothing of it is left. */
   stop(): Promise<void>;
 }
 
-/** Time for Spark's shutdown hooks to withdraw the application from the cluster. */
-export const STOP_GRACE_MS = 10_000;
+export { STOP_GRACE_MS };
 export const STACK_DUMP_MS = 1_000;
 const DRAIN_MS = 1_000;
 

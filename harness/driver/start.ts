@@ -9,6 +9,8 @@ import type { Feed } from "./feed.js";
 import { hasManager } from "./master.js";
 import { LocalProcess, type RunningDriver } from "./process.js";
 import { prepareSubmission, type DriverSpec } from "./submission.js";
+import { startWarm } from "./warm/driver.js";
+import { needsOwnDriver } from "./warm/fit.js";
 import { forYarn } from "./yarn.js";
 
 /** Starts a driver in the place that the run calls for. */
@@ -18,6 +20,9 @@ export async function startDriver(
   scratch: string,
   feed: Feed,
 ): Promise<RunningDriver> {
+  if (given.settings.warm && needsOwnDriver(given) === undefined) {
+    return startWarm(setup, asClient(given), scratch, feed);
+  }
   if (clusterAt(given.env, given.master.url)?.kind === "compose") {
     const { startInContainer } = await import("./compose/start.js");
     // Its drivers run inside the cluster in either mode.

@@ -33,6 +33,8 @@ export interface Program {
   plugins: string[];
   /** The project's class and resource folders. */
   code: string[];
+  /** For a warm driver, which gets `code` later: a folder with the resources that cannot wait. */
+  startUpResources?: string;
   entry: { mainClass: string } | { python: Python; supplied: string[] };
 }
 
@@ -44,7 +46,7 @@ export interface DriverSpec {
   /** Absent where Spark must find it out for itself. */
   driverHost?: string;
   program: Program;
-  plan: Omit<Plan, "scratch" | "project" | "inject" | "supplied">;
+  plan: Omit<Plan, "scratch" | "project" | "inject" | "supplied" | "code">;
 }
 
 /** What is known of a driver before its work is. */
@@ -56,15 +58,14 @@ export const EVENTS_FILE = "events.jsonl";
 /** Rewrites the paths and addresses in a text for a driver that does not run on this machine. */
 export type View = (text: string) => string;
 
-/** Works out a driver's settings, and writes its plan and the code that it ships into `scratch`. */
-export async function prepareFiles(
+/** A driver's Spark settings and JVM options. */
+export function driverConf(
   spec: DriverSpec,
   scratch: string,
-  view: View,
-): Promise<{ conf: Conf; options: string[] }> {
+  shippedJars: string[],
+): { conf: Conf; options: string[] } {
   const { settings, program, master } = spec;
   const { entry } = program;
-  const inScratch = (name: string): string => path.join(scratch, name);
   const options = javaOptions(settings, program.javaOptions ?? [], scratch, spec.site);
   const conf = sparkConf({
     settings,
@@ -72,29 +73,50 @@ export async function prepareFiles(
     site: spec.site,
     scratch,
     driverHost: spec.driverHost,
-    classPath: [...program.code, ...program.jars],
+    classPath: [program.startUpResources ?? [], program.code, program.jars].flat(),
     projectCode: program.code,
     plugins: program.plugins,
     javaOptions: options,
-    shippedJars: master.embedded ? [] : await stageJars(program, inScratch("jars")),
+    shippedJars,
     python: "python" in entry ? entry.python.executable : undefined,
     isPythonLocal: master.url.startsWith("k8s:"),
   });
+  return { conf, options };
+}
+
+export async function writePlan(
+  { settings, program, ...spec }: DriverSpec,
+  scratch: string,
+  view: View = (text) => text,
+): Promise<void> {
   const plan: Plan = {
     ...spec.plan,
     project: settings.project,
     scratch,
     inject: settings.inject,
-    supplied: "python" in entry ? entry.supplied : [],
+    supplied: "python" in program.entry ? program.entry.supplied : [],
+    code: program.code,
   };
   await writeFile(
-    inScratch("plan.json"),
+    path.join(scratch, "plan.json"),
     JSON.stringify(plan, (_, value: unknown) => (typeof value === "string" ? view(value) : value)),
   );
-  if ("python" in entry) {
-    await copyFile(packagePath("python-shim/sparkdtc/runner/launch.py"), inScratch("launch.py"));
+}
+
+/** Works out a driver's settings, and writes its plan and the code that it ships into `scratch`. */
+export async function prepareFiles(
+  spec: DriverSpec,
+  scratch: string,
+  view: View,
+): Promise<{ conf: Conf; options: string[] }> {
+  const { program, master } = spec;
+  const shipped = master.embedded ? [] : await stageJars(program, path.join(scratch, "jars"));
+  await writePlan(spec, scratch, view);
+  if ("python" in program.entry) {
+    const script = packagePath("python-shim/sparkdtc/runner/launch.py");
+    await copyFile(script, path.join(scratch, "launch.py"));
   }
-  return { conf, options };
+  return driverConf(spec, scratch, shipped);
 }
 
 /** Writes all that one spark-submit needs into `scratch`, and gives its command line. */
@@ -149,20 +171,24 @@ export function driverEnvironment({
     // Stale bytecode is looked for beside the sources only.
     PYTHONPYCACHEPREFIX: undefined,
     PWD: program.folder,
+    HARNESS_DAEMON_HOME: undefined,
     HARNESS_COMMAND_PID: String(process.pid),
     HARNESS_FORCED_MASTER: master.embedded || settings.keepMaster ? undefined : master.url,
     HARNESS_REMOTE: master.remote,
   };
 }
 
+/** Packs the project's classes for executors, if it has any. */
+export async function stageCode({ code }: Program, folder: string): Promise<string | undefined> {
+  if (code.length === 0) return undefined;
+  await writeJar(path.join(folder, "project.jar"), code);
+  return path.join(folder, "project.jar");
+}
+
 /** Spark splits its list of jars at commas and needs their names to differ, so each gets a new one. */
 async function stageJars(program: Program, folder: string): Promise<string[]> {
   await mkdir(folder);
-  const staged: string[] = [];
-  if (program.code.length > 0) {
-    staged.push(path.join(folder, "project.jar"));
-    await writeJar(path.join(folder, "project.jar"), program.code);
-  }
+  const staged = [(await stageCode(program, folder)) ?? []].flat();
   for (const [index, jar] of (program.shipped ?? program.jars).entries()) {
     const link = path.join(folder, `${index}-${path.basename(jar).replace(/[^\w.-]/g, "_")}`);
     await symlink(jar, link);

@@ -6,6 +6,7 @@ import { messageOf, usageError } from "../protocol/errors.js";
 import { didYouMean } from "../protocol/suggest.js";
 import { CONFIG_FILE, readConfig } from "./config.js";
 import * as read from "./setting-types.js";
+import { isCi } from "./variables.js";
 
 /** A key here is the config key, `--its-flag` and `HARNESS_ITS_VARIABLE` at once. */
 const READERS = {
@@ -24,6 +25,7 @@ const READERS = {
   conf: read.sparkConf,
   python: read.program,
   warm: read.toggle,
+  idleTimeout: read.seconds,
   timeout: read.seconds,
   startupTimeout: read.seconds,
   keepMaster: read.toggle,
@@ -66,7 +68,7 @@ export type Flags = { [K in Key | "project"]?: unknown };
 /** Paths are absolute; `store` is a path or a URI; sizes are bytes; time-outs are seconds. */
 export type Settings = Layer & Required<Pick<Layer, Defaulted>> & { project: string };
 
-function defaults(project: string) {
+function defaults(project: string, env: NodeJS.ProcessEnv) {
   return {
     store: path.join(project, ".harness", "checkpoints"),
     storeMaxSize: 10 * 1024 ** 3,
@@ -76,7 +78,8 @@ function defaults(project: string) {
     inject: false,
     hash: "sha256" as const,
     conf: {},
-    warm: true,
+    warm: !isCi(env),
+    idleTimeout: 900,
     startupTimeout: 120,
     keepMaster: false,
     trustedLibraries: [],
@@ -113,7 +116,7 @@ export async function resolveSettings(
   ];
   const conf = merged(layers.map(confOf));
   const data = merged(layers.map((layer) => layer.data));
-  return Object.assign(defaults(project), ...layers, { project, conf, data }) as Settings;
+  return Object.assign(defaults(project, env), ...layers, { project, conf, data }) as Settings;
 }
 
 /** `deployMode` is short for a Spark setting, so it ranks with the `conf` of its own layer. */

@@ -44,6 +44,21 @@ const driverEventSchema = z.discriminatedUnion("type", [
     conf: z.record(z.string(), z.string()).optional(),
     env: z.record(z.string(), z.string()).optional(),
   }),
+  // What was used on behalf of a test, of all tests in a suite or file, or without `id` of all that
+  // this driver runs. Several for one id add up. A test that has none of its own was not traced.
+  event("uses", {
+    id: z.string().optional(),
+    // Names that the language's `CodeIndex` can digest.
+    code: z.array(z.string()).optional(),
+    // Absolute paths that were read, listed or looked for, and those that were written.
+    files: z.array(z.string()).optional(),
+    written: z.array(z.string()).optional(),
+    variables: z.array(z.string()).optional(),
+    // Why these lists may lack something. Any change in the project then affects the test.
+    doubt: z.string().optional(),
+    // What it used that can change unseen, such as a remote file. The test then always runs.
+    unseen: z.string().optional(),
+  }),
   // The tests that the filters chose, before `shares`: an empty share is then no error.
   event("collected", { count: z.number() }),
   // Text for the user's terminal, such as a coverage report.

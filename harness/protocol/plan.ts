@@ -43,6 +43,10 @@ export interface Plan {
   inject: boolean;
   /** Python folders that the harness supplies, which a cluster's executors do not have. */
   supplied: string[];
+  /** The project's class and resource folders, in class path order. */
+  code: string[];
+  /** Whether to say in `uses` events what each test depends on. */
+  trace?: boolean;
   /** For the JVM: what each test framework is asked. See `features/run/jvm-arguments.ts`. */
   adapters?: object;
 }

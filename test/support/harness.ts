@@ -48,6 +48,8 @@ export function startHarness(args: string[], options: RunOptions = {}) {
       HARNESS_PYTHON: testPython(),
       // A cluster that the developer has up must not take the tests' runs.
       HARNESS_CLUSTER_DIR: path.join(REPOSITORY, "test", "no-cluster"),
+      // Only the tests of the warm driver may leave one running.
+      HARNESS_WARM: process.env.HARNESS_TEST_WARM ?? "false",
       AWS_EC2_METADATA_DISABLED: "true",
       FORCE_COLOR: undefined,
       GITHUB_ACTIONS: undefined,

@@ -10,6 +10,7 @@ import { filesUnder, isFolder } from "../../project/files.js";
 import { ownFiles } from "../../project/layout.js";
 import type { Settings } from "../../project/settings.js";
 import { StateFile } from "../../project/state-file.js";
+import { isVolatile } from "../../project/variables.js";
 import { isFailure, suiteOf, type TestResult } from "../../protocol/record.js";
 
 /** Past this many files, looking at them all would cost a run more than it could save. */
@@ -20,8 +21,6 @@ const MAX_READ_BYTES = 1024 * 1024;
 const BUILD_MARKERS = ["src", "pom.xml", "build.sbt", "build.properties", "../build.properties"];
 /** They say which tests run and when, not what a test does. */
 const SCHEDULING = new Set(["shard", "workers", "failFast", "retries", "junit", "annotations"]);
-/** A shell changes these from one command to the next. */
-const VOLATILE = /^(_|OLDPWD|SHLVL|COLUMNS|LINES)$/;
 
 const passesSchema = z.object({
   version: z.literal(1),
@@ -85,7 +84,7 @@ export function stateOf(
     const files = [...new Set([...own, ...others])];
     if (files.length > MAX_FILES) return undefined;
     const hash = createHash("sha256");
-    const variables = Object.entries(env).filter(([name]) => !VOLATILE.test(name));
+    const variables = Object.entries(env).filter(([name]) => !isVolatile(name));
     const chosen = Object.entries(settings).filter(([name]) => !SCHEDULING.has(name));
     hash.update(JSON.stringify([program, chosen.sort(), variables.sort(), frameworkArgs]));
     for (const file of files) {

@@ -1,0 +1,90 @@
+import { rmSync, symlinkSync, truncateSync } from "node:fs";
+import path from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+
+import { leaseDaemon, type Lease } from "../../project/daemon/lease.js";
+import { exitOf } from "../../project/daemon/process.js";
+import type { Setup } from "../../project/tools.js";
+import type { Feed } from "../feed.js";
+import { STACK_DUMP_MS, type Exited, type RunningDriver } from "../process.js";
+import { EVENTS_FILE, stageCode, writePlan, type DriverSpec } from "../submission.js";
+import { OutputFile } from "./output.js";
+import { RESUME, wishFor } from "./wish.js";
+
+const POLL_MS = 50;
+
+/** Has the project's warm driver carry out the plan, and starts one first if none fits. */
+export async function startWarm(
+  setup: Setup,
+  spec: DriverSpec,
+  scratch: string,
+  feed: Feed,
+): Promise<RunningDriver> {
+  await writePlan(spec, scratch);
+  const jar = spec.master.embedded ? undefined : await stageCode(spec.program, scratch);
+  const lease = await leaseDaemon(setup, wishFor(spec));
+  try {
+    const events = lease.home.file(EVENTS_FILE);
+    if (!lease.isNew) truncateSync(events);
+    rmSync(path.join(scratch, EVENTS_FILE));
+    symlinkSync(events, path.join(scratch, EVENTS_FILE));
+    feed.reopen();
+    const resume = spec.program.env?.[RESUME];
+    return new WarmRun(lease, feed, { plan: path.join(scratch, "plan.json"), jar, resume });
+  } catch (error) {
+    await lease.release();
+    throw error;
+  }
+}
+
+/** One plan's time in a warm driver. An answer stands for a cold driver's clean exit. */
+class WarmRun implements RunningDriver {
+  exit?: Exited;
+  readonly warm: RunningDriver["warm"];
+  private readonly streams: OutputFile[];
+  private readonly poll: NodeJS.Timeout;
+  private readonly ended: Promise<void>;
+
+  constructor(
+    private readonly lease: Lease,
+    private readonly feed: Feed,
+    request: object,
+  ) {
+    this.warm = { isNew: lease.isNew, reason: lease.renewal };
+    this.streams = (["stdout", "stderr"] as const).map(
+      (stream) => new OutputFile(lease.home.file(stream), stream, feed),
+    );
+    this.poll = setInterval(() => this.readOutput(), POLL_MS);
+    this.ended = this.perform(request);
+  }
+
+  async dumpStacks(): Promise<void> {
+    this.lease.signal("SIGQUIT");
+    await sleep(STACK_DUMP_MS);
+  }
+
+  async stop(): Promise<void> {
+    try {
+      await this.lease.finish();
+      await this.ended;
+      clearInterval(this.poll);
+      for (const stream of this.streams) stream.close();
+    } finally {
+      await this.lease.release();
+    }
+  }
+
+  private async perform(request: object): Promise<void> {
+    const { lease } = this;
+    const answer = await lease.ask(request);
+    while (answer === undefined && lease.isRunning()) await sleep(POLL_MS);
+    this.readOutput();
+    const ending = answer === undefined ? exitOf(lease.home) : { code: 0, signal: null };
+    this.exit = { kind: "exited", ...ending, ...(answer as Partial<Exited> | undefined) };
+    this.feed.wake();
+  }
+
+  private readOutput(): void {
+    for (const stream of this.streams) stream.read();
+  }
+}

@@ -1,0 +1,84 @@
+import { readdirSync, statSync } from "node:fs";
+import path from "node:path";
+
+import { stampOf } from "../../project/build/inputs.js";
+import { filesUnder, isFolder, textOf } from "../../project/files.js";
+import { hadoopConfFolders } from "../../project/hadoop-settings.js";
+import { packagePath, packageVersion } from "../../project/package.js";
+import { isVolatile } from "../../project/variables.js";
+import { driverConf, driverEnvironment, type DriverSpec } from "../submission.js";
+
+/** Libraries read these once, and not through the loader of the project's classes. */
+const READ_AT_START =
+  /^(log4j2?|logback|commons-logging|simplelogger|metrics)([-.].*)?\.(properties|xml|ya?ml|json)$|-site\.xml$/;
+/** Their parts have facts of their own, which name a change better. */
+const LISTS = ["spark.driver.extraClassPath", "spark.driver.extraJavaOptions"];
+const LOCAL_FILES =
+  /^spark\.(jars|files|archives|submit\.pyFiles|(driver|executor)\.extraClassPath)$/;
+
+/** In class path order. */
+export function startUpResources(code: string[]): string[] {
+  return code.flatMap(filesIn).filter((file) => READ_AT_START.test(path.basename(file)));
+}
+
+/** All that a driver started from `spec` is bound to, each under the words for it. */
+export function startUpFacts(
+  spec: DriverSpec,
+  code: string[],
+  home: string,
+): Record<string, unknown> {
+  const { program, master, settings, site } = spec;
+  const { spark, entry } = program;
+  const { conf, options } = driverConf(spec, home, []);
+  const configured = { ...site, ...settings.conf };
+  const env: NodeJS.ProcessEnv = { ...driverEnvironment(spec), HARNESS_COMMAND_PID: undefined };
+  const sparkConfFolder = env.SPARK_CONF_DIR || (spark?.home && path.join(spark.home, "conf"));
+  const each = (word: string, entries: [string, unknown][]): [string, unknown][] =>
+    entries.map(([name, value]) => [`${word} ${name}`, value]);
+  const setting = (key: string): unknown => {
+    const value = LISTS.includes(key) ? configured[key] : conf[key];
+    return value && LOCAL_FILES.test(key) ? [value, stampsIn(value, program.folder)] : value;
+  };
+  return Object.fromEntries([
+    ["the harness", [packageVersion(), packagePath()]],
+    ["the master", master.url],
+    ["Java", program.java],
+    ["Spark", [spark?.version, spark?.home, spark?.home && spark.jars.map(stampOf)]],
+    ["Python", "python" in entry ? entry : undefined],
+    ["the project's folder", [program.folder, statSync(program.folder).ino]],
+    ["the libraries", program.jars.map(stampOf)],
+    ["the JVM's options", options],
+    ["Spark's configuration files", stampsOfFolder(sparkConfFolder)],
+    ["Hadoop's configuration files", hadoopConfFolders(spec.env).map(stampsOfFolder)],
+    ...startUpResources(code)
+      .reverse()
+      .map((file): [string, unknown] => [path.basename(file), textOf(file)]),
+    ...each(
+      "setting",
+      Object.keys(conf).map((key) => [key, setting(key)]),
+    ),
+    ...each(
+      "variable",
+      Object.entries(env).filter(([name]) => !isVolatile(name)),
+    ),
+  ]);
+}
+
+function filesIn(folder: string | undefined): string[] {
+  if (!folder || !isFolder(folder)) return [];
+  return readdirSync(folder).map((name) => path.join(folder, name));
+}
+
+function stampsOfFolder(folder: string | undefined): string[] {
+  return filesIn(folder).map(stampOf);
+}
+
+/** Of the local files in a setting's list. Spark reads each once, as it starts. */
+function stampsIn(list: string, base: string): string[] {
+  const names = list.replace(/\bfile:(\/\/)?/g, "").split(/[,:]/);
+  return names.flatMap((name) => {
+    const place = path.resolve(base, name.replace(/#.*/, ""));
+    const folder = place.includes("*") ? path.dirname(place) : place;
+    return name === "" ? [] : isFolder(folder) ? filesUnder(folder).map(stampOf) : stampOf(place);
+  });
+}
