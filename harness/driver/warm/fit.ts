@@ -27,8 +27,5 @@ export function needsOwnDriver(spec: DriverSpec): string | undefined {
   if (clusterAt(env, master.url)?.kind === "compose") return "it runs in a container";
   if (!master.embedded && isClusterMode(conf)) return "it runs in cluster deploy mode";
   if ("python" in program.entry) return "it runs Python";
-  const isJvm = "mainClass" in program.entry;
-
-  if (isJvm) return "it runs JVM suites";
   return undefined;
 }

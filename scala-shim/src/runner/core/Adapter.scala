@@ -44,7 +44,8 @@ final class Target(val name: String) {
 }
 
 object Classes {
-  val loader: ClassLoader = Thread.currentThread.getContextClassLoader
+  /** In a warm driver, each run has another. */
+  @volatile var loader: ClassLoader = Thread.currentThread.getContextClassLoader
 
   /** Loads a class without initialising it. */
   def find(name: String): Option[Class[_]] =

@@ -8,6 +8,9 @@ import java.nio.charset.StandardCharsets.UTF_8
   */
 object Channel {
   private val WatchIntervalMs = 20L
+  private val IdleIntervalMs = 250L
+
+  @volatile private[runner] var isIdle = false
 
   // A stream, not a channel: a channel closes itself when the calling thread is interrupted.
   private val file = sys.env.get("HARNESS_EVENTS").map(new FileOutputStream(_, true))
@@ -20,15 +23,17 @@ object Channel {
 
   def warn(message: String): Unit = emit("warning", "message" -> message)
 
-  /** Calls `tick` while the command lives, and ends the driver if the command is killed outright. */
-  def watch(tick: () => Unit): Unit = sys.env.get("HARNESS_COMMAND_PID").foreach { pid =>
-    val command = ProcessHandle.of(pid.toLong)
+  /** Calls `tick` while the command lives, and ends the driver if the command is killed outright. A
+    * warm driver outlives its commands, and ticks only while it has one.
+    */
+  def watch(tick: () => Unit): Unit = if (file.isDefined) {
+    val command = sys.env.get("HARNESS_COMMAND_PID").map(pid => ProcessHandle.of(pid.toLong))
     val thread = new Thread(
       () => {
-        while (command.isPresent && command.get.isAlive) {
+        while (command.forall(found => found.isPresent && found.get.isAlive)) {
           try {
-            tick()
-            Thread.sleep(WatchIntervalMs)
+            if (!isIdle) tick()
+            Thread.sleep(if (isIdle) IdleIntervalMs else WatchIntervalMs)
           } catch { case _: InterruptedException | _: OutOfMemoryError => () }
         }
         System.exit(1)

@@ -6,6 +6,12 @@ trait Contexts {
   /** Starts to follow contexts, and if `steers`, to decide which suite gets which. */
   def watch(steers: Boolean): Unit
 
+  /** A warm run starts, with its classes in `jar` too if there is a cluster. */
+  def begin(jar: Option[String]): Unit
+
+  /** A warm run has ended. Says why this JVM cannot serve another, if it cannot. */
+  def release(): Option[String]
+
   /** A suite is about to load. */
   def enter(turn: Turn): Unit
 
@@ -43,6 +49,8 @@ object Contexts {
 
   private object NoSpark extends Contexts {
     def watch(steers: Boolean): Unit = Channel.watch(() => ())
+    def begin(jar: Option[String]): Unit = ()
+    def release(): Option[String] = None
     def enter(turn: Turn): Unit = ()
     def settle(): Unit = ()
     def excuse(trace: String): Option[String] = None

@@ -6,7 +6,7 @@ import scala.collection.mutable
 private[runner] final case class Place(index: Int, keepsMaster: Boolean)
 
 /** What outlasts a suite: the tests that have ended, and the ways for this JVM to end. */
-private[runner] final class Driver(val plan: Plan, val contexts: Contexts) {
+private[runner] final class Driver(val plan: Plan, val contexts: Contexts, resume: Option[String]) {
   import Driver._
 
   val ended: mutable.Set[String] = mutable.Set.empty[String] ++ plan.done
@@ -20,7 +20,7 @@ private[runner] final class Driver(val plan: Plan, val contexts: Contexts) {
     Classes.find("org.apache.spark.sql.dtc.Hooks").map(_.getMethod("afterTest"))
 
   /** Suites before this are finished. Loading them again could start the context that we fled. */
-  val resumesAt: Place = sys.env.get(Resume).map(_.split(':')) match {
+  val resumesAt: Place = resume.map(_.split(':')) match {
     case Some(Array(plan.identity, index, keeps)) => Place(index.toInt, keeps.toBoolean)
     case _                                        => Place(0, keepsMaster = false)
   }
@@ -39,23 +39,39 @@ private[runner] final class Driver(val plan: Plan, val contexts: Contexts) {
     try Runtime.getRuntime.removeShutdownHook(NoHook): Unit
     catch { case _: IllegalStateException => exit() }
 
-  def restart(id: String, place: Place, reason: String): Nothing = {
-    val resume = s"${plan.identity}:${place.index}:${place.keepsMaster}"
-    Channel.emit("restart", "id" -> id, "reason" -> reason, "env" -> Map(Resume -> resume))
+  /** Has a new driver decide a failure that may be an earlier suite's doing, or a warm driver's. */
+  def reconsider(id: String, place: Place, trace: String): Unit = {
+    contexts.excuse(trace).foreach(restart(id, place, _))
+    WarmRuns.suspicion(trace).foreach { symptom =>
+      val reason = s"$id fails in a way that a warm driver can cause ($symptom), so a cold one decides."
+      restart(id, place, reason, Map(Cold -> "a warm driver may have caused a failure"))
+    }
+  }
+
+  def restart(
+      id: String,
+      place: Place,
+      reason: String,
+      env: Map[String, String] = Map.empty
+  ): Nothing = {
+    val next = env ++ sys.env.get(Cold).map(Cold -> _) +
+      (Resume -> s"${plan.identity}:${place.index}:${place.keepsMaster}")
+    Channel.emit("restart", "id" -> id, "reason" -> reason, "env" -> next)
     exit()
   }
 
-  def finish(fields: (String, Any)*): Nothing = {
-    Channel.emit("run-end", fields: _*)
+  /** Ends the run from inside a framework, which only the JVM's end can stop. */
+  def finish(): Nothing = {
+    Channel.emit("run-end")
     exit()
   }
 
-  /** Shutdown hooks run, such as a coverage agent's. Threads that a test left behind do not count. */
   private def exit(): Nothing = sys.exit(0)
 }
 
 private object Driver {
-  private val Resume = "HARNESS_RESUME"
+  val Resume: String = "HARNESS_RESUME"
+  private val Cold = "HARNESS_COLD"
   private val ReserveBytes = 4 << 20
   private val NoHook = new Thread()
 }

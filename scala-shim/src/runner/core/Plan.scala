@@ -59,6 +59,7 @@ private[runner] final class Plan(file: String) {
   private val only = root.text("only").map(_ => root.texts("only").toSet)
 
   val targets: Seq[String] = root.texts("targets")
+  val code: Seq[String] = root.texts("code")
   val done: Set[String] = root.texts("done").toSet
   val args: Seq[String] = root.texts("args")
   val failFast: Boolean = root.text("failFast").contains("true")

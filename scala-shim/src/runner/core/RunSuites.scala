@@ -8,8 +8,15 @@ import sparkdtc.KeepMaster
 /** The driver's main class for tests. Its argument is the plan's file. */
 object RunSuites {
   def main(args: Array[String]): Unit = {
-    val driver = new Driver(new Plan(args(0)), Contexts.load())
-    driver.contexts.watch(steers = true)
+    val contexts = Contexts.load()
+    contexts.watch(steers = true)
+    if (Server.home.isDefined) new WarmRuns(contexts).serve()
+    run(new Driver(new Plan(args(0)), contexts, sys.env.get(Driver.Resume)))
+    // Shutdown hooks run, such as a coverage agent's. Threads that a test left behind do not count.
+    sys.exit(0)
+  }
+
+  private[runner] def run(driver: Driver): Unit = {
     Channel.emit("run-start")
     new RunSuites(driver).runAll()
   }
@@ -19,6 +26,7 @@ private final class RunSuites(driver: Driver) {
   import driver.plan
 
   private val frameworks = plan.frameworks.map(new Framework(_))
+  private val threadsAtStart = Thread.activeCount
   @volatile private var current = Option.empty[SuiteRun]
 
   def runAll(): Unit = {
@@ -35,7 +43,9 @@ private final class RunSuites(driver: Driver) {
       case (name, _, Left(problem)) =>
         problem.emit(name, 0)
         driver.hasFailure = true
-      case (_, index, Right((target, claimants))) => claimants.foreach(run(target, index, _))
+      case (_, index, Right((target, claimants))) =>
+        if (claimants.nonEmpty) recycleIfWorn(target.name, index)
+        claimants.foreach(run(target, index, _))
     }
     Channel.emit("suite")
     val objections = inUse.flatMap { framework =>
@@ -44,8 +54,14 @@ private final class RunSuites(driver: Driver) {
       }
     }
     driver.contexts.settle()
-    driver.finish("objection" -> objections.headOption)
+    Channel.emit("run-end", "objection" -> objections.headOption)
   }
+
+  private def recycleIfWorn(next: String, index: Int): Unit =
+    for (last <- current; burden <- Health.burden(threadsAtStart)) {
+      val reason = s"After ${last.suite}, $burden, so $next gets a new driver."
+      driver.restart(next, Place(index, keepsMaster = false), reason)
+    }
 
   private def discover(name: String): Either[Verdict, (Target, Seq[Framework])] =
     try {

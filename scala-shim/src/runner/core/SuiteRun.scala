@@ -194,7 +194,7 @@ final class SuiteRun private[runner] (
     else {
       driver.contexts.settle()
       if (verdict.isFailure && mayRestart)
-        verdict.trace.flatMap(driver.contexts.excuse).foreach(restart)
+        verdict.trace.foreach(driver.reconsider(suite, place, _))
     }
     val advice =
       if (isOutOfMemory) Some(memoryAdvice) else verdict.thrown.flatMap(Causes.advice(_, suite))

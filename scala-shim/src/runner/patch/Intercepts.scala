@@ -2,7 +2,7 @@ package org.apache.spark.sql.dtc.runner
 
 import java.util.{Collections, WeakHashMap}
 
-import org.apache.spark.SparkConf
+import org.apache.spark.{SparkConf, SparkContext}
 import org.apache.spark.sql.dtc.runner.StartUp.Settings
 
 import sparkdtc.internal.runner.{Channel, Classes, Contexts}
@@ -31,6 +31,8 @@ object Intercepts {
     Steering.ask(conf.getAll.filterNot(defaults).toMap)
   }
 
+  def anyContextAsked(): Unit = contextAsked(new SparkConf())
+
   def contextStarting(conf: SparkConf): SparkConf = {
     if (Contexts.remote.isDefined && Contexts.forcedMaster.isDefined && !Steering.keepsMaster) {
       refused("SparkContext")
@@ -45,7 +47,10 @@ object Intercepts {
     }
   }
 
-  def contextStarted(): Unit = if (Steering.isOn) Channel.emit("phase", "phase" -> "body")
+  def contextStarted(): Unit = if (Steering.isOn) {
+    SparkContext.getActive.foreach(KeptContext.remember)
+    Channel.emit("phase", "phase" -> "body")
+  }
 
   /** Spark Connect is about to refuse this, and the code may catch the error. */
   def refused(feature: String): Unit =

@@ -65,6 +65,7 @@ object Patches {
   private def companionEdit: Edit = {
     case ("getOrCreate", descriptor) if descriptor.startsWith(s"($Conf)") =>
       calling("contextAsked", s"($Conf)V", 1)
+    case ("getOrCreate", _) => calling("anyContextAsked", "()V")
   }
 
   private def builderEdit: Edit = {

@@ -23,6 +23,10 @@ private[runner] object Callers {
   def isSessionBuilder: Boolean =
     new Throwable().getStackTrace.exists(_.getClassName.endsWith(".SparkSession$Builder"))
 
+  def isGetOrCreate: Boolean = new Throwable().getStackTrace.exists { frame =>
+    frame.getClassName == "org.apache.spark.SparkContext$" && frame.getMethodName == "getOrCreate"
+  }
+
   private def frames(): Seq[StackTraceElement] = new Throwable().getStackTrace.toSeq.filter {
     frame =>
       val name = frame.getClassName

@@ -20,6 +20,9 @@ private[runner] object Masters {
     submitted.foreach { case (key, value) => conf.setIfMissing(key, value) }
     for (key <- Lists; ours <- submitted.get(key) if ours.nonEmpty)
       conf.set(key, (ours.split(',') ++ conf.get(key).split(',')).distinct.mkString(","))
+    // An executor needs these classes before any plugin of ours has run.
+    for (jar <- CodePlugin.jar if Carrying.namesProject(conf))
+      conf.set("spark.jars", (jar.toUri.toString +: conf.getOption("spark.jars").toSeq).mkString(","))
     if (keepsMaster) {
       conf.set(Keep, "true")
       if (conf.getOption("spark.master") == Contexts.forcedMaster) conf.setMaster("local[*]")
@@ -36,9 +39,12 @@ private[runner] object Masters {
     val wanted = conf.get("spark.master", "")
     val forced = Contexts.forcedMaster.filter(_ != wanted && !conf.getBoolean(Keep, false))
     forced.foreach { master =>
-      Channel.emit("master-overridden", "wanted" -> wanted, "site" -> Callers.site())
+      sayOverridden(wanted)
       conf.setMaster(master)
     }
     forced.isDefined
   }
+
+  def sayOverridden(wanted: String): Unit = if (Contexts.forcedMaster.exists(_ != wanted))
+    Channel.emit("master-overridden", "wanted" -> wanted, "site" -> Callers.site())
 }

@@ -50,6 +50,12 @@ object RunPlugin {
   private def announce(sc: SparkContext): Unit = synchronized {
     if (announced ne sc.env) {
       announced = sc.env
+      describe(sc)
+      sc.addSparkListener(new JobRecorder)
+    }
+  }
+
+  private[runner] def describe(sc: SparkContext): Unit = {
       val isAnsiByDefault =
         sys.env.get("SPARK_ANSI_SQL_MODE").fold(!sc.version.startsWith("3."))(_ == "true")
       val ansi = sc.conf.getOption("spark.sql.ansi.enabled").map(_.trim.equalsIgnoreCase("true"))
@@ -60,7 +66,5 @@ object RunPlugin {
         "locale" -> Locale.getDefault.toLanguageTag,
         "ansi" -> ansi.getOrElse(isAnsiByDefault)
       )
-      sc.addSparkListener(new JobRecorder)
-    }
   }
 }

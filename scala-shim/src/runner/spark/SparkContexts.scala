@@ -13,6 +13,13 @@ final class SparkContexts extends Contexts {
       Channel.warn(unwatched("it is older than 3.2"))
   }
 
+  def begin(jar: Option[String]): Unit = {
+    Masters.remember()
+    CodePlugin.stage(jar)
+  }
+
+  def release(): Option[String] = Steering.endRun()
+
   def enter(turn: Turn): Unit = if (isPatched) Steering.enter(turn)
 
   def settle(): Unit = RunPlugin.settle()

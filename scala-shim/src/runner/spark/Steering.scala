@@ -1,9 +1,10 @@
 package org.apache.spark.sql.dtc.runner
 
 import org.apache.spark.{SparkConf, SparkContext}
+import org.apache.spark.sql.dtc.runner.Carrying.Wish
 import org.apache.spark.sql.dtc.runner.StartUp.Settings
 
-import sparkdtc.internal.runner.{Channel, Classes, Turn}
+import sparkdtc.internal.runner.{Channel, Classes, ProjectLoader, Turn}
 
 /** Decides, whenever code asks for a context, whether the live one will do.
   *
@@ -18,7 +19,7 @@ object Steering {
   private val Missing =
     "TABLE_OR_VIEW_NOT_FOUND|SCHEMA_NOT_FOUND|UNRESOLVED_ROUTINE|(?i)(view|database)[^\n]* not found|Undefined function".r
 
-  private final class Context(val maker: Turn, val settings: Settings) {
+  private final class Context(val maker: Turn, val settings: Settings, val wish: Option[Wish]) {
     var user: Turn = maker
     var holder = Option.empty[String]
     def isShared: Boolean = (user ne maker) || holder.isDefined || settings.contains(Offered)
@@ -32,6 +33,7 @@ object Steering {
   private var hasUsedYarn = false
   @volatile private[runner] var onEnter: (Turn => Unit) = (_ => ())
   private var context = Option.empty[Context]
+  private var lastWish = Option.empty[Wish]
   private var lastStop = Option.empty[(Turn, Context)]
   @volatile private var stoppedBefore = Option.empty[String]
   @volatile private var resetAfter = Option.empty[String]
@@ -74,13 +76,34 @@ object Steering {
     turn = next
   }
 
+  /** Forgets a warm run's suites. Says why the JVM cannot serve another run, if it cannot. */
+  def endRun(): Option[String] = synchronized {
+    val last = live()
+    val holders = (last ++ lastStop.map(_._2)).flatMap(_.holder)
+    val isLibrary = (name: String) => !Classes.find(name).exists(one => ProjectLoader.isUnder(one.getClassLoader))
+    val objection = holders.find(isLibrary).map(name => s"$name holds a Spark session")
+    Carrying.release(last.flatMap(_.wish))
+    turn = null
+    context = None
+    lastWish = None
+    lastStop = None
+    stoppedBefore = None
+    resetAfter = None
+    objection
+  }
+
   /** Whether the running suite is yet to be given a context. Outside our runner, nobody knows. */
   def isUnsupplied: Boolean = synchronized(isOn && !live().exists(_.user eq turn))
 
   /** `getOrCreate` was called, with these settings of the caller's own. */
   def ask(options: Settings): Unit = synchronized {
+    val asked = new SparkConf().getAll.toMap ++ options
+    lastWish = Some(Wish.of(asked, turn.keepsMaster))
+    if (Carrying.claim(lastWish)) {
+      if (!turn.keepsMaster) asked.get("spark.master").foreach(Masters.sayOverridden)
+      context = Some(new Context(turn, asked, lastWish))
+    }
     live().foreach { own =>
-      val asked = new SparkConf().getAll.toMap ++ options
       val differences = StartUp.differences(own.settings, asked)
       val isOwn = (own.user eq turn) || own.holder.isDefined && turn.isUnderWay
       // Code under test that names no master and no setting means the session that is there.
@@ -105,6 +128,7 @@ object Steering {
 
   /** A context is being constructed. Gives the settings that it is to use. */
   def create(conf: SparkConf, extensions: Settings): SparkConf = synchronized {
+    Carrying.claim(None)
     // Spark refuses a second context. That is the suite's own fault only if it has the first.
     live().filter(_.user ne turn).foreach { own =>
       val reason = s"${turn.suite} builds a second Spark context"
@@ -120,7 +144,8 @@ object Steering {
             "new driver."
         )
       hasUsedYarn ||= isApplicationMaster && !turn.keepsMaster
-      val made = new Context(turn, new SparkConf().getAll.toMap ++ conf.getAll ++ extensions)
+      val settings = new SparkConf().getAll.toMap ++ conf.getAll ++ extensions
+      val made = new Context(turn, settings, lastWish.filter(_ => Callers.isGetOrCreate))
       made.holder = Callers.holder(turn.suite)
       context = Some(made)
     }

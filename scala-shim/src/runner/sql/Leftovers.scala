@@ -1,19 +1,34 @@
 package org.apache.spark.sql.dtc.runner
 
+import java.util.{Collections, WeakHashMap}
+
 import scala.util.control.NonFatal
 
 import org.apache.spark.sql.SparkSession
 import org.apache.spark.sql.catalyst.catalog.CatalogTableType
 
-import sparkdtc.internal.runner.Channel
+import sparkdtc.internal.runner.{Channel, Classes, Reflect}
 
 /** Ends what a suite left in its session. The next builder then makes a new one on the same context,
   * with settings, views, functions and a catalog of its own.
   */
 object Leftovers {
-  def clear(): Unit = {
+  private val cleared = Collections.newSetFromMap(new WeakHashMap[SparkSession, java.lang.Boolean])
+
+  /** Also makes this run's sessions unusable. A library that keeps one for the next warm run then
+    * fails, and gets a new driver, where it would have seen old views and functions.
+    */
+  def endRun(): Unit = synchronized {
+    clear()
+    for (session <- Classes.listOf(cleared); part <- Seq("sessionState", "sharedState"))
+      Reflect.set(session, part, null)
+    cleared.clear()
+  }
+
+  def clear(): Unit = synchronized {
     val sessions = (SparkSession.getActiveSession ++ SparkSession.getDefaultSession).toSeq.distinct
       .filterNot(_.getClass.getName.contains(".sql.connect."))
+    sessions.foreach(cleared.add)
     try sessions.filterNot(_.sparkContext.isStopped).foreach(clear)
     catch {
       case NonFatal(thrown) => Channel.warn(s"An earlier suite's session was not cleared: $thrown")

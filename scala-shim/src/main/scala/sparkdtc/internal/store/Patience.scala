@@ -6,6 +6,8 @@ import java.util.concurrent.{Callable, ExecutionException, Executors, Future, Ti
 import scala.collection.concurrent.TrieMap
 import scala.concurrent.duration._
 
+import sparkdtc.internal.PerRun
+
 /** Bounds the wait for a remote store. Hadoop's clients retry for many minutes, their settings are
   * shared with the user's job, and not all of them heed an interrupt; so another thread asks.
   */
@@ -21,7 +23,7 @@ private[store] object Patience {
   val Upload: FiniteDuration = 5.minutes
 
   private val Rest = 1.minute
-  private val leftAlone = TrieMap.empty[String, (Deadline, String)]
+  private val leftAlone = PerRun(TrieMap.empty[String, (Deadline, String)])(_.clear())
 
   private val threads = Executors.newCachedThreadPool { (work: Runnable) =>
     val thread = new Thread(work, "dtc-store-request")

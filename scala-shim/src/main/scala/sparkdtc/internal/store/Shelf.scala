@@ -4,6 +4,8 @@ import java.util.concurrent.ConcurrentHashMap
 
 import org.apache.spark.SparkContext
 
+import sparkdtc.internal.PerRun
+
 /** The reading of one store.
   *
   * @param isReadOnly
@@ -92,5 +94,5 @@ private[store] final class Shelf(
 private object Shelf {
 
   /** Writes whose parts failed a lookup, kept so that replacing one need not read it again. */
-  private val broken = ConcurrentHashMap.newKeySet[(String, String)]()
+  private val broken = PerRun(ConcurrentHashMap.newKeySet[(String, String)]())(_.clear())
 }

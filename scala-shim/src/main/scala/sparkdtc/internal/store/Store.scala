@@ -8,7 +8,7 @@ import scala.reflect.ClassTag
 import org.apache.spark.{Partitioner, SparkContext}
 import org.apache.spark.rdd.RDD
 
-import sparkdtc.internal.Events
+import sparkdtc.internal.{Events, PerRun}
 import sparkdtc.internal.format.Codec
 
 /** The checkpoints at a path or a Hadoop URI. Making one touches no file.
@@ -101,5 +101,5 @@ final class Store(
 }
 
 private object Store {
-  private val answers = TrieMap.empty[String, Boolean]
+  private val answers = PerRun(TrieMap.empty[String, Boolean])(_.clear())
 }

@@ -5,7 +5,7 @@ import org.apache.spark.api.plugin.{DriverPlugin, ExecutorPlugin, PluginContext,
 import org.apache.spark.sql.dtc.inject.Injector
 import org.apache.spark.sql.dtc.marks.{Failures, RddMarks}
 
-import sparkdtc.internal.MarkOptions
+import sparkdtc.internal.{MarkOptions, PerRun}
 
 /** Where the shim attaches itself to Spark, and where test runners reach it. */
 object Hooks {
@@ -25,6 +25,9 @@ object Hooks {
     RddMarks.resolveEmpty()
     Injector.afterTest()
   }
+
+  /** A warm driver calls this between two runs. */
+  def afterRun(): Unit = PerRun.end()
 
   /** Why the hooks could not be attached, if they could not. */
   private[dtc] def attach(install: => Unit): Option[String] = Probe.problem.orElse {

@@ -6,7 +6,7 @@ import java.util.concurrent.atomic.AtomicBoolean
 import org.apache.spark.{SPARK_VERSION, SparkContext}
 import org.apache.spark.sql.dtc.marks.Report
 
-import sparkdtc.internal.{Events, Fields, MarkOptions, Mode, Settings}
+import sparkdtc.internal.{Events, Fields, MarkOptions, Mode, PerRun, Settings}
 
 /** Tells whether the engine can work with the Spark and the JVM that it finds itself in.
   *
@@ -14,7 +14,7 @@ import sparkdtc.internal.{Events, Fields, MarkOptions, Mode, Settings}
   */
 object Probe {
   private val OldestJava = 17
-  private val hasWarned = new AtomicBoolean
+  private val hasWarned = PerRun(new AtomicBoolean)(_.set(false))
 
   /** The private fields that the engine reads or replaces. */
   private val Needed = Seq(

@@ -11,7 +11,7 @@ import org.apache.spark.sql.dtc.keys.{KeyWalk, RddOrigin, RddOrigins}
 import org.apache.spark.sql.dtc.marks.{PlanMarks, RddMarks}
 import py4j.{Gateway, Py4JPythonClientPerThread}
 
-import sparkdtc.internal.{Fields, Json, MarkOptions}
+import sparkdtc.internal.{Fields, Json, MarkOptions, PerRun}
 import sparkdtc.internal.compat.Converters._
 
 /** Python's answers about pickles. A fingerprint is JSON with `digest`, `components` and `doubts`. */
@@ -37,7 +37,9 @@ trait PythonRows {
 
 /** All that the Python package calls in the JVM. Options arrive as JSON. */
 object PythonBridge {
-  @volatile private var installed = Option.empty[PythonKeyer]
+  @volatile private var installed: Option[PythonKeyer] = PerRun(Option.empty[PythonKeyer])(_ => forget())
+
+  private def forget(): Unit = installed = None
 
   def keyer: Option[PythonKeyer] = installed
 

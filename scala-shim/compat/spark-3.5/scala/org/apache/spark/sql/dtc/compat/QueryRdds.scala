@@ -8,14 +8,14 @@ import org.apache.spark.sql.catalyst.plans.logical.DeserializeToObject
 import org.apache.spark.sql.dtc.keys.RddOrigin
 import org.apache.spark.sql.execution._
 
-import sparkdtc.internal.Fields
+import sparkdtc.internal.{Fields, PerRun}
 
 /** Finds the query behind a `Dataset.rdd`, which runs outside any execution in Spark 3.5. The link
   * is the id of the query's one column: it is made for this conversion, and the RDD's last closure
   * holds it.
   */
 object QueryRdds {
-  private val byColumn = Collections.synchronizedMap(new WeakHashMap[ExprId, RddOrigin])
+  private val byColumn = PerRun(Collections.synchronizedMap(new WeakHashMap[ExprId, RddOrigin]))(_.clear())
 
   def expect(session: SparkSession, plan: DeserializeToObject): Unit = {
     // With the same id in it, the plan would keep its own entry alive.

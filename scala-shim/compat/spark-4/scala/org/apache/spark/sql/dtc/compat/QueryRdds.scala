@@ -10,14 +10,16 @@ import org.apache.spark.sql.catalyst.plans.logical.DeserializeToObject
 import org.apache.spark.sql.dtc.keys.RddOrigin
 import org.apache.spark.sql.execution.{QueryExecution, SQLExecution, SQLExecutionRDD}
 
+import sparkdtc.internal.PerRun
+
 /** Finds the query behind a `Dataset.rdd`. The RDD does not exist while Spark plans it, and will not
   * say where it came from, so the execution is asked for it once that has ended.
   */
 object QueryRdds {
-  private val known = Collections.synchronizedMap(new WeakHashMap[RDD[_], RddOrigin])
+  private val known = PerRun(Collections.synchronizedMap(new WeakHashMap[RDD[_], RddOrigin]))(_.clear())
 
   /** Queries on their way to becoming an RDD, by execution id. */
-  private val underWay = TrieMap.empty[Long, (QueryExecution, RddOrigin)]
+  private val underWay = PerRun(TrieMap.empty[Long, (QueryExecution, RddOrigin)])(_.clear())
 
   def expect(session: SparkSession, plan: DeserializeToObject): Unit = {
     recordEnded()

@@ -12,7 +12,7 @@ import org.apache.spark.sql.dtc.marks._
 import org.apache.spark.sql.execution.SQLExecution
 import org.apache.spark.storage.StorageLevel
 
-import sparkdtc.internal.{Events, Injection, OwnJobs}
+import sparkdtc.internal.{Events, Injection, OwnJobs, PerRun}
 
 /** `--inject`: checkpoints at actions whose code has no mark.
   *
@@ -26,7 +26,7 @@ import sparkdtc.internal.{Events, Injection, OwnJobs}
 object Injector {
   private final case class Timed(scope: Scope, action: String, candidates: Seq[Candidate])
 
-  private val timed = new ConcurrentLinkedQueue[Timed]
+  private val timed = PerRun(new ConcurrentLinkedQueue[Timed])(_.clear())
 
   /** Each holds its lineage until the test ends, and a loop can run any number of actions. */
   private val MostTimedActions = 200

@@ -9,7 +9,7 @@ import org.apache.spark.sql.dtc.Scope
 import org.apache.spark.sql.dtc.keys.{Key, Lineage}
 import org.apache.spark.sql.dtc.marks._
 
-import sparkdtc.internal.{OwnJobs, Stopwatch}
+import sparkdtc.internal.{OwnJobs, PerRun, Stopwatch}
 import sparkdtc.internal.store.Entry
 
 /** The checkpoints that injection puts into one action. */
@@ -117,12 +117,12 @@ private final class Placement {
 
 private object Placement {
 
-  /** Keys that were computed and not kept, so that this process does not try them again. */
-  private val declined = TrieMap.empty[String, Unit]
+  /** Keys that were computed and not kept, so that this run does not try them again. */
+  private val declined = PerRun(TrieMap.empty[String, Unit])(_.clear())
 
-  private val prefixesByStore = TrieMap.empty[String, TrieMap[String, Unit]]
+  private val prefixesByStore = PerRun(TrieMap.empty[String, TrieMap[String, Unit]])(_.clear())
 
-  /** The store is listed once per process. An entry that another adds later is only a miss. */
+  /** The store is listed once per run. An entry that another adds later is only a miss. */
   private def prefixes(scope: Scope): TrieMap[String, Unit] = prefixesByStore.getOrElseUpdate(
     (scope.settings.store +: scope.settings.readStore.toSeq).mkString("\n"),
     TrieMap(scope.store.keys().map(key => (key.take(Key.PrefixLength), ())): _*)

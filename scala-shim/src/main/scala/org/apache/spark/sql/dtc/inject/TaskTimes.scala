@@ -12,6 +12,8 @@ import org.apache.spark.scheduler.{
 }
 import org.apache.spark.sql.execution.SQLExecution
 
+import sparkdtc.internal.PerRun
+
 /** Adds up how long the tasks of each action ran. An action is a query, or else one job. */
 private final class TaskTimes extends SparkListener {
   private val actionOfStage = TrieMap.empty[Int, String]
@@ -40,7 +42,7 @@ private final class TaskTimes extends SparkListener {
 }
 
 private object TaskTimes {
-  private val listeners = new WeakHashMap[SparkContext, TaskTimes]
+  private val listeners = PerRun(new WeakHashMap[SparkContext, TaskTimes])(_.clear())
 
   def job(id: Int): String = s"job $id"
   def query(id: String): String = s"query $id"

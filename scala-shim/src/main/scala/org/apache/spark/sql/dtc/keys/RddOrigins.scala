@@ -7,6 +7,7 @@ import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan
 import org.apache.spark.sql.dtc.compat.{QueryRdds, SparkSession}
 import org.apache.spark.sql.execution.SQLExecutionRDD
 
+import sparkdtc.internal.PerRun
 import sparkdtc.internal.key.Doubt
 
 /** What an RDD stands for, where its own lineage does not say. */
@@ -52,7 +53,7 @@ object RddOrigin {
 }
 
 object RddOrigins {
-  private val known = Collections.synchronizedMap(new WeakHashMap[RDD[_], RddOrigin])
+  private val known = PerRun(Collections.synchronizedMap(new WeakHashMap[RDD[_], RddOrigin]))(_.clear())
 
   def record(rdd: RDD[_], origin: RddOrigin): Unit = {
     known.put(rdd, origin)

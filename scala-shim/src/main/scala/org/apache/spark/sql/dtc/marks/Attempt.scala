@@ -5,7 +5,7 @@ import scala.collection.concurrent.TrieMap
 import org.apache.spark.sql.dtc.Scope
 import org.apache.spark.sql.dtc.keys.{Key, PathNames}
 
-import sparkdtc.internal.{Events, MarkOptions, Mode}
+import sparkdtc.internal.{Events, MarkOptions, Mode, PerRun}
 import sparkdtc.internal.key.FileStamp
 import sparkdtc.internal.store.{Entry, Lookup, StoreException}
 
@@ -133,8 +133,8 @@ private object Attempt {
   private val DrawnSeed = "a seed in it looks drawn at random, so the next run will miss too. " +
     "Give the sampling a seed, or pin the result with freeze."
 
-  /** `refresh` recomputes each key once per process; other tests then share that entry. */
-  private val refreshed = TrieMap.empty[String, Unit]
+  /** `refresh` recomputes each key once per run; other tests then share that entry. */
+  private val refreshed = PerRun(TrieMap.empty[String, Unit])(_.clear())
 
   private def objection(key: Key): Option[String] = (key.doubts ++ key.leftovers).toList match {
     case Nil         => None

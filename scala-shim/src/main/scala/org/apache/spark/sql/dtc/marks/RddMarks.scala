@@ -7,13 +7,13 @@ import org.apache.spark.rdd.RDD
 import org.apache.spark.sql.dtc.{Hooks, PythonRows, Scope}
 import org.apache.spark.sql.dtc.keys.Lineage
 
-import sparkdtc.internal.{Fields, MarkOptions}
+import sparkdtc.internal.{Fields, MarkOptions, PerRun}
 import sparkdtc.internal.compat.Converters._
 import sparkdtc.internal.store.Entry
 
 /** Marks on RDDs. A mark changes nothing in its RDD until a job is about to need it. */
 object RddMarks {
-  private val marks = Collections.synchronizedMap(new WeakHashMap[RDD[_], Mark])
+  private val marks = PerRun(Collections.synchronizedMap(new WeakHashMap[RDD[_], Mark]))(_.clear())
 
   def mark(rdd: RDD[_], options: MarkOptions, python: Option[PythonRows] = None): Unit =
     Scope.of(rdd.context).foreach { scope =>

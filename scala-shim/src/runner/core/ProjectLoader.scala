@@ -1,0 +1,60 @@
+package sparkdtc.internal.runner
+
+import java.io.File
+import java.net.{URL, URLClassLoader}
+import java.util.{Collections, Enumeration}
+
+/** One version of the project's classes and resources in a warm JVM. They come before the libraries',
+  * as on a cold driver's class path.
+  */
+final class ProjectLoader(val folders: Seq[String])
+    extends URLClassLoader(
+      ProjectLoader.Name,
+      folders.map(new File(_).toURI.toURL).toArray,
+      classOf[ProjectLoader].getClassLoader
+    ) {
+
+  override def loadClass(name: String, resolve: Boolean): Class[_] =
+    if (!holds(name)) super.loadClass(name, resolve)
+    else
+      getClassLoadingLock(name).synchronized {
+        Option[Class[_]](findLoadedClass(name)).getOrElse(findClass(name))
+      }
+
+  override def getResource(name: String): URL =
+    Option(findResource(name)).getOrElse(getParent.getResource(name))
+
+  override def getResources(name: String): Enumeration[URL] = {
+    val all = Collections.list(findResources(name))
+    all.addAll(Collections.list(getParent.getResources(name)))
+    Collections.enumeration(all)
+  }
+
+  def holds(className: String): Boolean = {
+    val file = className.replace('.', '/') + ".class"
+    folders.exists(new File(_, file).isFile)
+  }
+}
+
+object ProjectLoader {
+  val Name: String = "project"
+
+  def made(value: AnyRef): Boolean = value != null && isUnder(value.getClass.getClassLoader)
+
+  def isUnder(loader: ClassLoader): Boolean =
+    loader != null && (loader.isInstanceOf[ProjectLoader] || isUnder(loader.getParent))
+
+  /** Spark's pools outlive a run, and their threads took their loader from whoever started them. */
+  def handThreadsTo(next: ClassLoader, isOld: ClassLoader => Boolean = isUnder): Unit =
+    threads().filter(thread => isOld(thread.getContextClassLoader)).foreach { thread =>
+      try thread.setContextClassLoader(next)
+      catch { case _: SecurityException => () }
+    }
+
+  def threads(): Seq[Thread] = {
+    val root = Iterator.iterate(Thread.currentThread.getThreadGroup)(_.getParent)
+    val top = root.dropWhile(_.getParent != null).next()
+    val all = new Array[Thread](top.activeCount * 2 + 16)
+    all.take(top.enumerate(all)).toSeq
+  }
+}
