@@ -8,9 +8,7 @@ import java.nio.charset.StandardCharsets.UTF_8
   */
 object Channel {
   private val WatchIntervalMs = 20L
-  private val IdleIntervalMs = 250L
-
-  @volatile private[runner] var isIdle = false
+  private val WarmIntervalMs = 250L
 
   // A stream, not a channel: a channel closes itself when the calling thread is interrupted.
   private val file = sys.env.get("HARNESS_EVENTS").map(new FileOutputStream(_, true))
@@ -24,7 +22,7 @@ object Channel {
   def warn(message: String): Unit = emit("warning", "message" -> message)
 
   /** Calls `tick` while the command lives, and ends the driver if the command is killed outright. A
-    * warm driver outlives its commands, and ticks only while it has one.
+    * warm driver outlives its commands.
     */
   def watch(tick: () => Unit): Unit = if (file.isDefined) {
     val command = sys.env.get("HARNESS_COMMAND_PID").map(pid => ProcessHandle.of(pid.toLong))
@@ -32,8 +30,8 @@ object Channel {
       () => {
         while (command.forall(found => found.isPresent && found.get.isAlive)) {
           try {
-            if (!isIdle) tick()
-            Thread.sleep(if (isIdle) IdleIntervalMs else WatchIntervalMs)
+            tick()
+            Thread.sleep(if (command.isEmpty) WarmIntervalMs else WatchIntervalMs)
           } catch { case _: InterruptedException | _: OutOfMemoryError => () }
         }
         System.exit(1)

@@ -11,7 +11,7 @@ import java.util.concurrent.atomic.AtomicBoolean
 import scala.util.Try
 
 /** Keeps a JVM for later commands, one at a time; see `harness/project/daemon/connection.ts`. */
-private[runner] object Server {
+object Server {
   private val TickMs = 1000L
   private val FirstIdleSeconds = 60.0
   private val ExitMs = 15000L
@@ -20,7 +20,7 @@ private[runner] object Server {
   val home: Option[Path] = sys.env.get("HARNESS_DAEMON_HOME").map(Paths.get(_))
 
   /** `work` gives a request's answer. `tidy` comes after it, when the command no longer waits. */
-  def serve(work: Fields => Map[String, Any], tidy: () => Unit): Nothing = {
+  private[runner] def serve(work: Fields => Map[String, Any], tidy: () => Unit): Nothing = {
     val socket = home.get.resolve("socket")
     val listener = ServerSocketChannel.open(StandardProtocolFamily.UNIX)
     listener.bind(UnixDomainSocketAddress.of(socket)).configureBlocking(false)

@@ -15,7 +15,6 @@ private final class WarmRuns(contexts: Contexts) {
     val loader = new ProjectLoader(plan.code)
     ProjectLoader.handThreadsTo(loader, _.isInstanceOf[WarmRuns.BetweenRuns])
     Classes.loader = loader
-    Channel.isIdle = false
     System.setProperty("spark.dtc.projectCode", loader.folders.mkString(File.pathSeparator))
     val run = new FutureTask[Unit](() => {
       contexts.begin(request.text("jar"))
@@ -36,7 +35,6 @@ private final class WarmRuns(contexts: Contexts) {
     objection.foreach(Server.retire(_))
     ProjectLoader.handThreadsTo(new WarmRuns.BetweenRuns(libraries))
     Classes.loader = libraries
-    Channel.isIdle = true
   }
 }
 
