@@ -1,11 +1,15 @@
 import { existsSync } from "node:fs";
 import { mkdir, readFile, rm, writeFile } from "node:fs/promises";
 import path from "node:path";
+import { isDeepStrictEqual } from "node:util";
 
 import { environmentError, ExitCode, HarnessError } from "../protocol/errors.js";
-import { stampOf } from "./build/inputs.js";
+import { digestOf, stampOf } from "./build/inputs.js";
 import { newDraft, publish, retireSiblings } from "./cache.js";
 import { contentDigest, filesUnder, isFolder, isWithin } from "./files.js";
+import type { CompileJob, Outcome } from "./incremental/compiler.js";
+import { clearShelf, pin } from "./incremental/shelf.js";
+import type { Warmth } from "./incremental/warmth.js";
 import { jvmSources, resourceFolders, stateFolder, type Scope } from "./layout.js";
 import { withLock } from "./lock.js";
 import { runWithCompiler, type Jvm } from "./scalac.js";
@@ -21,9 +25,18 @@ export interface ScalaBuild {
 
 interface Stage {
   scope: Scope;
-  sources: string[];
+  sources: CompileJob["sources"];
   folder: string;
 }
+
+type Compiler = (stages: Stage[], drafts: Map<string, string>) => Promise<Outcome>;
+
+/** As `Compile.scala` has them, so that both compilers give the same classes. */
+const OPTIONS = {
+  scalacOptions: ["-encoding", "UTF-8", "-nowarn"],
+  javacOptions: ["-g", "-nowarn", "-proc:none", "-encoding", "UTF-8"],
+  order: "Mixed" as const,
+};
 
 /** Long enough that no running driver loses its classes to a later build. */
 const KEEP_UNUSED_MS = 24 * 3600 * 1000;
@@ -33,7 +46,8 @@ const MAX_ERROR_LINES = 60;
 
 /**
  * Compiles each scope into a folder named after everything that went into it. Unchanged sources
- * find their folder, and a deleted source cannot leave a class behind.
+ * find their folder, and a deleted source cannot leave a class behind. With `warmth`, a warm
+ * compiler fills the folder, and compiles only what an edit affects.
  */
 export async function buildScala(
   setup: Setup,
@@ -41,6 +55,7 @@ export async function buildScala(
   project: string,
   scopes: Scope[],
   jars: { libraries: string[]; supplied: string[] },
+  warmth?: Warmth,
 ): Promise<ScalaBuild> {
   const root = await stateFolder(project, "build");
   const { libraries, supplied } = jars;
@@ -55,72 +70,132 @@ export async function buildScala(
   const plan = (): Stage[] => planStages(project, root, scopes, base);
   const isBuilt = (stage: Stage): boolean => existsSync(stage.folder);
 
-  let stages = plan();
-  while (!stages.every(isBuilt)) {
-    await withLock(setup, `${root}.lock`, "Compiling the project", async () => {
-      if (stages.every(isBuilt)) return;
-      const unchanged = (): boolean => plan().at(-1)?.folder === stages.at(-1)?.folder;
-      await compile(setup, jvm, project, stages, [...libraries, ...supplied], unchanged);
+  const classPath = [...libraries, ...supplied, ...(jvm.spark?.jars ?? [])];
+  const cold: Compiler = (...job) => compileCold(setup, jvm, project, classPath, ...job);
+  const compiler: Compiler = async (stages, drafts) => {
+    if (warmth === undefined) return cold(stages, drafts);
+    const { compileWarm } = await import("./incremental/compiler.js");
+    const key = [project, base, ...classPath, ...(own ?? []).map(stampOf)];
+    const jobs = jobsFor(stages, drafts, jvm, classPath, digestOf(key.join("\0")));
+    pin(root, [...stages.map(({ folder }) => folder), ...jobs.map(({ work }) => work)]);
+    const outcome = await compileWarm(setup, jvm.java, warmth, jobs);
+    clearShelf(root);
+    if (outcome.trouble === undefined) return outcome;
+    setup.warn(`Compiling without the warm compiler. ${outcome.trouble}`);
+    return cold(stages, drafts);
+  };
+
+  const lock = `${root}.lock`;
+  let stages: Stage[];
+  for (;;) {
+    const planned = (stages = plan());
+    pin(
+      root,
+      planned.map(({ folder }) => folder),
+    );
+    if (!existsSync(lock) && planned.every(isBuilt)) break;
+    const isDone = await withLock(setup, lock, "Compiling the project", async () => {
+      const unchanged = (): boolean => isDeepStrictEqual(plan(), planned);
+      return planned.every(isBuilt) || compile(setup, project, planned, compiler, unchanged);
     });
-    stages = plan();
+    if (isDone) break;
   }
   const folders = stages.map((stage) => stage.folder).reverse();
   await retireSiblings(folders, KEEP_UNUSED_MS);
   const tested = stages.filter(({ scope }) => scope !== "main");
   return {
     code: [...folders.map(classesIn), ...resourceFolders(project, scopes.toReversed())],
-    classes: (await Promise.all(tested.map(({ folder }) => readIndex(folder)))).flat(),
+    classes: (await Promise.all(tested.map(({ folder }) => readIndex(project, folder)))).flat(),
   };
 }
 
 function planStages(project: string, root: string, scopes: Scope[], base: string): Stage[] {
   let digest = base;
   return scopes.flatMap((scope) => {
-    const sources = jvmSources(project, scope);
-    digest = contentDigest([digest], project, sources);
+    const found = jvmSources(project, scope).map((file) => {
+      // With the change time, an edit during a compile shows even if it is undone.
+      const stamp = stampOf(file);
+      const content = contentDigest([], project, [file]);
+      return { file, content, stamp: digestOf(stamp + content) };
+    });
+    digest = contentDigest([digest, ...found.map(({ content }) => content)], project, []);
+    const sources = found.map(({ file, stamp }) => ({ file, stamp }));
     return sources.length > 0
       ? [{ scope, sources, folder: path.join(root, `${scope}-${digest}`) }]
       : [];
   });
 }
 
-/** All missing stages share one JVM, because a cold compiler is most of the cost. */
+/** Gives false if the sources changed meanwhile. */
 async function compile(
   setup: Setup,
-  jvm: Jvm,
   project: string,
   stages: Stage[],
-  jars: string[],
+  compiler: Compiler,
   unchanged: () => boolean,
-): Promise<void> {
+): Promise<boolean> {
   const drafts = new Map<string, string>();
   try {
-    const classPath = [...jars, ...(jvm.spark?.jars ?? [])];
-    let count = 0;
-    for (const { sources, folder } of stages) {
-      if (!existsSync(folder)) {
-        const draft = await newDraft(folder);
-        drafts.set(folder, draft);
-        await mkdir(classesIn(draft));
-        const request = [project, classPath.join(path.delimiter), ...sources];
-        await writeFile(path.join(draft, "request"), request.join("\0"));
-        count += sources.length;
-      }
-      classPath.unshift(classesIn(drafts.get(folder) ?? folder));
+    for (const { folder } of stages.filter((one) => !existsSync(one.folder))) {
+      drafts.set(folder, await newDraft(folder));
     }
+    const missing = stages.filter(({ folder }) => drafts.has(folder));
+    const count = missing.flatMap(({ sources }) => sources).length;
     setup.progress(`Compiling ${count} source file${count === 1 ? "" : "s"}`);
-    const main = ["sparkdtc.internal.runner.Compile", ...drafts.values()];
-    const runner = jars.filter((jar) => path.basename(jar).startsWith("sparkdtc-runner"));
-    const result = await runWithCompiler(setup, jvm, main, runner);
+    const { errors } = await compiler(stages, drafts);
     // After an edit during the build, the classes may not be those that the folder's name promises.
-    if (!unchanged()) return;
+    if (!unchanged()) return false;
     for (const [folder, draft] of drafts) {
       if (existsSync(path.join(draft, "index"))) await publish(draft, folder);
     }
-    if (!result.ok) throw compileError(result.output.replaceAll(project + path.sep, ""));
+    if (errors !== undefined) throw compileError(errors.replaceAll(project + path.sep, ""));
+    return true;
   } finally {
     for (const draft of drafts.values()) await rm(draft, { recursive: true, force: true });
   }
+}
+
+function jobsFor(
+  stages: Stage[],
+  drafts: Map<string, string>,
+  { scala }: Jvm,
+  jars: string[],
+  key: string,
+): CompileJob[] {
+  let classPath = jars;
+  return stages.map(({ scope, sources, folder }) => {
+    const work = path.join(path.dirname(folder), `work-${scope}-${key}`);
+    const job = { ...OPTIONS, work, draft: drafts.get(folder), sources, classPath, scala };
+    classPath = [classesIn(work), ...classPath];
+    return job;
+  });
+}
+
+/** All missing stages share one JVM, because a cold compiler is most of the cost. */
+async function compileCold(
+  setup: Setup,
+  jvm: Jvm,
+  project: string,
+  jars: string[],
+  stages: Stage[],
+  drafts: Map<string, string>,
+): Promise<Outcome> {
+  const classPath = [...jars];
+  for (const { sources, folder } of stages) {
+    const draft = drafts.get(folder);
+    if (draft !== undefined) {
+      // A warm compiler that died may have left links there.
+      await rm(draft, { recursive: true });
+      await mkdir(classesIn(draft), { recursive: true });
+      const request = [project, classPath.join(path.delimiter), ...sources.map(({ file }) => file)];
+      await writeFile(path.join(draft, "request"), request.join("\0"));
+    }
+    classPath.unshift(classesIn(draft ?? folder));
+  }
+  const main = ["sparkdtc.internal.runner.Compile", ...drafts.values()];
+  const runner = jars.filter((jar) => path.basename(jar).startsWith("sparkdtc-runner"));
+  const { ok, output } = await runWithCompiler(setup, jvm, main, runner);
+  return ok ? {} : { errors: output };
 }
 
 function compileError(output: string): HarnessError {
@@ -145,10 +220,10 @@ function classesIn(folder: string): string {
   return path.join(folder, "classes");
 }
 
-async function readIndex(folder: string): Promise<ScalaBuild["classes"]> {
+async function readIndex(project: string, folder: string): Promise<ScalaBuild["classes"]> {
   const lines = (await readFile(path.join(folder, "index"), "utf8")).split("\0").filter(Boolean);
   return lines.map((line) => {
     const at = line.indexOf("\t");
-    return { name: line.slice(0, at), file: line.slice(at + 1) };
+    return { name: line.slice(0, at), file: path.relative(project, path.resolve(project, line.slice(at + 1))) };
   });
 }

@@ -7,6 +7,7 @@ import { checkVersions } from "../../project/build/mismatch.js";
 import { moduleJvm } from "../../project/build/module-jvm.js";
 import type { BuildRequest, Built, JvmModule } from "../../project/build/module.js";
 import { isFolder } from "../../project/files.js";
+import { warmthFor } from "../../project/incremental/warmth.js";
 import { requireJava } from "../../project/java.js";
 import { jvmLayoutWarnings, jvmSources, libraryJars, type Scope } from "../../project/layout.js";
 import { buildScala } from "../../project/scala-build.js";
@@ -47,7 +48,8 @@ export async function plainProgram(
     mentionsLibrary(scopes.flatMap((scope) => jvmSources(project, scope)));
   const ours = await ourParts(setup, jvm, { libraries, suppliesFramework: true }, usesLibrary);
   const supplied = [...(own?.added ?? []), ...ours.jars];
-  const built = await buildScala(setup, jvm, project, scopes, { libraries: classPath, supplied });
+  const against = { libraries: classPath, supplied };
+  const built = await buildScala(setup, jvm, project, scopes, against, warmthFor(settings, "src"));
   const jars = [...libraries, ...supplied];
   return {
     name: "",
@@ -102,10 +104,9 @@ export async function withUnbuiltSuites(
     }
     const { java, jars, code } = await moduleProgram(setup, settings, module, "tests", true);
     const jvm = await moduleJvm(setup, java, jars);
-    const built = await buildScala(setup, jvm, module.base, ["it"], {
-      libraries: [...code, ...jars],
-      supplied: [],
-    });
+    const against = { libraries: [...code, ...jars], supplied: [] };
+    const warmth = warmthFor(settings, `${module.name} (integration)`);
+    const built = await buildScala(setup, jvm, module.base, ["it"], against, warmth);
     const classes = built.classes.map((one) => ({
       ...one,
       file: path.join(module.base, one.file),

@@ -1,0 +1,113 @@
+import path from "node:path";
+
+import { z } from "zod";
+
+import { ExitCode, HarnessError } from "../../protocol/errors.js";
+import { stampOf } from "../build/inputs.js";
+import { leaseDaemon } from "../daemon/lease.js";
+import type { Java } from "../java.js";
+import type { Scala } from "../scalac.js";
+import { throwIfInterrupted, withUtf8, type Setup } from "../tools.js";
+import { bridgeJar, serverJars } from "./toolkit.js";
+import type { Warmth } from "./warmth.js";
+
+/** Sources that one run of a compiler takes. `Job.scala` reads it. */
+export interface CompileJob {
+  /** Kept between compiles. Its name must change with everything here but the sources. */
+  work: string;
+  /** Gets `classes` and then `index`. Without it, the job is only there for those that need it. */
+  draft?: string;
+  /** A stamp is hexadecimal, and was taken before this call. */
+  sources: { file: string; stamp: string }[];
+  /** An earlier job is named by the `classes` of its `work`. */
+  classPath: string[];
+  scala: Scala;
+  scalacOptions: string[];
+  javacOptions: string[];
+  order: "Mixed" | "JavaThenScala" | "ScalaThenJava";
+}
+
+/** `trouble` says why the compiler gave no verdict. */
+export type Outcome = { errors?: string; trouble?: string };
+
+const answerSchema = z.object({ errors: z.string().optional() });
+
+const JVM_FLAGS = [
+  // The optimising JIT would take a core from the tests for minutes before it paid.
+  "-XX:TieredStopAtLevel=1",
+  "-XX:CompileThresholdScaling=0.2",
+  "-XX:ReservedCodeCacheSize=200m",
+  "-XX:+UseSerialGC",
+  "-Xms512m",
+  "-Xss8m",
+  // Zinc holds its bridge softly, and scalac closes a jar a second after its last use.
+  "-XX:SoftRefLRUPolicyMSPerMB=100000",
+  `-Dscalac.filebasedcache.defer.close.ms=${2 ** 31 - 1}`,
+];
+
+/** scalac loads macros anew for each compile, unless they are beside it. These are in every test. */
+const TEST_MACROS = /^(scalactic|scalatest(-[a-z]+)*|scala-xml)(_2\.1\d)?-\d/;
+const JVM_VARIABLE = /^(_JAVA_OPTIONS|JAVA_TOOL_OPTIONS|JDK_JAVA_OPTIONS|SCALACTIC_.*)$/;
+
+/** Runs the jobs in order, up to the first that has errors. */
+export async function compileWarm(
+  setup: Setup,
+  java: Java,
+  warmth: Warmth,
+  jobs: CompileJob[],
+): Promise<Outcome> {
+  try {
+    return await ask(setup, java, warmth, jobs);
+  } catch (error) {
+    throwIfInterrupted(setup.signal);
+    if (!(error instanceof HarnessError) || error.exitCode !== ExitCode.environment) throw error;
+    return { trouble: error.message.split("\n")[0] };
+  }
+}
+
+async function ask(setup: Setup, java: Java, warmth: Warmth, jobs: CompileJob[]): Promise<Outcome> {
+  const server = await serverJars(setup, java);
+  const described = [];
+  for (const { scala, ...job } of jobs) {
+    const macros = job.classPath.filter((jar) => TEST_MACROS.test(path.basename(jar)));
+    const bridge = await bridgeJar(setup, scala.version);
+    described.push({
+      ...job,
+      scala: { version: scala.version, jars: [...scala.compiler, ...macros], bridge },
+    });
+  }
+  const jars = new Set(jobs.flatMap(({ classPath, scala }) => [...classPath, ...scala.compiler]));
+  const lease = await leaseDaemon(setup, {
+    ...warmth,
+    role: "compiler",
+    facts: () => ({
+      Java: java,
+      "the harness": server,
+      // It keeps them open.
+      "a library": [...jars].filter((one) => one.endsWith(".jar")).map(stampOf),
+      "a variable": Object.entries(setup.env).filter(([name]) => JVM_VARIABLE.test(name)),
+    }),
+    command: () =>
+      Promise.resolve({
+        command: java.executable,
+        args: [
+          ...JVM_FLAGS,
+          ...["-cp", server.join(path.delimiter), "sparkdtc.internal.runner.zinc.CompileServer"],
+        ],
+        env: withUtf8(setup.env),
+        cwd: warmth.project,
+      }),
+  });
+  const stop = (): void => lease.signal("SIGKILL");
+  setup.signal.addEventListener("abort", stop);
+  try {
+    throwIfInterrupted(setup.signal);
+    const answer = answerSchema.safeParse(await lease.ask({ jobs: described })).data;
+    throwIfInterrupted(setup.signal);
+    const cause = lease.home.text("stderr")?.match(/^\S*(Error|Exception)\b.*/m)?.[0];
+    return answer ?? { trouble: cause ? `It failed with ${cause.slice(0, 300)}` : "It has died." };
+  } finally {
+    setup.signal.removeEventListener("abort", stop);
+    await lease.release();
+  }
+}

@@ -1,0 +1,100 @@
+package sparkdtc.internal.runner.zinc
+
+import java.nio.file.{Files, Path, StandardCopyOption}
+
+import scala.util.Try
+
+import sbt.internal.inc.{Analysis, FarmHash}
+import sbt.internal.inc.consistent.ConsistentFileAnalysisStore
+import sbt.util.InterfaceUtil.t2
+import xsbti.compile.{AnalysisContents, AnalysisStore, CompileProgress}
+import xsbti.compile.analysis.ReadWriteMappers
+
+/** A job's work folder, and what is known of its classes.
+  *
+  * The knowledge may be older than the folder, after a kill or another compiler's visit. That is
+  * safe: classes that it does not name are removed, and Zinc remakes those that it finds changed.
+  */
+private[zinc] final class Workspace(work: Path) {
+  import Workspace.State
+
+  private val file = work.resolve("analysis-1")
+  private var state = load()
+  private var saved = state
+
+  /** Brings the classes up to date, or gives the errors. */
+  def update(job: Job, upstream: Map[Path, Analysis]): Either[String, Analysis] = {
+    val inSight = job.classPath.flatMap(upstream.get)
+    def pass(from: Option[State]): Either[String, State] = {
+      val known = from.fold(Set.empty[Path])(_.products)
+      Folders.filesUnder(job.classes).filterNot(known).foreach(Files.delete)
+      Zinc
+        .compile(job, from.map(_.contents), upstream, new CompileProgress {})
+        .map(contents => State(contents, Horizon.of(Zinc.analysisOf(contents), inSight)))
+    }
+    def whole(from: State) = pass(Some(from.doubting(job.files)))
+    def increment(before: State): Either[String, State] = {
+      val edited = before.edited(job)
+      val isPartial = job.files.exists(!edited(_))
+      pass(Some(before)) match {
+        // A class that was due to be compiled next can cause an error that a clean build has not.
+        case Left(_) if isPartial => whole(before)
+        // A clean build refuses a macro that is used beside its definition.
+        case Right(now) if isPartial && now.hasMacro && (edited.nonEmpty || !before.hasMacro) =>
+          whole(now)
+        case Right(now) =>
+          val doubted = now.horizon.doubted(before.horizon, job.files)
+          if (doubted.forall(edited)) Right(now) else pass(Some(now.doubting(doubted)))
+            .left.flatMap(_ => whole(now))
+        case failed => failed
+      }
+    }
+    Files.createDirectories(job.classes)
+    state.fold(pass(None))(increment).map { now =>
+      // A file that Zinc knows no source of would be lost by the next increment.
+      state = Some(now).filter(_ => Folders.filesUnder(job.classes).forall(now.products))
+      now.analysis
+    }
+  }
+
+  /** Lets the next JVM go on from here. */
+  def save(): Unit = for (now <- state if !saved.exists(_.analysis eq now.analysis)) Try {
+    val draft = work.resolve(s"analysis-draft-${ProcessHandle.current.pid}")
+    val setup = now.contents.getMiniSetup.withExtra(Array(t2("horizon" -> now.horizon.text)))
+    store(draft).set(AnalysisContents.create(now.analysis, setup))
+    Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE)
+    saved = state
+  }
+
+  private def load(): Option[State] = Try {
+    val contents = store(file).unsafeGet()
+    val setup = contents.getMiniSetup
+    val horizon = Horizon.parse(setup.extra.head.get2)
+    State(AnalysisContents.create(contents.getAnalysis, setup.withExtra(Array.empty)), horizon)
+  }.toOption
+
+  private def store(at: Path): AnalysisStore =
+    ConsistentFileAnalysisStore.binary(at.toFile, ReadWriteMappers.getEmptyMappers, false, 1)
+}
+
+private object Workspace {
+  private final case class State(contents: AnalysisContents, horizon: Horizon) {
+    def analysis: Analysis = Zinc.analysisOf(contents)
+    def hasMacro: Boolean = Horizon.hasMacro(analysis)
+    lazy val products: Set[Path] = analysis.relations.allProducts.map(Zinc.fileOf).toSet
+
+    def edited(job: Job): Set[Path] = job.sources.collect {
+      case (file, stamp)
+          if analysis.stamps.source(Zinc.refOf(file)).writeStamp !=
+            FarmHash.fromLong(stamp).writeStamp =>
+        file
+    }.toSet
+
+    /** Makes Zinc take these sources for edited. */
+    def doubting(files: Seq[Path]): State = {
+      val stamps = files.map(Zinc.refOf).filter(analysis.stamps.sources.contains)
+        .foldLeft(analysis.stamps)(_.markSource(_, FarmHash.fromLong(0)))
+      copy(AnalysisContents.create(analysis.copy(stamps = stamps), contents.getMiniSetup))
+    }
+  }
+}
