@@ -6,6 +6,7 @@ import path from "node:path";
 import { execa } from "execa";
 
 import { filesUnder } from "../dist/project/files.js";
+import { zincJars } from "../dist/project/incremental/toolkit.js";
 import { resolveJars } from "../dist/project/maven.js";
 import { scalac } from "../dist/project/scalac.js";
 import { enginePart } from "../dist/project/shim.js";
@@ -84,6 +85,7 @@ async function scalaLint() {
   const units = {
     shim: inShim(...enginePart(tools).roots, "src/equality", "src/runner", "src/test"),
     fallback: inShim("src/fallback/api", "src/fallback/sql"),
+    compiler: inShim("src/runner/core", "src/zinc"),
     jobs: ["jobs"],
     templates: ["templates"],
   };
@@ -92,7 +94,7 @@ async function scalaLint() {
     for (const [name, folders] of Object.entries(units)) {
       const output = path.join(work, name);
       mkdirSync(output);
-      const own = name === "fallback" ? [] : classPath;
+      const own = { fallback: [], compiler: await zincJars(setup) }[name] ?? classPath;
       const job = { sources: sources(folders, ".scala"), classPath: own, output, options };
       const result = await scalac(setup, tools, job);
       if (!result.ok) console.error(result.output);

@@ -224,6 +224,9 @@ async function readIndex(project: string, folder: string): Promise<ScalaBuild["c
   const lines = (await readFile(path.join(folder, "index"), "utf8")).split("\0").filter(Boolean);
   return lines.map((line) => {
     const at = line.indexOf("\t");
-    return { name: line.slice(0, at), file: path.relative(project, path.resolve(project, line.slice(at + 1))) };
+    return {
+      name: line.slice(0, at),
+      file: path.relative(project, path.resolve(project, line.slice(at + 1))),
+    };
   });
 }

@@ -7,6 +7,9 @@ export interface Warmth {
   idleSeconds: number;
 }
 
-export function warmthFor({ warm, project, idleTimeout }: Settings, name: string): Warmth | undefined {
+export function warmthFor(
+  { warm, project, idleTimeout }: Settings,
+  name: string,
+): Warmth | undefined {
   return warm ? { project, name, idleSeconds: idleTimeout } : undefined;
 }

@@ -6,7 +6,7 @@ import java.util.concurrent.TimeUnit.NANOSECONDS
 
 import scala.collection.concurrent.TrieMap
 
-import sbt.internal.inc.{Analysis, EmptyStamp, ExternalLookup, FarmHash, FreshCompilerCache}
+import sbt.internal.inc.{Analysis, ExternalLookup, FarmHash, FreshCompilerCache}
 import sbt.internal.inc.{IncrementalCompilerImpl, Locate, PlainVirtualFileConverter}
 import sbt.util.Logger
 import xsbti.{CompileFailed, VirtualFile, VirtualFileRef}
@@ -70,7 +70,7 @@ private[zinc] object Zinc {
     def library(file: VirtualFileRef): Stamp = FarmHash.fromLong(0)
     def product(ref: VirtualFileRef): Stamp = {
       val file = fileOf(ref)
-      if (!Files.exists(file)) EmptyStamp
+      if (!Files.exists(file)) FarmHash.fromLong(0)
       else FarmHash.fromLong(Files.getLastModifiedTime(file).to(NANOSECONDS) ^ Files.size(file))
     }
 
