@@ -18,11 +18,30 @@ from sparkdtc import bypasses, jars
 from sparkdtc.options import MODE, STORE, Options
 
 _ENGINE = "org.apache.spark.sql.dtc.PythonBridge"
-IMPORTED_NS = time.time_ns()
 
+_imported_ns = time.time_ns()
+_with_fresh_workers: weakref.WeakSet[SparkContext] = weakref.WeakSet()
 _lock = threading.RLock()
 # The engine of each JVM, or why it has none.
 _engines: weakref.WeakKeyDictionary[Any, Any] = weakref.WeakKeyDictionary()
+
+
+def started_ns(context: SparkContext | None) -> int:
+    """A source that changed after this may have been loaded in two versions."""
+    if context is None or context in _with_fresh_workers:
+        return _imported_ns
+    return min(_imported_ns, context.startTime * 1_000_000)
+
+
+def note_fresh_start() -> None:
+    """For a process that was forked from one that has loaded nothing of the project's."""
+    global _imported_ns
+    _imported_ns = time.time_ns()
+
+
+def note_fresh_workers(context: SparkContext) -> None:
+    """For a context that is older than this process, and has no worker from that time."""
+    _with_fresh_workers.add(context)
 
 
 def store_is_configured(context: SparkContext | None = None) -> bool:

@@ -8,7 +8,7 @@ import weakref
 from pyspark import SparkContext, SparkFiles
 
 from sparkdtc import broadcasts, fingerprint
-from sparkdtc.bridge import IMPORTED_NS
+from sparkdtc.bridge import started_ns
 
 _settings: weakref.WeakKeyDictionary[SparkContext, fingerprint.Settings]
 _settings = weakref.WeakKeyDictionary()
@@ -33,13 +33,13 @@ class Keyer:
 def settings() -> fingerprint.Settings:
     context = SparkContext._active_spark_context
     if context is None:
-        return fingerprint.Settings(started_ns=IMPORTED_NS)
+        return fingerprint.Settings(started_ns=started_ns(None))
     if context not in _settings:
         trusted = context._conf.get("spark.dtc.trustedLibraries") or ""
         _settings[context] = fingerprint.Settings(
             trusted_libraries=tuple(trusted.replace(",", " ").split()),
             digest_cache=context._conf.get("spark.dtc.digestCache"),
-            started_ns=min(IMPORTED_NS, context.startTime * 1_000_000),
+            started_ns=started_ns(context),
             spark_files=SparkFiles.getRootDirectory(),
             read_broadcast=broadcasts.read,
         )

@@ -26,6 +26,5 @@ export function needsOwnDriver(spec: DriverSpec): string | undefined {
   if (/^(yarn$|k8s:)/.test(master.url)) return "it would hold a shared cluster's resources";
   if (clusterAt(env, master.url)?.kind === "compose") return "it runs in a container";
   if (!master.embedded && isClusterMode(conf)) return "it runs in cluster deploy mode";
-  if ("python" in program.entry) return "it runs Python";
   return undefined;
 }

@@ -12,7 +12,7 @@ const JVM_FRAME = /^\s+at (?:\S+\/)?([^\s(]+)\.[^\s.(]+\(([^():]+):(\d+)\)/gm;
 const LIBRARY_CLASS =
   /^(java|jdk|scala|org\.scalatest|org\.scalactic|org\.scalacheck|org\.specs2|org\.junit|munit|utest|org\.apache|sparkdtc)\./;
 /** Where a cluster's executor unpacked the project's Python code. */
-const SHIPPED_FOLDER = /^.*\/code-\w+\//;
+const SHIPPED_FOLDER = /^.*\/(sparkdtc-)?code-\w+\//;
 
 /** The project's own line nearest to the root cause of a failure. */
 export function locate(failure: Failure, project: string, module: string): Location | undefined {

@@ -5,13 +5,14 @@ from __future__ import annotations
 import functools
 import os
 import sys
+import threading
 from collections.abc import Callable
 from types import FrameType
 from typing import Any, NoReturn
 
 from pyspark import SparkContext
 
-from sparkdtc.runner import interpreters, jvm_settings
+from sparkdtc.runner import interpreters, jvm_settings, workers
 from sparkdtc.runner.channel import emit
 from sparkdtc.runner.jvm import Jvm
 from sparkdtc.runner.plan import Plan
@@ -23,8 +24,10 @@ _SHIM = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
 class Contexts:
-    def __init__(self, plan: Plan, jvm: Jvm) -> None:
+    def __init__(self, plan: Plan, jvm: Jvm, home: str | None) -> None:
+        """`home` is the folder of a warm driver."""
         self._plan = plan
+        self._home = home
         self._jvm = jvm
         self.interpreters_own = frozenset(sys.path)
         self._shipper: Shipper | None = None
@@ -40,6 +43,7 @@ class Contexts:
         construct = context_class.__init__
         initialise = context_class._do_init
         create_in_jvm = context_class._initialize_context
+        stop = context_class.stop
 
         @functools.wraps(construct)
         def init(sc: Any, *args: Any, **kwargs: Any) -> None:
@@ -56,11 +60,11 @@ class Contexts:
                 interpreters.check_pyspark(sc._jvm)
                 initialise(sc, *args, **kwargs)
                 sc.pythonExec = interpreters.for_workers(
-                    sc, self._jvm.submitted, self._plan.scratch
+                    sc, self._jvm.submitted, self._plan.scratch, self._lasting
                 )
             except interpreters.BrokenEnvironment as error:
                 self._give_up(str(error))
-            self._shipper = Shipper(sc, self._plan, self.interpreters_own)
+            self._shipper = Shipper(sc, self._plan, self.interpreters_own, self._lasting)
             self._shipper.sync()
 
         @functools.wraps(create_in_jvm)
@@ -74,11 +78,26 @@ class Contexts:
                 asked = {"spark.jars": conf.get("spark.jars", "")}
                 jars = jvm_settings.joined(self._jvm.submitted, asked)["spark.jars"]
                 conf.set("spark.jars", jars or self._jvm.submitted["spark.jars"])
+            workers.choose_daemon(sc, conf, can_ship=self._lasting is not None)
             return create_in_jvm(sc, conf)
 
+        @functools.wraps(stop)
+        def stop_context(sc: Any) -> None:
+            # It takes up to a second to notice, and no task is left to send it anything.
+            server, sc._accumulatorServer = getattr(sc, "_accumulatorServer", None), None
+            stop(sc)
+            if server is not None:
+                threading.Thread(target=server.shutdown, name="dtc-stop", daemon=True).start()
+
+        context_class.stop = stop_context
         context_class.__init__ = init
         context_class._do_init = do_init
         context_class._initialize_context = initialize_context
+
+    @property
+    def _lasting(self) -> str | None:
+        """A folder that lasts as long as the context, if that may outlast the run."""
+        return self._home if self._jvm.is_first else None
 
     def _give_up(self, reason: str) -> NoReturn:
         """Every test would fail, each in some obscure way."""

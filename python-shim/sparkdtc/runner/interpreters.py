@@ -7,6 +7,7 @@ import os
 import platform
 import re
 import sys
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import pyspark
@@ -65,7 +66,7 @@ def check_pyspark(jvm: Any) -> None:
         )
 
 
-def for_workers(sc: Any, submitted: dict[str, str], scratch: str) -> str:
+def for_workers(sc: Any, submitted: dict[str, str], scratch: str, lasting: str | None) -> str:
     named = submitted.get(_WORKERS) if submitted.get(_WORKERS) != submitted.get(_DRIVER) else None
     if sc._jsc.sc().isLocal():
         if named:
@@ -80,7 +81,7 @@ def for_workers(sc: Any, submitted: dict[str, str], scratch: str) -> str:
             asked, answer = json.load(file)
         if asked == question:
             return str(answer)
-    chosen = _choose(sc, commands)
+    chosen = _choose(sc, commands, _survey(sc, commands, lasting))
     with open(memory, "w", encoding="utf-8") as out:
         json.dump([question, chosen], out)
     return chosen
@@ -101,16 +102,31 @@ def _candidates(sc: Any) -> list[str]:
     return list(dict.fromkeys(filter(None, commands)))
 
 
-def _choose(sc: Any, commands: list[str]) -> str:
+def _survey(sc: Any, commands: list[str], lasting: str | None) -> Any:
+    """A warm driver asks once for each context."""
+    if lasting is None:
+        return _probe(sc, commands)
+    memory, question = Path(lasting, "executor.json"), [sc.applicationId, commands]
+    asked, answer = json.loads(memory.read_bytes()) if memory.exists() else (None, None)
+    if asked != question:
+        answer = _probe(sc, commands)
+        memory.write_text(json.dumps([question, answer]), encoding="utf-8")
+    return answer
+
+
+def _probe(sc: Any, commands: list[str]) -> Any:
     try:
         probe = getattr(sc._jvm, _PROBE)
-        executor = json.loads(probe.python(sc._jsc, commands, _SCRIPT, sc.pythonVer))
+        return json.loads(probe.python(sc._jsc, commands, _SCRIPT, sc.pythonVer))
     except Py4JJavaError as error:
         cause = str(error.java_exception.getMessage()).split("\n\tat ")[0]
         raise BrokenEnvironment(
             f"The executors of {sc.master} cannot run a first, trivial task. Check that they have "
             f"Spark {sc.version}, as the driver has, and can reach the driver.\n{cause}"
         ) from None
+
+
+def _choose(sc: Any, commands: list[str], executor: Any) -> str:
     tried = [_Found(**one) for one in executor["tried"]]
     found, host = tried[-1], executor["host"]
     if _line(found.version) != sc.pythonVer:

@@ -52,6 +52,10 @@ class Jvm:
         self.default_master: str | None = None
         """In place of the submitted one."""
         self.on_start: Callable[[Conf], None] = lambda asked: None
+        self.on_attach: Callable[[Any, bool], None] = lambda gateway, is_used: None
+        """Gets the gateway of spark-submit's own JVM, and whether that JVM will do."""
+        self.is_first = False
+        """Whether PySpark has spark-submit's own JVM."""
 
     def install(self) -> None:
         module: Any = sys.modules[SparkContext.__module__]
@@ -150,9 +154,11 @@ class Jvm:
             and not jvm_settings.changed_variables(self._environment, os.environ)
             and (os.getpid(), os.getcwd()) == (self._pid, self._folder)
         )
-        if first is not None and is_as_submitted:
-            return first
+        self.is_first = first is not None and is_as_submitted
         if first is not None:
+            self.on_attach(first, self.is_first)
+            if self.is_first:
+                return first
             first.close()
         if self.default_master and "spark.master" not in self._asked:
             wanted["spark.master"] = self.default_master

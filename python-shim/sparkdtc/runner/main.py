@@ -1,5 +1,7 @@
 """Carries out a plan: runs pytest, or one script."""
 
+from __future__ import annotations
+
 import atexit
 import contextlib
 import faulthandler
@@ -10,7 +12,8 @@ import sys
 import threading
 import time
 import traceback
-from typing import NoReturn
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NoReturn
 
 from py4j.protocol import Py4JError
 from pyspark import SparkContext
@@ -25,13 +28,26 @@ from sparkdtc.runner.plan import Plan
 from sparkdtc.runner.rounds import Round
 from sparkdtc.runner.source_roots import source_roots
 
+if TYPE_CHECKING:
+    from sparkdtc.runner.warm.visit import Visit
+
 _REMOTE = "HARNESS_REMOTE"
 _exit = os._exit
 _sleep = time.sleep
-_ARGUMENTS, _ENVIRONMENT, _FOLDER = list(sys.argv), dict(os.environ), os.getcwd()
+
+
+@dataclass
+class _Start:
+    """How this process was started, which a later round repeats."""
+
+    arguments: list[str]
+    environment: dict[str, str]
+    folder: str
 
 
 def main(plan_file: str) -> None:
+    start = _Start(list(sys.argv), dict(os.environ), os.getcwd())
+    home = os.environ.pop("HARNESS_DAEMON_HOME", None)
     plan = Plan.read(plan_file)
     # On a time-out the command sends SIGQUIT, which makes the JVM print its stacks too.
     faulthandler.register(signal.SIGQUIT, file=os.dup(2))
@@ -47,7 +63,8 @@ def main(plan_file: str) -> None:
         del os.environ[FORCED_MASTER]
         os.environ.pop(_REMOTE, None)
         jvm.default_master = "local[*]"
-    contexts = Contexts(plan, jvm)
+    visit = None if home is None else _visit(home, jvm)
+    contexts = Contexts(plan, jvm, home)
     contexts.install()
     if plan.inject:
         from sparkdtc.bridge import install_when_context_starts
@@ -55,14 +72,28 @@ def main(plan_file: str) -> None:
         install_when_context_starts()
     sys.path[:0] = source_roots(plan.project)
     # The sessions of an earlier round on a server are nothing to this one.
-    if current.number == 1 or _REMOTE in _ENVIRONMENT:
+    if current.number == 1 or _REMOTE in start.environment:
         channel.emit("run-start")
     if _REMOTE in os.environ:
         _use_server(plan, contexts)
     if plan.kind == "job":
         _run_job(plan, jvm)
     else:
-        _run_tests(plan, current, contexts, jvm)
+        from sparkdtc.runner.pytest_run import run_round
+
+        following = run_round(plan, current, contexts, jvm, [visit] if visit else [])
+        if following is not None:
+            following.write(plan.scratch)
+            _start_afresh(start)
+        _finish(visit)
+
+
+def _visit(home: str, jvm: Jvm) -> Visit:
+    from sparkdtc.runner.warm.visit import Visit
+
+    visit = Visit(home, jvm)
+    visit.install()
+    return visit
 
 
 def _use_server(plan: Plan, contexts: Contexts) -> None:
@@ -74,28 +105,24 @@ def _use_server(plan: Plan, contexts: Contexts) -> None:
     Steering(os.environ[_REMOTE], plan, contexts).install()
 
 
-def _run_tests(plan: Plan, current: Round, contexts: Contexts, jvm: Jvm) -> None:
-    from sparkdtc.runner.pytest_run import run_round
-
-    following = run_round(plan, current, contexts, jvm)
-    if following is not None:
-        following.write(plan.scratch)
-        _start_afresh()
+def _finish(visit: Visit | None) -> None:
+    _clean_up()
+    if visit is not None:
+        visit.finish()
     if any(not t.daemon and t is not threading.current_thread() for t in threading.enumerate()):
         # Threads that a test left behind must not keep the driver alive.
-        _clean_up()
         _exit(0)
 
 
-def _start_afresh() -> NoReturn:
+def _start_afresh(start: _Start) -> NoReturn:
     """Becomes a new Python with the same JVM, to which spark-submit sees no difference."""
     with contextlib.suppress(Py4JError, OSError):
         for running in (SparkSession._instantiatedSession, SparkContext._active_spark_context):
             if running is not None:
                 running.stop()
     _clean_up()
-    os.chdir(_FOLDER)
-    os.execve(sys.executable, [sys.executable, *_ARGUMENTS], _ENVIRONMENT)
+    os.chdir(start.folder)
+    os.execve(sys.executable, [sys.executable, *start.arguments], start.environment)
 
 
 def _clean_up() -> None:

@@ -27,7 +27,9 @@ _LISTING = re.compile(
 )
 
 
-def run_round(plan: Plan, current: Round, contexts: Contexts, jvm: Jvm) -> Round | None:
+def run_round(
+    plan: Plan, current: Round, contexts: Contexts, jvm: Jvm, more_plugins: list[object]
+) -> Round | None:
     """Gives the next round, or ends the run."""
     listing = any(map(_LISTING.fullmatch, plan.args))
     backlog = Backlog(current)
@@ -48,7 +50,7 @@ def run_round(plan: Plan, current: Round, contexts: Contexts, jvm: Jvm) -> Round
     sys.argv = ["pytest", *plan.args, *plan.targets]
     # Among hooks of one rank, pytest calls the later plugin's first.
     plugins = [fixtures, unittest_files, selection, reporting, sessions, scene, others, console]
-    code = int(pytest.main([*options, *plan.args, *plan.targets], plugins))
+    code = int(pytest.main([*options, *plan.args, *plan.targets], [*plugins, *more_plugins]))
     console.finish_line()
     jvm.settle()
 

@@ -1,5 +1,7 @@
 """Lets Python workers import whatever the driver can: project, tests and ``sparkdtc``."""
 
+from __future__ import annotations
+
 import os
 import site
 import sys
@@ -27,7 +29,10 @@ class Shipper:
     folder in an unpacked archive.
     """
 
-    def __init__(self, sc: Any, plan: Plan, interpreters_own: frozenset[str]) -> None:
+    def __init__(
+        self, sc: Any, plan: Plan, interpreters_own: frozenset[str], lasting: str | None
+    ) -> None:
+        self._lasting = lasting
         self._sc = sc
         self._plan = plan
         self._interpreters_own = interpreters_own
@@ -61,8 +66,16 @@ class Shipper:
         return os.path.normpath(os.path.join(self._archives[tree], root.relative_to(tree)))
 
     def _ship(self, tree: Path) -> str:
-        handle, archive = tempfile.mkstemp(prefix="code-", suffix=".zip", dir=self._plan.scratch)
-        os.close(handle)
+        if self._lasting is not None and str(tree) in self._plan.supplied:
+            # A warm driver ends if these change, so its context needs them only once.
+            name = f"sparkdtc-supplied-{self._plan.supplied.index(str(tree))}"
+            archive = os.path.join(self._lasting, f"{name}.zip")
+            if any(uri.endswith(f"#{name}") for uri in self._sc.listArchives):
+                return name
+        else:
+            # By this name, `PythonWorkers.scala` finds what to remove after a warm run.
+            handle, archive = tempfile.mkstemp(".zip", "sparkdtc-code-", self._plan.scratch)
+            os.close(handle)
         with zipfile.ZipFile(archive, "w", strict_timestamps=False) as z:
             for file in code_files(tree):
                 z.write(file, file.relative_to(tree))
