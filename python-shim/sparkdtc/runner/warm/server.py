@@ -51,7 +51,9 @@ class Server:
         self._imports.enter_child()
 
     def _serve(self) -> str:
-        while time.monotonic() < self._deadline and all(map(Path.exists, self._needed)):
+        while True:
+            if time.monotonic() > self._deadline or not all(map(Path.exists, self._needed)):
+                self._retire("")
             if not self._wait_for(self._listener):
                 continue
             with self._listener.accept()[0] as command:
@@ -66,7 +68,6 @@ class Server:
             self._tidy()
             self._deadline = time.monotonic() + request["idleSeconds"]
             self._needed[1:] = [Path(request["project"])]
-        self._retire("")
 
     def _greet(self, command: socket.socket) -> dict[str, Any] | None:
         if change := self._imports.change():
