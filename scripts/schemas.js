@@ -4,6 +4,7 @@ import { writeFileSync } from "node:fs";
 import { z } from "zod";
 
 import { clusterSchema } from "../dist/protocol/cluster.js";
+import { driversSchema } from "../dist/protocol/drivers.js";
 import { inventorySchema } from "../dist/protocol/inventory.js";
 import { runRecordSchema } from "../dist/protocol/record.js";
 
@@ -11,6 +12,7 @@ const SCHEMAS = {
   "run-record": runRecordSchema,
   checkpoints: inventorySchema,
   cluster: clusterSchema,
+  drivers: driversSchema,
 };
 
 for (const [name, source] of Object.entries(SCHEMAS)) {

@@ -6,6 +6,7 @@ import { checkpointsCommand } from "./checkpoints.js";
 import { clusterCommand } from "./cluster.js";
 import { dataCommand } from "./data.js";
 import { doctorCommand } from "./doctor.js";
+import { driverCommand } from "./driver.js";
 import { initCommand } from "./init.js";
 import { globalOptions, withJoinedValues } from "./options.js";
 import { printError } from "./output.js";
@@ -28,6 +29,7 @@ function withCommands(parser: Argv): Argv {
     .command(checkpointsCommand)
     .command(dataCommand)
     .command(clusterCommand)
+    .command(driverCommand)
     .command(initCommand)
     .command(doctorCommand);
 }

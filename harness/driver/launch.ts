@@ -5,11 +5,14 @@ import path from "node:path";
 import type { Setup } from "../project/tools.js";
 import { environmentError, messageOf } from "../protocol/errors.js";
 import { parseEvent, type DriverEvent } from "../protocol/events.js";
+import type { DriverStart } from "../protocol/record.js";
 import { withConsole } from "./console.js";
 import { Feed } from "./feed.js";
 import type { Exited, RunningDriver } from "./process.js";
 import { startDriver } from "./start.js";
 import { EVENTS_FILE, type DriverSpec } from "./submission.js";
+import { CoreClaim } from "./warm/cores.js";
+import { needsOwnDriver } from "./warm/fit.js";
 import { Watchdog, type Overdue } from "./watchdog.js";
 
 export interface DriverListener {
@@ -31,18 +34,25 @@ export async function runDriver(
   setup: Setup,
   spec: DriverSpec,
   listener: DriverListener,
+  started: (how: DriverStart) => void = () => undefined,
 ): Promise<DriverExit> {
   const { signal } = setup;
+  const reason = spec.settings.warm ? needsOwnDriver(spec) : undefined;
+  if (reason && spec.plan.kind === "tests") setup.note?.(`No warm driver: ${reason}.`);
   const scratch = await realpath(await mkdtemp(path.join(os.tmpdir(), "harness-run-")));
   try {
     await writeFile(path.join(scratch, EVENTS_FILE), "");
     const feed = new Feed(path.join(scratch, EVENTS_FILE));
     let driver: RunningDriver | undefined;
+    const cores = new CoreClaim(spec, !spec.settings.warm || reason !== undefined);
     try {
       driver = await startDriver(setup, spec, scratch, feed);
-      return await follow(driver, feed, watchdogFor(spec), withConsole(listener, scratch), signal);
+      started(driver.warm ?? { start: "cold", reason });
+      const watchers = { watchdog: watchdogFor(spec), cores };
+      return await follow(driver, feed, watchers, withConsole(listener, scratch), signal);
     } finally {
       try {
+        await cores.end();
         await driver?.stop();
         for (const item of feed.take())
           if (item.from !== "events") listener.output(item.line, item.from);
@@ -70,7 +80,7 @@ function watchdogFor({ settings, site, plan }: DriverSpec): Watchdog {
 async function follow(
   driver: RunningDriver,
   feed: Feed,
-  watchdog: Watchdog,
+  { watchdog, cores }: { watchdog: Watchdog; cores: CoreClaim },
   listener: DriverListener,
   signal: AbortSignal,
 ): Promise<DriverExit> {
@@ -88,6 +98,7 @@ async function follow(
       }
       const event = parse(line);
       watchdog.observe(event, performance.now());
+      cores.observe(event);
       hasEnded ||= event.type === "run-end";
       await listener.event(event);
     }

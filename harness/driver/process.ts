@@ -3,6 +3,7 @@ import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 
 import { STOP_GRACE_MS } from "../project/daemon/process.js";
+import type { DriverStart } from "../protocol/record.js";
 import type { Command } from "./command.js";
 import type { Feed } from "./feed.js";
 
@@ -16,8 +17,8 @@ export interface Exited {
 export interface RunningDriver {
   /** Set only once all its events are in the file. */
   readonly exit?: Exited;
-  /** Present for a driver that is kept, with the reason why the last one would not do. */
-  readonly warm?: { isNew: boolean; reason?: string };
+  /** Present for a driver that is kept. */
+  readonly warm?: DriverStart;
   dumpStacks(): Promise<void>;
   /** Ends it if need be, and returns when nothing of it is left. */
   stop(): Promise<void>;

@@ -12,6 +12,8 @@ export interface Setup {
   /** Nothing may be downloaded: what is not in a cache is an error that names `prefetch`. */
   offline?: boolean;
   warn(message: string): void;
+  /** Tells the user something that is no fault, in a line that stays. */
+  note?(message: string): void;
   /** Says what is taking time. A download also gives its bytes so far and in all. */
   progress(activity: string, bytes?: { done: number; total: number }): void;
 }

@@ -91,6 +91,15 @@ export const runRecordSchema = z
         ansi: z.boolean().optional(),
       })
       .optional(),
+    drivers: z
+      .array(
+        z.object({
+          start: z.enum(["cold", "new", "reused"]).describe("A new one is kept for later runs"),
+          reason: z.string().optional().describe("Why no warm one, or not the last, would do"),
+        }),
+      )
+      .optional()
+      .describe("Each driver that the run used"),
     shard: z.object({ index: count, count }).optional(),
     error: z
       .object({ code: z.string(), message: z.string(), location: locationSchema.optional() })
@@ -111,6 +120,7 @@ export type Location = z.infer<typeof locationSchema>;
 export type TestStatus = z.infer<typeof testStatusSchema>;
 export type TestResult = z.infer<typeof testSchema>;
 export type Summary = z.infer<typeof summarySchema>;
+export type DriverStart = NonNullable<RunRecord["drivers"]>[number];
 export type RunRecord = z.infer<typeof runRecordSchema>;
 
 export function isFailure({ status }: { status: TestStatus }): boolean {

@@ -16,6 +16,7 @@ export type RunEvent =
   | { type: "checkpoints"; checkpoints: Checkpoint[] }
   /** What a submitted job prints, and what a test framework has to show. */
   | { type: "output"; line: string }
+  | { type: "note"; message: string }
   | { type: "warning"; message: string }
   | { type: "end"; record: RunRecord };
 

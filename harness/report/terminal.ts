@@ -89,6 +89,8 @@ class Terminal {
         return;
       case "output":
         return screen.print(printable(event.line));
+      case "note":
+        return screen.print(`  ${c.dim(printable(event.message))}`);
       case "warning":
         return screen.print(`  ${c.yellow("warning:")} ${printable(event.message)}`);
       case "end":

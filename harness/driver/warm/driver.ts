@@ -50,7 +50,7 @@ class WarmRun implements RunningDriver {
     private readonly feed: Feed,
     request: object,
   ) {
-    this.warm = { isNew: lease.isNew, reason: lease.renewal };
+    this.warm = { start: lease.isNew ? "new" : "reused", reason: lease.renewal };
     this.streams = (["stdout", "stderr"] as const).map(
       (stream) => new OutputFile(lease.home.file(stream), stream, feed),
     );

@@ -21,10 +21,13 @@ export function needsOwnDriver(spec: DriverSpec): string | undefined {
   if (program.env?.[COLD]) return program.env[COLD];
   if (settings.debugPort) return "a debugger waits for the JVM's start";
   if (options.some((one) => one && FOREIGN_AGENT.test(one))) return "the JVM has an agent";
-  if (conf["spark.eventLog.enabled"] === "true") return "Spark's event log is whole only then";
+  if (conf["spark.eventLog.enabled"] === "true")
+    return "Spark's event log is whole only when its context ends";
   if (master.remote !== undefined) return "Spark runs on the Connect server";
   if (/^(yarn$|k8s:)/.test(master.url)) return "it would hold a shared cluster's resources";
-  if (clusterAt(env, master.url)?.kind === "compose") return "it runs in a container";
-  if (!master.embedded && isClusterMode(conf)) return "it runs in cluster deploy mode";
+  if (clusterAt(env, master.url)?.kind === "compose")
+    return "on the compose cluster it runs in a container";
+  if (!master.embedded && isClusterMode(conf))
+    return "in cluster deploy mode it runs on the cluster";
   return undefined;
 }

@@ -2,6 +2,8 @@ import path from "node:path";
 
 import { clusterFolder } from "../../project/cluster-state.js";
 import { containers } from "../../project/compose.js";
+import { runningCluster } from "../../project/cluster.js";
+import { freeCluster } from "../../project/daemon/fleet.js";
 import { withLock } from "../../project/lock.js";
 import { resolveSettings } from "../../project/settings.js";
 import type { Setup } from "../../project/tools.js";
@@ -54,6 +56,8 @@ export const actions = {
   async down(setup, flags) {
     const folder = clusterFolder(setup.env);
     const deletes = Boolean(flags.deleteData);
+    const master = runningCluster(setup.env)?.master;
+    if (master) await freeCluster(setup.env, master, "its cluster went down");
     const wasNative = Boolean(flags.native) || isNativeRunning(folder);
     const hadContainers = !flags.native && containers(setup.env).length > 0;
     // Each kind has data of its own, and only that of the kind that was meant may go.

@@ -9,7 +9,7 @@ import {
   interruptedError,
 } from "../../protocol/errors.js";
 import type { DriverEvent, EventOf } from "../../protocol/events.js";
-import { isFailure } from "../../protocol/record.js";
+import { isFailure, type DriverStart } from "../../protocol/record.js";
 import type { Mask } from "../../protocol/secrets.js";
 import { Clues, clusterError, describeEnding, frameworkError } from "./endings.js";
 import { LastAttempt } from "./last-attempt.js";
@@ -19,6 +19,7 @@ import type { Tally } from "./tally.js";
 export interface AttemptSink extends DriverListener {
   tally: Tally;
   mask: Mask;
+  started(how: DriverStart): void;
 }
 
 interface Seen {
@@ -56,9 +57,9 @@ export async function attempt(
     },
   });
   const signal = AbortSignal.any([interrupt, stop]);
-  const exit = await runDriver({ ...setup, signal }, spec, listener).finally(() =>
-    listener.release(),
-  );
+  const exit = await runDriver({ ...setup, signal }, spec, listener, (how) =>
+    sink.started(how),
+  ).finally(() => listener.release());
   if (exit.kind === "interrupted" && !interrupt.aborted) return { kind: "done" };
   const isClean = exit.kind === "exited" && exit.code === 0;
   const fault = exit.kind === "interrupted" ? interruptedError() : clusterError(exit, spec, clues);

@@ -79,6 +79,7 @@ export class Lane {
         if (isJob && stream === "stdout") run.report({ type: "output", line });
       },
       mask: (text) => run.mask(text),
+      started: (how) => run.drivers.push(how),
     };
     const endedBefore = tally.tests.length;
     while (!stop.aborted) {

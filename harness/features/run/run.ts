@@ -15,7 +15,7 @@ import {
   toHarnessError,
 } from "../../protocol/errors.js";
 import type { EventOf } from "../../protocol/events.js";
-import type { RunRecord } from "../../protocol/record.js";
+import type { DriverStart, RunRecord } from "../../protocol/record.js";
 import { maskDeep, secretMask, type Mask } from "../../protocol/secrets.js";
 import type { Reporter, RunEvent } from "../../report/reporter.js";
 import { Results } from "./results.js";
@@ -39,6 +39,7 @@ export class Run {
   readonly server?: ConnectServer;
   readonly results = new Results();
   readonly store: StoreCare;
+  readonly drivers: DriverStart[] = [];
   driverHost?: string;
   mask: Mask = (text) => text;
   /** The framework was asked to list tests, not to run them. */
@@ -62,6 +63,7 @@ export class Run {
       signal,
       offline: settings.offline,
       warn: (message) => this.warn(message),
+      note: (message) => this.report({ type: "note", message }),
       progress: (activity, bytes) => this.report({ type: "set-up", activity, bytes }),
     };
   }
@@ -144,6 +146,7 @@ export class Run {
       exitCode,
       durationMs: Math.round(performance.now()),
       spark: this.spark,
+      drivers: this.drivers,
       error: error && { code: error.code, message: error.message },
       tests: results.tests,
       checkpoints: results.checkpoints,

@@ -49,3 +49,20 @@ export async function makeRoom(env: NodeJS.ProcessEnv): Promise<void> {
     release?.();
   }
 }
+
+/** Ends the idle drivers that hold cores of a cluster. A driver is never worth failing for. */
+export async function freeCluster(
+  env: NodeJS.ProcessEnv,
+  master: string,
+  reason: string,
+): Promise<void> {
+  const spelling = (url = ""): string => url.replace("//localhost:", "//127.0.0.1:");
+  try {
+    const holders = residents(env).filter(
+      (one) => spelling(one.record.master) === spelling(master),
+    );
+    await Promise.all(holders.map((one) => dismiss(one, reason)));
+  } catch {
+    // With no usable folder for daemons, there are none.
+  }
+}

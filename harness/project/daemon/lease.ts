@@ -34,7 +34,7 @@ export async function leaseDaemon(setup: Setup, wish: DaemonWish): Promise<Lease
       for (const name of ["stdout", "stderr"]) truncateSync(home.file(name));
       return new Lease(home, { ...known, idleSeconds: wish.idleSeconds }, release, found);
     }
-    if (typeof found === "string") setup.progress(`Restarting the warm ${wish.role}: ${found}`);
+    if (typeof found === "string") setup.note?.(`Restarting the warm ${wish.role}: ${found}.`);
     if (known) await daemon.endDaemon(home, known.pid);
     home.remove();
     await makeRoom(setup.env);

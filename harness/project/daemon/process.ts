@@ -83,3 +83,9 @@ export async function endDaemon(home: Home, pid: number, graceMs = STOP_GRACE_MS
     await sleep(POLL_MS);
   }
 }
+
+/** The daemon itself, which is the child of the shell that leads its group. */
+export function mainProcess(leader: number): number {
+  const { stdout } = spawnSync("pgrep", ["-P", String(leader)]);
+  return parseInt(String(stdout), 10) || leader;
+}

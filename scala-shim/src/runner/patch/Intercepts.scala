@@ -52,6 +52,10 @@ object Intercepts {
     Channel.emit("phase", "phase" -> "body")
   }
 
+  /** Whether `stop` is to do nothing more. */
+  def contextStopping(sc: AnyRef): Boolean =
+    Steering.isOn && Callers.isProjectStopping && Steering.stopAsked(sc.asInstanceOf[SparkContext])
+
   /** Spark Connect is about to refuse this, and the code may catch the error. */
   def refused(feature: String): Unit =
     Channel.emit("unsupported", "feature" -> feature, "site" -> Callers.site())

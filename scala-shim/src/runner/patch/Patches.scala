@@ -60,6 +60,7 @@ object Patches {
 
   private def contextEdit: Edit = {
     case ("<init>", descriptor) if descriptor == s"($Conf)V" => constructor
+    case ("stop", "()V")                                     => stopping
   }
 
   private def companionEdit: Edit = {
@@ -137,6 +138,21 @@ object Patches {
         plain.visitMethodInsn(INVOKESTATIC, Hooks, hook, descriptor, false)
       }
     }
+
+  private def stopping(plain: MethodVisitor) = new MethodVisitor(ASM9, plain) {
+    override def visitCode(): Unit = {
+      super.visitCode()
+      val asWritten = new Label
+      plain.visitVarInsn(ALOAD, 0)
+      plain.visitMethodInsn(INVOKESTATIC, Hooks, "contextStopping", s"($Obj)Z", false)
+      plain.visitJumpInsn(IFEQ, asWritten)
+      plain.visitInsn(RETURN)
+      plain.visitLabel(asWritten)
+      plain.visitFrame(F_SAME, 0, null, 0, null)
+      // Two frames may not share an instruction.
+      plain.visitInsn(NOP)
+    }
+  }
 
   private def constructor(plain: MethodVisitor) = new MethodVisitor(ASM9, plain) {
     override def visitCode(): Unit = {

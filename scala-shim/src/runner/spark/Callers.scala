@@ -1,5 +1,7 @@
 package org.apache.spark.sql.dtc.runner
 
+import sparkdtc.internal.runner.ProjectLoader
+
 /** Reads from the stack who is asking for a context. */
 private[runner] object Callers {
   private val Libraries = Seq("scala.", "java.", "jdk.", "sun.", "py4j.", "sparkdtc.")
@@ -22,6 +24,12 @@ private[runner] object Callers {
 
   def isSessionBuilder: Boolean =
     new Throwable().getStackTrace.exists(_.getClassName.endsWith(".SparkSession$Builder"))
+
+  /** Whether the project's code is stopping a context, and not Spark after a fault, nor the runner. */
+  def isProjectStopping: Boolean = new Throwable().getStackTrace
+    .dropWhile(_.getClassName != "org.apache.spark.SparkContext")
+    .takeWhile(!_.getClassName.startsWith("org.apache.spark.sql.dtc."))
+    .exists(_.getClassLoaderName == ProjectLoader.Name)
 
   def isGetOrCreate: Boolean = new Throwable().getStackTrace.exists { frame =>
     frame.getClassName == "org.apache.spark.SparkContext$" && frame.getMethodName == "getOrCreate"

@@ -5,7 +5,7 @@ import scala.util.control.NonFatal
 import org.apache.spark.{SparkConf, SparkContext}
 import org.apache.spark.sql.dtc.runner.StartUp.Settings
 
-import sparkdtc.internal.runner.{Classes, ProjectLoader}
+import sparkdtc.internal.runner.{Classes, ProjectLoader, Turn}
 
 /** Decides whether a warm JVM run gets the context of the last one, and gives that the new code. */
 private object Carrying {
@@ -21,21 +21,39 @@ private object Carrying {
   }
 
   private var kept = Option.empty[Wish]
+  private var parkedBy = Option.empty[Turn]
+
+  /** A suite stops its context. Says whether that is kept instead, for a later suite or run. */
+  def park(sc: SparkContext, wish: Wish, turn: Turn): Boolean = {
+    val isParked = !namesProject(sc.conf) && KeptContext.park(sc)
+    if (isParked) {
+      kept = Some(wish)
+      parkedBy = Some(turn)
+    }
+    isParked
+  }
 
   /** Ends a run whose last context was started for `wish`, if a builder started it. */
   def release(wish: Option[Wish]): Unit = {
     val candidate = wish.orElse(kept)
+    KeptContext.wake()
+    parkedBy = None
     if (candidate.isEmpty || SparkContext.getActive.exists(sc => namesProject(sc.conf)))
       KeptContext.forget()
     kept = if (KeptContext.release()) candidate else None
     Loaders.forgetGeneratedCode()
   }
 
-  /** Says whether the kept context is now this run's. Otherwise it is gone. */
-  def claim(wish: Option[Wish]): Boolean = {
-    val isTaken = kept.isDefined && kept == wish && renewed() && KeptContext.adopt()
-    if (kept.isDefined && !isTaken) KeptContext.drop()
+  /** Says whether the kept context is now this suite's. Otherwise it is gone. The suite that stopped
+    * it may still look at it, and must find it stopped.
+    */
+  def claim(wish: Option[Wish], turn: Turn): Boolean = kept.isDefined && {
+    KeptContext.wake()
+    val fits = kept == wish && !parkedBy.exists(_ eq turn)
+    val isTaken = fits && (parkedBy.isDefined || renewed()) && KeptContext.adopt()
+    if (!isTaken) KeptContext.drop()
     kept = None
+    parkedBy = None
     isTaken
   }
 

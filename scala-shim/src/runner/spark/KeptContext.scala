@@ -17,6 +17,7 @@ object KeptContext {
   private val OwnFile = "/sparkdtc-"
 
   private var pristine = Option.empty[Pristine]
+  private var isParked = false
   private var jvm = Option.empty[JvmState]
 
   /** Call it when a context has just started. */
@@ -26,6 +27,7 @@ object KeptContext {
 
   /** Makes the live context as new, or else stops it. Says whether one is kept. */
   def release(): Boolean = synchronized {
+    wake()
     val live = SparkContext.getActive.filterNot(_.isStopped)
     call("org.apache.spark.sql.dtc.runner.Leftovers", "endRun")
     call("org.apache.spark.sql.dtc.Hooks", "afterRun")
@@ -34,6 +36,30 @@ object KeptContext {
     // A cached file system keeps the settings that it was first asked for with.
     FileSystem.closeAll()
     pristine.isDefined
+  }
+
+  /** In place of a `stop()`: makes `sc` as new, and has it pass for stopped until `wake`. Starting
+    * executors again would take many seconds. Says whether it could.
+    */
+  def park(sc: SparkContext): Boolean = synchronized {
+    val candidate = pristine.filter(known => (known.sc eq sc) && !sc.isStopped && known.isUnheard)
+    candidate.foreach(_ => call("org.apache.spark.sql.dtc.runner.Leftovers", "clear"))
+    val canPark = candidate.exists(restored)
+    if (canPark) {
+      isParked = true
+      sc.stopped.set(true)
+      SparkContext.clearActiveContext()
+      Channel.emit("context-stop")
+    }
+    canPark
+  }
+
+  def wake(): Unit = synchronized {
+    for (known <- pristine if isParked) {
+      known.sc.stopped.set(false)
+      SparkContext.setActiveContext(known.sc)
+    }
+    isParked = false
   }
 
   /** For a PySpark driver, before its first run. A JVM driver keeps the JVM's state itself. */
@@ -80,6 +106,10 @@ object KeptContext {
     private val files = shipped
 
     hadoop.setClassLoader(getClass.getClassLoader)
+
+    /** Whether no listener but Spark's own waits to hear of the context's end. */
+    def isUnheard: Boolean =
+      Classes.listOf(sc.listenerBus.listeners).forall(_.getClass.getName.startsWith("org.apache.spark."))
 
     def restore(): Boolean = {
       sc.listenerBus.waitUntilEmpty()

@@ -76,6 +76,11 @@ object Steering {
     turn = next
   }
 
+  /** The running suite stops a context. Says whether that has been seen to in another way. */
+  def stopAsked(sc: SparkContext): Boolean = synchronized {
+    live().filter(_.holder.isEmpty).flatMap(_.wish).exists(Carrying.park(sc, _, turn))
+  }
+
   /** Forgets a warm run's suites. Says why the JVM cannot serve another run, if it cannot. */
   def endRun(): Option[String] = synchronized {
     val last = live()
@@ -99,7 +104,9 @@ object Steering {
   def ask(options: Settings): Unit = synchronized {
     val asked = new SparkConf().getAll.toMap ++ options
     lastWish = Some(Wish.of(asked, turn.keepsMaster))
-    if (Carrying.claim(lastWish)) {
+    // Before a parked context comes back to life, it must be seen to have stopped.
+    live()
+    if (Carrying.claim(lastWish, turn)) {
       if (!turn.keepsMaster) asked.get("spark.master").foreach(Masters.sayOverridden)
       context = Some(new Context(turn, asked, lastWish))
     }
@@ -128,7 +135,8 @@ object Steering {
 
   /** A context is being constructed. Gives the settings that it is to use. */
   def create(conf: SparkConf, extensions: Settings): SparkConf = synchronized {
-    Carrying.claim(None)
+    live()
+    Carrying.claim(None, turn)
     // Spark refuses a second context. That is the suite's own fault only if it has the first.
     live().filter(_.user ne turn).foreach { own =>
       val reason = s"${turn.suite} builds a second Spark context"

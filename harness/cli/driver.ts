@@ -1,0 +1,48 @@
+import type { Argv, CommandModule } from "yargs";
+
+import type { DriverAnswer } from "../features/driver/index.js";
+import { ExitCode } from "../protocol/errors.js";
+import { printJson } from "./output.js";
+
+type Arguments = Record<string, unknown>;
+
+export const driverCommand: CommandModule = {
+  command: "driver",
+  describe: "Look after the warm driver and compiler",
+  builder: (parser) =>
+    parser
+      .option("all", { type: "boolean", describe: "Those of all your projects" })
+      .command("status", "Show what is running, what it uses and when it expires", usage, status)
+      .command("stop", "End them, and give their cluster cores back", stopUsage, stop)
+      .demandCommand(1, "Name status or stop")
+      .example("$0 driver status", "See this project's warm driver"),
+  handler: () => undefined,
+};
+
+function usage(parser: Argv): Argv {
+  return parser.example("$0 driver status --all", "See those of every project");
+}
+
+function stopUsage(parser: Argv): Argv {
+  return parser
+    .option("force", { type: "boolean", describe: "Also end one that a command is using" })
+    .example("$0 driver stop", "Have the next run start afresh");
+}
+
+async function status(argv: Arguments): Promise<void> {
+  const { driverStatus } = await import("../features/driver/index.js");
+  print(argv, await driverStatus(argv));
+}
+
+async function stop(argv: Arguments): Promise<void> {
+  const { stopDrivers } = await import("../features/driver/index.js");
+  const answer = await stopDrivers(argv);
+  print(argv, answer);
+  const isLeft = answer.document.drivers.some(({ state }) => state !== "stopped");
+  if (isLeft) process.exitCode = ExitCode.failed;
+}
+
+function print(argv: Arguments, { document, lines }: DriverAnswer): void {
+  if (argv.json) printJson(document);
+  else process.stdout.write(`${lines.join("\n")}\n`);
+}
