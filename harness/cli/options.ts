@@ -43,6 +43,11 @@ export const testOptions = {
   "update-snapshots": { type: "boolean", describe: "Write the golden files of assertSnapshot" },
 } as const satisfies Record<string, Options>;
 
+export const quickOptions = {
+  explain: { type: "boolean", describe: "Say why each test ran or was left out" },
+  watch: { type: "boolean", describe: "Run again after each save, failures first" },
+} as const satisfies Record<string, Options>;
+
 export const dataStoreOptions = {
   "data-store": valued("Where declared data is uploaded for a cluster"),
   master: valued("The cluster whose data store is meant (default: yours, if it is up)"),

@@ -6,11 +6,11 @@ export function printJson(document: unknown): void {
 }
 
 /** With `--json`, stdout holds one document even when the command could not start. */
-export function printError(error: HarnessError, json: boolean): void {
+export function printError(error: HarnessError, json: boolean, print = printJson): void {
   const message = secretMask(process.env)(error.message);
   process.stderr.write(`error: ${message}\n`);
   if (!json) return;
-  printJson({
+  print({
     schemaVersion: 1,
     status: error.code === "INTERRUPTED" ? "interrupted" : "error",
     exitCode: error.exitCode,

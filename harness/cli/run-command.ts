@@ -14,6 +14,7 @@ import { printJson } from "./output.js";
 export async function runCommand(
   argv: Flags & { json?: boolean },
   feature: (options: RunOptions) => Promise<RunRecord>,
+  print: (record: RunRecord) => void = printJson,
 ): Promise<void> {
   const { env } = process;
   const settings = await resolveSettings(argv);
@@ -26,7 +27,7 @@ export async function runCommand(
   );
   let record = await interruptible((signal) => feature({ settings, env, signal, reporter }));
   if (settings.junit !== undefined) record = withJunit(settings.junit, record);
-  if (argv.json) printJson(record);
+  if (argv.json) print(record);
   process.exitCode = record.exitCode;
 }
 

@@ -1,7 +1,7 @@
 import type { CommandModule } from "yargs";
 
 import type { TestRequest } from "../features/run/tests.js";
-import { driverOptions, passedThrough, testOptions } from "./options.js";
+import { driverOptions, passedThrough, quickOptions, testOptions } from "./options.js";
 
 export const testCommand: CommandModule = {
   command: "test-on-cluster [path..]",
@@ -39,11 +39,30 @@ export const testQuickCommand: CommandModule = {
   builder: (parser) =>
     parser
       .positional("pattern", { type: "string", array: true, describe: "Keep to these tests" })
-      .options({ ...driverOptions, ...testOptions })
-      .example("$0 test-quick-on-cluster", "Leave out the passes that still hold"),
-  handler: (argv) =>
-    test(argv, { paths: [], patterns: (argv.pattern ?? []) as string[], quick: true }),
+      .options({ ...driverOptions, ...testOptions, ...quickOptions })
+      .example("$0 test-quick-on-cluster", "Leave out the passes that still hold")
+      .example("$0 test-quick-on-cluster --watch", "Do that again after each save"),
+  handler: quick,
 };
+
+async function quick(argv: Record<string, unknown>): Promise<void> {
+  const request: TestRequest = {
+    paths: [],
+    patterns: (argv.pattern ?? []) as string[],
+    frameworkArgs: passedThrough(argv),
+    quick: true,
+    explain: argv.explain === true,
+  };
+  if (argv.watch === true) return (await import("./watch.js")).watchTests(argv, request);
+  const [{ runCommand }, { calmRun }] = await Promise.all([
+    import("./run-command.js"),
+    import("../features/run/quick/calm.js"),
+  ]);
+  await runCommand(argv, async (options) => {
+    const record = calmRun(options, request);
+    return record ?? (await import("../features/run/tests.js")).runTests(options, request);
+  });
+}
 
 async function test(
   argv: Record<string, unknown>,

@@ -50,10 +50,19 @@ const driverEventSchema = z.discriminatedUnion("type", [
     id: z.string().optional(),
     // Names that the language's `CodeIndex` can digest.
     code: z.array(z.string()).optional(),
-    // Absolute paths that were read, listed or looked for, and those that were written.
+    // Absolute paths that were read or looked for. A folder counts with all that is below it.
     files: z.array(z.string()).optional(),
+    // Folders that count by their entries' names, and paths that count by being there or not.
+    listed: z.array(z.string()).optional(),
+    probed: z.array(z.string()).optional(),
     written: z.array(z.string()).optional(),
+    // "*" stands for all of them.
     variables: z.array(z.string()).optional(),
+    // Shared state by any names; see `features/run/quick/groups.ts`. A JVM test that has no
+    // `touches` is taken to change its suite.
+    touches: z.array(z.string()).optional(),
+    changes: z.array(z.string()).optional(),
+    prepares: z.array(z.string()).optional(),
     // Why these lists may lack something. Any change in the project then affects the test.
     doubt: z.string().optional(),
     // What it used that can change unseen, such as a remote file. The test then always runs.

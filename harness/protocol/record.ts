@@ -76,6 +76,13 @@ const summarySchema = z.object({
   bytesStored: count,
 });
 
+const explanationSchema = z.object({
+  id: z.string(),
+  module: z.string().optional(),
+  ran: z.boolean(),
+  reason: z.string(),
+});
+
 export const runRecordSchema = z
   .object({
     schemaVersion: z.literal(1),
@@ -108,6 +115,10 @@ export const runRecordSchema = z
     tests: z.array(testSchema).describe("The tests that ran; empty for submit"),
     checkpoints: z.array(checkpointSchema).describe("Those of a submitted job, or of no test"),
     jobs: z.array(jobSchema).optional().describe("Those of a submitted job, or of no test"),
+    explanations: z
+      .array(explanationSchema)
+      .optional()
+      .describe("With --explain: why each test of a quick run ran or was left out"),
     warnings: z.array(z.string()),
     summary: summarySchema.optional(),
     log: z.string().optional().describe("The file that holds Spark's and the tests' output"),
@@ -119,6 +130,7 @@ export type Job = z.infer<typeof jobSchema>;
 export type Location = z.infer<typeof locationSchema>;
 export type TestStatus = z.infer<typeof testStatusSchema>;
 export type TestResult = z.infer<typeof testSchema>;
+export type Explanation = z.infer<typeof explanationSchema>;
 export type Summary = z.infer<typeof summarySchema>;
 export type DriverStart = NonNullable<RunRecord["drivers"]>[number];
 export type RunRecord = z.infer<typeof runRecordSchema>;

@@ -1,7 +1,14 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
 
-import type { Checkpoint, Location, RunRecord, Summary, TestResult } from "../protocol/record.js";
+import type {
+  Checkpoint,
+  Explanation,
+  Location,
+  RunRecord,
+  Summary,
+  TestResult,
+} from "../protocol/record.js";
 import type { Mask } from "../protocol/secrets.js";
 import type { Colors } from "./screen.js";
 import { counted, duration, indented, oneLine, printable, size } from "./text.js";
@@ -16,6 +23,11 @@ export function testLine(test: TestResult, c: Colors): string {
   if (test.status === "passed") return `  ${c.green("✓")} ${id}  ${time}`;
   if (test.status !== "skipped") return `  ${c.red(`✗ ${id}`)}  ${c.red(test.status)}  ${time}`;
   return `  ${c.yellow("-")} ${id}  ${c.dim(`skipped: ${oneLine(test.message ?? "")}`)}`;
+}
+
+export function explanationLine({ id, module, ran, reason }: Explanation, c: Colors): string {
+  const name = oneLine(module ? `${id} (in ${module})` : id);
+  return `  ${ran ? c.cyan("ran     ") : c.dim("left out")} ${name}  ${c.dim(oneLine(reason))}`;
 }
 
 export function checkpointLine(checkpoint: Checkpoint, c: Colors): string {

@@ -4,6 +4,7 @@ import { isFailure, type RunRecord } from "../protocol/record.js";
 import type { Mask } from "../protocol/secrets.js";
 import {
   checkpointLine,
+  explanationLine,
   failureBlock,
   failureText,
   labelled,
@@ -134,6 +135,9 @@ class Terminal {
     const source = { project: this.project, mask: this.options.mask };
     screen.hideStatus();
     screen.print();
+    if (record.explanations?.length) {
+      screen.print(`${record.explanations.map((one) => explanationLine(one, c)).join("\n")}\n`);
+    }
     for (const test of record.tests) {
       if (!isFailure(test) && !test.flaky) continue;
       const failure = test.flaky ? (test.attempts?.at(-1) ?? test) : test;
@@ -146,9 +150,9 @@ class Terminal {
       const text = location ? failureText(record.error, source, colors) : printable(message);
       this.options.err.write(`${colors.red("error:")} ${text}\n${record.log ? "\n" : ""}`);
     }
-    if (record.log === undefined || record.summary === undefined) return;
+    if (record.summary === undefined || !(record.log ?? record.summary.unaffected)) return;
     screen.print(summaryText(record, record.summary, c));
-    screen.print(labelled("Log", shortPath(record.log), c));
+    if (record.log !== undefined) screen.print(labelled("Log", shortPath(record.log), c));
   }
 }
 

@@ -8,7 +8,6 @@ import { dataStoreOf } from "../../harness/driver/data-store.js";
 import { dataPlaces, withData } from "../../harness/driver/data.js";
 import { chooseMaster } from "../../harness/driver/master.js";
 import type { Program } from "../../harness/driver/submission.js";
-import { stateOf } from "../../harness/features/run/passes.js";
 import { resolveSettings, type Flags } from "../../harness/project/settings.js";
 import type { Entry } from "../../harness/protocol/manifest.js";
 import { compareEntries, describeChange } from "../../harness/store/changes.js";
@@ -119,18 +118,6 @@ test.each([
 ])("with %j and the default file system %s, data goes to %s", async (settings, files, store) => {
   const conf = { "spark.hadoop.fs.defaultFS": files };
   expect(await dataStoreOf(ENV, settings, CLUSTER, conf)).toBe(store);
-});
-
-test("a quick run sees an edit of data outside the project, and trusts none behind a URI", async () => {
-  const [project, outside] = [await makeProject(), await makeProject()];
-  const state = async (place: string) =>
-    stateOf(PROGRAM, await resolveSettings({ data: `a=${place}` }, {}, project), {}, []);
-  editInPlace(path.join(outside, "a.txt"), "one");
-  const before = await state(outside);
-  expect([await state(outside)]).toEqual([expect.stringContaining(before!)]);
-  editInPlace(path.join(outside, "a.txt"), "two");
-  expect(await state(outside)).not.toBe(before);
-  expect(await state("hdfs://host/a")).toBeUndefined();
 });
 
 test("a miss after an edit of declared data names only the edited file", () => {

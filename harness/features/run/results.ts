@@ -1,3 +1,4 @@
+import type { Program } from "../../driver/submission.js";
 import { ExitCode, HarnessError } from "../../protocol/errors.js";
 import {
   isFailure,
@@ -17,7 +18,10 @@ export class Outcome {
   objection?: HarnessError;
   readonly retries: Tally[] = [];
 
-  constructor(readonly first: Tally) {}
+  constructor(
+    readonly first: Tally,
+    readonly program?: Program,
+  ) {}
 
   revise(retry: Tally): void {
     this.tests = afterRetry(this.tests, retry.tests);

@@ -35,7 +35,7 @@ export async function runBatches(run: Run, batches: Batch[]): Promise<void> {
 
 async function runBatch(run: Run, batch: Batch, stop: AbortSignal): Promise<Outcome> {
   const lane = new Lane(run, batch, stop, (test) => outcome.tests.push(test));
-  const outcome = new Outcome(lane.tally);
+  const outcome = new Outcome(lane.tally, batch.program);
   run.results.outcomes.push(outcome);
   if (batch.work.kind === "job") {
     await lane.drive(batch.work);
@@ -63,7 +63,7 @@ async function retry(run: Run, batch: Batch, outcome: Outcome, stop: AbortSignal
     const lane = new Lane(run, batch, stop);
     outcome.retries.push(lane.tally);
     // What the framework holds against so few tests, such as low coverage, means nothing.
-    await lane.drive({ ...work, only, done: [] });
+    await lane.drive({ ...work, only, done: [], trace: false });
     if (!stop.aborted) outcome.revise(lane.tally);
   }
 }

@@ -9,6 +9,7 @@ import {
   type TestResult,
 } from "../../protocol/record.js";
 import { withWhatIsMissing } from "./missing.js";
+import { Usage } from "./quick/usage.js";
 
 export interface TallyRules {
   master: Master;
@@ -30,6 +31,7 @@ export class Tally {
   collected?: number;
   readonly selected = new Set<string>();
   readonly ended = new Set<string>();
+  readonly usage = new Usage();
   private readonly nested = new Set<string>();
   private liveMaster?: string;
   private liveServer?: string;
@@ -89,6 +91,9 @@ export class Tally {
         break;
       case "job":
         this.jobs.push(withoutType(event));
+        break;
+      case "uses":
+        this.usage.add(event);
         break;
       case "test-end":
         return this.end(event);

@@ -2,20 +2,15 @@ import path from "node:path";
 
 import { isPythonTest } from "../../project/python-tests.js";
 import { messageOf, usageError } from "../../protocol/errors.js";
-import {
-  isFailure,
-  isSuiteLevel,
-  suiteOf,
-  type RunRecord,
-  type TestResult,
-} from "../../protocol/record.js";
+import { isFailure, isSuiteLevel, type RunRecord, type TestResult } from "../../protocol/record.js";
 import { History } from "./history.js";
 import { jvmArguments } from "./jvm-arguments.js";
 import { jvmTestPrograms, type JvmProgram } from "./jvm-programs.js";
-import { Passes, stateOf } from "./passes.js";
 import { pythonProgram } from "./python-program.js";
+import { PYTEST, type Part } from "./quick/part.js";
+import { QuickRun } from "./quick/quick-run.js";
+import type { Watching } from "./quick/watch.js";
 import { Run, type RunOptions } from "./run.js";
-import { runBatches, type Batch } from "./schedule.js";
 import { scopeOf, type Scope } from "./scope.js";
 import { candidates, matches, patternSource, widest, type Container } from "./selection.js";
 import { deal, looksLikeSuite, shardOf } from "./shares.js";
@@ -28,6 +23,10 @@ export interface TestRequest {
   frameworkArgs: string[];
   /** Leave out the tests whose last pass still holds. */
   quick?: boolean;
+  /** Say in the record why each test ran or was left out. */
+  explain?: boolean;
+  /** Present if the run is one of a watch's. */
+  watch?: Watching;
 }
 
 const WHAT_COUNTS =
@@ -36,9 +35,20 @@ const WHAT_COUNTS =
 export function runTests(options: RunOptions, request: TestRequest): Promise<RunRecord> {
   const run = new Run(options);
   const { shard } = run.settings;
+  let quick: QuickRun | undefined;
   return run.perform(
-    () => new TestRun(run, request, scopeOf(run.settings, request.paths)).perform(),
-    (record) => ({ ...record, shard, tests: record.tests.map(underOwnSuite) }),
+    async () => {
+      const scope = scopeOf(run.settings, request.paths);
+      quick = new QuickRun(run, request);
+      await new TestRun(run, request, scope, quick).perform();
+    },
+    (record) => ({
+      ...record,
+      shard,
+      durationMs: Math.round(record.durationMs - (request.watch?.startedAt ?? 0)),
+      tests: record.tests.map(underOwnSuite),
+      explanations: request.explain ? quick?.explanations() : undefined,
+    }),
   );
 }
 
@@ -54,12 +64,12 @@ class TestRun {
   private narrowed?: Container[];
   private filters: string[] = [];
   private otherShardsHaveSuites = false;
-  private readonly states = new Map<JvmProgram, string | undefined>();
 
   constructor(
     private readonly run: Run,
     private readonly request: TestRequest,
     private readonly scope: Scope,
+    private readonly quick: QuickRun,
   ) {}
 
   async perform(): Promise<void> {
@@ -83,10 +93,10 @@ class TestRun {
     const filter = patterns.map((pattern) => patternSource(pattern, this.containers)).join("|");
     this.filters = filter ? [filter] : [];
 
-    const batches = [...(await this.jvmBatches(programs)), ...(await this.pytests(pythonFiles))];
+    const parts = [...(await this.jvmParts(programs)), ...(await this.pytests(pythonFiles))];
     let isWhole = false;
     try {
-      await runBatches(run, batches);
+      await this.quick.perform(parts);
       isWhole = !run.wasListing;
     } finally {
       await this.remember(isWhole).catch((error: unknown) =>
@@ -100,7 +110,7 @@ class TestRun {
     return all.filter((one) => this.narrowed?.includes(one) ?? true).map(({ name }) => name);
   }
 
-  private async jvmBatches(programs: JvmProgram[]): Promise<Batch[]> {
+  private async jvmParts(programs: JvmProgram[]): Promise<Part[]> {
     const { run, request } = this;
     const { project, shard, workers } = run.settings;
     const all = programs.flatMap(({ name: module, classes }) =>
@@ -112,41 +122,24 @@ class TestRun {
     const own = new Set(shardOf(all, shard));
     this.otherShardsHaveSuites = all.some((one) => !own.has(one) && looksLikeSuite(one));
     const times = await new History(project).suiteTimes();
-    const batches: Batch[] = [];
-    for (const program of programs) {
+    return programs.flatMap((program): Part[] => {
       const { name: module, frameworks } = program;
-      const names = [...own].filter((one) => one.module === module).map(({ name }) => name);
-      if (names.length === 0) continue;
+      const containers = [...own].filter((one) => one.module === module).map(({ name }) => name);
+      if (containers.length === 0) return [];
       const options = jvmArguments(request.frameworkArgs, program.jars, frameworks, programs);
       const filters = [...this.filters, ...options.filters];
-      const done = await this.unaffected(program, names, filters);
-      for (const targets of deal(names, workers, times)) {
-        const work = { frameworks, ...options, kind: "tests" as const, filters, targets, done };
-        batches.push({ program, module, work });
-      }
-    }
-    return batches;
+      const trace = this.quick.traces;
+      const work = { frameworks, ...options, kind: "tests" as const, filters, trace };
+      const batches: Part["batches"] = (names, done) =>
+        deal(names, workers, times).map((targets) => {
+          return { program, module, work: { ...work, targets, done } };
+        });
+      const allContainers = program.classes.map(({ name }) => name);
+      return [{ program, module, containers, allContainers, filters, batches }];
+    });
   }
 
-  private async unaffected(
-    program: JvmProgram,
-    suites: string[],
-    filters: string[],
-  ): Promise<string[]> {
-    const { settings, setup, results } = this.run;
-    const state = stateOf(program, settings, setup.env, this.request.frameworkArgs);
-    this.states.set(program, state);
-    if (!this.request.quick) return [];
-    const passed = await new Passes(settings.project).stillGood(program.name, state);
-    const done = passed.filter(
-      (id) =>
-        suites.includes(suiteOf(id)) && filters.every((filter) => new RegExp(filter, "s").test(id)),
-    );
-    results.unaffected = (results.unaffected ?? 0) + done.length;
-    return done;
-  }
-
-  private async pytests(pythonFiles: Container[]): Promise<Batch[]> {
+  private async pytests(pythonFiles: Container[]): Promise<Part[]> {
     const { run, scope, filters } = this;
     const { project, shard, workers } = run.settings;
     const named =
@@ -165,28 +158,30 @@ class TestRun {
     const needs = { files: scope.files, pytest: true };
     const program = await pythonProgram(run.setup, run.settings, needs);
     const [targets, args] = [named ?? scope.pythonPaths, this.request.frameworkArgs];
-    return Array.from({ length: workers }, (_, worker) => {
-      const shares = [shard ?? [], { index: worker + 1, count: workers }].flat();
-      const work = { kind: "tests" as const, targets, args, filters };
-      return { program, work: { ...work, shares: shares.filter(({ count }) => count > 1) } };
-    });
+    const work = { kind: "tests" as const, targets, args, filters, trace: this.quick.traces };
+    const batches: Part["batches"] = (_, done) =>
+      Array.from({ length: workers }, (_, worker) => {
+        const all = [shard ?? [], { index: worker + 1, count: workers }].flat();
+        return { program, work: { ...work, done, shares: all.filter(({ count }) => count > 1) } };
+      });
+    const narrowing = shard || scope.pythonPaths.length > 0 ? [shard, targets] : undefined;
+    const containers = [PYTEST];
+    const choice = { containers, allContainers: containers, filters, narrowing };
+    return [{ program, module: "", ...choice, batches }];
   }
 
   private async remember(isWhole: boolean): Promise<void> {
     const { run, request } = this;
     const { project, shard, modules, integration, buildArgs, failFast } = run.settings;
-    const { tests } = run.results;
-    const areWhole =
-      this.namesWholeSuites() &&
-      run.results.outcomes.every((outcome) => outcome.unaccounted().length === 0) &&
-      !(failFast && run.results.anyFailed());
-    for (const [program, before] of this.states) {
-      // After an edit during the run, nobody knows which state the tests saw.
-      const after = stateOf(program, run.settings, run.setup.env, request.frameworkArgs);
-      const own = tests.filter(({ module = "" }) => module === program.name);
-      const holds = isWhole && after === before && run.results.objection() === undefined;
-      await new Passes(project).record(program.name, holds ? before : undefined, own, areWhole);
-    }
+    const { tests, outcomes } = run.results;
+    const isObjectedTo = run.results.objection() ?? outcomes.some(({ objection }) => objection);
+    await this.quick.remember({
+      isSound: isWhole && !isObjectedTo && !run.setup.signal.aborted,
+      isComplete:
+        isWhole &&
+        outcomes.every((outcome) => outcome.unaccounted().length === 0) &&
+        !(failFast && run.results.anyFailed()),
+    });
     const isCutShort =
       run.results.outcomes.some((outcome) => outcome.unaccounted().length > 0) ||
       tests.some((test) => isFailure(test) && (failFast || isSuiteLevel(test.id)));

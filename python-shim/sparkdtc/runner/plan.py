@@ -23,6 +23,7 @@ class Plan:
     fail_fast: bool
     inject: bool
     supplied: list[str]
+    trace: bool = False
 
     @staticmethod
     def read(path: str) -> Plan:
@@ -42,6 +43,7 @@ class Plan:
             fail_fast=bool(fields.get("failFast")),
             inject=fields["inject"],
             supplied=fields["supplied"],
+            trace=bool(fields.get("trace")),
         )
 
     def selects(self, test_id: str) -> bool:

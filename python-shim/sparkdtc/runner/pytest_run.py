@@ -50,6 +50,10 @@ def run_round(
     sys.argv = ["pytest", *plan.args, *plan.targets]
     # Among hooks of one rank, pytest calls the later plugin's first.
     plugins = [fixtures, unittest_files, selection, reporting, sessions, scene, others, console]
+    if plan.trace and not listing:
+        from sparkdtc.runner.uses.plugin import Tracing
+
+        plugins.append(Tracing(plan, selection.id_of))
     code = int(pytest.main([*options, *plan.args, *plan.targets], [*plugins, *more_plugins]))
     console.finish_line()
     jvm.settle()

@@ -1,0 +1,144 @@
+import { existsSync } from "node:fs";
+import path from "node:path";
+
+import { withLock } from "../../../project/lock.js";
+import { messageOf } from "../../../protocol/errors.js";
+import type { Explanation } from "../../../protocol/record.js";
+import type { Run } from "../run.js";
+import { runBatches } from "../schedule.js";
+import type { TestRequest } from "../tests.js";
+import { noteCalm } from "./calm.js";
+import { Course } from "./course.js";
+import { Files, statOf } from "./files.js";
+import { ledgerFile, readLedger, writeLedger, type Book, type Ledger } from "./ledger.js";
+import { Moments } from "./moments.js";
+import { bookName, type Part } from "./part.js";
+import { forgetFailures, remember, type Ending } from "./remember.js";
+
+/** Runs the parts, leaves out what a quick run may, and remembers what the tests used. */
+export class QuickRun {
+  /** Elsewhere tracing is off, so that CI pays nothing for it. */
+  readonly traces: boolean;
+  private readonly ledger: Ledger;
+  private readonly ledgerStamp: string;
+  private readonly moments?: Moments;
+  private courses: Course[] = [];
+
+  /** It looks at the project at once, before a build reads it. */
+  constructor(
+    private readonly run: Run,
+    private readonly request: TestRequest,
+  ) {
+    const { settings, setup, master } = run;
+    this.traces = request.quick === true || settings.warm;
+    this.ledgerStamp = this.stampOfLedger();
+    this.ledger = readLedger(settings.project);
+    const surroundings = { settings, env: setup.env, master, frameworkArgs: request.frameworkArgs };
+    if (this.traces) this.moments = new Moments(surroundings, this.ledger);
+  }
+
+  async perform(parts: Part[]): Promise<void> {
+    const { run, request } = this;
+    const { results, settings } = run;
+    const courses = parts.map((part) => new Course(part, bookOf(this.ledger, part)));
+    this.courses = courses;
+    await this.judge();
+    for (let pass = 1; ; pass += 1) {
+      const from = results.outcomes.length;
+      const batches = courses.flatMap((course) => course.batches());
+      const problem = await runBatches(run, batches).then(
+        () => undefined,
+        (error: unknown) => ({ error }),
+      );
+      const mayGoOn = !(settings.failFast && results.anyFailed());
+      const isWaiting = pass === 1 && request.watch !== undefined;
+      let isRepeating = false;
+      for (const course of courses) {
+        const own = results.outcomes.filter(({ program }) => program === course.part.program);
+        const fresh = results.outcomes.slice(from).filter((one) => own.includes(one));
+        const again = new Set(course.advance(fresh, pass, mayGoOn));
+        if (problem || again.size === 0) continue;
+        // Only the verdict that a test gets among its neighbours is that of a full run.
+        for (const one of own) one.tests = one.tests.filter(({ id }) => !again.has(id));
+        isRepeating = true;
+      }
+      if (request.quick) results.unaffected = courses.flatMap((one) => one.unaffected()).length;
+      if (problem) throw problem.error;
+      if (!request.quick || run.wasListing || !(isRepeating || isWaiting)) return;
+      if (isRepeating) run.report({ type: "note", message: "Tests that share state run together" });
+    }
+  }
+
+  explanations(): Explanation[] {
+    return this.courses.flatMap((course) => course.explanations());
+  }
+
+  async remember(ending: Ending): Promise<void> {
+    const { run, courses, moments } = this;
+    const { project } = run.settings;
+    const hasRun = courses.some(({ opened }) => opened.size > 0);
+    const isSpotless = !run.results.anyFailed() && !run.results.summary().flaky;
+    if (run.wasListing || (!moments && (isSpotless || !existsSync(ledgerFile(project))))) return;
+    const after = moments?.end(courses, hasRun);
+    const lock = path.join(path.dirname(ledgerFile(project)), "uses.lock");
+    const setup = { ...run.setup, signal: new AbortController().signal };
+    await withLock(setup, lock, "saving what the tests used", async () => {
+      // Another command may have written it meanwhile.
+      const isOurs = this.stampOfLedger() === this.ledgerStamp;
+      const ledger = isOurs ? this.ledger : { ...this.ledger, books: readLedger(project).books };
+      const explanations = new Map<Course, Explanation[] | undefined>();
+      for (const course of courses) {
+        const book = bookOf(ledger, course.part);
+        const witness = after?.witnessFor(course);
+        if (witness) remember(course, book, witness, ending);
+        else forgetFailures(course, book);
+        explanations.set(course, witness && after?.calmOf(course, book));
+      }
+      after?.prune(ledger);
+      await writeLedger(project, ledger);
+      this.request.watch?.learn(after?.read() ?? [], after?.written() ?? []);
+      const all = [...explanations.values()];
+      if (after?.isQuiet && ending.isSound && all.every((one) => one !== undefined)) {
+        this.noteCalm(after.files, all.flat());
+      }
+    });
+  }
+
+  private async judge(): Promise<void> {
+    const { run, request, courses, moments } = this;
+    for (const course of courses) {
+      try {
+        const present = await moments?.begin(course.part);
+        if (present && request.quick) course.judge(present);
+      } catch (error) {
+        run.warn(`Earlier passes cannot be checked, so their tests run: ${messageOf(error)}`);
+      }
+    }
+    moments?.start();
+    if (courses.every((one) => one.unaffected().length === 0)) {
+      for (const course of courses) course.spareNothing();
+    }
+    if (request.watch && courses.some((one) => one.failures().length > 0)) {
+      for (const course of courses) course.putFailuresFirst();
+    }
+  }
+
+  private noteCalm(files: Files, explanations: Explanation[]): void {
+    const { settings, setup, master } = this.run;
+    const unaffected = explanations.filter(({ reason }) => reason.startsWith("it passed")).length;
+    if (unaffected === 0) return;
+    const outcome = { master: { url: master.url, embedded: master.embedded }, unaffected };
+    noteCalm({ settings, env: setup.env }, this.request, files, { ...outcome, explanations });
+  }
+
+  private stampOfLedger(): string {
+    const facts = statOf(ledgerFile(this.run.settings.project));
+    return `${facts?.ino} ${facts?.size} ${facts?.ctimeMs}`;
+  }
+}
+
+function bookOf({ books }: Ledger, part: Part): Book {
+  const book = books.get(bookName(part)) ?? { tests: new Map(), listings: new Map() };
+  books.set(bookName(part), book);
+  return book;
+}

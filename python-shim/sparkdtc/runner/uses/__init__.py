@@ -1,0 +1,1 @@
+"""Finds what each test depends on, for quick runs; see ``docs/quick.md``."""
