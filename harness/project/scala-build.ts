@@ -3,18 +3,18 @@ import { mkdir, readFile, rm, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { isDeepStrictEqual } from "node:util";
 
-import { environmentError, ExitCode, HarnessError } from "../protocol/errors.js";
 import { digestOf, stampOf } from "./build/inputs.js";
 import { newDraft, publish, retireSiblings } from "./cache.js";
 import { contentDigest, filesUnder, isFolder, isWithin } from "./files.js";
+import { compileError } from "./incremental/compile-error.js";
 import type { CompileJob, Outcome } from "./incremental/compiler.js";
-import { clearShelf, pin } from "./incremental/shelf.js";
+import { clearShelf, KEEP_UNUSED_MS, pin } from "./incremental/shelf.js";
 import type { Warmth } from "./incremental/warmth.js";
 import { jvmSources, resourceFolders, stateFolder, type Scope } from "./layout.js";
 import { withLock } from "./lock.js";
 import { runWithCompiler, type Jvm } from "./scalac.js";
 import { jarIdentities } from "./shim-part.js";
-import { lastLines, type Setup } from "./tools.js";
+import type { Setup } from "./tools.js";
 
 export interface ScalaBuild {
   /** The project's class and resource folders, in class path order. */
@@ -37,12 +37,6 @@ const OPTIONS = {
   javacOptions: ["-g", "-nowarn", "-proc:none", "-encoding", "UTF-8"],
   order: "Mixed" as const,
 };
-
-/** Long enough that no running driver loses its classes to a later build. */
-const KEEP_UNUSED_MS = 24 * 3600 * 1000;
-/** The exit of `Compile` says only that it failed; these lines of its output say why. */
-const NO_JAVAC = "harness: no Java compiler";
-const MAX_ERROR_LINES = 60;
 
 /**
  * Compiles each scope into a folder named after everything that went into it. Unchanged sources
@@ -74,6 +68,7 @@ export async function buildScala(
   const cold: Compiler = (...job) => compileCold(setup, jvm, project, classPath, ...job);
   const compiler: Compiler = async (stages, drafts) => {
     if (warmth === undefined) return cold(stages, drafts);
+    setup.progress("Compiling what changed");
     const { compileWarm } = await import("./incremental/compiler.js");
     const key = [project, base, ...classPath, ...(own ?? []).map(stampOf)];
     const jobs = jobsFor(stages, drafts, jvm, classPath, digestOf(key.join("\0")));
@@ -96,7 +91,7 @@ export async function buildScala(
     if (!existsSync(lock) && planned.every(isBuilt)) break;
     const isDone = await withLock(setup, lock, "Compiling the project", async () => {
       const unchanged = (): boolean => isDeepStrictEqual(plan(), planned);
-      return planned.every(isBuilt) || compile(setup, project, planned, compiler, unchanged);
+      return planned.every(isBuilt) || compile(project, planned, compiler, unchanged);
     });
     if (isDone) break;
   }
@@ -128,7 +123,6 @@ function planStages(project: string, root: string, scopes: Scope[], base: string
 
 /** Gives false if the sources changed meanwhile. */
 async function compile(
-  setup: Setup,
   project: string,
   stages: Stage[],
   compiler: Compiler,
@@ -139,9 +133,6 @@ async function compile(
     for (const { folder } of stages.filter((one) => !existsSync(one.folder))) {
       drafts.set(folder, await newDraft(folder));
     }
-    const missing = stages.filter(({ folder }) => drafts.has(folder));
-    const count = missing.flatMap(({ sources }) => sources).length;
-    setup.progress(`Compiling ${count} source file${count === 1 ? "" : "s"}`);
     const { errors } = await compiler(stages, drafts);
     // After an edit during the build, the classes may not be those that the folder's name promises.
     if (!unchanged()) return false;
@@ -180,6 +171,8 @@ async function compileCold(
   stages: Stage[],
   drafts: Map<string, string>,
 ): Promise<Outcome> {
+  const count = stages.flatMap(({ folder, sources }) => (drafts.has(folder) ? sources : [])).length;
+  setup.progress(`Compiling ${count} source file${count === 1 ? "" : "s"}`);
   const classPath = [...jars];
   for (const { sources, folder } of stages) {
     const draft = drafts.get(folder);
@@ -196,24 +189,6 @@ async function compileCold(
   const runner = jars.filter((jar) => path.basename(jar).startsWith("sparkdtc-runner"));
   const { ok, output } = await runWithCompiler(setup, jvm, main, runner);
   return ok ? {} : { errors: output };
-}
-
-function compileError(output: string): HarnessError {
-  if (output.includes(NO_JAVAC)) {
-    return environmentError(
-      "JDK_NOT_FOUND",
-      "The project has Java sources, but this Java has no compiler. Point JAVA_HOME at a full JDK.",
-    );
-  }
-  if (!/\berror: /.test(output)) {
-    return environmentError(
-      "COMPILER_FAILED",
-      `The Scala compiler stopped without a verdict. Check free memory and run again.\n${lastLines(output)}`,
-    );
-  }
-  const shown = output.split("\n").slice(0, MAX_ERROR_LINES).join("\n");
-  const message = `The project does not compile. Fix this and run again:\n${shown}`;
-  return new HarnessError("COMPILE_ERROR", message, ExitCode.failed);
 }
 
 function classesIn(folder: string): string {

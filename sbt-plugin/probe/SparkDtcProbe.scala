@@ -28,8 +28,13 @@ object SparkDtcProbe extends AutoPlugin {
     sparkDtcDescribe := Def.taskDyn {
       val build = Project.extract(state.value)
       val flags = request("flags")
-      val description = SparkDtcDescription
-        .describe(build, choose(build), flags.contains("tests"), flags.contains("integration"))
+      val description = SparkDtcDescription.describe(
+        build,
+        choose(build),
+        flags.contains("tests"),
+        flags.contains("integration"),
+        SparkDtcSteps.describe(build)
+      )
       Def.task(write("description", description.value))
     }.value
   )

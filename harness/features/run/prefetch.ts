@@ -1,4 +1,5 @@
 import { s3aJars } from "../../project/hadoop.js";
+import { prepareCompiler } from "../../project/incremental/toolkit.js";
 import type { Settings } from "../../project/settings.js";
 import type { Setup } from "../../project/tools.js";
 import { usageError } from "../../protocol/errors.js";
@@ -22,6 +23,9 @@ export async function prefetch(setup: Setup, settings: Settings): Promise<Prefet
     );
   }
   const jvm = hasJvm ? await jvmTestPrograms(setup, settings) : [];
+  for (const { java, jars, spark } of settings.warm ? jvm : []) {
+    await prepareCompiler(setup, java, [...(spark?.jars ?? []), ...jars]);
+  }
   const python =
     hasPython && !isPythonAside
       ? [await pythonProgram(setup, settings, { files, pytest: true })]

@@ -1,14 +1,15 @@
 import path from "node:path";
 
 import { textOf } from "../files.js";
+import { warmthFor } from "../incremental/warmth.js";
 import type { Java } from "../java.js";
 import type { Settings } from "../settings.js";
 import type { Setup } from "../tools.js";
-import type { Build, BuildRequest, Built } from "./module.js";
+import type { Build, BuildRequest, Built, ToolBuild } from "./module.js";
 import { buildUnlessUnchanged } from "./record.js";
 import { buildWithSbt, readSbtDescription } from "./sbt-build.js";
 
-/** Has the project's own tool compile it, unless nothing has changed since it last did. */
+/** Has the project's own tool compile it, unless we can reuse or repeat what it last did. */
 export async function buildProject(
   setup: Setup,
   java: Java,
@@ -21,9 +22,11 @@ export async function buildProject(
   const described = setup.env.HARNESS_SBT_DESCRIPTION;
   // Under the sbt plugin, the sbt that started this run has built the project already.
   if (described && asked.tool === "sbt") return readSbtDescription(textOf(described), request);
-  return buildUnlessUnchanged(setup, java, request, async () => {
-    if (asked.tool === "sbt") return buildWithSbt(setup, java, request);
+  const build = async (reason?: string): Promise<ToolBuild> => {
+    if (asked.tool === "sbt") return buildWithSbt(setup, java, { ...request, reason });
     const { buildWithMaven } = await import("./maven-build.js");
-    return buildWithMaven(setup, java, request);
-  });
+    return buildWithMaven(setup, java, { ...request, reason });
+  };
+  const warmth = warmthFor(settings, `${asked.tool} ${asked.goal}`);
+  return buildUnlessUnchanged(setup, java, request, build, warmth);
 }

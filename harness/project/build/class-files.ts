@@ -6,6 +6,8 @@ import type { SourcedClass } from "./module.js";
 
 export interface ClassFacts {
   name: string;
+  /** Its flags (JVM specification, 4.1). */
+  access: number;
   /** The name of its source file, unless it was compiled without debugging information. */
   source?: string;
   /** Its superclass and interfaces, as paths such as `java/lang/Object`. */
@@ -51,14 +53,14 @@ function parse(bytes: Buffer): ClassFacts {
   const attributes = () =>
     times(() => ({ name: textAt(skip(2)), start: skip(bytes.readUInt32BE(skip(4))) }));
 
-  skip(2);
+  const access = short();
   const name = className().replaceAll("/", ".");
   const parents = [className(), ...times(className)];
   for (let fieldsThenMethods = 0; fieldsThenMethods < 2; fieldsThenMethods++) {
     times(() => [skip(6), attributes()]);
   }
   const source = attributes().find((one) => one.name === "SourceFile");
-  return { name, parents, source: source && textAt(source.start), texts: [...texts.values()] };
+  return { name, access, parents, source: source && textAt(source.start), texts: [...texts.values()] };
 }
 
 /** Finds the source files that a class may come from. A Scala file need not follow its package. */

@@ -41,7 +41,8 @@ export async function describeBuild(
     await writeFile(file("project"), request.project);
     await writeFile(file("modules"), request.modules.join("\n"));
     await writeFile(file("flags"), flags.join("\n"));
-    setup.progress(`Building with ${request.tool === "sbt" ? "sbt" : "Maven"}`);
+    const why = request.reason ? `, because ${request.reason}` : "";
+    setup.progress(`Building with ${request.tool === "sbt" ? "sbt" : "Maven"}${why}`);
     const { ok, output } = await converse(setup, request, command, folder);
     const log = path.join(await stateFolder(request.root, "builds"), "build.log");
     await writeFile(log, secretMask(setup.env)(output), { mode: 0o600 });

@@ -15,7 +15,8 @@ import { describeBuild, type ToolCommand } from "./exchange.js";
 import type { MavenDescription } from "./maven-description.js";
 import { audit, removeLeftovers, type Ledger } from "./maven-leftovers.js";
 import { jobModule, sourceRoots, sourcesOf, testModules } from "./maven-modules.js";
-import type { BuildRequest, Built } from "./module.js";
+import { mavenSteps } from "./maven-steps.js";
+import type { BuildRequest, Built, ToolBuild } from "./module.js";
 import { readState, writeState } from "./record.js";
 
 /** The oldest Maven that the extension is meant for. */
@@ -26,7 +27,7 @@ export async function buildWithMaven(
   setup: Setup,
   java: Java,
   request: BuildRequest,
-): Promise<Built> {
+): Promise<ToolBuild> {
   const command = await mavenCommand(setup, java, request);
   const file = path.join(await stateFolder(request.root, "builds"), "products.json");
   const before = readState<{ version: 1; ledger: Ledger }>(file)?.ledger ?? {};
@@ -45,7 +46,7 @@ export async function buildWithMaven(
   await writeState(file, { version: 1, ledger: { ...Object.fromEntries(kept), ...result.ledger } });
   const profiles = result.output.match(/The requested profile .* could not be activated.*/g) ?? [];
   const built = readMavenDescription(result.maven, request);
-  return { ...built, warnings: [...profiles, ...built.warnings] };
+  return { ...built, warnings: [...profiles, ...built.warnings], steps: () => mavenSteps(result.maven) };
 }
 
 /** Test classes that were not compiled this time do not run either, so their age is no matter. */

@@ -3,6 +3,7 @@ export interface MavenDescription {
   modules: MavenModule[];
   /** Those of Maven's own JVM. */
   javaOptions: string[];
+  javaVersion: string;
   userProperties: Record<string, string>;
 }
 
@@ -18,12 +19,21 @@ export interface MavenModule {
   artifacts: { id: string; file: string; scope: string; trail: string[] }[];
   properties: Record<string, string>;
   executions: Execution[];
+  steps: MavenStep[];
+}
+
+/** A goal that ran. `Steps.java` lists the facts that it is asked for. */
+export interface MavenStep {
+  plugin: string;
+  version: string;
+  goal: string;
+  facts: Record<string, string | boolean | string[] | Record<string, string>>;
 }
 
 export interface MavenScope {
   output: string;
   sources: string[];
-  resources: { from: string; to: string }[];
+  resources: { from: string; to: string; isPlain?: boolean }[];
 }
 
 export interface Execution {

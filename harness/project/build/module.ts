@@ -1,4 +1,5 @@
 import type { FrameworkOptions } from "../../protocol/plan.js";
+import type { Obstacle, Steps } from "./steps.js";
 
 /** A class, and the source file that it was compiled from. */
 export interface SourcedClass {
@@ -39,6 +40,11 @@ export interface Built {
   outputs: string[];
 }
 
+/** What a tool has just built, and how. */
+export interface ToolBuild extends Built {
+  steps?: () => Steps | Obstacle;
+}
+
 export interface Build {
   tool: "maven" | "sbt";
   /** The folder of the whole build: the project's, or one above it. */
@@ -54,6 +60,8 @@ export interface BuildRequest extends Build {
   args: string[];
   /** Files and folders that a run of the harness writes, and no build reads. */
   ignored: string[];
+  /** Why the warm compiler will not do. */
+  reason?: string;
   /** The jars of the `sparkdtc` library to compile with, for a class path that lacks them. */
   library(classPath: string[]): Promise<string[]>;
 }

@@ -3,13 +3,18 @@ import { rename, writeFile } from "node:fs/promises";
 import path from "node:path";
 
 import { filesUnder, isFolder, isWithin, textOf } from "../files.js";
+import type { Warmth } from "../incremental/warmth.js";
 import type { Java } from "../java.js";
 import { stateFolder } from "../layout.js";
 import { withLock } from "../lock.js";
 import { packagePath } from "../package.js";
 import type { Setup } from "../tools.js";
+import { changedFiles, needsTool } from "./edits.js";
 import * as inputs from "./inputs.js";
-import type { BuildRequest, Built } from "./module.js";
+import type { BuildRequest, Built, ToolBuild } from "./module.js";
+import { evidenceOf, recipeFor, type Recipe } from "./recipe.js";
+import { repeatBuild } from "./repeat.js";
+import type { Obstacle } from "./steps.js";
 
 /** What a build gave, and the evidence that it would give the same again. */
 interface BuildRecord {
@@ -20,18 +25,24 @@ interface BuildRecord {
   products: string;
   /** Milliseconds since the epoch, or 0 for a build that must not be reused. */
   usableUntil: number;
+  /** Only a warm run looks for one. */
+  recipe?: Recipe | Obstacle;
 }
 
 const DAY_MS = 24 * 3600 * 1000;
 const MOVING_VERSION =
   /-SNAPSHOT|<version>\s*([[(]|LATEST|RELEASE)|"(latest\.\w+|[\d.]*\+|[[(][\d.]*,.*)"/;
 
-/** Gives what `build` gave last time if nothing that it depends on has changed. Else it builds. */
+/**
+ * Gives what `build` gave last time if nothing that it depends on has changed. With `warmth`, an
+ * edit goes to the warm compiler if that can do all that the tool would. Else it builds.
+ */
 export async function buildUnlessUnchanged(
   setup: Setup,
   java: Java,
   request: BuildRequest,
-  build: () => Promise<Built>,
+  build: (reason?: string) => Promise<ToolBuild>,
+  warmth?: Warmth,
 ): Promise<Built> {
   const { tool, root, project, goal, modules, integration, args } = request;
   const asked = JSON.stringify([tool, root, project, goal, modules, integration, args]);
@@ -48,11 +59,26 @@ export async function buildUnlessUnchanged(
 
   return withLock(setup, path.join(folder, "lock"), "Building the project", async () => {
     const last = readState<BuildRecord>(file);
-    const startedAt = Date.now();
-    const before = look(last?.built, last?.files);
+    let [startedAt, before] = [Date.now(), look(last?.built, last?.files)];
     if (last && isCurrent(last, before)) return last.built;
 
-    const built = await build();
+    let reason: string | undefined;
+    while (last && warmth && reason === undefined) {
+      const { files } = before;
+      const holdsStill = () => inputs.isSameContent(files, look(last.built, files).files);
+      const recipe = recipeAfter(last, before, root);
+      const result =
+        "obstacle" in recipe
+          ? recipe
+          : await repeatBuild(setup, java, request, warmth, { ...last, recipe, files, holdsStill });
+      if (result && !("obstacle" in result)) return result;
+      reason = result?.obstacle;
+      [startedAt, before] = [Date.now(), look(last.built, files)];
+    }
+
+    const { steps, ...built } = await build(reason);
+    const how = warmth && steps?.();
+    const recipe = how && ("obstacle" in how ? how : recipeFor(how, built, java, root));
     const { files, surroundings, text } = look(built, before.files);
     // After an edit during the build, nobody knows which version of the file was compiled.
     const heldStill =
@@ -61,7 +87,7 @@ export async function buildUnlessUnchanged(
       ) && Object.keys(before.files).every((name) => changedAt(name) < Infinity);
     const usableUntil = heldStill ? startedAt + lifetime(built, text) : 0;
     const products = productsOf(built);
-    await writeState(file, { version: 1, built, files, surroundings, products, usableUntil });
+    await writeState(file, { version: 1, built, files, surroundings, products, usableUntil, recipe });
     return built;
   });
 }
@@ -73,6 +99,27 @@ function isCurrent(last: BuildRecord, now: Pick<BuildRecord, "files" | "surround
     inputs.isSameContent(last.files, now.files) &&
     last.products === productsOf(last.built)
   );
+}
+
+/** How to get from the last build to one of today's files without the tool. */
+function recipeAfter(
+  last: BuildRecord,
+  now: Pick<BuildRecord, "files" | "surroundings">,
+  root: string,
+): Recipe | Obstacle {
+  const { recipe = { obstacle: "its last build was not a warm run's" } } = last;
+  if ("obstacle" in recipe) return recipe;
+  const obstacle =
+    changedFiles(last.files, now.files)
+      .map((file) => needsTool(recipe, root, file, textOf))
+      .find(Boolean) ??
+    Object.entries({
+      "a file changed during its last build": last.usableUntil === 0,
+      "a snapshot or a moving version may have changed": Date.now() >= last.usableUntil,
+      "the commit, Java, a variable or the harness changed": last.surroundings !== now.surroundings,
+      "a library or one of its own files changed": recipe.evidence !== evidenceOf(recipe.units, last.built),
+    }).find(([, holds]) => holds)?.[0];
+  return obstacle === undefined ? recipe : { obstacle };
 }
 
 /** Only the tool can say what a snapshot is now. It looks up moving versions once a day. */
@@ -95,7 +142,7 @@ function filesNamedIn({ args, root }: BuildRequest): string[] {
 function own(): string[] {
   const folders = ["dist/project/build", "sbt-plugin/probe", "sbt-plugin/src", "maven-extension"];
   const files = folders.flatMap((folder) => filesUnder(packagePath(folder)));
-  return files.map((file) => inputs.digestOf(textOf(file)));
+  return [...files, packagePath("package.json")].map((file) => inputs.digestOf(textOf(file)));
 }
 
 function productsOf({ modules }: Built): string {

@@ -10,10 +10,11 @@ import type { Setup } from "../tools.js";
 import { classesIn, classFile, isJvmSource, readClass, sourceFinder } from "./class-files.js";
 import { describeBuild } from "./exchange.js";
 import { ADD_INTEGRATION, leftOut } from "./left-out.js";
-import type { BuildRequest, Built, JvmModule, SourcedClass } from "./module.js";
+import type { BuildRequest, Built, JvmModule, SourcedClass, ToolBuild } from "./module.js";
 import { changedAt } from "./record.js";
 import { sbtCommand } from "./sbt-command.js";
 import { sparksOwn, type Library } from "./sbt-libraries.js";
+import { sbtSteps, type SbtSteps } from "./sbt-steps.js";
 import { inheritedOptions } from "./tool-options.js";
 
 /** As sbt-plugin/src/main/scala/SparkDtcDescription.scala writes it. */
@@ -54,15 +55,17 @@ export async function buildWithSbt(
   setup: Setup,
   java: Java,
   request: BuildRequest,
-): Promise<Built> {
+): Promise<ToolBuild> {
   const { description } = await describeBuild(
     setup,
     request,
     await sbtCommand(setup, java, request),
   );
   const built = readSbtDescription(description, request);
-  await renewResources(JSON.parse(description) as Description, built);
-  return built;
+  const described = JSON.parse(description) as Description & { steps: SbtSteps };
+  await renewResources(described, built);
+  const frameworks = described.modules.flatMap((module) => module.frameworks ?? []);
+  return { ...built, steps: () => sbtSteps(described.steps, frameworks) };
 }
 
 /** sbt misses an edit of a resource that keeps its modification time. */

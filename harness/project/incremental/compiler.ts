@@ -8,7 +8,7 @@ import { leaseDaemon } from "../daemon/lease.js";
 import type { Java } from "../java.js";
 import type { Scala } from "../scalac.js";
 import { throwIfInterrupted, withUtf8, type Setup } from "../tools.js";
-import { bridgeJar, serverJars } from "./toolkit.js";
+import { compilerFor, serverJars } from "./toolkit.js";
 import type { Warmth } from "./warmth.js";
 
 /** Sources that one run of a compiler takes. `Job.scala` reads it. */
@@ -21,7 +21,8 @@ export interface CompileJob {
   sources: { file: string; stamp: string }[];
   /** An earlier job is named by the `classes` of its `work`. */
   classPath: string[];
-  scala: Scala;
+  /** A version alone is fetched. There is none for Java alone. */
+  scala?: Scala | string;
   scalacOptions: string[];
   javacOptions: string[];
   order: "Mixed" | "JavaThenScala" | "ScalaThenJava";
@@ -70,13 +71,10 @@ async function ask(setup: Setup, java: Java, warmth: Warmth, jobs: CompileJob[])
   const described = [];
   for (const { scala, ...job } of jobs) {
     const macros = job.classPath.filter((jar) => TEST_MACROS.test(path.basename(jar)));
-    const bridge = await bridgeJar(setup, scala.version);
-    described.push({
-      ...job,
-      scala: { version: scala.version, jars: [...scala.compiler, ...macros], bridge },
-    });
+    const { version, compiler, bridge } = await compilerFor(setup, scala);
+    described.push({ ...job, scala: { version, jars: [...compiler, ...macros], bridge } });
   }
-  const jars = new Set(jobs.flatMap(({ classPath, scala }) => [...classPath, ...scala.compiler]));
+  const jars = new Set(described.flatMap(({ classPath, scala }) => [...classPath, ...scala.jars]));
   const lease = await leaseDaemon(setup, {
     ...warmth,
     role: "compiler",

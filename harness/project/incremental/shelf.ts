@@ -5,6 +5,8 @@ import path from "node:path";
 import { textOf } from "../files.js";
 import { isAlive } from "../lock.js";
 
+/** Long enough that no running driver loses its classes to a later build. */
+export const KEEP_UNUSED_MS = 24 * 3600 * 1000;
 /** Enough to undo a few edits, or to go back to a branch, without a compile. */
 const SPARES = 4;
 const PIN = /^pin-(.*)-(\d+)$/;

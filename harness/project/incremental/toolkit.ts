@@ -1,6 +1,7 @@
 import path from "node:path";
 
 import { environmentError } from "../../protocol/errors.js";
+import { jarNamed } from "../build/jar-names.js";
 import type { Java } from "../java.js";
 import { resolveJars } from "../maven.js";
 import type { Scala } from "../scalac.js";
@@ -17,10 +18,9 @@ export function zincJars(setup: Setup): Promise<string[]> {
   return resolveJars(setup, `org.scala-sbt:zinc_2.13:${ZINC_VERSION}`);
 }
 
-/** Zinc's own Scala, which will do for a module that has only Java. */
-export async function zincScala(setup: Setup): Promise<Scala> {
+function scalaAmong(jars: string[], version: string): Scala {
   const isScala = (jar: string) => /^scala-(compiler|library|reflect)-/.test(path.basename(jar));
-  return { version: ZINC_SCALA, compiler: (await zincJars(setup)).filter(isScala) };
+  return { version, compiler: jars.filter(isScala) };
 }
 
 /** The class path of the warm compiler. It is the same for every project, Scala and Spark. */
@@ -28,7 +28,7 @@ export async function serverJars(setup: Setup, java: Java): Promise<string[]> {
   const classPath = await zincJars(setup);
   const roots = ["src/runner/core", "src/zinc"];
   const part = { jar: "sparkdtc-compiler", title: "warm compiler", roots, classPath };
-  return [await compilePart(setup, { java, scala: await zincScala(setup) }, part), ...classPath];
+  return [await compilePart(setup, { java, scala: scalaAmong(classPath, ZINC_SCALA) }, part), ...classPath];
 }
 
 /** What lets Zinc drive this version of scalac. */
@@ -40,16 +40,30 @@ export function bridgeFor(version: string): string | undefined {
     : `org.scala-sbt:compiler-bridge_${line}:${ZINC_VERSION}`;
 }
 
-export async function bridgeJar(setup: Setup, version: string): Promise<string> {
-  const bridge = bridgeFor(version);
-  const jars = bridge ? await resolveJars(setup, bridge, ["org.scala-lang", "org.scala-sbt"]) : [];
-  const jar = jars.find((one) => path.basename(one).includes("-bridge"));
-  if (jar !== undefined) return jar;
-  throw environmentError("SCALA_UNSUPPORTED", `Zinc has no bridge for Scala ${version}.`);
+/** A project's scalac with its bridge. Zinc wants one even for Java alone, and then gets its own. */
+export async function compilerFor(
+  setup: Setup,
+  wanted: Scala | string | undefined,
+): Promise<Scala & { bridge: string }> {
+  const bridgeIn = (jars: string[]) => jars.find((jar) => path.basename(jar).includes("-bridge")) ?? "";
+  if (wanted === undefined) {
+    const jars = await zincJars(setup);
+    return { ...scalaAmong(jars, ZINC_SCALA), bridge: bridgeIn(jars) };
+  }
+  const version = typeof wanted === "string" ? wanted : wanted.version;
+  const coordinates = bridgeFor(version);
+  if (coordinates === undefined) {
+    throw environmentError("SCALA_UNSUPPORTED", `It has no bridge to Scala ${version}.`);
+  }
+  const bridge = bridgeIn(await resolveJars(setup, coordinates, ["org.scala-lang", "org.scala-sbt"]));
+  if (typeof wanted !== "string") return { ...wanted, bridge };
+  const jars = await resolveJars(setup, `org.scala-lang:scala-compiler:${version}`);
+  return { ...scalaAmong(jars, version), bridge };
 }
 
-/** Fetches and compiles now what the first edit would need. */
-export async function prepareCompiler(setup: Setup, java: Java, scala: string): Promise<void> {
+/** Fetches and compiles now what the first edit would need, for a project with these jars. */
+export async function prepareCompiler(setup: Setup, java: Java, jars: string[]): Promise<void> {
   await serverJars(setup, java);
-  if (bridgeFor(scala)) await bridgeJar(setup, scala);
+  const version = jarNamed(jars, "scala-library")?.version;
+  if (version && bridgeFor(version)) await compilerFor(setup, { version, compiler: [] });
 }

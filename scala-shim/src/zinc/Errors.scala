@@ -12,9 +12,11 @@ private[zinc] final class Errors extends Reporter {
   def fromJavac(output: String): Unit = javac = output.trim
 
   def text: String = {
-    val errors = found.filter(_.severity == Severity.Error).map(describe)
+    val errors = found.filter(_.severity == Severity.Error)
+    // With -Werror, the one error has no place, and the warnings are its cause.
+    val shown = if (errors.forall(_.position.line.isEmpty)) found else errors
     val count = s"${errors.size} error${if (errors.size == 1) "" else "s"}"
-    if (errors.isEmpty) javac else (errors :+ count).mkString("\n")
+    if (errors.isEmpty) javac else (shown.map(describe) :+ count).mkString("\n")
   }
 
   def reset(): Unit = found.clear()
@@ -27,10 +29,11 @@ private[zinc] final class Errors extends Reporter {
 
   private def describe(problem: Problem): String = {
     val at = problem.position
-    if (at.sourcePath.isEmpty || at.line.isEmpty) s"error: ${problem.message}"
+    val said = s"${if (problem.severity == Severity.Error) "error" else "warning"}: ${problem.message}"
+    if (at.sourcePath.isEmpty || at.line.isEmpty) said
     else {
       val caret = at.pointerSpace.orElse("") + "^"
-      s"${at.sourcePath.get}:${at.line.get}: error: ${problem.message}\n${at.lineContent}\n$caret"
+      s"${at.sourcePath.get}:${at.line.get}: $said\n${at.lineContent}\n$caret"
     }
   }
 }

@@ -1,7 +1,7 @@
 package sparkdtc.internal.runner.zinc
 
 import java.io.IOException
-import java.nio.file.{Files, Path}
+import java.nio.file.{Files, Path, StandardCopyOption}
 
 import scala.jdk.StreamConverters._
 import scala.util.Using
@@ -19,6 +19,7 @@ private[zinc] object Folders {
     val names = filesUnder(from).map(from.relativize)
     val wanted = names.map(frozen.resolve).toSet
     filesUnder(frozen).filterNot(wanted).foreach(Files.delete)
+    Files.createDirectories(to)
     for (root <- Seq(frozen, to); folder <- names.map(root.resolve(_).getParent).distinct)
       Files.createDirectories(folder)
     for (name <- names) {
@@ -26,7 +27,7 @@ private[zinc] object Folders {
       if (!isCopy(file, copy)) {
         val draft = frozen.resolve("draft")
         Files.write(draft, Files.readAllBytes(file))
-        Files.move(draft, copy, java.nio.file.StandardCopyOption.ATOMIC_MOVE)
+        Files.move(draft, copy, StandardCopyOption.ATOMIC_MOVE)
       }
       try Files.createLink(to.resolve(name), copy)
       catch { case _: IOException | _: UnsupportedOperationException => Files.copy(copy, to.resolve(name)) }

@@ -51,8 +51,10 @@ private[zinc] final class Workspace(work: Path) {
     }
     Files.createDirectories(job.classes)
     state.fold(pass(None))(increment).map { now =>
+      val files = Folders.filesUnder(job.classes).toSet
+      require(now.products.subsetOf(files), s"classes were removed from $work during a compile")
       // A file that Zinc knows no source of would be lost by the next increment.
-      state = Some(now).filter(_ => Folders.filesUnder(job.classes).forall(now.products))
+      state = Some(now).filter(_ => files.subsetOf(now.products))
       now.analysis
     }
   }

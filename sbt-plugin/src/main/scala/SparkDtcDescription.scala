@@ -24,7 +24,8 @@ object SparkDtcDescription {
       build: Extracted,
       chosen: Seq[ProjectRef],
       forTests: Boolean,
-      withIntegration: Boolean
+      withIntegration: Boolean,
+      steps: Set[File] => Def.Initialize[Task[Any]] = _ => Def.task[Any](Nil)
   ): Def.Initialize[Task[String]] = {
     val all = build.structure.allProjectRefs.filter(testConfigs(build, _).nonEmpty)
     val roots = chosen.map(ref => build.get(ref / baseDirectory).toPath)
@@ -56,7 +57,7 @@ object SparkDtcDescription {
       config <- Compile +: testConfigs(build, ref)
       from <- build.getOpt(ref / config / unmanagedResourceDirectories).getOrElse(Nil)
     } yield Map("from" -> from, "to" -> build.get(ref / config / classDirectory))
-    val described = parts.foldLeft(Def.task(Vector.empty[Any])) { (before, one) =>
+    val described = parts.foldLeft(Def.task(Vector.empty[Map[String, Any]])) { (before, one) =>
       Def.task(before.value :+ one.value)
     }
     val rest = Map(
@@ -69,7 +70,12 @@ object SparkDtcDescription {
       "folder" -> new File("").getAbsoluteFile,
       "javaOptions" -> ManagementFactory.getRuntimeMXBean.getInputArguments.asScala.toList
     )
-    Def.task(json(rest + ("modules" -> described.value)))
+    Def.taskDyn {
+      val modules = described.value
+      val classPaths = modules.flatMap(_("classPath").asInstanceOf[Seq[File]])
+      val how = steps(classPaths.toSet)
+      Def.task(json(rest ++ Map("modules" -> modules, "steps" -> how.value)))
+    }
   }
 
   private def isIntegration(name: String): Boolean = Integration.matcher(name).matches

@@ -46,7 +46,12 @@ public class Describe extends AbstractEventSpy {
     for (MavenProject project : session.getProjects()) modules.add(module(project, session));
     List<String> javaOptions = ManagementFactory.getRuntimeMXBean().getInputArguments();
     Properties given = session.getUserProperties();
-    Object all = fields("modules", modules, "javaOptions", javaOptions, "userProperties", given);
+    Object all =
+        fields(
+            "modules", modules,
+            "javaOptions", javaOptions,
+            "javaVersion", System.getProperty("java.version"),
+            "userProperties", given);
     Exchange.write("description", Exchange.json(all));
   }
 
@@ -108,13 +113,16 @@ public class Describe extends AbstractEventSpy {
         "test", test,
         "artifacts", artifacts(project),
         "properties", properties,
+        "steps", Steps.of(project),
         "executions", executions(project));
   }
 
   private static Object scope(String output, List<String> sources, List<Resource> resources) {
     List<Object> copied = new ArrayList<>();
     for (Resource one : resources) {
-      copied.add(fields("from", one.getDirectory(), "to", one.getTargetPath()));
+      boolean isWhole = one.getIncludes().isEmpty() && one.getExcludes().isEmpty();
+      boolean isPlain = isWhole && !one.isFiltering();
+      copied.add(fields("from", one.getDirectory(), "to", one.getTargetPath(), "isPlain", isPlain));
     }
     return fields("output", output, "sources", sources, "resources", copied);
   }
