@@ -19,7 +19,12 @@ function runnerOf(plugin: string, configuration: Xml, properties: Record<string,
     configuration: element("", configuration),
   };
   const module = { folder: "/p", properties, executions: [execution] } as MavenModule;
-  const maven = { modules: [], javaVersion: "17", javaOptions: ["-Xmx3g", "-Dmaven.home=/m"], userProperties: {} };
+  const maven = {
+    modules: [],
+    javaVersion: "17",
+    javaOptions: ["-Xmx3g", "-Dmaven.home=/m"],
+    userProperties: {},
+  };
   const [runner] = runnersOf(module, maven);
   if (runner === undefined) throw new Error(`${plugin} runs no tests.`);
   return runner;

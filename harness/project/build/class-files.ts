@@ -60,7 +60,13 @@ function parse(bytes: Buffer): ClassFacts {
     times(() => [skip(6), attributes()]);
   }
   const source = attributes().find((one) => one.name === "SourceFile");
-  return { name, access, parents, source: source && textAt(source.start), texts: [...texts.values()] };
+  return {
+    name,
+    access,
+    parents,
+    source: source && textAt(source.start),
+    texts: [...texts.values()],
+  };
 }
 
 /** Finds the source files that a class may come from. A Scala file need not follow its package. */

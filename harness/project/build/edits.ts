@@ -20,7 +20,9 @@ export function needsTool(
 ): string | undefined {
   const name = path.relative(root, file);
   const compiling = units.filter((unit) => isSourceOf(unit, file));
-  const isResource = units.some(({ otherResources }) => otherResources.some((one) => isBelow(one, file)));
+  const isResource = units.some(({ otherResources }) =>
+    otherResources.some((one) => isBelow(one, file)),
+  );
   if (isResource) return `${name} is not copied as it is`;
   if (compiling.length > 0) {
     const text = read(file);

@@ -46,7 +46,11 @@ export async function buildWithMaven(
   await writeState(file, { version: 1, ledger: { ...Object.fromEntries(kept), ...result.ledger } });
   const profiles = result.output.match(/The requested profile .* could not be activated.*/g) ?? [];
   const built = readMavenDescription(result.maven, request);
-  return { ...built, warnings: [...profiles, ...built.warnings], steps: () => mavenSteps(result.maven) };
+  return {
+    ...built,
+    warnings: [...profiles, ...built.warnings],
+    steps: () => mavenSteps(result.maven),
+  };
 }
 
 /** Test classes that were not compiled this time do not run either, so their age is no matter. */

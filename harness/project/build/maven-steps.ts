@@ -21,8 +21,12 @@ const UNUSUAL_JAVAC = [
 
 /** The compiles of a Maven build, if they are all that an edit of a source would bring about. */
 export function mavenSteps({ modules, javaVersion }: MavenDescription): Steps | Obstacle {
-  const goals = modules.flatMap(({ steps }) => steps.map(({ plugin, goal }) => `${plugin}:${goal}`));
-  const unknown = goals.find((goal) => ![HARMLESS, GENERATOR, REPEATED].some((is) => is.test(goal)));
+  const goals = modules.flatMap(({ steps }) =>
+    steps.map(({ plugin, goal }) => `${plugin}:${goal}`),
+  );
+  const unknown = goals.find(
+    (goal) => ![HARMLESS, GENERATOR, REPEATED].some((is) => is.test(goal)),
+  );
   if (unknown) return { obstacle: `the build runs ${unknown}` };
   const units: Unit[] = [];
   for (const module of modules) {
@@ -49,18 +53,23 @@ function unitOf(module: MavenModule, scope: "main" | "test"): Unit | string | un
   const copies = ran("maven-resources-plugin", scope === "main" ? "resources" : "testResources");
   if (!javac && !scalac) return undefined;
   if (moreJavac.length + moreScalac.length > 0) return "runs a compiler twice";
-  const unusual = (javac && unusualJavac(javac, output)) ?? (scalac && unusualScalac(scalac, output));
+  const unusual =
+    (javac && unusualJavac(javac, output)) ?? (scalac && unusualScalac(scalac, output));
   if (unusual) return unusual;
 
   const isCopied = copies.length === 1 && copies[0]?.facts.outputDirectory === output;
-  const plain = resources.filter(({ isPlain, to }) => isCopied && isPlain && !/^\/|\.\.|\/$/.test(to));
+  const plain = resources.filter(
+    ({ isPlain, to }) => isCopied && isPlain && !/^\/|\.\.|\/$/.test(to),
+  );
   const inModule = (folders: string[]) => folders.map((one) => path.resolve(module.folder, one));
   const javaRoots = inModule(list(javac, "compileSourceRoots"));
   const common = {
     name: `${module.name}-${scope}`,
     isTests: scope === "test",
     output,
-    otherResources: inModule(resources.filter((one) => !plain.includes(one)).map(({ from }) => from)),
+    otherResources: inModule(
+      resources.filter((one) => !plain.includes(one)).map(({ from }) => from),
+    ),
     resources: plain.map(({ from, to }) => ({ from: path.resolve(module.folder, from), to })),
     classPath: [...list(scalac, "getClasspathElements"), ...list(javac, "classPath")].filter(
       (entry, at, all) => entry !== output && all.indexOf(entry) === at,
@@ -76,7 +85,8 @@ function unitOf(module: MavenModule, scope: "main" | "test"): Unit | string | un
     .filter((root) => !javaRoots.includes(root))
     .some((root) => filesUnder(root).some((file) => file.endsWith(".java")));
   if (strayJava && !compilesJava) return "has Java sources that only scalac reads";
-  const isJavacFirst = javac !== undefined && module.steps.indexOf(javac) < module.steps.indexOf(scalac);
+  const isJavacFirst =
+    javac !== undefined && module.steps.indexOf(javac) < module.steps.indexOf(scalac);
   return {
     ...common,
     roots,
@@ -98,7 +108,8 @@ function unusualJavac(step: MavenStep, output: string): string | undefined {
     return `uses maven-compiler-plugin ${step.version} in a way that the harness cannot read`;
   }
   // The goal writes its default there as it runs.
-  const takesAll = (one: string) => /^(i|testI)ncludes$/.test(one) && list(step, one).join() === "**/*.java";
+  const takesAll = (one: string) =>
+    /^(i|testI)ncludes$/.test(one) && list(step, one).join() === "**/*.java";
   const name =
     text(step, "compilerId") === "javac"
       ? UNUSUAL_JAVAC.find((one) => isSet(step.facts[one]) && !takesAll(one))
@@ -136,10 +147,14 @@ function javacOptionsOf(step: MavenStep | undefined, scope: "main" | "test"): st
     ...(parameters ? ["-parameters"] : []),
     ...(enablePreview ? ["--enable-preview"] : []),
     ...(failOnWarning ? ["-Werror"] : []),
-    ...(release ? flag("--release", release) : [...flag("-source", source), ...flag("-target", target)]),
+    ...(release
+      ? flag("--release", release)
+      : [...flag("-source", source), ...flag("-target", target)]),
     ...flag("-encoding", text(step, "encoding")),
     ...(text(step, "proc") ? [`-proc:${text(step, "proc")}`] : []),
-    ...[own("compilerArgument", "testCompilerArgument"), ...list(step, "compilerArgs")].filter(Boolean),
+    ...[own("compilerArgument", "testCompilerArgument"), ...list(step, "compilerArgs")].filter(
+      Boolean,
+    ),
   ];
 }
 

@@ -43,7 +43,9 @@ export function recipeFor(steps: Steps, built: Built, java: Java, root: string):
   const entries = [...built.modules, ...steps.units].flatMap(({ classPath }) => classPath);
   const foreign = entries.find((one) => isMade(one) && !outputs.includes(one) && existsSync(one));
   if (foreign) return { obstacle: `only it can make ${path.relative(root, foreign)}` };
-  const settings = JSON.stringify(built.modules.map((one) => [one.javaOptions, one.env, one.folder]));
+  const settings = JSON.stringify(
+    built.modules.map((one) => [one.javaOptions, one.env, one.folder]),
+  );
   const named = outputs.find((one) => settings.includes(path.relative(root, one)));
   if (named) return { obstacle: `the tests' settings name ${path.relative(root, named)}` };
   const ordered = inOrder(steps.units);
@@ -54,7 +56,8 @@ export function recipeFor(steps: Steps, built: Built, java: Java, root: string):
   for (const unit of ordered) {
     const checked = check(unit, isMade, root);
     if (typeof checked === "string") return { obstacle: checked };
-    const hasSuites = unit.isTests || built.modules.some(({ classPath }) => classPath[0] === unit.output);
+    const hasSuites =
+      unit.isTests || built.modules.some(({ classPath }) => classPath[0] === unit.output);
     const visible = unit.classPath.filter((one) => outputs.includes(one));
     const shapes = hasSuites ? census(unit.output, sourcesOf(unit), visible).shapes : undefined;
     units.push({ ...checked, shapes });
@@ -107,11 +110,14 @@ function check(unit: Unit, isMade: (file: string) => boolean, root: string): Rec
     javacOptions.find((one) => JAVAC_OBSTACLE.test(one)) ??
     pluginsIn(scalacOptions, 1).find((jar) => !PLAIN_PLUGIN.test(path.basename(jar)));
   if (option) return `${name} is compiled with ${option.replace(/^\/.*\/|=.*/, "")}`;
-  const bound = sources.find((one) => one.endsWith("module-info.java") || TOOL_BOUND.test(textOf(one)));
+  const bound = sources.find(
+    (one) => one.endsWith("module-info.java") || TOOL_BOUND.test(textOf(one)),
+  );
   if (bound) return `${path.relative(root, bound)} relies on it`;
 
   const hasJava = sources.some((file) => file.endsWith(".java"));
-  const processor = hasJava && !javacOptions.includes("-proc:none") && unit.classPath.find(hasProcessor);
+  const processor =
+    hasJava && !javacOptions.includes("-proc:none") && unit.classPath.find(hasProcessor);
   if (processor) return `${path.basename(processor)} has an annotation processor`;
 
   const isCopied = (file: string): boolean => {
@@ -147,7 +153,8 @@ function check(unit: Unit, isMade: (file: string) => boolean, root: string): Rec
 
 /** The jars of scalac's plugins. In each option, the plugin's own comes first. */
 function pluginsIn(options: string[], each?: number): string[] {
-  return options.flatMap((one) => /^-Xplugin:(.+)/.exec(one)?.[1]?.split(",") ?? [])
+  return options
+    .flatMap((one) => /^-Xplugin:(.+)/.exec(one)?.[1]?.split(",") ?? [])
     .flatMap((classPath) => classPath.split(path.delimiter).slice(0, each));
 }
 

@@ -87,7 +87,15 @@ export async function buildUnlessUnchanged(
       ) && Object.keys(before.files).every((name) => changedAt(name) < Infinity);
     const usableUntil = heldStill ? startedAt + lifetime(built, text) : 0;
     const products = productsOf(built);
-    await writeState(file, { version: 1, built, files, surroundings, products, usableUntil, recipe });
+    await writeState(file, {
+      version: 1,
+      built,
+      files,
+      surroundings,
+      products,
+      usableUntil,
+      recipe,
+    });
     return built;
   });
 }
@@ -117,7 +125,8 @@ function recipeAfter(
       "a file changed during its last build": last.usableUntil === 0,
       "a snapshot or a moving version may have changed": Date.now() >= last.usableUntil,
       "the commit, Java, a variable or the harness changed": last.surroundings !== now.surroundings,
-      "a library or one of its own files changed": recipe.evidence !== evidenceOf(recipe.units, last.built),
+      "a library or one of its own files changed":
+        recipe.evidence !== evidenceOf(recipe.units, last.built),
     }).find(([, holds]) => holds)?.[0];
   return obstacle === undefined ? recipe : { obstacle };
 }

@@ -51,7 +51,9 @@ export async function repeatBuild(
 ): Promise<Built | Obstacle | undefined> {
   const shelf = await stateFolder(request.root, path.join("builds", "classes"));
   const stages = planStages(shelf, java, repeat);
-  const twice = stages.find(({ resources }) => new Set(resources.map((one) => one.place)).size < resources.length);
+  const twice = stages.find(
+    ({ resources }) => new Set(resources.map((one) => one.place)).size < resources.length,
+  );
   if (twice) return { obstacle: `two resources of ${twice.unit.name} have one name` };
   const folders = stages.map(({ folder }) => folder);
   pin(shelf, [...folders, ...stages.map(({ work }) => work)]);
@@ -74,11 +76,13 @@ export async function repeatBuild(
         const draft = drafts.get(stage.folder);
         if (draft) complete(stage, draft, (output) => classesOf(output, stages, drafts));
       }
-      const isUnchanged = JSON.stringify(planStages(shelf, java, repeat)) === JSON.stringify(stages);
+      const isUnchanged =
+        JSON.stringify(planStages(shelf, java, repeat)) === JSON.stringify(stages);
       if (!isUnchanged || !repeat.holdsStill()) return undefined;
       // A macro may need a resource, which the tool would have had on the class path.
       if (errors?.includes("macro")) return { obstacle: "a macro failed in the warm compiler" };
-      if (errors !== undefined) throw compileError(errors.replaceAll(request.project + path.sep, ""));
+      if (errors !== undefined)
+        throw compileError(errors.replaceAll(request.project + path.sep, ""));
       for (const [folder, draft] of drafts) await publish(draft, folder);
       clearShelf(shelf);
     }
@@ -100,7 +104,9 @@ function planStages(shelf: string, java: Java, { recipe, files }: Repeat): Stage
     const { output, classPath, scalaVersion, scalacOptions, javacOptions, order } = unit;
     const sources = [...all.filter((file) => isSourceOf(unit, file)), ...unit.generated];
     const resources = [
-      ...all.map((file) => ({ file, place: placeOf(unit, file) ?? "" })).filter(({ place }) => place),
+      ...all
+        .map((file) => ({ file, place: placeOf(unit, file) ?? "" }))
+        .filter(({ place }) => place),
       ...unit.carried.map((place) => ({ file: path.join(output, place), place })),
     ];
     const upstream = stages.filter((stage) => classPath.includes(stage.unit.output));
@@ -109,10 +115,14 @@ function planStages(shelf: string, java: Java, { recipe, files }: Repeat): Stage
       return [entry, libraries.get(entry)];
     });
     const options = [scalaVersion, scalacOptions, javacOptions, order, java.version];
-    const key = digestOf(JSON.stringify([output, against, options, upstream.map(({ work }) => work)]));
+    const key = digestOf(
+      JSON.stringify([output, against, options, upstream.map(({ work }) => work)]),
+    );
     const contents = [...sources, ...resources.map(({ file }) => file)].map(contentOf);
     const places = resources.map(({ place }) => place);
-    const digest = digestOf(JSON.stringify([key, contents, places, upstream.map((one) => one.folder)]));
+    const digest = digestOf(
+      JSON.stringify([key, contents, places, upstream.map((one) => one.folder)]),
+    );
     const name = unit.name.replace(/[^\w.-]/g, "_");
     stages.push({
       unit,
@@ -156,12 +166,20 @@ function complete(stage: Stage, draft: string, ours: (output: string) => string 
   addResources(resources, path.join(work, "resources"), classes);
   if (unit.shapes === undefined) return;
   const visible = unit.classPath.flatMap((entry) => ours(entry) ?? []);
-  const found = census(classes, sources.map(({ file }) => file), visible);
+  const found = census(
+    classes,
+    sources.map(({ file }) => file),
+    visible,
+  );
   writeFileSync(path.join(draft, CENSUS), JSON.stringify(found));
 }
 
 /** The tool's description, with our folders for its own. */
-function describe({ goal }: BuildRequest, { built, files }: Repeat, stages: Stage[]): Built | Obstacle {
+function describe(
+  { goal }: BuildRequest,
+  { built, files }: Repeat,
+  stages: Stage[],
+): Built | Obstacle {
   const found = new Map<string, Census>();
   for (const { unit, folder } of stages.filter((stage) => stage.unit.shapes)) {
     const now = JSON.parse(textOf(path.join(folder, CENSUS))) as Census;
@@ -186,6 +204,7 @@ function describe({ goal }: BuildRequest, { built, files }: Repeat, stages: Stag
 }
 
 function difference(one: string[], other: string[]): string | undefined {
-  const odd = one.find((shape) => !other.includes(shape)) ?? other.find((shape) => !one.includes(shape));
+  const odd =
+    one.find((shape) => !other.includes(shape)) ?? other.find((shape) => !one.includes(shape));
   return odd?.split(" ")[0];
 }

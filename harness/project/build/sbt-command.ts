@@ -16,7 +16,11 @@ import type { BuildRequest } from "./module.js";
 /** It starts whichever sbt the project names, and this one if it names none. */
 const LAUNCHER = "org.scala-sbt:sbt-launch:1.11.7";
 const TASK = "Global/sparkDtcDescribe";
-const PROBE = ["probe/SparkDtcProbe.scala", "probe/SparkDtcSteps.scala", "src/main/scala/SparkDtcDescription.scala"];
+const PROBE = [
+  "probe/SparkDtcProbe.scala",
+  "probe/SparkDtcSteps.scala",
+  "src/main/scala/SparkDtcDescription.scala",
+];
 
 const PROPERTIES = [
   "-Dsbt.log.noformat=true",

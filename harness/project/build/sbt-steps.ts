@@ -26,7 +26,11 @@ export function sbtSteps(described: SbtSteps, frameworks: string[]): Steps | Obs
   if (framework) return { obstacle: `only sbt can find the suites of ${framework}` };
   const units: Unit[] = [];
   for (const { sources, scalaOrganization, hasJavaHome, resources, ...rest } of described.units) {
-    const unit = { ...rest, resources: resources.map((from) => ({ from, to: "" })), otherResources: [] };
+    const unit = {
+      ...rest,
+      resources: resources.map((from) => ({ from, to: "" })),
+      otherResources: [],
+    };
     if (hasJavaHome || scalaOrganization !== "org.scala-lang") {
       return { obstacle: `${unit.name} sets ${hasJavaHome ? "javaHome" : "scalaOrganization"}` };
     }

@@ -30,10 +30,16 @@ export function census(folder: string, sources: string[], folders: string[]): Ce
     return read.get(name);
   };
   const marksOf = (facts: ClassFacts): string[] => [
-    ...facts.texts.flatMap((text) => (ANNOTATION.test(text) ? text : (FRAMEWORK.exec(text)?.[1] ?? []))),
+    ...facts.texts.flatMap((text) =>
+      ANNOTATION.test(text) ? text : (FRAMEWORK.exec(text)?.[1] ?? []),
+    ),
     ...facts.parents.flatMap((parent) => {
       const own = NO_SUITE.test(parent) && !parent.includes("spark") ? undefined : factsOf(parent);
-      return own ? marksOf(own) : NO_SUITE.test(parent) && !/Suite|Test|Spec/.test(parent) ? [] : parent;
+      return own
+        ? marksOf(own)
+        : NO_SUITE.test(parent) && !/Suite|Test|Spec/.test(parent)
+          ? []
+          : parent;
     }),
   ];
   const classes = classesIn(folder, sources);

@@ -22,4 +22,3 @@ export function compileError(output: string): HarnessError {
   const message = `The project does not compile. Fix this and run again:\n${shown}`;
   return new HarnessError("COMPILE_ERROR", message, ExitCode.failed);
 }
-

@@ -28,7 +28,10 @@ export async function serverJars(setup: Setup, java: Java): Promise<string[]> {
   const classPath = await zincJars(setup);
   const roots = ["src/runner/core", "src/zinc"];
   const part = { jar: "sparkdtc-compiler", title: "warm compiler", roots, classPath };
-  return [await compilePart(setup, { java, scala: scalaAmong(classPath, ZINC_SCALA) }, part), ...classPath];
+  return [
+    await compilePart(setup, { java, scala: scalaAmong(classPath, ZINC_SCALA) }, part),
+    ...classPath,
+  ];
 }
 
 /** What lets Zinc drive this version of scalac. */
@@ -45,7 +48,8 @@ export async function compilerFor(
   setup: Setup,
   wanted: Scala | string | undefined,
 ): Promise<Scala & { bridge: string }> {
-  const bridgeIn = (jars: string[]) => jars.find((jar) => path.basename(jar).includes("-bridge")) ?? "";
+  const bridgeIn = (jars: string[]) =>
+    jars.find((jar) => path.basename(jar).includes("-bridge")) ?? "";
   if (wanted === undefined) {
     const jars = await zincJars(setup);
     return { ...scalaAmong(jars, ZINC_SCALA), bridge: bridgeIn(jars) };
@@ -55,7 +59,9 @@ export async function compilerFor(
   if (coordinates === undefined) {
     throw environmentError("SCALA_UNSUPPORTED", `It has no bridge to Scala ${version}.`);
   }
-  const bridge = bridgeIn(await resolveJars(setup, coordinates, ["org.scala-lang", "org.scala-sbt"]));
+  const bridge = bridgeIn(
+    await resolveJars(setup, coordinates, ["org.scala-lang", "org.scala-sbt"]),
+  );
   if (typeof wanted !== "string") return { ...wanted, bridge };
   const jars = await resolveJars(setup, `org.scala-lang:scala-compiler:${version}`);
   return { ...scalaAmong(jars, version), bridge };
