@@ -151,7 +151,7 @@ function runnerJar(setup: Setup, jvm: Jvm): Promise<string> {
     "compiler",
     ...(jvm.spark ? ["spark"] : []),
     ...(hasJar(spark, /^spark-sql_/) ? ["sql"] : []),
-    ...(canPatch(jvm) ? ["patch"] : []),
+    ...(canPatch(jvm) ? ["patch", "trace"] : []),
   ];
   const roots = folders.map((folder) => `src/runner/${folder}`);
   return compilePart(setup, jvm, {

@@ -65,6 +65,13 @@ private[runner] final class Plan(file: String) {
   val failFast: Boolean = root.text("failFast").contains("true")
   val frameworks: Seq[Options] = root.obj("adapters").objects("frameworks").map(new Options(_))
 
+  val tracing: Tracing = Tracing.start(
+    root.text("trace").contains("true"),
+    code,
+    root.text("scratch").mkString,
+    frameworks.flatMap(_.buildClasses).distinct
+  )
+
   /** Each argument after `--`, with the names of the frameworks that know it. */
   val asked: Seq[(String, Seq[String])] =
     root.obj("adapters").objects("asked").map(one => one.text("text").mkString -> one.texts("of"))

@@ -42,6 +42,10 @@ final class SuiteRun private[runner] (
   /** A fatal error in one test ended the framework's run, so the rest need another. */
   @volatile private[runner] var isCutShort = false
 
+  private val tracing = driver.plan.tracing
+  // sbt's interface tells of a test when it is over, perhaps while another runs.
+  tracing.suiteStarted(target, isPunctual = !options.adapter.endsWith("SbtAdapter"))
+
   def suite: String = target.name
   def keepsMaster: Boolean = place.keepsMaster
   def isUnderWay: Boolean = hasVerdicts
@@ -101,6 +105,7 @@ final class SuiteRun private[runner] (
       if (isStopping) driver.finish()
       one.startedAt = Some(System.nanoTime())
       open = Some(one)
+      tracing.testStarted(one.id)
       Channel.emit("test-start", "id" -> one.id)
     }
   }
@@ -158,6 +163,7 @@ final class SuiteRun private[runner] (
     if (!isExplained)
       cases.values.flatten.filter(_.isDue).foreach(conclude(_, Verdict.error(message)))
     isCutShort &&= !isAborted && cases.values.flatten.exists(_.isDue)
+    tracing.suiteEnded()
   }
 
   /** A framework that runs a test more often than it declared it gets a new id each time. */
@@ -205,6 +211,7 @@ final class SuiteRun private[runner] (
       cause + advice.fold("")("\n" + _) + rest
     }
     val durationMs = since.fold(0L)(start => (System.nanoTime() - start) / NanosPerMs)
+    if (!isOutOfMemory) tracing.testEnded(id)
     verdict.copy(status = status, message = message).emit(id, durationMs, keepsMaster)
     driver.ended += id
     hasVerdicts = true

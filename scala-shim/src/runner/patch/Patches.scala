@@ -19,7 +19,13 @@ object Patches {
 
   private type Edit = PartialFunction[(String, String), MethodVisitor => MethodVisitor]
 
-  def premain(unused: String, instrumentation: Instrumentation): Unit = {
+  /** A Python driver passes "files": it needs the agent only for `FileUses`. */
+  def premain(argument: String, instrumentation: Instrumentation): Unit = {
+    Unshipped.instrumentation = Some(instrumentation)
+    if (argument != "files") patch(instrumentation)
+  }
+
+  private def patch(instrumentation: Instrumentation): Unit = {
     val ours = getClass.getClassLoader
     // Spark 4 hands the settings on to the builder in `classic`.
     val classic = "org/apache/spark/sql/classic/SparkSession$Builder"
@@ -34,7 +40,6 @@ object Patches {
       edits.put("org/apache/spark/sql/connect/SparkSession$Builder", divertingEdit)
       edits.put("org/apache/spark/sql/connect/ConnectClientUnsupportedErrors$", refusalEdit)
     }
-    Unshipped.instrumentation = Some(instrumentation)
 
     instrumentation.addTransformer(new ClassFileTransformer {
       override def transform(
