@@ -40,20 +40,20 @@ private[runner] final class FilePlaces(ledger: Ledger, code: Seq[String], scratc
       // Class loaders look at the folder itself.
       case Some(folder) if folder == path && kind == Use.Path => ()
       case Some(folder) =>
-        val name = folder.relativize(path).toString
-        ledger.stamp(Use.Code, s"f:$name")
+        val unit = s"f:${folder.relativize(path)}"
+        if (!Outside.kept.contains(Use.Code -> unit)) ledger.stamp(Use.Code, unit)
         if (kind == Use.Tree) ledger.stamp(Use.Code, "e:")
       case None =>
         if (!isPassing(path) && !isIgnored(path)) ledger.stamp(kind, path.toString)
     }
-    ledger.find(Content, path.toString).foreach(ledger.stamp)
+    ledger.find(Use.Content, path.toString).foreach(ledger.stamp)
   }
 
   def write(file: AnyRef): Unit = pathOf(file).foreach { path =>
     val isPassingFile = isPassing(path)
     if (if (isPassingFile) !path.toString.matches(SparksOwn) else !isIgnored(path)) {
-      val written = ledger.use(if (isPassingFile) Scribbled else Use.Written, path.toString)
-      written.feeds = Some(ledger.use(Content, path.toString))
+      val written = ledger.use(if (isPassingFile) Use.Scribbled else Use.Written, path.toString)
+      written.feeds = Some(ledger.use(Use.Content, path.toString))
       ledger.stamp(written)
     }
   }
@@ -61,7 +61,11 @@ private[runner] final class FilePlaces(ledger: Ledger, code: Seq[String], scratc
   def create(file: AnyRef): Unit =
     if (pathOf(file).exists(_.toFile.exists)) read(file, Use.Path) else write(file)
 
-  private def isIgnored(path: Path): Boolean = ignored.exists(path.startsWith)
+  private def isIgnored(path: Path): Boolean = ignored.exists(path.startsWith) ||
+    temporary.exists(one => one == path || (one == path.getParent && isNative(path)))
+
+  /** Codecs unpack these, and look for those of other JVMs. */
+  private def isNative(path: Path): Boolean = Native.findFirstIn(path.getFileName.toString).isDefined
 
   /** Whether it is in our warehouse, or under a random name that this JVM made in the temporary folder. */
   private def isPassing(path: Path): Boolean =
@@ -76,12 +80,8 @@ private[runner] final class FilePlaces(ledger: Ledger, code: Seq[String], scratc
 }
 
 private[runner] object FilePlaces {
-
-  /** The kinds of use for a temporary file that was written, and for what a written file holds. */
-  val Scribbled: String = "scribbled"
-  val Content: String = "content"
-
   private val RandomName = "\\p{XDigit}{8}(-\\p{XDigit}{4}){3}-\\p{XDigit}{12}|\\d{15}".r
+  private val Native = "\\.(so|dylib|jnilib)(\\.lck)?$".r
   private val SparksOwn = ".*/(blockmgr|artifacts|userFiles)-\\p{XDigit}{8}-.*"
   private val StartedAt = ManagementFactory.getRuntimeMXBean.getStartTime - 1000
 

@@ -13,6 +13,9 @@ import scala.collection.mutable
 private[runner] final class Ledger(first: Int) {
   private val MostStarts = 200
 
+  /** These tell what a test did, not what it needs. */
+  private val Deeds = Set(Use.Changed, Use.Written, Use.Scribbled, Use.Content)
+
   @volatile var clock: Int = 1
 
   /** When the running test, or the time between two tests, began. */
@@ -69,7 +72,13 @@ private[runner] final class Ledger(first: Int) {
   def end(once: Once): Unit = if (once.overflow.at < turnAt) synchronized {
     val used = since(once.startedAt)
     used.foreach(_.isShared = true)
-    once.brings ++= used.filter(isHandedOn)
+    val handedOn = withBrought(used).filter(isHandedOn)
+    once.brings ++= handedOn
+    // The files of a lazy fixture owe nothing to the test that happened to come first.
+    for (file <- used if file.kind == Use.Scribbled) {
+      file.feeds.foreach(_.brings ++= handedOn)
+      file.at = 0
+    }
   }
 
   /** What was used from `start` on, with all that it brings. Call it once, as the turn ends. */
@@ -103,7 +112,7 @@ private[runner] final class Ledger(first: Int) {
     }
   }
 
-  private def isHandedOn(use: Use): Boolean = use.kind != Use.Changed && use.kind != Use.Written
+  private def isHandedOn(use: Use): Boolean = !Deeds(use.kind)
 
   private def since(start: Int): Seq[Use] = all.iterator.filter(_.at >= start).toVector
 

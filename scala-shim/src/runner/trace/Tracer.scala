@@ -55,7 +55,7 @@ final class Tracer(code: Seq[String], scratch: String, frameworkClasses: Seq[Str
         tell(id, used, Use.Changed)
         val hasStrays = ledger.use(Use.Inner, Probes.Stray).at >= from
         if (!isExact || hasStrays) tell(suite, used, "prepares")
-        used.filter(_.kind == FilePlaces.Scribbled).foreach(file => authors(file.name) = id)
+        used.filter(_.kind == Use.Scribbled).foreach(file => authors(file.name) = id)
     }
   }
 
@@ -75,7 +75,7 @@ final class Tracer(code: Seq[String], scratch: String, frameworkClasses: Seq[Str
   private def tell(id: String, used: Set[Use], changes: String): Unit = {
     tellOfAll()
     val isRemote = Report.isRemote
-    val writers = Report.namesOf(used, FilePlaces.Content).flatMap(authors.get).distinct
+    val writers = Report.namesOf(used, Use.Content).flatMap(authors.get).distinct
     // Only now is it known that what these tests wrote is of use to another.
     val left = writers.filter(_ != id).map { writer =>
       val place = s"the temporary files of $writer"

@@ -58,8 +58,14 @@ private[runner] object Use {
   val Doubt: String = "doubt"
   val Unseen: String = "unseen"
 
-  /** In no event. */
+  // In no event.
   val Inner: String = "inner"
+
+  /** A temporary file that was written. */
+  val Scribbled: String = "scribbled"
+
+  /** What a file holds that this run wrote. */
+  val Content: String = "content"
 
   // The kinds of code; see `harness/features/run/quick/jvm/units.ts`.
   val Method: String = "m:"

@@ -2,7 +2,7 @@ import { createHash, randomUUID } from "node:crypto";
 import { readFileSync, statSync } from "node:fs";
 import path from "node:path";
 
-import { filesUnder, isFolder, isWithin } from "../../../../project/files.js";
+import { filesUnder, isFolder, isWithin, textOf } from "../../../../project/files.js";
 import type { CodeIndex } from "../code-index.js";
 import { Classes, remembered } from "./classes.js";
 import { Reach } from "./reach.js";
@@ -48,7 +48,11 @@ function expansionOf(classes: Classes, unit: string): string[] {
     else if (kind === Kind.object) reach.object(subject);
     else if (kind === Kind.named) reach.named(subject);
     else if (kind === Kind.whole) reach.whole(subject);
-    else return [unit];
+    else if (kind === Kind.settings) {
+      // A provider is made once, and then serves every test.
+      for (const name of providers(classes)) reach.whole(name);
+      return [unit, ...reach.finish()];
+    } else return [unit];
     return reach.finish();
   } catch {
     return [`${Kind.doubt}:a class file that ${labelOf(unit)} needs cannot be read`];
@@ -100,6 +104,14 @@ function factsOf(classes: Classes, unit: string): unknown {
       return parts.length > 0 ? parts.map((part) => digestOf(classes, part)) : undefined;
     }
   }
+}
+
+function providers(classes: Classes): string[] {
+  return [...classes.entries()]
+    .filter((name) => name.startsWith("META-INF/services/"))
+    .flatMap((name) => classes.folders.map((folder) => textOf(path.join(folder, name))))
+    .flatMap((text) => text.replace(/#.*/g, "").split(/\s+/))
+    .map((name) => name.replaceAll(".", "/"));
 }
 
 function findMethod(classes: Classes, subject: string) {
