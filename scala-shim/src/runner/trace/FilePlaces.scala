@@ -24,7 +24,7 @@ private[runner] final class FilePlaces(ledger: Ledger, code: Seq[String], scratc
   private val ignored = own ++ (Seq("/proc", "/sys", "/dev") ++ stores ++
     Seq("java.home", "spark.dtc.digestCache").flatMap(property) ++
     property("spark.local.dir").flatMap(_.split(',')) ++
-    sys.env.get("SPARK_HOME").map(_ + "/jars")).flatMap(spellings)
+    sys.env.get("SPARK_HOME").toSeq.flatMap(home => Seq(s"$home/jars", s"$home/work"))).flatMap(spellings)
 
   private val libraries = new java.util.HashSet[String]
   for (list <- property("java.class.path"); jar <- list.split(File.pathSeparator))
@@ -62,10 +62,10 @@ private[runner] final class FilePlaces(ledger: Ledger, code: Seq[String], scratc
     if (pathOf(file).exists(_.toFile.exists)) read(file, Use.Path) else write(file)
 
   private def isIgnored(path: Path): Boolean = ignored.exists(path.startsWith) ||
-    temporary.exists(one => one == path || (one == path.getParent && isNative(path)))
+    temporary.contains(path) || (isNative(path) && !project.exists(path.startsWith))
 
-  /** Codecs unpack these, and look for those of other JVMs. */
-  private def isNative(path: Path): Boolean = Native.findFirstIn(path.getFileName.toString).isDefined
+  /** Codecs look for these all over the machine, and unpack them under new names. */
+  private def isNative(path: Path): Boolean = Native.findFirstIn(path.toString).isDefined
 
   /** Whether it is in our warehouse, or under a random name that this JVM made in the temporary folder. */
   private def isPassing(path: Path): Boolean =

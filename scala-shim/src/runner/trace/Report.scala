@@ -23,7 +23,7 @@ private[runner] object Report {
     // The driver may only look at a file that an executor reads.
     val (files, others) = Outside.unnoticed(namesOf(used, Use.Path).partition(new File(_).isFile))
     val lists = Map(
-      "files" -> (files ++ namesOf(used, Use.Tree)),
+      "files" -> (files ++ namesOf(used, Use.Tree)).distinct,
       "probed" -> others,
       Use.Listed -> namesOf(used, Use.Listed),
       Use.Written -> namesOf(used, Use.Written)
