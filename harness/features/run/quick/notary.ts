@@ -122,7 +122,7 @@ export class Notary {
 
   private isUntouched(file: string, withAllBelow: boolean): boolean {
     const { after, since, changed } = this.run;
-    const kind = after.files.look("probe", file);
+    const kind = after.files.look("stamp", file);
     if (kind === MISSING) return this.isStillThere(file);
     if (kind !== FOLDER) return !changed.includes(file) && isOlder(file, since);
     // A new __pycache__ moves a folder's own time, so its entries are asked instead.

@@ -36,7 +36,7 @@ class Accesses:
             "os.symlink": self._link,
             "os.link": self._link,
             "sqlite3.connect": self._database,
-            "import": lambda _, name, *rest: self._wanted(name),
+            "import": self._wanted,
             "sys.settrace": lambda frame: tracer.calls.make_way(),
             "sys.setprofile": lambda frame: tracer.calls.note_profiler(),
             **dict.fromkeys(_PROGRAMS, program),
@@ -145,12 +145,15 @@ class Accesses:
     def _import(self, frame: FrameType) -> None:
         name, package = frame.f_locals["name"], frame.f_locals["package"]
         if not is_machinery(frame):
-            self._wanted(name)
+            self._tracer.note("wanted", *filter(None, name.split(".")))
             self._tracer.note("imports", *name.split("."), *(package or "").split("."))
 
-    def _wanted(self, name: str) -> None:
+    def _wanted(self, frame: FrameType, name: str, *_: object) -> None:
         """Whoever asks next for a module that is missing raises this event again."""
-        self._tracer.note("wanted", *filter(None, name.split(".")))
+        if self._tracer.origins.source(frame.f_globals.get("__file__")):
+            self._tracer.note("wanted", *name.split("."))
+        elif "." not in name:
+            self._tracer.everyone["wanted"].add(name)
 
 
 def _reads_source(frame: FrameType) -> bool:

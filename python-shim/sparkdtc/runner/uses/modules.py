@@ -10,7 +10,10 @@ from sparkdtc.runner.uses.record import DATA, NEEDS, Uses
 from sparkdtc.runner.uses.tracer import Tracer
 
 # Too large to check file by file. A new release shows in the listing of their folder.
-_BY_RELEASE = {"pyspark", "py4j", "pytest", "_pytest", "numpy", "pandas", "pyarrow", "pygments"}
+_BY_RELEASE = {
+    *("pyspark", "py4j", "numpy", "pandas", "pyarrow", "dateutil"),
+    *("pytest", "_pytest", "pluggy", "pygments"),
+}
 # Their native code opens no file that Python has not opened for it.
 _OPEN_NOTHING = {"numpy", "pandas", "yaml", "markupsafe", "pydantic_core", "coverage"}
 

@@ -6,6 +6,7 @@ import contextlib
 import os
 from collections.abc import Callable, Generator, Iterator
 from pathlib import Path
+from types import FrameType
 from typing import Any
 
 import pytest
@@ -45,9 +46,11 @@ class Tracing:
         self._fixtures: dict[Any, Uses] = {}
         self._known: dict[str | None, set[str]] = {None: set()}
         """The modules that have been reported for each file, and for everyone."""
-        self._sent = Uses()
+        self._seen, self._sent = Uses(), Uses()
+        """Of what counts for everyone: as it was booked, and as it was reported."""
         self._process = _process_state()
         tracer.on_imported = state.add_module
+        tracer.watch("_pytest.fixtures", "getfixturevalue", self._requested)
         self._spark.start()
         self._accesses.start()
         tracer.calls.start()
@@ -120,7 +123,7 @@ class Tracing:
         declared = getattr(getattr(item, "_fixtureinfo", None), "name2fixturedefs", {})
         active = getattr(getattr(item, "_request", None), "_fixture_defs", {})
         fixtures = {*(one for chain in declared.values() for one in chain), *active.values()}
-        for fixture in fixtures & self._fixtures.keys():
+        for fixture in self._with_requested(fixtures & self._fixtures.keys()):
             shared = self._fixtures[fixture]
             uses.add(shared, *NEEDS, "modules", "imports", "wanted", "names", "touches")
             uses["names"].add(_place_of(fixture))
@@ -146,6 +149,19 @@ class Tracing:
         whole.add(uses, *PLACES)
         whole["touches"] |= {PROCESS, *(f"variable:{name}" for name in uses["variables"])}
         channel.emit("uses", id=self._id_of(item), **whole.as_fields(*NEEDS, *PLACES))
+
+    def _requested(self, frame: FrameType) -> None:
+        self._tracer.note("fixtures", frame.f_locals["argname"])
+
+    def _with_requested(self, fixtures: set[Any]) -> set[Any]:
+        """A shared fixture asks for others only as it is set up, and so in one test only."""
+        names = {
+            name for one in fixtures for name in (*one.argnames, *self._fixtures[one]["fixtures"])
+        }
+        # One that a test has of its own is not to be confused with another file's of that name.
+        names -= {one.argname for one in fixtures}
+        more = {one for one in self._fixtures if one.argname in names} if names else set()
+        return self._with_requested(fixtures | more) if more else fixtures
 
     def _book_test(self, item: Any, uses: Uses) -> None:
         """A test that is skipped or wrapped may never be seen to run its own function."""
@@ -190,12 +206,15 @@ class Tracing:
     def _send_common(self) -> None:
         everyone = self._tracer.everyone
         self._modules.refresh(self._project)
-        if all(len(found) == len(self._sent[field]) for field, found in list(everyone.items())):
+        if all(len(found) == len(self._seen[field]) for field, found in list(everyone.items())):
             return
+        self._seen.add(everyone)
         whole = self._modules.with_imports(everyone, set())
-        self._known[None] = whole["modules"]
+        self._known[None] = set(whole["modules"])
         whole.add(everyone, "written")
-        self._sent.add(everyone)
+        for field, found in whole.items():
+            found -= self._sent[field]
+        self._sent.add(whole)
         channel.emit("uses", **whole.as_fields(*NEEDS, "written"))
 
     def _file_of(self, node: Any) -> str:

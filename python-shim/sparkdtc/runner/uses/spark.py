@@ -32,6 +32,7 @@ _TARGET = re.compile(
     r"\b(?:view|table|into|update|function|database|schema|delete\s+from|overwrite)\s+"
     r"(?:table\s+)?(?:if\s+(?:not\s+)?exists\s+)?([\w.`]+)"
 )
+_IS_LABEL = re.compile(r"spark\.(master|app\..+|ui\..+)").fullmatch
 _WORD = re.compile(r"[^\W\d]\w*")
 
 
@@ -180,10 +181,11 @@ class SparkUses:
         self._before_setting(frame.f_locals["self"]._jconf, frame.f_locals["key"])
 
     def _build(self, frame: FrameType) -> None:
-        keys = [key for key in frame.f_locals["self"]._options if key.startswith("spark.sql.")]
+        keys = [key for key in frame.f_locals["self"]._options if not _IS_LABEL(key)]
         self._built_with.update(f"setting:{key}" for key in keys)
         self._tracer.note("prepares", *(f"setting:{key}" for key in keys))
         session = frame.f_globals["SparkSession"]._instantiatedSession
+        keys = [key for key in keys if key.startswith("spark.sql.")]
         conf = self._ask(lambda: session._jsparkSession.conf()) if keys else None
         for key in keys if conf is not None else ():
             self._before_setting(conf, key)

@@ -12,6 +12,7 @@ from sparkdtc.runner.uses.record import DATA, Uses
 _IMPORT = dis.opmap["IMPORT_NAME"]
 _DOTTED = re.compile(r"[\w.]{1,200}").fullmatch
 _READ_NATIVELY = {"read_parquet", "read_feather", "read_orc", "read_hdf", "read_xml"}
+_IMPORT_BY_NAME = {"__import__", "importorskip", "modules", "patch", "setattr", "delattr"}
 _UNHEARD_CALLS = {"stat", "lstat", "access", "readlink"}
 
 
@@ -39,8 +40,10 @@ def uses_of(code: CodeType, source: str) -> Uses:
     uses["names"] = words
     if code.co_name != "<module>":
         uses["code"].add(f"line:{code.co_firstlineno}:{source}")
-    if has_imports(code) or "__import__" in words:
+    if has_imports(code) or words & _IMPORT_BY_NAME:
         uses["imports"] = set(words)
+    if words & {"__import__", "importorskip"}:
+        uses["wanted"] = {word for text in constants(code) for word in text.split(".")} & words
     if words & _READ_NATIVELY or (words & _UNHEARD_CALLS and ("os" in words or "path" in words)):
         uses["code"].add(DATA)
     return uses
