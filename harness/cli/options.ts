@@ -40,6 +40,7 @@ export const testOptions = {
   workers: valued("How many drivers run at once (default: 1)"),
   "fail-fast": { type: "boolean", describe: "Stop at the first failure" },
   retries: valued("Run a failed test again up to this often; a pass is reported as flaky"),
+  "report-leaks": { type: "boolean", describe: "Say what each suite leaves in its Spark session" },
   "update-snapshots": { type: "boolean", describe: "Write the golden files of assertSnapshot" },
 } as const satisfies Record<string, Options>;
 

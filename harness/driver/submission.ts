@@ -46,7 +46,7 @@ export interface DriverSpec {
   /** Absent where Spark must find it out for itself. */
   driverHost?: string;
   program: Program;
-  plan: Omit<Plan, "scratch" | "project" | "inject" | "supplied" | "code">;
+  plan: Omit<Plan, "scratch" | "project" | "inject" | "reportLeaks" | "supplied" | "code">;
 }
 
 /** What is known of a driver before its work is. */
@@ -94,6 +94,7 @@ export async function writePlan(
     project: settings.project,
     scratch,
     inject: settings.inject,
+    reportLeaks: settings.reportLeaks,
     supplied: "python" in program.entry ? program.entry.supplied : [],
     code: program.code,
   };

@@ -46,6 +46,7 @@ const READERS = {
   failFast: read.toggle,
   retries: read.wholeNumber(0, 100),
   updateSnapshots: read.toggle,
+  reportLeaks: read.toggle,
   annotations: read.toggle,
 } satisfies Record<string, read.Reader<unknown>>;
 
@@ -94,6 +95,7 @@ function defaults(project: string, env: NodeJS.ProcessEnv) {
     failFast: false,
     retries: 0,
     updateSnapshots: false,
+    reportLeaks: false,
   };
 }
 

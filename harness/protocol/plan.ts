@@ -41,6 +41,8 @@ export interface Plan {
   failFast?: boolean;
   frameworks?: FrameworkOptions;
   inject: boolean;
+  /** Whether to warn of what each suite or file leaves in its session. */
+  reportLeaks: boolean;
   /** Python folders that the harness supplies, which a cluster's executors do not have. */
   supplied: string[];
   /** The project's class and resource folders, in class path order. */

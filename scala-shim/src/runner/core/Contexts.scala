@@ -15,6 +15,9 @@ trait Contexts {
   /** A suite is about to load. */
   def enter(turn: Turn): Unit
 
+  /** What the live session holds that a new one would not, and no earlier call has named. */
+  def leaks(): Seq[String]
+
   /** Returns when all that Spark has done so far is in the event stream. */
   def settle(): Unit
 
@@ -52,6 +55,7 @@ object Contexts {
     def begin(jar: Option[String]): Unit = ()
     def release(): Option[String] = None
     def enter(turn: Turn): Unit = ()
+    def leaks(): Seq[String] = Nil
     def settle(): Unit = ()
     def excuse(trace: String): Option[String] = None
   }

@@ -3,6 +3,8 @@ package sparkdtc.internal.runner
 import java.io.File
 import java.nio.file.{Files, Path}
 import java.util.{Comparator, LinkedHashSet, Locale, Map => JMap, Properties, TimeZone}
+import java.util.concurrent.ThreadPoolExecutor
+import java.util.concurrent.TimeUnit.SECONDS
 
 import scala.util.Try
 
@@ -47,6 +49,7 @@ final class JvmState {
     Thread.setDefaultUncaughtExceptionHandler(handler)
     Server.home.foreach(home => empty(home.resolve("warehouse")))
     Reflect.module("org.apache.spark.sql.delta.DeltaLog").foreach(Reflect.call(_, "clearCache"))
+    ProjectLoader.threads().flatMap(poolOf).distinct.foreach(_.setKeepAliveTime(1, SECONDS))
     straggler.orElse(database).orElse(registration)
   }
 
@@ -86,13 +89,22 @@ private object JvmState {
     owner.synchronized(Classes.listOf(Reflect.get[JMap[Thread, Thread]](owner, "hooks").keySet))
   }
 
-  private def isTests(hook: Thread): Boolean = {
-    // Since Java 19 a thread keeps its task in a holder.
-    val task = Try(Reflect.get[AnyRef](hook, "target"))
-      .orElse(Try(Reflect.get[AnyRef](Reflect.get[AnyRef](hook, "holder"), "task")))
-    hook.isInstanceOf[scala.sys.ShutdownHookThread] || ProjectLoader.made(hook) ||
-    task.toOption.exists(ProjectLoader.made)
+  private def isTests(hook: Thread): Boolean = hook.isInstanceOf[scala.sys.ShutdownHookThread] ||
+    ProjectLoader.made(hook) || taskOf(hook).exists(ProjectLoader.made)
+
+  /** Since Java 19 a thread keeps its task in a holder. */
+  private def taskOf(thread: Thread): Option[AnyRef] = {
+    def task =
+      if (Runtime.version.feature < 19) Reflect.get[AnyRef](thread, "target")
+      else Reflect.get[AnyRef](Reflect.get[AnyRef](thread, "holder"), "task")
+    Try(task).toOption.flatMap(Option(_))
   }
+
+  /** These pools of Spark's start a thread for every task, up to a thousand, and keep each a minute. */
+  private def poolOf(thread: Thread): Option[ThreadPoolExecutor] = taskOf(thread)
+    .filter(_.getClass.getEnclosingClass == classOf[ThreadPoolExecutor])
+    .flatMap(worker => Try(Reflect.get[ThreadPoolExecutor](worker, "this$0")).toOption)
+    .filter(pool => pool.allowsCoreThreadTimeOut && pool.getKeepAliveTime(SECONDS) > 1)
 
   private def empty(folder: Path): Unit = if (Files.exists(folder)) {
     val all = Files.walk(folder)

@@ -62,6 +62,7 @@ private[runner] final class Plan(file: String) {
   val code: Seq[String] = root.texts("code")
   val done: Set[String] = root.texts("done").toSet
   val args: Seq[String] = root.texts("args")
+  val reportLeaks: Boolean = root.text("reportLeaks").contains("true")
   val failFast: Boolean = root.text("failFast").contains("true")
   val frameworks: Seq[Options] = root.obj("adapters").objects("frameworks").map(new Options(_))
 

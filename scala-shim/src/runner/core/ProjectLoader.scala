@@ -3,6 +3,7 @@ package sparkdtc.internal.runner
 import java.io.File
 import java.net.{URL, URLClassLoader}
 import java.util.{Collections, Enumeration}
+import java.util.concurrent.ConcurrentHashMap
 
 /** One version of the project's classes and resources in a warm JVM. They come before the libraries',
   * as on a cold driver's class path.
@@ -15,11 +16,10 @@ final class ProjectLoader(val folders: Seq[String])
     ) {
 
   override def loadClass(name: String, resolve: Boolean): Class[_] =
-    if (!holds(name)) super.loadClass(name, resolve)
-    else
-      getClassLoadingLock(name).synchronized {
-        Option[Class[_]](findLoadedClass(name)).getOrElse(findClass(name))
-      }
+    if (holds(name)) getClassLoadingLock(name).synchronized {
+      Option[Class[_]](findLoadedClass(name)).getOrElse(findClass(name))
+    }
+    else Option[Class[_]](findLoadedClass(name)).getOrElse(ProjectLoader.ofLibraries(name))
 
   override def getResource(name: String): URL =
     Option(findResource(name)).getOrElse(getParent.getResource(name))
@@ -38,6 +38,21 @@ final class ProjectLoader(val folders: Seq[String])
 
 object ProjectLoader {
   val Name: String = "project"
+
+  private val MostAbsent = 50000
+
+  /** Scala's reflection and Spark's compiler guess at many names, and a miss searches every jar. */
+  private val absent = ConcurrentHashMap.newKeySet[String]()
+
+  private def ofLibraries(name: String): Class[_] = {
+    if (absent.contains(name)) throw new ClassNotFoundException(name)
+    try getClass.getClassLoader.loadClass(name)
+    catch {
+      case missing: ClassNotFoundException =>
+        if (absent.size < MostAbsent) absent.add(name)
+        throw missing
+    }
+  }
 
   def made(value: AnyRef): Boolean = value != null && isUnder(value.getClass.getClassLoader)
 

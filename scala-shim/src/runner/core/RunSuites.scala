@@ -46,6 +46,7 @@ private final class RunSuites(driver: Driver) {
       case (_, index, Right((target, claimants))) =>
         if (claimants.nonEmpty) recycleIfWorn(target.name, index)
         claimants.foreach(run(target, index, _))
+        if (plan.reportLeaks && claimants.nonEmpty) reportLeaks(target.name)
     }
     Channel.emit("suite")
     val objections = inUse.flatMap { framework =>
@@ -55,6 +56,11 @@ private final class RunSuites(driver: Driver) {
     }
     driver.contexts.settle()
     Channel.emit("run-end", "objection" -> objections.headOption)
+  }
+
+  private def reportLeaks(suite: String): Unit = {
+    val own = driver.contexts.leaks()
+    if (own.nonEmpty) Channel.warn(s"$suite left behind: ${own.mkString(", ")}.")
   }
 
   private def recycleIfWorn(next: String, index: Int): Unit =

@@ -56,10 +56,12 @@ private object Loaders {
     forgetGeneratedCode()
   }
 
-  /** Generated classes are linked to the project's, and Spark 3.5.0 finds them by their text alone. */
-  def forgetGeneratedCode(): Unit = Reflect
-    .module("org.apache.spark.sql.catalyst.expressions.codegen.CodeGenerator")
-    .foreach(generator => invalidate(Reflect.get[AnyRef](generator, "cache")))
+  /** Generated classes are linked to the project's, and an old Spark finds them by their text alone. */
+  def forgetGeneratedCode(): Unit = for {
+    generator <- Reflect.module("org.apache.spark.sql.catalyst.expressions.codegen.CodeGenerator")
+    kind = generator.getClass.getDeclaredField("cache").getGenericType.getTypeName
+    if !kind.contains("HashableWeakReference")
+  } invalidate(Reflect.get[AnyRef](generator, "cache"))
 
   /** By name, because the cache's classes are shaded, and differ between releases. */
   private def invalidate(cache: AnyRef): Unit = {
