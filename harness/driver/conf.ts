@@ -10,6 +10,8 @@ export type Conf = Record<string, string>;
 export interface ConfFacts {
   settings: Settings;
   kind: "tests" | "job";
+  /** Whether Spark runs on a Connect server, whose settings are its own. */
+  isRemote?: boolean;
   /** The installation's own `spark-defaults.conf`. */
   site: Conf;
   scratch: string;
@@ -43,6 +45,7 @@ export function sparkConf(facts: ConfFacts): Conf {
     ...(facts.driverHost && { "spark.driver.host": facts.driverHost }),
     "spark.sql.warehouse.dir": path.join(scratch, "warehouse"),
     "spark.local.dir": path.join(scratch, "local"),
+    ...(facts.kind === "tests" && !facts.isRemote && testSized(configured)),
     ...checkpointConf(facts),
     ...configured,
     ...(facts.python && {
@@ -60,6 +63,21 @@ export function sparkConf(facts: ConfFacts): Conf {
       ...extend("spark.executor.extraJavaOptions", [`-Duser.timezone=${timeZone}`], " "),
     }),
     ...extend("spark.jars", facts.shippedJars, ","),
+  };
+}
+
+/** None may change a query's rows, their order or its errors. So the count of partitions stays. */
+function testSized(configured: Conf): Conf {
+  const isWatched = ["ui", "eventLog"].some((key) => configured[`spark.${key}.enabled`] === "true");
+  return {
+    // Every sort and aggregation zeroes a page, which is 16 to 64 MB otherwise.
+    "spark.buffer.pageSize": "2m",
+    "spark.sql.codegen.cache.maxEntries": "1000",
+    ...(!isWatched && {
+      "spark.sql.ui.explainMode": "simple",
+      "spark.sql.ui.retainedExecutions": "100",
+      "spark.ui.retainedTasks": "10000",
+    }),
   };
 }
 

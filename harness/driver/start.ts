@@ -5,6 +5,7 @@ import type { Setup } from "../project/tools.js";
 import { asClient, isClusterMode } from "./deploy/mode.js";
 import { startOnCluster } from "./deploy/start.js";
 import { YarnClientDriver } from "./deploy/yarn-client.js";
+import { withFastStart } from "./fast-start/index.js";
 import type { Feed } from "./feed.js";
 import { hasManager } from "./master.js";
 import { LocalProcess, type RunningDriver } from "./process.js";
@@ -37,7 +38,10 @@ export async function startDriver(
   if (usesManager && isClusterMode({ ...spec.site, ...spec.settings.conf })) {
     return startOnCluster(place);
   }
-  const command = await prepareSubmission(asClient(spec), scratch);
+  const command = await prepareSubmission(
+    await withFastStart(asClient(spec), spec.program.code),
+    scratch,
+  );
   const start = (): LocalProcess => new LocalProcess(command, spec.program.folder, feed);
   return isYarn ? YarnClientDriver.start(place, start) : start();
 }

@@ -35,6 +35,8 @@ export interface Program {
   code: string[];
   /** For a warm driver, which gets `code` later: a folder with the resources that cannot wait. */
   startUpResources?: string;
+  /** What class-data sharing needs at the start of the class path. */
+  first?: string[];
   entry: { mainClass: string } | { python: Python; supplied: string[] };
 }
 
@@ -70,10 +72,15 @@ export function driverConf(
   const conf = sparkConf({
     settings,
     kind: spec.plan.kind,
+    isRemote: master.remote !== undefined,
     site: spec.site,
     scratch,
     driverHost: spec.driverHost,
-    classPath: [program.startUpResources ?? [], program.code, program.jars].flat(),
+    classPath: [
+      ...new Set(
+        [program.first ?? [], program.startUpResources ?? [], program.code, program.jars].flat(),
+      ),
+    ],
     projectCode: program.code,
     plugins: program.plugins,
     javaOptions: options,

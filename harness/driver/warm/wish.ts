@@ -4,6 +4,7 @@ import path from "node:path";
 import type { Home } from "../../project/daemon/home.js";
 import type { DaemonWish } from "../../project/daemon/lease.js";
 import type { DaemonCommand } from "../../project/daemon/process.js";
+import { withFastStart } from "../fast-start/index.js";
 import { EVENTS_FILE, prepareSubmission, type DriverSpec } from "../submission.js";
 import { startUpFacts, startUpResources } from "./facts.js";
 
@@ -51,7 +52,8 @@ async function commandFor(spec: DriverSpec, home: Home): Promise<DaemonCommand> 
   for (const file of startUpResources(spec.program.code).reverse()) {
     await copyFile(file, path.join(home.file("resources"), path.basename(file)));
   }
-  const command = await prepareSubmission(withoutCode(spec, home), home.folder);
+  const started = await withFastStart(withoutCode(spec, home), [home.file("resources")]);
+  const command = await prepareSubmission(started, home.folder);
   const env = { ...command.env, HARNESS_COMMAND_PID: undefined };
   return { ...command, env, cwd: spec.program.folder };
 }

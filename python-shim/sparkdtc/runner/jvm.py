@@ -30,6 +30,7 @@ _ENGINE = "org.apache.spark.sql.dtc.Hooks"
 _ADDRESS = ("PYSPARK_GATEWAY_PORT", "PYSPARK_GATEWAY_SECRET")
 SUBMIT_ARGS = "PYSPARK_SUBMIT_ARGS"
 _DEBUG_AGENT = re.compile(r'"?-agentlib:jdwp\S*')
+_CLASS_PATH = "spark.driver.extraClassPath"
 _EXIT_SECONDS = 15
 
 
@@ -203,6 +204,9 @@ class Jvm:
                 f"The code sets SPARK_HOME to {os.environ['SPARK_HOME']}, but PySpark came from "
                 f"{home}, which is used. To use the other, set SPARK_HOME before the command."
             )
+        # Spark's jars came first for class-data sharing, and must not hide those that are asked for.
+        first = os.path.join(home, "jars", "*") + os.pathsep
+        conf[_CLASS_PATH] = conf.get(_CLASS_PATH, "").replace(first, "", 1)
         handle, path = tempfile.mkstemp(suffix=".properties", dir=self._scratch)
         with os.fdopen(handle, "w", encoding="ascii") as file:
             file.write(jvm_settings.as_properties({k: v for k, v in conf.items() if v}))

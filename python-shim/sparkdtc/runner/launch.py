@@ -6,6 +6,10 @@ import sys
 if __name__ == "__main__":
     sys.path[:] = [entry for entry in sys.path if entry != os.path.dirname(__file__)]
 
+    # A second JVM may get options from the tests that ours would clash with.
+    if "HARNESS_OWN_SUBMIT_OPTS" in os.environ:
+        os.environ["SPARK_SUBMIT_OPTS"] = os.environ.pop("HARNESS_OWN_SUBMIT_OPTS")
+
     from sparkdtc_preload.paths import prefer_unpacked
 
     prefer_unpacked(os.environ["SPARK_HOME"])

@@ -50,8 +50,12 @@ object Environment {
     spark.ssl.* spark.standalone.* spark.submit.* spark.task.maxFailures spark.ui.* spark.worker.*
     spark.yarn.* spark.sql.warehouse.dir spark.sql.ui.* spark.sql.debug.* spark.sql.repl.*
     spark.sql.queryExecutionListeners spark.sql.streaming.* hive.metastore.* hive.exec.scratchdir
+    spark.buffer.pageSize spark.sql.codegen.cache.maxEntries
     javax.jdo.* spark.databricks.delta.lastCommitVersionInSession
   """)
+
+  /** Ours only imports ahead. Another daemon could change what Python workers do. */
+  private val OwnDaemon = "spark.python.daemon.module" -> "sparkdtc_preload.daemon"
 
   private val neutralInHadoop = anyOf("""
     dfs.* fs.* ha.* hadoop.* hive.* ipc.* javax.jdo.* net.* spark.* ssl.* yarn.* io.file.buffer.size
@@ -106,7 +110,8 @@ object Environment {
     conf.iterator().asScala.map(entry => entry.getKey -> entry.getValue).toVector
 
   private def settings(all: Map[String, String]): Seq[Fact] = all.toSeq.sorted.collect {
-    case (name, value) if !neutralInSpark.matches(name) => Fact("setting", name, value)
+    case (name, value) if !neutralInSpark.matches(name) && (name -> value) != OwnDaemon =>
+      Fact("setting", name, value)
   }
 
   private def processDefaults(scope: Scope): Seq[Fact] = {

@@ -1,0 +1,23 @@
+/** Each group of our options gives way to any option of the user's that `unless` matches. */
+const DEFAULTS = [
+  // G1's barriers and threads buy short pauses, which tests do not need.
+  { flags: ["-XX:+UseParallelGC"], unless: /^-XX:[+-]Use\w+GC$|^-XX:\+?(G1|Z)/ },
+  // Spark loads 150 MB of classes, and the JVM would collect the whole heap each time that grows.
+  { flags: ["-XX:MetaspaceSize=256m"], unless: /MetaspaceSize/ },
+  // The optimising compiler otherwise spends more on Spark's planner than the tests do. It still
+  // takes the loops that real data makes hot.
+  {
+    flags: [
+      "-XX:Tier4InvocationThreshold=100000",
+      "-XX:Tier4MinInvocationThreshold=12000",
+      "-XX:Tier4CompileThreshold=300000",
+      "-XX:Tier4BackEdgeThreshold=200000",
+    ],
+    unless: /^-XX:[+-]?(Tier|CompileThreshold|CompilationMode)|^-X(int|comp)$/,
+  },
+];
+
+export function defaultFlags(given: string[]): string[] {
+  const kept = DEFAULTS.filter(({ unless }) => !given.some((option) => unless.test(option)));
+  return kept.flatMap(({ flags }) => flags);
+}

@@ -1,0 +1,55 @@
+import { existsSync } from "node:fs";
+import path from "node:path";
+
+import { splitWords } from "../../project/words.js";
+import type { DriverSpec } from "../submission.js";
+import { classData } from "./class-data.js";
+import { defaultFlags } from "./flags.js";
+
+/**
+ * Gives a driver on this machine the JVM options that start it sooner. They change no result, so a
+ * warm driver is not bound to them. `code` is what its class path will hold besides the jars.
+ */
+export async function withFastStart(spec: DriverSpec, code: string[]): Promise<DriverSpec> {
+  const { program, settings, env, site } = spec;
+  const { spark } = program;
+  if (spark === undefined) return spec;
+  const conf = { ...site, ...settings.conf };
+  const own = program.env?.SPARK_SUBMIT_OPTS ?? env.SPARK_SUBMIT_OPTS ?? "";
+  const texts = [own, env.JAVA_TOOL_OPTIONS, env.JDK_JAVA_OPTIONS, env._JAVA_OPTIONS];
+  texts.push(conf["spark.driver.defaultJavaOptions"], conf["spark.driver.extraJavaOptions"]);
+  const given = [
+    ...texts.flatMap((text) => splitWords(text ?? "")),
+    ...(program.javaOptions ?? []),
+    ...settings.javaOptions,
+  ];
+  const confFolder = env.SPARK_CONF_DIR || (spark.home && path.join(spark.home, "conf")) || "";
+  // These may hold options that we cannot see, such as a second collector, which the JVM refuses.
+  const hasHidden =
+    given.some((option) => /^(@|-XX:(Flags|VMOptionsFile)=)/.test(option)) ||
+    ["java-opts", "spark-env.sh"].some(
+      (name) => spark.home && existsSync(path.join(confFolder, name)),
+    );
+  if (hasHidden) return spec;
+
+  const others = [
+    ...code,
+    ...program.jars,
+    ...(spark.home ? [confFolder] : []),
+    ...(conf["spark.driver.extraClassPath"]?.split(path.delimiter) ?? []),
+  ].map((entry) => path.resolve(program.folder, entry));
+  const sharesItself = given.some((option) =>
+    /Xshare|SharedArchive|ClassesAtExit|ClassList|AOT/.test(option),
+  );
+  const shared = sharesItself ? undefined : await classData(env, program.java, spark, others);
+  const flags = [
+    ...(spec.plan.kind === "tests" ? defaultFlags(given) : []),
+    ...(shared?.options ?? []),
+  ];
+  const quoted = flags.map((flag) => `"${flag.replace(/["\\]/g, "\\$&")}"`);
+  const added = { SPARK_SUBMIT_OPTS: [...quoted, own].join(" "), HARNESS_OWN_SUBMIT_OPTS: own };
+  return {
+    ...spec,
+    program: { ...program, env: { ...program.env, ...added }, first: shared?.classPath },
+  };
+}
