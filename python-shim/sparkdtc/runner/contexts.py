@@ -97,7 +97,7 @@ class Contexts:
     @property
     def _lasting(self) -> str | None:
         """A folder that lasts as long as the context, if that may outlast the run."""
-        return self._home if self._jvm.is_first else None
+        return self._home if self._jvm.is_kept else None
 
     def _give_up(self, reason: str) -> NoReturn:
         """Every test would fail, each in some obscure way."""

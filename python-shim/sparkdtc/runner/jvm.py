@@ -15,7 +15,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from py4j.java_gateway import JavaClass
 from py4j.protocol import Py4JError
@@ -24,6 +24,9 @@ from pyspark import SparkContext
 from sparkdtc.runner import channel, jvm_settings
 from sparkdtc.runner.jvm_output import JvmNotStarted, explained_start
 from sparkdtc.runner.jvm_settings import JAVA_OPTIONS, MEMORY, Conf
+
+if TYPE_CHECKING:
+    from sparkdtc.runner.warm.visit import Visit
 
 _WATCHER = "org.apache.spark.sql.dtc.runner.RunPlugin"
 _ENGINE = "org.apache.spark.sql.dtc.Hooks"
@@ -53,10 +56,9 @@ class Jvm:
         self.default_master: str | None = None
         """In place of the submitted one."""
         self.on_start: Callable[[Conf], None] = lambda asked: None
-        self.on_attach: Callable[[Any, bool], None] = lambda gateway, is_used: None
-        """Gets the gateway of spark-submit's own JVM, and whether that JVM will do."""
-        self.is_first = False
-        """Whether PySpark has spark-submit's own JVM."""
+        self.visit: Visit | None = None
+        self.is_kept = False
+        """Whether PySpark's JVM is a warm driver's, and so outlives the run."""
 
     def install(self) -> None:
         module: Any = sys.modules[SparkContext.__module__]
@@ -140,7 +142,7 @@ class Jvm:
         self._asked = {**jvm_settings.for_the_jvm(asked), **from_args}
         self._classes.clear()
         self.on_start(asked)
-        first = None if self._is_taken else self._attach()
+        first = None if self._is_taken else self._attach(self._address)
         self._is_taken = True
         self.submitted = self._submitted_settings(first)
         wanted = jvm_settings.joined(self.submitted, self._asked)
@@ -155,19 +157,21 @@ class Jvm:
             and not jvm_settings.changed_variables(self._environment, os.environ)
             and (os.getpid(), os.getcwd()) == (self._pid, self._folder)
         )
-        self.is_first = first is not None and is_as_submitted
+        self.is_kept = False
+        if self.visit is not None and first is not None:
+            self.visit.make_way(first, is_as_submitted)
+        if first is not None and is_as_submitted:
+            self.is_kept = self.visit is not None
+            return first
         if first is not None:
-            self.on_attach(first, self.is_first)
-            if self.is_first:
-                return first
             first.close()
         if self.default_master and "spark.master" not in self._asked:
             wanted["spark.master"] = self.default_master
-        return self._start_second(wanted, rest)
+        return self._start_second(wanted, rest, first is not None and os.getpid() == self._pid)
 
-    def _attach(self) -> Any:
+    def _attach(self, address: Mapping[str, str]) -> Any:
         try:
-            with _variables(self._address):
+            with _variables(address):
                 return self._launch_gateway()
         except (Py4JError, OSError):
             return None  # A test of an earlier round shut the gateway down.
@@ -183,7 +187,7 @@ class Jvm:
         with open(path, encoding="utf-8") as file:
             return dict(json.load(file))
 
-    def _start_second(self, conf: dict[str, str], rest: list[str]) -> Any:
+    def _start_second(self, conf: dict[str, str], rest: list[str], may_keep: bool) -> Any:
         if conf.get("spark.submit.deployMode") == "cluster":
             if conf.get("spark.master") == "yarn":
                 raise JvmNotStarted(
@@ -211,8 +215,15 @@ class Jvm:
         with os.fdopen(handle, "w", encoding="ascii") as file:
             file.write(jvm_settings.as_properties({k: v for k, v in conf.items() if v}))
         variables = {SUBMIT_ARGS: jvm_settings.submit_args(path, rest), "SPARK_HOME": home}
-        with _variables(variables), explained_start(self._log) as errors:
-            gateway = self._launch_gateway(None, {"stdout": self._log, "stderr": errors})
+        changed = jvm_settings.changed_variables(self._environment, os.environ)
+        with _variables(variables):
+            if self.visit is not None and may_keep:
+                asked = {**self._asked, "spark.master": conf.get("spark.master", "")}
+                if kept := self.visit.second(asked, rest, changed, self._attach, self._log):
+                    self.is_kept = True
+                    return kept
+            with explained_start(self._log) as errors:
+                gateway = self._launch_gateway(None, {"stdout": self._log, "stderr": errors})
         self._seconds.append(gateway.proc)
         return gateway
 

@@ -16,6 +16,7 @@ from sparkdtc import bridge
 from sparkdtc.runner import channel
 from sparkdtc.runner.jvm_settings import changed_variables
 from sparkdtc.runner.warm.child import FINISHED
+from sparkdtc.runner.warm.origin import stamp
 from sparkdtc_preload.shelf import Shelf
 
 # None of these reads anything of the project's as it loads.
@@ -44,7 +45,7 @@ class Imports:
         self._installed = _installed()
         # Workers, too, keep what they have imported of these.
         own = (str(file) for package in _SHIM.glob("sparkdtc*/") for file in package.rglob("*.py"))
-        self._stamps = {file: _stamp(file) for file in own}
+        self._stamps = {file: stamp(file) for file in own}
         self._note()
 
     def stock(self) -> None:
@@ -55,7 +56,7 @@ class Imports:
         """Why a Python that started now would have other modules."""
         if _installed() != self._installed:
             return "Python's packages changed"
-        changed = (file for file, stamp in self._stamps.items() if _stamp(file) != stamp)
+        changed = (file for file, old in self._stamps.items() if stamp(file) != old)
         return next((f"{file} changed" for file in changed), None)
 
     def enter_child(self) -> None:
@@ -69,7 +70,7 @@ class Imports:
         for module in list(sys.modules.values()):
             file = getattr(module, "__dict__", {}).get("__file__")
             if isinstance(file, str) and file not in self._stamps:
-                self._stamps[file] = _stamp(file)
+                self._stamps[file] = stamp(file)
         # The collector would otherwise touch, and so copy, all of it in every child.
         gc.collect()
         gc.freeze()
@@ -90,18 +91,10 @@ class Imports:
         os._exit(0)
 
 
-def _stamp(file: str) -> tuple[int, int, int] | None:
-    try:
-        stat = os.stat(file)
-    except OSError:
-        return None
-    return stat.st_ino, stat.st_size, stat.st_ctime_ns
-
-
 def _installed() -> dict[str, object]:
     found: dict[str, object] = {}
     for folder in sys.path:
         if folder.endswith("-packages") and os.path.isdir(folder):
             files = (os.path.join(folder, name) for name in os.listdir(folder))
-            found.update({file: _stamp(file) for file in files if file.endswith(_INSTALLATIONS)})
+            found.update({file: stamp(file) for file in files if file.endswith(_INSTALLATIONS)})
     return found

@@ -1,12 +1,10 @@
-"""The server's calls into its JVM. The other end is ``PythonRuns.scala``."""
+"""Calls into a JVM that outlives runs. The other end is ``PythonRuns.scala``."""
 
 from __future__ import annotations
 
 import contextlib
-import os
-import shutil
-from collections.abc import Iterator
-from pathlib import Path
+import json
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from py4j.java_gateway import GatewayParameters, JavaClass, JavaGateway, JavaObject
@@ -15,26 +13,32 @@ RUNS = "org.apache.spark.sql.dtc.runner.PythonRuns"
 
 
 class KeptJvm:
-    def __init__(self) -> None:
+    def __init__(self, address: Mapping[str, str]) -> None:
+        """`address` has the variables by which PySpark finds a gateway."""
         self._parameters = GatewayParameters(
-            port=int(os.environ["PYSPARK_GATEWAY_PORT"]),
-            auth_token=os.environ["PYSPARK_GATEWAY_SECRET"],
+            port=int(address["PYSPARK_GATEWAY_PORT"]),
+            auth_token=address["PYSPARK_GATEWAY_SECRET"],
             enable_memory_management=False,
         )
+
+    def begin(self) -> int:
+        """Once, before any run has used it. Gives its process id."""
         with self._connection() as client:
             JavaClass(RUNS, client).begin(JavaObject("GATEWAY_SERVER", client).getGateway())
+            return int(JavaClass("java.lang.ProcessHandle", client).current().pid())
 
-    def health(self) -> str:
+    def health(self) -> dict[str, Any]:
         with self._connection() as client:
-            return str(JavaClass("sparkdtc.internal.runner.Health", client).json())
+            return dict(json.loads(JavaClass("sparkdtc.internal.runner.Health", client).json()))
 
-    def tidy(self, home: Path) -> str | None:
+    def drop_context(self) -> None:
+        with self._connection() as client:
+            JavaClass(RUNS, client).drop()
+
+    def tidy(self) -> str | None:
         """Clears what a run has left. Says why the JVM cannot serve another."""
         with self._connection() as client:
             objection: str | None = JavaClass(RUNS, client).tidy()
-        # The Derby databases of a second JVM, such as Hive's metastore.
-        for marker in list(home.glob("*/service.properties")):
-            shutil.rmtree(marker.parent)
         return objection
 
     @contextlib.contextmanager

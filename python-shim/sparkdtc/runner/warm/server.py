@@ -9,6 +9,7 @@ import contextlib
 import json
 import os
 import select
+import shutil
 import socket
 import time
 import traceback
@@ -20,6 +21,7 @@ from py4j.protocol import Py4JError
 from sparkdtc.runner.warm.child import Child, Signals
 from sparkdtc.runner.warm.imports import Imports
 from sparkdtc.runner.warm.kept_jvm import KeptJvm
+from sparkdtc.runner.warm.second_jvm import SecondJvm, hold_leash
 
 _TICK_SECONDS = 1.0
 _FIRST_IDLE_SECONDS = 60.0
@@ -31,7 +33,10 @@ class Server:
         self._parent = os.getppid()
         self._signals = Signals()
         self._imports = Imports(self._home)
-        self._jvm = KeptJvm()
+        self._jvm = KeptJvm(os.environ)
+        self._jvm.begin()
+        self._second = SecondJvm(self._home)
+        self._leash = hold_leash(self._home)
         self._listener = socket.socket(socket.AF_UNIX)
         self._needed = [self._home / "socket"]
         self._deadline = time.monotonic() + _FIRST_IDLE_SECONDS
@@ -47,6 +52,7 @@ class Server:
             self._retire(f"it failed with {type(error).__name__}", code=1)
         self._listener.close()
         self._signals.close()
+        os.close(self._leash)
         Child.enter(plan)
         self._imports.enter_child()
 
@@ -72,9 +78,10 @@ class Server:
     def _greet(self, command: socket.socket) -> dict[str, Any] | None:
         if change := self._imports.change():
             self._retire(change)
-        health = self._jvm.health()
+        healths = filter(None, [self._jvm.health(), self._second.health()])
+        fullest = max(healths, key=lambda one: one["heapBytes"] / one["maxHeapBytes"])
         try:
-            command.sendall(f"{health}\n".encode())
+            command.sendall(f"{json.dumps(fullest)}\n".encode())
             with command.makefile("rb") as lines:
                 line = lines.readline()
         except OSError:
@@ -94,13 +101,17 @@ class Server:
             os._exit(0)
 
     def _tidy(self) -> None:
+        self._second.tidy()
         try:
-            objection = self._jvm.tidy(self._home)
+            objection = self._jvm.tidy()
         except (Py4JError, OSError):
             traceback.print_exc()
             objection = "what the last run left could not be cleared"
         if objection:
             self._retire(objection)
+        # The Derby databases of a second JVM that has ended, such as Hive's metastore.
+        for marker in list(self._home.glob("*/service.properties")):
+            shutil.rmtree(marker.parent)
         self._imports.stock()
 
     def _wait_for(self, source: socket.socket) -> bool:
