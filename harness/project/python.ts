@@ -12,6 +12,7 @@ import {
   owningFolders,
   type Declared,
 } from "./python-environment.js";
+import { probe } from "./python-probe.js";
 import type { Settings } from "./settings.js";
 import {
   findOnPath,
@@ -42,26 +43,6 @@ export interface Python {
 
 export const PINNED_PYTEST = "9.2.0";
 const PYTEST_FOR_PYTHON_39 = "8.4.2";
-
-// Finds packages without importing them, which would take a second.
-const PROBE = `
-import sys
-sys.path = [entry for entry in sys.path if entry]
-import importlib.util, json, os
-def folder(name):
-    spec = importlib.util.find_spec(name)
-    return os.path.dirname(spec.origin) if spec and spec.origin else None
-facts = {"executable": sys.executable, "version": "%d.%d.%d" % sys.version_info[:3],
-         "pyspark": folder("pyspark"), "hasPytest": folder("pytest") is not None,
-         "packages": [name.rsplit(".", 1)[0].split("-")[0] for entry in sys.path
-                      if os.path.isdir(entry) and os.access(entry, os.R_OK)
-                      for name in os.listdir(entry) if name.endswith(("-info", ".egg-link"))],
-         "isProjects": False}
-for kind, marker in (("venv", "pyvenv.cfg"), ("conda", "conda-meta")):
-    if os.path.exists(os.path.join(sys.prefix, marker)):
-        facts["environment"] = {"kind": kind, "folder": sys.prefix}
-print(json.dumps({name: fact for name, fact in facts.items() if fact is not None}))
-`;
 
 type Choice = Pick<Settings, "project" | "python">;
 
@@ -180,9 +161,8 @@ export async function inspectPython(
   executable: string,
   cwd?: string,
 ): Promise<Python> {
-  const { ok, stdout, output } = await runTool(setup, executable, ["-c", PROBE], { cwd });
-  const answer = lastLines(stdout, 1);
-  if (ok && answer.startsWith('{"executable"')) return JSON.parse(answer) as Python;
+  const { facts, output } = await probe(setup, executable, cwd);
+  if (facts !== undefined) return facts as Python;
   const cause = /ENOENT/.test(output) ? "it does not exist" : lastLines(output, 1).slice(0, 200);
   throw environmentError(
     "PYTHON_NOT_FOUND",

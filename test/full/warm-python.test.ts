@@ -110,7 +110,9 @@ assert pyarrow.compute.sum(pyarrow.array(pandas.Series([1, 2]))).as_py() == 3`);
 import pandas
 del os.environ["PANDAS_FUTURE_INFER_STRING"]`;
     const { report } = await run("assert not pandas.options.future.infer_string", before);
-    expect(report.warnings.join()).toContain("change PANDAS_FUTURE_INFER_STRING before they import");
+    expect(report.warnings.join()).toContain(
+      "change PANDAS_FUTURE_INFER_STRING before they import",
+    );
   });
 
   test("restarts when a package is installed, and says why", async () => {
