@@ -37,7 +37,7 @@ export class QuickRun {
     if (this.traces) this.moments = new Moments(surroundings, this.ledger);
   }
 
-  async perform(parts: Part[]): Promise<void> {
+  async perform(parts: Part[], carryOut = runBatches): Promise<void> {
     const { run, request } = this;
     const { results, settings } = run;
     const courses = parts.map((part) => new Course(part, bookOf(this.ledger, part)));
@@ -46,7 +46,7 @@ export class QuickRun {
     for (let pass = 1; ; pass += 1) {
       const from = results.outcomes.length;
       const batches = courses.flatMap((course) => course.batches());
-      const problem = await runBatches(run, batches).then(
+      const problem = await carryOut(run, batches).then(
         () => undefined,
         (error: unknown) => ({ error }),
       );
