@@ -1,0 +1,218 @@
+import { copyFile, mkdir, readFile, rename, rm } from "node:fs/promises";
+import path from "node:path";
+
+import { beforeAll, describe, expect, test } from "@jest/globals";
+
+import { isFailure } from "../../harness/protocol/record.js";
+import { copyFixture } from "../support/fixtures.js";
+import { jarsOf } from "../support/frameworks.js";
+import { runJson, writeFiles } from "../support/harness.js";
+import { warmEnv } from "../support/warm.js";
+
+const MAIN = "src/main/scala/shop/Prices.scala";
+const SUITES = "src/test/scala/shop/Suites.scala";
+const STATE = "src/test/scala/shop/StateSuite.scala";
+const JUNIT = "src/test/java/shop/TaxTest.java";
+const SPARK_35 = process.env.HARNESS_TEST_SPARK35_PYTHON;
+
+/** Changes the project, and gives what undoes that. */
+type Change = (project: string) => Promise<() => Promise<void>>;
+
+const replace =
+  (file: string, old: string, text: string): Change =>
+  async (project) => {
+    const before = await readFile(path.join(project, file), "utf8");
+    expect(before).toContain(old);
+    await writeFiles(project, { [file]: before.replace(old, () => text) });
+    return () => writeFiles(project, { [file]: before });
+  };
+
+const add =
+  (file: string, text: string): Change =>
+  async (project) => {
+    await writeFiles(project, { [file]: text });
+    return () => rm(path.join(project, file));
+  };
+
+const move =
+  (from: string, to: string): Change =>
+  async (project) => {
+    await rename(path.join(project, from), path.join(project, to));
+    return () => rename(path.join(project, to), path.join(project, from));
+  };
+
+const within = (suite: string, ...names: string[]) => names.map((name) => `${suite}::${name}`);
+const job = (...names: string[]) => within("JobSuite", ...names);
+const plain = (...names: string[]) => within("PlainSuite", ...names);
+const state = (...names: string[]) => within("StateSuite", ...names);
+
+/** What changes, and the tests that must run then. With `breaks` they must fail too. */
+type Case = [what: string, change: Change, ran: string[], breaks?: "breaks"];
+
+const ON_EXECUTORS: Case[] = [
+  ["a comment that moves every line", replace(SUITES, "package", "\n".repeat(130) + "package"), []],
+  ["a method that a closure calls", replace(MAIN, "n * 2", "n * 4"), job("closure"), "breaks"],
+  ["a method that a UDF calls", replace(MAIN, "n * 3", "n * 5"), job("udf"), "breaks"],
+  [
+    "a new override",
+    replace(MAIN, "def name:", "override def fee(amount: Int): Int = 0\n  def name:"),
+    job("override"),
+    "breaks",
+  ],
+  [
+    "a case class that never runs",
+    replace(MAIN, "count: Int", "count: Long"),
+    job("encoder"),
+    "breaks",
+  ],
+  [
+    "a method that a checkpoint spared",
+    replace(MAIN, "n / 2", "n / 4"),
+    job("checkpoint"),
+    "breaks",
+  ],
+  [
+    "a UDF whose rows an earlier test cached",
+    replace(MAIN, "n + 10", "n + 11"),
+    within("SharedSuite", "fills the cache", "reads the cache"),
+    "breaks",
+  ],
+  ["a new file in a folder", add("data/orders/b.csv", "3\n"), job("folder"), "breaks"],
+  ["a method reference in JUnit", replace(JUNIT, "+ 19", "+ 7"), ["TaxTest::onExecutor"], "breaks"],
+  [
+    "a file that a task opens",
+    replace("data/word.txt", "yes", "no"),
+    ["TaskSuite::opens a file"],
+    "breaks",
+  ],
+];
+
+const ON_DRIVER: Case[] = [
+  ["a method that nothing calls", replace(MAIN, "def double", "def idle = 1\n  def double"), []],
+  [
+    "a test's body, which renumbers later lambdas",
+    replace(SUITES, "map(n => n + 1)", "map(n => n + 1).filter(n => n > 0)"),
+    plain("first body"),
+  ],
+  [
+    "a file behind an object's val",
+    replace("data/limit.txt", "5", "6"),
+    plain("val", "val again"),
+    "breaks",
+  ],
+  [
+    "a resource behind a lazy val",
+    replace("src/main/resources/rate.txt", "7", "8"),
+    plain("lazy val", "lazy val again"),
+    "breaks",
+  ],
+  [
+    "a renamed resource",
+    move("src/main/resources/rate.txt", "src/main/resources/rates.txt"),
+    plain("lazy val", "lazy val again"),
+    "breaks",
+  ],
+  [
+    "a method behind a memo",
+    replace(MAIN, "n * n", "n * n * n"),
+    plain("memo", "memo again"),
+    "breaks",
+  ],
+  ["a SQL file", replace("data/query.sql", "40", "41"), job("sql file"), "breaks"],
+  ["a deleted SQL file", move("data/query.sql", "query.sql"), job("sql file"), "breaks"],
+  ["a renamed source file", move(MAIN, "src/main/scala/shop/Costs.scala"), []],
+  [
+    "a view that a test leaves",
+    replace(STATE, "range(3)", "range(1, 4)"),
+    state("makes a view", "reads the view"),
+  ],
+  [
+    "a note that a test leaves",
+    replace(STATE, '"a" * 2', '"a" + "a"'),
+    state("writes a note", "reads the note"),
+  ],
+  ["a test with an object of its own", replace(STATE, "+= 11", "+= 13"), state("counts")],
+  [
+    "afterAll",
+    replace(STATE, "left behind", "still there"),
+    state(
+      "makes a view",
+      "reads the view",
+      "writes a note",
+      "reads the note",
+      "counts",
+      "counts afresh",
+    ),
+  ],
+  [
+    "a new JUnit test",
+    replace(JUNIT, "@Before", "@Test public void added() {}\n  @Before"),
+    within("TaxTest", "added", "onDriver", "onExecutor"),
+  ],
+  [
+    "a new ScalaTest test",
+    replace(STATE, 'test("opens', 'test("added")(succeed)\n  test("opens'),
+    within("TaskSuite", "added", "opens a file"),
+  ],
+];
+
+function quickRuns(args: string[], cases: Case[], doubted: string[] = []) {
+  const warm = warmEnv();
+  let project = "";
+  async function quick(more: string[] = [], env: Record<string, string> = {}) {
+    const command = ["test-quick-on-cluster", ...args, ...more];
+    const { report } = await runJson(command, { cwd: project, env: { ...warm, ...env } });
+    const ids = (tests: typeof report.tests) =>
+      tests.map(({ id }) => id.replace("shop.", "")).sort();
+    expect(report.status).toMatch(/^(passed|failed)$/);
+    return { ran: ids(report.tests), failed: ids(report.tests.filter(isFailure)), report };
+  }
+
+  beforeAll(async () => {
+    project = await copyFixture("quick-jvm");
+    await mkdir(path.join(project, "lib"));
+    for (const jar of await jarsOf(["junit:junit:4.13.2"])) {
+      await copyFile(jar, path.join(project, "lib", path.basename(jar)));
+    }
+    // So that the traced run finds the checkpoint, and never calls its function.
+    await runJson(["test", ...args], { cwd: project, env: warm });
+    const first = await quick();
+    expect(first.failed).toEqual([]);
+    expect(first.ran).toHaveLength(28);
+    expect(first.report.summary?.hits).toBe(1);
+  });
+
+  test("runs nothing when nothing changed", async () => {
+    expect((await quick()).ran).toEqual([]);
+  });
+
+  test.each(cases.map(([what, change, ran, breaks]) => ({ what, change, ran, breaks })))(
+    "after $what, runs just the tests that it affects",
+    async ({ change, ran, breaks }) => {
+      const undo = await change(project);
+      const after = await quick().finally(undo);
+      const restored = await quick();
+      expect(after.ran).toEqual([...new Set([...ran, ...doubted])].sort());
+      expect(after.failed).toEqual(breaks ? ran.toSorted() : []);
+      expect(restored.failed).toEqual([]);
+    },
+  );
+  return quick;
+}
+
+describe("quick runs of JVM tests in one JVM", () => {
+  const quick = quickRuns([], [...ON_EXECUTORS, ...ON_DRIVER]);
+
+  test("a cold driver runs the test that reads a changed variable", async () => {
+    const { ran, failed } = await quick(["--no-warm"], { SHOP_MODE: "closed" });
+    expect([ran, failed]).toEqual([plain("variable"), plain("variable")]);
+  });
+});
+
+describe("quick runs of JVM tests with executors of their own", () => {
+  quickRuns(["--master", "local-cluster[1,1,1024]"], ON_EXECUTORS, ["TaskSuite::opens a file"]);
+});
+
+(SPARK_35 ? describe : describe.skip)("quick runs on Spark 3.5 and Scala 2.12", () => {
+  quickRuns(["--python", SPARK_35 ?? ""], [...ON_EXECUTORS, ...ON_DRIVER]);
+});
