@@ -16,7 +16,7 @@ export interface ClassData {
 }
 
 /** A driver that ran no query lists too few classes to be worth an archive. */
-const ENOUGH_LIST_BYTES = 1_000_000;
+const ENOUGH_LIST_BYTES = 600_000;
 const KEEP_UNUSED_MS = 14 * 24 * 3600 * 1000;
 const RETRY_AFTER_MS = 6 * 3600 * 1000;
 const DUMP = 'nice -n 19 "$@" && mv "$0.draft" "$0"';
