@@ -16,7 +16,8 @@ object SparkDtcSteps {
     "resources unmanagedResources managedResources resourceGenerators definedTests"
   ).flatMap(_.split(' '))
 
-  private val SbtsOwn = """(\(sbt\.[^)]*\) )?(Defaults|Settings|SemanticdbPlugin)\.scala""".r.pattern
+  private val SbtsOwn =
+    """(\(sbt\.[^)]*\) )?(Defaults|Settings|SemanticdbPlugin)\.scala""".r.pattern
 
   def describe(build: Extracted)(classPath: Set[File]): Def.Initialize[Task[Any]] = {
     val units = for {
@@ -39,15 +40,18 @@ object SparkDtcSteps {
   }
 
   private def redefined(build: Extracted): Seq[String] =
-    build.structure.settings.filter { one =>
-      val isSbts = one.pos match {
-        case at: sbt.internal.util.FilePosition => SbtsOwn.matcher(at.path).matches
-        case _                                  => false
+    build.structure.settings
+      .filter { one =>
+        val isSbts = one.pos match {
+          case at: sbt.internal.util.FilePosition => SbtsOwn.matcher(at.path).matches
+          case _                                  => false
+        }
+        // Plugins reuse these keys under tasks of their own, such as `assembly` and `doc`.
+        val task = one.key.scope.task.toOption.map(_.label)
+        Watched(one.key.key.label) && task.forall(Watched) && !isSbts
       }
-      // Plugins reuse these keys under tasks of their own, such as `assembly` and `doc`.
-      val task = one.key.scope.task.toOption.map(_.label)
-      Watched(one.key.key.label) && task.forall(Watched) && !isSbts
-    }.map(_.key.key.label).distinct
+      .map(_.key.key.label)
+      .distinct
 
   private def unit(ref: ProjectRef, config: Configuration) = Def.task {
     Map[String, Any](

@@ -25,7 +25,8 @@ object CompileServer {
         val file = Files.createDirectories(work).resolve("lock")
         use(FileChannel.open(file, StandardOpenOption.CREATE, StandardOpenOption.WRITE)).lock()
       }
-      workspaces = jobs.map(_.work).map(at => at -> workspaces.getOrElse(at, new Workspace(at))).toMap
+      workspaces =
+        jobs.map(_.work).map(at => at -> workspaces.getOrElse(at, new Workspace(at))).toMap
       val start: Either[String, Map[Path, Analysis]] = Right(Map.empty)
       val done = jobs.foldLeft(start)((before, job) => before.flatMap(build(job, _)))
       Rehearsal.prepare(jobs)
@@ -37,7 +38,8 @@ object CompileServer {
     workspaces(job.work).update(job, upstream).map { analysis =>
       for (draft <- job.draft) {
         Folders.publish(job.classes, job.work.resolve("frozen"), draft.resolve("classes"))
-        Files.writeString(draft.resolve("index"), Horizon.topLevel(analysis).sorted.mkString("\u0000"))
+        Files
+          .writeString(draft.resolve("index"), Horizon.topLevel(analysis).sorted.mkString("\u0000"))
       }
       upstream + (job.classes -> analysis)
     }

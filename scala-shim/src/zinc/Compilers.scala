@@ -60,7 +60,18 @@ private[zinc] object Compilers {
     ): Unit = {
       val all = (sources ++ java.map(converter.toVirtualFile)).distinctBy(_.id)
       scalac
-        .compile(all, classPath, converter, changes, options, output, callback, reporter, progress, log)
+        .compile(
+          all,
+          classPath,
+          converter,
+          changes,
+          options,
+          output,
+          callback,
+          reporter,
+          progress,
+          log
+        )
     }
   }
 

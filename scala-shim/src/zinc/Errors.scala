@@ -29,7 +29,8 @@ private[zinc] final class Errors extends Reporter {
 
   private def describe(problem: Problem): String = {
     val at = problem.position
-    val said = s"${if (problem.severity == Severity.Error) "error" else "warning"}: ${problem.message}"
+    val said =
+      s"${if (problem.severity == Severity.Error) "error" else "warning"}: ${problem.message}"
     if (at.sourcePath.isEmpty || at.line.isEmpty) said
     else {
       val caret = at.pointerSpace.orElse("") + "^"

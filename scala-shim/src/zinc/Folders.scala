@@ -10,7 +10,8 @@ private[zinc] object Folders {
 
   def filesUnder(folder: Path): List[Path] =
     if (!Files.isDirectory(folder)) Nil
-    else Using.resource(Files.find(folder, Int.MaxValue, (_, is) => !is.isDirectory))(_.toScala(List))
+    else
+      Using.resource(Files.find(folder, Int.MaxValue, (_, is) => !is.isDirectory))(_.toScala(List))
 
   /** Fills `to` with the classes of `from`, as links that later builds share. They lead to copies in
     * `frozen`, which are replaced and never written to, whereas a compiler may write over its own.
@@ -30,7 +31,9 @@ private[zinc] object Folders {
         Files.move(draft, copy, StandardCopyOption.ATOMIC_MOVE)
       }
       try Files.createLink(to.resolve(name), copy)
-      catch { case _: IOException | _: UnsupportedOperationException => Files.copy(copy, to.resolve(name)) }
+      catch {
+        case _: IOException | _: UnsupportedOperationException => Files.copy(copy, to.resolve(name))
+      }
     }
   }
 

@@ -44,8 +44,8 @@ private[zinc] final class Workspace(work: Path) {
           whole(now)
         case Right(now) =>
           val doubted = now.horizon.doubted(before.horizon, job.files)
-          if (doubted.forall(edited)) Right(now) else pass(Some(now.doubting(doubted)))
-            .left.flatMap(_ => whole(now))
+          if (doubted.forall(edited)) Right(now)
+          else pass(Some(now.doubting(doubted))).left.flatMap(_ => whole(now))
         case failed => failed
       }
     }
@@ -94,7 +94,9 @@ private object Workspace {
 
     /** Makes Zinc take these sources for edited. */
     def doubting(files: Seq[Path]): State = {
-      val stamps = files.map(Zinc.refOf).filter(analysis.stamps.sources.contains)
+      val stamps = files
+        .map(Zinc.refOf)
+        .filter(analysis.stamps.sources.contains)
         .foldLeft(analysis.stamps)(_.markSource(_, FarmHash.fromLong(0)))
       copy(AnalysisContents.create(analysis.copy(stamps = stamps), contents.getMiniSetup))
     }

@@ -44,7 +44,9 @@ private[zinc] object Zinc {
       .withOrder(CompileOrder.valueOf(job.order))
       .withConverter(converter)
       .withStamper(new Stamps(job))
-    val lookup = new Lookup(job.classPath.filter(upstream.contains).map(one => one -> upstream(one)))
+    val lookup = new Lookup(
+      job.classPath.filter(upstream.contains).map(one => one -> upstream(one))
+    )
     val incremental = IncOptions
       .of()
       .withExternalHooks(new DefaultExternalHooks(Optional.of(lookup), Optional.empty()))
@@ -52,9 +54,21 @@ private[zinc] object Zinc {
         TransactionalManagerType.of(job.work.resolve("backup").toFile, Logger.Null)
       )
     val (unused, cache) = (job.work.resolve("unused"), new FreshCompilerCache)
-    val setup = Setup.of(lookup, false, unused, cache, incremental, errors, progress, Array.empty[xsbti.T2[String, String]])
-    val before = previous.fold(PreviousResult.of(Optional.empty[CompileAnalysis](), Optional.empty[xsbti.compile.MiniSetup]())) {
-      one => PreviousResult.of(one.getAnalysis, one.getMiniSetup)
+    val setup = Setup.of(
+      lookup,
+      false,
+      unused,
+      cache,
+      incremental,
+      errors,
+      progress,
+      Array.empty[xsbti.T2[String, String]]
+    )
+    val before = previous.fold(
+      PreviousResult
+        .of(Optional.empty[CompileAnalysis](), Optional.empty[xsbti.compile.MiniSetup]())
+    ) { one =>
+      PreviousResult.of(one.getAnalysis, one.getMiniSetup)
     }
     try {
       val inputs = Inputs.of(Compilers.of(job, errors), options, setup, before)
@@ -99,7 +113,8 @@ private[zinc] object Zinc {
     def changedSources(previous: CompileAnalysis): Option[Changes[VirtualFileRef]] = None
     def changedBinaries(previous: CompileAnalysis): Option[Set[VirtualFileRef]] = Some(Set.empty)
     def removedProducts(previous: CompileAnalysis): Option[Set[VirtualFileRef]] = None
-    def shouldDoIncrementalCompilation(changed: Set[String], previous: CompileAnalysis): Boolean = true
+    def shouldDoIncrementalCompilation(changed: Set[String], previous: CompileAnalysis): Boolean =
+      true
     def hashClasspath(classPath: Array[VirtualFile]): Optional[Array[FileHash]] =
       Optional.of(Array.empty[FileHash])
   }

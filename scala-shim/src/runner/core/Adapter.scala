@@ -44,6 +44,7 @@ final class Target(val name: String) {
 }
 
 object Classes {
+
   /** In a warm driver, each run has another. */
   @volatile var loader: ClassLoader = Thread.currentThread.getContextClassLoader
 

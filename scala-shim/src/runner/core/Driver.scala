@@ -43,7 +43,8 @@ private[runner] final class Driver(val plan: Plan, val contexts: Contexts, resum
   def reconsider(id: String, place: Place, trace: String): Unit = {
     contexts.excuse(trace).foreach(restart(id, place, _))
     WarmRuns.suspicion(trace).foreach { symptom =>
-      val reason = s"$id fails in a way that a warm driver can cause ($symptom), so a cold one decides."
+      val reason =
+        s"$id fails in a way that a warm driver can cause ($symptom), so a cold one decides."
       restart(id, place, reason, Map(Cold -> "a warm driver may have caused a failure"))
     }
   }

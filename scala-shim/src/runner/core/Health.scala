@@ -14,7 +14,10 @@ object Health {
   private var lastCollected = 0L
 
   def now(): Map[String, Any] =
-    usage() ++ Map[String, Any]("maxHeapBytes" -> Runtime.getRuntime.maxMemory, "settled" -> settled)
+    usage() ++ Map[String, Any](
+      "maxHeapBytes" -> Runtime.getRuntime.maxMemory,
+      "settled" -> settled
+    )
 
   /** For Python. */
   def json(): String = Json.print(now())
@@ -41,7 +44,8 @@ object Health {
 
   private def usage(): Map[String, Long] = {
     val pools = Classes.listOf(ManagementFactory.getMemoryPoolMXBeans)
-    val lasting = pools.filter(one => one.getType == MemoryType.HEAP && !one.getName.contains("Eden"))
+    val lasting =
+      pools.filter(one => one.getType == MemoryType.HEAP && !one.getName.contains("Eden"))
     Map(
       "heapBytes" -> lasting.map(_.getUsage.getUsed).sum,
       "metaspaceBytes" -> pools.filter(_.getName == "Metaspace").map(_.getUsage.getUsed).sum,

@@ -9,7 +9,8 @@ object Reflect {
   def set(target: AnyRef, name: String, value: AnyRef): Unit =
     field(target, name).set(target, value)
 
-  def call(target: AnyRef, method: String): AnyRef = target.getClass.getMethod(method).invoke(target)
+  def call(target: AnyRef, method: String): AnyRef =
+    target.getClass.getMethod(method).invoke(target)
 
   /** A library's class, if something has used it. */
   def loaded(name: String): Option[Class[_]] = {

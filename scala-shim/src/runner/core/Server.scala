@@ -29,7 +29,9 @@ object Server {
     var (idleSince, idleSeconds) = (System.nanoTime(), FirstIdleSeconds)
     var needed = Seq(socket)
     try
-      while ((System.nanoTime() - idleSince) / 1e9 < idleSeconds && needed.forall(Files.exists(_))) {
+      while (
+        (System.nanoTime() - idleSince) / 1e9 < idleSeconds && needed.forall(Files.exists(_))
+      ) {
         selector.select(TickMs)
         selector.selectedKeys.clear()
         for (command <- Option(listener.accept()); request <- converse(command, work)) {

@@ -37,7 +37,8 @@ private object SharedCodePatch extends ClassFileTransformer {
         exceptions: Array[String]
     ): MethodVisitor = {
       val plain = super.visitMethod(access, method, descriptor, signature, exceptions)
-      val isCompile = method == "compile" && descriptor.matches("\\([^;]*/CodeAndComment;\\)Lscala/Tuple2;")
+      val isCompile =
+        method == "compile" && descriptor.matches("\\([^;]*/CodeAndComment;\\)Lscala/Tuple2;")
       if (isCompile) new Detour(plain) else plain
     }
   }

@@ -37,7 +37,8 @@ private[runner] object CodePlugin {
   def stage(packed: Option[String]): Unit = {
     val last = current
     versions += 1
-    current = packed.map(file => Files.copy(Paths.get(file), folder.resolve(s"project-$versions.jar")))
+    current =
+      packed.map(file => Files.copy(Paths.get(file), folder.resolve(s"project-$versions.jar")))
     last.foreach(Files.delete)
   }
 

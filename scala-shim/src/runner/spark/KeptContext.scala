@@ -109,7 +109,9 @@ object KeptContext {
 
     /** Whether no listener but Spark's own waits to hear of the context's end. */
     def isUnheard: Boolean =
-      Classes.listOf(sc.listenerBus.listeners).forall(_.getClass.getName.startsWith("org.apache.spark."))
+      Classes
+        .listOf(sc.listenerBus.listeners)
+        .forall(_.getClass.getName.startsWith("org.apache.spark."))
 
     def restore(): Boolean = {
       sc.listenerBus.waitUntilEmpty()

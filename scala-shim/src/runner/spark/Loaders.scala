@@ -19,10 +19,23 @@ private object Loaders {
   def giveDriver(sc: SparkContext, loader: ClassLoader): Unit = {
     val env = sc.env
     sc.hadoopConfiguration.setClassLoader(loader)
-    Reflect.set(Reflect.get[AnyRef](env.rpcEnv, "javaSerializerInstance"), "defaultClassLoader", loader)
+    Reflect.set(
+      Reflect.get[AnyRef](env.rpcEnv, "javaSerializerInstance"),
+      "defaultClassLoader",
+      loader
+    )
     val results = Reflect.get[AnyRef](sc.taskScheduler, "taskResultGetter")
-    for ((name, from) <- Seq("serializer" -> env.closureSerializer, "taskResultSerializer" -> env.serializer))
-      Reflect.set(results, name, ThreadLocal.withInitial[SerializerInstance](() => from.newInstance()))
+    for (
+      (name, from) <- Seq(
+        "serializer" -> env.closureSerializer,
+        "taskResultSerializer" -> env.serializer
+      )
+    )
+      Reflect.set(
+        results,
+        name,
+        ThreadLocal.withInitial[SerializerInstance](() => from.newInstance())
+      )
     if (sc.isLocal) giveTasks(env, ofTasks(env).getURLs.toSeq, Some(loader))
     else giveSerializers(env, loader)
   }
@@ -65,13 +78,15 @@ private object Loaders {
 
   /** By name, because the cache's classes are shaded, and differ between releases. */
   private def invalidate(cache: AnyRef): Unit = {
-    val kind = Classes.lineage(cache.getClass).find(one => one.isInterface && one.getSimpleName == "Cache")
+    val kind =
+      Classes.lineage(cache.getClass).find(one => one.isInterface && one.getSimpleName == "Cache")
     kind.getOrElse(cache.getClass).getMethod("invalidateAll").invoke(cache)
   }
 
   private def executor(env: SparkEnv): Executor = {
     val dispatcher = Reflect.get[AnyRef](env.rpcEnv, "dispatcher")
-    val endpoints = Classes.listOf(Reflect.get[JMap[AnyRef, AnyRef]](dispatcher, "endpointRefs").keySet)
+    val endpoints =
+      Classes.listOf(Reflect.get[JMap[AnyRef, AnyRef]](dispatcher, "endpointRefs").keySet)
     val backend = endpoints.find(_.getClass.getName.matches(".*(LocalEndpoint|ExecutorBackend)"))
     Option(Reflect.get[Executor](backend.get, "executor")).getOrElse(sys.error("It is starting."))
   }

@@ -22,7 +22,10 @@ private[runner] object Masters {
       conf.set(key, (ours.split(',') ++ conf.get(key).split(',')).distinct.mkString(","))
     // An executor needs these classes before any plugin of ours has run.
     for (jar <- CodePlugin.jar if Carrying.namesProject(conf))
-      conf.set("spark.jars", (jar.toUri.toString +: conf.getOption("spark.jars").toSeq).mkString(","))
+      conf.set(
+        "spark.jars",
+        (jar.toUri.toString +: conf.getOption("spark.jars").toSeq).mkString(",")
+      )
     if (keepsMaster) {
       conf.set(Keep, "true")
       if (conf.getOption("spark.master") == Contexts.forcedMaster) conf.setMaster("local[*]")

@@ -100,7 +100,8 @@ object PythonRuns {
   private def forgetPython(): Unit = {
     Classes.listOf(gateway.getBindings.keySet).filterNot(lastingIds).foreach(gateway.deleteObject)
     gateway.getDefaultJVMView.clearImports()
-    for (one <- accumulators; socket <- Option(Reflect.get[Closeable](one, "socket"))) socket.close()
+    for (one <- accumulators; socket <- Option(Reflect.get[Closeable](one, "socket")))
+      socket.close()
     accumulators.clear()
   }
 

@@ -46,7 +46,8 @@ private object PythonWorkers {
       .filterNot(_.isDriver)
       .map(one => 0 -> Seq(s"executor_${one.host}_${one.executorId}"))
     sc.setJobDescription(ExecutorProbe.Description)
-    try if (places.isEmpty) Set.empty else sc.makeRDD(places).map(_ => dismissHere()).collect().toSet
+    try
+      if (places.isEmpty) Set.empty else sc.makeRDD(places).map(_ => dismissHere()).collect().toSet
     finally sc.setJobDescription(null)
   }
 
@@ -62,7 +63,8 @@ private object PythonWorkers {
           factories.remove(key).foreach(_.stop())
       }
     }
-    val unpacked = Option(new File(SparkFiles.getRootDirectory()).listFiles()).toSeq.flatMap(_.toSeq)
+    val unpacked =
+      Option(new File(SparkFiles.getRootDirectory()).listFiles()).toSeq.flatMap(_.toSeq)
     unpacked.filter(_.getName.startsWith(Code)).foreach(Utils.deleteRecursively)
     env.executorId
   }

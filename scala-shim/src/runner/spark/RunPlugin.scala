@@ -56,15 +56,15 @@ object RunPlugin {
   }
 
   private[runner] def describe(sc: SparkContext): Unit = {
-      val isAnsiByDefault =
-        sys.env.get("SPARK_ANSI_SQL_MODE").fold(!sc.version.startsWith("3."))(_ == "true")
-      val ansi = sc.conf.getOption("spark.sql.ansi.enabled").map(_.trim.equalsIgnoreCase("true"))
-      Channel.emit(
-        "context",
-        "master" -> sc.master,
-        "timeZone" -> sc.conf.get("spark.sql.session.timeZone", TimeZone.getDefault.getID),
-        "locale" -> Locale.getDefault.toLanguageTag,
-        "ansi" -> ansi.getOrElse(isAnsiByDefault)
-      )
+    val isAnsiByDefault =
+      sys.env.get("SPARK_ANSI_SQL_MODE").fold(!sc.version.startsWith("3."))(_ == "true")
+    val ansi = sc.conf.getOption("spark.sql.ansi.enabled").map(_.trim.equalsIgnoreCase("true"))
+    Channel.emit(
+      "context",
+      "master" -> sc.master,
+      "timeZone" -> sc.conf.get("spark.sql.session.timeZone", TimeZone.getDefault.getID),
+      "locale" -> Locale.getDefault.toLanguageTag,
+      "ansi" -> ansi.getOrElse(isAnsiByDefault)
+    )
   }
 }

@@ -85,7 +85,8 @@ object Steering {
   def endRun(): Option[String] = synchronized {
     val last = live()
     val holders = (last ++ lastStop.map(_._2)).flatMap(_.holder)
-    val isLibrary = (name: String) => !Classes.find(name).exists(one => ProjectLoader.isUnder(one.getClassLoader))
+    val isLibrary =
+      (name: String) => !Classes.find(name).exists(one => ProjectLoader.isUnder(one.getClassLoader))
     val objection = holders.find(isLibrary).map(name => s"$name holds a Spark session")
     Carrying.release(last.flatMap(_.wish))
     turn = null

@@ -14,10 +14,12 @@ object Leaks {
   /** A session that an object holds outlives its suite, and only what is new is the next one's doing. */
   def describe(): Seq[String] = synchronized {
     val sessions = (SparkSession.getActiveSession ++ SparkSession.getDefaultSession).toSeq.distinct
-    sessions.flatMap(session => {
-      val now = Try(of(session)).getOrElse(Nil)
-      now.diff(Option(named.put(session, now)).getOrElse(Nil))
-    }).distinct
+    sessions
+      .flatMap(session => {
+        val now = Try(of(session)).getOrElse(Nil)
+        now.diff(Option(named.put(session, now)).getOrElse(Nil))
+      })
+      .distinct
   }
 
   private def of(session: SparkSession): Seq[String] = {

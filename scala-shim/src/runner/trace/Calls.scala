@@ -44,10 +44,10 @@ private[runner] object Calls {
 
   def note(ledger: Ledger, meaning: String, argument: AnyRef): Unit = {
     val text = argument match {
-      case one: String              => one
-      case many: Array[_]           => many.mkString(" ")
+      case one: String             => one
+      case many: Array[_]          => many.mkString(" ")
       case many: collection.Seq[_] => many.mkString(" ")
-      case _                        => ""
+      case _                       => ""
     }
     // Literals are left out, since they may be secrets.
     def names = Word.findAllIn(Quoted.replaceAllIn(text, " ")).toList.map { word =>

@@ -24,7 +24,8 @@ private[runner] final class FilePlaces(ledger: Ledger, code: Seq[String], scratc
   private val ignored = own ++ (Seq("/proc", "/sys", "/dev") ++ stores ++
     Seq("java.home", "spark.dtc.digestCache").flatMap(property) ++
     property("spark.local.dir").flatMap(_.split(',')) ++
-    sys.env.get("SPARK_HOME").toSeq.flatMap(home => Seq(s"$home/jars", s"$home/work"))).flatMap(spellings)
+    sys.env.get("SPARK_HOME").toSeq.flatMap(home => Seq(s"$home/jars", s"$home/work")))
+    .flatMap(spellings)
 
   private val libraries = new java.util.HashSet[String]
   for (list <- property("java.class.path"); jar <- list.split(File.pathSeparator))
@@ -74,7 +75,9 @@ private[runner] final class FilePlaces(ledger: Ledger, code: Seq[String], scratc
       !project.exists(path.startsWith) && temporary.exists { folder =>
         path.startsWith(folder) && path != folder && {
           val top = folder.resolve(path.getName(folder.getNameCount)).toFile
-          RandomName.findFirstIn(top.getName).isDefined && (!top.exists || top.lastModified >= StartedAt)
+          RandomName
+            .findFirstIn(top.getName)
+            .isDefined && (!top.exists || top.lastModified >= StartedAt)
         }
       }
 }
@@ -86,14 +89,15 @@ private[runner] object FilePlaces {
   private val StartedAt = ManagementFactory.getRuntimeMXBean.getStartTime - 1000
 
   private def pathOf(file: AnyRef): Option[Path] = (file match {
-    case plain: File                                               => Try(plain.toPath).toOption
+    case plain: File                                                => Try(plain.toPath).toOption
     case path: Path if path.getFileSystem eq FileSystems.getDefault => Some(path)
-    case _                                                         => None
+    case _                                                          => None
   }).map(_.toAbsolutePath.normalize)
 
   /** Class loaders resolve links, and other code does not. */
   private def spellings(folder: String): Seq[Path] = {
-    val plain = Try(Paths.get(new URI(folder))).getOrElse(Paths.get(folder)).toAbsolutePath.normalize
+    val plain =
+      Try(Paths.get(new URI(folder))).getOrElse(Paths.get(folder)).toAbsolutePath.normalize
     Seq(plain, plain.toFile.getCanonicalFile.toPath).distinct
   }
 }

@@ -8,7 +8,8 @@ import org.apache.hadoop.fs.{Path => HadoopPath}
 
 /** Puts into the ledger what `Taps` report: files, resources, variables, programs and connections. */
 private[runner] object Outside extends BiConsumer[String, Array[AnyRef]] {
-  private val Passing = "(java|javax|jdk|sun|com\\.sun|scala|org\\.apache\\.spark\\.sql\\.dtc\\.runner)\\.".r
+  private val Passing =
+    "(java|javax|jdk|sun|com\\.sun|scala|org\\.apache\\.spark\\.sql\\.dtc\\.runner)\\.".r
   private val Platform = ("(py4j|sparkdtc|org\\.xerial|org\\.apache\\.hadoop(?!\\.h(ive|base))|" +
     "org\\.apache\\.spark(?!.*(PipedRDD|ScriptTransformation|\\.streaming\\.)))\\.").r
   private val SparkThreads = "(rpc|shuffle|files)-client".r
@@ -66,7 +67,8 @@ private[runner] object Outside extends BiConsumer[String, Array[AnyRef]] {
         val options = String.valueOf(mode)
         val writes = options.startsWith("rw") || Seq("WRITE", "APPEND").exists(options.contains)
         if (writes) places.write(file)
-        if (!writes || options.startsWith("rw") || options.contains("READ")) places.read(file, Use.Path)
+        if (!writes || options.startsWith("rw") || options.contains("READ"))
+          places.read(file, Use.Path)
       case ("copy" | "move", from :: to :: _) =>
         places.read(from, Use.Path)
         if (meaning == "move") places.write(from)
@@ -88,7 +90,8 @@ private[runner] object Outside extends BiConsumer[String, Array[AnyRef]] {
         val host = Some(address).collect { case one: InetSocketAddress => one.getHostString }
         ledger.stamp(Use.Unseen, s"a connection to ${host.getOrElse("a socket")}")
       case ("lambda", List(_, _, _, _, owner: String, name, descriptor, _, held: Array[AnyRef])) =>
-        if (Probes.project.has(owner)) ledger.stamp(Use.Code, s"${Use.Function}$owner.$name$descriptor")
+        if (Probes.project.has(owner))
+          ledger.stamp(Use.Code, s"${Use.Function}$owner.$name$descriptor")
         for (one <- held if one != null && Probes.isProject(one.getClass.getName))
           ledger.stamp(Use.Code, Report.Captured + one.getClass.getName.replace('.', '/'))
       case _ => ()

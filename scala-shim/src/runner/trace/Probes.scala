@@ -3,8 +3,9 @@ package org.apache.spark.sql.dtc.runner
 /** What the project's woven classes call. A probe that has fired since the last tick does no more. */
 object Probes {
   private val MostLooks = 16
-  private val SparkThreads = ("Executor task|task-result|dag-scheduler|dispatcher-|spark-listener|" +
-    "(broadcast|shuffle)-exchange|(Result)?QueryStage|subquery|dynamicpruning").r
+  private val SparkThreads =
+    ("Executor task|task-result|dag-scheduler|dispatcher-|spark-listener|" +
+      "(broadcast|shuffle)-exchange|(Result)?QueryStage|subquery|dynamicpruning").r
 
   @volatile private[runner] var ledger = new Ledger(0)
   @volatile private[runner] var project = new ProjectClasses(Nil)
@@ -51,7 +52,9 @@ object Probes {
       if (!spot.isFinal || natures.nonEmpty) books.stamp(spot)
       natures.foreach { nature =>
         books.stamp(Use.Inner, nature)
-        books.stamp(if (nature == Values.Dataset || nature == Values.Rdd) spot.data else spot.change)
+        books.stamp(
+          if (nature == Values.Dataset || nature == Values.Rdd) spot.data else spot.change
+        )
       }
     }
   }

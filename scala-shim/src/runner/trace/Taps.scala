@@ -114,7 +114,13 @@ private[runner] object Taps {
     agent.redefineModule(neighbour.getModule, emptySet(), opened, opened, emptySet(), emptyMap())
     val writer = new ClassWriter(ClassWriter.COMPUTE_MAXS)
     writer.visit(V1_8, ACC_PUBLIC, Hook, null, "java/lang/Object", null)
-    writer.visitField(ACC_PUBLIC | ACC_STATIC | ACC_VOLATILE, "listener", s"L$Listener;", null, null)
+    writer.visitField(
+      ACC_PUBLIC | ACC_STATIC | ACC_VOLATILE,
+      "listener",
+      s"L$Listener;",
+      null,
+      null
+    )
     val signal = writer.visitMethod(ACC_PUBLIC | ACC_STATIC, "signal", Signal, null, null)
     signal.visitFieldInsn(GETSTATIC, Hook, "listener", s"L$Listener;")
     signal.visitVarInsn(ALOAD, 0)

@@ -85,7 +85,9 @@ final class Tracer(code: Seq[String], scratch: String, frameworkClasses: Seq[Str
     def places(kind: String) = used.toSeq.filter(_.kind == kind).map(placeOf).sorted
     val fields = Report.ofOutside(used) ++ Map[String, Any](
       "id" -> id,
-      Use.Code -> (Report.namesOf(used, Use.Code).flatMap(unit(_, isRemote)) ++ configured()).distinct,
+      Use.Code -> (Report
+        .namesOf(used, Use.Code)
+        .flatMap(unit(_, isRemote)) ++ configured()).distinct,
       Use.Variable -> Report.namesOf(used, Use.Variable),
       Use.Touched -> (places(Use.Touched) ++ left),
       changes -> places(Use.Changed)

@@ -58,7 +58,8 @@ private[runner] object Values {
   private val parts = new ClassValue[Seq[Field]] {
     override def computeValue(kind: Class[_]): Seq[Field] =
       Classes.lineage(kind).flatMap(_.getDeclaredFields).filter { field =>
-        !Modifier.isStatic(field.getModifiers) && !field.getType.isPrimitive && field.trySetAccessible
+        !Modifier
+          .isStatic(field.getModifiers) && !field.getType.isPrimitive && field.trySetAccessible
       }
   }
 
@@ -71,7 +72,7 @@ private[runner] object Values {
       while (pending.nonEmpty && left > 0) {
         val inside = pending.head match {
           // The arrays of an immutable collection do not change.
-          case items: Array[AnyRef]         => items.take(MostLookedAt / 8).toList
+          case items: Array[AnyRef]        => items.take(MostLookedAt / 8).toList
           case one if one.getClass.isArray => Nil
           case one if natures.get(one.getClass) == Holder =>
             parts.get(one.getClass).map(_.get(one)).toList

@@ -70,7 +70,8 @@ private[runner] final class Weaver(ledger: Ledger, project: ProjectClasses, byte
     val declared = project.field(access.owner, access.name)
     val owner = declared.fold(access.owner)(_._1)
     val spot = ledger.spot(s"$owner.${access.name}")
-    spot.isFinal = declared.exists(one => (one._2.access & ACC_FINAL) != 0) || access.name == "MODULE$"
+    spot.isFinal =
+      declared.exists(one => (one._2.access & ACC_FINAL) != 0) || access.name == "MODULE$"
     if (access.getOpcode == GETFIELD || access.getOpcode == PUTFIELD)
       Seq(spot, spot.change).foreach(_.origin = Some(instance(owner)))
     val isPlain = access.desc.length == 1 || access.desc == "Ljava/lang/String;"
@@ -110,7 +111,13 @@ private object Weaver {
       .exists(name.startsWith)
 
   private def probe(name: String, descriptor: String) =
-    new MethodInsnNode(INVOKESTATIC, "org/apache/spark/sql/dtc/runner/Probes", name, descriptor, false)
+    new MethodInsnNode(
+      INVOKESTATIC,
+      "org/apache/spark/sql/dtc/runner/Probes",
+      name,
+      descriptor,
+      false
+    )
 
   private def list(instructions: AbstractInsnNode*): InsnList = {
     val all = new InsnList
@@ -119,7 +126,12 @@ private object Weaver {
   }
 
   private def following(start: AbstractInsnNode): List[AbstractInsnNode] =
-    Iterator.iterate(start.getNext)(_.getNext).takeWhile(_ != null).filter(_.getOpcode >= 0).take(12).toList
+    Iterator
+      .iterate(start.getNext)(_.getNext)
+      .takeWhile(_ != null)
+      .filter(_.getOpcode >= 0)
+      .take(12)
+      .toList
 
   /** The set-up makes it, but for one test alone. */
   private def isTestBody(lambda: InvokeDynamicInsnNode): Boolean =
@@ -148,7 +160,8 @@ private object Weaver {
   private def withFirstArgument(call: MethodInsnNode, meaning: String, spare: Int): InsnList = {
     val types = Type.getArgumentTypes(call.desc).toSeq
     val told = Seq(new LdcInsnNode(meaning), probe("calling", s"(${Obj}Ljava/lang/String;)V"))
-    if (!types.headOption.exists(_.getSort >= Type.ARRAY)) list(new InsnNode(ACONST_NULL) +: told: _*)
+    if (!types.headOption.exists(_.getSort >= Type.ARRAY))
+      list(new InsnNode(ACONST_NULL) +: told: _*)
     else {
       val later = types.tail.zipWithIndex
       def moves(opcode: Int) = later.map { case (kind, index) =>

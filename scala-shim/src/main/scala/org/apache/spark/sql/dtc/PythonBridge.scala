@@ -37,7 +37,8 @@ trait PythonRows {
 
 /** All that the Python package calls in the JVM. Options arrive as JSON. */
 object PythonBridge {
-  @volatile private var installed: Option[PythonKeyer] = PerRun(Option.empty[PythonKeyer])(_ => forget())
+  @volatile private var installed: Option[PythonKeyer] =
+    PerRun(Option.empty[PythonKeyer])(_ => forget())
 
   private def forget(): Unit = installed = None
 

@@ -15,7 +15,8 @@ import sparkdtc.internal.{Fields, PerRun}
   * holds it.
   */
 object QueryRdds {
-  private val byColumn = PerRun(Collections.synchronizedMap(new WeakHashMap[ExprId, RddOrigin]))(_.clear())
+  private val byColumn =
+    PerRun(Collections.synchronizedMap(new WeakHashMap[ExprId, RddOrigin]))(_.clear())
 
   def expect(session: SparkSession, plan: DeserializeToObject): Unit = {
     // With the same id in it, the plan would keep its own entry alive.

@@ -16,7 +16,8 @@ import sparkdtc.internal.PerRun
   * say where it came from, so the execution is asked for it once that has ended.
   */
 object QueryRdds {
-  private val known = PerRun(Collections.synchronizedMap(new WeakHashMap[RDD[_], RddOrigin]))(_.clear())
+  private val known =
+    PerRun(Collections.synchronizedMap(new WeakHashMap[RDD[_], RddOrigin]))(_.clear())
 
   /** Queries on their way to becoming an RDD, by execution id. */
   private val underWay = PerRun(TrieMap.empty[Long, (QueryExecution, RddOrigin)])(_.clear())

@@ -53,7 +53,8 @@ object RddOrigin {
 }
 
 object RddOrigins {
-  private val known = PerRun(Collections.synchronizedMap(new WeakHashMap[RDD[_], RddOrigin]))(_.clear())
+  private val known =
+    PerRun(Collections.synchronizedMap(new WeakHashMap[RDD[_], RddOrigin]))(_.clear())
 
   def record(rdd: RDD[_], origin: RddOrigin): Unit = {
     known.put(rdd, origin)
