@@ -19,6 +19,11 @@ export interface ClassData {
 const ENOUGH_LIST_BYTES = 600_000;
 const KEEP_UNUSED_MS = 14 * 24 * 3600 * 1000;
 const RETRY_AFTER_MS = 6 * 3600 * 1000;
+/**
+ * A class with a source came from a loader of the run's own. From an invoker's line the JVM makes a
+ * class that has no file, and Java 17 crashes when it wants to show that file to an agent.
+ */
+const UNFIT = / source: |^@lambda-form-invoker /;
 const DUMP = 'nice -n 19 "$@" && mv "$0.draft" "$0"';
 
 /**
@@ -73,9 +78,9 @@ async function prepare(
     for (const list of lists.filter(isOld)) rmSync(list);
     return { options: [`-XX:DumpLoadedClassList=${inFolder("%p.list")}`] };
   }
-  // The last line may be unfinished, and a class with a source came from a loader of the run's own.
+  // The last line may be unfinished.
   const lines = readFileSync(long, "utf8").split("\n").slice(0, -1);
-  const names = lines.filter((line) => !line.includes(" source: "));
+  const names = lines.filter((line) => !UNFIT.test(line));
   await writeFile(chosen, `${names.join("\n")}\n`, { flag: "wx" });
   for (const list of lists) rmSync(list);
   await writeFile(inFolder("places"), (await placesIn(spark.jars)).join("\n"));
