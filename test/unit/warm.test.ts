@@ -1,0 +1,104 @@
+import { chmodSync, readFileSync, writeFileSync } from "node:fs";
+import path from "node:path";
+
+import { describe, expect, test } from "@jest/globals";
+import { Ajv } from "ajv";
+import { zipSync } from "fflate";
+
+import { defaultFlags } from "../../harness/driver/fast-start/flags.js";
+import { mayShadow, placesIn } from "../../harness/driver/fast-start/shadows.js";
+import { daemonRoot, Home } from "../../harness/project/daemon/home.js";
+import { changedFacts, wear } from "../../harness/project/daemon/renewal.js";
+import { resolveSettings } from "../../harness/project/settings.js";
+import { makeProject, REPOSITORY, runJson } from "../support/harness.js";
+import { warmEnv } from "../support/warm.js";
+
+const env = warmEnv();
+const MB = 1024 ** 2;
+
+test.each([
+  [{}, true],
+  [{ CI: "false" }, true],
+  [{ CI: "true" }, false],
+  [{ JENKINS_URL: "http://ci.example" }, false],
+  [{ CI: "true", HARNESS_WARM: "true" }, true],
+])("with the variables %j, warm is %s", async (variables, warm) => {
+  const settings = await resolveSettings({ project: await makeProject() }, variables);
+  expect(settings.warm).toBe(warm);
+});
+
+describe("why a daemon is renewed", () => {
+  test("names what changed, came or went, and never a value", () => {
+    expect(changedFacts({ a: "1", b: "2" }, { b: "2", a: "1" })).toBeUndefined();
+    expect(changedFacts({ a: "1", b: "2" }, { a: "3", c: "4" })).toBe("a, c, b changed");
+    const many = { a: "", b: "", c: "", d: "", e: "" };
+    expect(changedFacts({}, many)).toBe("a, b, c and 2 more changed");
+  });
+
+  const settled = { heapBytes: 100 * MB, metaspaceBytes: 150 * MB, threads: 80 };
+  test.each([
+    [{ heapBytes: 500 * MB, metaspaceBytes: 300 * MB, threads: 300 }, undefined],
+    [{ heapBytes: 700 * MB }, "earlier runs left 700 of its 1000 MB of heap in use"],
+    [{ threads: 380 }, "earlier runs left 300 threads behind"],
+    [{ metaspaceBytes: 450 * MB }, "earlier runs left 300 MB of classes behind"],
+  ])("N23: at %j it is %s", (now, reason) => {
+    expect(wear({ ...settled, maxHeapBytes: 1000 * MB, settled, ...now })).toBe(reason);
+  });
+});
+
+describe("the daemons' folder", () => {
+  test("is refused if others can enter it", () => {
+    const root = daemonRoot(env);
+    chmodSync(root, 0o755);
+    expect(() => daemonRoot(env)).toThrow(/only you can enter.*--no-warm/);
+    chmodSync(root, 0o700);
+  });
+
+  test("a home has one claimant at a time, and a dead one does not count", () => {
+    const home = new Home(path.join(daemonRoot(env), "0123456789ab-0"));
+    writeFileSync(`${home.folder}.claim-${2 ** 30}-0`, "");
+    const release = home.claim();
+    expect([typeof release, home.claim(), home.isClaimed()]).toEqual(["function", undefined, true]);
+    release?.();
+    expect(home.isClaimed()).toBe(false);
+  });
+
+  test("driver status matches its shipped schema when none runs", async () => {
+    const { report } = await runJson(["driver", "status"], { cwd: await makeProject(), env });
+    const schema = readFileSync(path.join(REPOSITORY, "schemas", "drivers.schema.json"), "utf8");
+    expect(report).toEqual({ schemaVersion: 1, drivers: [] });
+    expect(new Ajv({ validateFormats: false }).validate(JSON.parse(schema) as object, report)).toBe(
+      true,
+    );
+  });
+});
+
+describe("a faster start", () => {
+  test.each([
+    ["-XX:+UseG1GC", /GC$/],
+    ["-XX:G1HeapRegionSize=4m", /GC$/],
+    ["-XX:MaxMetaspaceSize=200m", /Metaspace/],
+    ["-XX:TieredStopAtLevel=1", /Tier4/],
+  ])("gives way to the user's %s, and keeps its other flags", (given, ours) => {
+    const others = defaultFlags([]).filter((flag) => !ours.test(flag));
+    expect(others).not.toEqual(defaultFlags([]));
+    expect(defaultFlags(["-Xmx2g", given])).toEqual(others);
+  });
+
+  test("puts Spark's jars first only if nothing of the project's could be hidden", async () => {
+    const jar = (...names: string[]) =>
+      Buffer.from(zipSync(Object.fromEntries(names.map((name) => [name, new Uint8Array()]))));
+    const folder = await makeProject({
+      "spark.jar": jar("org/spark/A.class", "log.properties", "META-INF/MANIFEST.MF"),
+      "apart.jar": jar("org/shop/A.class", "META-INF/MANIFEST.MF"),
+      "patch.jar": jar("org/spark/B.class"),
+      "resources/log.properties": "",
+    });
+    const at = (name: string) => path.join(folder, name);
+    const places = new Set(await placesIn([at("spark.jar")]));
+    const names = ["apart.jar", "patch.jar", "resources", "lib/*", "patch.jar"];
+    const verdicts = [];
+    for (const name of names) verdicts.push(await mayShadow([at(name)], places, at("notes")));
+    expect(verdicts).toEqual([false, true, true, true, true]);
+  });
+});
