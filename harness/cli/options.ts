@@ -41,6 +41,7 @@ export const testOptions = {
   "fail-fast": { type: "boolean", describe: "Stop at the first failure" },
   retries: valued("Run a failed test again up to this often; a pass is reported as flaky"),
   "report-leaks": { type: "boolean", describe: "Say what each suite leaves in its Spark session" },
+  "keep-leaks": { type: "boolean", describe: "Let a pytest file find what earlier ones left" },
   "update-snapshots": { type: "boolean", describe: "Write the golden files of assertSnapshot" },
 } as const satisfies Record<string, Options>;
 

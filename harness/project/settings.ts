@@ -47,6 +47,7 @@ const READERS = {
   retries: read.wholeNumber(0, 100),
   updateSnapshots: read.toggle,
   reportLeaks: read.toggle,
+  keepLeaks: read.toggle,
   annotations: read.toggle,
 } satisfies Record<string, read.Reader<unknown>>;
 
@@ -96,6 +97,7 @@ function defaults(project: string, env: NodeJS.ProcessEnv) {
     retries: 0,
     updateSnapshots: false,
     reportLeaks: false,
+    keepLeaks: false,
   };
 }
 

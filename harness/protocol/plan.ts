@@ -43,6 +43,8 @@ export interface Plan {
   inject: boolean;
   /** Whether to warn of what each suite or file leaves in its session. */
   reportLeaks: boolean;
+  /** For pytest: whether that stays for the next file. */
+  keepLeaks: boolean;
   /** Python folders that the harness supplies, which a cluster's executors do not have. */
   supplied: string[];
   /** The project's class and resource folders, in class path order. */

@@ -18,7 +18,7 @@ describe("a Scala project in a warm driver", () => {
   let status: Drivers["drivers"];
 
   beforeAll(async () => {
-    project = await EditedScala.make(env, { ...app(1), ...CODE_SUITE, ...LEAK_SUITES });
+    project = await EditedScala.make({ env }, { ...app(1), ...CODE_SUITE, ...LEAK_SUITES });
     first = await project.run();
     edited = await project.run(app(2), ["--report-leaks"]);
     unchanged = await project.run({}, ["CodeSuite"]);

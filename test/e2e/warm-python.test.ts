@@ -1,5 +1,7 @@
 import { beforeAll, describe, expect, test } from "@jest/globals";
 
+import { LEAKY_FILES } from "../support/python-leaks.js";
+import { verdicts } from "../support/python.js";
 import { outcomesOf } from "../support/records.js";
 import {
   app,
@@ -17,14 +19,18 @@ const KRYO = "org.apache.spark.serializer.KryoSerializer";
 
 describe("a PySpark project in a warm driver", () => {
   let first: WarmRun, edited: WarmRun, unchanged: WarmRun, withKryo: WarmRun;
+  let leaky: WarmRun, leaksKept: WarmRun;
 
   beforeAll(async () => {
-    const project = await EditedProject.make(env, {
-      "conftest.py": session(),
-      "app.py": app(1),
-      "test_code.py": CODE_TESTS,
-      "test_leaks.py": LEAK_TESTS,
-    });
+    const project = await EditedProject.make(
+      { env },
+      {
+        "conftest.py": session(),
+        "app.py": app(1),
+        "test_code.py": CODE_TESTS,
+        "test_leaks.py": LEAK_TESTS,
+      },
+    );
     first = await project.run();
     edited = await project.run({ "app.py": app(2) });
     unchanged = await project.run({}, ["test_code.py"]);
@@ -37,6 +43,8 @@ def test_kryo(spark):
 `,
     };
     withKryo = await project.run(kryo, ["test_kryo.py"]);
+    leaky = await project.run(LEAKY_FILES, ["test_a.py", "test_b.py", "--report-leaks"]);
+    leaksKept = await project.run({}, ["test_a.py", "test_b.py", "--keep-leaks"]);
   });
 
   test("keeps the JVM and the context, though a fixture stops its session", () => {
@@ -55,6 +63,27 @@ def test_kryo(spark):
 
   test("N02, N04: a run finds nothing that the last one left", () => {
     expect([first, edited, unchanged].flatMap(faultsOf)).toEqual([]);
+  });
+
+  test("N02: a file finds what session fixtures made, and nothing that the last file left", () => {
+    expect(faultsOf(leaky)).toEqual([]);
+    expect(leaky.report.tests).toHaveLength(5);
+    expect(leaky.report.warnings.join()).toContain("test_b.py misses the view made_once");
+  });
+
+  test("N02: says on request which file left what", () => {
+    const said = leaky.report.warnings.find((text) => text.startsWith("test_a.py left behind"));
+    const things = ["setting spark.sql.caseSensitive", "view base", "view global_temp.everywhere"];
+    things.push("function left_behind", "table default.kept", "current database other");
+    for (const thing of [...things, "cached data", "stream ticks"]) expect(said).toContain(thing);
+    expect(said).not.toContain("view late");
+  });
+
+  test("--keep-leaks leaves files as dependent as under plain pytest", () => {
+    expect(verdicts(leaksKept.report)).toMatchObject({
+      test_finds_no_leak: "failed",
+      test_finds_what_is_made_once: "passed",
+    });
   });
 
   test("a checkpoint misses after an edit, and hits after none", () => {

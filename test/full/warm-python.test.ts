@@ -50,7 +50,7 @@ describe("one warm PySpark driver", () => {
 
   beforeAll(async () => {
     libraries = path.join(await makeProject({ "site-packages/README": "" }), "site-packages");
-    project = await EditedProject.make({ ...env, PYTHONPATH: libraries }, FILES);
+    project = await EditedProject.make({ env: { ...env, PYTHONPATH: libraries } }, FILES);
   });
 
   test("ends the streams and processes that a run leaves", async () => {
@@ -152,7 +152,7 @@ describe("settings that only a starting JVM can take", () => {
 
   test("N03: their JVM is kept until they, or the files that they name, change", async () => {
     const files = { ...FILES, "conftest.py": session(option("mild")), "resources/a.txt": "1" };
-    const project = await EditedProject.make(env, { ...files, "test_leaks.py": LEAK_TESTS });
+    const project = await EditedProject.make({ env }, { ...files, "test_leaks.py": LEAK_TESTS });
     const kept = await expectEditOnKeptContext(project);
     const refiled = await project.run({ ...look, "resources/a.txt": "2" }, ["test_one.py"]);
     const changed = await project.run({ "conftest.py": session(option("hot")) }, ["test_one.py"]);
@@ -164,10 +164,13 @@ describe("settings that only a starting JVM can take", () => {
     ["the first", ""],
     ["a second", option("mild")],
   ])("N04: Hive's tables in %s JVM do not reach the next run", async (_, settings) => {
-    const project = await EditedProject.make(env, {
-      "conftest.py": session(`${settings}.enableHiveSupport()`),
-      ...only(`spark.sql("CREATE TABLE once (n INT) USING parquet")`),
-    });
+    const project = await EditedProject.make(
+      { env },
+      {
+        "conftest.py": session(`${settings}.enableHiveSupport()`),
+        ...only(`spark.sql("CREATE TABLE once (n INT) USING parquet")`),
+      },
+    );
     expect([await project.run(), await project.run()].flatMap(faultsOf)).toEqual([]);
   });
 });
@@ -181,7 +184,7 @@ describe("a warm PySpark driver on a standalone cluster", () => {
 
   test("N19: keeps its executors, whose workers have the edited code and no deleted module", async () => {
     const files = { ...FILES, "gone.py": "", "test_leaks.py": LEAK_TESTS };
-    const project = await EditedProject.make(env, files, ["--master", cluster.master]);
+    const project = await EditedProject.make({ env }, files, ["--master", cluster.master]);
     const { notes } = await expectEditOnKeptContext(project);
     expect(notes.context).toMatch(/^app-/);
 
@@ -196,6 +199,6 @@ note(found=spark.sparkContext.parallelize([0], 1).map(find).first())`);
 
 test("a warm driver on PySpark 3.5 runs the edited code", async () => {
   const files = { ...FILES, "test_leaks.py": LEAK_TESTS };
-  const project = await EditedProject.make({ ...env, ...(await sparkLine("3.5")) }, files);
+  const project = await EditedProject.make({ env: { ...env, ...(await sparkLine("3.5")) } }, files);
   expect((await expectEditOnKeptContext(project)).report.spark?.version).toMatch(/^3\.5/);
 });

@@ -19,17 +19,17 @@ object Notes {
 /** A Scala project that is edited and run again and again. */
 export class EditedScala {
   private constructor(
-    readonly options: Required<Pick<RunOptions, "cwd" | "env">>,
+    readonly options: RunOptions & { cwd: string },
     readonly args: string[],
   ) {}
 
   static async make(
-    env: NonNullable<RunOptions["env"]>,
+    options: RunOptions,
     files: Record<string, string>,
     flags: string[] = [],
   ): Promise<EditedScala> {
     const cwd = await makeProject({ "src/test/scala/Notes.scala": NOTES, ...files });
-    return new EditedScala({ cwd, env }, flags);
+    return new EditedScala({ ...options, cwd }, flags);
   }
 
   /** Runs the suites that `args` name first, or else all. */

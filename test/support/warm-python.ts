@@ -26,23 +26,23 @@ def identify(spark):
 export class EditedProject {
   private constructor(
     readonly folder: string,
-    private readonly env: RunOptions["env"],
+    private readonly options: RunOptions,
     private readonly flags: string[],
   ) {}
 
   static async make(
-    env: RunOptions["env"],
+    options: RunOptions,
     files: Record<string, string>,
     flags: string[] = [],
   ): Promise<EditedProject> {
-    return new EditedProject(await makeProject({ "notes.py": NOTES, ...files }), env, flags);
+    return new EditedProject(await makeProject({ "notes.py": NOTES, ...files }), options, flags);
   }
 
   async run(edits: Record<string, string> = {}, args: string[] = []): Promise<WarmRun> {
     const file = path.join(this.folder, "notes.json");
     await rm(file, { force: true });
     await writeFiles(this.folder, edits);
-    const options = { cwd: this.folder, env: this.env };
+    const options = { ...this.options, cwd: this.folder };
     const { report, stderr } = await runJson(["test-on-cluster", ...this.flags, ...args], options);
     const notes = JSON.parse(await readFile(file, "utf8").catch(() => "{}")) as WarmRun["notes"];
     return { report, stderr, notes };

@@ -24,6 +24,8 @@ class Plan:
     inject: bool
     supplied: list[str]
     trace: bool = False
+    report_leaks: bool = False
+    keep_leaks: bool = False
 
     @staticmethod
     def read(path: str) -> Plan:
@@ -44,6 +46,8 @@ class Plan:
             inject=fields["inject"],
             supplied=fields["supplied"],
             trace=bool(fields.get("trace")),
+            report_leaks=bool(fields.get("reportLeaks")),
+            keep_leaks=bool(fields.get("keepLeaks")),
         )
 
     def selects(self, test_id: str) -> bool:

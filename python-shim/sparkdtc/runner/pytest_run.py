@@ -12,6 +12,7 @@ from sparkdtc.runner import channel, fixtures
 from sparkdtc.runner.console import Console
 from sparkdtc.runner.contexts import Contexts
 from sparkdtc.runner.jvm import Jvm
+from sparkdtc.runner.leaks import Leaks
 from sparkdtc.runner.other_plugins import OtherPlugins
 from sparkdtc.runner.plan import Plan
 from sparkdtc.runner.reporting import Reporting
@@ -40,7 +41,9 @@ def run_round(
     others = OtherPlugins(plan, backlog)
     reporting = Reporting(selection, backlog, contexts, jvm)
     unittest_files = UnittestFiles(plan.project)
+    leaks = Leaks(plan, scene, contexts)
     sessions.install()
+    leaks.install()
     contexts.put_off = scene.put_off
     fixtures.server.is_default = "HARNESS_REMOTE" in os.environ
     console.install()
@@ -50,6 +53,7 @@ def run_round(
     sys.argv = ["pytest", *plan.args, *plan.targets]
     # Among hooks of one rank, pytest calls the later plugin's first.
     plugins = [fixtures, unittest_files, selection, reporting, sessions, scene, others, console]
+    plugins.append(leaks)
     if plan.trace and not listing:
         from sparkdtc.runner.uses.plugin import Tracing
 

@@ -99,6 +99,10 @@ class Scene:
             undo()
             raise PutOff
 
+    def put_off_failed(self, reason: str) -> None:
+        """Has the test that has just failed start over later, if it can."""
+        self._mark_put_off(reason)
+
     def _mark_put_off(self, reason: str) -> bool:
         node = self._node
         if node is None or not self._may_put_off:

@@ -5,42 +5,61 @@ import java.util.WeakHashMap
 import scala.util.Try
 
 import org.apache.spark.sql.SparkSession
-import org.apache.spark.sql.catalyst.analysis.FunctionRegistry
 
-/** What the live session holds that a new one would not, in words. */
+/** For a session that pytest's files share: tells what a file has left in it from what belongs there,
+  * which is all that it holds now. The other end is `runner/leaks.py`.
+  */
+final class Leaks(session: SparkSession) {
+  private var kept = Holdings.of(session).toMap
+  private var marked = kept
+
+  /** What changes between this and `keep` belongs there too. */
+  def mark(): Unit = marked = Holdings.of(session).toMap
+
+  def keep(): Unit = {
+    val now = Holdings.of(session)
+    val changed = differing(marked, now).toSet
+    kept = kept -- changed ++ now.filter(one => changed(one._1))
+    marked = now.toMap
+  }
+
+  /** Names what has been left, a line each, and perhaps undoes it. Nothing is named twice. */
+  def settle(undoes: Boolean): String = {
+    val all = Holdings.of(session)
+    val (now, changed) = (all.toMap, differing(kept, all))
+    if (undoes)
+      changed.foreach(words => Try(kept.get(words).fold(now(words).remove)(_.putBack)()))
+    if (changed.nonEmpty) kept = Holdings.of(session).toMap
+    changed.filter(now.contains).mkString("\n")
+  }
+
+  private def differing(before: Map[String, Held], now: Seq[(String, Held)]): Seq[String] = {
+    val altered = now.filterNot { case (words, held) =>
+      before.get(words).exists(_.version == held.version)
+    }
+    altered.map(_._1) ++ (before.keySet -- now.map(_._1))
+  }
+}
+
+/** What a JVM suite's session holds that a new one would not. */
 object Leaks {
   private val named = new WeakHashMap[SparkSession, Seq[String]]
 
   /** A session that an object holds outlives its suite, and only what is new is the next one's doing. */
   def describe(): Seq[String] = synchronized {
     val sessions = (SparkSession.getActiveSession ++ SparkSession.getDefaultSession).toSeq.distinct
-    sessions
-      .flatMap(session => {
-        val now = Try(of(session)).getOrElse(Nil)
-        now.diff(Option(named.put(session, now)).getOrElse(Nil))
-      })
-      .distinct
+    sessions.flatMap { session =>
+      val now = Try(of(session)).getOrElse(Nil)
+      now.diff(Option(named.put(session, now)).getOrElse(Nil))
+    }.distinct
   }
 
   private def of(session: SparkSession): Seq[String] = {
-    val (state, shared) = (session.sessionState, session.sharedState)
-    val catalog = shared.externalCatalog
-    val fresh = session.newSession().conf.getAll
-    // Values may be secret.
-    val settings = session.conf.getAll.collect {
-      case (key, value) if !fresh.get(key).contains(value) => s"the setting $key"
-    }
-    val views = state.catalog.getTempViewNames() ++
-      state.catalog.globalTempViewManager.listViewNames("*").map("global_temp." + _)
-    val builtIn = FunctionRegistry.builtin.listFunction().map(_.funcName).toSet
-    val functions = state.functionRegistry.listFunction().map(_.funcName).filterNot(builtIn)
-    val tables = catalog.listDatabases().flatMap(db => catalog.listTables(db).map(s"$db." + _))
-    val database = Some(session.catalog.currentDatabase).filter(_ != "default")
-    val isCaching = !shared.cacheManager.isEmpty || session.sparkContext.getPersistentRDDs.nonEmpty
-    val streams = session.streams.active.toSeq.map(one => Option(one.name).getOrElse(one.id))
-    settings.toSeq.sorted ++ views.sorted.map("the view " + _) ++
-      functions.sorted.map("the function " + _) ++ tables.sorted.map("the table " + _) ++
-      database.map("the current database " + _) ++ Some("cached data").filter(_ => isCaching) ++
-      streams.map("the running stream " + _)
+    val fresh = Holdings.own(session.newSession()).toMap
+    // An extension makes its functions anew for each session.
+    def isFresh(words: String, held: Held): Boolean =
+      fresh.get(words).exists(one => one.version == held.version || words.contains("function "))
+    val rdds = session.sparkContext.getPersistentRDDs.headOption.map(_ => "cached data")
+    Holdings.of(session).filterNot((isFresh _).tupled).map(_._1) ++ rdds
   }
 }

@@ -5,7 +5,6 @@ import java.util.{Collections, WeakHashMap}
 import scala.util.control.NonFatal
 
 import org.apache.spark.sql.SparkSession
-import org.apache.spark.sql.catalyst.catalog.CatalogTableType
 
 import sparkdtc.internal.runner.{Channel, Classes, Reflect}
 
@@ -40,19 +39,12 @@ object Leftovers {
   private def clear(session: SparkSession): Unit = {
     session.streams.active.foreach(_.stop())
     session.catalog.clearCache()
-    // A metastore outlives the session and may be the user's own, so it is left alone.
-    if (session.conf.get("spark.sql.catalogImplementation") == "in-memory") dropTables(session)
-  }
-
-  /** The next catalog would not know these tables, and would refuse to create them over their files. */
-  private def dropTables(session: SparkSession): Unit = {
-    val catalog = session.sharedState.externalCatalog
-    val warehouse = catalog.getDatabase("default").locationUri.getPath.stripSuffix("/") + "/"
-    for (database <- catalog.listDatabases(); name <- catalog.listTables(database)) {
-      val table = catalog.getTable(database, name)
-      val isInWarehouse = table.storage.locationUri.exists(_.getPath.startsWith(warehouse))
-      if (table.tableType == CatalogTableType.MANAGED && isInWarehouse)
-        catalog.dropTable(database, name, ignoreIfNotExists = true, purge = false)
-    }
+    // The next catalog would not know these tables, and would refuse to create them over their files.
+    for {
+      catalog <- Holdings.passingCatalog(session)
+      database <- catalog.listDatabases()
+      name <- catalog.listTables(database)
+      if Holdings.isScratch(catalog, catalog.getTable(database, name))
+    } catalog.dropTable(database, name, ignoreIfNotExists = true, purge = false)
   }
 }
