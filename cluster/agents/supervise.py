@@ -1,14 +1,18 @@
 """Runs a driver in its container for harness/driver/compose/process.ts, one JSON line each way.
 
 "docker exec" passes no signal on, and leaves its program running when its client dies. So this
-takes signals as messages, and ends the driver when its input closes.
+takes signals as messages, and ends the driver when its input closes. For a warm driver it also
+passes on the calls of harness/driver/compose/relay.ts.
 """
+
+from __future__ import annotations
 
 import contextlib
 import json
 import os
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 import threading
@@ -24,6 +28,7 @@ class Supervisor:
         self.order = order
         self.lock = threading.RLock()
         self.unfinished = b""
+        self.calls: dict[int, socket.socket] = {}
         self.events = os.open(order["events"], os.O_RDONLY)
         self.child = subprocess.Popen(
             order["command"],
@@ -48,6 +53,7 @@ class Supervisor:
             # A process that left the group may hold the pipes open for ever.
             reader.join(DRAIN_SECONDS)
         self.send_events()
+        self.send({"from": "socket", "retired": self.retired()})
         shutil.rmtree(self.order["scratch"], ignore_errors=True)
         code = self.child.returncode
         self.send({"code": code} if code >= 0 else {"signal": signal.Signals(-code).name})
@@ -79,12 +85,48 @@ class Supervisor:
             message = json.loads(line)
             if "signal" in message:
                 self.signal(signal.Signals[message["signal"]])
+            elif "call" in message:
+                with contextlib.suppress(OSError, KeyError):
+                    self.call(message)
             else:
                 with open(self.order["answers"], "a", encoding="utf-8") as file:
                     file.write(f"{message['answer']}\n")
         self.signal(signal.SIGTERM)
         time.sleep(self.order["graceMs"] / 1000)
         self.signal(signal.SIGKILL)
+
+    def call(self, message: dict[str, Any]) -> None:
+        number = message["call"]
+        if "open" in message:
+            self.calls[number] = line = socket.socket(socket.AF_UNIX)
+            line.connect_ex(os.path.join(self.order["scratch"], "socket"))
+            threading.Thread(target=self.listen, args=(number, line)).start()
+        elif "say" in message:
+            # What earlier runs wrote has been passed on.
+            with self.lock:
+                for name in ("events", "answers"):
+                    open(self.order[name], "wb").close()
+                os.lseek(self.events, 0, os.SEEK_SET)
+            self.calls[number].sendall(f"{message['say']}\n".encode())
+        else:
+            self.calls[number].shutdown(socket.SHUT_RDWR)
+
+    def listen(self, number: int, line: socket.socket) -> None:
+        with contextlib.suppress(OSError), line, line.makefile(encoding="utf-8") as lines:
+            for count, said in enumerate(lines):
+                # An answer ends the run, so what the run printed must be ahead of it.
+                time.sleep(POLL_SECONDS * count)
+                self.send_events()
+                self.send({"from": "socket", "call": number, "said": said.rstrip("\n")})
+        del self.calls[number]
+        self.send({"from": "socket", "call": number, "retired": self.retired()})
+
+    def retired(self) -> str | None:
+        try:
+            with open(os.path.join(self.order["scratch"], "retired"), encoding="utf-8") as file:
+                return file.read()
+        except FileNotFoundError:
+            return None
 
     def signal(self, number: int) -> None:
         with contextlib.suppress(ProcessLookupError):

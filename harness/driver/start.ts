@@ -21,10 +21,13 @@ export async function startDriver(
   scratch: string,
   feed: Feed,
 ): Promise<RunningDriver> {
+  const isCompose = clusterAt(given.env, given.master.url)?.kind === "compose";
   if (given.settings.warm && needsOwnDriver(given) === undefined) {
-    return startWarm(setup, asClient(given), scratch, feed);
+    const compose = isCompose ? await import("./compose/warm.js") : undefined;
+    const place = await compose?.inContainer(setup, asClient(given), scratch);
+    return startWarm(setup, asClient(given), scratch, feed, place);
   }
-  if (clusterAt(given.env, given.master.url)?.kind === "compose") {
+  if (isCompose) {
     const { startInContainer } = await import("./compose/start.js");
     // Its drivers run inside the cluster in either mode.
     return startInContainer(setup, asClient(given), scratch, feed);

@@ -48,7 +48,10 @@ export interface DriverSpec {
   /** Absent where Spark must find it out for itself. */
   driverHost?: string;
   program: Program;
-  plan: Omit<Plan, "scratch" | "project" | "inject" | "reportLeaks" | "supplied" | "code">;
+  plan: Omit<
+    Plan,
+    "scratch" | "project" | "inject" | `${"report" | "keep"}Leaks` | "supplied" | "code"
+  >;
 }
 
 /** What is known of a driver before its work is. */
@@ -102,6 +105,7 @@ export async function writePlan(
     scratch,
     inject: settings.inject,
     reportLeaks: settings.reportLeaks,
+    keepLeaks: settings.keepLeaks,
     supplied: "python" in program.entry ? program.entry.supplied : [],
     code: program.code,
   };

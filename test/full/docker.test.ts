@@ -26,6 +26,9 @@ import { copyFixture } from "../support/fixtures.js";
 import { makeProject, runJson, startHarness } from "../support/harness.js";
 import { outcomesOf, resultOf } from "../support/records.js";
 import { freePort, testSpark } from "../support/standalone.js";
+import * as jvm from "../support/warm-jvm.js";
+import * as python from "../support/warm-python.js";
+import { warmEnv } from "../support/warm.js";
 
 const LONG_MS = 3_600_000;
 const PATIENT = ["--startup-timeout", "600"];
@@ -35,8 +38,10 @@ def test_squares(sc):
     assert sc.range(100, numSlices=2).map(lambda n: n * n).dtCheckpoint().sum() == 328350
 `,
 };
+const FAILING = "def test_a():\n    n = 21\n    assert not n\n";
 
 const docker = new Docker();
+const warm = warmEnv();
 let status: ClusterDocument;
 
 const options = (cwd?: string, env = {}) => ({
@@ -61,6 +66,15 @@ async function get(url: string): Promise<string> {
   const script = "fetch(process.argv[1]).then((it) => it.text()).then(console.log)";
   const [program, ...args] = [...docker.through, process.execPath, "-e", script, url];
   return (await execa(program, args)).stdout;
+}
+
+/** Types a line at the debugger of `FAILING`, and gives what is printed. */
+async function debug(cwd: string, line: string, env = {}): Promise<string> {
+  const through = ["sh", "-c", `printf "${line}\\nc\\n" | "$@"`, "sh", ...docker.through];
+  const args = ["test", "test_a.py", ...PATIENT, "--", "--pdb"];
+  const { stdout, stderr } = await startHarness(args, { ...options(cwd, env), through });
+  expect(stderr).toContain("(Pdb) ");
+  return stdout;
 }
 
 async function until(isDone: () => Promise<boolean> | boolean): Promise<void> {
@@ -210,14 +224,50 @@ def test_native(sc):
   });
 
   test("--pdb takes its commands from this terminal", async () => {
-    const cwd = await makeProject({ "test_a.py": "def test_a():\n    n = 21\n    assert not n\n" });
-    const typed = ["sh", "-c", 'printf "p n * 2\\nc\\n" | "$@"', "sh", ...docker.through];
-    const { stdout, stderr } = await startHarness(["test", "--", "--pdb"], {
-      ...options(cwd),
-      through: typed,
+    expect(await debug(await makeProject({ "test_a.py": FAILING }), "p n * 2")).toMatch(/^42$/m);
+  });
+
+  describe("a warm driver in the container", () => {
+    const isIdle = async () =>
+      !(await docker.docker("top", containerOf("driver"))).includes("java");
+    let scala: jvm.EditedScala;
+
+    test("N19: keeps its executors, which run the edited Scala", async () => {
+      const files = { ...jvm.app(1), ...jvm.CODE_SUITE };
+      scala = await jvm.EditedScala.make(options("", warm), files, PATIENT);
+      const runs = [await scala.run(), await scala.run(jvm.app(2)), await scala.run(jvm.app(3))];
+      expect(runs.flatMap(python.faultsOf)).toEqual([]);
+      expect(runs.map(({ notes }) => notes.versions)).toEqual([1, 2, 3].map(jvm.versions));
+      expect(new Set(runs.map(({ notes }) => notes.context)).size).toBe(1);
+      expect(await scala.drivers()).toMatchObject([{ state: "idle", master: status.master }]);
     });
-    expect(stderr).toContain("(Pdb) ");
-    expect(stdout).toMatch(/^42$/m);
+
+    test("gives way to a PySpark one, which takes edits and --pdb until it is stopped", async () => {
+      const { session, app, CODE_TESTS, EditedProject } = python;
+      const files = { "conftest.py": session(), "app.py": app(1), "test_code.py": CODE_TESTS };
+      const project = await EditedProject.make(options("", warm), files, PATIENT);
+      const [first, edited] = [await project.run(), await project.run({ "app.py": app(2) })];
+      expect([first, edited].flatMap(python.faultsOf)).toEqual([]);
+      const { context } = first.notes;
+      expect(edited.notes).toMatchObject({ context, versions: Array(6).fill(2), marked: [2] });
+      expect(await scala.drivers()).toEqual([]);
+
+      fs.writeFileSync(path.join(project.folder, "test_a.py"), FAILING);
+      for (const factor of [2, 3]) {
+        const stdout = await debug(project.folder, `p n * ${factor}`, warm);
+        expect(stdout).toMatch(new RegExp(`^${21 * factor}$`, "m"));
+      }
+      await runJson(["driver", "stop", "--all"], options(project.folder, warm));
+      expect(await isIdle()).toBe(true);
+    });
+
+    test("ends with the process that stands for it on this machine", async () => {
+      await scala.run();
+      process.kill((await scala.drivers())[0]!.pid, "SIGKILL");
+      await until(isIdle);
+      expect((await scala.run(jvm.app(4))).notes.versions).toBe(jvm.versions(4));
+      await scala.drivers("stop");
+    });
   });
 
   test.each(["SIGINT", "SIGKILL"] as const)(

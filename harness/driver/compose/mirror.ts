@@ -21,13 +21,17 @@ export class Mirror {
     private readonly root = MIRROR_ROOT,
   ) {}
 
-  /** The scratch folder is sent whole, with its links as links, which `view` gives their targets. */
-  beforeRun(view: (target: string) => string): Promise<void> {
-    const { scratch } = this.rules;
+  /**
+   * The scratch folder and `others` are sent whole, with their links as links, which `view` gives
+   * their targets.
+   */
+  beforeRun(view: (target: string) => string, others: string[] = []): Promise<void> {
+    const folders = [this.rules.scratch, ...others];
     return this.session(async (agent) => {
       await new Levelling(this.setup, agent, this.rules, "before").perform();
-      await sendFile(agent, scratch, false);
-      for (const entry of fs.readdirSync(scratch, { recursive: true, withFileTypes: true })) {
+      for (const folder of folders) await sendFile(agent, folder, false);
+      const options = { recursive: true, withFileTypes: true } as const;
+      for (const entry of folders.flatMap((folder) => fs.readdirSync(folder, options))) {
         const file = path.join(entry.parentPath, entry.name);
         const target = entry.isSymbolicLink() && view(fs.readlinkSync(file));
         if (target) await agent.send({ do: "put", kind: "link", path: file, target, kept: false });
@@ -37,7 +41,10 @@ export class Mirror {
   }
 
   afterRun(): Promise<void> {
-    return this.session((agent) => new Levelling(this.setup, agent, this.rules, "after").perform());
+    return this.session(async (agent) => {
+      await new Levelling(this.setup, agent, this.rules, "after").perform();
+      await agent.send({ do: "remove", path: this.rules.scratch });
+    });
   }
 
   /** One at a time, whichever command it belongs to: the agent holds a lock. */

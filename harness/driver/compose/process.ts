@@ -27,21 +27,31 @@ export interface ContainerLaunch {
   /** As this machine sees them. */
   cwd: string;
   scratch: string;
+  events: string;
   views: Views;
   debugPort?: number;
   /** For when the driver has gone. */
-  afterwards(): Promise<void>;
+  afterwards?(): Promise<void>;
+  heard?(report: Heard): void;
+}
+
+/** From a warm driver: what it said in a call, or else that the call is over, and why it is ending. */
+export interface Heard {
+  call?: number;
+  said?: string;
+  retired?: string | null;
 }
 
 type Report =
   | { from: "events" | "stdout" | "stderr"; line: string; prompt?: string }
+  | ({ from: "socket" } & Heard)
   | { from?: undefined; code?: number; signal?: string };
 
 /** A driver in the cluster's network. All that it says and is told goes through `docker exec`. */
 export class ContainerProcess implements RunningDriver {
   exit?: Exited;
   private readonly agent: Agent;
-  private readonly ended: Promise<void>;
+  readonly ended: Promise<void>;
   private readonly answers: EventFile;
   private readonly answering: NodeJS.Timeout;
   private readonly tunnel?: net.Server;
@@ -49,7 +59,7 @@ export class ContainerProcess implements RunningDriver {
 
   constructor(
     private readonly launch: ContainerLaunch,
-    private readonly feed: Feed,
+    private readonly feed: Pick<Feed, "printed">,
   ) {
     const { host, command, env, cwd, scratch, views, debugPort } = launch;
     const inScratch = (name: string): string => views.inward(path.join(scratch, name));
@@ -87,11 +97,11 @@ export class ContainerProcess implements RunningDriver {
     await this.ended;
     await this.agent.close();
     if (this.lost) throw this.lost;
-    await this.launch.afterwards();
+    await this.launch.afterwards?.();
   }
 
   private async listen(): Promise<void> {
-    const { scratch, views } = this.launch;
+    const { scratch, events, views } = this.launch;
     try {
       for (;;) {
         const report = await this.agent.receive<Report>();
@@ -99,11 +109,15 @@ export class ContainerProcess implements RunningDriver {
           this.exit = { kind: "exited", code: report.code ?? null, signal: report.signal ?? null };
           return;
         }
+        if (report.from === "socket") {
+          this.launch.heard?.(report);
+          continue;
+        }
         const line = views.outward(report.line);
         if (report.prompt !== undefined) {
           writeFileSync(path.join(scratch, PROMPT_FILE), views.outward(report.prompt));
         }
-        if (report.from === "events") appendFileSync(path.join(scratch, EVENTS_FILE), `${line}\n`);
+        if (report.from === "events") appendFileSync(events, `${line}\n`);
         else this.feed.printed(line, report.from);
       }
     } catch (error) {
@@ -113,7 +127,7 @@ export class ContainerProcess implements RunningDriver {
   }
 
   /** If the agent has gone, `listen` finds out. */
-  private tell(message: object): void {
+  tell(message: object): void {
     this.agent.send(message).catch(() => undefined);
   }
 

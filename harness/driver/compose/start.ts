@@ -5,18 +5,21 @@ import path from "node:path";
 import { retireSiblings } from "../../project/cache.js";
 import { BY_DATANODE_NAME } from "../../project/cluster.js";
 import { composePorts, running } from "../../project/compose.js";
+import { freeCluster } from "../../project/daemon/fleet.js";
 import { isWithin } from "../../project/files.js";
 import type { Settings } from "../../project/settings.js";
 import type { Setup } from "../../project/tools.js";
 import type { Feed } from "../feed.js";
 import type { RunningDriver } from "../process.js";
-import { prepareSubmission, type DriverSpec, type Program } from "../submission.js";
-import { driverContainer } from "./agent.js";
+import { EVENTS_FILE, prepareSubmission } from "../submission.js";
+import type { DriverSpec, Program, View } from "../submission.js";
+import { driverContainer, type Host } from "./agent.js";
 import { Mirror } from "./mirror.js";
 import { treesFor } from "./needs.js";
-import { ContainerProcess } from "./process.js";
+import { ContainerProcess, type ContainerLaunch } from "./process.js";
 import { describeImage, packagesFor, sparkHomeOf, writeEnvironment } from "./python.js";
-import { viewsOf } from "./view.js";
+import type { Interpreter, Packages } from "./python.js";
+import { viewsOf, type Views } from "./view.js";
 
 /** These describe this machine. The container has its own. */
 const MACHINES_OWN = new RegExp(
@@ -26,6 +29,16 @@ const MACHINES_OWN = new RegExp(
 );
 const REMOVED_KEPT_MS = 7 * 24 * 3600 * 1000;
 
+/** The way from this machine into the driver's container, for one run. */
+export interface Reach {
+  host: Host;
+  views: Views;
+  mirror: Mirror;
+  packages?: Packages;
+  /** Writes a driver's files into `folder`, and gives how the container starts it from their copy. */
+  submit(spec: DriverSpec, folder: string): Promise<Pick<ContainerLaunch, "command" | "env">>;
+}
+
 /** Starts a driver inside the compose cluster, on copies of the files that it needs. */
 export async function startInContainer(
   setup: Setup,
@@ -33,31 +46,70 @@ export async function startInContainer(
   scratch: string,
   feed: Feed,
 ): Promise<RunningDriver> {
+  const reach = await reachContainer(setup, spec, scratch);
+  const { host, views, mirror } = reach;
+  const submission = await reach.submit(spec, scratch);
+  await makeWay(spec);
+  await mirror.beforeRun(views.inward);
+  const launch = {
+    ...{ ...submission, host, scratch, views, cwd: spec.program.folder },
+    events: path.join(scratch, EVENTS_FILE),
+    debugPort: spec.settings.debugPort,
+    afterwards: () => mirror.afterRun(),
+  };
+  return new ContainerProcess(launch, feed);
+}
+
+/** The container has memory for one driver, and a run may sweep away an idle one's files. */
+export function makeWay({ env, master }: DriverSpec): Promise<void> {
+  return freeCluster(env, master.url, "another run needed its container");
+}
+
+/** `roots` are further folders whose paths mean their copies. */
+export async function reachContainer(
+  setup: Setup,
+  spec: DriverSpec,
+  scratch: string,
+  roots: string[] = [],
+): Promise<Reach> {
   const { settings, program, env } = spec;
   const host = driverContainer(env);
-  const image = await describeImage(host);
   const withEnv = { ...setup, env: { ...env, ...program.env } };
+  // A warm JVM driver has no use for it, and asking takes a moment.
+  let described: Promise<Interpreter> | undefined;
+  const image = (): Promise<Interpreter> => (described ??= describeImage(host));
   const packages =
-    "python" in program.entry ? await packagesFor(withEnv, program.entry.python, image) : undefined;
+    "python" in program.entry
+      ? await packagesFor(withEnv, program.entry.python, await image())
+      : undefined;
   const trees = treesFor(spec, scratch, packages);
-  const views = viewsOf([scratch, ...trees.map((tree) => tree.path)], composePorts(env));
-  const python =
-    packages &&
-    (await writeEnvironment(path.join(scratch, "python"), image, packages, views.inward));
+  const views = viewsOf([scratch, ...roots, ...trees.map((tree) => tree.path)], composePorts(env));
+  const mirror = new Mirror(setup, host, {
+    ...{ trees, scratch, maxBytes: settings.stageMaxSize, putAside: keeper(settings) },
+    absent: Object.values(settings.data).filter((place) => path.isAbsolute(place)),
+  });
+  const submit: Reach["submit"] = async (own, folder) =>
+    submitInside(own, folder, await image(), views.inward, packages);
+  return { host, views, mirror, packages, submit };
+}
 
+async function submitInside(
+  spec: DriverSpec,
+  folder: string,
+  image: Interpreter,
+  view: View,
+  packages: Packages | undefined,
+): ReturnType<Reach["submit"]> {
+  const { settings, program, env } = spec;
+  const python =
+    packages && (await writeEnvironment(path.join(folder, "python"), image, packages, view));
   const inside = {
     ...spec,
     settings: { ...settings, conf: confInside(settings) },
     driverHost: running(env, "driver")[0]?.address ?? "",
     program: programInside(program, sparkHomeOf(image), python),
   };
-  const submission = await prepareSubmission(inside, scratch, views.inward);
-  const mirror = new Mirror(setup, host, {
-    ...{ trees, scratch, maxBytes: settings.stageMaxSize, putAside: keeper(settings) },
-    absent: Object.values(settings.data).filter((place) => path.isAbsolute(place)),
-  });
-  await mirror.beforeRun(views.inward);
-
+  const submission = await prepareSubmission(inside, folder, view);
   const variables = Object.entries(submission.env).flatMap(([name, value]) =>
     value === undefined || MACHINES_OWN.test(name) ? [] : [[name, value] as const],
   );
@@ -70,14 +122,11 @@ export async function startInContainer(
     SPARK_LOCAL_IP: inside.driverHost,
     PYTHONPATH: supplied.join(path.delimiter),
   };
-  const viewed = [...variables, ...Object.entries(ours)].map(([n, v]) => [n, views.inward(v)]);
-  const launch = {
-    ...{ host, scratch, views, cwd: program.folder, debugPort: settings.debugPort },
-    command: [submission.command, ...submission.args].map(views.inward),
+  const viewed = [...variables, ...Object.entries(ours)].map(([name, text]) => [name, view(text)]);
+  return {
+    command: [submission.command, ...submission.args].map(view),
     env: Object.fromEntries(viewed) as NodeJS.ProcessEnv,
-    afterwards: () => mirror.afterRun(),
   };
-  return new ContainerProcess(launch, feed);
 }
 
 function timeZoneOf({ timeZone }: Settings): string {

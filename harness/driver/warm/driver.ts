@@ -2,16 +2,24 @@ import { rmSync, symlinkSync, truncateSync } from "node:fs";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
-import { leaseDaemon, type Lease } from "../../project/daemon/lease.js";
+import { leaseDaemon, type DaemonWish, type Lease } from "../../project/daemon/lease.js";
 import { exitOf } from "../../project/daemon/process.js";
 import type { Setup } from "../../project/tools.js";
 import type { Feed } from "../feed.js";
 import { STACK_DUMP_MS, type Exited, type RunningDriver } from "../process.js";
-import { EVENTS_FILE, stageCode, writePlan, type DriverSpec } from "../submission.js";
+import { EVENTS_FILE, stageCode, writePlan, type DriverSpec, type View } from "../submission.js";
 import { OutputFile } from "./output.js";
 import { RESUME, wishFor } from "./wish.js";
 
 const POLL_MS = 50;
+
+/** Where a warm driver lives, if not on this machine. */
+export interface Place {
+  wish: DaemonWish;
+  view: View;
+  beforeRun(lease: Lease): Promise<void>;
+  afterRun(): Promise<void>;
+}
 
 /** Has the project's warm driver carry out the plan, and starts one first if none fits. */
 export async function startWarm(
@@ -19,18 +27,26 @@ export async function startWarm(
   spec: DriverSpec,
   scratch: string,
   feed: Feed,
+  place?: Place,
 ): Promise<RunningDriver> {
-  await writePlan(spec, scratch);
+  const view = place?.view ?? ((text: string): string => text);
+  await writePlan(spec, scratch, view);
   const jar = spec.master.embedded ? undefined : await stageCode(spec.program, scratch);
-  const lease = await leaseDaemon(setup, wishFor(spec));
+  const lease = await leaseDaemon(setup, place?.wish ?? wishFor(spec));
   try {
+    await place?.beforeRun(lease);
     const events = lease.home.file(EVENTS_FILE);
     if (!lease.isNew) truncateSync(events);
     rmSync(path.join(scratch, EVENTS_FILE));
     symlinkSync(events, path.join(scratch, EVENTS_FILE));
     feed.reopen();
-    const resume = spec.program.env?.[RESUME];
-    return new WarmRun(lease, feed, { plan: path.join(scratch, "plan.json"), jar, resume });
+    const request = {
+      plan: view(path.join(scratch, "plan.json")),
+      jar: jar && view(jar),
+      project: view(spec.settings.project),
+      resume: spec.program.env?.[RESUME],
+    };
+    return new WarmRun(lease, feed, request, place);
   } catch (error) {
     await lease.release();
     throw error;
@@ -49,6 +65,7 @@ class WarmRun implements RunningDriver {
     private readonly lease: Lease,
     private readonly feed: Feed,
     request: object,
+    private readonly place?: Place,
   ) {
     this.warm = { start: lease.isNew ? "new" : "reused", reason: lease.renewal };
     this.streams = (["stdout", "stderr"] as const).map(
@@ -69,6 +86,7 @@ class WarmRun implements RunningDriver {
       await this.ended;
       clearInterval(this.poll);
       for (const stream of this.streams) stream.close();
+      await this.place?.afterRun();
     } finally {
       await this.lease.release();
     }

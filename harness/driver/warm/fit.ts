@@ -1,4 +1,3 @@
-import { clusterAt } from "../../project/cluster.js";
 import { isClusterMode } from "../deploy/mode.js";
 import type { DriverSpec } from "../submission.js";
 
@@ -25,8 +24,6 @@ export function needsOwnDriver(spec: DriverSpec): string | undefined {
     return "Spark's event log is whole only when its context ends";
   if (master.remote !== undefined) return "Spark runs on the Connect server";
   if (/^(yarn$|k8s:)/.test(master.url)) return "it would hold a shared cluster's resources";
-  if (clusterAt(env, master.url)?.kind === "compose")
-    return "on the compose cluster it runs in a container";
   if (!master.embedded && isClusterMode(conf))
     return "in cluster deploy mode it runs on the cluster";
   return undefined;

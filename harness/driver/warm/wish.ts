@@ -10,6 +10,7 @@ import { startUpFacts, startUpResources } from "./facts.js";
 
 /** Where a driver that was asked for by its forerunner takes up the work. */
 export const RESUME = "HARNESS_RESUME";
+const RESOURCES = "resources";
 
 /** The warm driver that can do what `spec` asks. */
 export function wishFor(spec: DriverSpec): DaemonWish {
@@ -22,13 +23,13 @@ export function wishFor(spec: DriverSpec): DaemonWish {
     name: [isPython ? "Python" : "JVM", module].filter(Boolean).join(" "),
     master: master.url,
     idleSeconds: settings.idleTimeout,
-    facts: (home) => startUpFacts(withoutCode(spec, home), program.code, home.folder),
+    facts: (home) => startUpFacts(withoutCode(spec, home.folder), program.code, home.folder),
     command: (home) => commandFor(spec, home),
   };
 }
 
 /** The project's classes come with each plan, so that the JVM is not bound to one version of them. */
-function withoutCode(spec: DriverSpec, home: Home): DriverSpec {
+function withoutCode(spec: DriverSpec, folder: string): DriverSpec {
   const { program } = spec;
   const env = { ...program.env };
   delete env[RESUME];
@@ -40,19 +41,24 @@ function withoutCode(spec: DriverSpec, home: Home): DriverSpec {
       ...program,
       env,
       code: [],
-      startUpResources: isJvm ? home.file("resources") : undefined,
+      startUpResources: isJvm ? path.join(folder, RESOURCES) : undefined,
       plugins: [...plugins, ...program.plugins],
     },
   };
 }
 
-async function commandFor(spec: DriverSpec, home: Home): Promise<DaemonCommand> {
-  await writeFile(home.file(EVENTS_FILE), "");
-  await mkdir(home.file("resources"));
+/** Fills the folder of a new warm driver, and gives what that is to be started from. */
+export async function furnish(spec: DriverSpec, folder: string): Promise<DriverSpec> {
+  await writeFile(path.join(folder, EVENTS_FILE), "");
+  await mkdir(path.join(folder, RESOURCES));
   for (const file of startUpResources(spec.program.code).reverse()) {
-    await copyFile(file, path.join(home.file("resources"), path.basename(file)));
+    await copyFile(file, path.join(folder, RESOURCES, path.basename(file)));
   }
-  const started = await withFastStart(withoutCode(spec, home), [home.file("resources")]);
+  return withoutCode(spec, folder);
+}
+
+async function commandFor(spec: DriverSpec, home: Home): Promise<DaemonCommand> {
+  const started = await withFastStart(await furnish(spec, home.folder), [home.file(RESOURCES)]);
   const command = await prepareSubmission(started, home.folder);
   const env = { ...command.env, HARNESS_COMMAND_PID: undefined };
   return { ...command, env, cwd: spec.program.folder };

@@ -120,7 +120,7 @@ export class Lease {
       }
     }
     const { idleSeconds, project } = this.record;
-    const answer = await this.connection.ask({ ...request, idleSeconds, project });
+    const answer = await this.connection.ask({ idleSeconds, project, ...request });
     this.hasAnswered = answer !== undefined;
     return answer;
   }
