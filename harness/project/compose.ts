@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { z } from "zod";
 
 import { clusterFolder, parseS3Keys, USUAL_PORTS, type S3Keys } from "./cluster-state.js";
-import { findOnPath } from "./tools.js";
+import { findOnPath } from "./programs.js";
 
 const LABEL = "spark-dtc-harness.cluster";
 /** An engine that hangs must not hold up a run that does not need it. */

@@ -1,9 +1,8 @@
-import { accessSync, constants, statSync } from "node:fs";
-import path from "node:path";
-
 import { execa } from "execa";
 
 import { environmentError, interruptedError } from "../protocol/errors.js";
+
+export { findOnPath, isProgram } from "./programs.js";
 
 /** What every step of set-up is given. */
 export interface Setup {
@@ -64,20 +63,6 @@ export function withUtf8(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
   const locale = env.LC_ALL || env.LC_CTYPE || env.LANG || "C";
   if (locale !== "C" && locale !== "POSIX") return env;
   return { ...env, [env.LC_ALL ? "LC_ALL" : "LC_CTYPE"]: "C.UTF-8" };
-}
-
-export function isProgram(file: string): boolean {
-  try {
-    accessSync(file, constants.X_OK);
-    return statSync(file).isFile();
-  } catch {
-    return false;
-  }
-}
-
-export function findOnPath(name: string, env: NodeJS.ProcessEnv): string | undefined {
-  const folders = (env.PATH ?? "").split(path.delimiter).filter(Boolean);
-  return folders.map((folder) => path.resolve(folder, name)).find(isProgram);
 }
 
 export function lastLines(text: string, count = 15): string {
