@@ -19,11 +19,12 @@ sys.exit(pytest.main(sys.argv[1:], [Tracing(plan, lambda node: node.nodeid)]))
 """
 
 LIBRARY = """
-import collections, dataclasses, functools, os, random
+import array, collections, dataclasses, functools, os, random
 SEEN = []
 NESTED = {"inner": {"items": []}}
 RATE = 1
 _loaded = None
+SMALL, LARGE = array.array("b", [0]), array.array("b", bytes(5_000_000))
 DICE = random.Random(1)
 class Counter:
     total = 0
@@ -57,8 +58,9 @@ def evaluates(text): return eval(text)
 HEAD = """
 import glob, importlib, os, pathlib, socket, sqlite3, subprocess, sys, threading
 import pytest
+from pyspark import SparkConf
 from pyspark.serializers import CloudPickleSerializer
-import lib
+import lib, pack
 from lib import SEEN as ALIAS
 ship = CloudPickleSerializer().dumps
 @pytest.fixture(scope="module")
@@ -88,6 +90,8 @@ CASES = {
     "late_import": ("import lazy", "", "code", {"module:lazy.py", "leaf"}, set()),
     "repeated_import": ("import lazy", "", "code", {"module:lazy.py", "leaf"}, set()),
     "by_name": ("importlib.import_module('la' + 'ZY'.lower())", "", "code", {"leaf"}, set()),
+    "imports_submodule": ("import pack.sub", "", "code", {"module:pack/sub.py"}, set()),
+    "borrows_submodule": ("pack.sub.SIZE", "", "code", {"module:pack/sub.py"}, set()),
     "missing": ("pytest.importorskip('nowhere')", "", "code", {"name:nowhere"}, set()),
     "read": ("lib.opens()", "", "files", {"rows.txt"}, set()),
     "read_by_path": ("pathlib.Path('rows.txt').read_text()", "", "files", {"rows.txt"}, set()),
@@ -107,8 +111,8 @@ CASES = {
     "network": (
         "server = socket.create_server(('127.0.0.1', 0)); socket.socket().connect(server.getsockname())",  # noqa: E501
         "",
-        "doubt",
-        {"it uses the network"},
+        "unseen",
+        {"a network connection"},
         set(),
     ),
     "shipped": ("ship(lib.branch)", "", "code", {"branch", "leaf"}, {"other", "data:"}),
@@ -125,6 +129,7 @@ CASES = {
     ),
     "shipped_reader": ("ship(lib.opens)", "", "code", {"data:"}, set()),
     "shipped_variable": ("ship(lib.variable)", "", "variables", {"*"}, set()),
+    "shipped_library": ("ship(lambda: sqlite3.connect(''))", "", "variables", {"*"}, set()),
     "shipped_import": (
         "ship(lib.late)",
         "",
@@ -149,6 +154,8 @@ CASES = {
     "fills_global": ("lib.load()", "", "changes", {"name:_loaded"}, set()),
     "default": ("lib.remember(1)", "", "changes", {"name:remember"}, set()),
     "draws": ("lib.DICE.random()", "", "changes", {"name:DICE"}, set()),
+    "edits_array": ("lib.SMALL[0] = 1", "", "changes", {"name:SMALL"}, set()),
+    "names_large_array": ("len(lib.LARGE)", "", "changes", {"name:LARGE"}, set()),
     "sets_variable": ("os.environ['C'] = '1'", "", "changes", {"variable:C"}, set()),
     "edits_fixture": (
         "shared['rows'].append(1)",
@@ -161,6 +168,12 @@ CASES = {
 HARMLESS = {
     "reads": ("len(lib.SEEN), lib.CONFIG.name, vars(lib.CONFIG), lib.cached()", ""),
     "patches": ("monkeypatch.setattr(lib, 'RATE', 3); monkeypatch.setenv('D', '1')", "monkeypatch"),
+    "reads_array": ("len(lib.SMALL)", ""),
+    "names_a_jar": ("SparkConf().set('spark.jars', 'udfs.jar')", ""),
+    "deletes_its_folder": (
+        "monkeypatch.chdir(tmp_path); tmp_path.rmdir(); exec(compile('1', 'made.py', 'exec'))",
+        "monkeypatch, tmp_path",
+    ),
     "reads_fixture": ("len(shared['rows'])", "shared"),
     "writes_scratch": ("(tmp_path / 'a').write_text('a')", "tmp_path"),
 }
@@ -175,9 +188,13 @@ def reported(request, tmp_path_factory):
     project = tmp_path_factory.mktemp("uses").resolve()
     bodies = {**{name: case[:2] for name, case in CASES.items()}, **HARMLESS}
     tests = [f"def test_{name}({takes}): {body}" for name, (body, takes) in bodies.items()]
-    (project / "data").mkdir()
+    for folder in ("data", "pack"):
+        (project / folder).mkdir()
     for name, text in {
-        "conftest.py": OTHER_TOOLS[request.param],
+        "conftest.py": f"def pytest_sessionfinish(): pass\n{OTHER_TOOLS[request.param]}",
+        "pack/__init__.py": "",
+        "pack/sub.py": "SIZE = 1",
+        "udfs.jar": "",
         "lib.py": LIBRARY,
         "lazy.py": "import lib\nlib.leaf()",
         "rows.txt": "a",
@@ -192,7 +209,8 @@ def reported(request, tmp_path_factory):
     done = subprocess.run(command, cwd=project, env=env, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     lines = (project / "events").read_text().replace(f"{project}/", "").splitlines()
-    return {event.get("id"): event for event in map(json.loads, lines)}
+    events = list(map(json.loads, lines))
+    return {**{one.get("id"): one for one in events}, None: [e for e in events if "id" not in e]}
 
 
 def found(reported, name, field):
@@ -219,6 +237,13 @@ def test_reports_what_a_test_did(reported, name):
 @pytest.mark.parametrize("name", HARMLESS)
 def test_leaves_shared_state_as_it_was(reported, name):
     assert found(reported, name, "changes") == set()
+
+
+@pytest.mark.parametrize(
+    ("field", "value"), [("files", "udfs.jar"), ("code", "line:1:conftest.py")]
+)
+def test_jars_and_the_hooks_that_end_a_session_count_for_all(reported, field, value):
+    assert any(value in event.get(field, ()) for event in reported[None])
 
 
 def test_a_file_depends_on_its_imports_and_on_not_being_in_a_package(reported):

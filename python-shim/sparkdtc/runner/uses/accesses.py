@@ -25,7 +25,6 @@ class Accesses:
     def __init__(self, tracer: Tracer) -> None:
         self._tracer = tracer
         program = functools.partial(self._doubt, "it starts another program")
-        network = functools.partial(self._doubt, "it uses the network")
         self._events: dict[str, Callable[..., None]] = {
             "open": self._open,
             "os.listdir": self._list,
@@ -40,7 +39,7 @@ class Accesses:
             "sys.settrace": lambda frame: tracer.calls.make_way(),
             "sys.setprofile": lambda frame: tracer.calls.note_profiler(),
             **dict.fromkeys(_PROGRAMS, program),
-            **dict.fromkeys(("socket.connect", "socket.sendto"), network),
+            **dict.fromkeys(("socket.connect", "socket.sendto"), self._network),
         }
 
     def start(self) -> None:
@@ -121,6 +120,10 @@ class Accesses:
     def _doubt(self, reason: str, frame: FrameType, *_: object) -> None:
         if not is_machinery(frame):
             self._tracer.note("doubt", reason)
+
+    def _network(self, frame: FrameType, *_: object) -> None:
+        if not is_machinery(frame):
+            self._tracer.note("unseen", "a network connection")
 
     def _path_call(self, field: str, frame: FrameType) -> None:
         self._note(frame, field, frame.f_locals[frame.f_code.co_varnames[0]])

@@ -65,11 +65,12 @@ class Closure:
             self._uses["doubt"].add("it sends the executors too many objects to follow")
         if names & _RUNS_ANYTHING or self._libraries & _RUNS_ANYTHING_IN:
             self._uses["doubt"].add("its executor-side code chooses what to run as it goes")
-        if any(map(_READS, names)) or not all(map(_COMPUTES_ONLY, self._libraries)):
+        calls_unknown = not all(map(_COMPUTES_ONLY, self._libraries))
+        if calls_unknown or any(map(_READS, names)):
             self._uses["code"].add(DATA)
             self._uses["touches"].add("spark-files")
             self._uses["files"].update(filter(os.path.isfile, self._paths))
-        if names & {"environ", "getenv", "expandvars"}:
+        if calls_unknown or names & {"environ", "getenv", "expandvars"}:
             self._uses["variables"].add(ALL_VARIABLES)
         return self._uses
 

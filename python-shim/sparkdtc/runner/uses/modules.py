@@ -23,6 +23,7 @@ class Modules:
         self._tracer = tracer
         self._seen: set[str] = set()
         self._by_word: dict[str, set[str]] = {}
+        self._submodules: dict[str, set[str]] = {}
         self._names: dict[str, set[str]] = {}
         self._native: set[str] = set()
         self._roots: set[str] = set()
@@ -30,12 +31,14 @@ class Modules:
     def refresh(self, project: str) -> None:
         """Takes in the modules that have been loaded since, and books libraries to everyone."""
         origins, everyone = self._tracer.origins, self._tracer.everyone
-        loaded = sys.modules.copy() if len(sys.modules) != len(self._seen) else {}
+        loaded = sys.modules.copy() if sys.modules.keys() != self._seen else {}
         for name in loaded.keys() - self._seen - {"__main__", "__mp_main__"}:
             words, file = name.split("."), namespace(loaded[name]).get("__file__")
             source = origins.source(file)
             if source is not None:
                 self._by_word.setdefault(words[-1], set()).add(source)
+                if len(words) > 1:
+                    self._submodules.setdefault(words[-1], set()).add(source)
                 self._names.setdefault(source, set()).update(words)
             elif file is not None or "__path__" not in namespace(loaded[name]):
                 everyone["wanted"].add(words[0])
@@ -85,6 +88,8 @@ class Modules:
         if words & self._native:
             whole["code"].add(DATA)
         found = [self._by_word[word] for word in words & self._by_word.keys()]
+        # `package.module` needs no import of its own once anyone has imported it.
+        found += [self._submodules[word] for word in uses["names"] & self._submodules.keys()]
         return uses["modules"].union(*found)
 
     def _packages_of(self, source: str, names: set[str]) -> set[str]:

@@ -37,10 +37,15 @@ class Origins:
         if not isinstance(filename, str):
             return None
         if filename not in self._sources:
-            path = _absolute(filename)
-            is_own = not filename.startswith("<") and not self.is_fixed(path) and _is_file(path)
-            self._sources[filename] = path if is_own else None
+            self._sources[filename] = None if filename.startswith("<") else self._own(filename)
         return self._sources[filename]
+
+    def _own(self, filename: str) -> str | None:
+        try:
+            path = _absolute(filename)
+        except OSError:
+            return None  # A test has deleted the working directory.
+        return path if not self.is_fixed(path) and _is_file(path) else None
 
     def source_of(self, module: object) -> str | None:
         return self.source(namespace(module).get("__file__"))

@@ -48,6 +48,8 @@ class Tracing:
         """The modules that have been reported for each file, and for everyone."""
         self._seen, self._sent = Uses(), Uses()
         """Of what counts for everyone: as it was booked, and as it was reported."""
+        self._is_whole = False
+        """Whether what the collection used has been reported."""
         self._process = _process_state()
         tracer.on_imported = state.add_module
         tracer.watch("_pytest.fixtures", "getfixturevalue", self._requested)
@@ -56,6 +58,8 @@ class Tracing:
         tracer.calls.start()
 
     def pytest_unconfigure(self) -> None:
+        # The hooks that end a session have run since the last test.
+        self._tracer.guarded(self._send_common)
         self._tracer.calls.stop()
         self._accesses.stop()
 
@@ -83,7 +87,11 @@ class Tracing:
 
     @pytest.hookimpl(hookwrapper=True)
     def pytest_collection_finish(self, session: Any) -> Generator[None, Any, None]:
-        config, everyone = session.config, self._tracer.everyone
+        self._tracer.guarded(self._send_collected, session.config)
+        yield
+
+    def _send_collected(self, config: Any) -> None:
+        everyone = self._tracer.everyone
         for folder in {config.rootpath, *self._folders_above(Path(self._project, "any"))}:
             everyone["files"].update(str(folder / one) for one in (*_SETTINGS, *_OTHER_SETTINGS))
         if config.inipath is not None:
@@ -94,7 +102,7 @@ class Tracing:
             self._known[name] = whole["modules"] | self._known[None]
             whole["prepares"] = _prepared(uses)
             channel.emit("uses", id=name, **whole.as_fields(*NEEDS, "prepares"))
-        yield
+        self._is_whole = True
 
     @pytest.hookimpl(hookwrapper=True)
     def pytest_fixture_setup(self, fixturedef: Any, request: Any) -> Generator[None, Any, None]:
@@ -140,6 +148,11 @@ class Tracing:
         self._tracer.guarded(self._book_test, item, uses)
         with self._span(uses):
             yield
+        # A test of which nothing is said counts as untraced.
+        if self._is_whole:
+            self._tracer.guarded(self._send_test, item, uses)
+
+    def _send_test(self, item: Any, uses: Uses) -> None:
         temporary = getattr(getattr(item.config, "_tmp_path_factory", None), "_basetemp", None)
         if temporary is not None:
             self._tracer.everyone["written"].add(str(temporary))

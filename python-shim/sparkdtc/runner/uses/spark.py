@@ -7,11 +7,13 @@ import functools
 import json
 import os
 import re
+import shlex
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable
 from types import FrameType
 from typing import Any
 
+from sparkdtc.runner.uses.origins import is_machinery
 from sparkdtc.runner.uses.record import DATA, Uses
 from sparkdtc.runner.uses.tracer import Tracer
 
@@ -33,6 +35,10 @@ _TARGET = re.compile(
     r"(?:table\s+)?(?:if\s+(?:not\s+)?exists\s+)?([\w.`]+)"
 )
 _IS_LABEL = re.compile(r"spark\.(master|app\..+|ui\..+)").fullmatch
+_NAMES_FILES = re.compile(
+    r"spark\.(jars|files|archives|submit\.pyFiles|(driver|executor)\.extraClassPath)"
+).fullmatch
+_PATH = re.compile(r"[^,:#]+")
 _WORD = re.compile(r"[^\W\d]\w*")
 
 
@@ -53,6 +59,8 @@ class SparkUses:
         watch("pyspark.sql.conf", "set", self._set)
         watch("pyspark.sql.conf", "unset", self._set)
         watch("pyspark.sql.session", "getOrCreate", self._build)
+        for method in ("set", "setAll", "setIfMissing"):
+            watch("pyspark.conf", method, self._configure)
         watch("sparkdtc.blocks", "run", self._block)
         # PySpark pickles a function once, and keeps the result for the tests that follow.
         for module, function, argument, attribute in [
@@ -104,6 +112,8 @@ class SparkUses:
         self._method(vars(variables["self"]).get("name", ""), texts)
 
     def _listen(self) -> None:
+        for word in shlex.split(os.environ.get("PYSPARK_SUBMIT_ARGS", "")):
+            self._start_with(word.rpartition("=")[2])
         file_uses = getattr(self._gateway.jvm, _FILE_USES)
         file_uses.start()
         self._file_uses = file_uses
@@ -180,7 +190,27 @@ class SparkUses:
     def _set(self, frame: FrameType) -> None:
         self._before_setting(frame.f_locals["self"]._jconf, frame.f_locals["key"])
 
+    def _configure(self, frame: FrameType) -> None:
+        if not is_machinery(frame.f_back):
+            given = frame.f_locals
+            pairs = given["pairs"] if "pairs" in given else [(given["key"], given["value"])]
+            # To look into an iterator would use it up.
+            self._configured(pairs if isinstance(pairs, Collection) else ())
+
+    def _configured(self, pairs: Iterable[tuple[str, object]]) -> None:
+        self._start_with(",".join(str(value) for key, value in pairs if _NAMES_FILES(key)))
+
+    def _start_with(self, text: str) -> None:
+        """A JVM opens its jars before it is traced, and they serve every test that follows."""
+        tracer = self._tracer
+        for word in _PATH.findall(re.sub(r"\bfile:(//)?", "", text)):
+            path = os.path.abspath(re.sub(r"[^/]*\*.*", "", word))
+            is_named = "/" in word or "." in word
+            if is_named and os.path.exists(path) and not tracer.origins.is_fixed(path + os.sep):
+                tracer.everyone["files"].add(path)
+
     def _build(self, frame: FrameType) -> None:
+        self._configured(frame.f_locals["self"]._options.items())
         keys = [key for key in frame.f_locals["self"]._options if not _IS_LABEL(key)]
         self._built_with.update(f"setting:{key}" for key in keys)
         self._tracer.note("prepares", *(f"setting:{key}" for key in keys))

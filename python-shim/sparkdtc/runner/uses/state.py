@@ -22,6 +22,7 @@ from sparkdtc.runner.uses.origins import Origins, namespace
 PROCESS = "process"
 """The place that every test touches."""
 _MAX_BOXES = 20_000
+_MAX_PICKLED_BYTES = 4 * 1024 * 1024
 _ATOMS = {str, int, float, bool, bytes, complex, range, object, type(None), type(...)}
 _HOLDS_NO_STATE = re.compile(
     r"_*(abc|datetime|decimal|fractions|future__|logging|os|pathlib|pluggy|py4j|pytest|re"
@@ -29,7 +30,7 @@ _HOLDS_NO_STATE = re.compile(
 ).match
 _KEPT_NATIVELY = re.compile(r"_*(numpy|pandas|pyarrow|random|itertools|array|io|sqlite3)\b").match
 _CALLABLES = (FunctionType, BuiltinFunctionType, type)
-_dumps = pickle.dumps
+_Pickler = pickle.Pickler
 
 
 class _Box:
@@ -180,8 +181,24 @@ def _functions_reader(module: object) -> Callable[[Any], list[Any]]:
 
 
 def _digest(value: object) -> list[Any]:
-    """What cannot be pickled differs each time, and so counts as changed by whoever names it."""
+    """What is too large or cannot be pickled differs each time, and so counts as changed by
+    whoever names it."""
+    sink = _Sink()
     try:
-        return [hashlib.sha256(_dumps(value)).digest()]
+        # This protocol hands over an array's own memory, so a large one is refused uncopied.
+        _Pickler(sink, protocol=5).dump(value)
     except Exception:
         return [object()]
+    return [sink.hash.digest()]
+
+
+class _Sink:
+    def __init__(self) -> None:
+        self.hash = hashlib.sha256()
+        self._room = _MAX_PICKLED_BYTES
+
+    def write(self, data: Any) -> None:
+        self._room -= memoryview(data).nbytes
+        if self._room < 0:
+            raise OverflowError
+        self.hash.update(data)
