@@ -46,6 +46,12 @@ export async function watcher(setup: Setup, jvm: SparkJvm): Promise<Supplied> {
   return { jars: [await runnerJar(setup, jvm)], plugins: [PLUGIN] };
 }
 
+/** The options with which a Python driver's JVM can say what files it reads for a test. */
+export function fileAgent({ spark, jars }: Pick<Jvm, "spark"> & { jars: string[] }): string[] {
+  const base = jars.find((jar) => path.basename(jar) === "sparkdtc-runner.jar");
+  return base && canPatch({ spark }) && !base.includes("=") ? [`-javaagent:${base}=files`] : [];
+}
+
 /** What takes a driver to a cluster's node, and withdraws it. */
 export function deployJar(setup: Setup, jvm: SparkJvm): Promise<string> {
   return compilePart(setup, jvm, {
@@ -162,7 +168,7 @@ function runnerJar(setup: Setup, jvm: Jvm): Promise<string> {
   });
 }
 
-function canPatch({ spark }: Jvm): boolean {
+function canPatch({ spark }: Pick<Jvm, "spark">): boolean {
   return hasJar(spark?.jars ?? [], /^xbean-asm9-shaded/);
 }
 

@@ -1,12 +1,12 @@
-import { copyFile, mkdir, readFile, rename, rm } from "node:fs/promises";
+import { copyFile, mkdir, rm } from "node:fs/promises";
 import path from "node:path";
 
 import { beforeAll, describe, expect, test } from "@jest/globals";
 
-import { isFailure } from "../../harness/protocol/record.js";
 import { copyFixture } from "../support/fixtures.js";
 import { jarsOf } from "../support/frameworks.js";
-import { runJson, writeFiles } from "../support/harness.js";
+import { runJson } from "../support/harness.js";
+import { add, move, quickRun, replace, testCases, type Case } from "../support/quick-runs.js";
 import { warmEnv } from "../support/warm.js";
 
 const MAIN = "src/main/scala/shop/Prices.scala";
@@ -15,39 +15,10 @@ const STATE = "src/test/scala/shop/StateSuite.scala";
 const JUNIT = "src/test/java/shop/TaxTest.java";
 const SPARK_35 = process.env.HARNESS_TEST_SPARK35_PYTHON;
 
-/** Changes the project, and gives what undoes that. */
-type Change = (project: string) => Promise<() => Promise<void>>;
-
-const replace =
-  (file: string, old: string, text: string): Change =>
-  async (project) => {
-    const before = await readFile(path.join(project, file), "utf8");
-    expect(before).toContain(old);
-    await writeFiles(project, { [file]: before.replace(old, () => text) });
-    return () => writeFiles(project, { [file]: before });
-  };
-
-const add =
-  (file: string, text: string): Change =>
-  async (project) => {
-    await writeFiles(project, { [file]: text });
-    return () => rm(path.join(project, file));
-  };
-
-const move =
-  (from: string, to: string): Change =>
-  async (project) => {
-    await rename(path.join(project, from), path.join(project, to));
-    return () => rename(path.join(project, to), path.join(project, from));
-  };
-
 const within = (suite: string, ...names: string[]) => names.map((name) => `${suite}::${name}`);
 const job = (...names: string[]) => within("JobSuite", ...names);
 const plain = (...names: string[]) => within("PlainSuite", ...names);
 const state = (...names: string[]) => within("StateSuite", ...names);
-
-/** What changes, and the tests that must run then. With `breaks` they must fail too. */
-type Case = [what: string, change: Change, ran: string[], breaks?: "breaks"];
 
 const ON_EXECUTORS: Case[] = [
   ["a comment that moves every line", replace(SUITES, "package", "\n".repeat(130) + "package"), []],
@@ -159,14 +130,8 @@ const ON_DRIVER: Case[] = [
 function quickRuns(args: string[], cases: Case[], doubted: string[] = []) {
   const warm = warmEnv();
   let project = "";
-  async function quick(more: string[] = [], env: Record<string, string> = {}) {
-    const command = ["test-quick-on-cluster", ...args, ...more];
-    const { report } = await runJson(command, { cwd: project, env: { ...warm, ...env } });
-    const ids = (tests: typeof report.tests) =>
-      tests.map(({ id }) => id.replace("shop.", "")).sort();
-    expect(report.status).toMatch(/^(passed|failed)$/);
-    return { ran: ids(report.tests), failed: ids(report.tests.filter(isFailure)), report };
-  }
+  const quick = (more: string[] = [], env: Record<string, string> = {}) =>
+    quickRun([...args, ...more], { cwd: project, env: { ...warm, ...env } });
 
   beforeAll(async () => {
     project = await copyFixture("quick-jvm");
@@ -176,27 +141,14 @@ function quickRuns(args: string[], cases: Case[], doubted: string[] = []) {
     }
     // So that the traced run finds the checkpoint, and never calls its function.
     await runJson(["test", ...args], { cwd: project, env: warm });
+    await rm(path.join(project, ".harness", "history"), { recursive: true });
     const first = await quick();
     expect(first.failed).toEqual([]);
     expect(first.ran).toHaveLength(28);
     expect(first.report.summary?.hits).toBe(1);
   });
 
-  test("runs nothing when nothing changed", async () => {
-    expect((await quick()).ran).toEqual([]);
-  });
-
-  test.each(cases.map(([what, change, ran, breaks]) => ({ what, change, ran, breaks })))(
-    "after $what, runs just the tests that it affects",
-    async ({ change, ran, breaks }) => {
-      const undo = await change(project);
-      const after = await quick().finally(undo);
-      const restored = await quick();
-      expect(after.ran).toEqual([...new Set([...ran, ...doubted])].sort());
-      expect(after.failed).toEqual(breaks ? ran.toSorted() : []);
-      expect(restored.failed).toEqual([]);
-    },
-  );
+  testCases(cases, () => project, quick, doubted);
   return quick;
 }
 

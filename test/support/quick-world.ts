@@ -51,9 +51,12 @@ export class World {
     const run = new Run(options);
     const quick = new QuickRun(run, request);
     const drivers: string[][] = [];
-    await quick.perform([this.part(command)], async (_, batches) => {
-      for (const batch of batches) drivers.push(await this.drive(run, batch));
-    });
+    await quick.perform(
+      [this.part(command, request.quick || options.settings.warm)],
+      async (_, batches) => {
+        for (const batch of batches) drivers.push(await this.drive(run, batch));
+      },
+    );
     await quick.remember({ isSound: command.isSound ?? true, isComplete: true });
     const reasons = quick.explanations().filter(({ ran }) => ran);
     return {
@@ -78,7 +81,7 @@ export class World {
     };
   }
 
-  private part({ filter }: Command): Part {
+  private part({ filter }: Command, isTraced: boolean): Part {
     const python = { executable: testPython(), version: "3", packages: [] };
     const program = {
       java: { executable: process.execPath, version: "17" },
@@ -87,7 +90,7 @@ export class World {
     } as unknown as Program;
     const work = { kind: "tests" as const, targets: [], args: [], filters: filter ? [filter] : [] };
     return {
-      ...{ program, module: "", containers: [PYTEST], allContainers: [PYTEST] },
+      ...{ program, module: "", isTraced, containers: [PYTEST], allContainers: [PYTEST] },
       filters: work.filters,
       batches: (_, done) => [{ program, work: { ...work, done } }],
     };
@@ -108,7 +111,9 @@ export class World {
       for (const field of ["files", "listed", "probed", "written"] as const) {
         uses[field] = inProject(uses[field]);
       }
-      const code = uses.code?.map((unit) => unit.replace(/(?<=:)[\w/]+\.py$/, `${this.project}/$&`));
+      const code = uses.code?.map((unit) =>
+        unit.replace(/(?<=:)[\w/]+\.py$/, `${this.project}/$&`),
+      );
       if (isTraced) tally.observe({ type: "uses", id, ...uses, code });
       outcome.tests.push(tally.observe({ type: "test-end", id, status, flaky, durationMs: 1 })!);
     }

@@ -9,7 +9,8 @@ import { makeProject, writeFiles } from "../support/harness.js";
 import { World, type Command, type Script } from "../support/quick-world.js";
 
 const LEDGER = ".harness/history/uses.json";
-const LIB = "LIMIT = 1\ndef clean(a):\n    return a\nclass K:\n    def count(self):\n        return 2\n";
+const LIB =
+  "LIMIT = 1\ndef clean(a):\n    return a\nclass K:\n    def count(self):\n        return 2\n";
 const FILES = { "test_a.py": "def test_a(): pass\n", "lib.py": LIB, "a.sql": "1", "in/a": "1" };
 const TESTS: Record<string, Script> = {
   clean: { code: ["module:lib.py", "line:2:lib.py"] },
@@ -46,6 +47,7 @@ describe("a quick run repeats only what used", () => {
     ["a module that is now shadowed", { "src/json.py": "" }, {}, ["imports"]],
     ["a variable", {}, { env: { REGION: "eu" } }, ["region"]],
     ["a start-up variable", {}, { env: { TZ: "UTC" } }, ALL],
+    ["a new conftest.py, in any folder", { "other/conftest.py": "" }, {}, ALL],
     ["a Spark setting", {}, { flags: { conf: ["spark.a=1"] } }, ALL],
     ["other arguments", {}, { frameworkArgs: ["-W", "error"] }, ALL],
     ["another master", {}, { flags: { master: "local[3]" } }, ALL],
@@ -146,14 +148,21 @@ describe("a test always runs again", () => {
   });
 
   test("if declared data is behind a URI", async () => {
-    const [world, command] = [await World.of(FILES, { one: {} }), { flags: { data: "a=hdfs://h/a" } }];
+    const [world, command] = [
+      await World.of(FILES, { one: {} }),
+      { flags: { data: "a=hdfs://h/a" } },
+    ];
     await world.run(command);
     expect((await world.run(command)).drivers).toEqual([["one"]]);
   });
 });
 
 test("any change affects a test in doubt or untraced, and any data file one that may read it", async () => {
-  const tests = { doubt: { doubt: "why" }, untraced: { isTraced: false }, data: { code: ["data:"] } };
+  const tests = {
+    doubt: { doubt: "why" },
+    untraced: { isTraced: false },
+    data: { code: ["data:"] },
+  };
   const world = await afterFirstRun({ ...tests, sure: {} });
   await world.write({ "lib.py": "" });
   expect((await world.run()).drivers).toEqual([["doubt", "untraced"]]);
@@ -252,7 +261,11 @@ describe("tests that share state", () => {
       { a: { prepares: ["x"], touches: ["x"] }, b: { prepares: ["x"], touches: ["x"] } },
       [],
     ],
-    ["a reader of another's set-up", { a: { prepares: ["x"] }, b: { touches: ["x"] } }, [["a", "b"]]],
+    [
+      "a reader of another's set-up",
+      { a: { prepares: ["x"] }, b: { touches: ["x"] } },
+      [["a", "b"]],
+    ],
     [
       "a chain",
       { a: { changes: ["x"] }, b: { touches: ["x"], changes: ["y"] }, c: { touches: ["y"] } },
@@ -284,7 +297,9 @@ describe("the record", () => {
   });
 
   test("holds no value of a variable or setting, and no word of a query", async () => {
-    const world = await World.of(FILES, { one: { variables: ["KEY"], touches: ["table:hunter2"] } });
+    const world = await World.of(FILES, {
+      one: { variables: ["KEY"], touches: ["table:hunter2"] },
+    });
     await world.run({ env: { KEY: "hunter2" }, flags: { conf: ["spark.password=hunter2"] } });
     for (const name of [LEDGER, ".harness/history/calm.json"]) {
       expect(readFileSync(path.join(world.project, name), "utf8")).not.toContain("hunter2");
@@ -301,7 +316,9 @@ describe("the record", () => {
     const source = Array.from({ length: 500 }, (_, at) => `def f${at}(): pass\n`).join("");
     const tests = Array.from({ length: 5000 }, (_, at): [string, Script] => [
       `test_${at}`,
-      { code: Array.from({ length: 20 }, (_, n) => `line:${((at * (n + 1) + n) % 500) + 1}:lib.py`) },
+      {
+        code: Array.from({ length: 20 }, (_, n) => `line:${((at * (n + 1) + n) % 500) + 1}:lib.py`),
+      },
     ]);
     const world = await afterFirstRun(Object.fromEntries(tests), { "lib.py": source });
     expect(statSync(path.join(world.project, LEDGER)).size).toBeLessThan(5000 * 200);
@@ -319,17 +336,22 @@ describe("a watch", () => {
   });
 
   test("takes what the tests wrote for no save", () => {
-    expect(new Echoes().saves(["/p/out/a", "/p/b.py"], ["/p/out"], () => true)).toEqual(["/p/b.py"]);
+    expect(
+      new Echoes().saves(["/p/out/a", "/p/b.py"], { inputs: [], written: ["/p/out"] }, () => true),
+    ).toEqual(["/p/b.py"]);
+  });
+
+  test("never drops a save of a file that the tests read", () => {
+    const [echoes, lesson] = [new Echoes(), { inputs: ["/p/a.sql"], written: [] }];
+    const saves = [1, 2, 3].flatMap(() => echoes.saves(["/p/a.sql"], lesson, () => false));
+    expect(saves).toHaveLength(3);
   });
 
   test("runs once more for an unseen writer, and never drops a save of code", () => {
     const echoes = new Echoes();
     const rounds = [["/p/log", "/p/a.py"], ["/p/log", "/p/a.py"], ["/p/log"], ["/p/log"]];
-    expect(rounds.map((changed) => echoes.saves(changed, [], () => false))).toEqual([
-      ["/p/log", "/p/a.py"],
-      ["/p/a.py"],
-      [],
-      [],
-    ]);
+    expect(
+      rounds.map((changed) => echoes.saves(changed, { inputs: [], written: [] }, () => false)),
+    ).toEqual([["/p/log", "/p/a.py"], ["/p/a.py"], [], []]);
   });
 });

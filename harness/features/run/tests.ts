@@ -1,6 +1,7 @@
 import path from "node:path";
 
 import { isPythonTest } from "../../project/python-tests.js";
+import { fileAgent } from "../../project/runner.js";
 import { messageOf, usageError } from "../../protocol/errors.js";
 import { isFailure, isSuiteLevel, type RunRecord, type TestResult } from "../../protocol/record.js";
 import { History } from "./history.js";
@@ -39,7 +40,7 @@ export function runTests(options: RunOptions, request: TestRequest): Promise<Run
   return run.perform(
     async () => {
       const scope = scopeOf(run.settings, request.paths);
-      quick = new QuickRun(run, request);
+      quick = new QuickRun(run, request, scope.hasJvm);
       await new TestRun(run, request, scope, quick).perform();
     },
     (record) => ({
@@ -122,20 +123,21 @@ class TestRun {
     const own = new Set(shardOf(all, shard));
     this.otherShardsHaveSuites = all.some((one) => !own.has(one) && looksLikeSuite(one));
     const times = await new History(project).suiteTimes();
-    return programs.flatMap((program): Part[] => {
+    const traced = await Promise.all(programs.map((program) => this.quick.traces(program)));
+    return programs.flatMap((program, at): Part[] => {
       const { name: module, frameworks } = program;
       const containers = [...own].filter((one) => one.module === module).map(({ name }) => name);
       if (containers.length === 0) return [];
       const options = jvmArguments(request.frameworkArgs, program.jars, frameworks, programs);
       const filters = [...this.filters, ...options.filters];
-      const trace = this.quick.traces;
+      const trace = traced[at] === true;
       const work = { frameworks, ...options, kind: "tests" as const, filters, trace };
       const batches: Part["batches"] = (names, done) =>
         deal(names, workers, times).map((targets) => {
           return { program, module, work: { ...work, targets, done } };
         });
       const allContainers = program.classes.map(({ name }) => name);
-      return [{ program, module, containers, allContainers, filters, batches }];
+      return [{ program, module, isTraced: trace, containers, allContainers, filters, batches }];
     });
   }
 
@@ -156,9 +158,11 @@ class TestRun {
       return [];
     }
     const needs = { files: scope.files, pytest: true };
-    const program = await pythonProgram(run.setup, run.settings, needs);
+    const plain = await pythonProgram(run.setup, run.settings, needs);
+    const trace = await this.quick.traces(plain);
+    const program = trace ? { ...plain, javaOptions: fileAgent(plain) } : plain;
     const [targets, args] = [named ?? scope.pythonPaths, this.request.frameworkArgs];
-    const work = { kind: "tests" as const, targets, args, filters, trace: this.quick.traces };
+    const work = { kind: "tests" as const, targets, args, filters, trace };
     const batches: Part["batches"] = (_, done) =>
       Array.from({ length: workers }, (_, worker) => {
         const all = [shard ?? [], { index: worker + 1, count: workers }].flat();
@@ -167,7 +171,7 @@ class TestRun {
     const narrowing = shard || scope.pythonPaths.length > 0 ? [shard, targets] : undefined;
     const containers = [PYTEST];
     const choice = { containers, allContainers: containers, filters, narrowing };
-    return [{ program, module: "", ...choice, batches }];
+    return [{ program, module: "", isTraced: trace, ...choice, batches }];
   }
 
   private async remember(isWhole: boolean): Promise<void> {

@@ -4,8 +4,6 @@ export interface CodeIndex {
   digest(unit: string): string | undefined;
   /** The unit as a user would write it. */
   label(unit: string): string;
-  /** Whether the units speak for this source or class file, so that its bytes need not count. */
-  covers?(file: string): boolean;
   /** The units to remember in place of one that a driver named, whose name may not last. */
   expand?(unit: string): string[];
   /** Why a test that used the unit may have used more than its driver saw. */

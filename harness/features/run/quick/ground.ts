@@ -15,6 +15,7 @@ const SCHEDULING = new Set([
 /** Interpreters, Spark and native libraries read these where no tracing sees it. */
 const READ_UNSEEN =
   /^(_?JAVA|JDK|SCALA|SPARK|PYSPARK|PYTHON|PYTEST|HADOOP|YARN|HIVE|AWS|ARROW|PYARROW|PANDAS|NUMPY|NPY|OMP|MKL|OPENBLAS|LC|LD|DYLD|SSL|COVERAGE)|^(LANG|LANGUAGE|TZ|TZDIR|PATH|HOME|USER|TMPDIR|CLASSPATH)$/;
+const CONFTEST = /\/conftest\.py$/;
 const LOCAL_FILES =
   /^spark\.(jars|files|archives|submit\.pyFiles|(driver|executor)\.extraClassPath)$/;
 
@@ -58,6 +59,8 @@ export function groundOf(
     ["the master", master.url],
     ["Java", [java, stamps([realpathSync(java.executable)])]],
     ["Python", python && [python.version, python.packages, stamps([python.executable])]],
+    // Wherever it lies, one may hold hooks that act on all tests.
+    ["the list of conftest.py files", python && files.own.filter((one) => CONFTEST.test(one))],
     ["Spark", [spark?.version, stamps(spark?.jars ?? [])]],
     ["a library", stamps(program.jars)],
     ["an option of the build", [program.javaOptions, program.env, program.frameworks]],

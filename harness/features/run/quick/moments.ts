@@ -11,6 +11,7 @@ import type { Part } from "./part.js";
 import { Present } from "./present.js";
 import { PythonCode } from "./python-code.js";
 import type { Witness } from "./remember.js";
+import type { Lesson } from "./watch.js";
 
 const INSTALLED = /\/(site|dist)-packages\/|\.jar$|\/\.harness\//;
 
@@ -101,7 +102,7 @@ export class Afterwards {
     const ground = notary.certify([
       ...[...after.ground.keys()].map((words) => `ground ${words}`),
       ...(isByUri ? ["unseen declared data behind a URI"] : []),
-      ...(master.remote ? ["project a Spark Connect server does not say what it reads"] : []),
+      ...(master.remote ? ["unseen a Spark Connect server"] : []),
     ]);
     return { notary, ground, suiteUnit: start.suiteUnit };
   }
@@ -126,8 +127,16 @@ export class Afterwards {
     }
   }
 
+  lesson(): Lesson {
+    const tests = this.courses.flatMap(({ seen }) => [...seen.tests.values()]);
+    const sure = tests.filter(({ used }) => used.every(({ doubt }) => doubt === undefined));
+    const used = new Set(sure.flatMap((one) => one.used));
+    const inputs = [...new Set([...used].flatMap(({ files = [] }) => [...files]))];
+    return { outside: this.outside(), inputs, written: this.written() };
+  }
+
   /** The files that were digested and that a person may edit, outside the project's own. */
-  read(): string[] {
+  private outside(): string[] {
     const own = new Set(this.files.own);
     const built = this.courses.flatMap(({ part }) => part.program.code);
     return Object.keys(this.files.digests).filter(
@@ -135,7 +144,7 @@ export class Afterwards {
     );
   }
 
-  written(): string[] {
+  private written(): string[] {
     return this.courses.flatMap(({ seen }) => [...seen.written]);
   }
 }

@@ -11,6 +11,8 @@ export interface Part {
   program: Program;
   /** Empty for Python, and in a project of one module. */
   module: string;
+  /** Whether its drivers say what each test uses. */
+  isTraced: boolean;
   /** The classes that may be suites, or just `PYTEST`. */
   containers: string[];
   /** Those of the whole module. */

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
 
+import type { Program } from "../../../driver/submission.js";
 import { withLock } from "../../../project/lock.js";
 import { messageOf } from "../../../protocol/errors.js";
 import type { Explanation } from "../../../protocol/record.js";
@@ -12,13 +13,12 @@ import { Course } from "./course.js";
 import { Files, statOf } from "./files.js";
 import { ledgerFile, readLedger, writeLedger, type Book, type Ledger } from "./ledger.js";
 import { Moments } from "./moments.js";
-import { bookName, type Part } from "./part.js";
+import { bookName, isPython, type Part } from "./part.js";
 import { forgetFailures, remember, type Ending } from "./remember.js";
+import { canTrace, wantsTracing } from "./tracing.js";
 
 /** Runs the parts, leaves out what a quick run may, and remembers what the tests used. */
 export class QuickRun {
-  /** Elsewhere tracing is off, so that CI pays nothing for it. */
-  readonly traces: boolean;
   private readonly ledger: Ledger;
   private readonly ledgerStamp: string;
   private readonly moments?: Moments;
@@ -28,13 +28,20 @@ export class QuickRun {
   constructor(
     private readonly run: Run,
     private readonly request: TestRequest,
+    hasJvmTests = false,
   ) {
     const { settings, setup, master } = run;
-    this.traces = request.quick === true || settings.warm;
     this.ledgerStamp = this.stampOfLedger();
     this.ledger = readLedger(settings.project);
     const surroundings = { settings, env: setup.env, master, frameworkArgs: request.frameworkArgs };
-    if (this.traces) this.moments = new Moments(surroundings, this.ledger);
+    if (hasJvmTests || wantsTracing(run, request.quick === true)) {
+      this.moments = new Moments(surroundings, this.ledger);
+    }
+  }
+
+  async traces(program: Program): Promise<boolean> {
+    const { run, request } = this;
+    return wantsTracing(run, request.quick === true) && (await canTrace(run, program));
   }
 
   async perform(parts: Part[], carryOut = runBatches): Promise<void> {
@@ -96,7 +103,7 @@ export class QuickRun {
       }
       after?.prune(ledger);
       await writeLedger(project, ledger);
-      this.request.watch?.learn(after?.read() ?? [], after?.written() ?? []);
+      this.request.watch?.learn(after?.lesson() ?? { outside: [], inputs: [], written: [] });
       const all = [...explanations.values()];
       if (after?.isQuiet && ending.isSound && all.every((one) => one !== undefined)) {
         this.noteCalm(after.files, all.flat());
@@ -107,11 +114,14 @@ export class QuickRun {
   private async judge(): Promise<void> {
     const { run, request, courses, moments } = this;
     for (const course of courses) {
+      // Without tracing, nothing says which installed libraries a Python test depends on.
+      if (isPython(course.part) && !course.part.isTraced) continue;
       try {
         const present = await moments?.begin(course.part);
         if (present && request.quick) course.judge(present);
       } catch (error) {
-        run.warn(`Earlier passes cannot be checked, so their tests run: ${messageOf(error)}`);
+        const warning = `Earlier passes cannot be checked, so their tests run: ${messageOf(error)}`;
+        if (request.quick) run.warn(warning);
       }
     }
     moments?.start();

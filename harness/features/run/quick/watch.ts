@@ -13,11 +13,20 @@ const QUIET_MS = 40;
 const SOURCE = /\.(py|scala|java|sbt)$/;
 const EDITORS_OWN = /(^|\/)(\.#[^/]*|#[^/]*#|4913)$|(~|\.sw[a-p]|___jb_\w+___)$/;
 
+/** The files that a run has shown to matter. */
+export interface Lesson {
+  /** Those outside the project that tests depend on. */
+  outside: string[];
+  /** What was read by tests that start no other program. */
+  inputs: string[];
+  written: string[];
+}
+
 /** What a run of the watch is told, and tells. */
 export interface Watching {
   /** By `performance.now()`. */
   startedAt: number;
-  learn(read: string[], written: string[]): void;
+  learn(lesson: Lesson): void;
 }
 
 export interface WatchOptions {
@@ -73,15 +82,15 @@ export async function watchProject(options: WatchOptions): Promise<void> {
     const echoes = new Echoes();
     while (!signal.aborted) {
       const before = snapshot(settings, outside);
-      let [read, written] = [[] as string[], [] as string[]];
-      const learn = (...found: [string[], string[]]): unknown => ([read, written] = found);
+      let lesson: Lesson = { outside: [], inputs: [], written: [] };
+      const learn = (found: Lesson): unknown => (lesson = found);
       await options.run({ startedAt: performance.now(), learn });
-      const added = read.filter((file) => !outside.has(file));
+      const added = lesson.outside.filter((file) => !outside.has(file));
       for (const file of added) outside.add(file);
       watcher.add(added);
       const after = snapshot(settings, outside);
       const during = differences(before, after).filter((file) => !added.includes(file));
-      let changed = echoes.saves(during, written, (file) => !before.has(file));
+      let changed = echoes.saves(during, lesson, (file) => !before.has(file));
       if (signal.aborted) break;
       if (changed.length === 0) changed = await nextChange(after);
       if (changed.length > 0) options.onChange(changed);
@@ -98,10 +107,16 @@ export class Echoes {
   private readonly known = new Set<string>();
 
   /** A program that a test starts writes unseen. It shows by writing again in the run that follows. */
-  saves(changed: string[], written: string[], isNew: (file: string) => boolean): string[] {
+  saves(
+    changed: string[],
+    { inputs, written }: Pick<Lesson, "inputs" | "written">,
+    isNew: (file: string) => boolean,
+  ): string[] {
     const { causes, known } = this;
+    const isEdited = (file: string): boolean => SOURCE.test(file) || inputs.includes(file);
     const isEcho = (file: string): boolean =>
-      causes !== undefined && !SOURCE.test(file) && (causes.has(file) || isNew(file));
+      causes !== undefined && !isEdited(file) && (causes.has(file) || isNew(file));
+    for (const file of changed.filter(isEdited)) known.delete(file);
     for (const file of changed.filter(isEcho)) known.add(file);
     const saves = changed.filter(
       (file) => !known.has(file) && !written.some((one) => isUnder(one, file)),

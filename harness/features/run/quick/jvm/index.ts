@@ -2,7 +2,7 @@ import { createHash, randomUUID } from "node:crypto";
 import { readFileSync, statSync } from "node:fs";
 import path from "node:path";
 
-import { filesUnder, isFolder, isWithin, textOf } from "../../../../project/files.js";
+import { filesUnder, isFolder, textOf } from "../../../../project/files.js";
 import type { CodeIndex } from "../code-index.js";
 import { Classes, remembered } from "./classes.js";
 import { Reach } from "./reach.js";
@@ -31,8 +31,6 @@ export function jvmCode(folders: string[]): JvmCode {
     expand: (unit) => remembered(expansions, unit, () => expansionOf(classes, unit)),
     doubt: (unit) => (parseUnit(unit).kind === Kind.doubt ? labelOf(unit) : undefined),
     label: labelOf,
-    covers: (file) =>
-      /\.(scala|java)$/.test(file) || folders.some((folder) => isWithin(folder, file)),
   };
 }
 
