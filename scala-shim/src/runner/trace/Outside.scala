@@ -29,7 +29,7 @@ private[runner] object Outside extends BiConsumer[String, Array[AnyRef]] {
   // A class loader may be the caller, so the way out for its files must load no class.
   override def accept(meaning: String, arguments: Array[AnyRef]): Unit = {
     val places = files
-    if (places.isDefined && !isOfLoader(meaning, arguments) && isBusy.get == null) {
+    if (places.isDefined && !isOfLoader(places.get, meaning, arguments) && isBusy.get == null) {
       isBusy.set(this)
       try note(places.get, meaning, arguments.toList)
       catch {
@@ -47,14 +47,15 @@ private[runner] object Outside extends BiConsumer[String, Array[AnyRef]] {
     finally isBusy.remove()
   }
 
-  private def isOfLoader(meaning: String, arguments: Array[AnyRef]): Boolean = meaning match {
-    case "resource" => String.valueOf(arguments(1)).endsWith(".class")
-    case "url"      => arguments(0).asInstanceOf[URL].getProtocol.matches("file|jar|jrt")
-    case "read" | "open" =>
-      val name = String.valueOf(arguments(0))
-      name.endsWith(".class") || files.get.isLibrary(name)
-    case _ => false
-  }
+  private def isOfLoader(places: FilePlaces, meaning: String, arguments: Array[AnyRef]): Boolean =
+    meaning match {
+      case "resource" => String.valueOf(arguments(1)).endsWith(".class")
+      case "url"      => arguments(0).asInstanceOf[URL].getProtocol.matches("file|jar|jrt")
+      case "read" | "open" =>
+        val name = String.valueOf(arguments(0))
+        name.endsWith(".class") || places.isLibrary(name)
+      case _ => false
+    }
 
   private def note(places: FilePlaces, meaning: String, arguments: List[AnyRef]): Unit = {
     val ledger = Probes.ledger
