@@ -47,6 +47,8 @@ def cached(): return other()
 def load():
     global _loaded
     _loaded = _loaded or other()
+__hidden = []
+def hide(): __hidden.append(1)
 def remember(item, items=[]): items.append(item)
 def opens(): return open("rows.txt").read()
 def variable(): return os.environ["A"]
@@ -152,6 +154,7 @@ CASES = {
     "fills_cache": ("lib.cached()", "", "changes", {"name:cached"}, set()),
     "hits_cache": ("lib.cached()", "", "touches", {"name:cached"}, set()),
     "fills_global": ("lib.load()", "", "changes", {"name:_loaded"}, set()),
+    "private_global": ("lib.hide()", "", "changes", {"name:__hidden"}, set()),
     "default": ("lib.remember(1)", "", "changes", {"name:remember"}, set()),
     "draws": ("lib.DICE.random()", "", "changes", {"name:DICE"}, set()),
     "edits_array": ("lib.SMALL[0] = 1", "", "changes", {"name:SMALL"}, set()),
@@ -168,6 +171,7 @@ CASES = {
 HARMLESS = {
     "reads": ("len(lib.SEEN), lib.CONFIG.name, vars(lib.CONFIG), lib.cached()", ""),
     "patches": ("monkeypatch.setattr(lib, 'RATE', 3); monkeypatch.setenv('D', '1')", "monkeypatch"),
+    "imports_a_library": ("sys.path.append('site-packages'); import installed", ""),
     "reads_array": ("len(lib.SMALL)", ""),
     "names_a_jar": ("SparkConf().set('spark.jars', 'udfs.jar')", ""),
     "deletes_its_folder": (
@@ -188,13 +192,14 @@ def reported(request, tmp_path_factory):
     project = tmp_path_factory.mktemp("uses").resolve()
     bodies = {**{name: case[:2] for name, case in CASES.items()}, **HARMLESS}
     tests = [f"def test_{name}({takes}): {body}" for name, (body, takes) in bodies.items()]
-    for folder in ("data", "pack"):
+    for folder in ("data", "pack", "site-packages"):
         (project / folder).mkdir()
     for name, text in {
         "conftest.py": f"def pytest_sessionfinish(): pass\n{OTHER_TOOLS[request.param]}",
         "pack/__init__.py": "",
         "pack/sub.py": "SIZE = 1",
         "udfs.jar": "",
+        "site-packages/installed.py": "import os\nos.getenv('AT_IMPORT')",
         "lib.py": LIBRARY,
         "lazy.py": "import lib\nlib.leaf()",
         "rows.txt": "a",
@@ -240,9 +245,10 @@ def test_leaves_shared_state_as_it_was(reported, name):
 
 
 @pytest.mark.parametrize(
-    ("field", "value"), [("files", "udfs.jar"), ("code", "line:1:conftest.py")]
+    ("field", "value"),
+    [("files", "udfs.jar"), ("variables", "AT_IMPORT"), ("code", "line:1:conftest.py")],
 )
-def test_jars_and_the_hooks_that_end_a_session_count_for_all(reported, field, value):
+def test_what_is_used_once_for_all_tests_counts_for_all(reported, field, value):
     assert any(value in event.get(field, ()) for event in reported[None])
 
 

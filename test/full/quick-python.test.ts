@@ -14,6 +14,17 @@ const FILES = {
   "data/orders/a.csv": "1\n",
   "data/shared.txt": "a\n",
   "data/lines.txt": "a\n",
+  "data/codes.txt": "a\n",
+  "etl/codes.py": `from pyspark.sql import SparkSession
+
+FIRST = SparkSession.builder.getOrCreate().read.text("data/codes.txt").first()[0]
+`,
+  ...Object.fromEntries(
+    ["one", "two"].map((name) => [
+      `tests/test_with_codes_${name}.py`,
+      `def test_codes_${name}(spark):\n    from etl import codes\n    assert codes.FIRST == "a"\n`,
+    ]),
+  ),
   "etl/steps.py": `def halve(number):
     return number // 2
 
@@ -91,6 +102,12 @@ const THROUGH_SPARK: Case[] = [
     ["path_in_sql", "text_file"],
   ],
   [
+    "a file that Spark reads as a module is imported",
+    replace("data/codes.txt", "a", "b"),
+    orAny("codes_one", "codes_two"),
+    ["codes_one", "codes_two"],
+  ],
+  [
     "a file behind a cached fixture",
     replace("data/shared.txt", "a", "b"),
     orAny("registered", "shared", "shared_again"),
@@ -150,7 +167,7 @@ function quickRuns(cases: Case[], args: () => string[] = () => []) {
     const installed = await makeProject({ "site-packages/dependency.py": "SIZE = 1\n" });
     place.libraries = path.join(installed, "site-packages");
     const first = await quick();
-    expect([first.failed, first.ran.length]).toEqual([[], 32]);
+    expect([first.failed, first.ran.length]).toEqual([[], 34]);
   });
   testCases(cases, () => place.project, quick);
   return { quick, place };

@@ -76,7 +76,13 @@ class Accesses:
             return
         is_own_output = field != "written" and path in self._tracer.current["written"]
         if not is_own_output and not self._tracer.origins.is_fixed(path + os.sep):
-            self._tracer.note(field, path)
+            self._book(frame, field, path)
+
+    def _book(self, frame: FrameType | None, field: str, value: str) -> None:
+        if self._tracer.origins.is_library_loading(frame):
+            self._tracer.everyone[field].add(value)
+        else:
+            self._tracer.note(field, value)
 
     def _open(self, frame: FrameType, path: object, _: object, flags: int) -> None:
         if isinstance(path, str) and path.endswith(".py") and _reads_source(frame):
@@ -135,11 +141,11 @@ class Accesses:
 
     def _variable(self, frame: FrameType) -> None:
         if not is_machinery(frame):
-            self._tracer.note("variables", _decode(frame.f_locals["key"]))
+            self._book(frame, "variables", _decode(frame.f_locals["key"]))
 
     def _all_variables(self, frame: FrameType) -> None:
         if not is_machinery(frame):
-            self._tracer.note("variables", ALL_VARIABLES)
+            self._book(frame, "variables", ALL_VARIABLES)
 
     def _source_text(self, frame: FrameType) -> None:
         if not is_machinery(frame):

@@ -8,6 +8,8 @@ from collections.abc import Callable
 from types import CodeType, FrameType
 from typing import Any
 
+from sparkdtc.runner.uses.record import address
+
 _frame_at = sys._getframe
 _UNCLAIMED_TOOLS = (3, 4)
 
@@ -15,14 +17,18 @@ _UNCLAIMED_TOOLS = (3, 4)
 class Calls:
     """`on_call` gives false for code that is of no interest, now or later.
 
-    It may put a module's name in `dull`, which spares all calls in that module. `on_imported` gets
-    the frame of each interesting module's top level as that returns.
+    It may put a module's name in `dull`, which spares all calls in that module, or the address of
+    some code in `heard`. `on_imported` gets the frame of each interesting module's top level as
+    that returns.
     """
 
     def __init__(
-        self, on_call: Callable[[FrameType], bool], on_imported: Callable[[FrameType], None]
+        self,
+        on_call: Callable[[FrameType, CodeType], bool],
+        on_imported: Callable[[FrameType], None],
     ) -> None:
         self.dull: set[object] = set()
+        self.heard: set[int] = set()
         self._on_call = on_call
         self._on_imported = on_imported
         self._monitoring: Any = getattr(sys, "monitoring", None)
@@ -76,7 +82,7 @@ class Calls:
         return missed
 
     def _trace_function(self) -> Any:
-        dull, on_call = self.dull, self._on_call
+        dull, heard, on_call = self.dull, self.heard, self._on_call
 
         def until_return(frame: FrameType, event: str, _: object) -> Any:
             if event == "return":
@@ -85,9 +91,10 @@ class Calls:
 
         # Reading `f_code` raises an audit event, which would double the cost of each call.
         def trace(frame: FrameType, _event: str, _: object) -> Any:
-            if frame.f_globals.get("__name__") in dull or not on_call(frame):
+            if frame.f_globals.get("__name__") in dull:
                 return None
-            if frame.f_code.co_name != "<module>":
+            code = frame.f_code
+            if address(code) in heard or not on_call(frame, code) or code.co_name != "<module>":
                 return None
             frame.f_trace_lines = False
             return until_return
@@ -95,23 +102,28 @@ class Calls:
         return trace
 
     def _profile_function(self) -> Any:
-        dull, on_call = self.dull, self._on_call
+        dull, heard, on_call = self.dull, self.heard, self._on_call
 
         def profile(frame: FrameType, event: str, _: object) -> None:
             if event[:2] == "c_" or frame.f_globals.get("__name__") in dull:
                 return
+            code = frame.f_code
+            if address(code) in heard:
+                return
             if event == "call":
-                on_call(frame)
-            elif frame.f_code.co_name == "<module>":
+                on_call(frame, code)
+            elif code.co_name == "<module>":
                 self._on_imported(frame)
 
         return profile
 
     def _monitor(self, tool: int) -> None:
-        monitoring, events = self._monitoring, self._monitoring.events
+        monitoring, events, heard = self._monitoring, self._monitoring.events, self.heard
 
         def started(code: CodeType, _: int) -> object:
-            if not self._on_call(_frame_at(1)):
+            if address(code) in heard:
+                return None
+            if not self._on_call(_frame_at(1), code):
                 return monitoring.DISABLE
             if code.co_name == "<module>":
                 monitoring.set_local_events(tool, code, events.PY_RETURN)

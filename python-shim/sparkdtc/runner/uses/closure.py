@@ -15,10 +15,12 @@ from typing import Any
 
 from sparkdtc.runner.uses import words
 from sparkdtc.runner.uses.origins import Origins, namespace
-from sparkdtc.runner.uses.record import ALL_VARIABLES, DATA, Uses
+from sparkdtc.runner.uses.record import ALL_VARIABLES, DATA, Uses, address
 
 _MAX_OBJECTS = 200_000
 _ATOMS = {int, float, bool, bytes, complex, type(None)}
+_CONTAINERS = {list, tuple, dict, set, frozenset}
+_PLAIN = {*_ATOMS, *_CONTAINERS, str}
 _COMPUTES_ONLY = re.compile(
     r"_*(builtins|abc|array|base64|binascii|bisect|calendar|cmath|collections|copy|copyreg"
     r"|dataclasses|datetime|decimal|enum|fractions|functools|future__|hashlib|heapq|itertools|json"
@@ -82,10 +84,12 @@ class Closure:
             if value.startswith(("/", "../")) and "\0" not in value and len(self._paths) < 1000:
                 self._paths.add(os.path.abspath(value))
             return
-        if id(value) in self._seen:
+        if address(value) in self._seen:
             return
-        self._seen[id(value)] = value
-        if kind is FunctionType:
+        self._seen[address(value)] = value
+        if kind in _CONTAINERS:
+            self._unpack([value])
+        elif kind is FunctionType:
             self._function(value)
         elif issubclass(kind, ModuleType):
             self._module(value)
@@ -101,6 +105,16 @@ class Closure:
             self._waiting += [kind, *gc.get_referents(value)]
             if issubclass(kind, os.PathLike):
                 self._waiting.append(os.fspath(value))
+
+    def _unpack(self, level: list[object]) -> None:
+        """A whole level of nesting at a time, since a test's rows come this way too."""
+        while level:
+            items = gc.get_referents(*level)
+            self._waiting += [one for one in items if type(one) not in _PLAIN]
+            self._waiting += [one for one in items if type(one) is str and "/" in one]
+            inner = {address(one): one for one in items if type(one) in _CONTAINERS}
+            level = [one for key, one in inner.items() if key not in self._seen]
+            self._seen.update(inner)
 
     def _is_own(self, module: object) -> bool:
         """Takes note of the module either way. One that is not loaded was made up by the user."""
@@ -142,7 +156,7 @@ class Closure:
             self._waiting += [
                 one
                 for one in (*found, version.get("__getattr__"))
-                if id(one) not in self._seen and not self._is_settled(one)
+                if address(one) not in self._seen and not self._is_settled(one)
             ]
 
     def _is_settled(self, value: object) -> bool:

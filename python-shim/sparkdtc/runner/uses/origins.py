@@ -50,6 +50,17 @@ class Origins:
     def source_of(self, module: object) -> str | None:
         return self.source(namespace(module).get("__file__"))
 
+    def is_library_loading(self, frame: FrameType | None) -> bool:
+        """Whether the frame is at work for a library's top level, which runs once for all."""
+        while frame is not None:
+            module = frame.f_globals
+            if self.source(module.get("__file__")) or module.get("__name__") == "pluggy._callers":
+                return False
+            if frame.f_code.co_name == "<module>" and "__spec__" in module:
+                return True
+            frame = frame.f_back
+        return False
+
     def is_own_class(self, kind: type) -> bool:
         """A module that was run without being imported is not in `sys.modules`."""
         module = sys.modules.get(str(kind.__module__))

@@ -8,6 +8,9 @@ DATA = "data:"
 """The unit that stands for every file of the project that is not Python source."""
 ALL_VARIABLES = "*"
 
+address = object.__hash__
+"""Tells live objects apart as `id` does, but raises no audit event, which costs a Python call."""
+
 NEEDS = ("code", "files", "listed", "probed", "variables", "doubt", "unseen")
 PLACES = ("written", "touches", "changes", "prepares")
 

@@ -55,6 +55,7 @@ class SparkUses:
 
     def start(self) -> None:
         watch = self._tracer.watch
+        self._tracer.on_import_ending = self._take_files
         watch("py4j.java_gateway", "__call__", self._java_call)
         watch("pyspark.sql.conf", "set", self._set)
         watch("pyspark.sql.conf", "unset", self._set)
@@ -81,12 +82,17 @@ class SparkUses:
         settings, self._settings = self._settings, {}
         if any(self._setting(conf, key) != old for key, (conf, old) in settings.items()):
             uses["changes"].add(_SESSION)
+        self._take_files(uses)
+
+    def _take_files(self, asker: Uses) -> None:
+        if _SESSION not in asker["touches"]:
+            return
         taken = self._ask(lambda: self._file_uses.take())
         if taken is None:
-            uses["code"].add(DATA)
+            self._tracer.note("code", DATA)
         for field, value in json.loads(taken or "{}").items():
             if value:
-                uses[field].update([value] if isinstance(value, str) else value)
+                self._tracer.note(field, *([value] if isinstance(value, str) else value))
 
     def _ask(self, question: Callable[[], Any]) -> Any:
         """None if the JVM has gone, or lacks what is asked for."""

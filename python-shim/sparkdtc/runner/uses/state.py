@@ -11,6 +11,7 @@ import gc
 import hashlib
 import pickle
 import re
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable
 from operator import is_
@@ -18,10 +19,12 @@ from types import BuiltinFunctionType, FunctionType, ModuleType
 from typing import Any
 
 from sparkdtc.runner.uses.origins import Origins, namespace
+from sparkdtc.runner.uses.record import address
 
 PROCESS = "process"
 """The place that every test touches."""
 _MAX_BOXES = 20_000
+_MADE_AT_RUN_TIME = 1 << 9
 _MAX_PICKLED_BYTES = 4 * 1024 * 1024
 _ATOMS = {str, int, float, bool, bytes, complex, range, object, type(None), type(...)}
 _HOLDS_NO_STATE = re.compile(
@@ -73,9 +76,9 @@ class SharedState:
         waiting, seen = [value], set()
         while waiting and len(reach) < _MAX_BOXES:
             one = waiting.pop()
-            if type(one) in _ATOMS or id(one) in seen:
+            if type(one) in _ATOMS or address(one) in seen:
                 continue
-            key = id(one)
+            key = address(one)
             seen.add(key)
             if key not in self._boxes:
                 read = self._reader(one)
@@ -84,7 +87,7 @@ class SharedState:
                 self._boxes[key] = _Box(one, read)
             box = reach[key] = self._boxes[key]
             box.names.add(name)
-            if box.read is not _digest and not isinstance(one, ModuleType):
+            if box.read not in (_digest, _unknown) and not isinstance(one, ModuleType):
                 waiting += box.before
 
     def forget(self, name: str) -> None:
@@ -143,11 +146,22 @@ class SharedState:
         is_iterator = kind.__module__ == "builtins" and hasattr(kind, "__next__")
         if is_iterator or kind is bytearray or _KEPT_NATIVELY(str(kind.__module__)):
             return _digest
-        return _contents
+        return _unknown if _is_opaque(kind) else _contents
 
 
 def _is_users(name: object) -> bool:
-    return isinstance(name, str) and not name.startswith(("__", "@"))
+    return isinstance(name, str) and not (name[:1] == "@" or name[:2] == name[-2:] == "__")
+
+
+def _is_opaque(kind: type) -> bool:
+    """Whether an installed library's native code defines it, as it does a database connection."""
+    file = str(namespace(sys.modules.get(str(kind.__module__))).get("__file__"))
+    return "-packages/" in file and (file.endswith(".so") or not kind.__flags__ & _MADE_AT_RUN_TIME)
+
+
+def _unknown(_: object) -> list[Any]:
+    """It differs each time, and so counts as changed by whoever names the value."""
+    return [object()]
 
 
 def _contents(value: Any) -> list[Any]:
@@ -181,14 +195,12 @@ def _functions_reader(module: object) -> Callable[[Any], list[Any]]:
 
 
 def _digest(value: object) -> list[Any]:
-    """What is too large or cannot be pickled differs each time, and so counts as changed by
-    whoever names it."""
     sink = _Sink()
     try:
         # This protocol hands over an array's own memory, so a large one is refused uncopied.
         _Pickler(sink, protocol=5).dump(value)
     except Exception:
-        return [object()]
+        return _unknown(value)
     return [sink.hash.digest()]
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from sparkdtc.runner.uses.calls import Calls
 from sparkdtc.runner.uses.origins import Origins
-from sparkdtc.runner.uses.record import Uses
+from sparkdtc.runner.uses.record import Uses, address
 from sparkdtc.runner.uses.words import uses_of
 
 Handler = Callable[[FrameType], None]
@@ -25,10 +25,11 @@ class Tracer:
         self.imports: dict[str, Uses] = {}
         """What the top level of each of the user's modules used, by its file."""
         self.on_imported: Callable[[dict[str, Any]], None] = lambda namespace: None
+        self.on_import_ending: Callable[[Uses], None] = lambda uses: None
+        """What it notes still counts for the import."""
         self._importing: list[tuple[FrameType, Uses]] = []
         self._handlers: dict[object, dict[str, Handler]] = {}
         self._known: dict[int, tuple[CodeType, Uses]] = {}
-        self._booked: set[int] = set()
 
     def watch(self, module: str, function: str, handler: Handler) -> None:
         """Shows `handler` each call of a library's function. Nothing is patched, so that mocks,
@@ -66,19 +67,16 @@ class Tracer:
         if self.calls.missed_some():
             self.note("doubt", "another tool interrupted its tracing")
         self.current = uses
-        self._booked = set()
+        self.calls.heard.clear()
 
-    def _on_call(self, frame: FrameType) -> bool:
-        code = frame.f_code
+    def _on_call(self, frame: FrameType, code: CodeType) -> bool:
         module = frame.f_globals.get("__name__")
         if module in self._handlers:
             handler = self._handlers[module].get(code.co_name)
             if handler is not None:
                 self.guarded(handler, frame)
             return handler is not None
-        key = id(code)
-        if key in self._booked:
-            return True
+        key = address(code)
         if key not in self._known:
             source = self.origins.source(code.co_filename)
             file = frame.f_globals.get("__file__")
@@ -92,12 +90,12 @@ class Tracer:
 
     def _book(self, frame: FrameType, uses: Uses) -> None:
         if frame.f_code.co_name != "<module>":
-            self._booked.add(id(frame.f_code))
+            self.calls.heard.add(address(frame.f_code))
         else:
             (source,) = uses["modules"]
             self.note("modules", source)
             self._importing.append((frame, self.imports.setdefault(source, Uses())))
-            self._booked = set()
+            self.calls.heard.clear()
         self.add(uses)
 
     def _on_imported(self, frame: FrameType) -> None:
@@ -106,7 +104,9 @@ class Tracer:
                 ended = self._importing[depth:]
                 for _, inner in ended[1:]:
                     ended[0][1].add(inner)
+                del self._importing[depth + 1 :]
+                self.guarded(self.on_import_ending, ended[0][1])
                 del self._importing[depth:]
-                self._booked = set()
+                self.calls.heard.clear()
                 self.guarded(self.on_imported, frame.f_globals)
                 return
