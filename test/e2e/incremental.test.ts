@@ -1,4 +1,4 @@
-import { cpSync, readdirSync, statSync, utimesSync } from "node:fs";
+import { readdirSync, statSync, utimesSync } from "node:fs";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
@@ -7,10 +7,8 @@ import { beforeAll, describe, expect, test } from "@jest/globals";
 import { residents } from "../../harness/project/daemon/fleet.js";
 import { endDaemon, signalDaemon } from "../../harness/project/daemon/process.js";
 import { writeJar } from "../../harness/project/jar.js";
-import { replaceIn, runIn } from "../support/builds.js";
-import { makeProject, REPOSITORY } from "../support/harness.js";
+import { makeProject } from "../support/harness.js";
 import { compilers, contentOf, putSources, type Sources } from "../support/incremental.js";
-import { outcomesOf } from "../support/records.js";
 import { warmEnv } from "../support/warm.js";
 
 const env = warmEnv();
@@ -140,20 +138,4 @@ describe("the warm compiler", () => {
     expect(await build.warm(project)).toHaveProperty("files");
     expect(residents(env)).toEqual([]);
   });
-});
-
-test("a checkpoint of a cold build is restored after a warm compile, until its code changes", async () => {
-  const project = await makeProject();
-  cpSync(path.join(REPOSITORY, "templates", "scala"), project, { recursive: true });
-  const source = path.join(project, "src/main/scala/example/WordCount.scala");
-  const run = async (own = {}) => {
-    const { report } = await runIn(project, ["test-on-cluster"], own);
-    expect(report.warnings.join()).not.toContain("warm compiler");
-    return outcomesOf(report, "counts each word whatever its case");
-  };
-  expect(await run()).toEqual(["miss"]);
-  replaceIn(source, "Counts words.", "Counts all words.");
-  expect(await run(env)).toEqual(["hit"]);
-  replaceIn(source, "[^a-z]+", "[^a-z0]+");
-  expect(await run(env)).toEqual(["miss"]);
 });

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, rmSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 
 import { beforeAll, describe, expect, test } from "@jest/globals";
@@ -9,10 +9,10 @@ import { resolveSettings } from "../../harness/project/settings.js";
 import { jvmTestPrograms } from "../../harness/features/run/jvm-programs.js";
 import { LIGHT_TOOLS, replaceIn, runIn } from "../support/builds.js";
 import { copyFixture } from "../support/fixtures.js";
-import { makeProject, writeFiles } from "../support/harness.js";
+import { makeProject, REPOSITORY, writeFiles } from "../support/harness.js";
 import { compilers, contentOf, EDITS, putSources } from "../support/incremental.js";
 import { quietSetup, startingSources } from "../support/incremental.js";
-import { statuses } from "../support/records.js";
+import { outcomesOf, statuses } from "../support/records.js";
 import { warmEnv } from "../support/warm.js";
 
 const env = warmEnv();
@@ -95,6 +95,7 @@ describe.each([
     expect(setup.warnings.join()).not.toContain("warm compiler");
     return {
       tool: setup.said.find((line) => line.startsWith("Building with")),
+      folders: programs.flatMap(({ code }) => code),
       made: programs.map(({ code, classes }) => ({ files: code.map(contentOf), classes })),
     };
   }
@@ -118,6 +119,12 @@ describe.each([
     const ours = await build();
     expect(ours.tool).toBeUndefined();
     expect(stampsInTargets()).toEqual(toolsFiles);
+
+    const copies = ours.folders.flatMap((one) => filesUnder(one));
+    writeFileSync(copies.find((one) => one.endsWith("/rate.txt")) ?? "", "a test wrote this");
+    await writeFiles(project, { "results.csv": "and this" });
+    const mended = await build();
+    expect(mended).toMatchObject({ tool: undefined, made: ours.made });
 
     const theirs = await build(false);
     expect(theirs.tool).toBeDefined();
@@ -167,4 +174,20 @@ describe.each([
       /because .*(definition of sourceGenerators|sets excludes)/,
     );
   });
+});
+
+test("a checkpoint of a cold build is restored after a warm compile, until its code changes", async () => {
+  const project = await makeProject();
+  cpSync(path.join(REPOSITORY, "templates", "scala"), project, { recursive: true });
+  const source = path.join(project, "src/main/scala/example/WordCount.scala");
+  const run = async (own = {}) => {
+    const { report } = await runIn(project, ["test-on-cluster"], own);
+    expect(report.warnings.join()).not.toContain("warm compiler");
+    return outcomesOf(report, "counts each word whatever its case");
+  };
+  expect(await run()).toEqual(["miss"]);
+  replaceIn(source, "Counts words.", "Counts all words.");
+  expect(await run(env)).toEqual(["hit"]);
+  replaceIn(source, "[^a-z]+", "[^a-z0]+");
+  expect(await run(env)).toEqual(["miss"]);
 });

@@ -138,6 +138,12 @@ export const EDITS = {
     main("Rates.scala"),
     ...[110, 120].map((n) => shop(`object Rates { final val Percent = ${n} }`)),
   ),
+  "a constant in an annotation": [1, 2].map((n) => ({
+    [main("Serial.scala")]: shop(`object Serial { final val First = ${n}L }`),
+    [main("Next.scala")]: shop("object Next { final val Id = Serial.First + 1 }"),
+    [main("Saved.scala")]: shop("@SerialVersionUID(Next.Id) class Saved extends Serializable"),
+    [test("Kept.scala")]: shop("@SerialVersionUID(Next.Id) class Kept extends Serializable"),
+  })),
   "a Java constant": one(
     main("Limits.java"),
     ...[5, 6, '"x"'].map((n) =>

@@ -1,9 +1,17 @@
 import path from "node:path";
 
+import { textOf } from "../files.js";
 import type { Survey } from "./inputs.js";
 import { isOurLibrary } from "./jar-names.js";
-import { TOOL_BOUND, type Recipe } from "./recipe.js";
+import type { Recipe } from "./recipe.js";
 import { isBelow, isOrdinary, isSourceOf, placeOf } from "./steps.js";
+import { reliesOnTool } from "./tool-bound.js";
+
+/** What tests read and write, and no tool looks for by itself. */
+const DATA = /(\.(txt|csv|tsv|json|jsonl|parquet|avro|orc|sql|py|gz)|\/_SUCCESS|\/part-\d+)$/;
+const TOOLS_OWN = /(^|\/)(\.\.|src|project|lib|\.mvn)\//;
+/** Maven often puts the name of such a file together from properties. */
+const READS_PROPERTIES = /<filter>|properties-maven-plugin|systemPropertiesFile/;
 
 /** The files that were edited, added or removed. */
 export function changedFiles(before: Survey, now: Survey): string[] {
@@ -11,40 +19,54 @@ export function changedFiles(before: Survey, now: Survey): string[] {
   return [...files].filter((file) => before[file]?.digest !== now[file]?.digest);
 }
 
-/** Why a change of this file needs the tool, as words that follow "because". */
+/**
+ * Why a change of this file needs the tool, as words that follow "because". `definition` is the
+ * text of the build's files and arguments.
+ */
 export function needsTool(
   { units, hasGenerators }: Pick<Recipe, "units" | "hasGenerators">,
   root: string,
   file: string,
-  read: (file: string) => string,
+  definition: string,
 ): string | undefined {
   const name = path.relative(root, file);
   const compiling = units.filter((unit) => isSourceOf(unit, file));
-  const isResource = units.some(({ otherResources }) =>
-    otherResources.some((one) => isBelow(one, file)),
-  );
-  if (isResource) return `${name} is not copied as it is`;
-  if (compiling.length > 0) {
-    const text = read(file);
-    if (file.endsWith(".java") && compiling.some(({ leavesJava }) => leavesJava)) {
-      return `${name} is Java, which only it can compile here`;
-    }
-    if (file.endsWith("module-info.java") || TOOL_BOUND.test(text)) return `${name} relies on it`;
-    const lacksLibrary = compiling.some(
-      ({ classPath }) =>
-        !classPath.some(isOurLibrary) && classPath.some((one) => one.includes("spark-core")),
-    );
-    return lacksLibrary && text.includes("sparkdtc") ? `${name} now uses sparkdtc` : undefined;
+  const isIn = (folders: string[]): boolean => folders.some((one) => isBelow(one, file));
+  if (isIn(units.flatMap(({ otherResources }) => otherResources))) {
+    return `${name} is not copied as it is`;
   }
-  if (units.some((unit) => placeOf(unit, file) !== undefined)) {
+  const isResource = units.some((unit) => placeOf(unit, file) !== undefined);
+  const isData = DATA.test(file) && !TOOLS_OWN.test(name);
+  const inSources = isIn(units.flatMap(({ roots }) => roots));
+  const inResources = isIn(units.flatMap(({ resources }) => resources.map(({ from }) => from)));
+
+  if (compiling.length === 0 && !isResource && (!isData || inResources)) {
+    // Editors keep their swap files and backups beside a source.
+    const isLitter = !isOrdinary(path.basename(file)) && !/\.(scala|java)$/.test(file);
+    return isLitter && inSources && !inResources ? undefined : `${name} changed`;
+  }
+  if (mayRead(definition, file)) return `the build may read ${name}`;
+  if ((compiling.length > 0 || isResource) && reliesOnTool(file)) return `${name} relies on it`;
+  if (compiling.length === 0) {
     if (file.includes("/META-INF/services/javax.annotation")) return `${name} changed`;
     return hasGenerators ? `a plugin may generate code from ${name}` : undefined;
   }
-  // Editors keep their swap files and backups beside a source.
-  const isLitter =
-    !isOrdinary(path.basename(file)) &&
-    !/\.(scala|java)$/.test(file) &&
-    units.some(({ roots }) => roots.some((one) => isBelow(one, file))) &&
-    !units.some(({ resources }) => resources.some(({ from }) => isBelow(from, file)));
-  return isLitter ? undefined : `${name} changed`;
+  if (file.endsWith(".java") && compiling.some(({ leavesJava }) => leavesJava)) {
+    return `${name} is Java, which only it can compile here`;
+  }
+  const lacksLibrary = compiling.some(
+    ({ classPath }) =>
+      !classPath.some(isOurLibrary) && classPath.some((one) => one.includes("spark-core")),
+  );
+  return lacksLibrary && textOf(file).includes("sparkdtc")
+    ? `${name} now uses sparkdtc`
+    : undefined;
+}
+
+/** A build may take its filters, its list of suites or its tests' settings from any file. */
+function mayRead(definition: string, file: string): boolean {
+  return (
+    definition.includes(path.basename(file)) ||
+    (file.endsWith(".properties") && READS_PROPERTIES.test(definition))
+  );
 }

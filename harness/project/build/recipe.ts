@@ -1,7 +1,7 @@
 import { closeSync, existsSync, fstatSync, openSync, readFileSync, readSync } from "node:fs";
 import path from "node:path";
 
-import { filesUnder, isFolder, textOf } from "../files.js";
+import { filesUnder, isFolder } from "../files.js";
 import { bridgeFor } from "../incremental/toolkit.js";
 import type { Java } from "../java.js";
 import { readClass, sourceFinder } from "./class-files.js";
@@ -9,6 +9,7 @@ import { digestOf, stampOf } from "./inputs.js";
 import type { Built } from "./module.js";
 import { isBelow, isSourceOf, placeOf, type Obstacle, type Steps, type Unit } from "./steps.js";
 import { census } from "./suite-shapes.js";
+import { namesToolsFolder, reliesOnTool } from "./tool-bound.js";
 
 export interface RecipeUnit extends Unit {
   /** What plugins made in the tool's folders: sources, and resources by their place in `output`. */
@@ -25,10 +26,9 @@ export interface Recipe {
   evidence: string;
 }
 
-/** Sources that would not work as they do under the tool: with its folders, or a processor of its. */
-export const TOOL_BOUND = /\btarget\/(scala-[\d.]+\/)?(test-)?classes|log4j\.core\.config\.plugins/;
-/** The inliner copies code where Zinc does not see it, and the others read or write further files. */
-const SCALAC_OBSTACLE = /^(-opt.*inline|-optimi[sz]e|-Ypickle|-Yjava-tasty|-sourcepath|@)|\$\{/;
+/** The inliner copies code where Zinc does not see it, and the others keep or use further files. */
+const SCALAC_OBSTACLE =
+  /^(-opt.*(inline|l:project|l:classpath|:_)|-optimi[sz]e|-Ycache-.*:always|-Ypickle|-Yjava-tasty|-sourcepath|@)|\$\{/;
 const JAVAC_OBSTACLE = /^(-(-?processor|Xplugin|proc:only|sourcepath|-module|-patch|[hsJ]$|J-)|@)/;
 const PLAIN_PLUGIN = /kind-projector|better-monadic-for|paradise|silencer-plugin|wartremover/;
 const PROCESSORS = "META-INF/services/javax.annotation.processing.Processor";
@@ -44,10 +44,14 @@ export function recipeFor(steps: Steps, built: Built, java: Java, root: string):
   const foreign = entries.find((one) => isMade(one) && !outputs.includes(one) && existsSync(one));
   if (foreign) return { obstacle: `only it can make ${path.relative(root, foreign)}` };
   const settings = JSON.stringify(
-    built.modules.map((one) => [one.javaOptions, one.env, one.folder]),
+    built.modules.map((one) => [one.javaOptions, one.env, one.folder, one.frameworks?.arguments]),
   );
-  const named = outputs.find((one) => settings.includes(path.relative(root, one)));
-  if (named) return { obstacle: `the tests' settings name ${path.relative(root, named)}` };
+  if (
+    namesToolsFolder(settings) ||
+    outputs.some((one) => settings.includes(path.relative(root, one)))
+  ) {
+    return { obstacle: "the tests' settings name its folder of classes" };
+  }
   const ordered = inOrder(steps.units);
   if (ordered.length === 0 || new Set(outputs).size < steps.units.length) {
     return { obstacle: "it does not say in which order it compiles" };
@@ -108,11 +112,12 @@ function check(unit: Unit, isMade: (file: string) => boolean, root: string): Rec
   const option =
     scalacOptions.find((one) => SCALAC_OBSTACLE.test(one)) ??
     javacOptions.find((one) => JAVAC_OBSTACLE.test(one)) ??
-    pluginsIn(scalacOptions, 1).find((jar) => !PLAIN_PLUGIN.test(path.basename(jar)));
+    pluginsIn(scalacOptions, 1).find(
+      (jar) => !path.isAbsolute(jar) || !PLAIN_PLUGIN.test(path.basename(jar)),
+    );
   if (option) return `${name} is compiled with ${option.replace(/^\/.*\/|=.*/, "")}`;
-  const bound = sources.find(
-    (one) => one.endsWith("module-info.java") || TOOL_BOUND.test(textOf(one)),
-  );
+  const copies = filesUnder(output).filter((file) => !file.endsWith(".class"));
+  const bound = [...sources, ...copies].find(reliesOnTool);
   if (bound) return `${path.relative(root, bound)} relies on it`;
 
   const hasJava = sources.some((file) => file.endsWith(".java"));
@@ -158,7 +163,7 @@ function pluginsIn(options: string[], each?: number): string[] {
     .flatMap((classPath) => classPath.split(path.delimiter).slice(0, each));
 }
 
-/** Log4j's comes with Spark, and does nothing for sources that `TOOL_BOUND` lets through. */
+/** Log4j's comes with Spark, and does nothing for sources that `reliesOnTool` lets through. */
 function hasProcessor(entry: string): boolean {
   if (!existsSync(entry) || path.basename(entry).startsWith("log4j-core")) return false;
   if (isFolder(entry)) return existsSync(path.join(entry, PROCESSORS));

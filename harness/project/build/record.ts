@@ -66,7 +66,7 @@ export async function buildUnlessUnchanged(
     while (last && warmth && reason === undefined) {
       const { files } = before;
       const holdsStill = () => inputs.isSameContent(files, look(last.built, files).files);
-      const recipe = recipeAfter(last, before, root);
+      const recipe = recipeAfter(last, before, request);
       const result =
         "obstacle" in recipe
           ? recipe
@@ -112,14 +112,16 @@ function isCurrent(last: BuildRecord, now: Pick<BuildRecord, "files" | "surround
 /** How to get from the last build to one of today's files without the tool. */
 function recipeAfter(
   last: BuildRecord,
-  now: Pick<BuildRecord, "files" | "surroundings">,
-  root: string,
+  now: Pick<BuildRecord, "files" | "surroundings"> & { text: string },
+  { root, args }: BuildRequest,
 ): Recipe | Obstacle {
   const { recipe = { obstacle: "its last build was not a warm run's" } } = last;
   if ("obstacle" in recipe) return recipe;
+  const parents = Object.keys(now.files).filter((file) => file.endsWith(".pom"));
+  const definition = [now.text, ...parents.map(textOf), ...args].join("\n");
   const obstacle =
     changedFiles(last.files, now.files)
-      .map((file) => needsTool(recipe, root, file, textOf))
+      .map((file) => needsTool(recipe, root, file, definition))
       .find(Boolean) ??
     Object.entries({
       "a file changed during its last build": last.usableUntil === 0,

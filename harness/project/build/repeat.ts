@@ -6,6 +6,7 @@ import { newDraft, publish, retireSiblings } from "../cache.js";
 import { filesUnder, textOf } from "../files.js";
 import { compileError } from "../incremental/compile-error.js";
 import type { CompileJob } from "../incremental/compiler.js";
+import { isSpoilt, seal } from "../incremental/seal.js";
 import { clearShelf, KEEP_UNUSED_MS, pin } from "../incremental/shelf.js";
 import type { Warmth } from "../incremental/warmth.js";
 import type { Java } from "../java.js";
@@ -120,10 +121,17 @@ function planStages(shelf: string, java: Java, { recipe, files }: Repeat): Stage
     );
     const contents = [...sources, ...resources.map(({ file }) => file)].map(contentOf);
     const places = resources.map(({ place }) => place);
-    const digest = digestOf(
-      JSON.stringify([key, contents, places, upstream.map((one) => one.folder)]),
-    );
     const name = unit.name.replace(/[^\w.-]/g, "_");
+    const facts = [
+      key,
+      contents,
+      places,
+      unit.shapes !== undefined,
+      upstream.map((one) => one.folder),
+    ];
+    let digest = digestOf(JSON.stringify(facts));
+    // Not mended in place, because another command's tests may be running from it.
+    while (isSpoilt(path.join(shelf, `${name}-${digest}`))) digest = digestOf(digest);
     stages.push({
       unit,
       folder: path.join(shelf, `${name}-${digest}`),
@@ -164,6 +172,7 @@ function complete(stage: Stage, draft: string, ours: (output: string) => string 
   const { unit, work, sources, resources } = stage;
   const classes = path.join(draft, "classes");
   addResources(resources, path.join(work, "resources"), classes);
+  seal(draft);
   if (unit.shapes === undefined) return;
   const visible = unit.classPath.flatMap((entry) => ours(entry) ?? []);
   const found = census(

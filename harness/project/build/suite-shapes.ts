@@ -14,6 +14,8 @@ const FRAMEWORK =
   /(?:^|L)(org\/junit|junit\/framework|org\/testng|munit|org\/specs2|net\/jqwik|org\/scalatest)\//;
 const ANNOTATION =
   /^L(org\/junit|org\/testng|net\/jqwik|org\/scalatest)\/(.*\/)?(\w*Test\w*|RunWith|WrapWith|DoNotDiscover|Property|Example|Nested|Theory);$/;
+/** Surefire goes by names, and a class may use its framework only through annotations of its own. */
+const SUITE_NAME = /(^|\.)(Test|IT)[^.$]*$|(Tests?|TestCase|IT|ITCase|Suite|Spec)$/;
 const PUBLIC_INTERFACE_ABSTRACT = 0x0601;
 
 /**
@@ -47,7 +49,7 @@ export function census(folder: string, sources: string[], folders: string[]): Ce
     [name, `${name}$`].flatMap((binary) => {
       const facts = factsOf(binary);
       const marks = [...new Set(facts && marksOf(facts))].sort();
-      if (facts === undefined || marks.length === 0) return [];
+      if (facts === undefined || (marks.length === 0 && !SUITE_NAME.test(binary))) return [];
       const access = facts.access & PUBLIC_INTERFACE_ABSTRACT;
       return [binary, access, isRestricted(name, file), ...marks].join(" ");
     }),

@@ -70,7 +70,7 @@ async function ask(setup: Setup, java: Java, warmth: Warmth, jobs: CompileJob[])
   const server = await serverJars(setup, java);
   const described = [];
   for (const { scala, ...job } of jobs) {
-    const macros = job.classPath.filter((jar) => TEST_MACROS.test(path.basename(jar)));
+    const macros = macrosBeside({ ...job, scala }, jobs);
     const { version, compiler, bridge } = await compilerFor(setup, scala);
     described.push({ ...job, scala: { version, jars: [...compiler, ...macros], bridge } });
   }
@@ -108,4 +108,20 @@ async function ask(setup: Setup, java: Java, warmth: Warmth, jobs: CompileJob[])
     setup.signal.removeEventListener("abort", stop);
     await lease.release();
   }
+}
+
+/** Main code borrows those of its tests, so that both share one loaded and JIT-compiled scalac. */
+function macrosBeside(job: CompileJob, jobs: CompileJob[]): string[] {
+  const users = jobs.filter(
+    ({ scala, classPath }) =>
+      scala === job.scala && classPath.includes(path.join(job.work, "classes")),
+  );
+  const all = [job, ...users].map(({ classPath }) =>
+    classPath.filter((jar) => TEST_MACROS.test(path.basename(jar))),
+  );
+  const [own = []] = all;
+  // A library of its own must not be hidden by another release.
+  return (
+    all.find((jars) => jars.length > own.length && own.every((one) => jars.includes(one))) ?? own
+  );
 }

@@ -12,7 +12,8 @@ import { lineOf } from "../versions.js";
 const ZINC_VERSION = "1.11.0";
 /** The Scala that this Zinc runs on. A project's compiler is loaded apart from it. */
 const ZINC_SCALA = "2.13.16";
-const OLDEST_WITH_OWN_BRIDGE = "2.13.12";
+/** The first release of 2.13 that has a bridge of its own. */
+const OWN_BRIDGE_SINCE = 12;
 
 export function zincJars(setup: Setup): Promise<string[]> {
   return resolveJars(setup, `org.scala-sbt:zinc_2.13:${ZINC_VERSION}`);
@@ -38,7 +39,7 @@ export async function serverJars(setup: Setup, java: Java): Promise<string[]> {
 export function bridgeFor(version: string): string | undefined {
   const line = lineOf(version);
   if (line !== "2.12" && line !== "2.13") return undefined;
-  return version.localeCompare(OLDEST_WITH_OWN_BRIDGE, "en", { numeric: true }) >= 0
+  return line === "2.13" && parseInt(version.slice("2.13.".length)) >= OWN_BRIDGE_SINCE
     ? `org.scala-lang:scala2-sbt-bridge:${version}`
     : `org.scala-sbt:compiler-bridge_${line}:${ZINC_VERSION}`;
 }

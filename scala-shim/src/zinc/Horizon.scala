@@ -9,7 +9,8 @@ import sbt.internal.inc.Analysis
 /** What can change the meaning of a source that, as far as Zinc knows, does not depend on it.
   *
   * @param classes
-  *   each top-level class in sight, with its file. A new one may hide a name, or be a duplicate.
+  *   each class in sight, with its file and a digest of its API. A new one may hide a name, or be a
+  *   duplicate. Of a changed one, a macro or a folded constant may have used more than Zinc saw.
   * @param everywhere
   *   a digest of package objects, whose members need no import, and of all that a macro may run
   * @param java
@@ -33,7 +34,7 @@ private[zinc] final case class Horizon(classes: Set[String], everywhere: String,
 
   def text: String = (Seq(everywhere, java) ++ classes).mkString("\u0000")
 
-  /** The simple names of new classes and new packages. */
+  /** The simple names of new or changed classes, and of new packages. */
   private def newWords(before: Horizon): Set[String] = {
     def parts(entry: String) = entry.takeWhile(_ != '\t').split('.').toList
     lazy val packages = before.classes.flatMap(parts(_).init.inits)
@@ -51,7 +52,11 @@ private[zinc] object Horizon {
     }
     val forMacros = if (all.exists(hasMacro)) upstream.flatMap(stamps(_, _ => true)) else Nil
     val java = all.flatMap(stamps(_, Job.isJava))
-    Horizon(all.flatMap(topLevel).toSet, digest(packageObjects ++ forMacros), digest(java))
+    val classes = for {
+      analysis <- all
+      (source, name) <- analysis.relations.classes.all
+    } yield s"$name\t${source.id}\t${analysis.apis.internal.get(name).fold(0)(_.apiHash)}"
+    Horizon(classes.toSet, digest(packageObjects ++ forMacros), digest(java))
   }
 
   def parse(text: String): Horizon = {

@@ -33,20 +33,27 @@ private[zinc] final class Workspace(work: Path) {
         .map(contents => State(contents, Horizon.of(Zinc.analysisOf(contents), inSight)))
     }
     def whole(from: State) = pass(Some(from.doubting(job.files)))
+    // A class that was due to be compiled next can cause an error that a clean build has not.
+    def part(from: State, due: Set[Path]) = pass(Some(from)).left.flatMap { errors =>
+      if (job.files.forall(due)) Left(errors) else whole(from)
+    }
+    // Compiling what is in doubt may change further APIs. The `fresh` sources have seen the change.
+    def settle(before: Horizon, now: State, fresh: Set[Path], left: Int): Either[String, State] = {
+      val doubted = now.horizon.doubted(before, job.files)
+      if (doubted.forall(fresh)) Right(now)
+      else if (left == 0) whole(now)
+      else
+        part(now.doubting(doubted), doubted.toSet)
+          .flatMap(settle(now.horizon, _, doubted.toSet, left - 1))
+    }
     def increment(before: State): Either[String, State] = {
-      val edited = before.edited(job)
-      val isPartial = job.files.exists(!edited(_))
-      pass(Some(before)) match {
-        // A class that was due to be compiled next can cause an error that a clean build has not.
-        case Left(_) if isPartial => whole(before)
+      val horizon = Horizon.of(before.analysis, inSight)
+      val start = before.doubting(horizon.doubted(before.horizon, job.files))
+      val due = start.edited(job)
+      part(start, due).flatMap { now =>
         // A clean build refuses a macro that is used beside its definition.
-        case Right(now) if isPartial && now.hasMacro && (edited.nonEmpty || !before.hasMacro) =>
-          whole(now)
-        case Right(now) =>
-          val doubted = now.horizon.doubted(before.horizon, job.files)
-          if (doubted.forall(edited)) Right(now)
-          else pass(Some(now.doubting(doubted))).left.flatMap(_ => whole(now))
-        case failed => failed
+        if (now.hasMacro && !job.files.forall(due) && (due.nonEmpty || !before.hasMacro)) whole(now)
+        else settle(horizon, now, due, Workspace.Rounds)
       }
     }
     Files.createDirectories(job.classes)
@@ -80,6 +87,10 @@ private[zinc] final class Workspace(work: Path) {
 }
 
 private object Workspace {
+
+  /** After so many partial compiles, one of everything is quicker. */
+  private val Rounds = 3
+
   private final case class State(contents: AnalysisContents, horizon: Horizon) {
     def analysis: Analysis = Zinc.analysisOf(contents)
     def hasMacro: Boolean = Horizon.hasMacro(analysis)
@@ -93,10 +104,9 @@ private object Workspace {
     }.toSet
 
     /** Makes Zinc take these sources for edited. */
-    def doubting(files: Seq[Path]): State = {
-      val stamps = files
-        .map(Zinc.refOf)
-        .filter(analysis.stamps.sources.contains)
+    def doubting(files: Seq[Path]): State = if (files.isEmpty) this
+    else {
+      val stamps = files.map(Zinc.refOf).filter(analysis.stamps.sources.contains)
         .foldLeft(analysis.stamps)(_.markSource(_, FarmHash.fromLong(0)))
       copy(AnalysisContents.create(analysis.copy(stamps = stamps), contents.getMiniSetup))
     }
