@@ -41,11 +41,14 @@ export async function ours(parent, language, { build, warm, flags = [] }) {
   const { folder, edit } = await copy(parent, language, build);
   const args = ["test-on-cluster", "--json", warm ? "--warm" : "--no-warm", ...flags];
   return {
+    folder,
     edit,
     isWarm: warm,
     run: async () => {
       const { stdout } = await harness(args, folder);
-      check(JSON.parse(stdout).summary.passed === TESTS, stdout);
+      const record = JSON.parse(stdout);
+      check(record.summary.passed === TESTS, stdout);
+      return record;
     },
     end: () => harness(["driver", "stop"], folder),
   };

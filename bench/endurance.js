@@ -1,0 +1,70 @@
+// Whether one warm driver stays the same size and speed over many runs, each after an edit.
+// Usage: endurance.js [runs] [language...]
+import { mkdtemp, rm } from "node:fs/promises";
+import os from "node:os";
+import path from "node:path";
+
+import { workbench } from "../scripts/workbench.js";
+import * as contenders from "./edit-loop/contenders.js";
+import { median, round } from "./support.js";
+
+const [runs = 500, ...named] = process.argv.slice(2);
+const BLOCKS = 10;
+/** The last block against the second. In the first, classes still load and caches still fill. */
+const MOST_GROWTH = 1.5;
+const megabytes = (bytes) => bytes / 1024 ** 2;
+
+const folder = await mkdtemp(path.join(os.tmpdir(), "harness-bench-"));
+process.env.HARNESS_PYTHON = (await workbench()).python.executable;
+
+async function block(contender, length) {
+  const times = [];
+  const reasons = [];
+  for (let left = length; left > 0; left--) {
+    await contender.edit();
+    const start = process.hrtime.bigint();
+    const { drivers } = await contender.run();
+    times.push(Number(process.hrtime.bigint() - start) / 1e9);
+    reasons.push(...drivers.filter((one) => one.start !== "reused").map((one) => one.reason));
+  }
+  const { stdout } = await contenders.harness(["driver", "status", "--json"], contender.folder);
+  const sizes = JSON.parse(stdout).drivers.flatMap((one) => [
+    [`${one.role} heap, MB`, megabytes(one.heapBytes)],
+    [`${one.role} classes, MB`, megabytes(one.metaspaceBytes)],
+    [`${one.role} threads`, one.threads],
+  ]);
+  for (const reason of reasons.filter(Boolean)) console.error(`Restarted: ${reason}`);
+  const figures = [["run, s", median(times)], ...sizes, ["starts", reasons.length]];
+  return Object.fromEntries(figures.map(([name, value]) => [name, round(value)]));
+}
+
+try {
+  for (const language of named.length > 0 ? named : ["scala", "python"]) {
+    const flags = ["--master", "local[*]"];
+    const contender = await contenders.ours(folder, language, { warm: true, flags });
+    const length = Math.ceil(Number(runs) / BLOCKS);
+    const rows = {};
+    try {
+      for (let done = 1; done <= BLOCKS; done++) {
+        rows[`${language}, ${done * length} runs`] = await block(contender, length);
+      }
+    } finally {
+      await contender.end();
+    }
+    console.table(rows);
+    const [, early, ...later] = Object.values(rows);
+    const growth = Object.keys(early)
+      .filter((name) => name !== "starts")
+      .map((name) => [name, later.at(-1)[name] / early[name]]);
+    console.table(
+      growth.map(([name, ratio]) => ({
+        figure: name,
+        "last ÷ second block": round(ratio),
+        "at most": MOST_GROWTH,
+        met: ratio <= MOST_GROWTH,
+      })),
+    );
+  }
+} finally {
+  await rm(folder, { recursive: true, force: true });
+}
