@@ -208,7 +208,7 @@ class Jvm:
                 f"The code sets SPARK_HOME to {os.environ['SPARK_HOME']}, but PySpark came from "
                 f"{home}, which is used. To use the other, set SPARK_HOME before the command."
             )
-        # Spark's jars came first for class-data sharing, and must not hide those that are asked for.
+        # Spark's jars came first for class-data sharing, and must not hide the ones asked for.
         first = os.path.join(home, "jars", "*") + os.pathsep
         conf[_CLASS_PATH] = conf.get(_CLASS_PATH, "").replace(first, "", 1)
         handle, path = tempfile.mkstemp(suffix=".properties", dir=self._scratch)

@@ -106,7 +106,9 @@ private object Workspace {
     /** Makes Zinc take these sources for edited. */
     def doubting(files: Seq[Path]): State = if (files.isEmpty) this
     else {
-      val stamps = files.map(Zinc.refOf).filter(analysis.stamps.sources.contains)
+      val stamps = files
+        .map(Zinc.refOf)
+        .filter(analysis.stamps.sources.contains)
         .foldLeft(analysis.stamps)(_.markSource(_, FarmHash.fromLong(0)))
       copy(AnalysisContents.create(analysis.copy(stamps = stamps), contents.getMiniSetup))
     }
