@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import path from "node:path";
 
@@ -166,14 +167,14 @@ describe("ScalaTest on two workers, offline after a prefetch", () => {
     expect(await readFile(log, "utf8")).toBe("ASuite::prints: passed\n\nsaid by prints\n");
   });
 
-  test("a quick run repeats the flaky suite, then nothing, and all after an edit", async () => {
+  test("a quick run repeats the flaky suite, then nothing, and one test after its edit", async () => {
     const quick = () => runJson(["test-quick-on-cluster", "ASuite", ...flags], project);
     expect((await quick()).report.summary).toMatchObject({ passed: 3 });
     const idle = await quick();
     expect(idle).toMatchObject({ exitCode: 0, report: { tests: [], summary: { unaffected: 3 } } });
     expect(idle.stderr).toContain("nothing affected");
-    await writeFiles(project.cwd, { "fixture.csv": "new" });
-    expect((await quick()).report.tests).toHaveLength(3);
+    await writeFiles(project.cwd, { "src/test/scala/Suites.scala": SCALA.replace("700", "701") });
+    expect((await quick()).report.tests).toMatchObject([{ id: "ASuite::has its options" }]);
   });
 });
 
@@ -183,6 +184,9 @@ test("--offline with an empty cache names the prefetch command", async () => {
     HARNESS_CACHE_DIR: path.join(cwd, ".cache"),
     HARNESS_PYTHON: "none",
     SPARK_HOME: undefined,
+    PATH: process.env.PATH?.split(path.delimiter)
+      .filter((folder) => !existsSync(path.join(folder, "spark-submit")))
+      .join(path.delimiter),
   };
   const { exitCode, report } = await runJson(["test", "--offline"], { cwd, env });
   expect(exitCode).toBe(3);

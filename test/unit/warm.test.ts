@@ -8,6 +8,7 @@ import { zipSync } from "fflate";
 import { defaultFlags } from "../../harness/driver/fast-start/flags.js";
 import { mayShadow, placesIn } from "../../harness/driver/fast-start/shadows.js";
 import { daemonRoot, Home } from "../../harness/project/daemon/home.js";
+import { isRunning, spawnDaemon } from "../../harness/project/daemon/process.js";
 import { changedFacts, wear } from "../../harness/project/daemon/renewal.js";
 import { resolveSettings } from "../../harness/project/settings.js";
 import { makeProject, REPOSITORY, runJson } from "../support/harness.js";
@@ -61,6 +62,17 @@ describe("the daemons' folder", () => {
     expect([typeof release, home.claim(), home.isClaimed()]).toEqual(["function", undefined, true]);
     release?.();
     expect(home.isClaimed()).toBe(false);
+  });
+
+  test("a daemon counts as running from the moment that it is started", async () => {
+    const home = new Home(await makeProject());
+    const command = { command: "sleep", args: ["60"], env: process.env, cwd: home.folder };
+    for (let left = 200; left > 0; left--) {
+      const pid = await spawnDaemon(home, command);
+      const seen = isRunning(home, pid);
+      process.kill(-pid, "SIGKILL");
+      expect(seen).toBe(true);
+    }
   });
 
   test("driver status matches its shipped schema when none runs", async () => {

@@ -39,7 +39,7 @@ export async function leaseDaemon(setup: Setup, wish: DaemonWish): Promise<Lease
     home.remove();
     await makeRoom(setup.env);
     mkdirSync(home.folder, { mode: 0o700 });
-    const pid = daemon.spawnDaemon(home, await wish.command(home));
+    const pid = await daemon.spawnDaemon(home, await wish.command(home));
     const { project, role, name, master, idleSeconds } = wish;
     const times = { startedAt: Date.now(), usedAt: Date.now(), idleSeconds, runs: 0 };
     const record = { version: 1 as const, pid, project, role, name, master, facts, ...times };

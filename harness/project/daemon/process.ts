@@ -29,7 +29,8 @@ const POLL_MS = 20;
 const KEEPER = 'trap : QUIT TERM; "$@"; echo $? >"$0/exit"; kill -KILL 0';
 
 /** Starts a process group that no terminal belongs to, and gives its id. */
-export function spawnDaemon(home: Home, { command, args, env, cwd }: DaemonCommand): number {
+export async function spawnDaemon(home: Home, daemon: DaemonCommand): Promise<number> {
+  const { command, args, env, cwd } = daemon;
   const output = ["stdout", "stderr"].map((name) => openSync(home.file(name), "a"));
   try {
     const child = spawn("/bin/sh", ["-c", KEEPER, home.folder, command, ...args], {
@@ -40,6 +41,10 @@ export function spawnDaemon(home: Home, { command, args, env, cwd }: DaemonComma
     });
     child.on("error", () => undefined).unref();
     if (child.pid === undefined) throw new Error(`Cannot start ${command} in ${cwd}.`);
+    // For a moment a new process has no command line, and so would pass for dead.
+    while ((child.exitCode ?? child.signalCode) === null && !isRunning(home, child.pid)) {
+      await sleep(1);
+    }
     return child.pid;
   } finally {
     output.forEach((descriptor) => closeSync(descriptor));
