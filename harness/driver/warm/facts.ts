@@ -1,4 +1,4 @@
-import { readdirSync, statSync } from "node:fs";
+import { existsSync, readdirSync, statSync } from "node:fs";
 import path from "node:path";
 
 import { stampOf } from "../../project/build/inputs.js";
@@ -6,15 +6,21 @@ import { filesUnder, isFolder, textOf } from "../../project/files.js";
 import { hadoopConfFolders } from "../../project/hadoop-settings.js";
 import { packagePath, packageVersion } from "../../project/package.js";
 import { isVolatile } from "../../project/variables.js";
+import { splitWords } from "../../project/words.js";
 import { driverConf, driverEnvironment, type DriverSpec } from "../submission.js";
 
 /** Libraries read these once, and not through the loader of the project's classes. */
 const READ_AT_START =
-  /^(log4j2?|logback|commons-logging|simplelogger|metrics)([-.].*)?\.(properties|xml|ya?ml|json)$|-site\.xml$/;
+  /^(log4j2?|logback|commons-logging|simplelogger|metrics|fairscheduler)([-.].*)?\.(properties|xml|ya?ml|json)$|-site\.xml$/;
 /** Their parts have facts of their own, which name a change better. */
 const LISTS = ["spark.driver.extraClassPath", "spark.driver.extraJavaOptions"];
-const LOCAL_FILES =
-  /^spark\.(jars|files|archives|submit\.pyFiles|(driver|executor)\.extraClassPath)$/;
+const LOCAL_FILES = new RegExp(
+  "^spark\\.(jars|files|archives|submit\\.pyFiles|(driver|executor)\\.extraClassPath|" +
+    "scheduler\\.allocation\\.file|metrics\\.conf|jars\\.ivySettings)$",
+);
+const OPTIONS_FILE = /^(?:@|-XX:(?:VMOptionsFile|Flags)=)(.+)/;
+/** The JVM writes what these name, so that it changes with every run. */
+const WRITES = /^-Xlog|\.log$/;
 
 /** In class path order. */
 export function startUpResources(code: string[]): string[] {
@@ -48,6 +54,7 @@ export function startUpFacts(
     ["the project's folder", [program.folder, statSync(program.folder).ino]],
     ["the libraries", program.jars.map(stampOf)],
     ["the JVM's options", options],
+    ["a file that the JVM's options name", stampsOfOptions(spec)],
     ["Spark's configuration files", stampsOfFolder(sparkConfFolder)],
     ["Hadoop's configuration files", hadoopConfFolders(spec.env).map(stampsOfFolder)],
     ...startUpResources(code)
@@ -64,7 +71,40 @@ export function startUpFacts(
   ]);
 }
 
-function filesIn(folder: string | undefined): string[] {
+/** The driver's JVM options from every source, with those in the files of options among them. */
+export function optionsOf({ settings, site, program, ...spec }: DriverSpec): string[] {
+  const conf = { ...site, ...settings.conf };
+  const env = { ...spec.env, ...program.env };
+  const texts = [
+    ...["extra", "default"].map((kind) => conf[`spark.driver.${kind}JavaOptions`]),
+    ...[env.SPARK_SUBMIT_OPTS, env.JAVA_TOOL_OPTIONS, env.JDK_JAVA_OPTIONS, env._JAVA_OPTIONS],
+  ];
+  const given = [
+    ...(program.javaOptions ?? []),
+    ...settings.javaOptions,
+    ...texts.flatMap((text) => splitWords(text ?? "")),
+  ];
+  return given.flatMap((option) => {
+    const file = OPTIONS_FILE.exec(option)?.[1];
+    const text = file ? textOf(path.resolve(program.folder, file)) : "";
+    return [option, ...splitWords(text.replace(/^\s*#.*/gm, ""))];
+  });
+}
+
+/** Whatever in an option could be a file's path. A wrong guess names no file. */
+function stampsOfOptions(spec: DriverSpec): string[] | undefined {
+  const { settings, site, program } = spec;
+  const ofExecutors = { ...site, ...settings.conf }["spark.executor.extraJavaOptions"];
+  const stamps = [...optionsOf(spec), ...splitWords(ofExecutors ?? "")]
+    .filter((option) => !WRITES.test(option))
+    .flatMap((option) => option.replace(/^@|^[^=]*=?/, "").split(/[,:=]/))
+    .map((name) => path.resolve(program.folder, name))
+    .filter((file) => existsSync(file) && statSync(file).isFile())
+    .map(stampOf);
+  return stamps.length > 0 ? stamps : undefined;
+}
+
+export function filesIn(folder: string | undefined): string[] {
   if (!folder || !isFolder(folder)) return [];
   return readdirSync(folder).map((name) => path.join(folder, name));
 }

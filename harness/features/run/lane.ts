@@ -3,6 +3,7 @@ import type { DriverLog } from "../../driver/log.js";
 import { isEmbedded } from "../../driver/master.js";
 import type { DriverSpec } from "../../driver/submission.js";
 import { fitToTarget } from "../../driver/target.js";
+import { COLD } from "../../driver/warm/fit.js";
 import { clusterAt } from "../../project/cluster.js";
 import { checkJavaSuits } from "../../project/java.js";
 import type { Settings } from "../../project/settings.js";
@@ -13,6 +14,7 @@ import { isFailure, type Checkpoint, type TestResult } from "../../protocol/reco
 import { attempt, type AttemptSink, type Ending } from "./attempt.js";
 import { locate } from "./locate.js";
 import { RemoteWork } from "./remote-work.js";
+import { Repeats } from "./repeats.js";
 import type { Run } from "./run.js";
 import type { Batch } from "./schedule.js";
 import { describeRefusal, Tally } from "./tally.js";
@@ -29,6 +31,7 @@ export class Lane {
   /** The requests for a new driver since a test last ended. */
   private idleRestarts: string[] = [];
   private restart?: EventOf<"restart">;
+  private readonly repeats: Repeats;
   private readonly remote?: RemoteWork;
 
   constructor(
@@ -53,6 +56,7 @@ export class Lane {
       injectBypass: run.server && injectBypass(run.settings),
       locate: (failure) => locate(failure, project, batch.program.folder),
     });
+    this.repeats = new Repeats(this.tally);
   }
 
   /**
@@ -88,7 +92,7 @@ export class Lane {
       const spec: DriverSpec = {
         settings: { ...settings, conf: { ...settings.conf, ...this.restart?.conf } },
         program: { ...program, env: { ...program.env, ...this.restart?.env } },
-        plan: { ...work, done: [...new Set([...(work.done ?? []), ...tally.ended])] },
+        plan: { ...work, done: [...new Set([...(work.done ?? []), ...this.repeats.done()])] },
         master: run.master,
         driverHost: run.driverHost,
         env,
@@ -96,8 +100,11 @@ export class Lane {
       };
       const drive = (until: AbortSignal): Promise<Ending> =>
         attempt(run.setup, spec, sink, until).finally(() => log.endDriver());
+      const endedEarlier = tally.tests.length;
       const ending = await (this.remote?.during(stop, drive) ?? drive(stop));
       if (ending.kind === "done") return ending.objection;
+      if (ending.restart?.env?.[COLD] && !spec.program.env?.[COLD])
+        this.repeats.after(endedEarlier);
       if (ending.restart) await this.grant(ending.restart, sink);
       if (work.failFast && tally.tests.slice(endedBefore).some(isFailure)) break;
     }
@@ -136,6 +143,13 @@ export class Lane {
       if (isFailure(test)) this.nameUnreachableFile(test);
       test.log = log.endTest(test, !isJob);
       await run.store.explain(test.checkpoints);
+    }
+    if (event.type === "test-end" && this.repeats.isDue(event.id)) {
+      const overturned = this.repeats.settle(event.id, test);
+      if (overturned) run.report({ type: "test-end", test: overturned });
+      return;
+    }
+    if (test) {
       this.onTest(test);
       if (!isJob) run.report({ type: "test-end", test });
       return;
@@ -146,8 +160,10 @@ export class Lane {
         return run.report(event);
       case "debugger":
         return run.report(event);
-      case "selected":
-        return run.report({ type: "selected", count: event.ids.length });
+      case "selected": {
+        const count = event.ids.filter((id) => !this.repeats.isDue(id)).length;
+        return run.report({ type: "selected", count });
+      }
       case "progress":
         return run.report({ ...event, type: "tasks" });
       case "output":

@@ -24,9 +24,11 @@ const POLL_MS = 20;
 /**
  * The daemon outlives its parent, so a shell stays to note how it ended, and to end what it started.
  * The shell handles the signals that are meant for the daemon: were they ignored, the daemon would
- * inherit that.
+ * inherit that. It removes the files of settings, which may hold secrets.
  */
-const KEEPER = 'trap : QUIT TERM; "$@"; echo $? >"$0/exit"; kill -KILL 0';
+const KEEPER =
+  'trap : QUIT TERM; "$@"; echo $? >"$0/exit"; rm -f "$0/spark.properties" "$0/java.args"; ' +
+  "kill -KILL 0";
 
 /** Starts a process group that no terminal belongs to, and gives its id. */
 export async function spawnDaemon(home: Home, daemon: DaemonCommand): Promise<number> {

@@ -39,15 +39,22 @@ private[runner] final class Driver(val plan: Plan, val contexts: Contexts, resum
     try Runtime.getRuntime.removeShutdownHook(NoHook): Unit
     catch { case _: IllegalStateException => exit() }
 
-  /** Has a new driver decide a failure that may be an earlier suite's doing, or a warm driver's. */
-  def reconsider(id: String, place: Place, trace: String): Unit = {
+  /** Has a new driver decide a failure that may be an earlier suite's doing. */
+  def reconsider(id: String, place: Place, trace: String): Unit =
     contexts.excuse(trace).foreach(restart(id, place, _))
-    WarmRuns.suspicion(trace).foreach { symptom =>
-      val reason =
-        s"$id fails in a way that a warm driver can cause ($symptom), so a cold one decides."
-      restart(id, place, reason, Map(Cold -> "a warm driver may have caused a failure"))
-    }
+
+  /** Has a cold driver decide a failure that may be a warm driver's doing. */
+  def suspect(id: String, trace: String): Unit = WarmRuns.suspicion(trace).foreach { symptom =>
+    startOverCold(
+      id,
+      s"$id fails in a way that a warm driver can cause ($symptom), so a cold one decides.",
+      "a warm driver may have caused a failure"
+    )
   }
+
+  /** The cold driver starts where this one did: a test may fail for what an earlier one left. */
+  def startOverCold(id: String, warning: String, reason: String): Nothing =
+    restart(id, resumesAt, warning, Map(Cold -> reason))
 
   def restart(
       id: String,

@@ -34,6 +34,12 @@ final class ProjectLoader(val folders: Seq[String])
     val file = className.replace('.', '/') + ".class"
     folders.exists(new File(_, file).isFile)
   }
+
+  /** The name of a class that both the project and a library have. */
+  def overridden: Option[String] = folders.iterator
+    .flatMap(folder => ProjectLoader.classFiles(new File(folder), ""))
+    .find(ProjectLoader.isInLibrary)
+    .map(_.stripSuffix(".class").replace('/', '.'))
 }
 
 object ProjectLoader {
@@ -43,6 +49,22 @@ object ProjectLoader {
 
   /** Scala's reflection and Spark's compiler guess at many names, and a miss searches every jar. */
   private val absent = ConcurrentHashMap.newKeySet[String]()
+
+  private val onlyInProject = ConcurrentHashMap.newKeySet[String]()
+
+  /** Without nested classes, which their outer ones stand for, and `module-info` and the like. */
+  private def classFiles(folder: File, prefix: String): Iterator[String] =
+    Option(folder.list()).iterator.flatMap(_.iterator).flatMap { name =>
+      if (name.contains("$") || name.contains("-")) Iterator.empty
+      else if (name.endsWith(".class")) Iterator(prefix + name)
+      else classFiles(new File(folder, name), s"$prefix$name/")
+    }
+
+  private def isInLibrary(file: String): Boolean = !onlyInProject.contains(file) && {
+    val isFound = getClass.getClassLoader.getResource(file) != null
+    if (!isFound) onlyInProject.add(file)
+    isFound
+  }
 
   private def ofLibraries(name: String): Class[_] = {
     if (absent.contains(name)) throw new ClassNotFoundException(name)

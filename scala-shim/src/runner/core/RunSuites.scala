@@ -31,10 +31,16 @@ private final class RunSuites(driver: Driver) {
 
   def runAll(): Unit = {
     blameFullHeaps()
+    WarmRuns.overridden.foreach { name =>
+      val reason = s"the project overrides a library's class $name"
+      driver.startOverCold(name, s"The driver is a cold one, because $reason.", reason)
+    }
     val found = plan.targets.zipWithIndex.collect {
       case (name, index) if index >= driver.resumesAt.index && plan.loads(name) =>
         (name, index, discover(name))
     }
+    for ((name, _, result) <- found; problem <- result.swap.toOption; trace <- problem.trace)
+      driver.suspect(name, trace)
     val inUse = found.flatMap(_._3.toOption).flatMap(_._2).distinct
     if (!plan.isRetry && plan.done.isEmpty && driver.resumesAt.index == 0)
       checkArguments(inUse.map(_.options))

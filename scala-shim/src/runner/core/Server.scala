@@ -6,6 +6,7 @@ import java.nio.ByteBuffer
 import java.nio.channels.{Channels, SelectionKey, Selector, ServerSocketChannel, SocketChannel}
 import java.nio.charset.StandardCharsets.UTF_8
 import java.nio.file.{Files, Path, Paths}
+import java.util.concurrent.{CountDownLatch, TimeUnit}
 import java.util.concurrent.atomic.AtomicBoolean
 
 import scala.util.Try
@@ -15,6 +16,8 @@ object Server {
   private val TickMs = 1000L
   private val FirstIdleSeconds = 60.0
   private val ExitMs = 15000L
+  private val TidyMs = 15000L
+  private val isRetired = new AtomicBoolean
 
   /** The folder of this JVM, if it was started to be kept. */
   val home: Option[Path] = sys.env.get("HARNESS_DAEMON_HOME").map(Paths.get(_))
@@ -35,7 +38,7 @@ object Server {
         selector.select(TickMs)
         selector.selectedKeys.clear()
         for (command <- Option(listener.accept()); request <- converse(command, work)) {
-          tidy()
+          inTime(tidy)
           Health.settle()
           idleSince = System.nanoTime()
           idleSeconds = request.text("idleSeconds").get.toDouble
@@ -52,7 +55,7 @@ object Server {
 
   /** Ends this JVM. The next run shows `reason`. */
   def retire(reason: String, code: Int = 0): Nothing = {
-    home.foreach { folder =>
+    home.filterNot(_ => isRetired.getAndSet(true)).foreach { folder =>
       Try(Files.writeString(folder.resolve("retired"), reason))
       Try(Files.delete(folder.resolve("socket")))
     }
@@ -62,6 +65,17 @@ object Server {
       Runtime.getRuntime.halt(code)
     }
     sys.exit(code)
+  }
+
+  /** A stream that does not stop would keep this JVM, and its cores, for ever. */
+  private def inTime(tidy: () => Unit): Unit = {
+    val done = new CountDownLatch(1)
+    background("dtc-watch-tidying") {
+      if (!done.await(TidyMs, TimeUnit.MILLISECONDS))
+        retire("what the last run left could not be cleared")
+    }
+    try tidy()
+    finally done.countDown()
   }
 
   /** Gives the request, if there was one. */

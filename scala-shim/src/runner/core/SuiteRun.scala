@@ -199,8 +199,14 @@ final class SuiteRun private[runner] (
     if (isOutOfMemory) driver.releaseReserve()
     else {
       driver.contexts.settle()
-      if (verdict.isFailure && mayRestart)
-        verdict.trace.foreach(driver.reconsider(suite, place, _))
+      for (trace <- verdict.trace if verdict.isFailure) {
+        if (mayRestart) driver.reconsider(suite, place, trace)
+        driver.suspect(suite, trace)
+      }
+      WarmRuns.unseenProperty.foreach { name =>
+        val reason = "Typesafe Config keeps the system properties that it first saw"
+        driver.startOverCold(suite, s"$reason, and $suite sets $name, so it runs cold.", reason)
+      }
     }
     val advice =
       if (isOutOfMemory) Some(memoryAdvice) else verdict.thrown.flatMap(Causes.advice(_, suite))

@@ -7,6 +7,7 @@ import java.util.concurrent.FutureTask
 private final class WarmRuns(contexts: Contexts) {
   private val libraries = Classes.loader
   private val state = new JvmState
+  private val processes = Stragglers.processes()
 
   def serve(): Nothing = Server.serve(perform, () => tidy())
 
@@ -16,6 +17,7 @@ private final class WarmRuns(contexts: Contexts) {
     ProjectLoader.handThreadsTo(loader, _.isInstanceOf[WarmRuns.BetweenRuns])
     Classes.loader = loader
     System.setProperty("spark.dtc.projectCode", loader.folders.mkString(File.pathSeparator))
+    WarmRuns.copiedDefaults = if (JvmDefaults.areCopied) Some(new JvmDefaults) else None
     val run = new FutureTask[Unit](() => {
       contexts.begin(request.text("jar"))
       RunSuites.run(new Driver(plan, contexts, request.text("resume")))
@@ -31,7 +33,8 @@ private final class WarmRuns(contexts: Contexts) {
   }
 
   private def tidy(): Unit = {
-    val objection = contexts.release().orElse(state.restore())
+    val objection =
+      contexts.release().orElse(state.restore()).orElse(Stragglers.processSince(processes))
     objection.foreach(Server.retire(_))
     ProjectLoader.handThreadsTo(new WarmRuns.BetweenRuns(libraries))
     Classes.loader = libraries
@@ -51,6 +54,18 @@ private object WarmRuns {
       "cannot assign instance of|class (\\S+) cannot be cast to class \\1 |" +
       "(sessionState|sharedState)\\(\\)\" is null"
   ).r
+
+  /** Those of this run's start, if a library had its copy of them before. */
+  @volatile private var copiedDefaults = Option.empty[JvmDefaults]
+
+  /** One that the tests have set, and that a library might have seen in a cold driver only. */
+  def unseenProperty: Option[String] = copiedDefaults.flatMap(_.changedProperties.headOption)
+
+  /** A library's class that the project has too. The library would not use that one here. */
+  def overridden: Option[String] = Classes.loader match {
+    case project: ProjectLoader => project.overridden
+    case _                      => None
+  }
 
   /** Why a cold driver must have the last word on this failure. */
   def suspicion(trace: String): Option[String] =

@@ -25,7 +25,7 @@ private object Carrying {
 
   /** A suite stops its context. Says whether that is kept instead, for a later suite or run. */
   def park(sc: SparkContext, wish: Wish, turn: Turn): Boolean = {
-    val isParked = !namesProject(sc.conf) && KeptContext.park(sc)
+    val isParked = mayBeKept(sc, wish) && KeptContext.park(sc)
     if (isParked) {
       kept = Some(wish)
       parkedBy = Some(turn)
@@ -38,7 +38,7 @@ private object Carrying {
     val candidate = wish.orElse(kept)
     KeptContext.wake()
     parkedBy = None
-    if (candidate.isEmpty || SparkContext.getActive.exists(sc => namesProject(sc.conf)))
+    if (!candidate.exists(one => SparkContext.getActive.forall(mayBeKept(_, one))))
       KeptContext.forget()
     kept = if (KeptContext.release()) candidate else None
     Loaders.forgetGeneratedCode()
@@ -66,6 +66,9 @@ private object Carrying {
       }
     case _ => false
   }
+
+  private def mayBeKept(sc: SparkContext, wish: Wish): Boolean =
+    KeptContext.suits(wish.settings, Masters.submitted) && !namesProject(sc.conf)
 
   private def renewed(): Boolean =
     try

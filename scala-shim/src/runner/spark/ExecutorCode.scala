@@ -11,13 +11,14 @@ import org.apache.spark.api.plugin.{ExecutorPlugin, PluginContext}
 import org.apache.spark.rpc.{IsolatedRpcEndpoint, RpcCallContext, RpcEnv}
 import org.apache.spark.util.{MutableURLClassLoader, Utils}
 
-import sparkdtc.internal.runner.ProjectLoader
+import sparkdtc.internal.runner.{JvmDefaults, ProjectLoader}
 
 /** An executor's end of `CodePlugin`. The first jar joins Spark's own loader; each later one gets a
   * new loader, with the libraries that were shipped, as in a new executor.
   */
 private final class ExecutorCode extends ExecutorPlugin {
   private lazy val folder = Utils.createTempDir(Utils.getLocalDir(SparkEnv.get.conf)).toPath
+  private val defaults = new JvmDefaults
   private var jar = Option.empty[Path]
 
   override def init(context: PluginContext, extra: JMap[String, String]): Unit =
@@ -51,6 +52,7 @@ private final class ExecutorCode extends ExecutorPlugin {
         loader != null && ((loader eq old) || isOld(loader.getParent))
       ProjectLoader.handThreadsTo(next, isOld)
       FileSystem.closeAll()
+      defaults.restore()
       // This plugin's own classes come from the first loader, and not all are loaded yet.
       if (old ne getClass.getClassLoader) old.close()
       last.foreach(Files.delete)

@@ -9,6 +9,7 @@ import org.apache.hadoop.fs.FileSystem
 import org.apache.spark.SparkContext
 
 import sparkdtc.internal.runner.{Channel, Classes, JvmState, ProjectLoader, Reflect, Server}
+import sparkdtc.internal.runner.Stragglers
 
 /** Carries a Spark context, and so its executors, from one warm run to the next. */
 object KeptContext {
@@ -16,9 +17,17 @@ object KeptContext {
   /** A file with such a name is the runner's own, which sees to it that no later run uses it. */
   private val OwnFile = "/sparkdtc-"
 
+  /** Settings that name files, which a starting context reads, or that wait for a context's end. */
+  private val NotKept = ("spark\\.(files|archives|jars|extraListeners|plugins|eventLog\\.enabled|" +
+    "metrics\\.conf|scheduler\\.allocation\\.file|executor\\.extraClassPath)").r.pattern
+
   private var pristine = Option.empty[Pristine]
   private var isParked = false
   private var jvm = Option.empty[JvmState]
+
+  /** Whether a context with these settings may be kept. The command watches the submitted ones. */
+  def suits(asked: Map[String, String], submitted: Map[String, String]): Boolean =
+    asked.keys.filter(NotKept.matcher(_).matches()).forall(k => asked.get(k) == submitted.get(k))
 
   /** Call it when a context has just started. */
   def remember(sc: SparkContext): Unit = synchronized {
@@ -43,7 +52,7 @@ object KeptContext {
     */
   def park(sc: SparkContext): Boolean = synchronized {
     val candidate = pristine.filter(known => (known.sc eq sc) && !sc.isStopped && known.isUnheard)
-    candidate.foreach(_ => call("org.apache.spark.sql.dtc.runner.Leftovers", "clear"))
+    candidate.foreach(_ => call("org.apache.spark.sql.dtc.runner.Leftovers", "abandon"))
     val canPark = candidate.exists(restored)
     if (canPark) {
       isParked = true
@@ -115,7 +124,7 @@ object KeptContext {
 
     def restore(): Boolean = {
       sc.listenerBus.waitUntilEmpty()
-      val isIdle = sc.statusTracker.getActiveJobIds().isEmpty
+      val isIdle = sc.statusTracker.getActiveJobIds().isEmpty && !Stragglers.isStreaming
       val isAsNew = isIdle && shipped == files && !listeners.exists(ProjectLoader.made) &&
         !sc.conf.getBoolean("spark.dynamicAllocation.enabled", false)
       if (isAsNew) reset()

@@ -10,16 +10,11 @@ import org.apache.spark.api.java.JavaSparkContext
 import org.apache.spark.util.Utils
 import py4j.Gateway
 
-import sparkdtc.internal.runner.{Classes, Health, Reflect}
+import sparkdtc.internal.runner.{Classes, Health, Reflect, Stragglers}
 
 /** The JVM's part in a warm PySpark driver; see `python-shim/sparkdtc/runner/warm`. */
 object PythonRuns {
-
-  /** Settings that name files, which a starting context reads, or that wait for a context's end. */
-  private val NotKept = ("spark\\.(files|archives|jars|extraListeners|plugins|eventLog\\.enabled|" +
-    "metrics\\.conf|scheduler\\.allocation\\.file|executor\\.extraClassPath)").r.pattern
   private val KeptMasters = "local.*|spark://.*".r.pattern
-  private val StreamThreads = Seq("stream execution thread", "JobGenerator")
 
   private final class Own(val sc: SparkContext, val origin: Map[String, String]) {
     var isAsNew = false
@@ -55,9 +50,8 @@ object PythonRuns {
 
   /** Follows a `take` that gave null. */
   def made(jsc: JavaSparkContext): Unit = synchronized {
-    val isOwnSetting = (key: String) => asked.get(key) != submitted.get(key)
-    val mayBeKept = KeptMasters.matcher(jsc.sc.master).matches() &&
-      !asked.keys.exists(key => NotKept.matcher(key).matches() && isOwnSetting(key))
+    val mayBeKept =
+      KeptMasters.matcher(jsc.sc.master).matches() && KeptContext.suits(asked, submitted)
     own = Some(new Own(jsc.sc, asked)).filter(_ => mayBeKept)
     own.foreach(one => KeptContext.remember(one.sc))
   }
@@ -71,7 +65,8 @@ object PythonRuns {
   /** Whether Python may let go of the context without stopping it, because nothing runs in it. */
   def mayOutlive(jsc: JavaSparkContext): Boolean = synchronized {
     RunPlugin.settle()
-    own.exists(_.sc eq jsc.sc) && jsc.sc.statusTracker.getActiveJobIds().isEmpty && !isStreaming
+    own.exists(_.sc eq jsc.sc) && jsc.sc.statusTracker.getActiveJobIds().isEmpty &&
+    !Stragglers.isStreaming
   }
 
   /** Nothing else closes the socket by which a context sends updates to a run's Python. */
@@ -90,10 +85,9 @@ object PythonRuns {
       one.isAsNew = true
     }
     forgetPython()
-    val objection = Option(KeptContext.restoreJvm())
-      .orElse(Some("a test left a stream running").filter(_ => isStreaming))
+    val objection = KeptContext.restoreJvm()
     Health.settle()
-    objection.orNull
+    objection
   }
 
   /** py4j keeps each object until Python says otherwise, which a process that has ended never does. */
@@ -115,9 +109,4 @@ object PythonRuns {
   /** Without those that libraries set for themselves as they load. */
   private def properties: Map[String, String] =
     sys.props.toMap.filter { case (name, _) => !name.matches("(io\\.netty|sun|jna)\\W.*") }
-
-  private def isStreaming: Boolean =
-    Classes
-      .listOf(Thread.getAllStackTraces.keySet)
-      .exists(thread => StreamThreads.exists(thread.getName.startsWith))
 }

@@ -24,11 +24,16 @@ object Leftovers {
     cleared.clear()
   }
 
-  def clear(): Unit = synchronized {
+  def clear(): Unit = end(dropsTables = true)
+
+  /** In place of a `stop()`, which leaves the files of tables where they are. */
+  def abandon(): Unit = end(dropsTables = false)
+
+  private def end(dropsTables: Boolean): Unit = synchronized {
     val sessions = (SparkSession.getActiveSession ++ SparkSession.getDefaultSession).toSeq.distinct
       .filterNot(_.getClass.getName.contains(".sql.connect."))
     sessions.foreach(cleared.add)
-    try sessions.filterNot(_.sparkContext.isStopped).foreach(clear)
+    try sessions.filterNot(_.sparkContext.isStopped).foreach(empty(_, dropsTables))
     catch {
       case NonFatal(thrown) => Channel.warn(s"An earlier suite's session was not cleared: $thrown")
     }
@@ -36,12 +41,12 @@ object Leftovers {
     SparkSession.clearDefaultSession()
   }
 
-  private def clear(session: SparkSession): Unit = {
+  private def empty(session: SparkSession, dropsTables: Boolean): Unit = {
     session.streams.active.foreach(_.stop())
     session.catalog.clearCache()
     // The next catalog would not know these tables, and would refuse to create them over their files.
     for {
-      catalog <- Holdings.passingCatalog(session)
+      catalog <- Holdings.passingCatalog(session).filter(_ => dropsTables)
       database <- catalog.listDatabases()
       name <- catalog.listTables(database)
       if Holdings.isScratch(catalog, catalog.getTable(database, name))
