@@ -131,6 +131,18 @@ test("N04: Hive's tables do not reach the next run, and no lock is in its way", 
   expect(readdirSync(project.options.cwd).sort()).toEqual([".harness", "notes.txt", "src"]);
 });
 
+test("the executors of a local cluster do not count as processes left behind", async () => {
+  const flags = ["--master", "local-cluster[1,1,1024]"];
+  const project = await EditedScala.make(
+    { env },
+    suite("OneSuite", "sc.range(0, 1).count()"),
+    flags,
+  );
+  const [first, next] = [await project.run(), await project.run()];
+  expect([faultsOf(next), next.notes]).toEqual([[], first.notes]);
+  await project.drivers("stop");
+});
+
 describe("a warm JVM driver on a standalone cluster", () => {
   let cluster: Standalone;
   let project: EditedScala;
@@ -150,6 +162,18 @@ describe("a warm JVM driver on a standalone cluster", () => {
     rmSync(path.join(project.options.cwd, "src/main/resources/version.txt"));
     const { notes, report } = await project.run(suite("LookSuite", look), ["LookSuite"]);
     expect([notes.found, report.drivers]).toEqual(["false", [{ start: "reused" }]]);
+  });
+
+  test("its executors forget the properties and the time zone that a task set", async () => {
+    const look = `tell("found", sc.parallelize(Seq(0), 1).map { _ =>
+      val found = sys.props.contains("left") || java.util.TimeZone.getDefault.getID == "Asia/Kabul"
+      sys.props("left") = "behind"
+      java.util.TimeZone.setDefault(java.util.TimeZone.getTimeZone("Asia/Kabul"))
+      found
+    }.first())`;
+    const first = await project.run(suite("LookSuite", look), ["LookSuite"]);
+    const next = await project.run({}, ["LookSuite"]);
+    expect(next.notes).toMatchObject({ context: first.notes.context, found: "false" });
   });
 
   test("gives its cores to another run that waits for them", async () => {

@@ -7,10 +7,14 @@ import { zipSync } from "fflate";
 
 import { defaultFlags } from "../../harness/driver/fast-start/flags.js";
 import { mayShadow, placesIn } from "../../harness/driver/fast-start/shadows.js";
+import type { DriverSpec } from "../../harness/driver/submission.js";
+import { needsOwnDriver } from "../../harness/driver/warm/fit.js";
+import { Repeats } from "../../harness/features/run/repeats.js";
 import { daemonRoot, Home } from "../../harness/project/daemon/home.js";
 import { isRunning, spawnDaemon } from "../../harness/project/daemon/process.js";
 import { changedFacts, wear } from "../../harness/project/daemon/renewal.js";
 import { resolveSettings } from "../../harness/project/settings.js";
+import type { TestResult } from "../../harness/protocol/record.js";
 import { makeProject, REPOSITORY, runJson } from "../support/harness.js";
 import { warmEnv } from "../support/warm.js";
 
@@ -26,6 +30,45 @@ test.each([
 ])("with the variables %j, warm is %s", async (variables, warm) => {
   const settings = await resolveSettings({ project: await makeProject() }, variables);
   expect(settings.warm).toBe(warm);
+});
+
+describe("why a run is cold", () => {
+  const SERVICES = "META-INF/services";
+  test.each<[Record<string, string>, Record<string, string>, RegExp]>([
+    [{ "spark.jars.packages": "g:a:1.0", "spark.jars": "a-SNAPSHOT.jar,file:/b.jar" }, {}, /^$/],
+    [{ "spark.jars.packages": "g:a:1.0,g:b:1-SNAPSHOT" }, {}, /spark.jars.packages names may/],
+    [{ "spark.files": "a.csv,hdfs:///b.csv" }, {}, /spark.files names may change unseen/],
+    [{}, { [`${SERVICES}/org.apache.hadoop.fs.FileSystem`]: "" }, /FileSystem only once/],
+    [{}, { [`${SERVICES}/org.apache.spark.sql.sources.DataSourceRegister`]: "" }, /^$/],
+    [{ "spark.driver.extraJavaOptions": "@opts" }, { opts: "-javaagent:a.jar" }, /an agent/],
+  ])("with the settings %j and the files %j: %s", async (conf, files, reason) => {
+    const folder = await makeProject(files);
+    const spec = {
+      settings: { ...(await resolveSettings({ project: folder }, {})), conf },
+      master: { url: "local[*]", embedded: true },
+      program: { folder, code: [folder] },
+      plan: { kind: "tests" },
+      site: {},
+      env: {},
+    };
+    expect(needsOwnDriver(spec as DriverSpec) ?? "").toMatch(reason);
+  });
+});
+
+test.each([
+  ["passed", "passed", "passed"],
+  ["passed", "failed", "failed"],
+  ["failed", "passed", "failed"],
+] as const)("a test that %s warm and %s cold has %s, once", (warm, cold, status) => {
+  const result = (id: string, status: string) => ({ id, status }) as TestResult;
+  const tally = { tests: [result("a", "passed"), result("b", warm)], ended: new Set(["a", "b"]) };
+  const repeats = new Repeats(tally);
+  repeats.after(1);
+  expect(repeats.done()).toEqual(["a"]);
+  tally.tests.push(result("b", cold));
+  repeats.settle("b", tally.tests.at(-1));
+  expect(tally.tests).toEqual([result("a", "passed"), result("b", status)]);
+  expect(repeats.done()).toEqual(["a", "b"]);
 });
 
 describe("why a daemon is renewed", () => {
