@@ -21,7 +21,8 @@ final class JvmDefaults {
     locales.foreach { case (kind, value) => Locale.setDefault(kind, value) }
     TimeZone.setDefault(zone)
     changedProperties.filterNot(properties.containsKey(_)).foreach(System.clearProperty)
-    System.getProperties.putAll(properties)
+    // Scala 2.12 finds `putAll` ambiguous.
+    properties.forEach((name, value) => System.getProperties.put(name, value): Unit)
     if (areCopied)
       Reflect.loaded(TypesafeConfig).foreach(_.getMethod("invalidateCaches").invoke(null))
   }
