@@ -98,11 +98,13 @@ note(files=len(sc._jvm.java.io.File("/dev/fd").list()))`;
     const imports = "import numpy.random, pandas, random";
     const runs = [await run(body, imports), await run(body, imports), await run(body, imports)];
     expect(new Set(runs.flatMap(({ notes }) => notes.drawn)).size).toBe(6);
-    await run(`assert "pandas" not in sys.modules
+    // As the file loads, because a starting session may import pandas itself.
+    const looks = `assert "pandas" not in sys.modules
 import pyarrow
 assert not hasattr(pyarrow, "compute")
 import pyarrow.compute, pandas
-assert pyarrow.compute.sum(pyarrow.array(pandas.Series([1, 2]))).as_py() == 3`);
+assert pyarrow.compute.sum(pyarrow.array(pandas.Series([1, 2]))).as_py() == 3`;
+    await run("pass", looks);
   });
 
   test("lets a variable that the tests set reach a library's import", async () => {
