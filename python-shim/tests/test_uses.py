@@ -20,6 +20,8 @@ sys.exit(pytest.main(sys.argv[1:], [Tracing(plan, lambda node: node.nodeid)]))
 
 LIBRARY = """
 import array, collections, dataclasses, functools, os, random
+from pyspark.sql.types import StructType
+SCHEMA = StructType().add("a", "string")
 SEEN = []
 NESTED = {"inner": {"items": []}}
 RATE = 1
@@ -44,6 +46,9 @@ def numbers():
     yield 2
 @functools.lru_cache
 def cached(): return other()
+def fetch(): return "fetch"
+@functools.lru_cache
+def memo(key): return fetch() if key == "first" else key
 def load():
     global _loaded
     _loaded = _loaded or other()
@@ -71,6 +76,10 @@ def shared():
     return {"rows": []}
 @pytest.fixture(scope="module")
 def indirect(request): return request.getfixturevalue("shared")
+@pytest.fixture(scope="module")
+def fills(): lib.memo("first")
+@pytest.fixture(scope="module")
+def finds(): lib.memo("first"), lib.memo("second")
 def in_thread(work):
     thread = threading.Thread(target=work)
     thread.start()
@@ -89,6 +98,10 @@ CASES = {
     "asked_for": ("request.getfixturevalue('shared')", "request", "code", {"other"}, set()),
     "indirect": ("pass", "indirect", "code", {"other"}, set()),
     "cached_indirect": ("pass", "indirect", "code", {"other"}, set()),
+    "fixture_fills_cache": ("pass", "fills", "code", {"fetch"}, set()),
+    "fixture_hits_cache": ("pass", "finds", "code", {"fetch"}, set()),
+    "import_hits_cache": ("import hitter", "", "code", {"fetch"}, set()),
+    "after_import_hit_cache": ("import hitter", "", "code", {"fetch"}, set()),
     "late_import": ("import lazy", "", "code", {"module:lazy.py", "leaf"}, set()),
     "repeated_import": ("import lazy", "", "code", {"module:lazy.py", "leaf"}, set()),
     "by_name": ("importlib.import_module('la' + 'ZY'.lower())", "", "code", {"leaf"}, set()),
@@ -148,6 +161,7 @@ CASES = {
     ),
     "appends": ("lib.SEEN.append(1)", "", "changes", {"name:SEEN", "name:ALIAS"}, set()),
     "nested": ("lib.NESTED['inner']['items'].append(1)", "", "changes", {"name:NESTED"}, set()),
+    "extends_schema": ("lib.SCHEMA.add('b', 'long')", "", "changes", {"name:SCHEMA"}, set()),
     "rebinds": ("lib.RATE = 2", "", "changes", {"name:RATE"}, set()),
     "attribute": ("lib.CONFIG.name = 'b'", "", "changes", {"name:CONFIG"}, set()),
     "class_attribute": ("lib.Counter().add()", "", "changes", {"name:Counter"}, set()),
@@ -172,6 +186,7 @@ HARMLESS = {
     "reads": ("len(lib.SEEN), lib.CONFIG.name, vars(lib.CONFIG), lib.cached()", ""),
     "patches": ("monkeypatch.setattr(lib, 'RATE', 3); monkeypatch.setenv('D', '1')", "monkeypatch"),
     "imports_a_library": ("sys.path.append('site-packages'); import installed", ""),
+    "reads_schema": ("lib.SCHEMA.json(), lib.SCHEMA.toInternal(None)", ""),
     "reads_array": ("len(lib.SMALL)", ""),
     "names_a_jar": ("SparkConf().set('spark.jars', 'udfs.jar')", ""),
     "deletes_its_folder": (
@@ -202,6 +217,7 @@ def reported(request, tmp_path_factory):
         "site-packages/installed.py": "import os\nos.getenv('AT_IMPORT')",
         "lib.py": LIBRARY,
         "lazy.py": "import lib\nlib.leaf()",
+        "hitter.py": "import lib\nFOUND = lib.memo('first')",
         "rows.txt": "a",
         "test_all.py": "\n".join([textwrap.dedent(HEAD), *tests]),
         "events": "",

@@ -10,7 +10,61 @@ import { warmEnv } from "../support/warm.js";
 
 const PARSE = "etl/parse.py";
 const MORE = "tests/test_more.py";
+const KINDS = "tests/test_kinds.py";
 const FILES = {
+  "data/fee.txt": "1",
+  "data/tax.txt": "1",
+  "data/toll.txt": "1",
+  "etl/config.py": `import functools
+
+@functools.cache
+def setting(name):
+    return open(f"data/{name}.txt").read()
+
+@functools.cache
+def table(name):
+    return open(f"data/{name}.txt").read()
+`,
+  ...Object.fromEntries(
+    ["one", "two"].map((name) => [
+      `tests/test_with_fee_${name}.py`,
+      `from etl.config import setting\nFEE = setting("fee")\ndef test_fee_${name}(): assert FEE == "1"\n`,
+    ]),
+  ),
+  "tests/test_tables.py": `import pytest
+from etl.config import table
+
+@pytest.fixture(scope="module")
+def few():
+    return table("tax")
+
+@pytest.fixture(scope="module")
+def many():
+    return table("tax") + table("toll")
+
+def test_few(few):
+    assert few == "1"
+
+def test_many(many):
+    assert many == "11"
+`,
+  [KINDS]: `from pyspark.sql.types import StructType
+
+SCHEMA = StructType().add("a", "string")
+
+class Base:
+    def test_inherited(self):
+        pass
+
+class TestCsv(Base):
+    kind = "csv"
+
+def test_extends():
+    assert True
+
+def test_schema():
+    assert len(SCHEMA) == 1
+`,
   "data/orders/a.csv": "1\n",
   "data/shared.txt": "a\n",
   "data/lines.txt": "a\n",
@@ -151,6 +205,30 @@ const ON_DRIVER: Case[] = [
     ["case[1]", "case[2]", "nothing_seen"],
     ["nothing_seen"],
   ],
+  [
+    "a new override of an inherited test",
+    replace(KINDS, '"csv"', '"csv"\n    def test_inherited(self): assert 0'),
+    [`${KINDS}::TestCsv::test_inherited`],
+    "breaks",
+  ],
+  [
+    "a test that now extends a shared schema",
+    replace(KINDS, "assert True", 'SCHEMA.add("b", "string")'),
+    ["extends", "schema"],
+    ["schema"],
+  ],
+  [
+    "a file behind a cache that another import filled",
+    replace("data/fee.txt", "1", "2"),
+    orAny("fee_one", "fee_two"),
+    ["fee_one", "fee_two"],
+  ],
+  [
+    "a file behind a cache that another fixture filled",
+    replace("data/tax.txt", "1", "2"),
+    orAny("few", "many"),
+    ["few", "many"],
+  ],
 ];
 
 function quickRuns(cases: Case[], args: () => string[] = () => []) {
@@ -167,7 +245,7 @@ function quickRuns(cases: Case[], args: () => string[] = () => []) {
     const installed = await makeProject({ "site-packages/dependency.py": "SIZE = 1\n" });
     place.libraries = path.join(installed, "site-packages");
     const first = await quick();
-    expect([first.failed, first.ran.length]).toEqual([[], 34]);
+    expect([first.failed, first.ran.length]).toEqual([[], 41]);
   });
   testCases(cases, () => place.project, quick);
   return { quick, place };

@@ -14,13 +14,14 @@ export type Outline = {
 /** For each file, the digest of the content that the outline is of. */
 export type Outlines = Record<string, [content: string, outline: Outline]>;
 
-const UNIT = /^(?:(module|tests)|(line|function):([^:]+)):(.+)$/s;
+const UNIT = /^(?:(module|tests)|(line|function|namesakes):([^:]+)):(.+)$/s;
 const TEST_FILE = /\/(test_[^/]*|[^/]*_test)\.py$/;
 const IMPORTABLE = /\.(py|pyc|so)$/;
 
 /**
  * The units are `module:FILE`, what an import runs; `function:NAME:FILE`; `tests:FILE`, the headers
- * of its tests in their order; and `name:WORD`, the files that an import of that word could find.
+ * of its tests in their order; `namesakes:NAME:FILE`, which of its functions and methods have that
+ * name; and `name:WORD`, the files that an import of that word could find.
  * A driver says `line:N:FILE` for the function at that line.
  */
 export class PythonCode implements CodeIndex {
@@ -36,18 +37,23 @@ export class PythonCode implements CodeIndex {
 
   digest(unit: string): string | undefined {
     if (unit.startsWith("name:")) return this.providersOf(unit.slice("name:".length));
-    const [, whole, , name, file = ""] = UNIT.exec(unit) ?? [];
+    const [, whole, kind, name, file = ""] = UNIT.exec(unit) ?? [];
     const outline = this.outline(file);
     if (outline === null) return this.files.content(file);
     if (whole) return whole === "module" ? outline.module : outline.tests;
+    if (kind === "namesakes") {
+      const names = outline.functions.map(([one]) => one);
+      return digestOf(names.filter((one) => one.split(".").at(-1) === name));
+    }
     const digests = outline.functions.filter(([one]) => one === name).map((one) => one[3]);
     return digests.join("") || undefined;
   }
 
   label(unit: string): string {
     if (unit.startsWith("name:")) return `what "import ${unit.slice("name:".length)}" finds`;
-    const [, whole, , name, file = ""] = UNIT.exec(unit) ?? [];
-    const what = name ?? (whole === "module" ? "module-level code" : "the list of tests");
+    const [, whole, kind, name, file = ""] = UNIT.exec(unit) ?? [];
+    const named = kind === "namesakes" ? `what is called ${name}` : name;
+    const what = named ?? (whole === "module" ? "module-level code" : "the list of tests");
     return `${what}\n${path.relative(this.project, file)}`;
   }
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import sys
 from collections.abc import Callable, Generator, Iterator
 from pathlib import Path
 from types import FrameType
@@ -16,6 +17,7 @@ from sparkdtc.runner.plan import Plan
 from sparkdtc.runner.selection import path_of
 from sparkdtc.runner.uses.accesses import Accesses
 from sparkdtc.runner.uses.closure import Closure
+from sparkdtc.runner.uses.memos import Memos
 from sparkdtc.runner.uses.modules import Modules
 from sparkdtc.runner.uses.origins import Origins
 from sparkdtc.runner.uses.record import ALL_VARIABLES, NEEDS, PLACES, Uses
@@ -40,10 +42,12 @@ class Tracing:
         self._tracer = tracer = Tracer(origins)
         self._state = state = SharedState(origins)
         self._modules = Modules(tracer)
+        self._memos = Memos()
         self._accesses = Accesses(tracer)
         self._spark = SparkUses(tracer, lambda *all: Closure(origins, state.as_imported).of(*all))
         self._files: dict[str, Uses] = {}
         self._fixtures: dict[Any, Uses] = {}
+        self._test: Uses | None = None
         self._known: dict[str | None, set[str]] = {None: set()}
         """The modules that have been reported for each file, and for everyone."""
         self._seen, self._sent = Uses(), Uses()
@@ -51,7 +55,7 @@ class Tracing:
         self._is_whole = False
         """Whether what the collection used has been reported."""
         self._process = _process_state()
-        tracer.on_imported = state.add_module
+        tracer.on_imported = self._imported
         tracer.watch("_pytest.fixtures", "getfixturevalue", self._requested)
         self._spark.start()
         self._accesses.start()
@@ -141,7 +145,7 @@ class Tracing:
 
     @pytest.hookimpl(hookwrapper=True)
     def pytest_runtest_protocol(self, item: Any) -> Generator[None, Any, None]:
-        uses = Uses()
+        self._test = uses = Uses()
         uses["names"].update(
             one.__name__ for one in getattr(getattr(item, "cls", 0), "__mro__", ())
         )
@@ -159,9 +163,27 @@ class Tracing:
         self._send_common()
         known = self._known.get(self._file_of(item), self._known[None])
         whole = self._modules.with_imports(uses, known)
+        whole["code"] |= self._namesakes(item, uses)
         whole.add(uses, *PLACES)
         whole["touches"] |= {PROCESS, *(f"variable:{name}" for name in uses["variables"])}
         channel.emit("uses", id=self._id_of(item), **whole.as_fields(*NEEDS, *PLACES))
+
+    def _namesakes(self, item: Any, uses: Uses) -> set[str]:
+        """A new test leaves its module's digest alone, yet may override or hide another."""
+        own = getattr(item, "originalname", None) or ""
+        names = [one for one in (own, *uses["names"]) if one[:4] == "test" and one.isidentifier()]
+        classes = getattr(getattr(item, "cls", None), "__mro__", ())
+        modules = [getattr(item, "module", None), *(sys.modules.get(c.__module__) for c in classes)]
+        sources = set(filter(None, map(self._tracer.origins.source_of, modules)))
+        return {f"namesakes:{name}:{source}" for name in names for source in sources}
+
+    def _imported(self, module: dict[str, Any]) -> None:
+        source = self._tracer.origins.source(module.get("__file__"))
+        top_level = self._tracer.imports.get(source or "")
+        # Before its own names are known: to define a cache is not to read it.
+        if top_level is not None:
+            self._memos.note_import(top_level, self._state.among(top_level["names"]))
+        self._state.add_module(module)
 
     def _requested(self, frame: FrameType) -> None:
         self._tracer.note("fixtures", frame.f_locals["argname"])
@@ -202,7 +224,7 @@ class Tracing:
     def _settle(self) -> None:
         uses = self._tracer.current
         self._spark.settle()
-        self._note_changes(uses, uses["names"])
+        self._share(uses, self._note_changes(uses, uses["names"]))
         uses["touches"].update(f"name:{name}" for name in self._state.among(uses["names"]))
         before, self._process = self._process, _process_state()
         for name, _ in before.items() ^ self._process.items():
@@ -212,9 +234,21 @@ class Tracing:
             elif not text.startswith(_SET_BY_TOOLS):
                 uses["changes"].update((f"variable:{text}", f"variable:{ALL_VARIABLES}"))
 
-    def _note_changes(self, uses: Uses, names: set[str]) -> None:
+    def _share(self, uses: Uses, changed: set[str]) -> None:
+        memos, is_test = self._memos, uses is self._test
+        if uses is not self._tracer.everyone:
+            memos.hand_on(uses, uses["names"], is_test)
+            if changed:
+                self._modules.refresh(self._project)
+                whole = self._modules.with_imports(uses, self._known[None])
+                memos.hand_on(whole, uses["names"])
+                memos.fill(changed, whole, is_test)
+        memos.hand_on_to_imports()
+
+    def _note_changes(self, uses: Uses, names: set[str]) -> set[str]:
         changed = self._state.changes(names)
         uses["changes"].update(one if one == PROCESS else f"name:{one}" for one in changed)
+        return changed - {PROCESS}
 
     def _send_common(self) -> None:
         everyone = self._tracer.everyone

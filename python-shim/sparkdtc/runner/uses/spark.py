@@ -134,6 +134,8 @@ class SparkUses:
             return
         elif name == "setCheckpointDir":
             self._replace({"checkpoint-folder"})
+        elif name in ("setCurrentDatabase", "setCurrentCatalog"):
+            note("changes", _SESSION)
         elif name in ("addFile", "addArchive", "addJar"):
             self._read(texts[0])
             note("changes", "spark-files")

@@ -141,6 +141,8 @@ class SharedState:
         if kind is FunctionType:
             is_idle = _HOLDS_NO_STATE(str(value.__globals__.get("__name__")))
             return None if is_idle else _function_parts
+        if kind.__module__ == "pyspark.sql.types" and not issubclass(kind, tuple):
+            return _schema_parts
         if _HOLDS_NO_STATE(str(kind.__module__)) and not self._origins.is_own_class(kind):
             return None
         is_iterator = kind.__module__ == "builtins" and hasattr(kind, "__next__")
@@ -175,6 +177,11 @@ def _contents(value: Any) -> list[Any]:
         object.__getattribute__(value, "__dict__")
     keys = list(dict.keys(value)) if issubclass(kind, dict) else []
     return [*keys, *gc.get_referents(value)]
+
+
+def _schema_parts(value: object) -> list[Any]:
+    """`StructType.add` changes a schema in place. The private fields follow from the others."""
+    return [one for name, one in getattr(value, "__dict__", {}).items() if name[:1] != "_"]
 
 
 def _function_parts(function: FunctionType) -> list[Any]:
