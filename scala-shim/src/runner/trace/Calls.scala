@@ -13,6 +13,11 @@ private[runner] object Calls {
   val Session: String = "session"
   val Name: String = "name "
 
+  /** Changed with any property, and read by code that takes all of them, as `sys.props` does. */
+  private val AnyProperty = "any property"
+
+  private val Owners =
+    "org/apache/spark/|java/lang/(System|Boolean|Integer|Long)|scala/(sys/|util/Properties)".r
   private val Sql = "org/apache/spark/sql/(\\w+/)?"
   private val Meanings = Seq(
     "define" -> s"$Sql(Dataset\\.(create\\w*TempView|registerTempTable)|UDFRegistration\\.register)",
@@ -23,9 +28,13 @@ private[runner] object Calls {
     "read" -> s"${Sql}Catalog\\.(\\w+Exists|get\\w+|isCached|listColumns)",
     "list" -> s"${Sql}Catalog\\.list\\w+",
     "set" -> s"$Sql(RuntimeConfig\\.(un)?set|SQLContext\\.setConf)",
+    "build" -> s"${Sql}SparkSession\\$$?Builder\\.getOrCreate",
     "switch" -> s"${Sql}Catalog\\.setCurrent\\w+",
     "pipe" -> "org/apache/spark/.*RDD\\w*\\.pipe",
-    "get property" -> "java/lang/System\\.getProperty",
+    "properties" -> "scala/sys/package\\$\\.props|java/lang/System\\.[gs]etProperties",
+    "get property" -> "java/lang/(System\\.getProperty|(Boolean|Integer|Long)\\.get\\w+)",
+    "get property" -> "scala/util/Properties\\$\\.prop(Or|Is)\\w+",
+    "set property" -> "scala/util/Properties\\$\\.(set|clear)Prop",
     "set property" -> "java/lang/System\\.(set|clear)Property"
   ).map { case (meaning, calls) => meaning -> calls.r.pattern }
 
@@ -38,8 +47,11 @@ private[runner] object Calls {
   /** The session's settings before the first change of this turn. */
   @volatile private var before = Option.empty[Any]
 
+  /** The JVM's properties before this turn first took all of them. */
+  @volatile private var propertiesBefore = Option.empty[Map[String, String]]
+
   def meaning(owner: String, method: String): Option[String] =
-    if (!owner.startsWith("org/apache/spark/") && owner != "java/lang/System") None
+    if (Owners.findPrefixOf(owner).isEmpty) None
     else Meanings.find(_._2.matcher(s"$owner.$method").matches).map(_._1)
 
   def note(ledger: Ledger, meaning: String, argument: AnyRef): Unit = {
@@ -75,12 +87,18 @@ private[runner] object Calls {
           ledger.stamp(ledger.spot(Session).change)
           ledger.stamp(ledger.spot(Name))
         }
+      case "build" =>
+        // A session that an initialiser makes is set-up, which runs for whichever test is first.
+        if (before.isEmpty && (hasSession || !isInitialising)) before = Some(settings())
+      case "properties" =>
+        if (propertiesBefore.isEmpty) propertiesBefore = Some(properties())
+        ledger.stamp(ledger.spot(AnyProperty))
       case "list"         => ledger.stamp(ledger.spot(Name))
       case "set"          => if (before.isEmpty) before = Some(settings())
       case "switch"       => ledger.stamp(ledger.spot(Session).change)
       case "pipe"         => ledger.stamp(Use.Doubt, "it pipes an RDD through another program")
       case "get property" => ledger.stamp(ledger.spot(s"property $text"))
-      case _              => ledger.stamp(ledger.spot(s"property $text").change)
+      case _              => changeProperty(ledger, text)
     }
   }
 
@@ -88,11 +106,33 @@ private[runner] object Calls {
   def endTurn(ledger: Ledger): Unit = {
     if (before.exists(_ != settings())) ledger.stamp(ledger.spot(Session).change)
     before = None
+    propertiesBefore.foreach { old =>
+      val now = properties()
+      for (key <- old.keySet ++ now.keySet if old.get(key) != now.get(key))
+        changeProperty(ledger, key)
+    }
+    propertiesBefore = None
   }
 
+  private def changeProperty(ledger: Ledger, key: String): Unit =
+    Seq(s"property $key", AnyProperty).foreach(name => ledger.stamp(ledger.spot(name).change))
+
+  private def properties(): Map[String, String] = {
+    val all = System.getProperties
+    all.stringPropertyNames.toArray(Array.empty[String]).map(key => key -> all.getProperty(key)).toMap
+  }
+
+  private def isInitialising: Boolean = new Throwable().getStackTrace.exists { frame =>
+    frame.getMethodName == "<clinit>" || frame.getMethodName.contains("$lzycompute")
+  }
+
+  private def hasSession: Boolean = Try(conf("get") ne conf("getFallbackConf")).getOrElse(true)
+
+  private def settings(): Any =
+    Try(confClass.getMethod("getAllConfs").invoke(conf("get"))).getOrElse(new Object)
+
+  private def conf(getter: String): AnyRef = confClass.getMethod(getter).invoke(null)
+
   /** By name, since a module may have Spark without its SQL. */
-  private def settings(): Any = Try {
-    val conf = Classes.find("org.apache.spark.sql.internal.SQLConf").get
-    conf.getMethod("getAllConfs").invoke(conf.getMethod("get").invoke(null))
-  }.getOrElse(new Object)
+  private def confClass: Class[_] = Classes.find("org.apache.spark.sql.internal.SQLConf").get
 }
