@@ -9,6 +9,18 @@ export function filesUnder(
   root: string,
   enter: (folder: string) => boolean = () => true,
 ): string[] {
+  return walk(root, enter, false);
+}
+
+/** The same, but under each name that links give a folder, as a build tool copies resources. */
+export function namesUnder(
+  root: string,
+  enter: (folder: string) => boolean = () => true,
+): string[] {
+  return walk(root, enter, true);
+}
+
+function walk(root: string, enter: (folder: string) => boolean, revisits: boolean): string[] {
   const files: string[] = [];
   const seen = new Set<string>();
   function visit(folder: string): void {
@@ -21,6 +33,7 @@ export function filesUnder(
       if (kind?.isFile()) files.push(file);
       else if (kind?.isDirectory() && enter(file)) visit(file);
     }
+    if (revisits) seen.delete(real);
   }
   if (isFolder(root)) visit(root);
   return files.sort();

@@ -1,4 +1,4 @@
-import { mkdirSync, rmSync, statSync, utimesSync, writeFileSync } from "node:fs";
+import { mkdirSync, rmSync, statSync, symlinkSync, utimesSync, writeFileSync } from "node:fs";
 import path from "node:path";
 
 import { describe, expect, test } from "@jest/globals";
@@ -95,7 +95,8 @@ describe("skipping the build tool", () => {
     };
     const built: Built = {
       modules: [{ ...module, classPath: [at("target/classes"), at(jar)] }],
-      ...{ sources: [], warnings: [], inputs: [at("../parent.xml")], outputs: [at("target")] },
+      ...{ sources: [], warnings: [], inputs: [at("../parent.xml"), at("src/main")] },
+      outputs: [at("target")],
     };
     let count = 0;
     const build = () =>
@@ -123,6 +124,7 @@ describe("skipping the build tool", () => {
   test.each<[string, Change]>([
     ["a source was added to a package named target", put("src/main/target/B.java")],
     ["a source was deleted", (at) => rmSync(at("src/main/A.java"))],
+    ["a folder got a second name", (at) => symlinkSync("main", at("src/other"))],
     ["a generator's input appeared", put("schemas/a.avsc")],
     ["a parent pom changed", put("../parent.xml")],
     ["Maven's options changed", put(".mvn/maven.config")],
@@ -151,6 +153,16 @@ describe("skipping the build tool", () => {
   test("does not happen after an edit during the build, or with a snapshot", async () => {
     expect(await buildsAround(() => undefined, put("src/main/A.java"))).toBe(2);
     expect(await buildsAround(() => undefined, undefined, "../lib-1-SNAPSHOT.jar")).toBe(2);
+  });
+
+  test("does not happen after an edit that was undone during the build", async () => {
+    const undone: Change = (at) => {
+      // A file system's clock lags a little.
+      const until = Date.now() + 20;
+      while (Date.now() < until) writeFileSync(at("src/main/A.java"), "new");
+      writeFileSync(at("src/main/A.java"), "old");
+    };
+    expect(await buildsAround(() => undefined, undone)).toBe(2);
   });
 });
 

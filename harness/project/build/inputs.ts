@@ -3,7 +3,7 @@ import { accessSync, constants, existsSync, readFileSync, statSync } from "node:
 import os from "node:os";
 import path from "node:path";
 
-import { filesUnder, isFolder, isWithin, textOf } from "../files.js";
+import { filesUnder, isFolder, isWithin, namesUnder, textOf } from "../files.js";
 import type { BuildRequest, Built } from "./module.js";
 
 /** For each file, the digest of its content, and a stamp that vouches for the digest if it is set. */
@@ -22,24 +22,31 @@ const RACY_MS = 2_000;
 
 /**
  * All that the build may read. A plugin can generate code from any file, so this is the whole tree
- * without its litter, and then what the build named.
+ * without its litter, and then what the build named. `onFolder` hears of each folder that counts.
  */
 export function inputFiles(
-  { root, ignored }: BuildRequest,
+  { root, ignored }: Pick<BuildRequest, "root" | "ignored">,
   env: NodeJS.ProcessEnv,
   { inputs, outputs }: Pick<Built, "inputs" | "outputs">,
+  onFolder?: (folder: string) => void,
 ): string[] {
   const skipped = [...outputs, ...ignored];
   const isKept = (file: string): boolean => !skipped.some((one) => file.startsWith(one + path.sep));
   const walk = (top: string): string[] => {
     const inSources = (file: string): boolean =>
       (top !== root && !isModule(top)) || path.relative(top, file).split(path.sep).includes("src");
-    const enter = (folder: string): boolean =>
+    const counts = (folder: string): boolean =>
       isKept(folder + path.sep) &&
       isReadable(folder) &&
       (inSources(folder) || !isLitter(folder)) &&
       ![".harness", ".git"].includes(path.basename(folder));
-    return filesUnder(top, enter).filter((file) => inSources(file) || !UNREAD.test(file));
+    const enter = (folder: string): boolean => {
+      if (!counts(folder)) return false;
+      onFolder?.(folder);
+      return true;
+    };
+    if (isKept(top + path.sep)) onFolder?.(top);
+    return namesUnder(top, enter).filter((file) => inSources(file) || !UNREAD.test(file));
   };
   const named = [...inputs, ...userSettings(env), path.join(root, ".mvn")].filter(existsSync);
   const files = [root, ...named].flatMap((one) => (isFolder(one) ? walk(one) : [one]));
@@ -108,10 +115,26 @@ export function digestOf(content: string | Buffer): string {
   return createHash("sha256").update(content).digest("hex").slice(0, 24);
 }
 
+/** Such as the file of `-s settings.xml`. */
+export function filesNamedIn({ args, root }: Pick<BuildRequest, "args" | "root">): string[] {
+  const files = args.map((arg) => path.resolve(root, arg.replace(/^-.*?=/s, "")));
+  return files.filter((file) => textOf(file) !== "");
+}
+
+export function isBuildFile(file: string, root: string): boolean {
+  const name = isWithin(root, file) ? path.relative(root, file) : file;
+  return BUILD_FILE.test(name) && !name.startsWith("src/");
+}
+
+/** The poms and the roots of sources and resources, without the folders of whole modules. */
+export function pureInputs({ inputs, outputs }: Pick<Built, "inputs" | "outputs">): string[] {
+  const overlaps = (one: string, other: string) => isWithin(one, other) || isWithin(other, one);
+  return inputs.filter((one) => !outputs.some((output) => overlaps(one, output)));
+}
+
 export function buildText(files: string[], root: string): string {
-  const own = (file: string): string => (isWithin(root, file) ? path.relative(root, file) : file);
   return files
-    .filter((file) => BUILD_FILE.test(own(file)) && !own(file).startsWith("src/"))
+    .filter((file) => isBuildFile(file, root))
     .map(textOf)
     .join("\n");
 }

@@ -40,6 +40,8 @@ export function audit(
   const stale: string[] = [];
   const ledger: Ledger = {};
   const bases = new Map<string, Basis>();
+  const wasEdited = (file: string): boolean =>
+    changedAt(file) >= buildStart && !modules.some(({ target }) => isWithin(target, file));
   for (const { file, origins, against } of modules.flatMap(productsOf)) {
     const own = bases.get(origins.join()) ?? basisOf(origins);
     bases.set(origins.join(), own);
@@ -51,7 +53,9 @@ export function audit(
       before[file]?.stamp === stamp
         ? before[file].origin === origin
         : madeAt >= buildStart || isNewest;
-    if (isSound) ledger[file] = { stamp, origin };
+    // Nobody knows which version was compiled, so the next build must not keep the product.
+    const isUnsure = madeAt >= buildStart && own.changedAt >= buildStart && origins.some(wasEdited);
+    if (isSound) ledger[file] = { stamp, origin: isUnsure ? "" : origin };
     else stale.push(file);
   }
   return { stale, ledger };

@@ -1,7 +1,7 @@
 import { closeSync, existsSync, fstatSync, openSync, readFileSync, readSync } from "node:fs";
 import path from "node:path";
 
-import { filesUnder, isFolder } from "../files.js";
+import { filesUnder, isFolder, namesUnder } from "../files.js";
 import { bridgeFor } from "../incremental/toolkit.js";
 import type { Java } from "../java.js";
 import { readClass, sourceFinder } from "./class-files.js";
@@ -131,12 +131,12 @@ function check(unit: Unit, isMade: (file: string) => boolean, root: string): Rec
     return !place || (existsSync(copy) && readFileSync(copy).equals(readFileSync(file)));
   };
   const resources = unit.resources.filter(
-    ({ from }) => !isMade(from) && filesUnder(from).every(isCopied),
+    ({ from }) => !isMade(from) && namesUnder(from).every(isCopied),
   );
   const others = unit.resources.filter((one) => !resources.includes(one)).map(({ from }) => from);
   const plain = { ...unit, resources, otherResources: [...unit.otherResources, ...others] };
   const places = new Set(
-    resources.flatMap(({ from }) => filesUnder(from).map((file) => placeOf(plain, file))),
+    resources.flatMap(({ from }) => namesUnder(from).map((file) => placeOf(plain, file))),
   );
   const rest = filesUnder(output)
     .map((file) => path.relative(output, file))

@@ -25,6 +25,8 @@ interface BuildRecord {
   products: string;
   /** Milliseconds since the epoch, or 0 for a build that must not be reused. */
   usableUntil: number;
+  /** The inputs that were written during the build. */
+  rewritten?: string[];
   /** Only a warm run looks for one. */
   recipe?: Recipe | Obstacle;
 }
@@ -49,7 +51,7 @@ export async function buildUnlessUnchanged(
   const folder = await stateFolder(root, "builds");
   const file = path.join(folder, `${inputs.digestOf(asked)}.json`);
   const look = (built: Built | undefined, before?: inputs.Survey) => {
-    const named = { inputs: [...(built?.inputs ?? []), ...filesNamedIn(request)] };
+    const named = { inputs: [...(built?.inputs ?? []), ...inputs.filesNamedIn(request)] };
     const all = inputs.inputFiles(request, setup.env, { ...named, outputs: built?.outputs ?? [] });
     const text = inputs.buildText(all, root);
     const facts = [java, inputs.environmentFacts(text, setup.env), inputs.commitOf(root), own()];
@@ -81,10 +83,16 @@ export async function buildUnlessUnchanged(
     const recipe = how && ("obstacle" in how ? how : recipeFor(how, built, java, root));
     const { files, surroundings, text } = look(built, before.files);
     // After an edit during the build, nobody knows which version of the file was compiled.
+    // That goes for one that was undone too. What is written in each build is a generator's work.
+    const rewritten = Object.keys(files).filter(
+      (name) => changedAt(name) >= startedAt && isRead(name, built, root),
+    );
     const heldStill =
+      rewritten.every((name) => last?.rewritten?.includes(name)) &&
       Object.entries(files).every(([name, { digest }]) =>
         before.files[name] ? before.files[name].digest === digest : changedAt(name) < startedAt,
-      ) && Object.keys(before.files).every((name) => changedAt(name) < Infinity);
+      ) &&
+      Object.keys(before.files).every((name) => changedAt(name) < Infinity);
     const usableUntil = heldStill ? startedAt + lifetime(built, text) : 0;
     const products = productsOf(built);
     await writeState(file, {
@@ -94,6 +102,7 @@ export async function buildUnlessUnchanged(
       surroundings,
       products,
       usableUntil,
+      rewritten,
       recipe,
     });
     return built;
@@ -143,10 +152,13 @@ function lifetime({ modules, outputs }: Built, buildText: string): number {
   return MOVING_VERSION.test(buildText) ? DAY_MS : 365 * DAY_MS;
 }
 
-/** Such as the file of `-s settings.xml`. */
-function filesNamedIn({ args, root }: BuildRequest): string[] {
-  const files = args.map((arg) => path.resolve(root, arg.replace(/^-.*?=/s, "")));
-  return files.filter((file) => textOf(file) !== "");
+/** Whether the build is known to read the file, which no tool's own note or report is. */
+function isRead(file: string, built: Built, root: string): boolean {
+  return (
+    built.sources.includes(file) ||
+    inputs.isBuildFile(file, root) ||
+    inputs.pureInputs(built).some((one) => isWithin(one, file))
+  );
 }
 
 /** Another version of the harness may read a build differently. */

@@ -4,7 +4,7 @@ import path from "node:path";
 
 import { environmentError } from "../../protocol/errors.js";
 import type { FrameworkOptions } from "../../protocol/plan.js";
-import { filesUnder, isWithin } from "../files.js";
+import { filesUnder, isWithin, namesUnder } from "../files.js";
 import type { Java } from "../java.js";
 import type { Setup } from "../tools.js";
 import { classesIn, classFile, isJvmSource, readClass, sourceFinder } from "./class-files.js";
@@ -72,7 +72,7 @@ export async function buildWithSbt(
 async function renewResources({ copies }: Description, { modules }: Built): Promise<void> {
   const used = new Set(modules.flatMap(({ classPath }) => classPath));
   for (const { from, to } of copies.filter((one) => used.has(one.to))) {
-    for (const file of filesUnder(from)) {
+    for (const file of namesUnder(from)) {
       const copy = path.join(to, path.relative(from, file));
       const isMissed = existsSync(copy) && changedAt(file) > changedAt(copy);
       // A copy with another time is the work of a plugin, or comes from another folder.
