@@ -1,11 +1,12 @@
-import { copyFile, mkdir, rm } from "node:fs/promises";
+import { copyFile, cp, mkdir, rm } from "node:fs/promises";
 import path from "node:path";
 
 import { beforeAll, describe, expect, test } from "@jest/globals";
 
+import { LIGHT_TOOLS } from "../support/builds.js";
 import { copyFixture } from "../support/fixtures.js";
 import { jarsOf } from "../support/frameworks.js";
-import { runJson } from "../support/harness.js";
+import { makeProject, runJson, writeFiles } from "../support/harness.js";
 import { add, move, quickRun, replace, testCases, type Case } from "../support/quick-runs.js";
 import { warmEnv } from "../support/warm.js";
 
@@ -104,6 +105,23 @@ const ON_DRIVER: Case[] = [
   ],
   ["a test with an object of its own", replace(STATE, "+= 11", "+= 13"), state("counts")],
   [
+    "the test that first needs a lazy session",
+    replace(STATE, "count() == 7", "count() > 6"),
+    within("SettingSuite", "makes the session"),
+  ],
+  [
+    "a builder that now changes the live session",
+    replace(STATE, "builder().get", 'builder().config("spark.sql.shuffle.partitions", "5").get'),
+    within("SettingSuite", "makes the session", "builds again", "reads a setting"),
+    within("SettingSuite", "reads a setting"),
+  ],
+  [
+    "a test that now sets a property through sys.props",
+    replace(STATE, 'assert("unset".nonEmpty)', 'sys.props("shop.env") = "prod"'),
+    within("PropertySuite", "may set one", "reads through Scala", "reads through Java"),
+    within("PropertySuite", "reads through Scala", "reads through Java"),
+  ],
+  [
     "afterAll",
     replace(STATE, "left behind", "still there"),
     state(
@@ -144,7 +162,7 @@ function quickRuns(args: string[], cases: Case[], doubted: string[] = []) {
     await rm(path.join(project, ".harness", "history"), { recursive: true });
     const first = await quick();
     expect(first.failed).toEqual([]);
-    expect(first.ran).toHaveLength(28);
+    expect(first.ran).toHaveLength(34);
     expect(first.report.summary?.hits).toBe(1);
   });
 
@@ -158,6 +176,44 @@ describe("quick runs of JVM tests in one JVM", () => {
   test("a cold driver runs the test that reads a changed variable", async () => {
     const { ran, failed } = await quick(["--no-warm"], { SHOP_MODE: "closed" });
     expect([ran, failed]).toEqual([plain("variable"), plain("variable")]);
+  });
+});
+
+describe("quick runs of a build with a module outside its folder", () => {
+  const env = { ...warmEnv(), ...LIGHT_TOOLS };
+  let top = "";
+  const quick = () => quickRun(["--module", "prices"], { cwd: path.join(top, "app"), env });
+  async function settle(): Promise<void> {
+    expect((await quick()).failed).toEqual([]);
+    expect((await quick()).ran).toEqual([]);
+  }
+
+  beforeAll(async () => {
+    top = await makeProject();
+    await cp(await copyFixture("builds/maven"), path.join(top, "app"), { recursive: true });
+    await move("app/prices", "prices")(top);
+    await replace("app/pom.xml", "<module>prices", "<module>../prices")(top);
+    await replace(
+      "prices/pom.xml",
+      "</parent>",
+      "<relativePath>../app</relativePath></parent>",
+    )(top);
+  });
+
+  test("see an edit there", async () => {
+    await settle();
+    const undo = await replace("prices/src/main/java/shop/Prices.java", "110", "120")(top);
+    expect((await quick().finally(undo)).failed).not.toEqual([]);
+  });
+
+  test("see a new source there", async () => {
+    await settle();
+    await writeFiles(top, { "prices/src/main/java/shop/Draft.java": "class {" });
+    const { report } = await runJson(["test-quick-on-cluster", "--module", "prices"], {
+      cwd: path.join(top, "app"),
+      env,
+    });
+    expect(report.error).toMatchObject({ code: "COMPILE_ERROR" });
   });
 });
 

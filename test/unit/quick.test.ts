@@ -350,8 +350,17 @@ describe("a watch", () => {
   test("runs once more for an unseen writer, and never drops a save of code", () => {
     const echoes = new Echoes();
     const rounds = [["/p/log", "/p/a.py"], ["/p/log", "/p/a.py"], ["/p/log"], ["/p/log"]];
-    expect(
-      rounds.map((changed) => echoes.saves(changed, { inputs: [], written: [] }, () => false)),
-    ).toEqual([["/p/log", "/p/a.py"], ["/p/a.py"], [], []]);
+    const lesson = { inputs: [], written: [], hasDoubts: true };
+    const saves = rounds.map((changed) => echoes.saves(changed, lesson, () => false));
+    expect(saves).toEqual([["/p/log", "/p/a.py"], ["/p/a.py"], [], []]);
+  });
+
+  test.each([
+    ["a resource", "/p/src/test/resources/q.sql", [1, 1, 1, 1, 0, 1]],
+    ["another file, until it looks like output", "/p/rows.csv", [1, 1, 1, 0, 0, 1]],
+  ])("keeps up with saves of %s", (_, file, expected) => {
+    const [echoes, lesson] = [new Echoes(), { inputs: [], written: [] }];
+    const rounds = [[file], [file], [file], [file], [], [file]];
+    expect(rounds.map((one) => echoes.saves(one, lesson, () => false).length)).toEqual(expected);
   });
 });

@@ -57,7 +57,8 @@ export async function jvmTestPrograms(setup: Setup, settings: Settings): Promise
     const nth = (counts.get(usual) ?? 0) + 1;
     counts.set(usual, nth);
     const name = nth > 1 ? `${usual || module.name} #${nth}` : usual;
-    programs.push(await moduleProgram(setup, settings, { ...module, name }, "tests", usesLibrary));
+    const program = await moduleProgram(setup, settings, { ...module, name }, "tests", usesLibrary);
+    programs.push({ ...program, build: { inputs: built.inputs, outputs: built.outputs } });
   }
   return programs;
 }

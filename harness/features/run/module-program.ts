@@ -6,7 +6,7 @@ import type { Program } from "../../driver/submission.js";
 import { isOurLibrary, isSparkModule, jarNamed, namedJars } from "../../project/build/jar-names.js";
 import { checkVersions } from "../../project/build/mismatch.js";
 import { moduleJvm } from "../../project/build/module-jvm.js";
-import type { BuildRequest, JvmModule } from "../../project/build/module.js";
+import type { BuildRequest, Built, JvmModule } from "../../project/build/module.js";
 import { equality } from "../../project/equality.js";
 import { isFolder, textOf } from "../../project/files.js";
 import { requireJava, type Java } from "../../project/java.js";
@@ -18,7 +18,11 @@ import { engine } from "../../project/shim.js";
 import type { Setup } from "../../project/tools.js";
 
 /** The files of `classes` are relative to the project. `name` is empty for a project's only module. */
-export type JvmProgram = Program & Pick<JvmModule, "name" | "classes" | "frameworks">;
+export type JvmProgram = Program &
+  Pick<JvmModule, "name" | "classes" | "frameworks"> & {
+    /** Where its build reads and writes. */
+    build?: Pick<Built, "inputs" | "outputs">;
+  };
 
 const NOTHING: Supplied = { jars: [], plugins: [] };
 

@@ -13,6 +13,7 @@ import { ledgerFile, readSealed, writeSealed } from "./ledger.js";
 /** They decide which interpreter a project gets, and what its build resolves. */
 const BESIDE_THE_PROJECT = [".venv", "venv", "pyproject.toml", "pom.xml", "build.sbt"];
 const IN_THE_HOME = [".m2/settings.xml", ".m2/toolchains.xml", ".mavenrc", ".sbt/repositories"];
+const MADE_BY_A_RUN = /\/(target|\.harness|__pycache__)$/;
 
 /**
  * A note that a quick run has nothing to do while no file that it looked at has changed. Checking
@@ -40,7 +41,9 @@ function requestOf({ settings, env }: Pick<RunOptions, "settings" | "env">, requ
 }
 
 function ownState(files: Files): string {
-  return digestOf(files.own.map((file) => [file, files.look("stamp", file)]));
+  // A new link or hidden folder adds no own file, but may add a resource.
+  const folders = [...files.folders.keys()].filter((one) => !MADE_BY_A_RUN.test(one)).sort();
+  return digestOf([folders, files.own.map((file) => [file, files.look("stamp", file)])]);
 }
 
 export function noteCalm(

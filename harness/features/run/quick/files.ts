@@ -53,6 +53,9 @@ export class Files {
   readonly root: string;
   /** The project's own files. */
   readonly own: string[];
+  /** Each folder that the search for those met, and whether it went in. */
+  readonly folders = new Map<string, boolean>();
+  readonly at = Date.now();
   isRacy = false;
   private readonly racy = new Set<string>();
 
@@ -61,8 +64,12 @@ export class Files {
     readonly digests: Digests = {},
   ) {
     this.root = rootOf(settings);
-    const enter = (folder: string): boolean =>
-      !isGenerated(folder, settings) && entriesOf(folder) !== undefined;
+    const enter = (folder: string): boolean => {
+      const isOwn = !isGenerated(folder, settings) && entriesOf(folder) !== undefined;
+      this.folders.set(folder, isOwn);
+      return isOwn;
+    };
+    this.folders.set(this.root, true);
     this.own = filesUnder(this.root, enter).filter(
       (file) => file !== settings.junit && !/\/(derby\.log|\.coverage(\.[^/]*)?)$/.test(file),
     );

@@ -3,6 +3,7 @@ import path from "node:path";
 import type { Explanation } from "../../../protocol/record.js";
 import type { CodeIndex } from "./code-index.js";
 import { Course } from "./course.js";
+import { FarInputs } from "./far-inputs.js";
 import { Files, isUnder, MISSING } from "./files.js";
 import { groundOf, type Surroundings } from "./ground.js";
 import type { Book, Ledger } from "./ledger.js";
@@ -69,6 +70,7 @@ export class Moments {
 /** The project as it is after they ran, and what that allows to be remembered. */
 export class Afterwards {
   private readonly changed: string[];
+  private far?: FarInputs;
   private readonly presents = new Map<Part, Present>();
 
   constructor(
@@ -79,8 +81,10 @@ export class Afterwards {
     this.changed = files.changedSince(moments.files);
   }
 
-  get isQuiet(): boolean {
-    return this.changed.length === 0 && !this.moments.files.isRacy;
+  /** Whether all that the build and the tests may read is as it was when the command began. */
+  isQuiet(): boolean {
+    const { isRacy, at } = this.moments.files;
+    return this.changed.length === 0 && !isRacy && this.farInputs().heldStill(at);
   }
 
   /** Nothing if it is unknown what the tests ran, as when another command has compiled since. */
@@ -132,7 +136,13 @@ export class Afterwards {
     const sure = tests.filter(({ used }) => used.every(({ doubt }) => doubt === undefined));
     const used = new Set(sure.flatMap((one) => one.used));
     const inputs = [...new Set([...used].flatMap(({ files = [] }) => [...files]))];
-    return { outside: this.outside(), inputs, written: this.written() };
+    const outside = [...new Set([...this.outside(), ...this.farInputs().toWatch()])];
+    return { outside, inputs, written: this.written(), hasDoubts: sure.length < tests.length };
+  }
+
+  private farInputs(): FarInputs {
+    const parts = this.courses.map(({ part }) => part);
+    return (this.far ??= new FarInputs(parts, this.moments.surroundings, this.files));
   }
 
   /** The files that were digested and that a person may edit, outside the project's own. */

@@ -1,5 +1,6 @@
 import type { Program } from "../../../driver/submission.js";
 import { suiteOf } from "../../../protocol/record.js";
+import type { JvmProgram } from "../module-program.js";
 import type { Batch } from "../schedule.js";
 import { digestOf } from "./files.js";
 
@@ -8,7 +9,7 @@ export const PYTEST = "";
 
 /** The tests of one JVM module, or the Python tests, as far as the command has chosen them. */
 export interface Part {
-  program: Program;
+  program: Program & Pick<JvmProgram, "build">;
   /** Empty for Python, and in a project of one module. */
   module: string;
   /** Whether its drivers say what each test uses. */

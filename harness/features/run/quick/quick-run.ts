@@ -105,7 +105,7 @@ export class QuickRun {
       await writeLedger(project, ledger);
       this.request.watch?.learn(after?.lesson() ?? { outside: [], inputs: [], written: [] });
       const all = [...explanations.values()];
-      if (after?.isQuiet && ending.isSound && all.every((one) => one !== undefined)) {
+      if (ending.isSound && all.every((one) => one !== undefined) && after?.isQuiet()) {
         this.noteCalm(after.files, all.flat());
       }
     });

@@ -6,20 +6,24 @@ import { watch } from "chokidar";
 
 import type { Settings } from "../../../project/settings.js";
 import { environmentError, messageOf } from "../../../protocol/errors.js";
-import { Files, isGenerated, isUnder, rootOf } from "./files.js";
+import { Files, isGenerated, isUnder, rootOf, statOf } from "./files.js";
 
 /** An editor saves in several steps, and a checkout writes many files. */
 const QUIET_MS = 40;
-const SOURCE = /\.(py|scala|java|sbt)$/;
+const SOURCE = /\.(py|scala|java|sbt)$|\/pom\.xml$|\/src\/[^/]+\/resources\//;
+/** In how many runs in a row a file may change and still be taken for a save. */
+const PATIENCE = { inDoubt: 1, usual: 3 };
 const EDITORS_OWN = /(^|\/)(\.#[^/]*|#[^/]*#|4913)$|(~|\.sw[a-p]|___jb_\w+___)$/;
 
 /** The files that a run has shown to matter. */
 export interface Lesson {
-  /** Those outside the project that tests depend on. */
+  /** Those outside the project that the tests or the build depend on. */
   outside: string[];
   /** What was read by tests that start no other program. */
   inputs: string[];
   written: string[];
+  /** Whether a test was not traced, or started another program. */
+  hasDoubts?: boolean;
 }
 
 /** What a run of the watch is told, and tells. */
@@ -81,7 +85,7 @@ export async function watchProject(options: WatchOptions): Promise<void> {
     await new Promise<void>((resolve) => watcher.once("ready", (wake = resolve)));
     const echoes = new Echoes();
     while (!signal.aborted) {
-      const before = snapshot(settings, outside);
+      const [since, before] = [Date.now(), snapshot(settings, outside)];
       let lesson: Lesson = { outside: [], inputs: [], written: [] };
       const learn = (found: Lesson): unknown => (lesson = found);
       await options.run({ startedAt: performance.now(), learn });
@@ -89,7 +93,11 @@ export async function watchProject(options: WatchOptions): Promise<void> {
       for (const file of added) outside.add(file);
       watcher.add(added);
       const after = snapshot(settings, outside);
-      const during = differences(before, after).filter((file) => !added.includes(file));
+      const wasOnlyFound = (file: string): boolean =>
+        !before.has(file) &&
+        added.some((one) => isUnder(one, file)) &&
+        (statOf(file)?.ctimeMs ?? 0) < since;
+      const during = differences(before, after).filter((file) => !wasOnlyFound(file));
       let changed = echoes.saves(during, lesson, (file) => !before.has(file));
       if (signal.aborted) break;
       if (changed.length === 0) changed = await nextChange(after);
@@ -102,26 +110,32 @@ export async function watchProject(options: WatchOptions): Promise<void> {
 
 /** Tells a save during a run from what the run wrote itself. */
 export class Echoes {
-  /** What changed during the last run, if this one was started for that. */
-  private causes?: Set<string>;
-  private readonly known = new Set<string>();
+  /** For each file that changed during the last run, in how many runs in a row it has. */
+  private streaks = new Map<string, number>();
+  /** How many runs in a row were started for a change during the one before. */
+  private reruns = 0;
 
-  /** A program that a test starts writes unseen. It shows by writing again in the run that follows. */
+  /**
+   * A program that a test starts writes unseen, and so, more rarely, does a worker or native code.
+   * It shows by writing again in the runs that follow.
+   */
   saves(
     changed: string[],
-    { inputs, written }: Pick<Lesson, "inputs" | "written">,
+    { inputs, written, hasDoubts }: Omit<Lesson, "outside">,
     isNew: (file: string) => boolean,
   ): string[] {
-    const { causes, known } = this;
+    const { streaks, reruns } = this;
+    const patience = hasDoubts ? PATIENCE.inDoubt : PATIENCE.usual;
     const isEdited = (file: string): boolean => SOURCE.test(file) || inputs.includes(file);
     const isEcho = (file: string): boolean =>
-      causes !== undefined && !isEdited(file) && (causes.has(file) || isNew(file));
-    for (const file of changed.filter(isEdited)) known.delete(file);
-    for (const file of changed.filter(isEcho)) known.add(file);
+      !isEdited(file) &&
+      (streaks.has(file) || isNew(file)) &&
+      Math.max(streaks.get(file) ?? 0, reruns) >= patience;
     const saves = changed.filter(
-      (file) => !known.has(file) && !written.some((one) => isUnder(one, file)),
+      (file) => !isEcho(file) && !written.some((one) => isUnder(one, file)),
     );
-    this.causes = saves.length > 0 ? new Set(saves) : undefined;
+    this.streaks = new Map(changed.map((file) => [file, (streaks.get(file) ?? 0) + 1]));
+    this.reruns = saves.length > 0 ? reruns + 1 : 0;
     return saves;
   }
 }
