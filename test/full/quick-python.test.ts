@@ -22,7 +22,7 @@ def setting(name):
     return open(f"data/{name}.txt").read()
 
 @functools.cache
-def table(name):
+def levy(name):
     return open(f"data/{name}.txt").read()
 `,
   ...Object.fromEntries(
@@ -32,15 +32,15 @@ def table(name):
     ]),
   ),
   "tests/test_tables.py": `import pytest
-from etl.config import table
+from etl.config import levy
 
 @pytest.fixture(scope="module")
 def few():
-    return table("tax")
+    return levy("tax")
 
 @pytest.fixture(scope="module")
 def many():
-    return table("tax") + table("toll")
+    return levy("tax") + levy("toll")
 
 def test_few(few):
     assert few == "1"

@@ -87,7 +87,8 @@ export class Notary {
   private isScratch(file: string): boolean {
     const { project, store, data } = this.settings;
     const { after, since, written } = this.run;
-    if (isUnder(store, file) || isUnder(path.join(project, ".harness", "tmp"), file)) return true;
+    const ours = path.join(project, ".harness");
+    if (file === ours || isUnder(store, file) || isUnder(path.join(ours, "tmp"), file)) return true;
     const isInput = [after.files.root, ...Object.values(data)].some((one) => isUnder(one, file));
     if (isInput || !this.temporary.some((one) => file !== one && isUnder(one, file))) return false;
     const isNew = (statOf(file)?.birthtimeMs || since) >= since;
