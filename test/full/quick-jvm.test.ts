@@ -182,7 +182,7 @@ describe("quick runs of JVM tests in one JVM", () => {
 describe("quick runs of a build with a module outside its folder", () => {
   const env = { ...warmEnv(), ...LIGHT_TOOLS };
   let top = "";
-  const quick = () => quickRun(["--module", "prices"], { cwd: path.join(top, "app"), env });
+  const quick = () => quickRun(["--module", "shop-prices"], { cwd: path.join(top, "app"), env });
   async function settle(): Promise<void> {
     expect((await quick()).failed).toEqual([]);
     expect((await quick()).ran).toEqual([]);
@@ -209,7 +209,7 @@ describe("quick runs of a build with a module outside its folder", () => {
   test("see a new source there", async () => {
     await settle();
     await writeFiles(top, { "prices/src/main/java/shop/Draft.java": "class {" });
-    const { report } = await runJson(["test-quick-on-cluster", "--module", "prices"], {
+    const { report } = await runJson(["test-quick-on-cluster", "--module", "shop-prices"], {
       cwd: path.join(top, "app"),
       env,
     });
