@@ -88,8 +88,8 @@ private[runner] object Calls {
           ledger.stamp(ledger.spot(Name))
         }
       case "build" =>
-        // A session that an initialiser makes is set-up, which runs for whichever test is first.
-        if (before.isEmpty && (hasSession || !isInitialising)) before = Some(settings())
+        // An initialiser that makes the suite's first session runs for whichever test is first.
+        if (before.isEmpty && !(Steering.isUnsupplied && isInitialising)) before = Some(settings())
       case "properties" =>
         if (propertiesBefore.isEmpty) propertiesBefore = Some(properties())
         ledger.stamp(ledger.spot(AnyProperty))
@@ -126,13 +126,9 @@ private[runner] object Calls {
     frame.getMethodName == "<clinit>" || frame.getMethodName.contains("$lzycompute")
   }
 
-  private def hasSession: Boolean = Try(conf("get") ne conf("getFallbackConf")).getOrElse(true)
-
-  private def settings(): Any =
-    Try(confClass.getMethod("getAllConfs").invoke(conf("get"))).getOrElse(new Object)
-
-  private def conf(getter: String): AnyRef = confClass.getMethod(getter).invoke(null)
-
   /** By name, since a module may have Spark without its SQL. */
-  private def confClass: Class[_] = Classes.find("org.apache.spark.sql.internal.SQLConf").get
+  private def settings(): Any = Try {
+    val conf = Classes.find("org.apache.spark.sql.internal.SQLConf").get
+    conf.getMethod("getAllConfs").invoke(conf.getMethod("get").invoke(null))
+  }.getOrElse(new Object)
 }
