@@ -38,6 +38,7 @@ _IS_LABEL = re.compile(r"spark\.(master|app\..+|ui\..+)").fullmatch
 _NAMES_FILES = re.compile(
     r"spark\.(jars|files|archives|submit\.pyFiles|(driver|executor)\.extraClassPath)"
 ).fullmatch
+_SHIPPED_BY_US = re.compile(r"/sparkdtc-(code|supplied)-\w+\.zip$").search
 _PATH = re.compile(r"[^,:#]+")
 _WORD = re.compile(r"[^\W\d]\w*")
 
@@ -184,7 +185,7 @@ class SparkUses:
         """A shared RDD or an added file is read once, on behalf of every test that has it."""
         path = re.sub(r"^file:(//)?|#.*", "", place)
         fixed = re.sub(r"[^/]*[*?\[{].*", "", path)
-        if "://" not in path and not re.search(r"/code-\w+\.zip$", path):
+        if "://" not in path and not _SHIPPED_BY_US(path):
             self._tracer.note("files", os.path.abspath(fixed))
 
     def _setting(self, conf: Any, key: str) -> str | None:
