@@ -119,7 +119,10 @@ private[runner] object Calls {
 
   private def properties(): Map[String, String] = {
     val all = System.getProperties
-    all.stringPropertyNames.toArray(Array.empty[String]).map(key => key -> all.getProperty(key)).toMap
+    all.stringPropertyNames
+      .toArray(Array.empty[String])
+      .map(key => key -> all.getProperty(key))
+      .toMap
   }
 
   private def isInitialising: Boolean = new Throwable().getStackTrace.exists { frame =>
