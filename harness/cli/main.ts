@@ -40,6 +40,8 @@ export async function main(typed: string[]): Promise<void> {
   // A reader such as `head` may leave early, which is no reason to abandon a running driver.
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => undefined);
   const parser = yargs(args);
+  // yargs lays out a command's help in case its handler asks for it. None does, and it takes long.
+  internals(parser).getInternalMethods().getUsageInstance().cacheHelpMessage = () => undefined;
   const commands = vocabulary(withCommands(parser.options(globalOptions))).commands;
   try {
     await parser
@@ -73,12 +75,22 @@ export async function main(typed: string[]): Promise<void> {
   }
 }
 
-/** The words that the parser accepts at the command it has reached; yargs' types omit these. */
-function vocabulary(parser: Argv): Vocabulary {
-  const inner = parser as unknown as {
-    getOptions(): { key: Record<string, boolean> };
-    getInternalMethods(): { getCommandInstance(): { getCommands(): string[] } };
+/** What yargs' types omit. */
+interface Internals {
+  getOptions(): { key: Record<string, boolean> };
+  getInternalMethods(): {
+    getCommandInstance(): { getCommands(): string[] };
+    getUsageInstance(): { cacheHelpMessage(): void };
   };
+}
+
+function internals(parser: Argv): Internals {
+  return parser as unknown as Internals;
+}
+
+/** The words that the parser accepts at the command it has reached. */
+function vocabulary(parser: Argv): Vocabulary {
+  const inner = internals(parser);
   return {
     commands: inner.getInternalMethods().getCommandInstance().getCommands(),
     flags: Object.keys(inner.getOptions().key),

@@ -3,7 +3,7 @@ import { existsSync, readFileSync, realpathSync, renameSync, writeFileSync } fro
 import os from "node:os";
 import path from "node:path";
 
-import { z } from "zod";
+import * as z from "zod";
 
 import { environmentError, errnoOf } from "../protocol/errors.js";
 

@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 
-import { z } from "zod";
+import * as z from "zod";
 
 import { clusterFolder, parseS3Keys, USUAL_PORTS, type S3Keys } from "./cluster-state.js";
 import { findOnPath } from "./programs.js";

@@ -1,7 +1,7 @@
 import { readFile, rename, writeFile } from "node:fs/promises";
 import path from "node:path";
 
-import type { z } from "zod";
+import type * as z from "zod";
 
 import { stateFolder } from "./layout.js";
 

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 import { checkpointSchema, jobSchema, testStatusSchema } from "./record.js";
 

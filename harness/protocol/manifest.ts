@@ -1,6 +1,6 @@
 import { createHash, createHmac, timingSafeEqual } from "node:crypto";
 
-import { z } from "zod";
+import * as z from "zod";
 
 /** The store format that this release reads; see docs/store-format.md. */
 export const FORMAT_VERSION = 1;

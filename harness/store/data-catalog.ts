@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 import { WRITE_ID_PATTERN } from "../protocol/manifest.js";
 import { concurrently } from "./concurrently.js";

@@ -3,7 +3,7 @@ import { createReadStream, type BigIntStats } from "node:fs";
 import { readdir, stat } from "node:fs/promises";
 import path from "node:path";
 
-import { z } from "zod";
+import * as z from "zod";
 
 import { StateFile } from "../project/state-file.js";
 import { throwIfInterrupted, type Setup } from "../project/tools.js";

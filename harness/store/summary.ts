@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 import { KEY_PATTERN } from "../protocol/manifest.js";
 import { collectGarbage } from "./gc.js";

@@ -1,7 +1,7 @@
 import os from "node:os";
 
 import { Agent, request } from "undici";
-import { z } from "zod";
+import * as z from "zod";
 
 import type { HadoopSettings } from "../project/hadoop-settings.js";
 import { HarnessError } from "../protocol/errors.js";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 import { environmentError, type HarnessError } from "../../protocol/errors.js";
 

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import net from "node:net";
 
-import { z } from "zod";
+import * as z from "zod";
 
 import { CLUSTER_HOST, type Addresses } from "../../project/cluster-state.js";
 import type { ClusterDocument, WorkerFacts } from "../../protocol/cluster.js";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 import { contentDigest } from "../../project/files.js";
 import { StateFile } from "../../project/state-file.js";

@@ -1,7 +1,7 @@
 import net from "node:net";
 import { createInterface } from "node:readline";
 
-import { z } from "zod";
+import * as z from "zod";
 
 import type { Home } from "./home.js";
 

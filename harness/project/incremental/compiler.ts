@@ -1,6 +1,6 @@
 import path from "node:path";
 
-import { z } from "zod";
+import * as z from "zod";
 
 import { ExitCode, HarnessError } from "../../protocol/errors.js";
 import { stampOf } from "../build/inputs.js";

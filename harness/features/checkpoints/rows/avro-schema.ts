@@ -1,5 +1,5 @@
 import avro from "avsc";
-import { z } from "zod";
+import * as z from "zod";
 
 import {
   checkDepth,

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 import { checkDepth, decimal, plain, timestamp, type DataType, type Field } from "./table.js";
 
