@@ -5,9 +5,14 @@ const DEFAULTS = [
   // Spark loads 150 MB of classes, and the JVM would collect the whole heap each time that grows.
   { flags: ["-XX:MetaspaceSize=256m"], unless: /MetaspaceSize/ },
   // The optimising compiler otherwise spends more on Spark's planner than the tests do. It still
-  // takes the loops that real data makes hot.
+  // takes the loops that real data makes hot. The quick one comes in sooner, since most of the planner
+  // runs only a few times for each query.
   {
     flags: [
+      "-XX:Tier0InvokeNotifyFreqLog=4",
+      "-XX:Tier3InvocationThreshold=30",
+      "-XX:Tier3MinInvocationThreshold=15",
+      "-XX:Tier3CompileThreshold=300",
       "-XX:Tier4InvocationThreshold=100000",
       "-XX:Tier4MinInvocationThreshold=12000",
       "-XX:Tier4CompileThreshold=300000",

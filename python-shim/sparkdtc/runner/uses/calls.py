@@ -45,7 +45,7 @@ class Calls:
         if free:
             self._monitor(free[0])
             return
-        threading.setprofile(self._profile)
+        threading.setprofile(self._enter_thread)
         if sys.gettrace() is None:
             sys.settrace(self._trace)
         else:
@@ -80,6 +80,14 @@ class Calls:
         if missed:
             self.make_way()
         return missed
+
+    def _enter_thread(self, frame: FrameType, event: str, argument: object) -> None:
+        """py4j's own thread is busy throughout, and only tells the JVM what it may forget."""
+        if type(threading.current_thread()).__module__ == "py4j.clientserver":
+            sys.setprofile(None)
+        else:
+            sys.setprofile(self._profile)
+            self._profile(frame, event, argument)
 
     def _trace_function(self) -> Any:
         dull, heard, on_call = self.dull, self.heard, self._on_call

@@ -22,7 +22,7 @@ object Patches {
   /** A Python driver passes "files": it needs the agent only for `FileUses`. */
   def premain(argument: String, instrumentation: Instrumentation): Unit = {
     Unshipped.instrumentation = Some(instrumentation)
-    instrumentation.addTransformer(SharedCodePatch)
+    instrumentation.addTransformer(ShortcutPatches)
     if (argument != "files") patch(instrumentation)
   }
 

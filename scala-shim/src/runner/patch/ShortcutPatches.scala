@@ -1,0 +1,87 @@
+package org.apache.spark.sql.dtc.runner
+
+import java.lang.instrument.ClassFileTransformer
+import java.security.ProtectionDomain
+
+import org.apache.xbean.asm9.{ClassReader, ClassVisitor, ClassWriter, Label, MethodVisitor, Type}
+import org.apache.xbean.asm9.Opcodes._
+
+/** Has slow methods of Spark ask ours first. Where that fails, Spark is only as slow as ever. */
+private object ShortcutPatches extends ClassFileTransformer {
+  private val Ours = "org/apache/spark/sql/dtc/runner"
+  private val Obj = "java/lang/Object"
+
+  /** `hook` of `owner` gets the variable in `slot`, and gives the method's result or null. */
+  private final class Shortcut(
+      val method: String,
+      val descriptor: String,
+      val slot: Int,
+      val owner: String,
+      val hook: String
+  )
+
+  // Java's own map, since this runs while Scala's collections are being loaded.
+  private val shortcuts = new java.util.HashMap[String, Shortcut]
+  shortcuts.put(
+    "org/apache/spark/sql/catalyst/expressions/codegen/CodeGenerator$",
+    new Shortcut("compile", "\\([^;]*/CodeAndComment;\\)Lscala/Tuple2;", 1, "SharedCode", "compile")
+  )
+  shortcuts.put(
+    "org/apache/spark/util/ClosureCleaner$",
+    new Shortcut("getClassReader", ".*\\)Lorg/apache/xbean/asm9/.*", 1, "Shortcuts", "classReader")
+  )
+  shortcuts.put(
+    "org/apache/spark/api/python/PythonWorker",
+    new Shortcut("refresh.*", "\\(\\)L.*/PythonWorker;", 0, "Shortcuts", "sendAtOnce")
+  )
+
+  override def transform(
+      loader: ClassLoader,
+      name: String,
+      redefined: Class[_],
+      domain: ProtectionDomain,
+      bytes: Array[Byte]
+  ): Array[Byte] = {
+    val shortcut = shortcuts.get(name)
+    if (shortcut == null || (loader ne getClass.getClassLoader)) null
+    else if (loader.getResource(s"$Ours/${shortcut.owner}.class") == null) null
+    else {
+      val reader = new ClassReader(bytes)
+      val writer = new ClassWriter(reader, ClassWriter.COMPUTE_MAXS)
+      reader.accept(new Editor(writer, shortcut), 0)
+      writer.toByteArray
+    }
+  }
+
+  private final class Editor(writer: ClassWriter, shortcut: Shortcut)
+      extends ClassVisitor(ASM9, writer) {
+    override def visitMethod(
+        access: Int,
+        method: String,
+        descriptor: String,
+        signature: String,
+        exceptions: Array[String]
+    ): MethodVisitor = {
+      val plain = super.visitMethod(access, method, descriptor, signature, exceptions)
+      val isMeant = method.matches(shortcut.method) && descriptor.matches(shortcut.descriptor)
+      if (isMeant) new Detour(plain, shortcut, Type.getReturnType(descriptor)) else plain
+    }
+  }
+
+  private final class Detour(plain: MethodVisitor, shortcut: Shortcut, result: Type)
+      extends MethodVisitor(ASM9, plain) {
+    override def visitCode(): Unit = {
+      super.visitCode()
+      val (asWritten, owner) = (new Label, s"$Ours/${shortcut.owner}")
+      plain.visitVarInsn(ALOAD, shortcut.slot)
+      plain.visitMethodInsn(INVOKESTATIC, owner, shortcut.hook, s"(L$Obj;)L$Obj;", false)
+      plain.visitInsn(DUP)
+      plain.visitJumpInsn(IFNULL, asWritten)
+      plain.visitTypeInsn(CHECKCAST, result.getInternalName)
+      plain.visitInsn(ARETURN)
+      plain.visitLabel(asWritten)
+      plain.visitFrame(F_SAME1, 0, null, 1, Array[AnyRef](Obj))
+      plain.visitInsn(POP)
+    }
+  }
+}
