@@ -22,6 +22,7 @@ from sparkdtc_preload.shelf import Shelf
 # None of these reads anything of the project's as it loads.
 _ALWAYS = (
     "sparkdtc.runner.pytest_run",
+    "sparkdtc.runner.uses.plugin",
     "sparkdtc.runner.warm.visit",
     "sparkdtc.keyer",
     *(f"_pytest.{name}" for name in default_plugins),
