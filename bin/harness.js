@@ -10,7 +10,10 @@ const { Script } = require("node:vm");
 
 const filename = require("node:url").fileURLToPath(url);
 const cachedData = existsSync(`${filename}.code`) ? readFileSync(`${filename}.code`) : undefined;
-const load = new Script(readFileSync(filename, "utf8"), { filename, cachedData }).runInThisContext();
+const load = new Script(readFileSync(filename, "utf8"), {
+  filename,
+  cachedData,
+}).runInThisContext();
 const command = { exports: {} };
 load(command, require, url);
 

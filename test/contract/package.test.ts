@@ -40,7 +40,7 @@ describe("the package", () => {
   });
 
   test("holds the command, and nothing that tools left behind", () => {
-    expect(packed).toEqual(expect.arrayContaining(["bin/harness.js", "dist/cli/main.js"]));
+    expect(packed).toEqual(expect.arrayContaining(["bin/harness.js", "dist/cli/bundle.js"]));
     expect(packed.filter((file) => /__pycache__|_cache|tsbuildinfo/.test(file))).toEqual([]);
   });
 

@@ -248,6 +248,7 @@ def test_native(sc):
       const project = await EditedProject.make(options("", warm), files, PATIENT);
       const [first, edited] = [await project.run(), await project.run({ "app.py": app(2) })];
       expect([first, edited].flatMap(python.faultsOf)).toEqual([]);
+      expect(edited.report.drivers).toEqual([{ start: "reused" }]);
       const { context } = first.notes;
       expect(edited.notes).toMatchObject({ context, versions: Array(6).fill(2), marked: [2] });
       expect(await scala.drivers()).toEqual([]);

@@ -27,7 +27,9 @@ object Shortcuts {
     * 40 ms for each stage.
     */
   def sendAtOnce(pythonWorker: AnyRef): AnyRef = {
-    Try(Reflect.get[SocketChannel](pythonWorker, "channel").setOption(TCP_NODELAY, Boolean.box(true)))
+    Try(
+      Reflect.get[SocketChannel](pythonWorker, "channel").setOption(TCP_NODELAY, Boolean.box(true))
+    )
     null
   }
 }
