@@ -11,6 +11,11 @@ import { warmEnv } from "../support/warm.js";
 
 const env = warmEnv();
 const KRYO = "org.apache.spark.serializer.KryoSerializer";
+const RETURN_SUITE = suite(
+  "ReturnSuite",
+  `def early(): Int = { sc.parallelize(Seq(1)).foreach(n => return n); 0 }
+    tell("return", scala.util.Try(early()).failed.get.getMessage)`,
+);
 
 describe("a Scala project in a warm driver", () => {
   let project: EditedScala;
@@ -18,7 +23,8 @@ describe("a Scala project in a warm driver", () => {
   let status: Drivers["drivers"];
 
   beforeAll(async () => {
-    project = await EditedScala.make({ env }, { ...app(1), ...CODE_SUITE, ...LEAK_SUITES });
+    const files = { ...app(1), ...CODE_SUITE, ...LEAK_SUITES, ...RETURN_SUITE };
+    project = await EditedScala.make({ env }, files);
     first = await project.run();
     edited = await project.run(app(2), ["--report-leaks"]);
     unchanged = await project.run({}, ["CodeSuite"]);
@@ -40,6 +46,10 @@ describe("a Scala project in a warm driver", () => {
 
   test("N19: closures, objects, resources, case classes and UDFs are the edited ones", () => {
     expect([first, edited].map(({ notes }) => notes.versions)).toEqual([1, 2].map(versions));
+  });
+
+  test("Spark still refuses a return in a closure of the project", () => {
+    expect(first.notes.return).toBe("Return statements aren't allowed in Spark closures");
   });
 
   test("N02, N04: neither a suite nor a run finds what the last one left", () => {

@@ -28,11 +28,8 @@ private object PythonWorkers {
     // An executor that joins later would try to fetch them.
     for (added <- sc.addedArchives.values; uri <- added.keys.toSeq if uri.contains(s"/$Code"))
       added.remove(uri)
-    val driver = dismissHere()
-    sc.isLocal || {
-      val reached = onEachExecutor(sc) + driver
-      sc.getExecutorIds().forall(reached)
-    }
+    dismissHere()
+    sc.isLocal || dismissOnExecutors(sc)
   }
 
   /** A task that is still being killed could hand its worker back later. */
@@ -41,13 +38,16 @@ private object PythonWorkers {
     case _                        => false
   }
 
-  private def onEachExecutor(sc: SparkContext): Set[String] = {
-    val places = sc.env.blockManager.master.getMemoryStatus.keys.toSeq
-      .filterNot(_.isDriver)
-      .map(one => 0 -> Seq(s"executor_${one.host}_${one.executorId}"))
+  /** One that has no block manager yet is still starting, and has run no task. */
+  private def dismissOnExecutors(sc: SparkContext): Boolean = {
+    val started = sc.env.blockManager.master.getMemoryStatus.keys.toSeq.filterNot(_.isDriver)
+    val places = started.map(one => 0 -> Seq(s"executor_${one.host}_${one.executorId}"))
     sc.setJobDescription(ExecutorProbe.Description)
     try
-      if (places.isEmpty) Set.empty else sc.makeRDD(places).map(_ => dismissHere()).collect().toSet
+      places.isEmpty || {
+        val reached = sc.makeRDD(places).map(_ => dismissHere()).collect().toSet
+        started.map(_.executorId).forall(reached)
+      }
     finally sc.setJobDescription(null)
   }
 
