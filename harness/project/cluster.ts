@@ -25,6 +25,8 @@ export interface OwnCluster {
   spark: Pick<Spark, "version" | "scalaVersion">;
   /** Of the workers that are running. */
   cores: number;
+  /** Of the driver's container. */
+  image?: string;
 }
 
 /** The user's cluster, if its master is running. */
@@ -49,7 +51,7 @@ function composeCluster(env: NodeJS.ProcessEnv): OwnCluster | undefined {
   // The image has PySpark's build, and each Spark line has only one of those.
   const spark = { version, scalaVersion: version.startsWith("3.") ? "2.12" : "2.13" };
   const cores = running(env, "worker").reduce((sum, one) => sum + Number(one.env.WORKER_CORES), 0);
-  return { kind: "compose", master, hdfs, spark, cores };
+  return { kind: "compose", master, hdfs, spark, cores, image: running(env, "driver")[0]?.image };
 }
 
 /** The published ones, which are all that this machine can count on. */

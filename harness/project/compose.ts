@@ -25,6 +25,7 @@ export type ComposePorts = typeof COMPOSE_PORTS;
 const inspection = z.array(
   z.object({
     Name: z.string(),
+    Image: z.string(),
     Config: z.object({ Env: z.array(z.string()), Labels: z.record(z.string(), z.string()) }),
     State: z.object({ Status: z.string(), Health: z.object({ Status: z.string() }).nullish() }),
     NetworkSettings: z.object({
@@ -35,6 +36,8 @@ const inspection = z.array(
 
 export interface Container {
   name: string;
+  /** The id, which changes with every build that changes the image. */
+  image: string;
   project: string;
   service: string;
   /** Among the containers of its service, from 1. */
@@ -70,12 +73,13 @@ export function refreshContainers(env: NodeJS.ProcessEnv): Container[] {
 }
 
 function toContainer(facts: z.infer<typeof inspection>[number]): Container {
-  const { Name, Config, State, NetworkSettings } = facts;
+  const { Name, Image, Config, State, NetworkSettings } = facts;
   const label = (name: string): string => Config.Labels[`com.docker.compose.${name}`] ?? "";
   const health = (["starting", "unhealthy"] as const).find((one) => one === State.Health?.Status);
   const idle = State.Status === "created" ? "waiting" : "stopped";
   return {
     name: Name.replace(/^\//, ""),
+    image: Image,
     project: label("project"),
     service: label("service"),
     number: Number(label("container-number")),

@@ -24,6 +24,7 @@ import {
 } from "../support/examples.js";
 import { copyFixture } from "../support/fixtures.js";
 import { makeProject, runJson, startHarness } from "../support/harness.js";
+import { add, quickRun, replace, type Change } from "../support/quick-runs.js";
 import { outcomesOf, resultOf } from "../support/records.js";
 import { freePort, testSpark } from "../support/standalone.js";
 import * as jvm from "../support/warm-jvm.js";
@@ -268,6 +269,38 @@ def test_native(sc):
       await until(isIdle);
       expect((await scala.run(jvm.app(4))).notes.versions).toBe(jvm.versions(4));
       await scala.drivers("stop");
+    });
+  });
+
+  describe("N20: a quick run in the container", () => {
+    /** Gives the quick run after the changes, once one without any has run nothing. */
+    async function after(cwd: string, changes: Change[]) {
+      const quick = () => quickRun(PATIENT, options(cwd, warm));
+      expect((await quick()).failed).toEqual([]);
+      expect((await quick()).ran).toEqual([]);
+      for (const change of changes) await change(cwd);
+      return quick().finally(() => runJson(["driver", "stop"], options(cwd, warm)));
+    }
+
+    test("runs just the Python tests that use an edited UDF, query or file", async () => {
+      const { ran, failed } = await after(await copyFixture("quick"), [
+        replace("etl/parse.py", "upper", "lower"),
+        replace("sql/total.sql", "4", "5"),
+        replace("data/rows.csv", "b,2\n", ""),
+      ]);
+      expect(failed).toEqual(["csv", "sql", "udf", "udf_again"]);
+      expect(ran).toEqual([...failed, "worker_file"]);
+    });
+
+    test("runs just the Scala tests that use an edited closure or folder", async () => {
+      const cwd = await copyFixture("quick-jvm");
+      fs.rmSync(path.join(cwd, "src/test/java"), { recursive: true });
+      const { ran, failed } = await after(cwd, [
+        replace("src/main/scala/shop/Prices.scala", "n * 2", "n * 4"),
+        add("data/orders/b.csv", "3\n"),
+      ]);
+      expect(failed).toEqual(["JobSuite::closure", "JobSuite::folder"]);
+      expect(ran).toEqual([...failed, "TaskSuite::opens a file"]);
     });
   });
 

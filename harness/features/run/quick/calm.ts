@@ -1,6 +1,6 @@
 import path from "node:path";
 
-import { runningCluster } from "../../../project/cluster.js";
+import { clusterAt, runningCluster } from "../../../project/cluster.js";
 import { packagePath, packageVersion } from "../../../project/package.js";
 import type { Settings } from "../../../project/settings.js";
 import type { Explanation, RunRecord } from "../../../protocol/record.js";
@@ -34,7 +34,8 @@ function calmFile({ project }: Settings): string {
 
 function requestOf({ settings, env }: Pick<RunOptions, "settings" | "env">, request: TestRequest) {
   const { paths, patterns, frameworkArgs } = request;
-  const cluster = settings.master === undefined ? runningCluster(env) : undefined;
+  const cluster =
+    settings.master === undefined ? runningCluster(env) : clusterAt(env, settings.master);
   const harness = [packageVersion(), packagePath()];
   const asked = [paths, patterns, frameworkArgs];
   return digestOf([asked, Object.entries(settings).sort(), steadyVariables(env), cluster, harness]);

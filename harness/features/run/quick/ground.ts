@@ -2,6 +2,7 @@ import { realpathSync } from "node:fs";
 import path from "node:path";
 
 import type { Program } from "../../../driver/submission.js";
+import { clusterAt } from "../../../project/cluster.js";
 import { packagePath, packageVersion } from "../../../project/package.js";
 import type { Settings } from "../../../project/settings.js";
 import { isVolatile } from "../../../project/variables.js";
@@ -57,6 +58,7 @@ export function groundOf(
   return new Map<string, unknown>([
     ["the harness", [packageVersion(), packagePath()]],
     ["the master", master.url],
+    ["the cluster's image", clusterAt(env, master.url)?.image],
     ["Java", [java, stamps([realpathSync(java.executable)])]],
     ["Python", python && [python.version, python.packages, stamps([python.executable])]],
     // Wherever it lies, one may hold hooks that act on all tests.

@@ -1,5 +1,7 @@
 import path from "node:path";
 
+import { clusterAt } from "../../../project/cluster.js";
+import { daemonRoot } from "../../../project/daemon/home.js";
 import type { Explanation } from "../../../protocol/record.js";
 import type { CodeIndex } from "./code-index.js";
 import { Course } from "./course.js";
@@ -90,7 +92,7 @@ export class Afterwards {
   /** Nothing if it is unknown what the tests ran, as when another command has compiled since. */
   witnessFor({ part, seen }: Course): Witness | undefined {
     const { moments, files, changed } = this;
-    const { settings, master } = moments.surroundings;
+    const { settings, env, master } = moments.surroundings;
     const start = moments.starts.get(part);
     if (start === undefined || start.built !== stampsOfBuilt(part, files)) return undefined;
     const before = start.present;
@@ -101,7 +103,10 @@ export class Afterwards {
       .concat(...seen.suites.values());
     after.code.prepare?.(new Set([...new Set(used)].flatMap(({ code = [] }) => [...code])));
     const written = new Set(this.written());
-    const notary = new Notary({ before, after, since: moments.since, written, changed }, settings);
+    const isInContainer = clusterAt(env, master.url)?.kind === "compose";
+    const daemons = isInContainer && settings.warm ? daemonRoot(env) : undefined;
+    const hindsight = { before, after, since: moments.since, written, changed, daemons };
+    const notary = new Notary(hindsight, settings);
     const isByUri = Object.values(settings.data).some((place) => !path.isAbsolute(place));
     const ground = notary.certify([
       ...[...after.ground.keys()].map((words) => `ground ${words}`),

@@ -16,6 +16,8 @@ export interface Hindsight {
   written: Set<string>;
   /** The project's files that changed since the command began. */
   changed: string[];
+  /** Where a warm driver in a container has its files, such as its Python environment. */
+  daemons?: string;
 }
 
 export function withFoldersAbove(file: string): string[] {
@@ -86,7 +88,8 @@ export class Notary {
   /** What the run made for itself, and what the harness keeps. */
   private isScratch(file: string): boolean {
     const { project, store, data } = this.settings;
-    const { after, since, written } = this.run;
+    const { after, since, written, daemons } = this.run;
+    if (daemons !== undefined && isUnder(daemons, file)) return true;
     const ours = path.join(project, ".harness");
     if (file === ours || isUnder(store, file) || isUnder(path.join(ours, "tmp"), file)) return true;
     const isInput = [after.files.root, ...Object.values(data)].some((one) => isUnder(one, file));
