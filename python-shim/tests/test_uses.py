@@ -7,6 +7,7 @@ import sys
 import textwrap
 
 import pytest
+from pyspark.find_spark_home import _find_spark_home
 
 import sparkdtc
 
@@ -226,6 +227,7 @@ def reported(request, tmp_path_factory):
     shim = os.path.dirname(os.path.dirname(sparkdtc.__file__))
     paths = os.pathsep.join([shim, *filter(None, sys.path)])
     env = {**os.environ, "HARNESS_EVENTS": str(project / "events"), "PYTHONPATH": paths}
+    env["SPARK_HOME"] = _find_spark_home()
     command = [sys.executable, "-c", RUN, "-q", f"--basetemp={project}-temp"]
     done = subprocess.run(command, cwd=project, env=env, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr

@@ -56,7 +56,7 @@ class Tracer:
         if self._importing:
             self._importing[-1][1].add(uses)
 
-    def guarded(self, action: Callable[..., None], *arguments: Any) -> None:
+    def guarded(self, action: Callable[..., object], *arguments: Any) -> None:
         """A fault in tracing must cost a rerun, and never fail a test."""
         try:
             action(*arguments)

@@ -116,11 +116,12 @@ class Server:
 
     def _wait_for(self, source: socket.socket) -> bool:
         """Whether it can be read. A signal ends the wait too."""
-        ready = select.select([source, self._signals], [], [], _TICK_SECONDS)[0]
+        watched = [source.fileno(), self._signals.fileno()]
+        ready = select.select(watched, [], [], _TICK_SECONDS)[0]
         if os.getppid() != self._parent:
             os._exit(1)
         self._signals.read()
-        return source in ready
+        return source.fileno() in ready
 
     def _withdraw(self, reason: str) -> None:
         """The next run shows `reason`."""

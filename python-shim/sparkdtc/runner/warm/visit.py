@@ -99,7 +99,7 @@ class Visit:
         script = os.path.join(os.environ["SPARK_HOME"], "bin", "spark-submit")
         command = [script, *shlex.split(os.environ[SUBMIT_ARGS])]
         address = self._second.take(origin) or self._second.start(origin, command, log)
-        gateway = address and attach(address)
+        gateway = attach(address) if address else None
         if gateway is not None:
             gateway.proc = self._second
             _avoid_old_ids(gateway)
