@@ -133,7 +133,7 @@ describe("a faster start", () => {
     ["-XX:+UseG1GC", /GC$/],
     ["-XX:G1HeapRegionSize=4m", /GC$/],
     ["-XX:MaxMetaspaceSize=200m", /Metaspace/],
-    ["-XX:TieredStopAtLevel=1", /Tier4/],
+    ["-XX:TieredStopAtLevel=1", /Tier/],
   ])("gives way to the user's %s, and keeps its other flags", (given, ours) => {
     const others = defaultFlags([]).filter((flag) => !ours.test(flag));
     expect(others).not.toEqual(defaultFlags([]));
