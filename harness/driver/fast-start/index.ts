@@ -6,13 +6,15 @@ import type { DriverSpec } from "../submission.js";
 import { classData } from "./class-data.js";
 import { defaultFlags } from "./flags.js";
 
+const OWN_AGENT = /^-javaagent:.*sparkdtc-runner\.jar/;
+
 /**
  * Gives a driver on this machine the JVM options that start it sooner. They change no result, so a
  * warm driver is not bound to them. `code` is what its class path will hold besides the jars.
  */
 export async function withFastStart(spec: DriverSpec, code: string[]): Promise<DriverSpec> {
   const { program, settings, env, site } = spec;
-  const { spark } = program;
+  const { spark, entry } = program;
   if (spark === undefined) return spec;
   const conf = { ...site, ...settings.conf };
   const own = program.env?.SPARK_SUBMIT_OPTS ?? env.SPARK_SUBMIT_OPTS ?? "";
@@ -41,7 +43,11 @@ export async function withFastStart(spec: DriverSpec, code: string[]): Promise<D
   const sharesItself = given.some((option) =>
     /Xshare|SharedArchive|ClassesAtExit|ClassList|AOT/.test(option),
   );
-  const shared = sharesItself ? undefined : await classData(env, program.java, spark, others);
+  // A debugger or a mocking library may redefine a class, which `Agent.scala` must prepare for.
+  const mayRedefine = settings.debugPort || (spec.plan.kind === "tests" && "mainClass" in entry);
+  const mayCrash = mayRedefine && !given.some((option) => OWN_AGENT.test(option));
+  const isLeftOut = sharesItself || mayCrash;
+  const shared = isLeftOut ? undefined : await classData(env, program.java, spark, others);
   const flags = [
     ...(spec.plan.kind === "tests" ? defaultFlags(given) : []),
     ...(shared?.options ?? []),

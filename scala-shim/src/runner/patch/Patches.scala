@@ -8,7 +8,7 @@ import org.apache.xbean.asm9.Opcodes._
 
 import sparkdtc.internal.runner.{Channel, Contexts}
 
-/** A Java agent that makes Spark call `Intercepts` when code asks for a context or a session. With a
+/** Makes Spark call `Intercepts` when code asks for a context or a session. With a
   * live context, Spark shows what was asked to no listener or plugin.
   */
 object Patches {
@@ -20,7 +20,7 @@ object Patches {
   private type Edit = PartialFunction[(String, String), MethodVisitor => MethodVisitor]
 
   /** A Python driver passes "files": it needs the agent only for `FileUses`. */
-  def premain(argument: String, instrumentation: Instrumentation): Unit = {
+  private[runner] def install(argument: String, instrumentation: Instrumentation): Unit = {
     Unshipped.instrumentation = Some(instrumentation)
     instrumentation.addTransformer(ShortcutPatches)
     if (argument != "files") patch(instrumentation)
