@@ -90,7 +90,7 @@ export async function maven(parent) {
   return { edit, run };
 }
 
-/** The tests run inside sbt's own JVM, which keeps Spark's classes loaded: its fastest way. */
+/** The tests run inside sbt's own JVM, as they do unless a build forks them. */
 export async function sbtShell(parent) {
   const { folder, edit } = await copy(parent, "scala", "sbt");
   const options = [...OPENS, "-Xmx2g"].map((option) => `-J${option}`);
