@@ -30,10 +30,14 @@ class Supervisor:
         self.unfinished = b""
         self.calls: dict[int, socket.socket] = {}
         self.events = os.open(order["events"], os.O_RDONLY)
+        env = {**os.environ, **order["env"]}
+        # A warm driver is bound to no command, and PySpark's knows by this that it is one.
+        if "HARNESS_COMMAND_PID" in env:
+            env["HARNESS_COMMAND_PID"] = str(os.getpid())
         self.child = subprocess.Popen(
             order["command"],
             cwd=order["cwd"],
-            env={**os.environ, **order["env"], "HARNESS_COMMAND_PID": str(os.getpid())},
+            env=env,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,

@@ -39,7 +39,7 @@ export async function inContainer(setup: Setup, spec: DriverSpec, scratch: strin
     const { command, env } = await reach.submit(await furnish(spec, stage), stage);
     const order: RelayOrder = {
       ...{ command, cwd: spec.program.folder, scratch: stage, enter: host.enter },
-      env: { ...env, HARNESS_DAEMON_HOME: views.inward(stage) },
+      env: { ...env, HARNESS_DAEMON_HOME: views.inward(stage), HARNESS_COMMAND_PID: undefined },
       ports: composePorts(spec.env),
     };
     await writeFile(home.file("order.json"), JSON.stringify(order), { mode: 0o600 });
