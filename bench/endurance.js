@@ -28,7 +28,10 @@ async function block(contender, length) {
     reasons.push(...drivers.filter((one) => one.start !== "reused").map((one) => one.reason));
   }
   const { stdout } = await contenders.harness(["driver", "status", "--json"], contender.folder);
-  const sizes = JSON.parse(stdout).drivers.flatMap((one) => [
+  const kept = JSON.parse(stdout).drivers;
+  const silent = kept.find((one) => one.state !== "idle");
+  if (silent) throw new Error(`The ${silent.role} is ${silent.state}, so it gave no figures.`);
+  const sizes = kept.flatMap((one) => [
     [`${one.role} heap, MB`, megabytes(one.heapBytes)],
     [`${one.role} classes, MB`, megabytes(one.metaspaceBytes)],
     [`${one.role} threads`, one.threads],
@@ -46,7 +49,9 @@ try {
     const rows = {};
     try {
       for (let done = 1; done <= BLOCKS; done++) {
-        rows[`${language}, ${done * length} runs`] = await block(contender, length);
+        const name = `${language}, ${done * length} runs`;
+        rows[name] = await block(contender, length);
+        console.error(name, JSON.stringify(rows[name]));
       }
     } finally {
       await contender.end();

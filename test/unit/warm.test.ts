@@ -1,4 +1,5 @@
-import { chmodSync, readFileSync, writeFileSync } from "node:fs";
+import { chmodSync, mkdirSync, readFileSync, realpathSync, writeFileSync } from "node:fs";
+import net from "node:net";
 import path from "node:path";
 
 import { describe, expect, test } from "@jest/globals";
@@ -115,6 +116,27 @@ describe("the daemons' folder", () => {
       const seen = isRunning(home, pid);
       process.kill(-pid, "SIGKILL");
       expect(seen).toBe(true);
+    }
+  });
+
+  test("driver status waits for a daemon that is still tidying up after a run", async () => {
+    const project = realpathSync(await makeProject());
+    const home = new Home(path.join(daemonRoot(env), "ba9876543210-0"));
+    mkdirSync(home.folder);
+    const pid = await spawnDaemon(home, { command: "sleep", args: ["60"], env, cwd: project });
+    const times = { startedAt: Date.now(), usedAt: Date.now(), idleSeconds: 60, runs: 1 };
+    home.write({ version: 1, pid, role: "driver", project, name: "scala", facts: {}, ...times });
+    const health = { heapBytes: MB, metaspaceBytes: MB, threads: 7, maxHeapBytes: 9 * MB };
+    const server = net.createServer((socket) => {
+      socket.on("error", () => undefined);
+      setTimeout(() => socket.end(`${JSON.stringify(health)}\n`), 4_000);
+    });
+    server.listen(home.file("socket"));
+    try {
+      const { report } = await runJson(["driver", "status"], { cwd: project, env });
+      expect(report).toMatchObject({ drivers: [{ state: "idle", threads: 7 }] });
+    } finally {
+      server.close();
     }
   });
 

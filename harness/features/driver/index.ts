@@ -14,8 +14,6 @@ export interface DriverAnswer {
 
 type Request = Flags & { all?: unknown; force?: unknown };
 
-const GREETING_MS = 3_000;
-
 export async function driverStatus(request: Request): Promise<DriverAnswer> {
   const { chosen, none } = await choose(request);
   const drivers = await Promise.all(chosen.map(examine));
@@ -63,7 +61,7 @@ async function examine(one: Resident): Promise<DriverStatus> {
   const { home, record } = one;
   if (home.isClaimed()) return { ...describe(one), state: "busy" };
   const connection = new Connection(home);
-  const health = await connection.greeting(GREETING_MS);
+  const health = await connection.greeting();
   connection.close();
   if (!health) return { ...describe(one), state: home.isClaimed() ? "busy" : "not answering" };
   const { heapBytes, metaspaceBytes, threads } = health;

@@ -20,6 +20,9 @@ const healthSchema = usageSchema.extend({
 
 export type Health = z.infer<typeof healthSchema>;
 
+/** It greets once it has tidied up after the last run, which may mean stopping a Spark context. */
+const GREETING_MS = 20_000;
+
 /**
  * One conversation, in JSON lines: the daemon greets with its health when it is ready for work, gets
  * one request, and gives one answer. If the connection closes between those two, it exits. The other
@@ -38,9 +41,9 @@ export class Connection {
   }
 
   /** Nothing if no daemon listens, or it does not greet in time. */
-  async greeting(withinMs: number, signal?: AbortSignal): Promise<Health | undefined> {
+  async greeting(signal?: AbortSignal): Promise<Health | undefined> {
     const giveUp = (): void => this.close();
-    const timer = setTimeout(giveUp, withinMs);
+    const timer = setTimeout(giveUp, GREETING_MS);
     signal?.addEventListener("abort", giveUp);
     try {
       return healthSchema.safeParse(await this.next()).data;

@@ -18,8 +18,6 @@ export interface DaemonWish extends Pick<DaemonRecord, "project" | "role" | "nam
   command(home: Home): Promise<daemon.DaemonCommand>;
 }
 
-/** It greets once it has tidied up after the last run, which may mean stopping a Spark context. */
-const GREETING_MS = 20_000;
 const POLL_MS = 20;
 
 /** Connects to the daemon that fits `wish`, or starts one. A second caller gets a second daemon. */
@@ -82,7 +80,7 @@ async function approach(
     return "its files were removed";
   }
   const connection = new Connection(home);
-  const health = await connection.greeting(GREETING_MS, signal);
+  const health = await connection.greeting(signal);
   const objection = health ? wear(health) : "it does not answer";
   if (objection === undefined && !signal.aborted) return connection;
   connection.close();
@@ -112,7 +110,7 @@ export class Lease {
     while (this.connection === undefined) {
       if (this.isReleased || !this.isRunning()) return undefined;
       const connection = new Connection(this.home);
-      if ((await connection.greeting(GREETING_MS)) && !this.isReleased) {
+      if ((await connection.greeting()) && !this.isReleased) {
         this.connection = connection;
       } else {
         connection.close();
