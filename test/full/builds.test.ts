@@ -11,6 +11,9 @@ import { copyFixture } from "../support/fixtures.js";
 import { makeProject, REPOSITORY } from "../support/harness.js";
 import { statuses } from "../support/records.js";
 import { startStandalone } from "../support/standalone.js";
+import { warmEnv } from "../support/warm.js";
+
+const warm = warmEnv();
 
 /** The jars that the fixtures' suites say their context ships. */
 function shippedIn(log = ""): string[] {
@@ -77,6 +80,19 @@ libraryDependencies += "org.scalameta" %% "munit" % "1.0.0" % Test`,
   });
 });
 
+test("a module without Spark runs, with the JDK closed to it, when a warm driver is wanted", async () => {
+  const project = await makeProject({
+    "build.sbt": `scalaVersion := "2.13.18"
+libraryDependencies += "org.scalameta" %% "munit" % "1.0.0" % Test`,
+    "src/test/scala/Jdk.scala": `class JdkSuite extends munit.FunSuite {
+  test("is closed")(assert(!classOf[String].getDeclaredField("value").trySetAccessible()))
+}`,
+  });
+  const { report } = await runIn(project, ["test"], warm);
+  expect(statuses(report)).toEqual({ "JdkSuite::is closed": "passed" });
+  expect(report.drivers).toMatchObject([{ start: "cold", reason: "the module has no Spark" }]);
+});
+
 test("the sbt plugin's tasks run the command, which starts no second sbt", async () => {
   const project = await copyFixture("builds/sbt");
   rmSync(path.join(project, "modules"), { recursive: true });
@@ -114,6 +130,7 @@ test("the sbt plugin's tasks run the command, which starts no second sbt", async
       ],
       {
         cwd: project,
+        env: warm,
         reject: false,
         stdin: "ignore",
       },

@@ -47,7 +47,7 @@ describe("why a run is cold", () => {
     const spec = {
       settings: { ...(await resolveSettings({ project: folder }, {})), conf },
       master: { url: "local[*]", embedded: true },
-      program: { folder, code: [folder] },
+      program: { folder, code: [folder], spark: { version: "4.0.0" } },
       plan: { kind: "tests" },
       site: {},
       env: {},

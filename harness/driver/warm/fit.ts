@@ -20,6 +20,8 @@ export function needsOwnDriver(spec: DriverSpec): string | undefined {
   const conf = { ...site, ...settings.conf };
   if (spec.plan.kind === "job") return "a job ends with its JVM";
   if (program.env?.[COLD]) return program.env[COLD];
+  // Clearing a JVM takes Spark's --add-opens, with which a test could pass that fails in its build.
+  if (program.spark === undefined) return "the module has no Spark";
   if (settings.debugPort) return "a debugger waits for the JVM's start";
   if (optionsOf(spec).some((one) => FOREIGN_AGENT.test(one))) return "the JVM has an agent";
   if (conf["spark.eventLog.enabled"] === "true")
