@@ -6,8 +6,9 @@ import { describe, expect, test } from "@jest/globals";
 import { Ajv } from "ajv";
 import { zipSync } from "fflate";
 
+import { archivable, fileless } from "../../harness/driver/fast-start/class-list.js";
 import { defaultFlags } from "../../harness/driver/fast-start/flags.js";
-import { mayShadow, placesIn } from "../../harness/driver/fast-start/shadows.js";
+import { mayShadow, namesIn, placesOf } from "../../harness/driver/fast-start/shadows.js";
 import type { DriverSpec } from "../../harness/driver/submission.js";
 import { needsOwnDriver } from "../../harness/driver/warm/fit.js";
 import { Repeats } from "../../harness/features/run/repeats.js";
@@ -162,6 +163,15 @@ describe("a faster start", () => {
     expect(defaultFlags(["-Xmx2g", given])).toEqual(others);
   });
 
+  test("archives no class that a jar has a copy of for a later Java", () => {
+    const later = ["META-INF/versions/9/a/Only.class", "META-INF/versions/11/a/Both.class"];
+    const names = ["a/Plain.class", "a/Both.class", ...later];
+    const kept = ["a/Plain id: 1", "a/OnlyLike", "@lambda-proxy a/Plain run ()La/Only;"];
+    const dropped = ["a/Only id: 2", "a/Both", "@lambda-proxy a/Only run ()V"];
+    expect(archivable([...dropped, ...kept], names)).toEqual(kept);
+    expect(fileless(names)).toEqual(["a/Only"]);
+  });
+
   test("puts Spark's jars first only if nothing of the project's could be hidden", async () => {
     const jar = (...names: string[]) =>
       Buffer.from(zipSync(Object.fromEntries(names.map((name) => [name, new Uint8Array()]))));
@@ -172,7 +182,7 @@ describe("a faster start", () => {
       "resources/log.properties": "",
     });
     const at = (name: string) => path.join(folder, name);
-    const places = new Set(await placesIn([at("spark.jar")]));
+    const places = new Set(placesOf(await namesIn([at("spark.jar")])));
     const names = ["apart.jar", "patch.jar", "resources", "lib/*", "patch.jar"];
     const verdicts = [];
     for (const name of names) verdicts.push(await mayShadow([at(name)], places, at("notes")));

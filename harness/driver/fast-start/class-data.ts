@@ -7,7 +7,8 @@ import { digestOf, stampOf } from "../../project/build/inputs.js";
 import { cachePath, retireSiblings } from "../../project/cache.js";
 import type { Java } from "../../project/java.js";
 import type { Spark } from "../../project/spark.js";
-import { mayShadow, placesIn } from "./shadows.js";
+import { archivable, fileless } from "./class-list.js";
+import { mayShadow, namesIn, placesOf } from "./shadows.js";
 
 export interface ClassData {
   options: string[];
@@ -19,12 +20,9 @@ export interface ClassData {
 const ENOUGH_LIST_BYTES = 600_000;
 const KEEP_UNUSED_MS = 14 * 24 * 3600 * 1000;
 const RETRY_AFTER_MS = 6 * 3600 * 1000;
-/**
- * A class with a source came from a loader of the run's own. From an invoker's line the JVM makes a
- * class that has no file, and Java 17 crashes when it wants to show that file to an agent.
- */
-const UNFIT = / source: |^@lambda-form-invoker /;
-const DUMP = 'nice -n 19 "$@" && mv "$0.draft" "$0"';
+/** A dump also takes the classes that listed ones need, so what it loaded is checked. */
+const DUMP = `nice -n 19 "$@" && { grep -qFf fileless loaded; [ $? = 1 ]; } && mv "$0.draft" "$0"
+rm -f "$0.draft" loaded`;
 
 /**
  * Class-data sharing for one set of Spark's jars. The first driver lists the classes that it loads,
@@ -80,13 +78,19 @@ async function prepare(
   }
   // The last line may be unfinished.
   const lines = readFileSync(long, "utf8").split("\n").slice(0, -1);
-  const names = lines.filter((line) => !UNFIT.test(line));
-  await writeFile(chosen, `${names.join("\n")}\n`, { flag: "wx" });
+  const names = await namesIn(spark.jars);
+  await writeFile(chosen, `${archivable(lines, names).join("\n")}\n`, { flag: "wx" });
   for (const list of lists) rmSync(list);
-  await writeFile(inFolder("places"), (await placesIn(spark.jars)).join("\n"));
+  await writeFile(inFolder("places"), placesOf(names).join("\n"));
+  const asLogged = fileless(names).map((name) => `] ${name.replaceAll("/", ".")} source: `);
+  await writeFile(inFolder("fileless"), asLogged.join("\n"));
   const archive = inFolder("classes.jsa");
   const dump = [
-    ...["-Xshare:dump", `-XX:SharedClassListFile=${chosen}`],
+    ...[
+      "-Xshare:dump",
+      `-XX:SharedClassListFile=${chosen}`,
+      "-Xlog:class+load:loaded::filecount=0",
+    ],
     ...[`-XX:SharedArchiveFile=${archive}.draft`, "-cp", classPath.join(path.delimiter)],
   ];
   const options = { cwd: folder, env: { PATH: process.env.PATH }, detached: true };

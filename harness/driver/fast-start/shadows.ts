@@ -8,13 +8,12 @@ import { filesUnder, isFolder } from "../../project/files.js";
 /** Nothing looks for these expecting one jar's copy. */
 const HARMLESS = /^(META-INF\/|module-info\.class$|(LICEN[CS]E|NOTICE|README)[^/]*$)|\/$/i;
 
-/** The folders that hold files in these jars, and the files at their roots. */
-export async function placesIn(jars: string[]): Promise<string[]> {
+export async function namesIn(jars: string[]): Promise<string[]> {
   const { unzipSync } = await import("fflate");
   const names: string[] = [];
   const filter = ({ name }: { name: string }): boolean => names.push(name) < 0;
   for (const jar of jars) unzipSync(readFileSync(jar), { filter });
-  return placesOf(names);
+  return names;
 }
 
 /**
@@ -35,7 +34,7 @@ export async function mayShadow(
       const note = path.join(notes, digestOf(entry + stampOf(entry)));
       if (existsSync(`${note}.apart`)) continue;
       if (existsSync(`${note}.meets`)) return true;
-      const verdict = meets(await placesIn([entry]));
+      const verdict = meets(placesOf(await namesIn([entry])));
       await mkdir(notes, { recursive: true });
       await writeFile(`${note}.${verdict ? "meets" : "apart"}`, "");
       if (verdict) return true;
@@ -44,7 +43,8 @@ export async function mayShadow(
   return false;
 }
 
-function placesOf(names: string[]): string[] {
+/** The folders that hold these files, and the files that are in none. */
+export function placesOf(names: string[]): string[] {
   const counted = names.filter((name) => !HARMLESS.test(name));
   return [...new Set(counted.map((name) => name.replace(/\/[^/]*$/, "/")))];
 }
