@@ -142,7 +142,8 @@ describe("while the services are well", () => {
 describe("when services stop", () => {
   let report: RunRecord;
   beforeAll(async () => {
-    report = await run("OutageSuite");
+    // S3A's default stream may still hold the whole part from its checksum, and miss the outage.
+    report = await run("OutageSuite", {}, ["--conf", "fs.s3a.input.stream.type=classic"]);
   }, HOUR);
 
   describe.each(REMOTE_KINDS)("on %s", (kind) => {
