@@ -28,7 +28,7 @@ async function cacheWithoutArchives(): Promise<string> {
 
 // The Log4j of Spark 3.5 has a class that is only in its jar's folder for Java 9.
 test.each([
-  ["the default Spark", () => ({})],
+  ["the default Spark", () => Promise.resolve({})],
   ["Spark 3.5", () => sparkLine("3.5")],
 ])(
   "on %s, the third driver starts from an archive that a traced one listed, and can be traced",
