@@ -157,6 +157,7 @@ function runnerJar(setup: Setup, jvm: Jvm): Promise<string> {
     "compiler",
     ...(jvm.spark ? ["spark"] : []),
     ...(hasJar(spark, /^spark-sql_/) ? ["sql"] : []),
+    ...(hasJar(spark, /^py4j-/) ? ["python"] : []),
     ...(canPatch(jvm) ? ["patch", "trace"] : []),
   ];
   const roots = folders.map((folder) => `src/runner/${folder}`);

@@ -9,6 +9,7 @@ import { markedProject, outcomes, PASSING } from "../scenarios/marked-project.js
 import { sparkHome } from "../scenarios/provision.js";
 import { makeProject, runJson } from "../support/harness.js";
 import { statuses } from "../support/records.js";
+import { warmEnv } from "../support/warm.js";
 
 const LONG_MS = 1_200_000;
 const kinds = (report: RunRecord) => [...new Set(Object.values(outcomes(report)))];
@@ -29,6 +30,8 @@ test(
 );
 
 describe("N29 a Spark that the engine cannot use", () => {
+  const warm = warmEnv();
+
   test(
     "an older line runs marked code without checkpoints, and says so once",
     async () => {
@@ -41,6 +44,20 @@ describe("N29 a Spark that the engine cannot use", () => {
 
       const strict = await runJson(["test", "--checkpoints", "strict"], { cwd, env });
       expect(new Set(Object.values(statuses(strict.report)))).toEqual(new Set(["failed"]));
+    },
+    LONG_MS,
+  );
+
+  test(
+    "an older line runs twice in one warm driver",
+    async () => {
+      const cwd = await makeProject(markedProject("one"));
+      const env = { ...warm, SPARK_HOME: await sparkHome("3.4.4") };
+      for (const start of ["new", "reused"]) {
+        const { report } = await runJson(["test"], { cwd, env });
+        expect(statuses(report)).toEqual(PASSING);
+        expect(report.drivers).toMatchObject([{ start }, { start }]);
+      }
     },
     LONG_MS,
   );

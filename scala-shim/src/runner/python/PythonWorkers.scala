@@ -25,11 +25,15 @@ private object PythonWorkers {
 
   /** Says whether every executor is known to be clean. */
   def dismiss(sc: SparkContext): Boolean = isIdle(sc) && {
-    // An executor that joins later would try to fetch them.
-    for (added <- sc.addedArchives.values; uri <- added.keys.toSeq if uri.contains(s"/$Code"))
-      added.remove(uri)
+    forgetCode(sc.addedArchives)
     dismissHere()
     sc.isLocal || dismissOnExecutors(sc)
+  }
+
+  /** An executor that joins later would try to fetch it. From 3.5 on, each session has a map. */
+  private def forgetCode(archives: mutable.Map[String, _]): Unit = archives.toList.foreach {
+    case (_, ofSession: mutable.Map[String, _] @unchecked) => forgetCode(ofSession)
+    case (uri, _) => if (uri.contains(s"/$Code")) archives -= uri
   }
 
   /** A task that is still being killed could hand its worker back later. */
