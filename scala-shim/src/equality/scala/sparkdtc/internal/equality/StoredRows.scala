@@ -61,9 +61,11 @@ private object StoredRows {
     val objects = new Objects(Nil)
     def long(stored: Any) = stored.asInstanceOf[java.lang.Number].longValue
     (leaf, Types.family(leaf)) match {
-      case (DateType, _)                 => stored => Time(Time.Date, BigInt(long(stored)))
-      case (TimestampType, _)            => stored => Time.ofMicros(Time.Instant, long(stored))
-      case (TimestampNTZType, _)         => stored => Time.ofMicros(Time.WallClock, long(stored))
+      case (DateType, _) => stored => Time(Time.Date, BigInt(long(stored)))
+      case (TimestampType, _) => stored => Time.ofMicros(Time.Instant, long(stored))
+      // By name, because Spark 3.3 keeps the type private.
+      case (kind, _) if kind.typeName == "timestamp_ntz" =>
+        stored => Time.ofMicros(Time.WallClock, long(stored))
       case (_: DayTimeIntervalType, _)   => stored => Time.ofMicros(Time.Span, long(stored))
       case (_: YearMonthIntervalType, _) => stored => Time(Time.Months, BigInt(long(stored)))
       case (_, "time")                   => stored => Time(Time.OfDay, BigInt(long(stored)))
