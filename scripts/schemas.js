@@ -3,6 +3,7 @@ import { writeFileSync } from "node:fs";
 
 import { z } from "zod";
 
+import { benchResultSchema } from "../dist/protocol/bench.js";
 import { clusterSchema } from "../dist/protocol/cluster.js";
 import { driversSchema } from "../dist/protocol/drivers.js";
 import { inventorySchema } from "../dist/protocol/inventory.js";
@@ -13,6 +14,7 @@ const SCHEMAS = {
   checkpoints: inventorySchema,
   cluster: clusterSchema,
   drivers: driversSchema,
+  bench: benchResultSchema,
 };
 
 for (const [name, source] of Object.entries(SCHEMAS)) {

@@ -1,0 +1,65 @@
+import { readdir, readFile, rename, writeFile } from "node:fs/promises";
+import path from "node:path";
+
+import { type BenchResult, benchResultSchema } from "../protocol/bench.js";
+import { errnoOf, messageOf, usageError } from "../protocol/errors.js";
+import { stateFolder } from "./layout.js";
+
+const FOLDER = path.join("bench", "history");
+
+/** Keeps a result in the project's history, and gives its file. */
+export async function saveBenchResult(project: string, result: BenchResult): Promise<string> {
+  const file = path.join(await stateFolder(project, FOLDER), `${result.id}.json`);
+  const draft = `${file}.${process.pid}.draft`;
+  await writeFile(draft, `${JSON.stringify(result)}\n`);
+  await rename(draft, file);
+  return file;
+}
+
+/** The files of the history, oldest first. */
+export async function benchResultFiles(project: string): Promise<string[]> {
+  const folder = path.join(project, ".harness", FOLDER);
+  const names = await readdir(folder).catch((error: unknown) => {
+    if (errnoOf(error) === "ENOENT") return [];
+    throw error;
+  });
+  return names
+    .filter((name) => name.endsWith(".json"))
+    .sort()
+    .map((name) => path.join(folder, name));
+}
+
+/** Every result of the history, oldest first. One bad night must not hide the others. */
+export async function readBenchHistory(
+  project: string,
+  onUnreadable: (message: string) => void = () => undefined,
+): Promise<BenchResult[]> {
+  const results: BenchResult[] = [];
+  for (const file of await benchResultFiles(project)) {
+    try {
+      results.push(await readBenchResult(file));
+    } catch (error) {
+      onUnreadable(messageOf(error));
+    }
+  }
+  return results;
+}
+
+export async function readBenchResult(file: string): Promise<BenchResult> {
+  const refuse = (why: string, next = "Give a file that harness bench wrote."): Error =>
+    usageError("BAD_BENCH_RESULT", `${file} ${why}. ${next}`);
+  let content: { kind?: unknown; schemaVersion?: unknown } | null;
+  try {
+    content = JSON.parse((await readFile(file, "utf8")).replace(/^\uFEFF/, "")) as typeof content;
+  } catch (error) {
+    if (error instanceof SyntaxError) throw refuse("is not JSON");
+    throw refuse(errnoOf(error) === "ENOENT" ? "does not exist" : "cannot be read");
+  }
+  if (content?.kind !== "bench") throw refuse("is not a benchmark result");
+  if (typeof content.schemaVersion === "number" && content.schemaVersion > 1) {
+    throw refuse("is from a later release", "Upgrade spark-dtc-harness to read it.");
+  }
+  const parsed = benchResultSchema.safeParse(content);
+  if (parsed.success) return parsed.data;
+  throw refuse(`is damaged at ${parsed.error.issues[0]?.path.join(".")}`);
+}
