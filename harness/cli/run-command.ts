@@ -2,9 +2,10 @@ import type { RunOptions } from "../features/run/run.js";
 import { resolveSettings, type Flags } from "../project/settings.js";
 import { ExitCode, messageOf } from "../protocol/errors.js";
 import type { RunRecord } from "../protocol/record.js";
-import { secretMask } from "../protocol/secrets.js";
+import { secretMask, type Mask } from "../protocol/secrets.js";
 import { githubReporter } from "../report/github.js";
 import { writeJunit } from "../report/junit.js";
+import { isWorthKeeping, keepRun } from "../report/kept-runs.js";
 import { allOf } from "../report/reporter.js";
 import { terminalReporter } from "../report/terminal.js";
 import { interruptible } from "./interrupt.js";
@@ -27,8 +28,20 @@ export async function runCommand(
   );
   let record = await interruptible((signal) => feature({ settings, env, signal, reporter }));
   if (settings.junit !== undefined) record = withJunit(settings.junit, record);
+  await keep(settings.project, record, argv, mask);
   if (argv.json) print(record);
   process.exitCode = record.exitCode;
+}
+
+/** Only the command's name and job are noted: its other words may hold secrets of any shape. */
+async function keep(project: string, record: RunRecord, argv: Flags, mask: Mask): Promise<void> {
+  const { _: [name] = [], job } = argv as { _?: string[]; job?: string };
+  if (!isWorthKeeping(record, job !== undefined)) return;
+  try {
+    await keepRun(project, record, mask(["harness", name, job].filter(Boolean).join(" ")));
+  } catch (cause) {
+    process.stderr.write(`warning: "harness report" will not have this run: ${messageOf(cause)}\n`);
+  }
 }
 
 /** A report that cannot be written fails a passing run, but keeps the results. */

@@ -5,8 +5,10 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import { beforeAll, describe, expect, test } from "@jest/globals";
 
+import { textOf } from "../../harness/project/files.js";
 import { isAlive } from "../../harness/project/lock.js";
 import type { RunRecord } from "../../harness/protocol/record.js";
+import { keptRunFiles } from "../../harness/report/kept-runs.js";
 import { makeProject, runHarness, runJson, startHarness, writeFiles } from "../support/harness.js";
 import { resultOf, schemaErrors, statuses } from "../support/records.js";
 
@@ -238,6 +240,8 @@ sys.exit(0)
     expect(report).toMatchObject({ tests: [], checkpoints: [{ name: "n", outcome: "miss" }] });
     expect(schemaErrors(report)).toEqual([]);
     expect(exitCode).toBe(0);
+    const kept = keptRunFiles(cwd).map((file) => JSON.parse(textOf(file)) as unknown);
+    expect(kept).toMatchObject([{ ...report, kept: { command: "harness submit job.py" } }]);
   });
 
   test("fails with the script's own line", async () => {

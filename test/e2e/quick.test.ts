@@ -1,6 +1,7 @@
 import { beforeAll, describe, expect, test } from "@jest/globals";
 
 import { isFailure, type RunRecord } from "../../harness/protocol/record.js";
+import { keptRunFiles } from "../../harness/report/kept-runs.js";
 import { copyFixture } from "../support/fixtures.js";
 import { runJson, startHarness } from "../support/harness.js";
 import { quickRun, replace, shortName } from "../support/quick-runs.js";
@@ -20,7 +21,9 @@ describe("quick runs of PySpark tests", () => {
   });
 
   test("N20: after an ordinary run, starts no driver and explains each skip", async () => {
+    const kept = keptRunFiles(cwd);
     const { report, stderr } = await quickRun(["--explain"], { cwd, env });
+    expect([kept.length, keptRunFiles(cwd)]).toEqual([1, kept]);
     expect(report).toMatchObject({ exitCode: 0, tests: [], summary: { unaffected: PASSING } });
     expect(report.drivers ?? []).toEqual([]);
     expect(report.explanations?.filter(({ ran }) => !ran)).toHaveLength(PASSING + 1);
