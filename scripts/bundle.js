@@ -12,6 +12,8 @@ const root = path.join(import.meta.dirname, "..");
 const bundle = path.join(root, "dist/cli/bundle.js");
 /** Large, and not needed by an everyday run. Each can be loaded with `require`. */
 const LEFT_OUT = ["@aws-sdk/*", "avsc", "chokidar", "fast-xml-parser", "tar", "undici", "yaml"];
+/** Loaded from `dist/` by the one command that needs it. */
+const PAGES = "./dist/report/html/index.js";
 
 const { outputFiles, metafile } = await build({
   absWorkingDir: root,
@@ -20,7 +22,8 @@ const { outputFiles, metafile } = await build({
   platform: "node",
   format: "cjs",
   mainFields: ["module", "main"],
-  external: LEFT_OUT,
+  outfile: bundle,
+  external: [...LEFT_OUT, PAGES],
   supported: { "dynamic-import": false },
   define: { "import.meta.url": "bundleUrl" },
   banner: { js: '(function (module, require, bundleUrl) { "use strict";' },
@@ -58,3 +61,14 @@ const notices = [...new Set(packages)].sort().flatMap((folder) =>
     }),
 );
 writeFileSync(`${bundle}.licenses`, notices.join("\n"));
+
+// What every page of `harness report` carries inside it.
+await build({
+  absWorkingDir: root,
+  entryPoints: ["harness/report/html/browser/page.ts", "harness/report/html/browser/page.css"],
+  outdir: "dist/report/html/browser",
+  bundle: true,
+  minify: true,
+  target: ["chrome111", "firefox113", "safari16.4"],
+  logLevel: "warning",
+});

@@ -114,7 +114,7 @@ const formatters = {
   scalafmt,
 };
 const checkers = {
-  tsc: () => run("tsc", []),
+  tsc: async () => (await run("tsc", [])) && run("tsc", ["-p", "harness/report/html/browser"]),
   mypy,
   scalac: scalaLint,
   shellcheck: () =>

@@ -11,6 +11,7 @@ import { initCommand } from "./init.js";
 import { globalOptions, withJoinedValues } from "./options.js";
 import { printError } from "./output.js";
 import { prefetchCommand } from "./prefetch.js";
+import { reportCommand } from "./report.js";
 import { submitCommand } from "./submit.js";
 import { testCommand, testOnlyCommand, testQuickCommand } from "./test.js";
 import { explainUsage, type Vocabulary } from "./usage.js";
@@ -26,6 +27,7 @@ function withCommands(parser: Argv): Argv {
     .command(testQuickCommand)
     .command(submitCommand)
     .command(prefetchCommand)
+    .command(reportCommand)
     .command(checkpointsCommand)
     .command(dataCommand)
     .command(clusterCommand)

@@ -5,7 +5,7 @@ import { BUILDS, CHECKPOINT_MODES, FORMATS, HASHES } from "../protocol/choices.j
 // No option has a default or a list of choices here: a default would beat the variable and the
 // config file, and `resolveSettings` checks values from all three places alike.
 
-function valued(describe: string): { type: "string"; requiresArg: true; describe: string } {
+export function valued(describe: string): { type: "string"; requiresArg: true; describe: string } {
   return { type: "string", requiresArg: true, describe };
 }
 

@@ -4,6 +4,7 @@ import path from "node:path";
 import { parse, printParseErrorCode, type ParseError } from "jsonc-parser";
 
 import { errnoOf, messageOf, usageError } from "../protocol/errors.js";
+import { decodeText, encodingOf } from "./files.js";
 
 export const CONFIG_FILE = "harness.config.json";
 const MAX_CONFIG_BYTES = 1024 * 1024;
@@ -45,14 +46,11 @@ function parseConfig(text: string, file: string): Record<string, unknown> {
   return value as Record<string, unknown>;
 }
 
-/** Windows tools write a byte-order mark, and PowerShell writes UTF-16. */
 function decode(content: Buffer, file: string): string {
-  const mark = content.subarray(0, 2).toString("hex");
-  const encoding = mark === "fffe" ? "utf-16le" : mark === "feff" ? "utf-16be" : "utf-8";
   try {
-    return new TextDecoder(encoding, { fatal: true }).decode(content);
+    return decodeText(content);
   } catch {
-    throw invalid(`${file} is not valid ${encoding.toUpperCase()}. Save it as UTF-8.`);
+    throw invalid(`${file} is not valid ${encodingOf(content).toUpperCase()}. Save it as UTF-8.`);
   }
 }
 

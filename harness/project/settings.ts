@@ -141,7 +141,7 @@ export function projectPath(
   return path.resolve(cwd, String(last(flags.project) ?? env.HARNESS_PROJECT ?? "."));
 }
 
-async function projectFolder(folder: string): Promise<string> {
+export async function projectFolder(folder: string): Promise<string> {
   const found = await stat(folder).catch(() => undefined);
   if (found?.isDirectory()) return realpath(folder);
   throw usageError(
