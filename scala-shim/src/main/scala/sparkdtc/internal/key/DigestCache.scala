@@ -10,7 +10,7 @@ import sparkdtc.internal.Json
 
 /** Remembers files' digests, so that a hit costs time per file and not per byte.
   *
-  * A digest is reused only while the file's device, inode and ctime stand. As in git, a file that
+  * A digest is reused only while the identity in the file's stamp stands. As in git, a file that
   * changed within one clock tick of being read is never remembered: a second edit in the same tick
   * would leave the same ctime.
   */
@@ -19,7 +19,7 @@ final class DigestCache(folder: Option[Path], hash: HashAlgorithm) {
 
   def get(path: String, stamp: FileStamp): Option[String] = evidence(stamp).flatMap { wanted =>
     inMemory
-      .get(slot(path))
+      .get(folder -> slot(path))
       .orElse(fileFor(path, stamp).flatMap(read))
       .collect { case (`wanted`, digest) => digest }
   }
@@ -27,7 +27,7 @@ final class DigestCache(folder: Option[Path], hash: HashAlgorithm) {
   def put(path: String, stamp: FileStamp, readFromMs: Long, digest: String): Unit =
     if (stamp.changedAtMs + FileStamp.CoarsestTickMs < readFromMs) {
       evidence(stamp).foreach { facts =>
-        inMemory(slot(path)) = (facts, digest)
+        inMemory(folder -> slot(path)) = (facts, digest)
         fileFor(path, stamp).foreach(write(_, facts, digest))
       }
     }
@@ -47,7 +47,8 @@ private object DigestCache {
   /** Below this, reading the input costs about as much as reading a note about it. */
   private val WorthAFileBytes = 256L * 1024
 
-  private val inMemory = TrieMap.empty[String, (String, String)]
+  /** By folder too, so that a session which names a new folder starts with no notes. */
+  private val inMemory = TrieMap.empty[(Option[Path], String), (String, String)]
 
   private def read(file: Path): Option[(String, String)] = for {
     node <- Try(Json.parse(Files.readString(file))).toOption

@@ -7,7 +7,7 @@ import java.util.HexFormat
 import org.apache.spark.{TaskContext, TaskKilledException}
 import org.apache.spark.sql.types.{DataType, StructType}
 
-import sparkdtc.internal.Json
+import sparkdtc.internal.{Json, Stopwatch}
 import sparkdtc.internal.format.{Codec, RowWriter, Unstorable}
 
 /** How the writing of one part ended, unless the user's own code failed.
@@ -18,22 +18,24 @@ import sparkdtc.internal.format.{Codec, RowWriter, Unstorable}
 private[store] sealed trait Outcome
 
 private[store] object Outcome {
-  final case class Written(part: Part, schema: Option[StructType]) extends Outcome
+  final case class Written(part: Part, schema: Option[StructType], writeMs: Double) extends Outcome
   final case class Failed(reason: String) extends Outcome
 
   /** The writer's lease is not where the task looked. */
   case object NoLease extends Outcome
 
   def print(outcome: Outcome): String = Json.print(outcome match {
-    case Written(part, schema) => Json.obj("part" -> part.toJson, "schema" -> schema.map(_.json))
-    case Failed(reason)        => Json.obj("reason" -> reason)
-    case NoLease               => Json.obj()
+    case Written(part, schema, writeMs) =>
+      Json.obj("part" -> part.toJson, "schema" -> schema.map(_.json), "writeMs" -> writeMs)
+    case Failed(reason) => Json.obj("reason" -> reason)
+    case NoLease        => Json.obj()
   })
 
   def parse(text: String): Outcome = {
     val json = Json.parse(text)
     def schema = Json.text(json, "schema").map(DataType.fromJson(_).asInstanceOf[StructType])
-    if (json.has("part")) Written(Part.fromJson(json.get("part")), schema)
+    if (json.has("part"))
+      Written(Part.fromJson(json.get("part")), schema, json.get("writeMs").asDouble)
     else Json.text(json, "reason").fold[Outcome](NoLease)(Failed(_))
   }
 }
@@ -60,7 +62,8 @@ private[store] final class PartWriter[T](
       if (!hasLease) Outcome.NoLease
       else if (rows.hasNext)
         writeFile(partition, Names.part(partition, attempt, codec.format), rows)
-      else Outcome.Written(Part(partition, None, 0, 0, Manifest.sha256(Array.emptyByteArray)), None)
+      else
+        Outcome.Written(Part(partition, None, 0, 0, Manifest.sha256(Array.emptyByteArray)), None, 0)
     } catch { case own: PartWriter.Fault => Outcome.Failed(own.getMessage) }
 
   private def writeFile(partition: Int, file: String, rows: Iterator[T]): Outcome = {
@@ -68,22 +71,27 @@ private[store] final class PartWriter[T](
     var writer: RowWriter[T] = null
     var isKept = false
     try {
+      val opening = new Stopwatch
       sink = new Sink(storing(backend.create(s"$folder/$file")))
       val buffered = new BufferedOutputStream(sink, 1 << 16)
       writer = encoding(codec.writer(buffered))
       var count = 0L
+      var writeMs = opening.exactMs
       while (rows.hasNext) {
         val row = rows.next()
+        count += 1
+        val sample = if (count % PartWriter.TimedEvery == 0) new Stopwatch else null
         try writer.write(row)
         catch { case Faults(error) => throw unencodable(error) }
-        count += 1
+        if (sample != null) writeMs += sample.exactMs * PartWriter.TimedEvery
       }
+      val closing = new Stopwatch
       val schema = encoding(writer.finish())
       buffered.flush()
       val part = Part(partition, Some(file), sink.bytes, count, sink.finish())
       // A slow attempt can end after another was published, or after the write was given up.
       isKept = hasLease
-      if (isKept) Outcome.Written(part, schema) else Outcome.NoLease
+      if (isKept) Outcome.Written(part, schema, writeMs + closing.exactMs) else Outcome.NoLease
     } finally {
       Faults.quietly(Option(writer).foreach(_.close()))
       if (!isKept) {
@@ -139,6 +147,11 @@ private[store] final class PartWriter[T](
 }
 
 private object PartWriter {
+
+  /** Reading the clock costs about as much as writing a small row. A prime falls out of step with
+    * the rows at which an encoder flushes.
+    */
+  private val TimedEvery = 7
 
   /** Private, so that nothing upstream can throw it. */
   private final class Fault(reason: String) extends RuntimeException(reason)

@@ -18,6 +18,9 @@ trait Staging {
   /** After a write: the codec's schema, or the one that Avro or Parquet inferred from objects. */
   def schema: Option[StructType]
 
+  /** After a write: about how much of the job's time went on encoding and storing. */
+  def writeMs: Double
+
   /** Runs one job on `rdd` itself, on the calling thread. A fault of the store or the format is a
     * `StoreException`; the user's own failure is rethrown as it is.
     */
@@ -47,9 +50,11 @@ private[store] final class FolderStaging(
   private val folder = Names.writeFolder(key, writeId)
   private val lease = takeLease(attempts = 3)
   @volatile private var written: Option[StructType] = None
+  @volatile private var spentMs = 0.0
   @volatile private var isPublished = false
 
   def schema: Option[StructType] = written
+  def writeMs: Double = spentMs
 
   def write[T](rdd: RDD[T], codec: Codec[T], maxBytesPerPart: Long): Seq[Part] = {
     val outcomes = new Array[Outcome](rdd.partitions.length)
@@ -67,11 +72,12 @@ private[store] final class FolderStaging(
     catch {
       case failure: SparkException => throw StoreException.behind(failure).getOrElse(failure)
     }
-    accept(Option(firstFault.get).fold(outcomes.toSeq)(Seq(_)), codec)
+    val atOnce = math.min(outcomes.length, rdd.sparkContext.defaultParallelism)
+    accept(Option(firstFault.get).fold(outcomes.toSeq)(Seq(_)), codec, atOnce)
   }
 
   def writeLocal[T](rows: Iterator[T], codec: Codec[T]): Seq[Part] =
-    accept(Seq(new PartWriter(backend, folder, codec, Long.MaxValue).write(0, 0, rows)), codec)
+    accept(Seq(new PartWriter(backend, folder, codec, Long.MaxValue).write(0, 0, rows)), codec, 1)
 
   def publish(entry: Entry): Unit = {
     require(entry.key == key && entry.writeId == writeId, "The entry is of another write")
@@ -98,7 +104,7 @@ private[store] final class FolderStaging(
     removeFolder()
   }
 
-  private def accept(outcomes: Seq[Outcome], codec: Codec[_]): Seq[Part] = {
+  private def accept(outcomes: Seq[Outcome], codec: Codec[_], atOnce: Int): Seq[Part] = {
     val results = outcomes.map {
       case result: Outcome.Written => result
       case Outcome.Failed(reason) => throw (if (wasRemoved) removed else new StoreException(reason))
@@ -111,6 +117,7 @@ private[store] final class FolderStaging(
         case refusal: Unstorable =>
           throw new StoreException(Unstorable.reason(codec.format, refusal.getMessage))
       }
+    spentMs = results.map(_.writeMs).sum / math.max(1, atOnce)
     results.map(_.part).toVector
   }
 

@@ -5,7 +5,7 @@ import scala.collection.concurrent.TrieMap
 import org.apache.spark.sql.dtc.Scope
 import org.apache.spark.sql.dtc.keys.{Key, PathNames}
 
-import sparkdtc.internal.{Events, MarkOptions, Mode, PerRun}
+import sparkdtc.internal.{Events, MarkOptions, Mode, PerRun, Stopwatch}
 import sparkdtc.internal.key.FileStamp
 import sparkdtc.internal.store.{Entry, Lookup, StoreException}
 
@@ -81,12 +81,14 @@ final class Attempt(scope: Scope, options: MarkOptions, injected: Boolean = fals
       accept: Entry => Either[String, Entry] = Right(_)
   ): Option[Entry] =
     try {
-      new EntryWriter(subject, options, key, injected).store(maxBytesPerPart) { entry =>
+      val clock = new Stopwatch
+      val writer = new EntryWriter(subject, options, key, injected)
+      writer.store(maxBytesPerPart) { entry =>
         accept(entry).flatMap(accepted => moved(key, rekey).toLeft(accepted))
       } match {
         case Right(entry) =>
           refreshed(key.id) = ()
-          report.miss(entry, reason)
+          report.miss(entry, reason, writer.writeMs, publishMs = clock.exactMs - writer.computeMs)
           Some(entry)
         case Left(why) => bypass(why)
       }

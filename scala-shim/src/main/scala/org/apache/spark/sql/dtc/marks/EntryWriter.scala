@@ -11,6 +11,14 @@ import sparkdtc.internal.store.{Entry, Staging}
 /** Computes a subject into the store, to keep it or only to compare it. */
 final class EntryWriter(subject: Subject, options: MarkOptions, key: Key, injected: Boolean) {
   private val scope = subject.scope
+  private var jobMs = 0.0
+  private var partsMs = 0.0
+
+  /** The time of the job that computed the result. */
+  def computeMs: Double = jobMs
+
+  /** The share of that time which went on writing parts. */
+  def writeMs: Double = math.min(partsMs, jobMs)
 
   /** Publishes the result if `accept` gives it back, perhaps amended. Nothing else is left behind. */
   def store(maxBytesPerPart: Long = Long.MaxValue)(
@@ -54,6 +62,8 @@ final class EntryWriter(subject: Subject, options: MarkOptions, key: Key, inject
     val clock = new Stopwatch
     val written =
       OwnJobs.computing(scope.sc, options)(subject.write(staging, format, maxBytesPerPart))
+    jobMs = clock.exactMs
+    partsMs = staging.writeMs
     Entry(
       key = key.id,
       writeId = staging.writeId,

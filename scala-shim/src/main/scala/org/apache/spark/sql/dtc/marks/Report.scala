@@ -45,8 +45,14 @@ final class Report(options: MarkOptions, mode: Mode, injected: Boolean) {
     violation.foreach(message => throw new CheckpointViolation(message))
   }
 
-  def miss(entry: Entry, reason: String): Unit =
-    emit("miss", reason, Json.obj("computeMs" -> entry.computeMs), facts(entry))
+  def miss(entry: Entry, reason: String, writeMs: Double, publishMs: Double): Unit = {
+    val timings = Json.obj(
+      "computeMs" -> entry.computeMs,
+      "writeMs" -> rounded(writeMs),
+      "publishMs" -> rounded(publishMs)
+    )
+    emit("miss", reason, timings, facts(entry))
+  }
 
   /** Throws in strict mode, unless the user's own error is about to surface. */
   def bypass(reason: String, failing: Boolean = false): Unit = {
