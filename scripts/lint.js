@@ -15,8 +15,14 @@ import { developmentPython, ROOT, setup, workbench } from "./workbench.js";
 const fix = process.argv.includes("--fix");
 const chosen = process.argv.slice(2).filter((arg) => !arg.startsWith("-"));
 const PYTHON_SETTINGS = "python-shim/pyproject.toml";
-const PYTHON_FOLDERS = ["python-shim", "cluster/agents", "jobs/pyspark", "templates/pyspark"];
-const SCALA_FOLDERS = ["scala-shim", "sbt-plugin", "jobs", "templates"];
+const PYTHON_FOLDERS = [
+  "python-shim",
+  "cluster/agents",
+  "jobs/pyspark",
+  "templates/pyspark",
+  "bench/programs",
+];
+const SCALA_FOLDERS = ["scala-shim", "sbt-plugin", "jobs", "templates", "bench/programs"];
 
 async function run(program, args, env = {}, cwd = ROOT) {
   const options = { cwd, env, preferLocal: true, stdio: "inherit", reject: false };
@@ -86,7 +92,7 @@ async function scalaLint() {
     shim: inShim(...enginePart(tools).roots, "src/equality", "src/runner", "src/test"),
     fallback: inShim("src/fallback/api", "src/fallback/sql"),
     compiler: inShim("src/runner/core", "src/zinc"),
-    jobs: ["jobs"],
+    jobs: ["jobs", "bench/programs"],
     templates: ["templates"],
   };
   try {

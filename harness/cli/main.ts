@@ -2,6 +2,7 @@ import yargs, { type Argv } from "yargs";
 
 import { packageVersion } from "../project/package.js";
 import { toHarnessError } from "../protocol/errors.js";
+import { benchCommand } from "./bench.js";
 import { checkpointsCommand } from "./checkpoints.js";
 import { clusterCommand } from "./cluster.js";
 import { dataCommand } from "./data.js";
@@ -29,6 +30,7 @@ function withCommands(parser: Argv): Argv {
     .command(prefetchCommand)
     .command(reportCommand)
     .command(checkpointsCommand)
+    .command(benchCommand)
     .command(dataCommand)
     .command(clusterCommand)
     .command(driverCommand)

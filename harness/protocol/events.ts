@@ -6,6 +6,9 @@ function event<Type extends string, Shape extends z.ZodRawShape>(type: Type, sha
   return z.object({ type: z.literal(type), ...shape });
 }
 
+/** Texts are exact, and numbers may differ by rounding. */
+export const answerSchema = z.array(z.union([z.string(), z.number()]));
+
 /** What a driver tells the command: one JSON line each, in the file that HARNESS_EVENTS names. */
 const driverEventSchema = z.discriminatedUnion("type", [
   event("run-start", {}),
@@ -102,6 +105,16 @@ const driverEventSchema = z.discriminatedUnion("type", [
 
   event("checkpoint", checkpointSchema.shape),
   event("warning", { message: z.string() }),
+
+  // From the programs of `harness bench`: the session has started, and a case has ended.
+  event("ready", { versions: z.record(z.string(), z.string()), heapBytes: z.number() }),
+  event("measured", {
+    id: z.string(),
+    number: z.number(),
+    ms: z.number(),
+    answer: answerSchema,
+    whole: answerSchema.optional(),
+  }),
 ]);
 
 export type DriverEvent = z.infer<typeof driverEventSchema>;

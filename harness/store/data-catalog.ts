@@ -88,6 +88,12 @@ export async function removeUpload(
   // First, so that an interruption leaves nothing that counts.
   await store.removeFile(`${folder}/${RECEIPT}`);
   await store.abandonWrites?.(folder, () => true);
+  await removeFolder(store, folder);
+  await store.removeEmptyFolder(`${UPLOADS}/${digest}`);
+}
+
+/** With all the files and folders in it. It follows no link. */
+export async function removeFolder(store: Store, folder: string): Promise<void> {
   const items = await itemsBelow(store, folder);
   const files = items.filter(([, { kind }]) => kind === "file");
   await concurrently(files, ([path]) => store.removeFile(`${folder}/${path}`));
@@ -95,7 +101,6 @@ export async function removeUpload(
     if (kind === "folder") await store.removeEmptyFolder(`${folder}/${path}`);
   }
   await store.removeEmptyFolder(folder);
-  await store.removeEmptyFolder(`${UPLOADS}/${digest}`);
 }
 
 function folders(items: Item[], pattern: RegExp): string[] {

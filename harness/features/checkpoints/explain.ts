@@ -12,7 +12,7 @@ import {
   takeInventory,
   type Answer,
 } from "./inventory.js";
-import { ago, visible } from "./text.js";
+import { ago, visible } from "../../report/columns.js";
 
 /** Says what an entry's key has that the nearest earlier entry's has not, or `against`'s. */
 export async function explainCheckpoint(

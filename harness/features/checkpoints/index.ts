@@ -9,7 +9,7 @@ import type { Answer } from "./inventory.js";
 import { parseLimit, parseMaxAge, parseMaxSize } from "./limits.js";
 import { listCheckpoints } from "./list.js";
 import { clearCheckpoints, collectCheckpoints } from "./remove.js";
-import { visible } from "./text.js";
+import { visible } from "../../report/columns.js";
 import { verifyCheckpoints } from "./verify.js";
 
 /** A repeated flag arrives as a list, and its last value counts. */

@@ -5,7 +5,7 @@ import { didYouMean } from "../../protocol/suggest.js";
 import { listStore } from "../../store/catalog.js";
 import type { Store } from "../../store/store.js";
 import { surveyWrites, type SurveyedWrite } from "../../store/survey.js";
-import { visible } from "./text.js";
+import { visible } from "../../report/columns.js";
 
 /** What a command found, for programs and for people. */
 export interface Answer<Document> {

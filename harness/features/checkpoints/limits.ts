@@ -1,6 +1,6 @@
 import { size } from "../../project/setting-types.js";
 import { messageOf, usageError } from "../../protocol/errors.js";
-import { visible } from "./text.js";
+import { visible } from "../../report/columns.js";
 
 const SECONDS_PER: [names: RegExp, seconds: number][] = [
   [/^(s|sec|secs|seconds?)$/, 1],

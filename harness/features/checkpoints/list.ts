@@ -2,7 +2,7 @@ import type { EntryFacts, ListDocument } from "../../protocol/inventory.js";
 import { counted, size } from "../../report/text.js";
 import type { Store } from "../../store/store.js";
 import { factsOf, keyShortener, takeInventory, type Answer } from "./inventory.js";
-import { ago, alignColumns, visible } from "./text.js";
+import { ago, alignColumns, visible } from "../../report/columns.js";
 
 const HEADER = ["KEY", "NAME", "SITE", "FORMAT", "ROWS", "SIZE", "USED", ""];
 

@@ -5,7 +5,7 @@ import { clearWrites, collectGarbage, type Collection } from "../../store/gc.js"
 import { isRemovable, type RemovalCause, type RetentionPolicy } from "../../store/retention.js";
 import type { Store } from "../../store/store.js";
 import { factsOf, keyShortener, selectAll, takeInventory, type Answer } from "./inventory.js";
-import { alignColumns } from "./text.js";
+import { alignColumns } from "../../report/columns.js";
 
 const CAUSES: Record<RemovalCause, string> = {
   abandoned: "its writer stopped before the end",

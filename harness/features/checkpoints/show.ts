@@ -14,7 +14,7 @@ import { rowToJson, rowToText } from "./rows/cells.js";
 import { readParquet } from "./rows/parquet.js";
 import { sparkColumns } from "./rows/spark-schema.js";
 import { typeName, type Raw, type Source, type Table } from "./rows/table.js";
-import { ago, alignColumns, visible } from "./text.js";
+import { ago, alignColumns, visible } from "../../report/columns.js";
 
 type Reader = (source: Source, limit: number) => Promise<Table>;
 type Rendered = Answer<Pick<ShowDocument, "columns" | "rows" | "totalRows">>;

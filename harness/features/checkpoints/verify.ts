@@ -12,7 +12,7 @@ import {
   type Answer,
 } from "./inventory.js";
 import { remarks } from "./list.js";
-import { alignColumns, visible } from "./text.js";
+import { alignColumns, visible } from "../../report/columns.js";
 
 /** Checks manifests, signatures and every byte of every part. Changes nothing. */
 export async function verifyCheckpoints(

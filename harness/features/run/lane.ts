@@ -137,6 +137,7 @@ export class Lane {
 
   private async observe(event: DriverEvent, log: DriverLog, isJob: boolean): Promise<void> {
     const { run } = this;
+    run.tap(event);
     const test = this.tally.observe(event);
     if (test) {
       this.idleRestarts = [];

@@ -14,7 +14,7 @@ import {
   interruptedError,
   toHarnessError,
 } from "../../protocol/errors.js";
-import type { EventOf } from "../../protocol/events.js";
+import type { DriverEvent, EventOf } from "../../protocol/events.js";
 import type { DriverStart, RunRecord } from "../../protocol/record.js";
 import { maskDeep, secretMask, type Mask } from "../../protocol/secrets.js";
 import type { Reporter, RunEvent } from "../../report/reporter.js";
@@ -26,6 +26,8 @@ export interface RunOptions {
   env: NodeJS.ProcessEnv;
   signal: AbortSignal;
   reporter: Reporter;
+  /** Sees each event of each driver as it comes, with no secret masked. */
+  tap?: (event: DriverEvent) => void;
 }
 
 const STATUSES = { 0: "passed", 1: "failed", 2: "error", 3: "error", 130: "interrupted" } as const;
@@ -130,6 +132,10 @@ export class Run {
     if (this.warnings.has(message)) return;
     this.warnings.add(message);
     this.report({ type: "warning", message });
+  }
+
+  tap(event: DriverEvent): void {
+    this.options.tap?.(event);
   }
 
   report(event: RunEvent): void {

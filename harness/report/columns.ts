@@ -1,6 +1,6 @@
 import stringWidth from "string-width";
 
-import { escaped } from "../../report/text.js";
+import { escaped } from "./text.js";
 
 /** Controls, and the marks that reorder or break a line. */
 const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;

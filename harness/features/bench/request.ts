@@ -1,0 +1,95 @@
+import path from "node:path";
+
+import * as read from "../../project/setting-types.js";
+import { FORMATS, HASHES } from "../../protocol/choices.js";
+import { messageOf, usageError } from "../../protocol/errors.js";
+import {
+  MECHANISMS,
+  PRESETS,
+  PROGRAM_NAMES,
+  SCENARIOS,
+  selectSeries,
+  type Preset,
+  type SeriesSpec,
+} from "./matrix.js";
+
+/** The paper's programs, as the flags narrow them. */
+export interface PaperRequest {
+  preset: Preset;
+  series: SeriesSpec[];
+  scale?: number;
+  seed: number;
+  text?: string;
+  edges?: string;
+}
+
+export interface BenchRequest {
+  /** Absent with `--project`. */
+  paper?: PaperRequest;
+  repeats: number;
+  baseline?: string;
+  csv?: string;
+  fresh: boolean;
+}
+
+const PAPER_FLAGS = "preset scale seed text edges program mechanism scenario size input-hashing";
+
+export function readRequest(flags: Record<string, unknown>): BenchRequest {
+  const one = <T>(name: string, reader: read.Reader<T>): T | undefined =>
+    parsed(name, [flags[name] ?? []].flat().slice(-1), reader)[0];
+  const many = <T>(name: string, reader: read.Reader<T>): T[] | undefined => {
+    const items = [flags[name] ?? []].flat().flatMap((value) => String(value as string).split(","));
+    return items.length > 0 ? parsed(name, items, reader) : undefined;
+  };
+  const common = {
+    repeats: one("repeats", read.wholeNumber(1, 100)) ?? 3,
+    baseline: one("baseline", read.text),
+    csv: one("csv", read.filePath),
+    fresh: flags.fresh === true,
+  };
+  if (flags.project !== undefined) {
+    refuse(flags, PAPER_FLAGS, "is for the paper's programs. Leave it or --project out.");
+    return common;
+  }
+  refuse(flags, "inject data module", "is for a project's own tests. Add --project DIR.");
+  const preset = one("preset", read.oneOf(Object.keys(PRESETS) as Preset[])) ?? "quick";
+  const series = selectSeries(preset, {
+    program: many("program", read.oneOf(PROGRAM_NAMES)),
+    mechanism: many("mechanism", read.oneOf(MECHANISMS)),
+    scenario: many("scenario", read.oneOf(SCENARIOS)),
+    size: many("size", factor),
+    format: many("format", read.oneOf(FORMATS)),
+    hash: many("hash", read.oneOf(HASHES)),
+    hashInput: many("input-hashing", read.toggle),
+  });
+  if (series.length === 0) {
+    const more =
+      preset === "nightly" ? "" : ", or pass --preset nightly, which has the whole matrix";
+    throw usageError(
+      "EMPTY_BENCH",
+      `The preset ${preset} has nothing that passes these filters. Widen them${more}.`,
+    );
+  }
+  const inputs = { text: one("text", read.filePath), edges: one("edges", read.filePath) };
+  const seed = one("seed", read.wholeNumber(0, 2 ** 31 - 1)) ?? 1;
+  return { ...common, paper: { preset, series, scale: one("scale", factor), seed, ...inputs } };
+}
+
+function parsed<T>(name: string, values: unknown[], reader: read.Reader<T>): T[] {
+  try {
+    return values.map((value) => reader(value, path.resolve()));
+  } catch (error) {
+    throw usageError("BAD_SETTING", `--${name} ${messageOf(error)}`);
+  }
+}
+
+function refuse(flags: Record<string, unknown>, names: string, why: string): void {
+  const given = names.split(" ").find((name) => flags[name] !== undefined);
+  if (given !== undefined) throw usageError("USAGE", `--${given} ${why}`);
+}
+
+function factor(value: unknown): number {
+  const amount = Number(value);
+  if (amount > 0 && amount <= 10_000) return amount;
+  throw new Error(`must be a number above 0 and up to 10000, not ${JSON.stringify(value)}.`);
+}

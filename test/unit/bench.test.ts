@@ -1,0 +1,349 @@
+import { gzipSync } from "node:zlib";
+import path from "node:path";
+
+import { describe, expect, test } from "@jest/globals";
+
+import { compare, findBaseline } from "../../harness/features/bench/baseline.js";
+import { checkAnswers, checkOutcomes } from "../../harness/features/bench/checks.js";
+import { csvOf } from "../../harness/features/bench/csv.js";
+import { Forecast } from "../../harness/features/bench/forecast.js";
+import { prose, web } from "../../harness/features/bench/generate.js";
+import { fitted, readRealInput, USUAL } from "../../harness/features/bench/inputs.js";
+import {
+  canResume,
+  newJournal,
+  type Outcome,
+  type Sample,
+} from "../../harness/features/bench/journal.js";
+import { selectSeries, seriesId, type SeriesSpec } from "../../harness/features/bench/matrix.js";
+import { planOf } from "../../harness/features/bench/plan.js";
+import { breakEvenOf, ratiosOf } from "../../harness/features/bench/ratios.js";
+import { readRequest } from "../../harness/features/bench/request.js";
+import { resultOf } from "../../harness/features/bench/result.js";
+import { schedule } from "../../harness/features/bench/schedule.js";
+import { groupBySeries, phasesOf } from "../../harness/features/bench/series.js";
+import { spreadOf } from "../../harness/features/bench/statistics.js";
+import { readBenchHistory, saveBenchResult } from "../../harness/project/bench-history.js";
+import { resolveSettings } from "../../harness/project/settings.js";
+import type { BenchResult, Ratio } from "../../harness/protocol/bench.js";
+import type { Checkpoint } from "../../harness/protocol/record.js";
+import { makeProject, writeFiles } from "../support/harness.js";
+
+const ENV = { HARNESS_CLUSTER_DIR: "/no/cluster" };
+const RDD = selectSeries("targets", { program: ["wordcount-rdd"] });
+
+function sample(number: number, more: Partial<Sample> = {}): Sample {
+  return { number, ms: 1, startupMs: 0, checkpoints: [], answer: ["a"], ...more };
+}
+
+function mark(outcome: Checkpoint["outcome"], timings = {}): Checkpoint[] {
+  return [{ name: "c", outcome, reason: "why", timings }];
+}
+
+function outcome(series: string, ...samples: Sample[]): Outcome {
+  return { id: series, series, repeat: 0, storedBytes: 0, samples };
+}
+
+/** What a run would measure if each case took `time`. Spark's own stores 100 bytes a case. */
+function measure(
+  series: SeriesSpec[],
+  time: (spec: SeriesSpec, number: number, repeat: number) => number,
+  usualBytes = USUAL.text,
+): Outcome[] {
+  return schedule(series, 3)
+    .flatMap(({ trials }) => trials)
+    .map(({ id, spec, repeat, legs }) => {
+      const samples = legs.flatMap(({ from, to }) =>
+        Array.from({ length: to - from + 1 }, (_, at) =>
+          sample(from + at, {
+            ms: time(spec, from + at, repeat),
+            startupMs: from > 1 && at === 0 ? 3000 : 0,
+          }),
+        ),
+      );
+      const storedBytes = { none: 0, spark: 100 * samples.length, dtc: 40 }[spec.mechanism];
+      const inputBytes = spec.size * usualBytes;
+      return { id, series: seriesId(spec), repeat, inputBytes, storedBytes, samples };
+    });
+}
+
+function usualTime({ mechanism, size }: SeriesSpec, number: number, repeat: number): number {
+  const work = 5000 * size;
+  const ms = {
+    none: work,
+    spark: work * 1.2,
+    dtc: number === 1 ? work + 400 : size > 1 ? 200 : 100,
+  };
+  // The machine is slower in each repeat, which no ratio may show.
+  return ms[mechanism] * (repeat + 1);
+}
+
+async function result(): Promise<BenchResult> {
+  const settings = await resolveSettings({}, ENV, await makeProject());
+  const plan = await planOf(
+    settings,
+    ENV,
+    readRequest({ preset: "targets", program: "wordcount-rdd" }),
+  );
+  const journal = { ...newJournal("", ""), outcomes: measure(RDD, usualTime) };
+  return resultOf(plan, journal, { command: "harness bench", repeats: 3 });
+}
+
+describe("the matrix", () => {
+  test("nightly has each format and hash, with and without input hashing, beside both rivals", () => {
+    const filters = { program: ["wordcount-dataset"], scenario: ["consecutive"], size: [1] };
+    expect(selectSeries("nightly", filters)).toHaveLength(2 + 4 * 4 * 2);
+  });
+
+  test("a filter on ours keeps only the rivals that it is compared with", () => {
+    expect(selectSeries("quick", { format: ["avro"] }).map(seriesId)).toEqual([
+      "wordcount-dataset/x1/consecutive/none",
+      "wordcount-dataset/x1/consecutive/spark",
+      "wordcount-dataset/x1/consecutive/dtc-avro-sha256",
+    ]);
+  });
+
+  test.each([
+    [{ program: "wordcount-rd" }, /Did you mean wordcount-rdd/],
+    [{ scale: "0" }, /--scale must be a number above 0/],
+    [{ scale: "1,5" }, /--scale must be a number/],
+    [{ repeats: "1.5" }, /--repeats must be a whole number/],
+    [{ hash: "md5" }, /nothing that passes these filters.*nightly/],
+    [{ project: ".", scale: "2" }, /--scale is for the paper's programs/],
+    [{ inject: true }, /Add --project/],
+  ])("refuses %j", (flags, message) => expect(() => readRequest(flags)).toThrow(message));
+});
+
+describe("the schedule", () => {
+  const series = selectSeries("targets", { program: ["wordcount-rdd"], size: [1] });
+  const batches = schedule(series, 2);
+
+  test("gives each restart a new JVM with no rehearsal, and the first leg's store", () => {
+    const [shared = [], ...restarts] = batches[0]!.sessions;
+    expect(restarts.map((legs) => legs.map(({ from, to }) => [from, to]))).toEqual(
+      Array(3).fill([[6, 10]]),
+    );
+    for (const [leg] of restarts) expect(shared.find(({ id }) => id === leg!.id)?.to).toBe(5);
+  });
+
+  test("warms every mechanism alike before anything is timed", () => {
+    const first = batches[0]!.sessions[0]!.slice(0, 3);
+    expect(first.map((leg) => [leg.spec.mechanism, leg.isRehearsal, leg.to])).toEqual(
+      ["none", "dtc", "spark"].map((mechanism) => [mechanism, true, first[0]!.to]),
+    );
+  });
+
+  test("runs every other repeat backwards", () => {
+    const [one, two] = batches.map(({ trials }) => trials.map(({ spec }) => seriesId(spec)));
+    expect(two).toEqual(one!.toReversed());
+  });
+
+  test("leaves out the trials that are done", () => {
+    const left = schedule(series, 2, (id) => id.endsWith("_1") || id.includes("restart"));
+    expect(left.map(({ trials, sessions }) => [trials.length, sessions.length])).toEqual([[3, 1]]);
+  });
+
+  test.each([
+    ["the same plan, soon after", "a", 1, true],
+    ["another plan", "b", 1, false],
+    ["the next night", "a", 20, false],
+  ])("resuming %s", (_, plan, hours, wanted) => {
+    const journal = newJournal("a", "/store");
+    expect(canResume(journal, plan, journal.savedAtMs + hours * 3_600_000)).toBe(wanted);
+  });
+});
+
+describe("checks", () => {
+  test.each([
+    ["a later miss", [mark("miss"), mark("miss")], /Case 2 .* should be a hit, but had a miss/],
+    ["a first hit", [mark("hit")], /Case 1 .* should be a miss/],
+    ["a bypass", [mark("bypass")], /a bypass \(why\)/],
+    ["a mark that did nothing", [mark("miss"), []], /no checkpoint/],
+  ])("fail on %s", (_, cases, message) => {
+    const samples = cases.map((checkpoints, at) => sample(at + 1, { checkpoints }));
+    expect(() => checkOutcomes(outcome("s", ...samples))).toThrow(message);
+  });
+
+  const base = outcome("wordcount-rdd/x1/c/none", sample(1, { answer: ["7", 0.3], whole: ["w"] }));
+  test.each([
+    ["another language", "wordcount-pyspark/x1/c/dtc", { answer: ["8", 0.3] }, false],
+    [
+      "a row outside the answer",
+      "wordcount-rdd/x1/c/dtc",
+      { answer: ["7", 0.3], whole: ["v"] },
+      false,
+    ],
+    ["another number", "wordcount-rdd/x1/c/dtc", { answer: ["7", 0.300001] }, false],
+    ["a missing value", "wordcount-rdd/x1/c/dtc", { answer: ["7"] }, false],
+    ["rounding", "wordcount-rdd/x1/c/dtc", { answer: ["7", 0.1 + 0.2] }, true],
+    ["another input", "wordcount-rdd/x10/c/dtc", { answer: ["70", 3] }, true],
+  ])("a difference in %s", (_, series, more, passes) => {
+    const check = expect(() => checkAnswers([base, outcome(series, sample(1, more))]));
+    if (passes) check.not.toThrow();
+    else check.toThrow(/The results differ/);
+  });
+});
+
+describe("figures", () => {
+  const ratios = (bytes: number): Ratio[] =>
+    ratiosOf(groupBySeries(RDD, measure(RDD, usualTime, bytes)), true);
+
+  test("ratios pair the figures of one repeat, and are judged by their targets", () => {
+    const rows = ratios(USUAL.text).map(({ measure, value, met }) => [measure, value.samples, met]);
+    expect(rows).toEqual([
+      ["first-run", [1.08, 1.08, 1.08], true],
+      ["later-run", [50, 50, 50], true],
+      ["versus-spark", [60, 60, 60], true],
+      ["growth", [2, 2, 2], false],
+      ["storage", [25], true],
+      ["after-restart", [2.581, 4.063, 5.455], undefined],
+    ]);
+  });
+
+  test("no target is judged on a smaller input", () => {
+    expect(ratios(USUAL.text / 2).filter(({ met }) => met !== undefined)).toEqual([]);
+  });
+
+  test.each([
+    [400, { inputBytes: USUAL.text * 0.1, bound: "at" }],
+    [-99, { inputBytes: USUAL.text * 0.001, bound: "below" }],
+    [1e6, { inputBytes: USUAL.text, bound: "above" }],
+  ])("with %d ms to store, the break-even point is %j", (storingMs, wanted) => {
+    const time = ({ mechanism, size }: SeriesSpec, number: number): number =>
+      mechanism !== "dtc" ? 5000 * size : number === 1 ? 5000 * size + storingMs : 100;
+    const series = RDD.filter(({ size }) => size <= 1);
+    const outcomes = measure(
+      series,
+      (spec, number) => time(spec, number) + (storingMs < 0 ? 100 : 0),
+    );
+    expect(breakEvenOf(groupBySeries(series, outcomes))).toMatchObject([wanted]);
+  });
+
+  const timings = { keyMs: 5, inputHashMs: 10, computeMs: 60, writeMs: 8, publishMs: 2 };
+  test.each([
+    ["a rival", {}, [0, 0, 100, 0, 0]],
+    ["a miss", { checkpoints: mark("miss", timings) }, [5, 10, 52, 10, 23]],
+    ["a hit", { checkpoints: mark("hit", { keyMs: 5, restoreMs: 3 }) }, [5, 0, 0, 0, 95]],
+    [
+      "a project",
+      { checkpoints: mark("hit", { restoreMs: 3 }), tests: [], startupMs: 70 },
+      [0, 0, 27, 0, 3],
+    ],
+  ])("the phases of %s", (_, more, wanted) => {
+    expect(Object.values(phasesOf(sample(1, { ms: 100, ...more }))).slice(1)).toEqual(wanted);
+  });
+
+  test("the time left follows what each kind of step has taken", () => {
+    const [slow, quick] = [
+      { kind: "slow", guessMs: 1000 },
+      { kind: "quick", guessMs: 10 },
+    ];
+    const forecast = new Forecast([slow, slow, slow, quick, quick]);
+    forecast.finish(slow, 4000);
+    forecast.finish(quick, 50);
+    expect(forecast.leftMs()).toBe(8050);
+  });
+});
+
+describe("a baseline", () => {
+  const ratio = (measure: string, better: Ratio["better"], samples: number[]): Ratio => {
+    return { id: "r", measure, title: "", program: "", better, value: spreadOf(samples) };
+  };
+
+  test.each([
+    ["later-run", "higher", [50], [45], "same"],
+    ["later-run", "higher", [50], [35], "worse"],
+    ["later-run", "higher", [30, 50, 70], [25, 35, 45], "same"],
+    ["later-run", "higher", [50], [70], "better"],
+    ["first-run", "lower", [1], [1.4], "worse"],
+    ["storage", "higher", [25], [24], "worse"],
+  ] as const)("%s (%s is better) from %j to %j is %s", (measure, better, before, now, verdict) => {
+    const [one, other] = [before, now].map((samples) => [ratio(measure, better, [...samples])]);
+    expect(compare(one!, other!)).toMatchObject([{ verdict }]);
+  });
+
+  test("last is the newest like run that passed, whatever else the history holds", async () => {
+    const [project, good] = [await makeProject(), await result()];
+    const all = [{}, {}, { status: "failed" }, { setup: "other" }, { preset: "quick" }] as const;
+    for (const [at, more] of all.entries()) {
+      await saveBenchResult(project, { ...good, id: String(at), ...more });
+    }
+    await writeFiles(project, { ".harness/bench/history/9.json": "{" });
+    expect((await findBaseline(project, "last", good))?.id).toBe("1");
+    expect(await readBenchHistory(project)).toHaveLength(5);
+    await expect(findBaseline(project, "3", good)).rejects.toThrow(/measured something else/);
+    await expect(findBaseline(project, "9", good)).rejects.toThrow(/is not JSON/);
+  });
+});
+
+test.each([
+  ['=HYPERLINK("x")', `"'=HYPERLINK(""x"")"`],
+  ["@sum", "'@sum"],
+  [" -1+2", "' -1+2"],
+  ["a,b\nc é", '"a,b\nc é"'],
+])("the CSV keeps the test name %j as text", async (id, cell) => {
+  const ms = spreadOf([1]);
+  const times = { plainMs: ms, firstMs: ms, laterMs: ms };
+  const tests = [{ id, ...times, hits: 0, misses: 0, bypasses: 0, reasons: [] }];
+  expect(csvOf({ ...(await result()), project: { name: "p", tests } })).toContain(`,test,${cell},`);
+});
+
+test("a plan leaves out every setting that reaches the user's checkpoints", async () => {
+  const project = await makeProject();
+  const flags = { readStore: "/main", checkpoints: "off", conf: ["spark.dtc.store=/mine"] };
+  const { settings } = await planOf(
+    await resolveSettings(flags, ENV, project),
+    ENV,
+    readRequest({}),
+  );
+  expect(settings).toMatchObject({
+    store: path.join(project, ".harness/bench"),
+    checkpoints: "on",
+  });
+  expect([settings.readStore, settings.conf]).toEqual([undefined, {}]);
+});
+
+describe("inputs", () => {
+  const text = (chunks: Iterable<Buffer>): string => Buffer.concat([...chunks]).toString();
+
+  test("a seed decides them", () => {
+    for (const make of [prose, web]) {
+      expect(text(make(1, 5000))).toBe(text(make(1, 5000)));
+      expect(text(make(1, 5000))).not.toBe(text(make(2, 5000)));
+    }
+  });
+
+  test("the prose has the vocabulary and the word length of a long novel", () => {
+    const words = text(prose(1, 3_300_000)).trimEnd().split(/\s/);
+    expect(new Set(words).size).toBeGreaterThan(38_000);
+    expect(3_300_000 / words.length).toBeGreaterThan(5);
+    expect(3_300_000 / words.length).toBeLessThan(7);
+  });
+
+  test.each([
+    ["cut at a line's end", "ab\ncd\nef\n", 4, "ab\ncd\n"],
+    ["taken whole", "\uFEFFab\r\ncd", 9, "ab\r\ncd\n"],
+    ["repeated", "\uFEFFab", 10, "ab\nab\n"],
+  ])("a real one is %s", async (_, content, bytes, wanted) => {
+    const folder = await makeProject({ "in.gz": gzipSync(content) });
+    const chunks: Buffer[] = [];
+    for await (const chunk of fitted(path.join(folder, "in.gz"), bytes)) chunks.push(chunk);
+    expect(text(chunks)).toBe(wanted);
+  });
+
+  test.each([
+    ["absent", /does not exist/],
+    ["empty", /is empty/],
+    ["cut.gz", /cannot be used/],
+    ["utf16", /not UTF-8/],
+    [".", /not a file/],
+  ])("the file %s is refused", async (name, message) => {
+    const utf16 = Buffer.from("ab", "utf16le");
+    const folder = await makeProject({
+      empty: "",
+      utf16,
+      "cut.gz": gzipSync("ab").subarray(0, 15),
+    });
+    await expect(readRealInput("text", path.join(folder, name))).rejects.toThrow(message);
+  });
+});
