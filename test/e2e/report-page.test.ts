@@ -15,7 +15,7 @@ const NARROW = { width: 360, height: 700 };
 const WIDE = { width: 1280, height: 800 };
 
 const failure = { message: "3 was not 4", location: { file: "a.py", line: 9 }, trace: "in total" };
-const timings = { keyMs: 0.4, inputHashMs: 20, computeMs: 3000 };
+const timings = { keyMs: 0.4, inputHashMs: 20, computeMs: 3200, writeMs: 200, publishMs: 30 };
 const miss = sample.checkpoint({ outcome: "miss", reason: "input a.csv changed", timings });
 const bypass = {
   name: "now",
@@ -72,7 +72,7 @@ describeInBrowser("a report in a browser", (open) => {
     const row = page.locator("#tests li", { hasText: "::stores" });
     await row.locator("summary").press("Space");
     expect(await row.innerText()).toMatch(
-      /miss\s+totals[^]+input a.csv changed\s+Key 0.4 ms\s+Input hashing 20 ms\s+Compute 3.0 s/,
+      /miss\s+totals[^]+input a.csv changed\s+Key 0.4 ms\s+Input hashing 20 ms\s+Compute 3.0 s\s+Write 230 ms/,
     );
     expect(complaints).toEqual([]);
   });

@@ -99,6 +99,12 @@ test.each([
   expect(exitCode).toBe(2);
 });
 
+test("refuses a file with a million faults without running out of memory", async () => {
+  const cwd = await makeProject({ "in.json": json({ ...RUN, tests: Array(200_000).fill({}) }) });
+  const { error } = await report(cwd, ["in.json"], { NODE_OPTIONS: "--max-old-space-size=100" });
+  expect(error?.message).toMatch(/is damaged at tests\.0\.id/);
+});
+
 test("replaces its own files, and a user's only when told to", async () => {
   const cwd = await makeProject({ "b.json": json(benchResult()), "mine.svg": "<svg/>" });
   symlinkSync("mine.svg", path.join(cwd, "link.svg"));

@@ -81,7 +81,8 @@ function series(program: string, scenario: Series["scenario"], more: Partial<Ser
 function contest(program: string, scenario: Series["scenario"], size = 1): Series[] {
   const ours: Partial<Series>[] = [true, false].flatMap((hashInput) =>
     ["kryo", "java"].map((format) => ({
-      ...{ format, hash: "sha256", hashInput, label: `DTC, ${format}, sha256` },
+      ...{ format, hash: "sha256", hashInput },
+      label: `DTC, ${format}, sha256${hashInput ? "" : ", input not hashed"}`,
       headline: hashInput && format === "kryo",
     })),
   );

@@ -110,7 +110,7 @@ test.each<[string, Partial<RunRecord>]>([
 });
 
 test.each([
-  [[90, 10_800], "100 1000 10000"],
+  [[90, 30_000], "100 1000 10000"],
   [[1100, 4000], "1000 2000 5000"],
   [[0, 0], "1 2"],
 ])("a log axis over %j has the ticks %s", (values, ticks) => {

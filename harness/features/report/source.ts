@@ -15,6 +15,8 @@ export type Kind = Source["kind"];
 
 /** Checking a document takes several times its size in memory. */
 const MAX_BYTES = { run: 128 * 1024 ** 2, bench: 32 * 1024 ** 2 };
+/** To list every fault of a large file would exhaust the heap. zod's types omit this option. */
+const FIRST_FAULT: object = { abortEarly: true };
 const GIVE = 'Give what a test run printed with --json, or a result of "harness bench".';
 const NOTHING = {
   any: 'test run or benchmark. Run "harness test-on-cluster" or "harness bench"',
@@ -62,7 +64,7 @@ export async function readSource(file: string, next = GIVE): Promise<Source> {
   }
   if (bytes.length > MAX_BYTES[kind]) throw tooLarge(file, MAX_BYTES[kind]);
   const checked = <T>(schema: z.ZodType<T>): T => {
-    const { data, error } = schema.safeParse(value);
+    const { data, error } = schema.safeParse(value, FIRST_FAULT);
     if (error === undefined) return data;
     const [issue] = error.issues;
     throw refuse(`is damaged at ${issue?.path.join(".").slice(0, 200)} (${issue?.message})`);

@@ -1,6 +1,10 @@
+import { clip } from "../abridge.js";
 import { inked, type Ink } from "./charts/bars.js";
 import { h, render, type Content, type Markup } from "./markup.js";
 import { groupBy } from "./values.js";
+
+/** A browser takes seconds to lay out a text of megabytes. */
+const MAX_BLOCK = 100_000;
 
 export type Tone = "good" | "bad" | "warn" | "info" | "quiet";
 
@@ -32,7 +36,7 @@ export function muted(...content: Content[]): Markup {
 
 /** Text whose lines and columns matter. It scrolls, so the keyboard must be able to reach it. */
 export function block(text: string, kind: "message" | "trace"): Markup {
-  return h("pre", { class: kind, tabindex: 0 }, h("code", {}, text));
+  return h("pre", { class: kind, tabindex: 0 }, h("code", {}, clip(text, MAX_BLOCK)));
 }
 
 export function disclosure(label: string, ...body: Content[]): Markup {

@@ -9,10 +9,10 @@ export function whole(count: number): string {
   return count.toLocaleString("en-US");
 }
 
-/** A ratio, to three figures. */
-export function times(ratio: number): string {
-  const digits = { maximumSignificantDigits: 3 };
-  return `${ratio >= 1000 ? whole(Math.round(ratio)) : ratio.toLocaleString("en-US", digits)}×`;
+/** A ratio, to about `figures` significant figures. */
+export function times(ratio: number, figures = 3): string {
+  const before = Math.max(0, Math.floor(Math.log10(Math.max(1, ratio)))) + 1;
+  return `${ratio.toLocaleString("en-US", { maximumFractionDigits: Math.max(0, figures - before) })}×`;
 }
 
 /** In UTC, so that the page reads the same wherever it is made. */

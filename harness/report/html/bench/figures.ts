@@ -4,7 +4,7 @@ import { logAxis, stepAxis, type Axis } from "../charts/axis.js";
 import { lineChart, type Line } from "../charts/lines.js";
 import { joined, type Content } from "../markup.js";
 import type { Section } from "../page.js";
-import { disclosure, figure, grid, table } from "../parts.js";
+import { disclosure, figure, grid, phrase, table } from "../parts.js";
 import { groupBy } from "../values.js";
 import {
   byProgram,
@@ -49,11 +49,18 @@ export function figuresSection(result: BenchResult): Section | false {
         "The time of each case on a log scale, as the median of the repeats with their range.",
         " The JVM's start is not included.",
         isPapers && " Figures are numbered as in the DTC paper.",
-        isPapers && absent.length > 0 && ` Not measured here: ${absent.join(", ")}.`,
+        isPapers && absent.length > 0 && ` This run has no figure ${shortList(absent)}.`,
       ],
       body: grid(all.map(chartOf)),
     }
   );
+}
+
+/** "10" stands for both 10a and 10b. */
+function shortList(numbers: string[]): string {
+  const figures = groupBy(numbers, (number) => `${parseInt(number)}`);
+  const names = figures.map((parts) => (parts.length > 1 ? `${parseInt(parts[0])}` : parts[0]));
+  return new Intl.ListFormat("en-GB", { type: "disjunction" }).format(names);
 }
 
 function experiments(result: BenchResult): Experiment[] {
@@ -67,7 +74,7 @@ function experiments(result: BenchResult): Experiment[] {
       const isOurs = (one: Series): boolean =>
         one.mechanism === "dtc" && (one.hashInput ?? true) === hashInput;
       if (hasOurs ? !group.some(isOurs) : !hashInput) return [];
-      const series = group.filter((one) => one.mechanism !== "dtc" || isOurs(one));
+      const series = [...group.filter((one) => one.mechanism !== "dtc"), ...group.filter(isOurs)];
       const number = NUMBERS.get(`${program} ${scenario}`)?.[Number(hashInput)];
       return [{ number, hashInput, series, y: logAxis(times, tickTime) } as Experiment];
     });
@@ -89,6 +96,9 @@ function chartOf({ number, hashInput, series, y }: Experiment): Content {
   ];
   const ours = series.filter(({ mechanism }) => mechanism === "dtc");
   const lead = ours.find(({ headline }) => headline) ?? ours[0];
+  // Ours is drawn last, over its rivals and its other settings.
+  const depth = (one: Series): number =>
+    one === lead ? 2 : ["none", "spark"].indexOf(one.mechanism);
   const lineOf = (one: Series): Line => {
     const point = ({ number: at, ms, outcome }: BenchCase) => ({
       x: numbers.indexOf(at),
@@ -109,13 +119,13 @@ function chartOf({ number, hashInput, series, y }: Experiment): Content {
   };
   return figure(
     title,
-    joined(how),
+    joined(how.map((one) => one && phrase(one))),
     lineChart({
       description: `${title}: the time of each case. Its numbers are in the table below.`,
       x: stepAxis(numbers.map(String), 10),
       xTitle: "Case",
       y,
-      lines: series.map(lineOf).sort((a, b) => Number(!!a.shape) - Number(!!b.shape)),
+      lines: series.toSorted((a, b) => depth(a) - depth(b)).map(lineOf),
       guides: restart > 0 ? [{ x: restart - 0.5, label: "JVM restart" }] : [],
     }),
     disclosure(

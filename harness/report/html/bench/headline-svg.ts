@@ -3,7 +3,7 @@ import { GENERATOR } from "../../signature.js";
 import { counted, oneLine } from "../../text.js";
 import { h, Markup, render, type Attributes, type Content } from "../markup.js";
 import { largest } from "../values.js";
-import { gainText, headlinePanels, type Panel } from "./headline.js";
+import { gainText, headlinePanels, scopeOf, type Panel } from "./headline.js";
 
 const MARGIN = 24;
 const PANEL = { width: 380, gap: 40, head: 30, row: 22, foot: 22, label: 146, value: 66 };
@@ -34,11 +34,8 @@ export function headlineSvg(result: BenchResult): string | undefined {
   const height = top + Math.ceil(panels.length / columns) * pitch + 30;
   const { machine, versions, repeats } = result;
   const title = `Time of ${result.project ? "the tests" : "one test"}, with and without checkpoints`;
-  const how = result.project
-    ? "Shorter is better. Each time is that of the whole command."
-    : "Shorter is better. Start-up is left out, and each program has its own scale.";
   const method = [
-    `Median of ${counted(repeats, "repeat")}`,
+    repeats > 1 ? `Median of ${repeats} repeats` : "One repeat",
     versions.spark && `Spark ${versions.spark}`,
     `${counted(machine.cores, "core")} of ${machine.cpu}`,
     `${result.store.kind} store`,
@@ -59,7 +56,7 @@ export function headlineSvg(result: BenchResult): string | undefined {
     h("style", {}, new Markup(`@media (prefers-color-scheme:dark){${dark.join("")}}`)),
     h("rect", { ...frame, ...painted("ground"), stroke: "#858f9c", "stroke-opacity": 0.35 }),
     text(title, "text", { x: MARGIN, y: 38, "font-size": 18, "font-weight": 600 }),
-    text(how, "muted", { x: MARGIN, y: 59 }),
+    text(scopeOf(result), "muted", { x: MARGIN, y: 59 }),
     panels.map((panel, index) => {
       const x = MARGIN + (index % columns) * (panelWidth + PANEL.gap);
       const y = top + Math.floor(index / columns) * pitch;

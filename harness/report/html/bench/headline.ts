@@ -48,19 +48,28 @@ function typicalMs(series?: Series): number | undefined {
   return low === undefined || high === undefined ? undefined : (low + high) / 2;
 }
 
+export function scopeOf({ project }: BenchResult): string {
+  return project
+    ? "Each time is that of the whole command. The gain is over no checkpoint."
+    : "Gains are over no checkpoint. Start-up is left out, and each program has its own scale.";
+}
+
 export function gainText(gain: number): string {
   if (Math.abs(gain - 1) < 0.05) return "no faster";
-  return gain > 1 || gain === 0 ? `${times(gain)} as fast` : `${times(1 / gain)} as slow`;
+  return gain > 1 || gain === 0 ? `${times(gain, 2)} as fast` : `${times(1 / gain, 2)} as slow`;
 }
 
 export function headlineSection(result: BenchResult): Section | false {
   const panels = headlinePanels(result).map(({ title, input, bars, gain }) =>
     figure(
       title,
-      input ?? (result.project ? "The whole command" : "No input file"),
+      input ?? result.project?.name ?? "No input file",
       gain !== undefined && h("p", { class: "gain" }, h("b", {}, gainText(gain)), " in later runs"),
       barChart(bars),
     ),
   );
-  return panels.length > 0 && { id: "headline", title: "Headline", body: grid(panels, "small") };
+  const lead = `DTC is this harness. ${scopeOf(result)}`;
+  return (
+    panels.length > 0 && { id: "headline", title: "Headline", lead, body: grid(panels, "small") }
+  );
 }

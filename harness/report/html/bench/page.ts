@@ -5,7 +5,7 @@ import { renderPage, type Page } from "../page.js";
 import { code, facts, grid, notice } from "../parts.js";
 import { moment } from "../values.js";
 import { figuresSection } from "./figures.js";
-import { headlineSection } from "./headline.js";
+import { gainText, headlineSection } from "./headline.js";
 import { projectSection } from "./project.js";
 import { ratiosSection } from "./ratios.js";
 import { sizesSection } from "./sizes.js";
@@ -53,7 +53,7 @@ export function benchPage(result: BenchResult, earlier: BenchResult[]): string {
   });
 }
 
-function verdictOf({ status, ratios, baseline }: BenchResult): Page["verdict"] {
+function verdictOf({ status, ratios, baseline, project }: BenchResult): Page["verdict"] {
   if (status === "failed") {
     const worse = baseline?.comparisons.filter(({ verdict }) => verdict === "worse").length;
     const subject = worse ? counted(worse, "ratio is", "ratios are") : "The result is";
@@ -61,6 +61,9 @@ function verdictOf({ status, ratios, baseline }: BenchResult): Page["verdict"] {
   }
   const judged = ratios.filter(({ met }) => met !== undefined);
   const met = judged.filter((ratio) => ratio.met).length;
+  const gain = project && ratios.find(({ measure }) => measure === "later-run")?.value.median;
+  if (gain)
+    return { tone: gain > 1.05 ? "good" : "warn", text: `A later run is ${gainText(gain)}` };
   if (judged.length === 0) return { tone: "info", text: "What checkpoints save" };
   return {
     tone: met === judged.length ? "good" : "warn",

@@ -54,7 +54,7 @@ function rowOf(test: ProjectTest): Row {
     ],
     body: [
       barChart(runs.map((run) => ({ ...run, value: run.ms.median, text: spreadText(run.ms) }))),
-      test.reasons.map((reason) => notice("warn", reason)),
+      test.reasons.map((reason) => notice("warn", h("span", { class: "reason" }, reason))),
     ],
   };
 }

@@ -17,7 +17,7 @@ import {
 } from "./series.js";
 
 const LINES = [
-  { ...LOOKS.none, mechanism: "none", field: "firstMs" },
+  { ...LOOKS.none, mechanism: "none", field: "laterMs" },
   { ...RUNS.first, mechanism: "dtc", field: "firstMs" },
   { ...RUNS.later, mechanism: "dtc", field: "laterMs" },
 ] as const;
@@ -59,8 +59,11 @@ function chartOf(sizes: [Series, ...Series[]][]): Content {
   const title = programName(sizes[0]?.[0].program ?? "");
   const steps = sizes.map((group) => ({
     label: group[0].inputBytes ? size(group[0].inputBytes) : times(group[0].size),
-    of: ({ mechanism, field }: (typeof LINES)[number]): Spread | undefined =>
-      contenders(group).find((one) => one.mechanism === mechanism)?.[field],
+    of: ({ mechanism, field }: (typeof LINES)[number]): Spread | undefined => {
+      const found = contenders(group).find((one) => one.mechanism === mechanism);
+      // On a large input, a rival runs one case only.
+      return found?.[field] ?? (mechanism === "none" ? found?.firstMs : undefined);
+    },
   }));
   const lines = LINES.flatMap((look): Line[] => {
     const points = steps.flatMap((step, x) => {

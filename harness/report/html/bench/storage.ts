@@ -55,6 +55,7 @@ function tableOf(series: Series[]): Content {
         title: "To scale",
         kind: "bar",
         cell: (one) =>
+          rows.length > 1 &&
           track([{ ...LOOKS[one.mechanism], value: bytesOf(one), text: size(bytesOf(one)) }], most),
       },
     ]),

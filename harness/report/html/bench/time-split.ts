@@ -31,7 +31,7 @@ export function timeSplitSection(result: BenchResult): Section | false {
     rows.some((row) => total(row) > 0) && {
       id: "split",
       title: "Time split",
-      lead: "Where the time goes with checkpoints on. Each figure is a median, and each bar fills its row.",
+      lead: "Where the time goes with checkpoints on. Each figure is a median.",
       body: table("Time split", rows, columns, ({ program }) => programName(program)),
     }
   );

@@ -31,7 +31,7 @@ export function logAxis(values: number[], format: Format): Axis {
   const stops = STOPS.filter((stop) => stop >= low && stop <= high);
   const powers = stops.filter((stop) => String(stop).startsWith("1"));
   const every = Math.ceil(powers.length / 6);
-  const ticks = stops.length <= 6 ? stops : powers.filter((_, index) => index % every === 0);
+  const ticks = stops.length <= 9 ? stops : powers.filter((_, index) => index % every === 0);
   return {
     place: scaleLog().domain([low, high]).clamp(true),
     ticks: ticks.map((value) => ({ value, label: format(value) })),

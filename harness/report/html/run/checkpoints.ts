@@ -31,7 +31,7 @@ export function outcomeBadges(checkpoints: Checkpoint[]): Content {
 /** One resolution of a mark: what came of it, why, and where the time went. */
 export function checkpointEntry(checkpoint: Checkpoint): Markup {
   const { name, outcome, reason, site, rows, bytes, format, key, violation } = checkpoint;
-  const bars = phaseBars(checkpoint.timings ?? {});
+  const bars = phaseBars(phasesOf(checkpoint));
   const saved = savedMs([checkpoint]);
   const facts = joined([
     saved > 0 && h("b", {}, `saved ${time(saved)}`),
@@ -49,7 +49,12 @@ export function checkpointEntry(checkpoint: Checkpoint): Markup {
       "p",
       { class: "heading" },
       outcomeBadge(outcome),
-      h("span", { class: "name" }, h("b", {}, name), site && ["  ", muted(code(site))]),
+      h(
+        "span",
+        { class: "name" },
+        h("b", {}, name),
+        site && site !== name && ["  ", muted(code(site))],
+      ),
       muted(facts),
     ),
     h("p", { class: "reason" }, reason),
@@ -68,7 +73,7 @@ export function marksTable(checkpoints: Checkpoint[]): Content {
     table(label, rows, [
       {
         title: "Checkpoint",
-        cell: ({ name, site }) => [h("b", {}, name), site && h("small", {}, site)],
+        cell: ({ name, site }) => [h("b", {}, name), site && site !== name && h("small", {}, site)],
       },
       { title: "Outcome", cell: ({ uses }) => outcomeBadges(uses) },
       { title: "Saved", kind: "number", cell: ({ saved }) => saved > 0 && time(saved) },
@@ -81,6 +86,12 @@ export function marksTable(checkpoints: Checkpoint[]): Content {
     tableOf("Checkpoints", marks.slice(0, MARKS_SHOWN)),
     rest.length > 0 && disclosure(`${rest.length} more${of}`, tableOf("More checkpoints", rest)),
   ];
+}
+
+/** Rows are written as they are computed, so a driver counts that time in `computeMs` too. */
+function phasesOf({ timings = {} }: Checkpoint): Record<string, number> {
+  const { computeMs = 0, writeMs = 0, publishMs = 0 } = timings;
+  return { ...timings, computeMs: computeMs - writeMs, writeMs: writeMs + publishMs };
 }
 
 function sizeOf(uses: Checkpoint[]): Content {

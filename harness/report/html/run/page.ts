@@ -172,7 +172,7 @@ function failures({ tests }: RunRecord, count: number): Section | false {
 function ownCheckpoints({ tests, checkpoints }: RunRecord): Content {
   if (checkpoints.length === 0) return undefined;
   const title = tests.length > 0 && h("h3", {}, "Outside any test");
-  return h("div", { class: "card" }, title, checkpoints.map(checkpointEntry));
+  return [title, checkpoints.map(checkpointEntry)];
 }
 
 function setup({ spark, drivers = [], jobs = [], log, exitCode }: RunRecord): Content {
