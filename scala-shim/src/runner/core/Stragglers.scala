@@ -12,6 +12,8 @@ import scala.util.Try
 object Stragglers {
   private val StreamThreads = Seq("stream execution thread", "JobGenerator")
   private val CancelledTimerTask = 3
+  private val ProcessLooks = 20
+  private val LookMs = 25L
 
   /** Of any session, or of a `StreamingContext`. */
   def isStreaming: Boolean =
@@ -31,10 +33,13 @@ object Stragglers {
     descendants ++ all.filter(pid => own.isDefined && groupOf(pid) == own).map(_.toLong)
   }
 
-  /** A local cluster's executors are meant to stay. Its workers have a thread for each. */
+  /** Spark's own clean-up runs `rm` at any moment, so a process gets a while to end. */
   private[runner] def processSince(before: Set[Long]): Option[String] = {
-    val executors = ProjectLoader.threads().count(_.getName.startsWith("ExecutorRunner for "))
-    Some("a test left a process running").filter(_ => (processes() -- before).size > executors)
+    // A local cluster's executors are meant to stay. Its workers have a thread for each.
+    def executors = ProjectLoader.threads().count(_.getName.startsWith("ExecutorRunner for "))
+    def isLeft = (processes() -- before).size > executors
+    val stays = (1 to ProcessLooks).forall(_ => isLeft && { Thread.sleep(LookMs); true })
+    Some("a test left a process running").filter(_ => stays)
   }
 
   /** Since Java 19 a thread keeps its task in a holder. */

@@ -64,8 +64,11 @@ object PythonRuns {
 
   /** Whether Python may let go of the context without stopping it, because nothing runs in it. */
   def mayOutlive(jsc: JavaSparkContext): Boolean = synchronized {
+    val isOwn = own.exists(_.sc eq jsc.sc)
+    // A stream outlasts its context's end, and nothing could find it once Python drops the session.
+    if (isOwn && Stragglers.isStreaming) KeptContext.abandonSession()
     RunPlugin.settle()
-    own.exists(_.sc eq jsc.sc) && jsc.sc.statusTracker.getActiveJobIds().isEmpty &&
+    isOwn && jsc.sc.statusTracker.getActiveJobIds().isEmpty &&
     !Stragglers.isStreaming
   }
 

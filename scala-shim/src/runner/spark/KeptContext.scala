@@ -52,7 +52,7 @@ object KeptContext {
     */
   def park(sc: SparkContext): Boolean = synchronized {
     val candidate = pristine.filter(known => (known.sc eq sc) && !sc.isStopped && known.isUnheard)
-    candidate.foreach(_ => call("org.apache.spark.sql.dtc.runner.Leftovers", "abandon"))
+    candidate.foreach(_ => abandonSession())
     val canPark = candidate.exists(restored)
     if (canPark) {
       isParked = true
@@ -62,6 +62,9 @@ object KeptContext {
     }
     canPark
   }
+
+  /** Ends the session's streams and forgets it. */
+  def abandonSession(): Unit = call("org.apache.spark.sql.dtc.runner.Leftovers", "abandon")
 
   def wake(): Unit = synchronized {
     for (known <- pristine if isParked) {
