@@ -102,6 +102,8 @@ const driverEventSchema = z.discriminatedUnion("type", [
   event("executor", {}),
   event("progress", { stage: z.number(), done: z.number(), total: z.number() }),
   event("job", jobSchema.shape),
+  /** The processor time that a stage spent on real data in the driver's own JVM. */
+  event("data-work", { cpuMs: z.number() }),
 
   event("checkpoint", checkpointSchema.shape),
   event("warning", { message: z.string() }),

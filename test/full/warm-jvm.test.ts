@@ -34,6 +34,27 @@ async function expectEditsOnKeptContext(project: EditedScala): Promise<WarmRun> 
   return runs[0]!;
 }
 
+test("starts without the optimising compiler, and gets it once the tests prove heavy", async () => {
+  const project = await EditedScala.make({ env: { ...env, SPARK_SUBMIT_OPTS: "" } }, {});
+  const run = async (work: string): Promise<[unknown, unknown]> => {
+    const look = `val jvm = java.lang.management.ManagementFactory.getRuntimeMXBean
+    tell("quick", jvm.getInputArguments.contains("-XX:TieredStopAtLevel=1").toString)`;
+    const done = await project.run(suite("OneSuite", `${look}\n${work}`));
+    expect(faultsOf(done)).toEqual([]);
+    return [String(done.notes.quick), done.report.drivers];
+  };
+  const busy = `spark.sparkContext.parallelize(Seq(1), 1).foreach { _ =>
+      val clock = java.lang.management.ManagementFactory.getThreadMXBean
+      val until = clock.getCurrentThreadCpuTime + 3500L * 1000 * 1000
+      while (clock.getCurrentThreadCpuTime < until) {}
+    }`;
+  const reason = "the tests process enough data for the JVM's optimising compiler to pay";
+  expect(await run("spark.range(5).count()")).toEqual(["true", [{ start: "new" }]]);
+  expect(await run(busy)).toEqual(["true", [{ start: "reused" }]]);
+  expect(await run("")).toEqual(["false", [{ start: "new", reason }]]);
+  expect(await run(busy)).toEqual(["false", [{ start: "reused" }]]);
+});
+
 describe("one warm JVM driver", () => {
   let project: EditedScala;
   const run = async (body = "", flags: string[] = []): Promise<WarmRun> => {
@@ -59,6 +80,11 @@ describe("one warm JVM driver", () => {
     expect(after.notes.flavour).toBe("hot");
     expect(after.notes.jvm).not.toBe(before.notes.jvm);
     expect(after.report.drivers).toEqual([{ start: "new", reason: "the JVM's options changed" }]);
+  });
+
+  test("is kept when a process ends by itself just after the run", async () => {
+    const before = await run(`new ProcessBuilder("sleep", "0.3").start()`);
+    expect((await run()).notes.jvm).toBe(before.notes.jvm);
   });
 
   test("serves two commands at once", async () => {

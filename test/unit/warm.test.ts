@@ -9,6 +9,7 @@ import { zipSync } from "fflate";
 import { archivable, fileless } from "../../harness/driver/fast-start/class-list.js";
 import { defaultFlags } from "../../harness/driver/fast-start/flags.js";
 import { mayShadow, namesIn, placesOf } from "../../harness/driver/fast-start/shadows.js";
+import { isLight } from "../../harness/driver/fast-start/workload.js";
 import type { DriverSpec } from "../../harness/driver/submission.js";
 import { needsOwnDriver } from "../../harness/driver/warm/fit.js";
 import { Repeats } from "../../harness/features/run/repeats.js";
@@ -161,6 +162,30 @@ describe("a faster start", () => {
     const others = defaultFlags([]).filter((flag) => !ours.test(flag));
     expect(others).not.toEqual(defaultFlags([]));
     expect(defaultFlags(["-Xmx2g", given])).toEqual(others);
+  });
+
+  test.each(["-XX:TieredStopAtLevel=4", "-XX:-TieredCompilation"])(
+    "leaves the choice of compilers to the user's %s even if the tests are light",
+    (given) => {
+      expect(defaultFlags([], true)).toContain("-XX:TieredStopAtLevel=1");
+      expect(defaultFlags([given], true).filter((flag) => /Tier|Threshold/.test(flag))).toEqual([]);
+    },
+  );
+
+  const large = "x".repeat(17 * 1024 ** 2);
+  test.each<[string, boolean, Record<string, string>, object]>([
+    ["small files", true, { "test_a.py": "import sparkdtc", "rows.csv": "1" }, {}],
+    ["a large jar", true, { "lib/a.jar": large }, {}],
+    ["a damaged note", true, { ".harness/history/workload.json": "{" }, {}],
+    ["a large input", false, { "data/rows.csv": large }, {}],
+    ["a mark", false, { "src/main/scala/A.scala": "rows.dtCheckpoint()" }, {}],
+    ["a checkpointed function", false, { "a.py": "sparkdtc.checkpointed(f)" }, {}],
+    ["--inject", false, {}, { inject: true }],
+    ["declared data", false, {}, { data: ["TEXT=/books"] }],
+    ["a heavy run", false, { ".harness/history/workload.json": `{"version":1,"heavy":true}` }, {}],
+  ])("judges whether a project with %s is light: %s", async (_, light, files, flags) => {
+    const settings = await resolveSettings({ project: await makeProject(files), ...flags });
+    expect(await isLight(settings)).toBe(light);
   });
 
   test("archives no class that a jar has a copy of for a later Java", () => {

@@ -12,7 +12,11 @@ const OWN_AGENT = /^-javaagent:.*sparkdtc-runner\.jar/;
  * Gives a driver on this machine the JVM options that start it sooner. They change no result, so a
  * warm driver is not bound to them. `code` is what its class path will hold besides the jars.
  */
-export async function withFastStart(spec: DriverSpec, code: string[]): Promise<DriverSpec> {
+export async function withFastStart(
+  spec: DriverSpec,
+  code: string[],
+  isLight = false,
+): Promise<DriverSpec> {
   const { program, settings, env, site } = spec;
   const { spark, entry } = program;
   if (spark === undefined) return spec;
@@ -49,7 +53,7 @@ export async function withFastStart(spec: DriverSpec, code: string[]): Promise<D
   const isLeftOut = sharesItself || mayCrash;
   const shared = isLeftOut ? undefined : await classData(env, program.java, spark, others);
   const flags = [
-    ...(spec.plan.kind === "tests" ? defaultFlags(given) : []),
+    ...(spec.plan.kind === "tests" ? defaultFlags(given, isLight) : []),
     ...(shared?.options ?? []),
   ];
   const quoted = flags.map((flag) => `"${flag.replace(/["\\]/g, "\\$&")}"`);

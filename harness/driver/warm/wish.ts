@@ -1,16 +1,21 @@
+import { existsSync } from "node:fs";
 import { copyFile, mkdir, writeFile } from "node:fs/promises";
 import path from "node:path";
 
 import type { Home } from "../../project/daemon/home.js";
 import type { DaemonWish } from "../../project/daemon/lease.js";
 import type { DaemonCommand } from "../../project/daemon/process.js";
+import { COMPILER_OPTION } from "../fast-start/flags.js";
 import { withFastStart } from "../fast-start/index.js";
+import { isLight, wasHeavy } from "../fast-start/workload.js";
 import { EVENTS_FILE, prepareSubmission, type DriverSpec } from "../submission.js";
-import { startUpFacts, startUpResources } from "./facts.js";
+import { optionsOf, startUpFacts, startUpResources } from "./facts.js";
 
 /** Where a driver that was asked for by its forerunner takes up the work. */
 export const RESUME = "HARNESS_RESUME";
 const RESOURCES = "resources";
+/** In the folder of a driver whose JVM was set up for tests on little data. */
+const LIGHT = "light";
 
 /** The warm driver that can do what `spec` asks. */
 export function wishFor(spec: DriverSpec): DaemonWish {
@@ -25,6 +30,10 @@ export function wishFor(spec: DriverSpec): DaemonWish {
     idleSeconds: settings.idleTimeout,
     facts: (home) => startUpFacts(withoutCode(spec, home.folder), program.code, home.folder),
     command: (home) => commandFor(spec, home),
+    objection: async (home) =>
+      existsSync(home.file(LIGHT)) && (await wasHeavy(settings.project))
+        ? "the tests process enough data for the JVM's optimising compiler to pay"
+        : undefined,
   };
 }
 
@@ -58,7 +67,11 @@ export async function furnish(spec: DriverSpec, folder: string): Promise<DriverS
 }
 
 async function commandFor(spec: DriverSpec, home: Home): Promise<DaemonCommand> {
-  const started = await withFastStart(await furnish(spec, home.folder), [home.file(RESOURCES)]);
+  const isOurChoice = !optionsOf(spec).some((option) => COMPILER_OPTION.test(option));
+  const light = isOurChoice && (await isLight(spec.settings));
+  if (light) await writeFile(home.file(LIGHT), "");
+  const furnished = await furnish(spec, home.folder);
+  const started = await withFastStart(furnished, [home.file(RESOURCES)], light);
   const command = await prepareSubmission(started, home.folder);
   const env = { ...command.env, HARNESS_COMMAND_PID: undefined };
   return { ...command, env, cwd: spec.program.folder };

@@ -1,4 +1,5 @@
 import { siteConf } from "../../driver/conf.js";
+import { HEAVY_CPU_MS, noteHeavy } from "../../driver/fast-start/workload.js";
 import type { DriverLog } from "../../driver/log.js";
 import { isEmbedded } from "../../driver/master.js";
 import type { DriverSpec } from "../../driver/submission.js";
@@ -30,6 +31,7 @@ export class Lane {
   readonly tally: Tally;
   /** The requests for a new driver since a test last ended. */
   private idleRestarts: string[] = [];
+  private dataWorkMs = 0;
   private restart?: EventOf<"restart">;
   private readonly repeats: Repeats;
   private readonly remote?: RemoteWork;
@@ -167,6 +169,11 @@ export class Lane {
       }
       case "progress":
         return run.report({ ...event, type: "tasks" });
+      case "data-work":
+        this.dataWorkMs += event.cpuMs;
+        if (this.dataWorkMs < HEAVY_CPU_MS || this.batch.work.kind === "job") return;
+        // It only chooses a later driver's JVM options.
+        return noteHeavy(run.settings.project).catch(() => undefined);
       case "output":
         return run.report({ type: "output", line: event.text });
       case "warning":

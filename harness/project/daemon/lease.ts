@@ -16,6 +16,8 @@ export interface DaemonWish extends Pick<DaemonRecord, "project" | "role" | "nam
   facts(home: Home): Record<string, unknown>;
   /** May write files into the home, which is empty. */
   command(home: Home): Promise<daemon.DaemonCommand>;
+  /** Why a running one will not do, although its facts are the same. */
+  objection?(home: Home): Promise<string | undefined>;
 }
 
 const POLL_MS = 20;
@@ -27,7 +29,7 @@ export async function leaseDaemon(setup: Setup, wish: DaemonWish): Promise<Lease
     const entries = Object.entries(wish.facts(home)).filter(([, fact]) => fact !== undefined);
     const facts = Object.fromEntries(entries.map(([name, fact]) => [name, digest(fact)]));
     const known = home.read();
-    const found = known && (await approach(home, known, facts, setup.signal));
+    const found = known && (await approach(home, known, { ...wish, facts }, setup.signal));
     if (known && found instanceof Connection) {
       for (const name of ["stdout", "stderr"]) truncateSync(home.file(name));
       return new Lease(home, { ...known, idleSeconds: wish.idleSeconds }, release, found);
@@ -68,13 +70,13 @@ function digest(value: unknown): string {
 async function approach(
   home: Home,
   { pid, facts: had }: DaemonRecord,
-  facts: DaemonRecord["facts"],
+  wanted: Pick<DaemonRecord, "facts"> & Pick<DaemonWish, "objection">,
   signal: AbortSignal,
 ): Promise<Connection | string | undefined> {
   const gone = (otherwise: string): string | undefined =>
     (home.text("retired") ?? otherwise) || undefined;
   if (!daemon.isRunning(home, pid)) return gone("the last one has died");
-  const change = changedFacts(had, facts);
+  const change = changedFacts(had, wanted.facts) ?? (await wanted.objection?.(home));
   if (change !== undefined) return change;
   if (!["stdout", "stderr"].every((name) => existsSync(home.file(name)))) {
     return "its files were removed";

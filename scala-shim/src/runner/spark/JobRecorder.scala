@@ -14,6 +14,7 @@ private[runner] final class JobRecorder extends SparkListener {
   // Spark calls a listener from one thread.
   private val jobs = mutable.Map.empty[Int, Job]
   private val tasksDone = mutable.Map.empty[Int, (StageInfo, Int)]
+  private var dataWorkNs = 0L
   private var lastProgressAt = System.nanoTime()
 
   override def onExecutorAdded(event: SparkListenerExecutorAdded): Unit = Channel.emit("executor")
@@ -32,14 +33,19 @@ private[runner] final class JobRecorder extends SparkListener {
     progress(stage, 0)
   }
 
-  override def onTaskEnd(event: SparkListenerTaskEnd): Unit =
+  override def onTaskEnd(event: SparkListenerTaskEnd): Unit = {
+    dataWorkNs += dataWork(event)
     tasksDone.get(event.stageId).foreach { case (stage, done) =>
       tasksDone(event.stageId) = (stage, done + 1)
       if (System.nanoTime() - lastProgressAt > ProgressIntervalNs) progress(stage, done + 1)
     }
+  }
 
-  override def onStageCompleted(event: SparkListenerStageCompleted): Unit =
+  override def onStageCompleted(event: SparkListenerStageCompleted): Unit = {
     tasksDone -= event.stageInfo.stageId
+    if (dataWorkNs > 0) Channel.emit("data-work", "cpuMs" -> dataWorkNs / 1000000)
+    dataWorkNs = 0
+  }
 
   override def onJobEnd(event: SparkListenerJobEnd): Unit =
     jobs.remove(event.jobId).foreach { job =>
@@ -69,6 +75,18 @@ private[runner] final class JobRecorder extends SparkListener {
 private object JobRecorder {
   private val ProgressIntervalNs = 200L * 1000 * 1000
   private val MaxTextLength = 300
+  private val ManyRecords = 10000
+  private val LongTaskNs = 3000L * 1000 * 1000
+
+  /** A task on a few rows spends its time on loading classes and generating code. */
+  private def dataWork(task: SparkListenerTaskEnd): Long = Option(task.taskMetrics)
+    .filter(_ => task.taskInfo.executorId == SparkContext.DRIVER_IDENTIFIER)
+    .filter { used =>
+      val records = used.inputMetrics.recordsRead + used.shuffleReadMetrics.recordsRead +
+        used.shuffleWriteMetrics.recordsWritten
+      records >= ManyRecords || used.executorCpuTime >= LongTaskNs
+    }
+    .fold(0L)(_.executorCpuTime)
 
   private final case class Job(description: Option[String], stageIds: Set[Int]) {
     val ran: mutable.Buffer[StageInfo] = mutable.Buffer.empty

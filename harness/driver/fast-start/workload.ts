@@ -1,0 +1,43 @@
+import { statSync } from "node:fs";
+
+import * as z from "zod";
+
+import { textOf } from "../../project/files.js";
+import { ownFiles } from "../../project/layout.js";
+import type { Settings } from "../../project/settings.js";
+import { StateFile } from "../../project/state-file.js";
+
+/** Of one run's tasks on real data. Below it, the optimising compiler costs more than it saves. */
+export const HEAVY_CPU_MS = 3_000;
+const LARGE_FILE_BYTES = 16 * 1024 ** 2;
+const SOURCE = /\.(scala|java|py)$/;
+const MARK = /\b(dtCheckpoint|checkpointed\b)/;
+const NOT_DATA = /\.(jar|whl|log)$|\/(target|build)\//;
+
+const schema = z.object({ version: z.literal(1), heavy: z.boolean() });
+
+function note(project: string): StateFile<z.infer<typeof schema>> {
+  return new StateFile(project, "workload.json", schema, { version: 1, heavy: false });
+}
+
+export async function wasHeavy(project: string): Promise<boolean> {
+  return (await note(project).read()).heavy;
+}
+
+/** It stays so, or a run that only hits checkpoints would slow the next miss down. */
+export async function noteHeavy(project: string): Promise<void> {
+  if (!(await wasHeavy(project))) await note(project).update((all) => void (all.heavy = true));
+}
+
+/** Whether nothing suggests that the project's tests process much data. */
+export async function isLight({ project, inject, data }: Settings): Promise<boolean> {
+  if (inject || Object.keys(data).length > 0 || (await wasHeavy(project))) return false;
+  return !ownFiles(project).some((file) =>
+    SOURCE.test(file) ? MARK.test(textOf(file)) : isLargeData(file, project),
+  );
+}
+
+function isLargeData(file: string, project: string): boolean {
+  if (NOT_DATA.test(file.slice(project.length))) return false;
+  return (statSync(file, { throwIfNoEntry: false })?.size ?? 0) > LARGE_FILE_BYTES;
+}
