@@ -79,11 +79,15 @@ const GROUPS = {
     return [["Scala with Maven, warm", warm, "mvn test", mvn, 10]];
   },
   async sbt() {
-    const { warm, sbt } = await race({
+    const { warm, sbt, turbo } = await race({
       warm: await ours("scala", true, "sbt"),
       sbt: await contenders.sbtShell(folder),
+      turbo: await contenders.sbtShell(folder, "ThisBuild / turbo := true"),
     });
-    return [["Scala with sbt, warm", warm, "testQuick in sbt's shell", sbt, 2]];
+    return [
+      ["Scala with sbt, warm", warm, "testQuick in sbt's shell", sbt, 2],
+      ["Scala with sbt, warm", warm, "the same with turbo", turbo, 2],
+    ];
   },
   async cluster() {
     await contenders.harness(["cluster", "up", "--native"], folder);

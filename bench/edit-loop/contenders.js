@@ -1,5 +1,5 @@
 // The ways to run the same ten tests. Each has its own copy of the project, and fails unless all pass.
-import { cp, mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
+import { appendFile, cp, mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
@@ -91,8 +91,9 @@ export async function maven(parent) {
 }
 
 /** The tests run inside sbt's own JVM, as they do unless a build forks them. */
-export async function sbtShell(parent) {
+export async function sbtShell(parent, settings = "") {
   const { folder, edit } = await copy(parent, "scala", "sbt");
+  await appendFile(path.join(folder, "build.sbt"), `\n${settings}\n`);
   const options = [...OPENS, "-Xmx2g"].map((option) => `-J${option}`);
   const args = [...options, "-Dsbt.log.noformat=true", "-Dsbt.supershell=false", "shell"];
   const sbt = execa("sbt", args, { cwd: folder, stderr: "ignore", buffer: false, reject: false });
