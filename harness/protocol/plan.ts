@@ -31,6 +31,8 @@ export interface Plan {
   done: string[];
   /** If present, just these run: ids of tests, or of suites or files, which stand for all in them. */
   only?: string[];
+  /** Whether to run the tests in the order of `only`. */
+  ordered?: boolean;
   /**
    * For pytest, whose tests are not known before it collects them. Sort the ids that the filters
    * select; each share in turn keeps, of n ids, those at positions p (from 0) where

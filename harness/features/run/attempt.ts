@@ -61,6 +61,7 @@ export async function attempt(
     sink.started(how),
   ).finally(() => listener.release());
   if (exit.kind === "interrupted" && !interrupt.aborted) return { kind: "done" };
+  tally.timedOut ||= exit.kind === "overdue" && ["test", "set-up"].includes(exit.what);
   const isClean = exit.kind === "exited" && exit.code === 0;
   const fault = exit.kind === "interrupted" ? interruptedError() : clusterError(exit, spec, clues);
   const message = fault?.message ?? describeEnding(exit, spec, clues);

@@ -71,7 +71,8 @@ export class Lane {
     const { env, signal } = run.setup;
     if (given.spark) checkJavaSuits(given.java, given.spark);
     const site = await siteConf(given.spark, env);
-    const target = { settings: run.settings, master: run.master, program: given, site };
+    const wanted = { ...run.settings, ...this.batch.settings };
+    const target = { settings: wanted, master: run.master, program: given, site };
     const { settings, program } = await fitToTarget(run.setup, target);
     run.store.reachBy({ ...site, ...settings.conf });
     run.hide(site, settings.conf, program.env);

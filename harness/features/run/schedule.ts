@@ -1,4 +1,5 @@
 import type { Program } from "../../driver/submission.js";
+import type { Settings } from "../../project/settings.js";
 import { isFailure } from "../../protocol/record.js";
 import { Lane, type Work } from "./lane.js";
 import { Outcome } from "./results.js";
@@ -11,6 +12,8 @@ export interface Batch {
   work: Work;
   /** Empty for a project of one module. */
   module?: string;
+  /** In place of the run's own. */
+  settings?: Partial<Settings>;
 }
 
 /** Runs the batches on as many workers as the settings allow. An error in one stops them all. */

@@ -27,6 +27,8 @@ export class Tally {
   checkpoints: Checkpoint[] = [];
   jobs: Job[] = [];
   running?: string;
+  /** Whether a driver was ended because a test, or what prepares for one, took too long. */
+  timedOut = false;
   /** How many tests the filters chose before a share was taken, if the driver says. */
   collected?: number;
   readonly selected = new Set<string>();

@@ -1,0 +1,130 @@
+import path from "node:path";
+
+import type { Program } from "../../driver/submission.js";
+import type {
+  JvmSuite,
+  Snapshot,
+  Suite,
+  TestHost,
+  Trial,
+  TrialOptions,
+} from "../../driver/test-host.js";
+import type { Settings } from "../../project/settings.js";
+import { throwIfInterrupted, type Setup } from "../../project/tools.js";
+import { ExitCode, HarnessError, toHarnessError } from "../../protocol/errors.js";
+import { jvmArguments } from "./jvm-arguments.js";
+import { jvmTestPrograms } from "./jvm-programs.js";
+import { Lane } from "./lane.js";
+import { pythonProgram } from "./python-program.js";
+import { digestOf, Files } from "./quick/files.js";
+import { groundOf, steadyVariables } from "./quick/ground.js";
+import { Outcome, Results } from "./results.js";
+import { Run, type RunOptions } from "./run.js";
+import { scopeOf, type Scope } from "./scope.js";
+
+/** Lends `use` the running of tests. Nothing of it enters the history of `harness test`. */
+export async function withTestHost<T>(
+  options: RunOptions,
+  frameworkArgs: string[],
+  use: (host: TestHost) => Promise<T>,
+): Promise<T> {
+  const host = new Host(options, frameworkArgs);
+  try {
+    await host.open();
+    return await use(host);
+  } catch (thrown) {
+    throwIfInterrupted(options.signal);
+    const { code, message, exitCode } = toHarnessError(thrown);
+    throw new HarnessError(code, host.mask(message), exitCode);
+  } finally {
+    await host.close();
+  }
+}
+
+class Host implements TestHost {
+  readonly setup: Setup;
+  readonly settings: Settings;
+  private readonly shared: Run;
+  private readonly scope: Scope;
+  private tap: TrialOptions["tap"];
+  private hasRun = false;
+
+  constructor(
+    options: RunOptions,
+    private readonly frameworkArgs: string[],
+  ) {
+    this.shared = new Run({ ...options, tap: (event) => this.tap?.(event) });
+    this.setup = this.shared.setup;
+    this.settings = options.settings;
+    this.scope = scopeOf(this.settings, []);
+  }
+
+  open(): Promise<void> {
+    const { url, embedded } = this.shared.master;
+    this.shared.report({ type: "begin", project: this.settings.project, master: url, embedded });
+    return this.shared.prepare();
+  }
+
+  async close(): Promise<void> {
+    if (this.hasRun) (await this.shared.openLog().catch(() => undefined))?.close();
+  }
+
+  async pythonSuite(): Promise<Suite | undefined> {
+    const { files, hasPython, isPythonAside } = this.scope;
+    if (!hasPython || isPythonAside) return undefined;
+    const program = await pythonProgram(this.setup, this.settings, { files, pytest: true });
+    const work = { kind: "tests" as const, targets: [], args: this.frameworkArgs, filters: [] };
+    return { program, work, module: "" };
+  }
+
+  async jvmSuites(): Promise<JvmSuite[]> {
+    const programs = this.scope.hasJvm ? await jvmTestPrograms(this.setup, this.settings) : [];
+    return programs.map((program) => {
+      const { jars, frameworks, classes, name: module } = program;
+      const options = jvmArguments(this.frameworkArgs, jars, frameworks, programs);
+      const targets = classes.map(({ name }) => name);
+      return { program, work: { frameworks, ...options, kind: "tests", targets }, module };
+    });
+  }
+
+  async run(suite: Suite, { settings, tap }: TrialOptions = {}): Promise<Trial> {
+    [this.tap, this.hasRun] = [tap, true];
+    const lane = new Lane(this.shared, { ...suite, settings }, new AbortController().signal);
+    const outcome = new Outcome(lane.tally);
+    outcome.tests = lane.tally.tests;
+    const results = new Results();
+    results.outcomes.push(outcome);
+    let error: HarnessError | undefined;
+    try {
+      // What the framework holds against a part of the tests, such as low coverage, means nothing.
+      await lane.drive(suite.work);
+      error = results.objection();
+    } catch (thrown) {
+      error = toHarnessError(thrown);
+      if (error.exitCode === ExitCode.interrupted || error.exitCode === ExitCode.environment) {
+        throw error;
+      }
+    }
+    return { tests: lane.tally.tests, timedOut: lane.tally.timedOut, error };
+  }
+
+  snapshot(programs: Program[], outside: string[]): Snapshot {
+    const { settings, frameworkArgs } = this;
+    const { env } = this.setup;
+    const files = new Files(settings);
+    const surroundings = { settings, env, master: this.shared.master, frameworkArgs };
+    const ground = [
+      programs.map((program) => [...groundOf(program, surroundings, files)]),
+      steadyVariables(env),
+      [...Object.values(settings.data), ...outside].map((file) => [file, files.content(file)]),
+    ];
+    const own = files.own.map(
+      (file) => [path.relative(settings.project, file), files.content(file)] as const,
+    );
+    return { ground: digestOf(ground), files: new Map(own) };
+  }
+
+  mask(text: string): string {
+    return this.shared.mask(text);
+  }
+}
