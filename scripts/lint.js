@@ -19,6 +19,7 @@ const PYTHON_FOLDERS = [
   "python-shim",
   "cluster/agents",
   "jobs/pyspark",
+  "jobs/pyspark-mutation",
   "templates/pyspark",
   "bench/programs",
 ];

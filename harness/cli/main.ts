@@ -9,6 +9,7 @@ import { dataCommand } from "./data.js";
 import { doctorCommand } from "./doctor.js";
 import { driverCommand } from "./driver.js";
 import { initCommand } from "./init.js";
+import { mutateCommand } from "./mutate.js";
 import { globalOptions, withJoinedValues } from "./options.js";
 import { printError } from "./output.js";
 import { prefetchCommand } from "./prefetch.js";
@@ -31,6 +32,7 @@ function withCommands(parser: Argv): Argv {
     .command(reportCommand)
     .command(checkpointsCommand)
     .command(benchCommand)
+    .command(mutateCommand)
     .command(dataCommand)
     .command(clusterCommand)
     .command(driverCommand)

@@ -25,13 +25,15 @@ export interface TerminalOptions {
 
 const BAR_WIDTH = 24;
 
-export function terminalReporter(options: TerminalOptions): Reporter {
-  const terminal = new Terminal(options);
+export function terminalReporter(
+  options: TerminalOptions,
+  screen = new Screen(options.out, options.env),
+): Reporter {
+  const terminal = new Terminal(options, screen);
   return (event) => terminal.show(event);
 }
 
 class Terminal {
-  private readonly screen: Screen;
   private project = "";
   private selected = 0;
   private finished = 0;
@@ -39,9 +41,10 @@ class Terminal {
   private tasks = "";
   private lastSetUp = "";
 
-  constructor(private readonly options: TerminalOptions) {
-    this.screen = new Screen(options.out, options.env);
-  }
+  constructor(
+    private readonly options: TerminalOptions,
+    private readonly screen: Screen,
+  ) {}
 
   show(event: RunEvent): void {
     const { screen } = this;

@@ -14,6 +14,7 @@ from functools import lru_cache
 from importlib import metadata
 
 from sparkdtc.fingerprint.origins import Origin
+from sparkdtc.fingerprint.overlay import replaced_sources
 
 _NEVER_RUN = (".pyi", ".pxd", ".pyx", ".h", ".a")
 # An edit in the same clock tick as the previous one leaves the times as they were.
@@ -25,6 +26,8 @@ def digest(origin: Origin, cache_folder: str | None) -> str:
     """The digest of a top-level package or module. Installed ones are read once per process."""
     roots = origin.folders or ((origin.file,) if origin.file else ())
     roots += tuple(f"{root}.libs" for root in roots if os.path.isdir(f"{root}.libs"))
+    if replaced := [text for root in roots for text in replaced_sources(root).items()]:
+        return hashlib.sha256(ascii((_digest(roots, cache_folder), replaced)).encode()).hexdigest()
     if not origin.installed:
         return _digest(roots, cache_folder)
     if roots not in _installed:

@@ -11,6 +11,7 @@ from functools import cached_property
 from types import CodeType
 
 from sparkdtc.fingerprint.origins import Origin
+from sparkdtc.fingerprint.overlay import replaced_sources
 from sparkdtc.fingerprint.statements import Statement, head
 
 # What these do at import cannot change a result unless other code asks, and that is doubted.
@@ -148,6 +149,8 @@ def source_of(origin: Origin) -> Source | None:
     stat = os.stat(archive or file)
     if archive:
         text = origin.loader.get_data(file)  # type: ignore[attr-defined]
+    elif replaced := replaced_sources(file):
+        text = replaced.popitem()[1].encode()
     else:
         with open(file, "rb") as opened:
             text = opened.read()

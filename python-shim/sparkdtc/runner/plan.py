@@ -26,6 +26,7 @@ class Plan:
     trace: bool = False
     report_leaks: bool = False
     keep_leaks: bool = False
+    order: tuple[str, ...] = ()
 
     @staticmethod
     def read(path: str) -> Plan:
@@ -48,6 +49,7 @@ class Plan:
             trace=bool(fields.get("trace")),
             report_leaks=bool(fields.get("reportLeaks")),
             keep_leaks=bool(fields.get("keepLeaks")),
+            order=tuple(only) if fields.get("ordered") else (),
         )
 
     def selects(self, test_id: str) -> bool:

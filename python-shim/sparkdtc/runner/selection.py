@@ -90,6 +90,8 @@ class Selection:
             wanted = set()
         session.config.hook.pytest_deselected(items=[i for i in ids if ids[i] not in wanted])
         session.items[:] = [item for item in session.items if ids[item] in wanted]
+        ranks = {one: rank for rank, one in enumerate(self._plan.order)}
+        session.items.sort(key=lambda item: ranks.get(ids[item], len(ranks)))
 
     def _newly_selected(self, ids: list[str]) -> set[str]:
         chosen = [one for one in ids if self._plan.selects(one)]

@@ -1,0 +1,42 @@
+import type { CommandModule } from "yargs";
+
+import { buildOptions, driverOptions, storeOption, valued } from "./options.js";
+
+const { python, conf, data } = driverOptions;
+
+export const mutateCommand: CommandModule = {
+  command: "mutate [path..]",
+  describe: "Put faults into the code, and show those that no test notices",
+  builder: (parser) =>
+    parser
+      .positional("path", { type: "string", array: true, describe: "Sources to mutate" })
+      .options({
+        operators: valued("Keep to these operators, such as UTD,JTR (default: all)"),
+        rules: valued("The reduction rules to apply, such as R1,R4 (default: R1 to R6)"),
+        reduce: { type: "boolean", describe: "Leave out redundant mutants (default: on)" },
+        mutant: valued("Run just the mutant with this id; may be repeated"),
+        alive: { type: "boolean", describe: "Keep to mutants that no earlier run has killed" },
+        since: valued("Keep to lines and tests that differ from this git revision"),
+        reuse: { type: "boolean", describe: "Reuse verdicts that still hold (default: on)" },
+        "full-matrix": { type: "boolean", describe: "Run on after a kill, for the killed ratio" },
+        threshold: valued("Exit with 1 if the score is below this percentage"),
+        list: { type: "boolean", describe: "Show the mutants, and run none" },
+        equivalent: valued("Mark the mutant with this id as one that no test can kill"),
+        reason: valued("Why it is equivalent"),
+        out: valued("The folder for the reports (default: .harness/mutate/report)"),
+        master: valued("An embedded master, such as local[2] (default: local[*])"),
+        ...storeOption,
+        checkpoints: valued("on or off (default: on)"),
+        ...buildOptions,
+        ...{ python, conf, data },
+        "java-option": driverOptions["java-option"],
+        "time-zone": driverOptions["time-zone"],
+        timeout: valued("Seconds that one test may take (default: by the unmutated run)"),
+        warm: driverOptions.warm,
+        "idle-timeout": driverOptions["idle-timeout"],
+      })
+      .example("$0 mutate", "Try every mutant")
+      .example("$0 mutate --since main --threshold 80", "Check the tests of a branch")
+      .example("$0 mutate --alive", "Try the survivors again, after adding a test"),
+  handler: async (argv) => (await import("./mutate-command.js")).runMutate(argv),
+};

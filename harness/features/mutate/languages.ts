@@ -1,0 +1,4 @@
+import type { Language } from "./language.js";
+import { python } from "./python.js";
+
+export const LANGUAGES: Language[] = [python];

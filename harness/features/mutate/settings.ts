@@ -1,0 +1,36 @@
+import path from "node:path";
+
+import { isEmbedded } from "../../driver/master.js";
+import type { Settings } from "../../project/settings.js";
+import { usageError } from "../../protocol/errors.js";
+
+export function workFolder(project: string): string {
+  return path.join(project, ".harness", "mutate", "work");
+}
+
+/** Mutants write to a store of their own, which no other command reads. They may read the user's. */
+export function mutationSettings(given: Settings): Settings {
+  const master = given.master ?? given.conf["spark.master"] ?? "local[*]";
+  if (!isEmbedded(master)) {
+    throw usageError(
+      "BAD_MASTER",
+      'Mutants run on embedded Spark only, and another master is set. Pass --master "local[*]".',
+    );
+  }
+  const own = Object.keys(given.conf).find((key) => /^spark\.dtc\.(store|readStore)$/.test(key));
+  if (own) {
+    throw usageError("BAD_SETTING", `Mutants must not write to ${own}. Use --store in its place.`);
+  }
+  return {
+    ...given,
+    master,
+    store: path.join(workFolder(given.project), "checkpoints"),
+    readStore: given.store,
+    checkpoints: given.checkpoints === "off" ? "off" : "on",
+    inject: false,
+    warm: true,
+    // A mutant would write its wrong rows into the golden files.
+    updateSnapshots: false,
+    debugPort: undefined,
+  };
+}

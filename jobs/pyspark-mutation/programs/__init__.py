@@ -1,0 +1,1 @@
+"""Small programs for `harness mutate` to work on."""

@@ -1,0 +1,1 @@
+"""The Python side of ``harness mutate``. Importing it loads neither PySpark nor ``sparkdtc``."""

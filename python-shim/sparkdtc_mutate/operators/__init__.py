@@ -1,0 +1,1 @@
+"""Each module adds the mutations of some operators to a `Module`."""

@@ -1,0 +1,175 @@
+import fs from "node:fs";
+import path from "node:path";
+
+import { beforeAll, describe, expect, test } from "@jest/globals";
+
+import type { MutationReport } from "../../harness/features/mutate/report.js";
+import { filesUnder } from "../../harness/project/files.js";
+import { OPERATORS } from "../../harness/protocol/mutants.js";
+import { makeProject, REPOSITORY, runJson, writeFiles } from "../support/harness.js";
+import { editedSource, mutantsIn, withStatus, type Listed } from "../support/mutants.js";
+import { warmEnv } from "../support/warm.js";
+
+const env = warmEnv();
+const LONG_MS = 900_000;
+
+const mutate = (cwd: string, ...args: string[]) =>
+  runJson<MutationReport>(["mutate", ...args], { cwd, env });
+
+async function copyOfExample(): Promise<string> {
+  const project = await makeProject();
+  fs.cpSync(path.join(REPOSITORY, "jobs/pyspark-mutation"), project, {
+    recursive: true,
+    filter: (file) => ![".harness", "__pycache__"].includes(path.basename(file)),
+  });
+  return project;
+}
+
+describe("the example", () => {
+  test(
+    "has tests that kill every mutant that is not marked equivalent",
+    async () => {
+      const { report, exitCode } = await mutate(await copyOfExample(), "--no-reduce");
+      expect(Object.keys(report.summary.statuses).sort()).toEqual(["Ignored", "Killed"]);
+      expect(Object.keys(report.summary.operators).sort()).toEqual(Object.keys(OPERATORS).sort());
+      expect(exitCode).toBe(0);
+    },
+    LONG_MS,
+  );
+
+  test("leaves the expected survivors once a test is weakened", async () => {
+    const cwd = await copyOfExample();
+    const file = path.join(cwd, "tests/test_visits.py");
+    const weak = fs.readFileSync(file, "utf8").replace('"a,300,9"', '"a,200,9"');
+    fs.writeFileSync(file, weak);
+    const args = ["programs/visits.py", "--operators", "Comparison", "--full-matrix"];
+    const { report } = await mutate(cwd, ...args, "--", "-k", "visits");
+    expect(withStatus(report, "Survived")).toEqual(["34 Comparison > becomes >="]);
+    // The scan's two mutants have one test, which kills one. The dates' four have three tests each.
+    const kills = mutantsIn(report).flatMap(({ killedBy = [] }) => killedBy).length;
+    expect(report.summary.operators.Comparison?.killedRatio).toBeCloseTo((100 * kills) / 14);
+  });
+});
+
+describe("a verdict equals that of a cold run on the edited source", () => {
+  let sample: Listed[];
+  beforeAll(async () => {
+    const cwd = await copyOfExample();
+    const all = mutantsIn((await mutate(cwd, "--list", "--no-reduce")).report);
+    // Of each operator its last mutant, and the first that is expected to survive.
+    const ids = Object.keys(OPERATORS).flatMap((name) => {
+      const own = all.filter(({ mutatorName }) => mutatorName === name);
+      const [equivalent, others] = [true, false].map((wanted) =>
+        own.filter(({ status }) => (status === "Ignored") === wanted),
+      );
+      return [equivalent?.[0], others?.at(-1)].flatMap((one) => one?.id ?? []);
+    });
+    sample = mutantsIn((await mutate(cwd, "--mutant", ids.join(","))).report);
+    expect(new Set(sample.map(({ status }) => status))).toEqual(new Set(["Killed", "Survived"]));
+  }, LONG_MS);
+
+  test.each(Object.keys(OPERATORS))("for %s", async (operator) => {
+    const own = sample.filter(({ mutatorName }) => mutatorName === operator);
+    expect(own).not.toEqual([]);
+    for (const mutant of own) {
+      const cwd = await copyOfExample();
+      await writeFiles(cwd, { [mutant.file]: editedSource(mutant) });
+      const tests = `tests/test_${path.basename(mutant.file)}`;
+      const { report } = await runJson(["test", tests, "--fail-fast"], { cwd });
+      expect(report.summary).toMatchObject({ errors: 0 });
+      expect(report.status).toBe(mutant.status === "Killed" ? "failed" : "passed");
+    }
+  });
+});
+
+test(
+  "a hang or a crash costs that mutant alone",
+  async () => {
+    const cwd = await makeProject({
+      "risky.py": `import os
+
+def to_zero(n):
+    while n != 0:
+        n -= 2
+    return n
+
+def guard(n):
+    return os.abort() if n == 7 else n
+
+def run(numbers):
+    return numbers.map(to_zero).map(guard).map(lambda n: n + 1)
+`,
+      "test_risky.py": `import risky
+
+def test_all_end_at_one(sc):
+    assert risky.guard(4) == 4
+    assert risky.run(sc.parallelize([4], 1)).collect() == [1]
+`,
+    });
+    const { report } = await mutate(cwd, "--operators", "Arithmetic,Comparison", "--timeout", "15");
+    expect(mutantsIn(report)).toMatchObject([
+      { description: "!= becomes ==", status: "Killed" },
+      { description: "-= becomes +=", status: "Timeout" },
+      {
+        description: "== becomes !=",
+        status: "Killed",
+        statusReason: expect.stringMatching(/driver/),
+      },
+      { description: "+ becomes -", status: "Killed", statusReason: expect.stringMatching(/-1/) },
+    ]);
+  },
+  LONG_MS,
+);
+
+describe("checkpoints", () => {
+  const FILES = {
+    "etl/__init__.py": "",
+    "etl/parse.py": `def parse(line):
+    return int(line) * 2
+
+def parsed(lines):
+    return lines.map(parse).dtCheckpoint(name="upstream")
+`,
+    "etl/rules.py": `is_large = lambda n: n > 4
+
+def keep(n):
+    return is_large(n)
+
+def large(numbers):
+    return numbers.filter(keep).dtCheckpoint(name="downstream")
+`,
+    "test_etl.py": `import sparkdtc
+from etl.parse import parsed
+from etl.rules import large
+
+def test_large(sc):
+    numbers = parsed(sc.parallelize(["2", "3"], 1))
+    assert sorted(numbers.collect()) == [4, 6]
+    assert large(numbers).collect() == [6]
+`,
+  };
+  const outcomes = ({ checkpoints = [] }: Pick<Listed, "checkpoints">) =>
+    checkpoints.map(({ name, outcome }) => `${name} ${outcome}`).join(", ");
+
+  test.each([
+    ["code", {}, "upstream hit, downstream miss"],
+    ["a trusted library", { trustedLibraries: ["etl"] }, "upstream miss, downstream miss"],
+  ])("a mutant of %s neither reads the original's nor leaves any", async (_, config, expected) => {
+    const cwd = await makeProject({ ...FILES, "harness.config.json": JSON.stringify(config) });
+    const original = async () => (await runJson(["test"], { cwd, env })).report.tests[0]!;
+    expect(outcomes(await original())).toBe("upstream miss, downstream miss");
+    const stored = () => filesUnder(path.join(cwd, ".harness")).filter((f) => /\/part-/.test(f));
+    const before = stored();
+
+    const { report } = await mutate(cwd, "--operators", "Arithmetic,Comparison");
+    const found = mutantsIn(report).map((one) => [one.file, one.status, outcomes(one)]);
+    expect(found).toEqual([
+      ["etl/parse.py", "Killed", "upstream miss"],
+      ["etl/rules.py", "Killed", expected],
+      ["etl/rules.py", "Killed", expected],
+    ]);
+    expect(stored()).toEqual(before);
+    const after = await original();
+    expect([after.status, outcomes(after)]).toEqual(["passed", "upstream hit, downstream hit"]);
+  });
+});
