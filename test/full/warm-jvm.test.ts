@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import { afterAll, beforeAll, describe, expect, test } from "@jest/globals";
 
-import { residents } from "../../harness/project/daemon/fleet.js";
+import { residents, type Resident } from "../../harness/project/daemon/fleet.js";
 import { sparkLine } from "../scenarios/provision.js";
 import { startHarness, writeFiles } from "../support/harness.js";
 import { startStandalone, type Standalone } from "../support/standalone.js";
@@ -53,6 +53,12 @@ test("starts without the optimising compiler, and gets it once the tests prove h
   expect(await run(busy)).toEqual(["true", [{ start: "reused" }]]);
   expect(await run("")).toEqual(["false", [{ start: "new", reason }]]);
   expect(await run(busy)).toEqual(["false", [{ start: "reused" }]]);
+
+  rmSync(path.join(project.options.cwd, ".harness/history/workload.json"));
+  await project.drivers("stop");
+  expect(await run("")).toEqual(["true", [{ start: "new" }]]);
+  await writeFiles(project.options.cwd, { "rows.csv": "x".repeat(17 * 1024 ** 2) });
+  expect(await run("")).toEqual(["false", [{ start: "new", reason }]]);
 });
 
 describe("one warm JVM driver", () => {
@@ -63,6 +69,8 @@ describe("one warm JVM driver", () => {
     return done;
   };
   const begun = () => readdirSync(project.options.cwd).filter((name) => name.startsWith("begun-"));
+  const isOurDriver = ({ record }: Resident) =>
+    record.role === "driver" && record.project === project.options.cwd;
   const startWaiting = () => {
     for (const name of [...begun(), "go"])
       rmSync(path.join(project.options.cwd, name), { force: true });
@@ -96,6 +104,12 @@ describe("one warm JVM driver", () => {
     expect((await waiting).exitCode).toBe(0);
   });
 
+  test("goes on with either of two drivers when the other is gone", async () => {
+    process.kill(Number((await run()).notes.jvm), "SIGKILL");
+    await until(() => residents(env).filter(isOurDriver).length === 1);
+    expect((await run()).report.drivers).toEqual([{ start: "reused" }]);
+  });
+
   test("a killed driver, with its socket left behind, is replaced", async () => {
     process.kill(Number((await run()).notes.jvm), "SIGKILL");
     expect((await run()).report.drivers?.[0]).toMatchObject({ start: "new" });
@@ -118,7 +132,9 @@ describe("one warm JVM driver", () => {
       waiting.kill(signal);
       await waiting;
       const pid = begun()[0]?.replace("begun-", "");
-      expect((await run()).notes.jvm).not.toBe(pid);
+      const next = await run();
+      expect(next.notes.jvm).not.toBe(pid);
+      expect(next.report.drivers?.[0]?.reason).toMatch(/did not finish/);
       await until(() => !existsSync(`/proc/${pid}/cwd`));
     },
   );

@@ -7,7 +7,7 @@ import { ownFiles } from "../../project/layout.js";
 import type { Settings } from "../../project/settings.js";
 import { StateFile } from "../../project/state-file.js";
 
-/** Of one run's tasks on real data. Below it, the optimising compiler costs more than it saves. */
+/** Of one module's tasks in a run, on real data. Below it, the optimising compiler does not pay. */
 export const HEAVY_CPU_MS = 3_000;
 const LARGE_FILE_BYTES = 16 * 1024 ** 2;
 const SOURCE = /\.(scala|java|py)$/;
@@ -20,7 +20,7 @@ function note(project: string): StateFile<z.infer<typeof schema>> {
   return new StateFile(project, "workload.json", schema, { version: 1, heavy: false });
 }
 
-export async function wasHeavy(project: string): Promise<boolean> {
+async function wasHeavy(project: string): Promise<boolean> {
   return (await note(project).read()).heavy;
 }
 

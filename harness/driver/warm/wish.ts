@@ -7,7 +7,7 @@ import type { DaemonWish } from "../../project/daemon/lease.js";
 import type { DaemonCommand } from "../../project/daemon/process.js";
 import { COMPILER_OPTION } from "../fast-start/flags.js";
 import { withFastStart } from "../fast-start/index.js";
-import { isLight, wasHeavy } from "../fast-start/workload.js";
+import { isLight } from "../fast-start/workload.js";
 import { EVENTS_FILE, prepareSubmission, type DriverSpec } from "../submission.js";
 import { optionsOf, startUpFacts, startUpResources } from "./facts.js";
 
@@ -31,7 +31,7 @@ export function wishFor(spec: DriverSpec): DaemonWish {
     facts: (home) => startUpFacts(withoutCode(spec, home.folder), program.code, home.folder),
     command: (home) => commandFor(spec, home),
     objection: async (home) =>
-      existsSync(home.file(LIGHT)) && (await wasHeavy(settings.project))
+      existsSync(home.file(LIGHT)) && !(await isLight(settings))
         ? "the tests process enough data for the JVM's optimising compiler to pay"
         : undefined,
   };
@@ -69,9 +69,9 @@ export async function furnish(spec: DriverSpec, folder: string): Promise<DriverS
 async function commandFor(spec: DriverSpec, home: Home): Promise<DaemonCommand> {
   const isOurChoice = !optionsOf(spec).some((option) => COMPILER_OPTION.test(option));
   const light = isOurChoice && (await isLight(spec.settings));
-  if (light) await writeFile(home.file(LIGHT), "");
   const furnished = await furnish(spec, home.folder);
   const started = await withFastStart(furnished, [home.file(RESOURCES)], light);
+  if (light && started !== furnished) await writeFile(home.file(LIGHT), "");
   const command = await prepareSubmission(started, home.folder);
   const env = { ...command.env, HARNESS_COMMAND_PID: undefined };
   return { ...command, env, cwd: spec.program.folder };

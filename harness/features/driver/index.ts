@@ -78,7 +78,8 @@ function details({ pid, runs, heapBytes, threads, expiresAt }: DriverStatus): st
   const parts = [
     `process ${pid}`,
     counted(runs, "run"),
-    heapBytes !== undefined && `${size(heapBytes)} of heap`,
+    // It is zero until the first collection, since it leaves out new objects.
+    heapBytes && `${size(heapBytes)} of heap`,
     threads !== undefined && counted(threads, "thread"),
     expiresAt && `expires in ${duration(Math.max(0, Date.parse(expiresAt) - Date.now()))}`,
   ];

@@ -7,7 +7,8 @@ import { environmentError, ExitCode, HarnessError, usageError } from "../../prot
 import type { EventOf } from "../../protocol/events.js";
 
 const PYTEST = { failed: 1, usage: 4, noTests: 5 };
-const OUT_OF_MEMORY_CODES = [52, 137];
+const JVM_OUT_OF_MEMORY = 52;
+const OUT_OF_MEMORY_CODES = [JVM_OUT_OF_MEMORY, 137];
 const MAX_CLUES = 8;
 
 /** The lines of a driver's output that are most likely to say why it ended. */
@@ -55,7 +56,11 @@ export function describeEnding(exit: DriverExit, spec: DriverSpec, clues: Clues)
     const usual = spec.program.spark?.home ? "1g" : "the JVM's default";
     const asked = heapOf(javaOptions(spec.settings, spec.program.javaOptions ?? [], "", spec.site));
     const limit = asked ?? usual;
-    return `The driver ${how}, probably out of memory. Its heap is ${limit}; set it with --conf spark.driver.memory=SIZE.`;
+    const heap = `Its heap is ${limit}; set it with --conf spark.driver.memory=SIZE.`;
+    if (clues.outOfMemory || exit.code === JVM_OUT_OF_MEMORY) {
+      return `The driver ${how}, probably out of memory. ${heap}`;
+    }
+    return `The driver ${how}. Unless someone ended it, the machine or container was out of memory: free some, or make the heap fit. ${heap}`;
   }
   return `The driver ${how} before it had finished. Look for a call to System.exit or os._exit, or for a crash in the log.`;
 }

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import { throwIfInterrupted, type Setup } from "../tools.js";
 import { Connection } from "./connection.js";
-import { makeRoom } from "./fleet.js";
+import { makeRoom, residents } from "./fleet.js";
 import { daemonRoot, Home, type DaemonRecord } from "./home.js";
 import * as daemon from "./process.js";
 import { changedFacts, wear } from "./renewal.js";
@@ -55,8 +55,10 @@ export async function leaseDaemon(setup: Setup, wish: DaemonWish): Promise<Lease
 
 function claimHome(env: NodeJS.ProcessEnv, wish: DaemonWish): { home: Home; release: () => void } {
   const stem = path.join(daemonRoot(env), digest([wish.project, wish.role, wish.name]));
-  for (let slot = 0; ; slot++) {
-    const home = new Home(`${stem}-${slot}`);
+  // After two commands at once, the one that is still running may be in any slot.
+  const running = residents(env).flatMap(({ home }) => (home.folder.startsWith(stem) ? home : []));
+  for (let slot = 0; ;) {
+    const home = running.shift() ?? new Home(`${stem}-${slot++}`);
     const release = home.claim();
     if (release) return { home, release };
   }
@@ -139,7 +141,7 @@ export class Lease {
     this.connection?.close();
     if (this.hasAnswered) return;
     await daemon.endDaemon(this.home, this.record.pid);
-    if (this.home.text("retired") === undefined) this.home.retire("");
+    if (this.home.text("retired") === undefined) this.home.retire("its last run did not finish");
   }
 
   async release(): Promise<void> {

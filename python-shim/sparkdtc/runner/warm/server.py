@@ -91,7 +91,7 @@ class Server:
     def _answer(self, command: socket.socket, child: Child) -> None:
         while (answer := child.outcome(self._signals)) is None:
             if self._wait_for(command):
-                self._retire("")
+                self._retire("its last run did not finish")
         if answer:
             # Nobody knows what state unfinished work leaves.
             self._withdraw("the last run ended abruptly")

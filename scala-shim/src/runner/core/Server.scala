@@ -87,7 +87,7 @@ object Server {
         val isDone = new AtomicBoolean
         background("dtc-watch-command") {
           Try(lines.read())
-          if (!isDone.get) retire("")
+          if (!isDone.get) retire("its last run did not finish")
         }
         val answer = work(request)
         isDone.set(true)
