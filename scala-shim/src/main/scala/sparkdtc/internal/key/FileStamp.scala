@@ -11,7 +11,7 @@ import org.apache.hadoop.fs.Path
   * @param changedAtMs
   *   no edit came later than this
   * @param identity
-  *   facts that no edit can preserve (device, inode and ctime), where the file system has them
+  *   facts that no edit can preserve, where there are any: device, inode and ctime on a disk
   */
 final case class FileStamp(
     size: Long,
@@ -31,8 +31,10 @@ object FileStamp {
   def of(path: Path, conf: Configuration): FileStamp =
     if (isLocal(path) && hasUnixView) local(path)
     else {
-      val status = path.getFileSystem(conf).getFileStatus(path)
-      FileStamp(status.getLen, status.getModificationTime, status.getModificationTime, None)
+      val files = path.getFileSystem(conf)
+      val status = files.getFileStatus(path)
+      val modifiedMs = status.getModificationTime
+      FileStamp(status.getLen, modifiedMs, modifiedMs, RemoteIdentity.of(files, status))
     }
 
   def isLocal(path: Path): Boolean = path.toUri.getScheme == "file"

@@ -39,10 +39,15 @@ final class InputFiles(sc: SparkContext, hash: HashAlgorithm, cache: DigestCache
     val read = chunks.zip(digests(chunks, conf)).groupMap(_._1.path)(_._2)
     stamps.map { case (path, stamp) =>
       val digest = known.getOrElse(path, hash.of(read.getOrElse(path, Nil): _*))
-      if (!known.contains(path)) cache.put(path.toString, stamp, startedMs, digest)
+      if (!known.contains(path) && heldStill(path, stamp, conf))
+        cache.put(path.toString, stamp, startedMs, digest)
       path -> InputFile(path, stamp, digest)
     }.toMap
   }
+
+  /** A ctime never comes back. An HDFS file that was renamed away during the reading can. */
+  private def heldStill(path: Path, stamp: FileStamp, conf: Configuration): Boolean =
+    stamp.identity.nonEmpty && (FileStamp.isLocal(path) || FileStamp.of(path, conf) == stamp)
 
   private def digests(chunks: Seq[Chunk], conf: Configuration): Seq[String] = {
     val total = chunks.map(_.length).sum

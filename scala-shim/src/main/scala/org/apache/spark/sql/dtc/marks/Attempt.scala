@@ -118,12 +118,18 @@ final class Attempt(scope: Scope, options: MarkOptions, injected: Boolean = fals
   /** Stamps catch an edit that was undone again; the second key catches all else. */
   private def moved(key: Key, rekey: () => Key): Option[String] = {
     val conf = scope.sc.hadoopConfiguration
+    lazy val again = rekey()
+    // Only the walk knows the settings that reach a remote file.
+    lazy val remote = again.files.map(file => file.path -> file.stamp).toMap
     key.files
-      .find(file => FileStamp.isLocal(file.path) && FileStamp.of(file.path, conf) != file.stamp)
+      .find { file =>
+        if (FileStamp.isLocal(file.path)) FileStamp.of(file.path, conf) != file.stamp
+        else remote.get(file.path).exists(_ != file.stamp)
+      }
       .map(file =>
         s"the input ${PathNames.shown(file.path)} changed while the result was computed."
       )
-      .orElse(Some(rekey()).filter(_.id != key.id).map { now =>
+      .orElse(Some(again).filter(_.id != key.id).map { now =>
         val (steps, causes) = now.components.diff(key.components).partition(_.kind == "step")
         val what = (causes ++ steps).headOption.fold("something that it reads")(_.name)
         s"$what changed while the result was computed."
