@@ -12,7 +12,13 @@ import sparkdtc.internal.compat.Using
 import sparkdtc.internal.format.PartInput
 
 /** A name in a folder. A link is neither a file nor a folder. */
-private[store] final case class Item(name: String, isFile: Boolean, isFolder: Boolean, bytes: Long)
+private[store] final case class Item(
+    name: String,
+    isFile: Boolean,
+    isFolder: Boolean,
+    bytes: Long,
+    modifiedMs: Long
+)
 
 /** The few file operations that a store needs. Paths are relative to its root. */
 private[store] trait Backend extends Serializable {
@@ -23,8 +29,13 @@ private[store] trait Backend extends Serializable {
   /** Whether the same address can name different folders on different machines. */
   def isPerMachine: Boolean
 
-  /** Fails in bounded time if the store does not answer. */
-  def probe(): Unit
+  /** The store's marker, if it has one. This is the first request, so it fails soon if the store
+    * does not answer.
+    */
+  def marker(): Option[Array[Byte]]
+
+  /** Maps `items` in order and as far as is asked for; several at once, where that hides latency. */
+  def mapLazily[A, B](items: Seq[A])(request: A => B): Iterator[B]
 
   /** Empty if the folder is missing; throws if it cannot be read. */
   def list(folder: String): Seq[Item]

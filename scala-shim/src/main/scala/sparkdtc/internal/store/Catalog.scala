@@ -9,15 +9,11 @@ private[store] final case class Write(folder: String, files: Seq[Item], manifest
 private[store] final class Catalog(backend: Backend, signingKey: Option[String]) {
 
   /** Why the whole store is off limits, if it is. */
-  def newerStore(): Option[String] = {
-    backend.probe()
+  def newerStore(): Option[String] =
     backend
-      .stat(Names.Marker)
-      .filter(item => item.isFile && item.bytes <= Manifest.MaxBytes)
-      .flatMap(_ => backend.read(Names.Marker))
+      .marker()
       .flatMap(bytes => Manifest.newerVersion(new String(bytes, UTF_8)))
       .map(Catalog.tooNew(s"the store ${backend.shown}", _))
-  }
 
   def keys(): Seq[String] = folders(Names.Entries).filter(Names.isKey).sorted
 

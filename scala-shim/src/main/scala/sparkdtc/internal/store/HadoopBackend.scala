@@ -10,7 +10,6 @@ import org.apache.hadoop.conf.Configuration
 import org.apache.hadoop.fs.{ChecksumException, FileStatus, FileSystem, Path}
 import org.apache.hadoop.fs.permission.FsPermission
 import org.apache.hadoop.security.UserGroupInformation
-import org.apache.spark.util.SerializableConfiguration
 
 import sparkdtc.internal.compat.Using
 import sparkdtc.internal.format.PartInput
@@ -20,7 +19,7 @@ private[store] final class HadoopBackend(root: String, configuration: Configurat
     extends Backend {
   import HadoopBackend._
 
-  private val settings = new SerializableConfiguration(configuration)
+  private val settings = new ShippedSettings(configuration)
   @transient private var opened: FileSystem = _
 
   /** Hadoop shares one client for each address, and the user's code may close it. Asking again is
@@ -37,18 +36,29 @@ private[store] final class HadoopBackend(root: String, configuration: Configurat
   def shown: String = Faults.mask(root)
   def isPerMachine: Boolean = false
 
-  /** Reads a byte, since a namenode answers while its datanodes are down. */
-  def probe(): Unit = {
+  /** A namenode answers while its datanodes are down, so reading counts as part of the answer. */
+  def marker(): Option[Array[Byte]] = {
     val slow = SlowFailure.fromNow
     try
       asking(Patience.Probe) {
-        val marker = ifPresent(files.getFileStatus(at(Names.Marker))).filter(_.getLen > 0)
-        marker.foreach(found => ifPresent(Using.resource(files.open(found.getPath))(_.read())))
+        ifPresent(files.getFileStatus(at(Names.Marker)))
+          .filter(found => found.isFile && found.getLen > 0 && found.getLen <= Manifest.MaxBytes)
+          .flatMap(found => ifPresent(Using.resource(files.open(found.getPath))(_.readAllBytes())))
       }
     catch {
       case Faults(error) if slow.isOverdue() =>
         Patience.leaveAlone(root, Faults.describe(error))
         throw error
+    }
+  }
+
+  def mapLazily[A, B](items: Seq[A])(request: A => B): Iterator[B] = {
+    val user = UserGroupInformation.getCurrentUser
+    items.grouped(AtOnce).flatMap { group =>
+      Patience.together(group.toVector) { item =>
+        val action: PrivilegedAction[B] = () => request(item)
+        user.doAs(action)
+      }
     }
   }
 
@@ -135,10 +145,13 @@ private[store] final class HadoopBackend(root: String, configuration: Configurat
 
 private object HadoopBackend {
   private val SlowFailure = 5.seconds
+  private val AtOnce = 8
   private val BufferBytes = 1 << 16
 
-  private def item(status: FileStatus): Item =
-    Item(status.getPath.getName, status.isFile, status.isDirectory, status.getLen)
+  private def item(status: FileStatus): Item = {
+    val name = status.getPath.getName
+    Item(name, status.isFile, status.isDirectory, status.getLen, status.getModificationTime)
+  }
 
   private def ifPresent[A](body: => A): Option[A] =
     try Some(body)

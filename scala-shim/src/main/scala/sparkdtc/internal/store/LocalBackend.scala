@@ -16,7 +16,12 @@ import sparkdtc.internal.format.PartInput
 private[store] final class LocalBackend(root: String) extends Backend {
   def shown: String = root
   def isPerMachine: Boolean = true
-  def probe(): Unit = ()
+
+  def marker(): Option[Array[Byte]] = stat(Names.Marker)
+    .filter(item => item.isFile && item.bytes <= Manifest.MaxBytes)
+    .flatMap(_ => read(Names.Marker))
+
+  def mapLazily[A, B](items: Seq[A])(request: A => B): Iterator[B] = items.iterator.map(request)
 
   def list(folder: String): Seq[Item] =
     ifPresent(Using.resource(Files.newDirectoryStream(at(folder)))(_.asScala.toVector))
@@ -59,7 +64,8 @@ private[store] final class LocalBackend(root: String) extends Backend {
 
   private def item(path: Path): Option[Item] =
     ifPresent(Files.readAttributes(path, classOf[BasicFileAttributes], NOFOLLOW_LINKS)).map { it =>
-      Item(path.getFileName.toString, it.isRegularFile, it.isDirectory, it.size)
+      val modifiedMs = it.lastModifiedTime.toMillis
+      Item(path.getFileName.toString, it.isRegularFile, it.isDirectory, it.size, modifiedMs)
     }
 
   private def mode(permissions: String): Seq[FileAttribute[_]] =

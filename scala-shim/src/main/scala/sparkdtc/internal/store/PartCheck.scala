@@ -22,7 +22,8 @@ private[store] object PartCheck {
     StoredParts.listingProblem(stored.parts, listing) match {
       case Some(problem)                                => Broken(problem)
       case None if bytes > DriverBytes || mayBeUnshared => onExecutors(sc, stored)
-      case None => stored.parts.iterator.map(here(stored, _)).find(_ != Sound).getOrElse(Sound)
+      case None =>
+        stored.backend.mapLazily(stored.parts)(here(stored, _)).find(_ != Sound).getOrElse(Sound)
     }
   }
 

@@ -5,11 +5,10 @@ import java.io.FileNotFoundException
 import sparkdtc.internal.format.{Codec, PartInput, RowReader}
 
 /** The rows of one part: its checksum is checked before decoding, and its row count after. */
-private[store] final class PartReader[T](stored: StoredParts, index: Int, codec: Codec[T])
+private[store] final class PartReader[T](stored: StoredParts, part: Part, codec: Codec[T])
     extends Iterator[T]
     with AutoCloseable {
 
-  private val part = stored.parts(index)
   private val input: Option[PartInput] = part.file.map(open)
   private var reader: RowReader[T] = _
   private var isOpen = input.isDefined

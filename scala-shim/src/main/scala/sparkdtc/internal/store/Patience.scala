@@ -33,14 +33,7 @@ private[store] object Patience {
 
   def within[A](limit: FiniteDuration, store: String)(request: => A): A = {
     for ((until, why) <- leftAlone.get(store) if until.hasTimeLeft()) throw new IOException(why)
-    val loader = Thread.currentThread().getContextClassLoader
-    val answer = threads.submit(new Callable[A] {
-      def call(): A = {
-        // Hadoop finds file systems and credential providers through it.
-        Thread.currentThread().setContextClassLoader(loader)
-        request
-      }
-    })
+    val answer = submit(request)
     try await(answer, limit.fromNow)
     catch {
       case failure: ExecutionException => throw failure.getCause
@@ -50,6 +43,22 @@ private[store] object Patience {
         leaveAlone(store, why)
         throw new IOException(why)
     }
+  }
+
+  /** For work whose every request is bounded already. */
+  def together[A, B](items: Vector[A])(work: A => B): Vector[B] =
+    try items.map(item => submit(work(item))).map(await(_, 1.day.fromNow))
+    catch { case failure: ExecutionException => throw failure.getCause }
+
+  private def submit[A](work: => A): Future[A] = {
+    val loader = Thread.currentThread().getContextClassLoader
+    threads.submit(new Callable[A] {
+      def call(): A = {
+        // Hadoop finds file systems and credential providers through it.
+        Thread.currentThread().setContextClassLoader(loader)
+        work
+      }
+    })
   }
 
   /** Fails requests at once for a while, or every mark and every retried task would wait anew. */

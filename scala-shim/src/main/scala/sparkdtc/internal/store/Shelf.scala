@@ -82,8 +82,12 @@ private[store] final class Shelf(
 
   private def markUsed(write: Write): Unit = Faults.quietly {
     val file = s"${write.folder}/${Names.Used}"
-    if (backend.stat(file).isEmpty) backend.write(file, Array.emptyByteArray)
-    else if (write.files.exists(_.name == Names.Used)) backend.touch(file)
+    val listed = write.files.find(_.name == Names.Used)
+    val ageMs = listed.map(note => math.abs(System.currentTimeMillis() - note.modifiedMs))
+    if (backend.isPerMachine || !ageMs.exists(_ < Shelf.FreshMs)) {
+      if (backend.stat(file).isEmpty) backend.write(file, Array.emptyByteArray)
+      else if (listed.nonEmpty) backend.touch(file)
+    }
   }
 
   private def ifReadable[A](body: => Seq[A]): Seq[A] =
@@ -92,6 +96,9 @@ private[store] final class Shelf(
 }
 
 private object Shelf {
+
+  /** Renewing a note on S3 takes many requests. A collector spares what was used for far longer. */
+  private val FreshMs = 30000L
 
   /** Writes whose parts failed a lookup, kept so that replacing one need not read it again. */
   private val broken = PerRun(ConcurrentHashMap.newKeySet[(String, String)]())(_.clear())

@@ -76,7 +76,7 @@ final class Store(
   /** Reads on the driver. A part stays open until its last row has been taken. */
   def readLocal[T](entry: Entry, codec: Codec[T]): Iterator[T] = {
     val parts = partsOf(entry)
-    entry.parts.indices.iterator.flatMap(new PartReader(parts, _, codec))
+    entry.parts.iterator.flatMap(new PartReader(parts, _, codec))
   }
 
   private def newerEntry(key: String): Option[String] =

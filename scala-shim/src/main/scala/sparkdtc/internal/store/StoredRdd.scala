@@ -12,16 +12,18 @@ private[store] final case class Slot(index: Int) extends Partition
 /** An entry's rows, one part to a partition. */
 private[store] final class StoredRdd[T: ClassTag](
     sc: SparkContext,
-    stored: StoredParts,
+    @transient private val stored: StoredParts,
     codec: Codec[T],
     override val partitioner: Option[Partitioner]
 ) extends RDD[T](sc, Nil) {
+  private val place = stored.copy(parts = Vector.empty)
+  private val parts = new PackedParts(stored.parts)
 
-  protected def getPartitions: Array[Partition] = Array.tabulate(stored.parts.size)(Slot(_))
+  protected def getPartitions: Array[Partition] = Array.tabulate(parts.size)(Slot(_))
 
   /** Uses only the index: a marked RDD passes on partitions of its own. */
   def compute(split: Partition, context: TaskContext): Iterator[T] = {
-    val rows = new PartReader(stored, split.index, codec)
+    val rows = new PartReader(place, parts(split.index), codec)
     context.addTaskCompletionListener[Unit](_ => rows.close())
     new InterruptibleIterator(context, rows)
   }
