@@ -49,10 +49,15 @@ jobs:
         with:
           path: .harness/bench/history
           key: bench-history-${{ github.run_id }}-${{ github.run_attempt }}
+      - name: Draw the report
+        if: ${{ !cancelled() }}
+        run: npx harness report --of bench --output .harness/bench/report.html
       - name: Publish the results
         if: ${{ !cancelled() }}
         uses: actions/upload-artifact@v4
         with:
           name: benchmark
-          path: .harness/bench/history
+          path: |
+            .harness/bench/report.html
+            .harness/bench/history
           include-hidden-files: true

@@ -9,11 +9,11 @@ import { printJson } from "./output.js";
 
 /** Hands the bench the runs of `submit` and `test`, since features may not import each other. */
 export async function bench(argv: Record<string, unknown>): Promise<void> {
-  const request = readRequest(argv);
+  const request = readRequest(argv, passedThrough(argv));
   // For the paper's programs these two are filters, and may be lists.
   const flags = request.paper ? { ...argv, format: undefined, hash: undefined } : argv;
   const settings = await resolveSettings(flags);
-  const tests = { paths: [], patterns: [], frameworkArgs: passedThrough(argv) };
+  const tests = { paths: [], patterns: [], frameworkArgs: request.frameworkArgs };
   const options: Omit<BenchOptions, "signal"> = {
     settings,
     env: process.env,

@@ -1,3 +1,4 @@
+import { truncate, writeFile } from "node:fs/promises";
 import { gzipSync } from "node:zlib";
 import path from "node:path";
 
@@ -23,14 +24,25 @@ import { resultOf } from "../../harness/features/bench/result.js";
 import { schedule } from "../../harness/features/bench/schedule.js";
 import { groupBySeries, phasesOf } from "../../harness/features/bench/series.js";
 import { spreadOf } from "../../harness/features/bench/statistics.js";
-import { readBenchHistory, saveBenchResult } from "../../harness/project/bench-history.js";
+import {
+  MAX_BENCH_BYTES,
+  readBenchHistory,
+  readBenchResult,
+  saveBenchResult,
+} from "../../harness/project/bench-history.js";
 import { resolveSettings } from "../../harness/project/settings.js";
 import type { BenchResult, Ratio } from "../../harness/protocol/bench.js";
 import type { Checkpoint } from "../../harness/protocol/record.js";
 import { makeProject, writeFiles } from "../support/harness.js";
 
 const ENV = { HARNESS_CLUSTER_DIR: "/no/cluster" };
-const RDD = selectSeries("targets", { program: ["wordcount-rdd"] });
+const USUAL_WAY = {
+  program: ["wordcount-rdd"],
+  format: ["kryo"],
+  hash: ["sha256"],
+  hashInput: [true],
+};
+const RDD = selectSeries("targets", USUAL_WAY);
 
 function sample(number: number, more: Partial<Sample> = {}): Sample {
   return { number, ms: 1, startupMs: 0, checkpoints: [], answer: ["a"], ...more };
@@ -115,7 +127,7 @@ describe("the matrix", () => {
 });
 
 describe("the schedule", () => {
-  const series = selectSeries("targets", { program: ["wordcount-rdd"], size: [1] });
+  const series = selectSeries("nightly", { ...USUAL_WAY, size: [1] });
   const batches = schedule(series, 2);
 
   test("gives each restart a new JVM with no rehearsal, and the first leg's store", () => {
@@ -194,7 +206,7 @@ describe("figures", () => {
       ["first-run", [1.08, 1.08, 1.08], true],
       ["later-run", [50, 50, 50], true],
       ["versus-spark", [60, 60, 60], true],
-      ["growth", [2, 2, 2], false],
+      ["growth", [2], false],
       ["storage", [25], true],
       ["after-restart", [2.581, 4.063, 5.455], undefined],
     ]);
@@ -273,6 +285,17 @@ describe("a baseline", () => {
     expect(await readBenchHistory(project)).toHaveLength(5);
     await expect(findBaseline(project, "3", good)).rejects.toThrow(/measured something else/);
     await expect(findBaseline(project, "9", good)).rejects.toThrow(/is not JSON/);
+  });
+
+  test("a result saved as UTF-16 is read; a folder and an outsized file are refused", async () => {
+    const [project, good] = [await makeProject(), await result()];
+    const [wide, large] = [path.join(project, "wide.json"), path.join(project, "large.json")];
+    await writeFile(wide, `\uFEFF${JSON.stringify(good)}`, "utf16le");
+    await writeFile(large, "");
+    await truncate(large, MAX_BENCH_BYTES + 1);
+    expect((await readBenchResult(wide)).id).toBe(good.id);
+    await expect(readBenchResult(large)).rejects.toThrow(/is larger than 32 MB/);
+    await expect(readBenchResult(project)).rejects.toThrow(/is not a file/);
   });
 });
 

@@ -46,6 +46,8 @@ export interface SeriesSpec {
   hash?: string;
   hashInput?: boolean;
   headline: boolean;
+  /** Leaves out the cases that only a chart would miss, and the repeats of the large input. */
+  isBrief?: boolean;
 }
 
 /** Lists that are absent let everything through. */
@@ -105,6 +107,10 @@ function headlines(small: Program[], grown: Program[]): SeriesSpec[] {
   );
 }
 
+const RESTART = contest("wordcount-rdd", "restart").filter(
+  ({ mechanism }) => mechanism !== "spark",
+);
+
 export const PRESETS = {
   quick: {
     scale: 0.04,
@@ -113,15 +119,16 @@ export const PRESETS = {
       ...ours("wordcount-rdd", "consecutive", { formats: ["java"] }),
       ...ours("wordcount-rdd", "consecutive", { hashInput: [false] }),
       ...ours("wordcount-dataset", "consecutive", { formats: ["avro"] }),
-      ...contest("wordcount-rdd", "restart").filter(({ mechanism }) => mechanism !== "spark"),
+      ...RESTART,
     ],
   },
   targets: {
     scale: 1,
-    series: (): SeriesSpec[] => [
-      ...headlines(WORD_COUNTS, WORD_COUNTS),
-      ...WORD_COUNTS.flatMap((name) => contest(name, "restart")),
-    ],
+    series: (): SeriesSpec[] =>
+      [...headlines(WORD_COUNTS, WORD_COUNTS), ...RESTART].map((spec) => ({
+        ...spec,
+        isBrief: true,
+      })),
   },
   nightly: {
     scale: 1,

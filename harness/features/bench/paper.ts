@@ -138,8 +138,7 @@ class Paper {
       const { file, amount } = await this.inputOf(leg);
       const input = file && path.basename(file, ".txt");
       if (file && input) data[input] = file;
-      const { id, from, to, isRehearsal, size } = leg;
-      const checksWhole = !isRehearsal && size <= 1 && (leg.spec.mechanism === "dtc" || to > 2);
+      const { id, from, to, checksWhole } = leg;
       args.push(JSON.stringify({ ...leg.spec, id, input, amount, from, to, checksWhole }));
     }
     const language = languageOf(legs);

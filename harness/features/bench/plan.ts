@@ -2,6 +2,7 @@ import path from "node:path";
 
 import { chooseMaster, type Master } from "../../driver/master.js";
 import { contentDigest } from "../../project/files.js";
+import { allJvmSources, ownFiles } from "../../project/layout.js";
 import { packageVersion } from "../../project/package.js";
 import type { Settings } from "../../project/settings.js";
 import type { BenchResult } from "../../protocol/bench.js";
@@ -29,7 +30,7 @@ export interface Plan {
 export async function planOf(
   given: Settings,
   env: NodeJS.ProcessEnv,
-  { paper, repeats }: BenchRequest,
+  { paper, repeats, frameworkArgs }: BenchRequest,
 ): Promise<Plan> {
   const master = chooseMaster(given, env);
   if (master.remote !== undefined) {
@@ -56,7 +57,7 @@ export async function planOf(
   const setup = digestOf(
     paper
       ? [amounts, real.text?.digest, real.edges?.digest]
-      : [path.basename(project), inject, format, hash],
+      : [path.basename(project), inject, format, hash, settings.modules, frameworkArgs],
     storeKind,
     master.embedded ? master.url : "cluster",
     // The digest is published, and a secret could be searched for in it.
@@ -69,7 +70,13 @@ export async function planOf(
     javaOptions.filter((option) => option.startsWith("-X")),
   );
   const where = [settings.store, master.url, settings.python, packageVersion()];
-  const digest = digestOf(setup, series.map(seriesId), repeats, where);
+  const digest = digestOf(
+    setup,
+    series.map(seriesId),
+    repeats,
+    where,
+    paper ? "" : codeDigest(project),
+  );
   const preset = paper?.preset ?? "project";
   return { settings, master, preset, series, sources, storeKind, setup, digest };
 }
@@ -93,6 +100,12 @@ function isolated(settings: Settings, master: Master): Settings {
     updateSnapshots: false,
     debugPort: undefined,
   };
+}
+
+/** Trials from before an edit must not be resumed after it. */
+function codeDigest(project: string): string {
+  const scripts = ownFiles(project).filter((file) => file.endsWith(".py"));
+  return contentDigest([], project, [...allJvmSources(project), ...scripts]);
 }
 
 function digestOf(...facts: unknown[]): string {

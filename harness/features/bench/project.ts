@@ -1,5 +1,7 @@
 import path from "node:path";
 
+import { requireJava } from "../../project/java.js";
+import { requirePython } from "../../project/python.js";
 import type { Settings } from "../../project/settings.js";
 import type { ProjectTest } from "../../protocol/bench.js";
 import { isFailure, type Checkpoint, type RunRecord } from "../../protocol/record.js";
@@ -41,6 +43,7 @@ export async function measureProject(bench: Workbench, series: SeriesSpec[]): Pr
   ]);
   const reference = await runOnce(bench, "rehearsal", "off", "Compiling and running the tests");
   progress.finish(RUN);
+  await noteVersions(bench, reference);
   for (const { spec, repeat, id } of trials) {
     const run = async (mode: Settings["checkpoints"], number: number): Promise<Sample> => {
       const what = { off: "without checkpoints", verify: "verifying the stored rows" }[
@@ -60,6 +63,16 @@ export async function measureProject(bench: Workbench, series: SeriesSpec[]): Pr
     await bench.keep([{ id, series: seriesId(spec), repeat, storedBytes, samples }]);
     await bench.scratch.clear();
   }
+}
+
+/** Tests send no event with these. A build may bring a Java of its own, which is not seen here. */
+async function noteVersions(
+  { setup, settings, journal }: Workbench,
+  { tests = [] }: Sample,
+): Promise<void> {
+  journal.versions.java = (await requireJava(setup)).version;
+  if (!tests.some(({ id }) => id.includes(".py::"))) return;
+  journal.versions.python = (await requirePython(setup, settings)).version;
 }
 
 async function runOnce(

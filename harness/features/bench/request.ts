@@ -26,6 +26,8 @@ export interface PaperRequest {
 export interface BenchRequest {
   /** Absent with `--project`. */
   paper?: PaperRequest;
+  /** For a project's test framework. */
+  frameworkArgs: string[];
   repeats: number;
   baseline?: string;
   csv?: string;
@@ -33,8 +35,12 @@ export interface BenchRequest {
 }
 
 const PAPER_FLAGS = "preset scale seed text edges program mechanism scenario size input-hashing";
+const PROJECT_FLAGS = "inject data module build build-arg class-path integration timeout";
 
-export function readRequest(flags: Record<string, unknown>): BenchRequest {
+export function readRequest(
+  flags: Record<string, unknown>,
+  frameworkArgs: string[] = [],
+): BenchRequest {
   const one = <T>(name: string, reader: read.Reader<T>): T | undefined =>
     parsed(name, [flags[name] ?? []].flat().slice(-1), reader)[0];
   const many = <T>(name: string, reader: read.Reader<T>): T[] | undefined => {
@@ -42,6 +48,7 @@ export function readRequest(flags: Record<string, unknown>): BenchRequest {
     return items.length > 0 ? parsed(name, items, reader) : undefined;
   };
   const common = {
+    frameworkArgs,
     repeats: one("repeats", read.wholeNumber(1, 100)) ?? 3,
     baseline: one("baseline", read.text),
     csv: one("csv", read.filePath),
@@ -51,7 +58,9 @@ export function readRequest(flags: Record<string, unknown>): BenchRequest {
     refuse(flags, PAPER_FLAGS, "is for the paper's programs. Leave it or --project out.");
     return common;
   }
-  refuse(flags, "inject data module", "is for a project's own tests. Add --project DIR.");
+  const onlyProjects = "is for a project's own tests. Add --project DIR.";
+  refuse(flags, PROJECT_FLAGS, onlyProjects);
+  if (frameworkArgs.length > 0) throw usageError("USAGE", `What follows -- ${onlyProjects}`);
   const preset = one("preset", read.oneOf(Object.keys(PRESETS) as Preset[])) ?? "quick";
   const series = selectSeries(preset, {
     program: many("program", read.oneOf(PROGRAM_NAMES)),

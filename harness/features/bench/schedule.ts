@@ -10,6 +10,8 @@ export interface Leg {
   to: number;
   /** Only warms the JVM. */
   isRehearsal: boolean;
+  /** Digests every row after its last case, which for a rival can mean computing them again. */
+  checksWhole: boolean;
 }
 
 /** One repeat of one series. */
@@ -52,14 +54,18 @@ export function trialId(spec: SeriesSpec, repeat: number): string {
 function trialOf(spec: SeriesSpec, repeat: number): Trial {
   const id = trialId(spec, repeat);
   const legs = ranges(spec, repeat).map(([from, to]) => {
-    return { id, spec, size: spec.size, from, to, isRehearsal: false };
+    const checksWhole = spec.mechanism === "dtc" || (repeat === 0 && spec.size <= 1);
+    return { id, spec, size: spec.size, from, to, isRehearsal: false, checksWhole };
   });
   return { id, spec, repeat, legs };
 }
 
 /** A rival does the same work in every case, so it runs all ten in the first repeat only. */
-function ranges({ mechanism, scenario, size }: SeriesSpec, repeat: number): [number, number][] {
-  const isWhole = mechanism === "dtc" || (repeat === 0 && size === 1);
+function ranges(spec: SeriesSpec, repeat: number): [number, number][] {
+  const { mechanism, scenario, size, isBrief } = spec;
+  if (isBrief && size > 1 && repeat > 0) return [];
+  const isWanted = repeat === 0 && size === 1 && !(isBrief && mechanism === "none");
+  const isWhole = mechanism === "dtc" || isWanted;
   if (scenario === "restart") {
     return [
       [1, isWhole ? RESTART_AT - 1 : 1],
@@ -107,7 +113,7 @@ function rehearsals(trials: Trial[]): Leg[] {
     trials.map(({ spec, id }) => [`${spec.mechanism} ${spec.format} ${spec.hash}`, { spec, id }]),
   );
   return [...kinds.values()].map(({ spec, id }) => {
-    const cases = { from: 1, to: REHEARSAL_CASES };
+    const cases = { from: 1, to: REHEARSAL_CASES, checksWhole: false };
     return { id: `rehearsal_${id}`, spec, size: REHEARSAL_SIZE, ...cases, isRehearsal: true };
   });
 }

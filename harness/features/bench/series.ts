@@ -40,6 +40,7 @@ export function groupBySeries(series: SeriesSpec[], all: Outcome[]): Measured[] 
 }
 
 export function summarise({ spec, outcomes }: Measured): Series {
+  const { program, size, scenario, mechanism, format, hash, hashInput, headline } = spec;
   const over = (figure: Figure): (number | undefined)[] =>
     outcomes.map((outcome) => figure(outcome, spec));
   const samples = outcomes.flatMap((outcome) => outcome.samples);
@@ -48,7 +49,7 @@ export function summarise({ spec, outcomes }: Measured): Series {
   return {
     id: seriesId(spec),
     label: labelOf(spec),
-    ...spec,
+    ...{ program, size, scenario, mechanism, format, hash, hashInput, headline },
     inputBytes: outcomes[0]?.inputBytes,
     cases: numbers.map((number) =>
       caseOf(

@@ -2,7 +2,7 @@ import { createReadStream, statSync } from "node:fs";
 
 import type * as z from "zod";
 
-import { benchResultFiles } from "../../project/bench-history.js";
+import { benchResultFiles, FIRST_FAULT, MAX_BENCH_BYTES } from "../../project/bench-history.js";
 import { decodeText } from "../../project/files.js";
 import { benchResultSchema, type BenchResult } from "../../protocol/bench.js";
 import { errnoOf, messageOf, usageError, type HarnessError } from "../../protocol/errors.js";
@@ -13,10 +13,7 @@ import { oneLine, size } from "../../report/text.js";
 export type Source = { kind: "run"; content: KeptRun } | { kind: "bench"; content: BenchResult };
 export type Kind = Source["kind"];
 
-/** Checking a document takes several times its size in memory. */
-const MAX_BYTES = { run: 128 * 1024 ** 2, bench: 32 * 1024 ** 2 };
-/** To list every fault of a large file would exhaust the heap. zod's types omit this option. */
-const FIRST_FAULT: object = { abortEarly: true };
+const MAX_BYTES = { run: 128 * 1024 ** 2, bench: MAX_BENCH_BYTES };
 const GIVE = 'Give what a test run printed with --json, or a result of "harness bench".';
 const NOTHING = {
   any: 'test run or benchmark. Run "harness test-on-cluster" or "harness bench"',

@@ -7,7 +7,7 @@ import java.util.zip.CRC32
 import org.apache.spark.SparkContext
 import org.apache.spark.graphx.GraphLoader
 import org.apache.spark.rdd.RDD
-import org.apache.spark.sql.{Dataset, SparkSession}
+import org.apache.spark.sql.{Row, SparkSession}
 import org.apache.spark.sql.functions.col
 
 /** Texts must be equal across mechanisms, and numbers equal but for rounding.
@@ -46,10 +46,15 @@ object Programs {
   private def wordsOfDataset(spark: SparkSession, leg: Leg): Result = {
     import spark.implicits._
     val all = spark.read.textFile(leg.input).flatMap(words _)
-    val counts: Dataset[(String, Long)] = leg.keep(all.groupBy("value").count().as[(String, Long)])
+    val counts = leg.keep(all.groupBy("value").count())
     val often = leg.amount / BytesPerOccurrence
-    Result(ranked(counts.where(col("count") > often).collect()), () => digest(counts.rdd))
+    Result(
+      ranked(counts.where(col("count") > often).collect().map(pair)),
+      () => digest(counts.rdd.map(pair))
+    )
   }
+
+  private def pair(row: Row): (String, Long) = (row.getString(0), row.getLong(1))
 
   private def triangles(sc: SparkContext, leg: Leg): Result = {
     val path = leg.input
