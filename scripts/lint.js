@@ -90,7 +90,13 @@ async function scalaLint() {
   }
   const inShim = (...roots) => roots.map((root) => path.join("scala-shim", root));
   const units = {
-    shim: inShim(...enginePart(tools).roots, "src/equality", "src/runner", "src/test"),
+    shim: inShim(
+      ...enginePart(tools).roots,
+      "src/equality",
+      "src/runner",
+      "src/mutate",
+      "src/test",
+    ),
     fallback: inShim("src/fallback/api", "src/fallback/sql"),
     compiler: inShim("src/runner/core", "src/zinc"),
     jobs: ["jobs", "bench/programs"],

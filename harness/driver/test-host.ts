@@ -1,4 +1,4 @@
-import type { JvmModule } from "../project/build/module.js";
+import type { Built, JvmModule } from "../project/build/module.js";
 import type { Settings } from "../project/settings.js";
 import type { Setup } from "../project/tools.js";
 import type { HarnessError } from "../protocol/errors.js";
@@ -14,7 +14,9 @@ export interface Suite<P extends Program = Program> {
   module: string;
 }
 
-export type JvmSuite = Suite<Program & Pick<JvmModule, "name" | "classes" | "frameworks">>;
+export type JvmSuite = Suite<
+  Program & Pick<JvmModule, "name" | "classes" | "frameworks"> & { build?: Pick<Built, "scalac"> }
+>;
 
 export interface TrialOptions {
   /** For this trial alone. One that changes a Spark setting restarts the warm driver. */

@@ -52,7 +52,12 @@ function newerCompiler(version: string): string | undefined {
 }
 
 /** A compiler runs for seconds, too briefly for the optimising JIT or a parallel collector to pay. */
-const SHORT_LIVED_JVM = ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-Xms512m", "-Xss8m"];
+export const SHORT_LIVED_JVM = [
+  "-XX:TieredStopAtLevel=1",
+  "-XX:+UseSerialGC",
+  "-Xms512m",
+  "-Xss8m",
+];
 
 export function runWithCompiler(
   setup: Setup,

@@ -1,4 +1,5 @@
+import { scala } from "./jvm/index.js";
 import type { Language } from "./language.js";
 import { python } from "./python.js";
 
-export const LANGUAGES: Language[] = [python];
+export const LANGUAGES: Language[] = [scala, python];

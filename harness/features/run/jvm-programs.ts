@@ -58,7 +58,8 @@ export async function jvmTestPrograms(setup: Setup, settings: Settings): Promise
     counts.set(usual, nth);
     const name = nth > 1 ? `${usual || module.name} #${nth}` : usual;
     const program = await moduleProgram(setup, settings, { ...module, name }, "tests", usesLibrary);
-    programs.push({ ...program, build: { inputs: built.inputs, outputs: built.outputs } });
+    const { inputs, outputs, scalac } = built;
+    programs.push({ ...program, build: { inputs, outputs, scalac } });
   }
   return programs;
 }

@@ -20,8 +20,8 @@ import type { Setup } from "../../project/tools.js";
 /** The files of `classes` are relative to the project. `name` is empty for a project's only module. */
 export type JvmProgram = Program &
   Pick<JvmModule, "name" | "classes" | "frameworks"> & {
-    /** Where its build reads and writes. */
-    build?: Pick<Built, "inputs" | "outputs">;
+    /** Where its build reads and writes, and how it compiles. */
+    build?: Pick<Built, "inputs" | "outputs" | "scalac">;
   };
 
 const NOTHING: Supplied = { jars: [], plugins: [] };

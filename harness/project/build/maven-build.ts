@@ -15,7 +15,7 @@ import { describeBuild, type ToolCommand } from "./exchange.js";
 import type { MavenDescription } from "./maven-description.js";
 import { audit, removeLeftovers, type Ledger } from "./maven-leftovers.js";
 import { jobModule, sourceRoots, sourcesOf, testModules } from "./maven-modules.js";
-import { mavenSteps } from "./maven-steps.js";
+import { mavenSteps, scalacUses } from "./maven-steps.js";
 import type { BuildRequest, Built, ToolBuild } from "./module.js";
 import { readState, writeState } from "./record.js";
 
@@ -49,6 +49,7 @@ export async function buildWithMaven(
   return {
     ...built,
     warnings: [...profiles, ...built.warnings],
+    scalac: scalacUses(result.maven),
     steps: () => mavenSteps(result.maven),
   };
 }

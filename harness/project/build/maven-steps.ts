@@ -2,6 +2,7 @@ import path from "node:path";
 
 import { filesUnder } from "../files.js";
 import type { MavenDescription, MavenModule, MavenStep } from "./maven-description.js";
+import type { ScalacUse } from "./module.js";
 import type { Obstacle, Steps, Unit } from "./steps.js";
 
 /** Goals whose work does not depend on sources or resources. */
@@ -37,6 +38,22 @@ export function mavenSteps({ modules, javaVersion }: MavenDescription): Steps | 
     }
   }
   return { units, javaVersion, hasGenerators: goals.some((goal) => GENERATOR.test(goal)) };
+}
+
+/** For main code, whether or not the build can be repeated. */
+export function scalacUses({ modules }: MavenDescription): ScalacUse[] {
+  return modules.flatMap(({ folder, steps }) =>
+    steps
+      .filter(({ plugin, goal }) => plugin === "scala-maven-plugin" && goal === "compile")
+      .map((step) => ({
+        roots: list(step, "getSourceDirectories").map((root) => path.resolve(folder, root)),
+        scalacOptions: scalacOptionsOf(step),
+      })),
+  );
+}
+
+function scalacOptionsOf(step: MavenStep): string[] {
+  return [...list(step, "getScalacOptions"), ...list(step, "getScalaOptions")];
 }
 
 /** Text says what is unusual. Nothing if the scope is not compiled. */
@@ -91,7 +108,7 @@ function unitOf(module: MavenModule, scope: "main" | "test"): Unit | string | un
     ...common,
     roots,
     scalaVersion: text(scalac, "findScalaVersion"),
-    scalacOptions: [...list(scalac, "getScalacOptions"), ...list(scalac, "getScalaOptions")],
+    scalacOptions: scalacOptionsOf(scalac),
     // Where both plugins compile Java, the later one's classes stay.
     javacOptions:
       compilesJava && (isJavacFirst || !javac)

@@ -38,6 +38,13 @@ export interface Built {
   inputs: string[];
   /** The folders that it writes to. */
   outputs: string[];
+  /** What the tool gives scalac for the sources under each set of folders. */
+  scalac?: ScalacUse[];
+}
+
+export interface ScalacUse {
+  roots: string[];
+  scalacOptions: string[];
 }
 
 /** What a tool has just built, and how. */

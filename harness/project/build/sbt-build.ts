@@ -65,7 +65,11 @@ export async function buildWithSbt(
   const described = JSON.parse(description) as Description & { steps: SbtSteps };
   await renewResources(described, built);
   const frameworks = described.modules.flatMap((module) => module.frameworks ?? []);
-  return { ...built, steps: () => sbtSteps(described.steps, frameworks) };
+  const scalac = described.steps.units.map(({ roots, scalacOptions }) => ({
+    roots,
+    scalacOptions,
+  }));
+  return { ...built, scalac, steps: () => sbtSteps(described.steps, frameworks) };
 }
 
 /** sbt misses an edit of a resource that keeps its modification time. */
