@@ -65,6 +65,8 @@ def _described(module: Module, mutation: Mutation) -> Fields:
     }
     if mutation.trait:
         fields["trait"] = mutation.trait
+    if not fields["reachedBy"]:
+        return fields
     edited = module.text
     for start, end, new in sorted(mutation.edits, reverse=True):
         edited = edited[:start] + new + edited[end:]

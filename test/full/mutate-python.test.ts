@@ -6,7 +6,8 @@ import { beforeAll, describe, expect, test } from "@jest/globals";
 import type { MutationReport } from "../../harness/features/mutate/report.js";
 import { filesUnder } from "../../harness/project/files.js";
 import { OPERATORS } from "../../harness/protocol/mutants.js";
-import { makeProject, REPOSITORY, runJson, writeFiles } from "../support/harness.js";
+import { copyFixture } from "../support/fixtures.js";
+import { makeProject, REPOSITORY, runJson, startHarness, writeFiles } from "../support/harness.js";
 import { editedSource, mutantsIn, withStatus, type Listed } from "../support/mutants.js";
 import { warmEnv } from "../support/warm.js";
 
@@ -79,6 +80,52 @@ describe("a verdict equals that of a cold run on the edited source", () => {
       expect(report.summary).toMatchObject({ errors: 0 });
       expect(report.status).toBe(mutant.status === "Killed" ? "failed" : "passed");
     }
+  });
+});
+
+describe("code in other styles", () => {
+  let cwd: string;
+  let report: MutationReport;
+  beforeAll(async () => {
+    cwd = await copyFixture("mutate-styles");
+    const file = path.join(cwd, "styles.py");
+    fs.writeFileSync(file, `\ufeff${fs.readFileSync(file, "utf8").replaceAll("\n", "\r\n")}`);
+    ({ report } = await mutate(cwd, "--rules", "R1,R4"));
+  }, LONG_MS);
+
+  test("gives only mutants that run, so that tests which check nothing kill none", () => {
+    const others = mutantsIn(report).filter(({ status }) => status !== "Survived");
+    expect(others.map((one) => [one.description, one.statusReason])).toEqual([]);
+    expect(withStatus(report, "Survived")).toEqual(
+      expect.arrayContaining([
+        "13 JTR LEFT SEMI JOIN becomes LEFT ANTI JOIN",
+        "25 NullHandling na.fill is deleted",
+        "38 ATR sum becomes max",
+        "55 Arithmetic * becomes +",
+        "61 JTR join becomes fullOuterJoin",
+      ]),
+    );
+  });
+
+  test("leaves the join and union of texts and sets alone", () => {
+    expect(mutantsIn(report).filter(({ location }) => location.start.line === 65)).toEqual([]);
+  });
+
+  test("counts what fills a cache for the tests that find it filled", () => {
+    expect(mutantsIn(report).at(-1)?.coveredBy).toContain("test_styles.py::test_limit[2]");
+  });
+
+  test("keeps the verdicts so far after Ctrl-C", async () => {
+    fs.rmSync(path.join(cwd, ".harness/history/mutants.json"));
+    const args = ["--operators", "JTR"];
+    const running = startHarness(["mutate", ...args], { cwd, env });
+    running.stdout.on(
+      "data",
+      (text) => String(text).includes("survived") && running.kill("SIGINT"),
+    );
+    expect((await running).exitCode).toBe(130);
+    const reused = mutantsIn((await mutate(cwd, ...args)).report).map((one) => one.reused);
+    expect([reused[0], reused.at(-1)]).toEqual([true, undefined]);
   });
 });
 

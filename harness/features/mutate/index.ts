@@ -62,6 +62,8 @@ function progressOn(screen: Screen, host: TestHost, request: MutateRequest): Pro
       total = chosen;
       const of = chosen < found ? ` of ${found}` : "";
       screen.print(`  ${counted(tests, "test")} ran unmutated. Mutants: ${chosen}${of}\n`);
+      if (found === 0)
+        screen.print("  No operator applies to these sources. Tests are not mutated.");
       screen.showStatus(() => `[${Math.min(done + 1, total)}/${total}]  ${alive} alive`);
     },
     judged(mutant) {

@@ -106,7 +106,8 @@ export class Session {
       throw new HarnessError(
         "TESTS_FAIL_UNMUTATED",
         `Unmutated, ${counted(failures.length, "test fails", "tests fail")}, so a failure would ` +
-          `say nothing of a mutant. Make "harness test" pass first.` +
+          `say nothing of a mutant. Make "harness test" pass first. If it does, leave out the ` +
+          "sources that these tests inspect, which this run has put probes into." +
           indented(printable(shown.join("")), 2),
         ExitCode.failed,
       );

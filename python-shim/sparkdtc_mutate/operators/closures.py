@@ -23,7 +23,7 @@ _NEGATIONS = {
     "is": "is not",
     "is not": "is",
 }
-_ARITHMETIC = {"+": "-", "-": "+", "*": "/", "/": "*", "//": "*", "%": "//"}
+_ARITHMETIC = {"+": "-", "-": "+", "*": "+", "/": "*", "//": "*", "%": "//"}
 _TAKE_FUNCTIONS = {
     *("udf", "pandas_udf", "arrow_udf", "register", "applyInPandas", "mapInPandas", "mapInArrow")
 }
