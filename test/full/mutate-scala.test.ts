@@ -185,3 +185,14 @@ describe.each([["Scala 2.13", undefined], ...(SPARK_35 ? [["Scala 2.12", SPARK_3
     );
   },
 );
+
+describe("a project with a build", () => {
+  test.each([
+    ["Maven", "builds/maven", "jobs"],
+    ["sbt", "builds/sbt", "modules/spark jobs"],
+  ])("of %s has the mutants of its Spark module killed", async (_, fixture, module) => {
+    const { report } = await mutate(await copyFixture(fixture), "--module", "jobs");
+    expect(Object.keys(report.files)).toEqual([`${module}/src/main/scala/shop/Totals.scala`]);
+    expect(report.summary.operators.MTR?.statuses).toEqual({ Killed: 3 });
+  });
+});
