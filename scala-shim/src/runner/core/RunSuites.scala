@@ -31,7 +31,7 @@ private final class RunSuites(driver: Driver) {
 
   def runAll(): Unit = {
     blameFullHeaps()
-    WarmRuns.overridden.foreach { name =>
+    plan.tracing.unnoticed(WarmRuns.overridden).foreach { name =>
       val reason = s"the project overrides a library's class $name"
       driver.startOverCold(name, s"The driver is a cold one, because $reason.", reason)
     }

@@ -10,6 +10,9 @@ trait Tracing {
   /** Also for a test that never started. */
   def testEnded(id: String): Unit
   def suiteEnded(): Unit
+
+  /** For the runner's own look at the project's files, which no test depends on. */
+  def unnoticed[A](body: => A): A
 }
 
 object Tracing {
@@ -36,5 +39,6 @@ object Tracing {
     def testStarted(id: String): Unit = ()
     def testEnded(id: String): Unit = ()
     def suiteEnded(): Unit = ()
+    def unnoticed[A](body: => A): A = body
   }
 }

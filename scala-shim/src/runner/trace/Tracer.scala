@@ -23,6 +23,8 @@ final class Tracer(code: Seq[String], scratch: String, frameworkClasses: Seq[Str
   private var suiteClasses = Set.empty[String]
   private var isExact = true
 
+  def unnoticed[A](body: => A): A = Outside.unnoticed(body)
+
   def suiteStarted(target: Target, isPunctual: Boolean): Unit = synchronized {
     suite = target.name
     suiteClasses = (target.concrete ++ target.module).flatMap(Classes.lineage).map(slashed).toSet
