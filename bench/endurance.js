@@ -10,7 +10,12 @@ import { median, round } from "./support.js";
 
 const [runs = 500, ...named] = process.argv.slice(2);
 const BLOCKS = 10;
-/** The last block against the second. In the first, classes still load and caches still fill. */
+/**
+ * Heap and Spark's thread pools rise and fall with the collector, and a leak lifts their floor. So
+ * the least of some late blocks is held against that of some early ones. The first block is left
+ * out, since classes still load and caches still fill.
+ */
+const COMPARED_BLOCKS = 3;
 const MOST_GROWTH = 1.5;
 const megabytes = (bytes) => bytes / 1024 ** 2;
 
@@ -57,14 +62,16 @@ try {
       await contender.end();
     }
     console.table(rows);
-    const [, early, ...later] = Object.values(rows);
-    const growth = Object.keys(early)
+    const blocks = Object.values(rows).slice(1);
+    const floor = (some, name) => Math.min(...some.map((one) => one[name]));
+    const [early, late] = [blocks.slice(0, COMPARED_BLOCKS), blocks.slice(-COMPARED_BLOCKS)];
+    const growth = Object.keys(blocks[0])
       .filter((name) => name !== "starts")
-      .map((name) => [name, later.at(-1)[name] / early[name]]);
+      .map((name) => [name, floor(late, name) / floor(early, name)]);
     console.table(
       growth.map(([name, ratio]) => ({
         figure: name,
-        "last ÷ second block": round(ratio),
+        "late ÷ early": round(ratio),
         "at most": MOST_GROWTH,
         met: ratio <= MOST_GROWTH,
       })),
