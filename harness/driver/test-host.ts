@@ -28,6 +28,7 @@ export interface Trial {
   /** In the order in which they ended. One that took its driver down is an error. */
   tests: TestResult[];
   timedOut: boolean;
+  crashed?: boolean;
   /** What went wrong that is no one test's fault, such as a driver that died while it loaded. */
   error?: HarnessError;
 }

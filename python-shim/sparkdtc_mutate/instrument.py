@@ -6,7 +6,17 @@ import ast
 from typing import Any
 
 from sparkdtc_mutate import methods, probes
-from sparkdtc_mutate.syntax import FUNCTIONS, INERT_FIELDS, is_docstring, locals_of, site_of
+from sparkdtc_mutate.syntax import (
+    FUNCTIONS,
+    INERT_FIELDS,
+    is_docstring,
+    locals_of,
+    name_of,
+    site_of,
+)
+
+_CONSTRUCTORS = ("__init__", "__post_init__")
+_STORING = ("update", "setdefault", "append", "extend", "insert", "add", "put", "set")
 
 
 def instrumented(text: str, file: str, found_as: str) -> ast.Module:
@@ -22,17 +32,28 @@ def _remembers(function: Any) -> bool:
     """Whether it has a caching decorator, or stores into something that is not its own."""
     if any(word in ast.dump(one) for one in function.decorator_list for word in ("cache", "memo")):
         return True
-    own = set(locals_of(function)) - {"cls"}
+    # A parameter is on line 0. A constructor's `self` is new, so it holds nothing from before.
+    own = {name for name, line in locals_of(function).items() if line > 0}
+    own |= {"self"} if function.name in _CONSTRUCTORS else set()
     for node in ast.walk(function):
         if isinstance(node, (ast.Global, ast.Nonlocal)):
             return True
-        if isinstance(node, (ast.Subscript, ast.Attribute)) and isinstance(node.ctx, ast.Store):
-            root: ast.expr = node
-            while isinstance(root, (ast.Subscript, ast.Attribute)):
-                root = root.value
-            if isinstance(root, ast.Name) and root.id not in own:
-                return True
+        root = _stored_into(node)
+        while isinstance(root, (ast.Subscript, ast.Attribute)):
+            root = root.value
+        if isinstance(root, ast.Name) and root.id not in own:
+            return True
     return False
+
+
+def _stored_into(node: ast.AST) -> ast.expr | None:
+    if isinstance(node, (ast.Subscript, ast.Attribute)) and isinstance(node.ctx, ast.Store):
+        return node
+    if isinstance(node, ast.Call) and name_of(node.func) in ("setattr", "__setattr__"):
+        return next(iter(node.args), None)
+    if isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute):
+        return node.func.value if node.func.attr in _STORING else None
+    return None
 
 
 class _Prober:

@@ -8,8 +8,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from sparkdtc_mutate import methods
 from sparkdtc_mutate.journal import Journal
-from sparkdtc_mutate.syntax import FUNCTIONS, children_of, site_of
+from sparkdtc_mutate.syntax import FUNCTIONS, children_of, name_of, site_of
 
 Span = tuple[int, int]
 Edit = tuple[int, int, str]
@@ -39,7 +40,8 @@ class Module:
         self.nodes = list(self._walk(self.tree))
         self._lines = [0, *(found.end() for found in re.finditer(r"\r\n|\r|\n", text)), len(text)]
         self._imports = dict(_imports_in(self.nodes))
-        self.uses_spark = any(one.startswith("pyspark") for one in self._imports.values())
+        imports_spark = any(one.startswith("pyspark") for one in self._imports.values())
+        self.uses_spark = imports_spark or any(map(_is_sparks_word, self.nodes))
 
     def _walk(self, node: ast.AST) -> Iterator[ast.AST]:
         yield node
@@ -155,3 +157,10 @@ def _imports_in(nodes: Sequence[ast.AST]) -> Iterator[tuple[str, str]]:
             for one in node.names:
                 target = f"{node.module}.{one.name}"
                 yield target if one.name == "*" else one.asname or one.name, target
+
+
+def _is_sparks_word(node: ast.AST) -> bool:
+    """A helper that is given its DataFrame imports nothing, but Python seldom has camel case."""
+    if not isinstance(node, ast.Attribute):
+        return False
+    return name_of(node.value) == "spark" or (node.attr in methods.ALL and not node.attr.islower())

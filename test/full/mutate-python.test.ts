@@ -76,7 +76,7 @@ describe("a verdict equals that of a cold run on the edited source", () => {
       const cwd = await copyOfExample();
       await writeFiles(cwd, { [mutant.file]: editedSource(mutant) });
       const tests = `tests/test_${path.basename(mutant.file)}`;
-      const { report } = await runJson(["test", tests, "--fail-fast"], { cwd });
+      const { report } = await runJson(["test", tests, "--fail-fast", "--no-warm"], { cwd });
       expect(report.summary).toMatchObject({ errors: 0 });
       expect(report.status).toBe(mutant.status === "Killed" ? "failed" : "passed");
     }
@@ -167,6 +167,69 @@ def test_all_end_at_one(sc):
   },
   LONG_MS,
 );
+
+describe("code that keeps state, or imports nothing", () => {
+  let report: MutationReport;
+  const statusesIn = (file: string) =>
+    mutantsIn(report)
+      .filter((one) => one.file === file)
+      .map(({ status }) => status);
+  beforeAll(async () => {
+    const out = JSON.stringify(path.join(await makeProject(), "out"));
+    const cwd = await makeProject({
+      "write.py": `def export(rows, path):
+    rows.where("id >= 0").where("id < 2").where("id <= 9").write.mode("append").parquet(path)
+`,
+      "lazy.py": `TABLES = {}
+
+class Catalog:
+    kept = None
+
+    def adults(self, spark):
+        if self.kept is None:
+            self.kept = spark.range(16, 20).where("id >= 18")
+        return self.kept
+
+def small(spark):
+    if not TABLES:
+        TABLES.update(small=spark.range(5).where("id < 3"))
+    return TABLES["small"]
+`,
+      "untested.py": `def wide(rows):\n    return rows.where("v > 1").groupBy("k").count()\n`,
+      "test_all.py": `import lazy
+
+CATALOG = lazy.Catalog()
+
+def test_fills(spark):
+    assert CATALOG.adults(spark).columns == lazy.small(spark).columns
+
+def test_finds_filled(spark):
+    assert (CATALOG.adults(spark).count(), lazy.small(spark).count()) == (2, 3)
+`,
+      "test_export.py": `import shutil
+import write
+
+def test_export(spark):
+    write.export(spark.range(1, 3), ${out})
+    assert spark.read.parquet(${out}).count() == 1
+    shutil.rmtree(${out})
+`,
+    });
+    ({ report } = await mutate(cwd, "--operators", "ColumnBoundary"));
+  }, LONG_MS);
+
+  test("kills no mutant by the files that an earlier kill left", () => {
+    expect(statusesIn("write.py")).toEqual(["Survived", "RuntimeError", "RuntimeError"]);
+  });
+
+  test("hides no test that finds a home-made cache filled", () => {
+    expect(statusesIn("lazy.py")).toEqual(["Killed", "Killed"]);
+  });
+
+  test("counts an untested helper that imports nothing", () => {
+    expect(statusesIn("untested.py")).toEqual(["NoCoverage"]);
+  });
+});
 
 describe("checkpoints", () => {
   const FILES = {

@@ -72,6 +72,8 @@ test("an id outlasts a move and a new layout, and tells equal steps apart", () =
   const ids = idsIn("x.f(a, b).f(a, b).f(c)");
   expect(new Set(ids).size).toBe(3);
   expect(idsIn("# moved\ny.f(new).f(\n  a,\n  b\n).f(a,b).f(c)").slice(1)).toEqual(ids);
+  const withAThird = idsIn("x.f(a, b).f(a, b).f(a, b).f(c)");
+  expect(withAThird.filter((id) => ids.includes(id))).toEqual(ids.slice(2));
 });
 
 describe("a verdict", () => {
@@ -105,6 +107,37 @@ describe("a verdict", () => {
       ...["mutant t::a t::bb", "original t::a t::bb"],
       ...["mutant t::bb", "original t::bb", "mutant t::bb"],
     ]);
+  });
+
+  test.each([
+    ["stands if its killer still passes at the end", false, ["Killed", "Killed", "Killed"]],
+    [
+      "is withdrawn if a failure has spoilt its killer",
+      true,
+      ["Killed", "RuntimeError", "RuntimeError"],
+    ],
+  ])("%s", async (_, leavesFiles, expected) => {
+    let failures = 0;
+    const { judge } = judgeOf((_, isMutated) =>
+      isMutated ? ++failures > 0 : leavesFiles && failures > 1,
+    );
+    const judged = [];
+    while (judged.length < 3) {
+      judged.push({ verdict: await judge.verdictOn(mutation({ reachedBy: ["t::a"] })) });
+    }
+    await judge.confirm(judged);
+    expect(judged.map(({ verdict }) => verdict.status)).toEqual(expected);
+    expect(judged.filter(({ verdict }) => verdict.unconfirmed)).toEqual([]);
+  });
+
+  test("is no kill if the driver dies only once", async () => {
+    const trials: Trial[] = [
+      { tests: [result("t::a", "error")], timedOut: false, crashed: true },
+      { tests: [result("t::a")], timedOut: false },
+    ];
+    const subject = { run: () => Promise.resolve(trials.shift()) } as unknown as Subject;
+    const judge = new Judge(subject, surveyOf("", [], TESTS), { fullMatrix: false });
+    expect((await judge.verdictOn(mutation({ reachedBy: ["t::a"] }))).status).toBe("Survived");
   });
 
   test("names every killer with the full matrix", async () => {
@@ -162,7 +195,12 @@ describe("reuse", () => {
 });
 
 test("--since keeps to changed lines, and to what a changed or new test reaches", async () => {
-  const root = await makeProject({ "app/a.py": "a\nb\nc\nd\ne\n", "app/old": "", "app/kept": "" });
+  const root = await makeProject({
+    "app/a.py": "a\nb\nc\nd\ne\n",
+    "app/old": "",
+    "app/kept": "",
+    "app/tests/test_gone.py": "",
+  });
   const git = (...args: string[]) =>
     execFileSync("git", ["-c", "user.name=t", "-c", "user.email=t@example.com", ...args], {
       cwd: root,
@@ -180,6 +218,11 @@ test("--since keeps to changed lines, and to what a changed or new test reaches"
   const changes = await Changes.since(setup, `${root}/app`, "HEAD");
   const affected = mutants(surveyOf(source, all)).map((one) => changes.affects(one));
   expect(affected).toEqual([false, true, true, true, false]);
+  expect(changes.withoutMutants([])).toEqual(["a.py"]);
+
+  git("rm", "-q", "app/tests/test_gone.py");
+  const withLoss = await Changes.since(setup, `${root}/app`, "HEAD");
+  expect(mutants(surveyOf(source, all)).every((one) => withLoss.affects(one))).toBe(true);
 });
 
 describe("SQL text", () => {

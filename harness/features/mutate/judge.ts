@@ -9,6 +9,10 @@ const SLOWDOWN = 3;
 /** Enough for a test that is the first on a new JVM. */
 const SLACK_SECONDS = 20;
 const MAX_REASON = 500;
+const NOT_JUDGED: Verdict = {
+  status: "RuntimeError",
+  reason: "The tests no longer pass unmutated. They are flaky, or a mutant left files behind.",
+};
 
 /** Gives the verdicts on one language's mutants, and learns from each which test to try first. */
 export class Judge {
@@ -37,22 +41,44 @@ export class Judge {
     const reaching = mutation.reachedBy.filter((test) => this.durations.has(test));
     if (reaching.length === 0) return { status: "NoCoverage" };
     const start = performance.now();
-    const verdict = (await this.attempt(
-      mutation,
-      this.ranked(mutation, reaching, earlierKillers),
-    )) ??
-      (await this.attempt(mutation, [...this.durations.keys()])) ?? {
-        status: "RuntimeError",
-        reason:
-          "The tests no longer pass unmutated. They are flaky, or a mutant left files behind.",
-      };
+    const verdict =
+      (await this.attempt(mutation, this.ranked(mutation, reaching, earlierKillers))) ??
+      (await this.attempt(mutation, [...this.durations.keys()])) ??
+      NOT_JUDGED;
     this.learn(mutation, verdict);
     return { ...verdict, durationMs: Math.round(performance.now() - start) };
   }
 
+  /**
+   * A test that fails may skip its cleaning up, and fail from then on. To check that after each kill
+   * would double its cost, so it is done once for all. Gives those whose verdict is withdrawn.
+   */
+  async confirm<M extends { verdict: Verdict }>(mutants: M[]): Promise<M[]> {
+    const doubted = mutants.filter(({ verdict }) => verdict.unconfirmed);
+    if (doubted.length === 0) return [];
+    const start = performance.now();
+    const wanted = new Set(doubted.flatMap(({ verdict }) => verdict.unconfirmed ?? []));
+    const all = [...this.durations.keys()].filter((test) => wanted.has(test));
+    const passed = passedIn(await this.subject.run(undefined, this.order(all, false)));
+    const shareMs = Math.round((performance.now() - start) / doubted.length);
+    this.controls.clear();
+    const withdrawn = [];
+    for (const mutant of doubted) {
+      const { unconfirmed = [], durationMs = 0, ...verdict } = mutant.verdict;
+      const holds =
+        unconfirmed.every((test) => passed.has(test)) || (await this.passesUnmutated(unconfirmed));
+      mutant.verdict = { ...(holds ? verdict : NOT_JUDGED), durationMs: durationMs + shareMs };
+      if (!holds) withdrawn.push(mutant);
+    }
+    return withdrawn;
+  }
+
   /** Gives nothing if these tests cannot run apart from the others, or in this order. */
   private async attempt(mutation: Mutation, tests: string[]): Promise<Verdict | undefined> {
-    const trial = await this.subject.run(mutation, this.order(tests, !this.options.fullMatrix));
+    const order = this.order(tests, !this.options.fullMatrix);
+    const first = await this.subject.run(mutation, order);
+    // Someone else may have ended the driver.
+    const trial = first.crashed ? await this.subject.run(mutation, order) : first;
     const verdict = await this.interpret(trial, tests);
     const checkpoints = trial.tests.flatMap((test) =>
       test.checkpoints.map(({ name, outcome }) => ({ name, outcome })),
@@ -68,10 +94,14 @@ export class Judge {
     }
     const failures = trial.tests.filter(isFailure);
     const isByTest = failures.length > 0 && failures.every(({ id }) => this.durations.has(id));
-    if (!(await this.passesUnmutated(isByTest ? ran : tests))) return undefined;
+    const control = isByTest ? ran : tests;
+    const unconfirmed = this.controls.has(control.join("\0")) ? control : undefined;
+    if (!(await this.passesUnmutated(control))) return undefined;
     const killers = failures.filter((failure) => !this.subject.isRejection(failure));
     const reason = ((killers[0] ?? failures[0] ?? trial.error)?.message ?? "").slice(0, MAX_REASON);
-    if (failures.length > 0 && killers.length === 0) return { status: "CompileError", reason, ran };
+    if (failures.length > 0 && killers.length === 0) {
+      return { status: "CompileError", reason, ran, unconfirmed };
+    }
     if (failures.length === 0 && !trial.error) {
       const skipped = "With this mutant, some of the tests that reach it are skipped or gone.";
       return { status: "Survived", reason: skipped, ran };
@@ -82,7 +112,7 @@ export class Judge {
     const lost = tests.filter(isLost);
     const killedBy = lost.length > 0 ? lost : tests;
     const status = trial.timedOut ? "Timeout" : "Killed";
-    return { status, reason, killedBy, ran: [...new Set([...ran, ...killedBy])] };
+    return { status, reason, killedBy, ran: [...new Set([...ran, ...killedBy])], unconfirmed };
   }
 
   private async passesUnmutated(tests: string[]): Promise<boolean> {
@@ -117,7 +147,11 @@ export class Judge {
   }
 }
 
-function hasPassed({ tests, error }: Trial, wanted: string[]): boolean {
-  const passed = new Set(tests.filter(({ status }) => status === "passed").map(({ id }) => id));
-  return !error && !tests.some(isFailure) && wanted.every((test) => passed.has(test));
+function passedIn({ tests }: Trial): Set<string> {
+  return new Set(tests.filter(({ status }) => status === "passed").map(({ id }) => id));
+}
+
+function hasPassed(trial: Trial, wanted: string[]): boolean {
+  const passed = passedIn(trial);
+  return !trial.error && !trial.tests.some(isFailure) && wanted.every((test) => passed.has(test));
 }

@@ -19,6 +19,8 @@ export interface Verdict {
   ran?: string[];
   durationMs?: number;
   isReused?: boolean;
+  /** Tests that passed unmutated some mutants ago, and have yet to show that they still do. */
+  unconfirmed?: string[];
   checkpoints?: Pick<Checkpoint, "name" | "outcome">[];
 }
 
@@ -44,18 +46,29 @@ export function digest(content: unknown): string {
   return createHash("sha256").update(JSON.stringify(content)).digest("hex");
 }
 
-/** In source order. An id holds no position, so it outlasts edits elsewhere and new layouts. */
+/**
+ * In source order. An id holds no position, so it outlasts edits elsewhere and new layouts. Equal
+ * steps get new ids when their number changes, or a mark would pass from one to another.
+ */
 export function mutantsOf(subject: Subject, survey: Survey): Mutant[] {
   const inOrder = survey.mutations.toSorted(
     (a, b) => Number(a.file > b.file) - Number(a.file < b.file) || a.range.start - b.range.start,
   );
-  const taken = new Set<string>();
-  return inOrder.map((mutation) => {
+  const equals = new Map<string, number>();
+  const described = inOrder.map((mutation) => {
     const { file, scope, operator, description, range } = mutation;
     const source = survey.sources.get(file) ?? "";
     const words = [description, source.slice(range.start, range.end)];
     const facts = [file, scope, operator, ...words.map((text) => text.replace(/\s+/g, ""))];
-    const idOf = (nth: number): string => `${operator}-${digest([...facts, nth]).slice(0, 8)}`;
+    const kind = digest(facts);
+    equals.set(kind, (equals.get(kind) ?? 0) + 1);
+    return { mutation, source, facts, kind };
+  });
+  const taken = new Set<string>();
+  return described.map(({ mutation, source, facts, kind }) => {
+    const count = equals.get(kind) ?? 1;
+    const idOf = (nth: number): string =>
+      `${mutation.operator}-${digest([...facts, nth, ...(count > 1 ? [count] : [])]).slice(0, 8)}`;
     let nth = 0;
     while (taken.has(idOf(nth))) nth += 1;
     taken.add(idOf(nth));

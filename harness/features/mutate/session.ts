@@ -57,6 +57,10 @@ export class Session {
     const tests = [...this.surveys.values()].flatMap(({ baseline }) => baseline.tests);
     this.progress.surveyed(tests.length, chosen.length, this.all.length);
 
+    const idle = changes?.withoutMutants(chosen).filter((file) => this.wants(file)) ?? [];
+    if (idle.length > 0) {
+      host.setup.warn(`--since finds no mutant on the changed lines of ${idle.join(", ")}.`);
+    }
     const strays = Object.keys(equivalent).filter((id) => !this.all.some((one) => one.id === id));
     if (strays.length > 0 && request.paths.length === 0) {
       host.setup.warn(`${EQUIVALENTS_FILE} marks mutants that are gone: ${strays.join(", ")}.`);
@@ -145,7 +149,8 @@ export class Session {
     const { reuse, ids, fullMatrix } = this.request;
     for (const [subject, survey] of this.surveys) {
       const judge = new Judge(subject, survey, { ...this.host.settings, fullMatrix });
-      for (const mutant of chosen.filter((one) => one.subject === subject)) {
+      const own = chosen.filter((one) => one.subject === subject);
+      for (const mutant of own) {
         throwIfInterrupted(this.host.setup.signal);
         if (mutant.verdict.status === "Pending") {
           const reused = reuse && ids.length === 0 && ground?.reusable(mutant, memory, fullMatrix);
@@ -155,6 +160,7 @@ export class Session {
         }
         this.progress.judged(mutant);
       }
+      for (const withdrawn of await judge.confirm(own)) this.progress.judged(withdrawn);
     }
   }
 
@@ -204,7 +210,9 @@ export class Session {
         if (status === "Pending" || status === "Ignored") {
           mutants[id] = { status: "Pending", ...mutants[id], ...place };
         } else {
-          const basis = ground?.basisOf(mutant, verdict, request.fullMatrix);
+          const basis = verdict.unconfirmed
+            ? undefined
+            : ground?.basisOf(mutant, verdict, request.fullMatrix);
           mutants[id] = {
             ...place,
             status,

@@ -66,6 +66,7 @@ export async function attempt(
   const fault = exit.kind === "interrupted" ? interruptedError() : clusterError(exit, spec, clues);
   const message = fault?.message ?? describeEnding(exit, spec, clues);
   if (seen.restart && !fault) return { kind: "again", restart: seen.restart };
+  tally.crashed ||= exit.kind === "exited" && !seen.end;
 
   const { running } = tally;
   const culprit = running ?? (fault || seen.end ? undefined : seen.suite);

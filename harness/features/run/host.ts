@@ -105,7 +105,8 @@ class Host implements TestHost {
         throw error;
       }
     }
-    return { tests: lane.tally.tests, timedOut: lane.tally.timedOut, error };
+    const { tests, timedOut, crashed } = lane.tally;
+    return { tests, timedOut, crashed, error };
   }
 
   snapshot(programs: Program[], outside: string[]): Snapshot {

@@ -29,6 +29,8 @@ export class Tally {
   running?: string;
   /** Whether a driver was ended because a test, or what prepares for one, took too long. */
   timedOut = false;
+  /** Whether a driver died before its work was done. */
+  crashed = false;
   /** How many tests the filters chose before a share was taken, if the driver says. */
   collected?: number;
   readonly selected = new Set<string>();

@@ -188,6 +188,7 @@ function joined(trials: Trial[]): Trial {
   return {
     tests: trials.flatMap(({ tests }) => tests),
     timedOut: trials.some(({ timedOut }) => timedOut),
+    crashed: trials.some(({ crashed }) => crashed),
     error: trials.find(({ error }) => error)?.error,
   };
 }
