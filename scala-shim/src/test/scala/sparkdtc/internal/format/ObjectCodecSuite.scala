@@ -304,4 +304,15 @@ class ObjectCodecSuite extends AnyFunSuite {
       )
     ) test(s"$format refuses $what")(assert(refusal(format, samples: _*).contains(reason)))
   }
+
+  for (size <- Seq(0, 1, 131071, 131072, 131073, 400000); piece <- Seq(1, 65536, 400000))
+    test(s"compression keeps $size bytes that come $piece at a time") {
+      val bytes = Array.tabulate(size)(at => (at * at >> 5).toByte)
+      val target = new java.io.ByteArrayOutputStream
+      val out = Compression.output(target)
+      bytes.grouped(piece).foreach(some => out.write(some))
+      out.close()
+      out.close()
+      assert(Compression.input(PartInput(target.toByteArray)).readAllBytes().sameElements(bytes))
+    }
 }
