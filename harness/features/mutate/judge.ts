@@ -4,6 +4,7 @@ import type { Mutation } from "../../protocol/mutants.js";
 import { isFailure } from "../../protocol/record.js";
 import type { Order, Subject, Survey } from "./language.js";
 import type { Verdict } from "./mutant.js";
+import { hasPassed, passedIn } from "./trial.js";
 
 const SLOWDOWN = 3;
 /** Enough for a test that is the first on a new JVM. */
@@ -145,13 +146,4 @@ export class Judge {
     const duration = (test: string): number => this.durations.get(test) ?? 0;
     return tests.toSorted((a, b) => score(b) - score(a) || duration(a) - duration(b));
   }
-}
-
-function passedIn({ tests }: Trial): Set<string> {
-  return new Set(tests.filter(({ status }) => status === "passed").map(({ id }) => id));
-}
-
-function hasPassed(trial: Trial, wanted: string[]): boolean {
-  const passed = passedIn(trial);
-  return !trial.error && !trial.tests.some(isFailure) && wanted.every((test) => passed.has(test));
 }

@@ -2,7 +2,8 @@ import { readFile, rm, writeFile } from "node:fs/promises";
 import path from "node:path";
 
 import type { Trial } from "../../../driver/test-host.js";
-import { isFailure, suiteOf } from "../../../protocol/record.js";
+import { suiteOf } from "../../../protocol/record.js";
+import { hasPassed } from "../trial.js";
 import { PACKAGE, writeSwitchboard, type Switchboard } from "./switches.js";
 
 /** A suite that takes longer to set up is not started again for each of its tests. */
@@ -53,10 +54,7 @@ export async function reachOf(
     const inTests = trial.tests.reduce((sum, { durationMs }) => sum + durationMs, 0);
     if (performance.now() - startedAt - inTests > SLOW_SET_UP_MS) slow.add(suite);
     // One that does not pass alone builds on others, and so on all that they reach.
-    const isSound =
-      trial.error === undefined &&
-      !trial.tests.some(isFailure) &&
-      group.every((one) => trial.tests.some(({ id, status }) => id === one && status === "passed"));
+    const isSound = hasPassed(trial, group);
     for (const one of group) reach.set(one, isSound ? marks : ofAll);
   }
   // What only tests in company reach, any of them may show.

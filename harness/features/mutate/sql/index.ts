@@ -1,11 +1,10 @@
 import type { Edit, Mutation, Operator } from "../../../protocol/mutants.js";
-import { JOIN_WORDS, Tokens, type Piece, type Run } from "./tokens.js";
+import { JOIN_WORDS, JOINS, Tokens, type Piece, type Run } from "./tokens.js";
 
 export type { Piece };
 export type SqlMutation = Pick<Mutation, "operator" | "description" | "range" | "edits">;
 
 const SETS = ["UNION", "INTERSECT", "EXCEPT"];
-const JOINS = ["INNER", "LEFT", "RIGHT", "FULL"];
 const TYPES = ["ARRAY", "MAP", "STRUCT"];
 const BOUNDARIES: Record<string, string> = { "<": "<=", "<=": "<", ">": ">=", ">=": ">" };
 const FUNCTIONS: Record<string, string> = {

@@ -27,7 +27,7 @@ const TOKEN = new RegExp(
 );
 const MARGIN = /^[ \t]*\|(?!\|)/gm;
 const UNESCAPED: Record<string, string> = { n: " \n", "'": " '", '"': ' "' };
-const JOINS = ["INNER", "LEFT", "RIGHT", "FULL"];
+export const JOINS = ["INNER", "LEFT", "RIGHT", "FULL"];
 export const JOIN_WORDS = new Set([...JOINS, "OUTER", "SEMI", "ANTI", "CROSS", "NATURAL"]);
 const CLAUSES = new Set([
   ...["FROM", "WHERE", "HAVING", "LIMIT", "OFFSET", "JOIN", "QUALIFY", "LATERAL", "MINUS", ";"],
