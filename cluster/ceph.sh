@@ -61,7 +61,9 @@ case "${1:-}" in
     ;;
   gateway)
     [[ -f s3-user.json ]] || make_user
-    exec radosgw "${common[@]}" -f --rgw-frontends "beast endpoint=${S3_HOST:-$CLUSTER_HOST}:${S3_PORT:?}"
+    # The gateway sends head and body apart. Without tcp_nodelay, each body waits 40 ms for an ACK.
+    exec radosgw "${common[@]}" -f \
+      --rgw-frontends "beast endpoint=${S3_HOST:-$CLUSTER_HOST}:${S3_PORT:?} tcp_nodelay=1"
     ;;
   *) unknown_service "mon | osd | gateway" ;;
 esac

@@ -16,6 +16,14 @@ export const PINNED_HADOOP = "3.5.0";
 /** HDFS leaves the other two to be provided. It goes first, so that its versions win. */
 const HDFS_ARTIFACTS = ["hadoop-hdfs", "hadoop-common", "hadoop-hdfs-client"];
 const PROFILE_VARIABLES = ["AWS_PROFILE", "AWS_SHARED_CREDENTIALS_FILE", "AWS_CONFIG_FILE"];
+/**
+ * Closing a file often outruns the datanode's word to the namenode, and Hadoop then sleeps for
+ * 400 ms. The wait doubles with each try, so these give up no sooner than its own.
+ */
+const PROMPT_CLOSE = {
+  "dfs.client.block.write.locateFollowingBlock.initial.delay.ms": "5",
+  "dfs.client.block.write.locateFollowingBlock.retries": "12",
+};
 
 /** The class path of a namenode or a datanode. */
 export async function hdfsServerJars(setup: Setup): Promise<string[]> {
@@ -54,6 +62,12 @@ export async function storeSupport(setup: Setup, use: StoreUse): Promise<StoreSu
   const buckets = stores.flatMap((store) => /^s3a:\/\/([^/@]+)(\/|$)/.exec(store)?.[1] ?? []);
   const added: HadoopSettings = {};
   for (const store of stores) Object.assign(added, clusterStoreSettings(env, store));
+  for (const store of stores.filter((uri) => uri.startsWith("hdfs:"))) {
+    const known = await hadoopSettings(env, use.conf, store);
+    if (Object.keys(PROMPT_CLOSE).every((name) => !(name in known))) {
+      Object.assign(added, PROMPT_CLOSE);
+    }
+  }
   for (const bucket of buckets) {
     const known = await hadoopSettings(env, use.conf, `s3a://${bucket}`);
     for (const [name, value] of Object.entries(bucketSettings(env, known, bucket, use.spark))) {

@@ -218,7 +218,7 @@ describe("figures", () => {
 
   test.each([
     [400, { inputBytes: USUAL.text * 0.1, bound: "at" }],
-    [-99, { inputBytes: USUAL.text * 0.001, bound: "below" }],
+    [-99, { inputBytes: USUAL.text * 0.00001, bound: "below" }],
     [1e6, { inputBytes: USUAL.text, bound: "above" }],
   ])("with %d ms to store, the break-even point is %j", (storingMs, wanted) => {
     const time = ({ mechanism, size }: SeriesSpec, number: number): number =>

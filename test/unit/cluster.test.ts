@@ -177,4 +177,21 @@ describe("the settings for a store", () => {
       shipped: [],
     });
   });
+
+  test("shorten HDFS's wait on closing a file, unless the user has set it", async () => {
+    const env = { HOME: await makeProject() };
+    const setup = { env, signal: new AbortController().signal, progress() {}, warn() {} };
+    const use = {
+      stores: ["hdfs://n:1/x"],
+      master: "local",
+      spark: { version: "4.1.2", jars: [] },
+    };
+    const wait = "spark.hadoop.dfs.client.block.write.locateFollowingBlock";
+    expect((await storeSupport(setup, { ...use, conf: {} })).conf).toEqual({
+      [`${wait}.initial.delay.ms`]: "5",
+      [`${wait}.retries`]: "12",
+    });
+    const conf = { [`${wait}.retries`]: "3" };
+    expect((await storeSupport(setup, { ...use, conf })).conf).toEqual(conf);
+  });
 });

@@ -69,7 +69,7 @@ interface Variants {
 
 const WORD_COUNTS = PROGRAM_NAMES.filter((name) => PROGRAMS[name].input === "text");
 const BOTH = [true, false];
-const SMALL_SIZES = [0.001, 0.01, 0.1];
+const SMALL_SIZES = [0.00001, 0.001, 0.01, 0.1];
 
 function ours(name: Program, scenario: Scenario, variants: Variants = {}, size = 1): SeriesSpec[] {
   const [usual] = PROGRAMS[name].formats;

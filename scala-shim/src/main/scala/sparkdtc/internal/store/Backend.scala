@@ -11,13 +11,18 @@ import org.apache.hadoop.conf.Configuration
 import sparkdtc.internal.compat.Using
 import sparkdtc.internal.format.PartInput
 
-/** A name in a folder. A link is neither a file nor a folder. */
+/** A name in a folder. A link is neither a file nor a folder.
+  *
+  * @param etag
+  *   an object store's token, which changes whenever the content does
+  */
 private[store] final case class Item(
     name: String,
     isFile: Boolean,
     isFolder: Boolean,
     bytes: Long,
-    modifiedMs: Long
+    modifiedMs: Long,
+    etag: Option[String] = None
 )
 
 /** The few file operations that a store needs. Paths are relative to its root. */
@@ -40,11 +45,20 @@ private[store] trait Backend extends Serializable {
   /** Empty if the folder is missing; throws if it cannot be read. */
   def list(folder: String): Seq[Item]
 
+  /** As `list`, but also empty if `folder` is a file or a link. */
+  def listIfFolder(folder: String): Seq[Item]
+
   /** `None` if the path is missing; throws if that cannot be told. */
   def stat(path: String): Option[Item]
 
   /** `None` if the file is missing. */
   def open(file: String): Option[PartInput]
+
+  /** As `read`, for a small file that a listing has just shown. */
+  def fetch(folder: String, listed: Item): Option[Array[Byte]]
+
+  /** What `fetch` last gave for a file, if it was kept. The file may have changed since. */
+  def fetched(file: String): Option[Array[Byte]]
 
   /** Creates or replaces a file that only its owner can read. */
   def create(file: String): OutputStream

@@ -15,15 +15,16 @@ private[store] final class Catalog(backend: Backend, signingKey: Option[String])
       .flatMap(bytes => Manifest.newerVersion(new String(bytes, UTF_8)))
       .map(Catalog.tooNew(s"the store ${backend.shown}", _))
 
-  def keys(): Seq[String] = folders(Names.Entries).filter(Names.isKey).sorted
+  def keys(): Seq[String] = folders(backend.list(Names.Entries)).filter(Names.isKey).sorted
 
   /** Newest first, finished or not. */
   def writeIds(key: String): Seq[String] =
-    if (!backend.stat(Names.keyFolder(key)).exists(_.isFolder)) Nil
-    else folders(Names.keyFolder(key)).filter(Names.isWriteId).sorted.reverse
+    folders(backend.listIfFolder(Names.keyFolder(key))).filter(Names.isWriteId).sorted.reverse
 
   /** Newest first. */
-  def writes(key: String): Seq[Write] = writeIds(key).flatMap(write(key, _))
+  def writes(key: String): Seq[Write] = writes(key, writeIds(key))
+
+  def writes(key: String, writeIds: Seq[String]): Seq[Write] = writeIds.flatMap(write(key, _))
 
   /** Removes the store's own files, the manifest first, and then the folder if that empties it. */
   def remove(folder: String): Unit = {
@@ -33,8 +34,7 @@ private[store] final class Catalog(backend: Backend, signingKey: Option[String])
     Faults.quietly(backend.delete(folder))
   }
 
-  private def folders(parent: String): Seq[String] =
-    backend.list(parent).filter(_.isFolder).map(_.name)
+  private def folders(listing: Seq[Item]): Seq[String] = listing.filter(_.isFolder).map(_.name)
 
   private def write(key: String, writeId: String): Option[Write] = {
     val folder = Names.writeFolder(key, writeId)
@@ -44,7 +44,7 @@ private[store] final class Catalog(backend: Backend, signingKey: Option[String])
       .flatMap { file =>
         if (file.bytes > Manifest.MaxBytes) Some(Manifest.Corrupt("its manifest is too large"))
         else
-          try backend.read(s"$folder/${file.name}").map(Manifest.decode(_, signingKey))
+          try backend.fetch(folder, file).map(Manifest.decode(_, signingKey))
           catch { case _: RottenFile => Some(Manifest.Corrupt("its manifest fails its checksum")) }
       }
       .flatMap {

@@ -7,9 +7,17 @@ import scala.concurrent.duration._
 import scala.util.Try
 
 import org.apache.hadoop.conf.Configuration
-import org.apache.hadoop.fs.{ChecksumException, FileStatus, FileSystem, Path}
+import org.apache.hadoop.fs.{
+  ChecksumException,
+  EtagSource,
+  FSDataInputStream,
+  FileStatus,
+  FileSystem,
+  Path
+}
 import org.apache.hadoop.fs.permission.FsPermission
 import org.apache.hadoop.security.UserGroupInformation
+import org.apache.hadoop.util.functional.FutureIO
 
 import sparkdtc.internal.compat.Using
 import sparkdtc.internal.format.PartInput
@@ -43,7 +51,11 @@ private[store] final class HadoopBackend(root: String, configuration: Configurat
       asking(Patience.Probe) {
         ifPresent(files.getFileStatus(at(Names.Marker)))
           .filter(found => found.isFile && found.getLen > 0 && found.getLen <= Manifest.MaxBytes)
-          .flatMap(found => ifPresent(Using.resource(files.open(found.getPath))(_.readAllBytes())))
+          .flatMap { found =>
+            unlessFetched(Names.Marker, item(found)) {
+              ifPresent(Using.resource(streamOf(found))(_.readAllBytes()))
+            }
+          }
       }
     catch {
       case Faults(error) if slow.isOverdue() =>
@@ -66,11 +78,18 @@ private[store] final class HadoopBackend(root: String, configuration: Configurat
     ifPresent(files.listStatus(at(folder)).toVector).getOrElse(Vector.empty).map(item)
   }
 
+  /** Hadoop lists a file as itself, so no request is needed to tell it from a folder. */
+  def listIfFolder(folder: String): Seq[Item] =
+    list(folder).filterNot(found => found.isFile && found.name == at(folder).getName)
+
   def stat(path: String): Option[Item] =
     asking()(ifPresent(files.getFileStatus(at(path))).map(item))
 
   def open(file: String): Option[PartInput] = ifPresent {
-    val (status, stream) = asking()((files.getFileStatus(at(file)), files.open(at(file))))
+    val (status, stream) = asking() {
+      val found = files.getFileStatus(at(file))
+      (found, streamOf(found))
+    }
     new PartInput {
       def size: Long = status.getLen
       def position: Long = stream.getPos
@@ -80,6 +99,13 @@ private[store] final class HadoopBackend(root: String, configuration: Configurat
       override def close(): Unit = asking()(stream.close())
     }
   }
+
+  def fetch(folder: String, listed: Item): Option[Array[Byte]] = {
+    val file = s"$folder/${listed.name}"
+    unlessFetched(file, listed)(read(file))
+  }
+
+  def fetched(file: String): Option[Array[Byte]] = Fetched.get(s"$root/$file").map(_.bytes)
 
   def create(file: String): OutputStream = {
     val stream = asking() {
@@ -100,8 +126,10 @@ private[store] final class HadoopBackend(root: String, configuration: Configurat
   }
 
   def makeFolders(folder: String): Unit = asking() {
-    // Hadoop gives the permission to the last folder alone.
-    folder.split('/').scanLeft(new Path(root))(new Path(_, _)).foreach { path =>
+    // Hadoop gives the permission to the last folder alone. S3 has none, and spends five requests
+    // on each folder.
+    val paths = folder.split('/').toSeq.scanLeft(new Path(root))(new Path(_, _))
+    paths.filter(_.toUri.getScheme != "s3a").foreach { path =>
       if (!files.exists(path) && !files.mkdirs(path, new FsPermission("700")))
         throw new IOException(s"cannot make the folder $path")
     }
@@ -120,6 +148,23 @@ private[store] final class HadoopBackend(root: String, configuration: Configurat
   def delete(path: String): Unit = asking()(files.delete(at(path), false)): Unit
 
   private def at(path: String): Path = new Path(root, path)
+
+  /** Given the status, S3A does not ask for it again. */
+  private def streamOf(file: FileStatus): FSDataInputStream =
+    FutureIO.awaitFuture(files.openFile(file.getPath).withFileStatus(file).build())
+
+  /** Only an ETag shows that a file is as it was; HDFS is asked again, and so checks its blocks. */
+  private def unlessFetched(file: String, listed: Item)(
+      read: => Option[Array[Byte]]
+  ): Option[Array[Byte]] = {
+    val address = s"$root/$file"
+    val kept = Fetched.get(address).filter(copy => copy.etag.nonEmpty && copy.etag == listed.etag)
+    kept.map(_.bytes).orElse {
+      val bytes = read
+      bytes.foreach(whole => Fetched.put(address, Fetched.Copy(whole, listed.etag)))
+      bytes
+    }
+  }
 
   /** As the caller's user, whom another thread does not inherit. */
   private def asking[A](limit: FiniteDuration = Patience.Request)(request: => A): A = {
@@ -150,7 +195,9 @@ private object HadoopBackend {
 
   private def item(status: FileStatus): Item = {
     val name = status.getPath.getName
-    Item(name, status.isFile, status.isDirectory, status.getLen, status.getModificationTime)
+    val etag = Some(status).collect { case tagged: EtagSource => tagged.getEtag }
+    val known = etag.filter(tag => tag != null && tag.nonEmpty)
+    Item(name, status.isFile, status.isDirectory, status.getLen, status.getModificationTime, known)
   }
 
   private def ifPresent[A](body: => A): Option[A] =

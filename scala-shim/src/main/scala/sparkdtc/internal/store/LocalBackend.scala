@@ -28,6 +28,9 @@ private[store] final class LocalBackend(root: String) extends Backend {
       .getOrElse(Vector.empty)
       .flatMap(item)
 
+  def listIfFolder(folder: String): Seq[Item] =
+    if (stat(folder).exists(_.isFolder)) list(folder) else Nil
+
   def stat(path: String): Option[Item] = item(at(path))
 
   def open(file: String): Option[PartInput] =
@@ -41,6 +44,10 @@ private[store] final class LocalBackend(root: String) extends Backend {
         override def close(): Unit = channel.close()
       }
     }
+
+  def fetch(folder: String, listed: Item): Option[Array[Byte]] = read(s"$folder/${listed.name}")
+
+  def fetched(file: String): Option[Array[Byte]] = None
 
   def create(file: String): OutputStream = {
     val options = java.util.Set.of(CREATE, WRITE, TRUNCATE_EXISTING, NOFOLLOW_LINKS)

@@ -23,16 +23,16 @@ private[store] object PartCheck {
       case Some(problem)                                => Broken(problem)
       case None if bytes > DriverBytes || mayBeUnshared => onExecutors(sc, stored)
       case None =>
-        stored.backend.mapLazily(stored.parts)(here(stored, _)).find(_ != Sound).getOrElse(Sound)
+        val listed = listing.map(item => item.name -> item).toMap
+        stored.backend
+          .mapLazily(stored.parts)(part => here(stored, part, part.file.flatMap(listed.get)))
+          .find(_ != Sound)
+          .getOrElse(Sound)
     }
   }
 
-  private def here(stored: StoredParts, part: Part): PartCheck =
-    try
-      part.file.map(stored.open(part, _).map(_.close())) match {
-        case Some(Left(problem)) => Broken(problem)
-        case _                   => Sound
-      }
+  private def here(stored: StoredParts, part: Part, listed: Option[Item] = None): PartCheck =
+    try part.file.flatMap(stored.problem(part, _, listed)).fold[PartCheck](Sound)(Broken(_))
     catch { case Faults(error) => Unreadable(Faults.cannotRead(stored.backend, error)) }
 
   /** The driver takes a second look at what the executors reject: if it finds the part sound, the

@@ -42,7 +42,7 @@ private[store] final class PartReader[T](stored: StoredParts, part: Part, codec:
 
   private def open(file: String): PartInput = {
     val opened =
-      try stored.open(part, file)
+      try stored.atHand(part, file).map(Right(_)).getOrElse(stored.open(part, file))
       catch { case Faults(error) => throw unreachable(error) }
     opened.fold(problem => throw failure(problem), identity)
   }

@@ -53,7 +53,9 @@ final class Store(
 
   /** Opens a write, which the caller must publish or abort. Throws `StoreException`. */
   def begin(key: String): Staging = Faults.writing(backend) {
-    catalog.newerStore().orElse(newerEntry(key)).foreach(reason => throw new StoreException(reason))
+    catalog.newerStore().foreach(reason => throw new StoreException(reason))
+    val earlier = catalog.writeIds(key)
+    newerEntry(key, earlier).foreach(reason => throw new StoreException(reason))
     if (backend.stat(Names.keyFolder(key)).exists(!_.isFolder))
       throw new StoreException(
         s"${backend.shown}/${Names.keyFolder(key)} is not a folder; move it out of the store"
@@ -65,7 +67,7 @@ final class Store(
       try backend.write(Names.Marker, marker)
       catch { case Faults(_) if backend.stat(Names.Marker).isDefined => () }
     }
-    val writeId = Names.nextWriteId(catalog.writeIds(key))
+    val writeId = Names.nextWriteId(earlier)
     new FolderStaging(backend, catalog, key, writeId, secret, () => own.removeDamaged(key))
   }
 
@@ -79,8 +81,8 @@ final class Store(
     entry.parts.iterator.flatMap(new PartReader(parts, _, codec))
   }
 
-  private def newerEntry(key: String): Option[String] =
-    catalog.writes(key).map(_.manifest).collectFirst { case Manifest.Newer(version) =>
+  private def newerEntry(key: String, writeIds: Seq[String]): Option[String] =
+    catalog.writes(key, writeIds).map(_.manifest).collectFirst { case Manifest.Newer(version) =>
       Catalog.tooNew(Catalog.label(key), version)
     }
 

@@ -31,13 +31,29 @@ private[store] final case class StoredParts(
           if (size <= StoredParts.InMemoryBytes)
             input = PartInput(Using.resource(opened)(_.readNBytes(size.toInt)))
           isSound = StoredParts.sha256(input) == part.sha256
-          Either.cond(isSound, input, s"$file fails its checksum")
+          Either.cond(isSound, input, StoredParts.rotten(file))
         }
       } catch {
         case _: FileNotFoundException => Left(StoredParts.missing(file))
-        case _: RottenFile            => Left(s"$file fails its checksum")
+        case _: RottenFile            => Left(StoredParts.rotten(file))
       } finally if (!isSound) Faults.quietly(input.close())
     }
+
+  /** What is wrong with a part. A small one stays at hand for a task in this JVM. */
+  def problem(part: Part, file: String, listed: Option[Item]): Option[String] =
+    listed.filter(_.bytes <= StoredParts.InMemoryBytes) match {
+      case None => open(part, file).map(_.close()).left.toOption
+      case Some(small) =>
+        try
+          backend.fetch(folder, small).fold(Option(StoredParts.missing(file))) { bytes =>
+            Option.unless(StoredParts.matches(part, bytes))(StoredParts.rotten(file))
+          }
+        catch { case _: RottenFile => Some(StoredParts.rotten(file)) }
+    }
+
+  /** The part with no request, if its check left it at hand. */
+  def atHand(part: Part, file: String): Option[PartInput] =
+    backend.fetched(s"$folder/$file").filter(StoredParts.matches(part, _)).map(PartInput(_))
 }
 
 private[store] object StoredParts {
@@ -63,6 +79,11 @@ private[store] object StoredParts {
     } yield sizes.get(file).fold(missing(file))(wrongSize(part, file, _))
     problems.nextOption()
   }
+
+  private def rotten(file: String): String = s"$file fails its checksum"
+
+  private def matches(part: Part, bytes: Array[Byte]): Boolean =
+    Manifest.sha256(bytes) == part.sha256
 
   private def wrongSize(part: Part, file: String, size: Long): String =
     s"$file has $size bytes, not ${part.bytes}"
