@@ -1,10 +1,11 @@
-import { readdir, readFile, rename, stat, writeFile } from "node:fs/promises";
+import { readdir, readFile, stat } from "node:fs/promises";
 import path from "node:path";
 
 import { type BenchResult, benchResultSchema } from "../protocol/bench.js";
 import { errnoOf, messageOf, usageError } from "../protocol/errors.js";
 import { decodeText } from "./files.js";
 import { stateFolder } from "./layout.js";
+import { replaceFile } from "./replace-file.js";
 
 const FOLDER = path.join("bench", "history");
 /** Checking a document takes several times its size in memory. */
@@ -15,9 +16,7 @@ export const FIRST_FAULT: object = { abortEarly: true };
 /** Keeps a result in the project's history, and gives its file. */
 export async function saveBenchResult(project: string, result: BenchResult): Promise<string> {
   const file = path.join(await stateFolder(project, FOLDER), `${result.id}.json`);
-  const draft = `${file}.${process.pid}.draft`;
-  await writeFile(draft, `${JSON.stringify(result)}\n`);
-  await rename(draft, file);
+  await replaceFile(file, `${JSON.stringify(result)}\n`);
   return file;
 }
 

@@ -1,9 +1,10 @@
-import { readFile, rename, writeFile } from "node:fs/promises";
+import { readFile } from "node:fs/promises";
 import path from "node:path";
 
 import type * as z from "zod";
 
 import { stateFolder } from "./layout.js";
+import { replaceFile } from "./replace-file.js";
 
 /**
  * A JSON file in `.harness/history`. What it remembers only saves time or adds a warning, so one
@@ -36,8 +37,6 @@ export class StateFile<T extends { version: number }> {
     if (this.isNewer) return;
     change(content);
     const file = path.join(await stateFolder(this.project, "history"), this.name);
-    const draft = `${file}.${process.pid}.draft`;
-    await writeFile(draft, JSON.stringify(content));
-    await rename(draft, file);
+    await replaceFile(file, JSON.stringify(content));
   }
 }

@@ -1,9 +1,10 @@
 import { randomBytes } from "node:crypto";
-import { readFile, rename, rm, writeFile } from "node:fs/promises";
+import { readFile, rm } from "node:fs/promises";
 import path from "node:path";
 
 import * as z from "zod";
 
+import { replaceFile } from "../../project/replace-file.js";
 import { answerSchema } from "../../protocol/events.js";
 import { checkpointSchema } from "../../protocol/record.js";
 
@@ -77,9 +78,7 @@ export function canResume(journal: Journal, plan: string, nowMs: number): boolea
 }
 
 export async function saveJournal(folder: string, journal: Journal): Promise<void> {
-  const draft = `${fileIn(folder)}.draft`;
-  await writeFile(draft, JSON.stringify({ ...journal, savedAtMs: Date.now() }));
-  await rename(draft, fileIn(folder));
+  await replaceFile(fileIn(folder), JSON.stringify({ ...journal, savedAtMs: Date.now() }));
 }
 
 export function removeJournal(folder: string): Promise<void> {

@@ -1,8 +1,9 @@
-import { readFile, rename, writeFile } from "node:fs/promises";
+import { readFile } from "node:fs/promises";
 import path from "node:path";
 
 import * as z from "zod";
 
+import { replaceFile } from "../../project/replace-file.js";
 import { errnoOf, messageOf, usageError } from "../../protocol/errors.js";
 
 /** It belongs in version control, so it is not under `.harness`. */
@@ -35,7 +36,5 @@ export async function addEquivalents(project: string, added: Marks["equivalent"]
   const marks = await readEquivalents(project);
   Object.assign(marks.equivalent, added);
   const file = path.join(project, EQUIVALENTS_FILE);
-  const draft = `${file}.${process.pid}.draft`;
-  await writeFile(draft, `${JSON.stringify(marks, undefined, 2)}\n`);
-  await rename(draft, file);
+  await replaceFile(file, `${JSON.stringify(marks, undefined, 2)}\n`);
 }

@@ -1,7 +1,8 @@
-import { mkdir, readFile, rename, writeFile } from "node:fs/promises";
+import { mkdir, readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import path from "node:path";
 
+import { replaceFile } from "../../project/replace-file.js";
 import { environmentError, messageOf } from "../../protocol/errors.js";
 import type { MutationReport } from "./report.js";
 
@@ -16,10 +17,7 @@ export async function writeReports(folder: string, report: MutationReport): Prom
   const contents = { [json]: `${JSON.stringify(report)}\n`, [html]: await pageOf(report) };
   try {
     await mkdir(folder, { recursive: true });
-    for (const [file, content] of Object.entries(contents)) {
-      await writeFile(`${file}.draft`, content);
-      await rename(`${file}.draft`, file);
-    }
+    for (const [file, content] of Object.entries(contents)) await replaceFile(file, content);
   } catch (cause) {
     const message = `Cannot write the report: ${messageOf(cause)}. Give --out another folder.`;
     throw environmentError("REPORT_NOT_WRITTEN", message, cause);

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { rename, writeFile } from "node:fs/promises";
+import { writeFile } from "node:fs/promises";
 import path from "node:path";
 
 import type { Program } from "../../driver/submission.js";
@@ -8,6 +8,7 @@ import { isWithin, textOf } from "../../project/files.js";
 import { ownFiles } from "../../project/layout.js";
 import { packagePath } from "../../project/package.js";
 import { isPythonTest } from "../../project/python-tests.js";
+import { replaceFile } from "../../project/replace-file.js";
 import { fileAgent } from "../../project/runner.js";
 import { lastLines, runTool } from "../../project/tools.js";
 import { environmentError } from "../../protocol/errors.js";
@@ -121,8 +122,7 @@ class PythonSubject implements Subject {
     const entries = [...sources].map(([file, text]) => [path.join(this.project, file), text]);
     const file = path.join(this.workshop.folder, "overlay.json");
     const files: unknown = Object.fromEntries(entries);
-    await writeFile(`${file}.draft`, JSON.stringify({ files, probe }));
-    await rename(`${file}.draft`, file);
+    await replaceFile(file, JSON.stringify({ files, probe }));
   }
 
   private async find(): Promise<Mutation[]> {

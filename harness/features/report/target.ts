@@ -1,6 +1,7 @@
-import { mkdir, open, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
+import { mkdir, open, realpath, stat } from "node:fs/promises";
 import path from "node:path";
 
+import { replaceFile } from "../../project/replace-file.js";
 import { environmentError, messageOf, usageError } from "../../protocol/errors.js";
 import { isOwnFile } from "../../report/signature.js";
 
@@ -26,13 +27,10 @@ export async function checkTarget(file: string, source: string, force: boolean):
 /** A browser that reloads meanwhile sees the old file or the new one. A link stays a link. */
 export async function writeTarget(file: string, content: string): Promise<void> {
   const real = await realpath(file).catch(() => file);
-  const draft = path.join(path.dirname(real), `.harness-draft-${process.pid}`);
   try {
     await mkdir(path.dirname(real), { recursive: true });
-    await writeFile(draft, content);
-    await rename(draft, real);
+    await replaceFile(real, content);
   } catch (cause) {
-    await rm(draft, { force: true }).catch(() => undefined);
     throw environmentError(
       "REPORT_NOT_WRITTEN",
       `Cannot write ${file}: ${messageOf(cause)}. Name a file in a folder that you may write to.`,

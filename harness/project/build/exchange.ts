@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { mkdtemp, readdir, rename, rm, writeFile } from "node:fs/promises";
+import { mkdtemp, readdir, rm, writeFile } from "node:fs/promises";
 import os from "node:os";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -10,6 +10,7 @@ import { execa } from "execa";
 import { secretMask } from "../../protocol/secrets.js";
 import { textOf } from "../files.js";
 import { stateFolder } from "../layout.js";
+import { replaceFile } from "../replace-file.js";
 import { throwIfInterrupted, withUtf8, type Setup } from "../tools.js";
 import { buildFailure, noSuchModule } from "./failure.js";
 import { checkVersions } from "./mismatch.js";
@@ -107,8 +108,7 @@ async function answerQuestions(request: BuildRequest, folder: string): Promise<v
     const answer = path.join(folder, name.replace(/question$/, "answer"));
     if (existsSync(answer)) continue;
     const jars = await request.library(classPathIn(path.join(folder, name)));
-    await writeFile(`${answer}.draft`, jars.join("\n"));
-    await rename(`${answer}.draft`, answer);
+    await replaceFile(answer, jars.join("\n"));
   }
 }
 

@@ -1,5 +1,4 @@
 import { statSync } from "node:fs";
-import { rename, writeFile } from "node:fs/promises";
 import path from "node:path";
 
 import { filesUnder, isFolder, isWithin, textOf } from "../files.js";
@@ -8,6 +7,7 @@ import type { Java } from "../java.js";
 import { stateFolder } from "../layout.js";
 import { withLock } from "../lock.js";
 import { packagePath } from "../package.js";
+import { replaceFile } from "../replace-file.js";
 import type { Setup } from "../tools.js";
 import { changedFiles, needsTool } from "./edits.js";
 import * as inputs from "./inputs.js";
@@ -195,7 +195,5 @@ export async function writeState<State extends { version: 1 }>(
   state: State,
 ): Promise<void> {
   const text = JSON.stringify(state);
-  const draft = `${file}.${process.pid}`;
-  await writeFile(draft, JSON.stringify({ check: inputs.digestOf(text), text }), { mode: 0o600 });
-  await rename(draft, file);
+  await replaceFile(file, JSON.stringify({ check: inputs.digestOf(text), text }), 0o600);
 }
