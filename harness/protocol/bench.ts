@@ -87,7 +87,9 @@ const projectTestSchema = z.object({
 });
 
 const comparisonSchema = z.object({
-  id: z.string().describe("The ratio's"),
+  id: z.string().describe("The ratio's, unless it has a title"),
+  title: z.string().optional().describe("Of a figure that is not among the ratios"),
+  against: z.string().optional().describe("The id of the result that it was compared with"),
   before: amount,
   now: amount,
   noise: amount.describe("The share by which it may move and count as the same"),

@@ -31,6 +31,16 @@ export function secretMask(...sources: Record<string, string | undefined>[]): Ma
   return (text) => maskUrls(secrets.reduce((rest, secret) => rest.replaceAll(secret, MASK), text));
 }
 
+/** The values that a command line gives to names, as `name=value` or `--name value`. */
+export function namedArguments(args: string[]): Record<string, string | undefined>[] {
+  return args.flatMap((arg, at) => {
+    const pairs = [...arg.matchAll(/([\w.-]+)=(?=(.*))/gs)];
+    if (pairs.length > 0) return pairs.map(([, name = "", value]) => ({ [name]: value }));
+    const next = args[at + 1];
+    return arg.startsWith("-") && !next?.startsWith("--") ? [{ [arg]: next }] : [];
+  });
+}
+
 /** Masks the free text in a JSON value, before any escaping can disguise a secret. */
 export function maskDeep<T>(value: T, mask: Mask): T {
   const replace = (field: string, item: unknown): unknown =>

@@ -92,7 +92,7 @@ describe("while the services are well", () => {
     test.each(Object.entries(DAMAGES))(
       "%s is a miss with a warning, then a hit",
       (name, damage) => {
-        expect(outcomesOf(report, `${kind} ${name}`)).toEqual(["miss", "miss", "hit"]);
+        expect(outcomesOf(report, `${kind} ${name}`)).toEqual(["miss", "hit", "miss", "hit"]);
         expect(warningsOf(report, `${kind} ${name}`)).toEqual([
           expect.stringMatching(damage.cause),
         ]);

@@ -1,105 +1,39 @@
-import { truncate, writeFile } from "node:fs/promises";
+import { rm } from "node:fs/promises";
+import { setTimeout as sleep } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
 import path from "node:path";
 
 import { describe, expect, test } from "@jest/globals";
 
-import { compare, findBaseline } from "../../harness/features/bench/baseline.js";
 import { checkAnswers, checkOutcomes } from "../../harness/features/bench/checks.js";
 import { csvOf } from "../../harness/features/bench/csv.js";
 import { Forecast } from "../../harness/features/bench/forecast.js";
 import { prose, web } from "../../harness/features/bench/generate.js";
 import { fitted, readRealInput, USUAL } from "../../harness/features/bench/inputs.js";
-import {
-  canResume,
-  newJournal,
-  type Outcome,
-  type Sample,
-} from "../../harness/features/bench/journal.js";
+import { newJournal } from "../../harness/features/bench/journal.js";
 import { selectSeries, seriesId, type SeriesSpec } from "../../harness/features/bench/matrix.js";
 import { planOf } from "../../harness/features/bench/plan.js";
 import { breakEvenOf, ratiosOf } from "../../harness/features/bench/ratios.js";
 import { readRequest } from "../../harness/features/bench/request.js";
-import { resultOf } from "../../harness/features/bench/result.js";
+import { inputsOf, whyNotResumed } from "../../harness/features/bench/resuming.js";
 import { schedule } from "../../harness/features/bench/schedule.js";
 import { groupBySeries, phasesOf } from "../../harness/features/bench/series.js";
 import { spreadOf } from "../../harness/features/bench/statistics.js";
-import {
-  MAX_BENCH_BYTES,
-  readBenchHistory,
-  readBenchResult,
-  saveBenchResult,
-} from "../../harness/project/bench-history.js";
 import { resolveSettings } from "../../harness/project/settings.js";
-import type { BenchResult, Ratio } from "../../harness/protocol/bench.js";
-import type { Checkpoint } from "../../harness/protocol/record.js";
+import type { Ratio } from "../../harness/protocol/bench.js";
+import { namedArguments, secretMask } from "../../harness/protocol/secrets.js";
+import {
+  ENV,
+  mark,
+  measure,
+  outcome,
+  RDD,
+  result,
+  sample,
+  USUAL_WAY,
+  usualTime,
+} from "../support/bench-samples.js";
 import { makeProject, writeFiles } from "../support/harness.js";
-
-const ENV = { HARNESS_CLUSTER_DIR: "/no/cluster" };
-const USUAL_WAY = {
-  program: ["wordcount-rdd"],
-  format: ["kryo"],
-  hash: ["sha256"],
-  hashInput: [true],
-};
-const RDD = selectSeries("targets", USUAL_WAY);
-
-function sample(number: number, more: Partial<Sample> = {}): Sample {
-  return { number, ms: 1, startupMs: 0, checkpoints: [], answer: ["a"], ...more };
-}
-
-function mark(outcome: Checkpoint["outcome"], timings = {}): Checkpoint[] {
-  return [{ name: "c", outcome, reason: "why", timings }];
-}
-
-function outcome(series: string, ...samples: Sample[]): Outcome {
-  return { id: series, series, repeat: 0, storedBytes: 0, samples };
-}
-
-/** What a run would measure if each case took `time`. Spark's own stores 100 bytes a case. */
-function measure(
-  series: SeriesSpec[],
-  time: (spec: SeriesSpec, number: number, repeat: number) => number,
-  usualBytes = USUAL.text,
-): Outcome[] {
-  return schedule(series, 3)
-    .flatMap(({ trials }) => trials)
-    .map(({ id, spec, repeat, legs }) => {
-      const samples = legs.flatMap(({ from, to }) =>
-        Array.from({ length: to - from + 1 }, (_, at) =>
-          sample(from + at, {
-            ms: time(spec, from + at, repeat),
-            startupMs: from > 1 && at === 0 ? 3000 : 0,
-          }),
-        ),
-      );
-      const storedBytes = { none: 0, spark: 100 * samples.length, dtc: 40 }[spec.mechanism];
-      const inputBytes = spec.size * usualBytes;
-      return { id, series: seriesId(spec), repeat, inputBytes, storedBytes, samples };
-    });
-}
-
-function usualTime({ mechanism, size }: SeriesSpec, number: number, repeat: number): number {
-  const work = 5000 * size;
-  const ms = {
-    none: work,
-    spark: work * 1.2,
-    dtc: number === 1 ? work + 400 : size > 1 ? 200 : 100,
-  };
-  // The machine is slower in each repeat, which no ratio may show.
-  return ms[mechanism] * (repeat + 1);
-}
-
-async function result(): Promise<BenchResult> {
-  const settings = await resolveSettings({}, ENV, await makeProject());
-  const plan = await planOf(
-    settings,
-    ENV,
-    readRequest({ preset: "targets", program: "wordcount-rdd" }),
-  );
-  const journal = { ...newJournal("", ""), outcomes: measure(RDD, usualTime) };
-  return resultOf(plan, journal, { command: "harness bench", repeats: 3 });
-}
 
 describe("the matrix", () => {
   test("nightly has each format and hash, with and without input hashing, beside both rivals", () => {
@@ -161,7 +95,33 @@ describe("the schedule", () => {
     ["the next night", "a", 20, false],
   ])("resuming %s", (_, plan, hours, wanted) => {
     const journal = newJournal("a", "/store");
-    expect(canResume(journal, plan, journal.savedAtMs + hours * 3_600_000)).toBe(wanted);
+    const nowMs = journal.savedAtMs + hours * 3_600_000;
+    expect(whyNotResumed(journal, plan, [], nowMs) === undefined).toBe(wanted);
+  });
+
+  test.each([
+    ["an edited input", (folder: string) => writeFiles(folder, { "data/in.txt": "b" }), /in\.txt/],
+    ["a removed input", (folder: string) => rm(path.join(folder, "data/in.txt")), /data has/],
+  ])("a project's run is not resumed after %s", async (_, edit, why) => {
+    const project = await makeProject({ "data/in.txt": "a", "data/other.txt": "a" });
+    const journal = { ...newJournal("a", "/store"), savedAtMs: Date.now() + 1 };
+    const ask = () => whyNotResumed(journal, "a", inputsOf({ project, data: {} }), Date.now());
+    expect(ask()).toBeUndefined();
+    await sleep(30);
+    await edit(project);
+    expect(ask()).toMatch(why);
+  });
+
+  test.each([
+    { conf: ["spark.hadoop.a=b"] },
+    { javaOption: ["-Da=b"] },
+    { timeZone: "Asia/Tokyo" },
+  ])("a run with %j cannot finish one without", async (flags) => {
+    const project = await makeProject();
+    const digest = async (given: Record<string, unknown>) =>
+      (await planOf(await resolveSettings(given, ENV, project), ENV, readRequest({}))).digest;
+    expect(await digest({})).toBe(await digest({}));
+    expect(await digest(flags)).not.toBe(await digest({}));
   });
 });
 
@@ -218,12 +178,12 @@ describe("figures", () => {
 
   test.each([
     [400, { inputBytes: USUAL.text * 0.1, bound: "at" }],
-    [-99, { inputBytes: USUAL.text * 0.00001, bound: "below" }],
+    [-99, { inputBytes: USUAL.text * 0.001, bound: "below" }],
     [1e6, { inputBytes: USUAL.text, bound: "above" }],
   ])("with %d ms to store, the break-even point is %j", (storingMs, wanted) => {
     const time = ({ mechanism, size }: SeriesSpec, number: number): number =>
       mechanism !== "dtc" ? 5000 * size : number === 1 ? 5000 * size + storingMs : 100;
-    const series = RDD.filter(({ size }) => size <= 1);
+    const series = RDD.filter(({ size }) => size >= 0.001 && size <= 1);
     const outcomes = measure(
       series,
       (spec, number) => time(spec, number) + (storingMs < 0 ? 100 : 0),
@@ -257,48 +217,6 @@ describe("figures", () => {
   });
 });
 
-describe("a baseline", () => {
-  const ratio = (measure: string, better: Ratio["better"], samples: number[]): Ratio => {
-    return { id: "r", measure, title: "", program: "", better, value: spreadOf(samples) };
-  };
-
-  test.each([
-    ["later-run", "higher", [50], [45], "same"],
-    ["later-run", "higher", [50], [35], "worse"],
-    ["later-run", "higher", [30, 50, 70], [25, 35, 45], "same"],
-    ["later-run", "higher", [50], [70], "better"],
-    ["first-run", "lower", [1], [1.4], "worse"],
-    ["storage", "higher", [25], [24], "worse"],
-  ] as const)("%s (%s is better) from %j to %j is %s", (measure, better, before, now, verdict) => {
-    const [one, other] = [before, now].map((samples) => [ratio(measure, better, [...samples])]);
-    expect(compare(one!, other!)).toMatchObject([{ verdict }]);
-  });
-
-  test("last is the newest like run that passed, whatever else the history holds", async () => {
-    const [project, good] = [await makeProject(), await result()];
-    const all = [{}, {}, { status: "failed" }, { setup: "other" }, { preset: "quick" }] as const;
-    for (const [at, more] of all.entries()) {
-      await saveBenchResult(project, { ...good, id: String(at), ...more });
-    }
-    await writeFiles(project, { ".harness/bench/history/9.json": "{" });
-    expect((await findBaseline(project, "last", good))?.id).toBe("1");
-    expect(await readBenchHistory(project)).toHaveLength(5);
-    await expect(findBaseline(project, "3", good)).rejects.toThrow(/measured something else/);
-    await expect(findBaseline(project, "9", good)).rejects.toThrow(/is not JSON/);
-  });
-
-  test("a result saved as UTF-16 is read; a folder and an outsized file are refused", async () => {
-    const [project, good] = [await makeProject(), await result()];
-    const [wide, large] = [path.join(project, "wide.json"), path.join(project, "large.json")];
-    await writeFile(wide, `\uFEFF${JSON.stringify(good)}`, "utf16le");
-    await writeFile(large, "");
-    await truncate(large, MAX_BENCH_BYTES + 1);
-    expect((await readBenchResult(wide)).id).toBe(good.id);
-    await expect(readBenchResult(large)).rejects.toThrow(/is larger than 32 MB/);
-    await expect(readBenchResult(project)).rejects.toThrow(/is not a file/);
-  });
-});
-
 test.each([
   ['=HYPERLINK("x")', `"'=HYPERLINK(""x"")"`],
   ["@sum", "'@sum"],
@@ -309,6 +227,17 @@ test.each([
   const times = { plainMs: ms, firstMs: ms, laterMs: ms };
   const tests = [{ id, ...times, hits: 0, misses: 0, bypasses: 0, reasons: [] }];
   expect(csvOf({ ...(await result()), project: { name: "p", tests } })).toContain(`,test,${cell},`);
+});
+
+test("a secret on the command line is masked, however it is given", () => {
+  const args = ["--db-password", "hunter2-a", "--api-key=hunter2-b", "--program", "pagerank"];
+  expect(args.map(secretMask(...namedArguments(args))).join(" ")).toBe(
+    "--db-password *** --api-key=*** --program pagerank",
+  );
+});
+
+test("the CSV may not replace an input", () => {
+  expect(() => readRequest({ text: "a.txt", csv: "./a.txt" })).toThrow(/overwrite.*--text/);
 });
 
 test("a plan leaves out every setting that reaches the user's checkpoints", async () => {

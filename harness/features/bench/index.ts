@@ -16,26 +16,20 @@ import {
   toHarnessError,
   usageError,
 } from "../../protocol/errors.js";
-import { maskDeep, secretMask, type Mask } from "../../protocol/secrets.js";
+import { maskDeep, namedArguments, secretMask, type Mask } from "../../protocol/secrets.js";
 import type { Output } from "../../report/screen.js";
 import { counted } from "../../report/text.js";
-import { findBaseline } from "./baseline.js";
+import { findBaselines } from "./baseline.js";
 import { Unsound } from "./checks.js";
 import { csvOf } from "./csv.js";
-import {
-  canResume,
-  newJournal,
-  readJournal,
-  removeJournal,
-  saveJournal,
-  type Journal,
-} from "./journal.js";
+import { newJournal, readJournal, removeJournal, saveJournal, type Journal } from "./journal.js";
 import { measurePaper } from "./paper.js";
 import { planOf, type Plan } from "./plan.js";
 import { Progress } from "./progress.js";
 import { measureProject } from "./project.js";
 import type { BenchRequest } from "./request.js";
 import { resultOf } from "./result.js";
+import { inputsOf, whyNotResumed } from "./resuming.js";
 import { Scratch } from "./scratch.js";
 import { describeResult } from "./text.js";
 import type { Runner, Workbench } from "./workbench.js";
@@ -55,9 +49,7 @@ export interface BenchOptions {
 
 export async function runBench(options: BenchOptions, request: BenchRequest): Promise<BenchResult> {
   const { settings, env, args } = options;
-  const pairs = args.flatMap((arg) => [...arg.matchAll(/([\w.-]+)=(?=(.*))/gs)]);
-  const typed = pairs.map(([, name = "", value]) => ({ [name]: value }));
-  const mask = secretMask(env, settings.conf, ...typed);
+  const mask = secretMask(env, settings.conf, ...namedArguments(args));
   const bench = new Bench(options, request, mask);
   try {
     return await bench.run();
@@ -95,8 +87,9 @@ class Bench {
     const { project } = options.settings;
     const plan = await planOf(options.settings, options.env, request);
     const name = request.baseline;
-    const baseline = name === undefined ? undefined : await findBaseline(project, name, plan);
-    if (name && !baseline)
+    const warn = (message: string): void => this.warn(`Left out of the baseline: ${message}`);
+    const baselines = name === undefined ? [] : await findBaselines(project, name, plan, warn);
+    if (name && baselines.length === 0)
       this.warn("The history has no earlier run like this one to compare with.");
     if (request.csv) await checkWritable(request.csv);
     await probeMaster(plan.master, options.env, plan.settings.conf);
@@ -107,9 +100,12 @@ class Bench {
     return withLock(this.setup, path.join(folder, "lock"), "a benchmark", async () => {
       const journal = await this.measure(plan, folder);
       const command = ["harness", ...options.args.map(this.mask).map(quoted)].join(" ");
-      const made = resultOf(plan, journal, { command, repeats: request.repeats, baseline });
-      if (made.baseline?.comparisons.length === 0)
-        this.warn("The baseline has none of these ratios.");
+      const made = resultOf(plan, journal, { command, repeats: request.repeats, baselines });
+      const compared = made.baseline?.comparisons.map(({ id }) => id);
+      const unchecked = made.ratios
+        .map(({ id }) => id)
+        .filter((id) => compared?.includes(id) === false);
+      if (unchecked.length > 0) this.warn(`The baseline lacks ${unchecked.join(", ")}.`);
       const result = maskDeep({ ...made, warnings: [...this.warnings] }, this.mask);
       const file = await saveBenchResult(project, result);
       await removeJournal(folder);
@@ -119,7 +115,14 @@ class Bench {
       progress.end();
       for (const line of describeResult(result)) progress.say(line);
       progress.say(`The result is in ${path.relative(".", file)}, with a .csv beside it.`);
-      if (result.status === "failed") progress.say(`Worse than ${baseline?.id}, beyond the noise.`);
+      if (compared?.length === 0 && name !== "last") {
+        throw usageError(
+          "BAD_BASELINE",
+          `The baseline ${name} has none of this run's figures, so nothing was compared. ` +
+            "Use the same filters, or give another.",
+        );
+      }
+      if (result.status === "failed") progress.say("Worse than the baseline, beyond the noise.");
       return result;
     });
   }
@@ -139,6 +142,7 @@ class Bench {
     if (path.isAbsolute(scratch.uri)) await mkdir(scratch.uri, { recursive: true, mode: 0o700 });
     await saveJournal(folder, journal);
     const startedAt = performance.now() - journal.durationMs;
+    const versions = Object.entries(journal.versions);
     const conf = {
       ...plan.settings.conf,
       "spark.dtc.digestCache": path.join(temporary, "digests"),
@@ -158,6 +162,11 @@ class Bench {
         if (event.type === "warning") this.warn(event.message);
       },
       keep: (outcomes) => {
+        const [changed] = versions.find(([name, was]) => journal.versions[name] !== was) ?? [];
+        if (changed !== undefined) {
+          const message = `The version of ${changed} has changed since the run was interrupted.`;
+          throw new Unsound("BENCH_MISMATCH", `${message} Run the command again to start afresh.`);
+        }
         journal.outcomes.push(...outcomes);
         journal.durationMs = performance.now() - startedAt;
         journal.warnings = [...this.warnings];
@@ -170,6 +179,8 @@ class Bench {
       return journal;
     } catch (error) {
       if (error instanceof Unsound) await removeJournal(folder);
+      // What the last tests wrote into the project must not count as an edit.
+      else await saveJournal(folder, journal).catch(() => undefined);
       if (!setup.signal.aborted) throw error;
       const kept = `${counted(journal.outcomes.length, "trial")} kept`;
       const message = `Interrupted, with ${kept}. Run the same command again to resume.`;
@@ -189,15 +200,16 @@ class Bench {
   private async openJournal({ digest, settings }: Plan, folder: string): Promise<Journal> {
     const earlier = await readJournal(folder);
     if (earlier === undefined) return newJournal(digest, settings.store);
-    if (
-      !this.request.fresh &&
-      earlier.outcomes.length > 0 &&
-      canResume(earlier, digest, Date.now())
-    ) {
-      for (const warning of earlier.warnings) this.warnings.add(warning);
+    if (!this.request.fresh && earlier.outcomes.length > 0) {
       const done = counted(earlier.outcomes.length, "trial");
-      this.progress.say(`Resuming after ${done}. --fresh starts again.`);
-      return earlier;
+      const inputs = this.request.paper ? [] : inputsOf(settings);
+      const why = whyNotResumed(earlier, digest, inputs, Date.now());
+      if (why === undefined) {
+        for (const warning of earlier.warnings) this.warnings.add(warning);
+        this.progress.say(`Resuming after ${done}. --fresh starts again.`);
+        return earlier;
+      }
+      this.progress.say(`Dropping an interrupted run with ${done}: ${why}.`);
     }
     await Scratch.open({ ...settings, store: earlier.store }, this.setup.env, earlier.id)
       .then((left) => left.clear())

@@ -8,9 +8,6 @@ import { replaceFile } from "../../project/replace-file.js";
 import { answerSchema } from "../../protocol/events.js";
 import { checkpointSchema } from "../../protocol/record.js";
 
-/** Figures that are older say more about the machine's other work than about ours. */
-const MAX_AGE_MS = 12 * 3_600_000;
-
 const sampleSchema = z.object({
   number: z.number(),
   ms: z.number(),
@@ -71,10 +68,6 @@ export async function readJournal(folder: string): Promise<Journal | undefined> 
   } catch {
     return undefined;
   }
-}
-
-export function canResume(journal: Journal, plan: string, nowMs: number): boolean {
-  return journal.plan === plan && nowMs - journal.savedAtMs < MAX_AGE_MS;
 }
 
 export async function saveJournal(folder: string, journal: Journal): Promise<void> {

@@ -69,12 +69,12 @@ export async function planOf(
       .sort(),
     javaOptions.filter((option) => option.startsWith("-X")),
   );
-  const where = [settings.store, master.url, settings.python, packageVersion()];
   const digest = digestOf(
     setup,
     series.map(seriesId),
     repeats,
-    where,
+    settings,
+    packageVersion(),
     paper ? "" : codeDigest(project),
   );
   const preset = paper?.preset ?? "project";

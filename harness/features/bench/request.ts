@@ -54,6 +54,12 @@ export function readRequest(
     csv: one("csv", read.filePath),
     fresh: flags.fresh === true,
   };
+  const [overwritten] = ["baseline", "text", "edges"].filter(
+    (name) => common.csv !== undefined && one(name, read.filePath) === common.csv,
+  );
+  if (overwritten !== undefined) {
+    throw usageError("USAGE", `--csv would overwrite the file of --${overwritten}. Name another.`);
+  }
   if (flags.project !== undefined) {
     refuse(flags, PAPER_FLAGS, "is for the paper's programs. Leave it or --project out.");
     return common;

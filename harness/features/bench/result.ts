@@ -3,7 +3,7 @@ import path from "node:path";
 
 import { packageVersion } from "../../project/package.js";
 import type { BenchResult } from "../../protocol/bench.js";
-import { compare } from "./baseline.js";
+import { compare } from "./comparison.js";
 import type { Journal } from "./journal.js";
 import type { Plan } from "./plan.js";
 import { projectTests } from "./project.js";
@@ -13,18 +13,25 @@ import { groupBySeries, summarise } from "./series.js";
 interface Run {
   command: string;
   repeats: number;
-  baseline?: BenchResult;
+  /** Newest first. */
+  baselines?: BenchResult[];
 }
 
 export function resultOf(plan: Plan, journal: Journal, run: Run): BenchResult {
   const { settings, sources, preset } = plan;
   const measured = groupBySeries(plan.series, journal.outcomes);
   const ratios = ratiosOf(measured, sources.scale >= 1 && sources.real.edges === undefined);
-  const baseline = run.baseline && {
-    id: run.baseline.id,
-    comparisons: compare(run.baseline.ratios, ratios),
-  };
-  const isWorse = baseline?.comparisons.some(({ verdict }) => verdict === "worse");
+  const series = measured.map(summarise);
+  const project =
+    preset === "project"
+      ? { name: path.basename(settings.project), tests: projectTests(measured) }
+      : undefined;
+  const { baselines = [] } = run;
+  const comparisons = compare(baselines, { ratios, series, project });
+  const used = baselines.find(({ id }) => comparisons.some(({ against }) => against === id));
+  const newest = used ?? baselines[0];
+  const baseline = newest && { id: newest.id, comparisons };
+  const isWorse = comparisons.some(({ verdict }) => verdict === "worse");
   const isOwn = settings.store === path.join(settings.project, ".harness", "bench");
   return {
     schemaVersion: 1,
@@ -49,13 +56,10 @@ export function resultOf(plan: Plan, journal: Journal, run: Run): BenchResult {
     master: plan.master.url,
     driverHeapBytes: journal.driverHeapBytes,
     store: { kind: plan.storeKind, uri: isOwn ? ".harness/bench" : settings.store },
-    series: measured.map(summarise),
+    series,
     ratios,
     breakEven: breakEvenOf(measured),
-    project:
-      preset === "project"
-        ? { name: path.basename(settings.project), tests: projectTests(measured) }
-        : undefined,
+    project,
     baseline,
     warnings: journal.warnings,
   };

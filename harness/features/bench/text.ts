@@ -27,6 +27,11 @@ export function describeResult(result: BenchResult): string[] {
       return ["", titleOf(program), ...lines.map((line) => line && `  ${line}`)];
     }),
     ...testTable(result),
+    ...(result.baseline?.comparisons ?? []).flatMap(({ title, verdict, before, now }) =>
+      title && verdict === "worse"
+        ? [`WORSE: ${title}: ${figure(now)}, was ${figure(before)}`]
+        : [],
+    ),
     "",
     `Medians of ${result.repeats} (least to most) on ${result.master}, ${result.machine.cores} cores ` +
       `of ${result.machine.cpu}, in ${duration(result.durationMs)}.`,

@@ -17,8 +17,9 @@ export function ratiosSection({ ratios, baseline }: BenchResult): Section | fals
     { title: "The paper", cell: ({ paper }) => paper },
     { title: "Baseline", cell: ({ id }) => changeCell(before.get(id)) },
   ];
+  const others = (baseline?.comparisons ?? []).filter((one) => one.title && one.verdict !== "same");
   return (
-    ratios.length > 0 && {
+    ratios.length + others.length > 0 && {
       id: "ratios",
       title: "Ratios",
       lead: [
@@ -27,7 +28,15 @@ export function ratiosSection({ ratios, baseline }: BenchResult): Section | fals
           " A target in brackets is for a larger input than this run had.",
         baseline && ` The baseline is ${baseline.id}.`,
       ],
-      body: table("Ratios", ratios, columns, ({ title }) => title),
+      body: [
+        ratios.length > 0 && table("Ratios", ratios, columns, ({ title }) => title),
+        others.length > 0 &&
+          table("Other changes from the baseline", others, [
+            { title: "Also changed", cell: ({ title }) => title },
+            { title: "Measured", kind: "number", cell: ({ now }) => times(now) },
+            { title: "Baseline", cell: changeCell },
+          ]),
+      ],
     }
   );
 }

@@ -31,7 +31,7 @@ export function trendSection(result: BenchResult, earlier: BenchResult[]): Secti
     );
   return {
     ...section,
-    lead: `The last ${nights.length} results with this set-up, which end with this one.`,
+    lead: `The last ${nights.length} results with this set-up, which end with this one. A chart leaves out those that lack its ratio.`,
     body: [
       charts(aimed.length > 0 ? aimed : ratios),
       others.length > 0 &&

@@ -60,6 +60,9 @@ private[store] trait Backend extends Serializable {
   /** What `fetch` last gave for a file, if it was kept. The file may have changed since. */
   def fetched(file: String): Option[Array[Byte]]
 
+  /** Drops what `fetch` kept of a folder's files, so that a garbled read is not believed twice. */
+  def forget(folder: String): Unit
+
   /** Creates or replaces a file that only its owner can read. */
   def create(file: String): OutputStream
 

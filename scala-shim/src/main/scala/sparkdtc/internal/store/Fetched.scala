@@ -3,6 +3,7 @@ package sparkdtc.internal.store
 import java.util.LinkedHashMap
 
 import sparkdtc.internal.PerRun
+import sparkdtc.internal.compat.Converters._
 
 /** The small files of remote stores that this run has read, by address, up to a size in all. */
 private[store] object Fetched {
@@ -28,6 +29,11 @@ private[store] object Fetched {
       bytes -= weight(oldest.next())
       oldest.remove()
     }
+  }
+
+  def removeUnder(prefix: String): Unit = synchronized {
+    val addresses = copies.keySet.asScala.filter(_.startsWith(prefix)).toVector
+    addresses.foreach(address => bytes -= weight(copies.remove(address)))
   }
 
   private def weight(copy: Copy): Long = copy.bytes.length + Overhead

@@ -107,6 +107,8 @@ private[store] final class HadoopBackend(root: String, configuration: Configurat
 
   def fetched(file: String): Option[Array[Byte]] = Fetched.get(s"$root/$file").map(_.bytes)
 
+  def forget(folder: String): Unit = Fetched.removeUnder(s"$root/$folder/")
+
   def create(file: String): OutputStream = {
     val stream = asking() {
       val path = at(file)

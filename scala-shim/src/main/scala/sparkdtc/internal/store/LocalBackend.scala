@@ -49,6 +49,8 @@ private[store] final class LocalBackend(root: String) extends Backend {
 
   def fetched(file: String): Option[Array[Byte]] = None
 
+  def forget(folder: String): Unit = ()
+
   def create(file: String): OutputStream = {
     val options = java.util.Set.of(CREATE, WRITE, TRUNCATE_EXISTING, NOFOLLOW_LINKS)
     Channels.newOutputStream(Files.newByteChannel(at(file), options, mode("rw-------"): _*))

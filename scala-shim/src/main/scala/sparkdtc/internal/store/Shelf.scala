@@ -48,7 +48,12 @@ private[store] final class Shelf(
   private def choose(key: String): Lookup = {
     // Judging a write reads its parts, so none is judged after the first that is sound.
     val verdicts = catalog.writes(key).foldLeft(Vector.empty[Lookup]) { (known, write) =>
-      if (known.exists(_.isInstanceOf[Lookup.Found])) known else known :+ judge(key, write)
+      if (known.exists(_.isInstanceOf[Lookup.Found])) known
+      else {
+        val verdict = judge(key, write)
+        if (!verdict.isInstanceOf[Lookup.Found]) backend.forget(write.folder)
+        known :+ verdict
+      }
     }
     verdicts
       .collectFirst { case sound: Lookup.Found => sound }
