@@ -16,6 +16,7 @@ import { lineOf } from "../dist/project/versions.js";
 import { compilePart } from "../dist/project/shim-part.js";
 import { enginePart } from "../dist/project/shim.js";
 import { findSpark, isSupported, SUPPORTED_LINES } from "../dist/project/spark.js";
+import { temporal } from "../dist/project/temporal.js";
 import { findOnPath, lastLines, runTool } from "../dist/project/tools.js";
 import { HarnessError, environmentError, usageError } from "../dist/protocol/errors.js";
 import { ROOT, setup } from "./workbench.js";
@@ -59,7 +60,11 @@ async function jvmFor({ version, scala }, java, installed) {
   if (installed?.version === version && lineOf(installed.scalaVersion) === scala) {
     return jvmOf(java, installed);
   }
-  const jars = await resolveJars(setup, `org.apache.spark:spark-sql_${scala}:${version}`);
+  const [sql, streaming] = [`spark-sql_${scala}:${version}`, `spark-streaming_${scala}:${version}`];
+  const jars = [
+    ...(await resolveJars(setup, `org.apache.spark:${sql}`)),
+    ...(await resolveJars(setup, `org.apache.spark:${streaming}`, ["*"])),
+  ];
   const scalaVersion = jars.map((jar) => /scala-library-(.+)\.jar$/.exec(jar)?.[1]).find(Boolean);
   const spark = { version, scalaVersion, jars, origin: "Maven" };
   return { java, spark, scala: await fetchScala(setup, scalaVersion) };
@@ -70,6 +75,7 @@ async function buildJar(jvm, file) {
     // Not engine(): its stand-in must never be published as the library.
     await compilePart(setup, jvm, enginePart(jvm)),
     ...(await equality(setup, jvm)).jars,
+    ...(await temporal(setup, jvm)).jars,
     ...(await watcher(setup, jvm)).jars,
   ];
   const entries = { "META-INF/LICENSE": await readFile(path.join(ROOT, "LICENSE")) };

@@ -10,6 +10,7 @@ import { zincJars } from "../dist/project/incremental/toolkit.js";
 import { resolveJars } from "../dist/project/maven.js";
 import { scalac } from "../dist/project/scalac.js";
 import { enginePart } from "../dist/project/shim.js";
+import { hypothesisFolder } from "../dist/project/temporal.js";
 import { developmentPython, ROOT, setup, workbench } from "./workbench.js";
 
 const fix = process.argv.includes("--fix");
@@ -20,6 +21,7 @@ const PYTHON_FOLDERS = [
   "cluster/agents",
   "jobs/pyspark",
   "jobs/pyspark-mutation",
+  "jobs/pyspark-streams",
   "templates/pyspark",
   "bench/programs",
 ];
@@ -53,7 +55,8 @@ async function mypy() {
   const isSource = (file) =>
     !/\/(tests\/|test_[^/]*$|conftest\.py$)/.test(path.relative(ROOT, file));
   const args = ["-m", "mypy", "--strict", "--config-file", PYTHON_SETTINGS];
-  const env = { PYTHONPATH: pythonPath, MYPYPATH: "python-shim" };
+  const paths = [pythonPath, await hypothesisFolder(setup, python)].filter(Boolean);
+  const env = { PYTHONPATH: paths.join(path.delimiter), MYPYPATH: "python-shim" };
   let ok = true;
   // One at a time, because the example projects use the same module names.
   for (const folder of PYTHON_FOLDERS) {
@@ -95,6 +98,7 @@ async function scalaLint() {
       "src/equality",
       "src/runner",
       "src/mutate",
+      "src/temporal",
       "src/test",
     ),
     fallback: inShim("src/fallback/api", "src/fallback/sql"),

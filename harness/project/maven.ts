@@ -15,6 +15,7 @@ export const PINNED_MAVEN: MavenRelease = {
   sha256: "4b7195b6a4f5c81af4c0212677a32ee8143643401bc6e1e8412e6b06ea82beac",
 };
 export const SCALATEST_VERSION = "3.2.19";
+export const SCALACHECK_VERSION = "1.18.1";
 const COPY_GOAL = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies";
 
 export function scalaTestJars(setup: Setup, scalaBinary = "2.13"): Promise<string[]> {

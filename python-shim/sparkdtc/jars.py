@@ -19,23 +19,29 @@ _shipped: weakref.WeakSet[SparkContext] = weakref.WeakSet()
 
 def load(context: SparkContext) -> str | None:
     """Makes the engine's classes usable on the driver and the executors, or says why not."""
-    jvm: Any = context._jvm
-    if not isinstance(getattr(jvm, _PROBE), JavaClass):
-        scala = getattr(jvm, "scala.util.Properties").versionNumberString()
-        jar = _FOLDER / f"sparkdtc-spark{_line(context.version)}_{_line(scala)}.jar"
-        if not jar.is_file():
-            return f"This sparkdtc has no engine for Spark {context.version} with Scala {scala}."
-        try:
-            # spark-submit runs the gateway under a loader that takes more jars.
-            loader = jvm.java.lang.Thread.currentThread().getContextClassLoader()
-            loader.addURL(jvm.java.io.File(str(jar)).toURI().toURL())
-        except Py4JError:
-            return f"This JVM takes no more jars. Add {jar} to spark.driver.extraClassPath."
-        _loaded[context._gateway] = jar
-    problem: str | None = getattr(jvm, _PROBE).problemOrNull()
+    problem = add(context) or getattr(context._jvm, _PROBE).problemOrNull()
     if problem is None:
         ship(context)
     return problem
+
+
+def add(context: SparkContext) -> str | None:
+    """Gives the driver the jar, unless it has the engine already, or says why not."""
+    jvm: Any = context._jvm
+    if isinstance(getattr(jvm, _PROBE), JavaClass):
+        return None
+    scala = getattr(jvm, "scala.util.Properties").versionNumberString()
+    jar = _FOLDER / f"sparkdtc-spark{_line(context.version)}_{_line(scala)}.jar"
+    if not jar.is_file():
+        return f"This sparkdtc has no engine for Spark {context.version} with Scala {scala}."
+    try:
+        # spark-submit runs the gateway under a loader that takes more jars.
+        loader = jvm.java.lang.Thread.currentThread().getContextClassLoader()
+        loader.addURL(jvm.java.io.File(str(jar)).toURI().toURL())
+    except Py4JError:
+        return f"This JVM takes no more jars. Add {jar} to spark.driver.extraClassPath."
+    _loaded[context._gateway] = jar
+    return None
 
 
 def ship(context: SparkContext) -> None:

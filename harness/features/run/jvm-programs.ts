@@ -16,7 +16,13 @@ import {
 import type { Settings } from "../../project/settings.js";
 import type { Setup } from "../../project/tools.js";
 import { usageError } from "../../protocol/errors.js";
-import { libraryFor, mentionsLibrary, moduleProgram, type JvmProgram } from "./module-program.js";
+import {
+  libraryFor,
+  libraryUse,
+  moduleProgram,
+  type JvmProgram,
+  type LibraryUse,
+} from "./module-program.js";
 import { plainProgram, withUnbuiltSuites } from "./plain-program.js";
 
 export type { JvmProgram };
@@ -43,7 +49,7 @@ export async function jvmTestPrograms(setup: Setup, settings: Settings): Promise
   if (built === undefined) return [await plainProgram(setup, settings, "tests")];
   const modules = await withUnbuiltSuites(setup, settings, built);
   const withTests = modules.filter(({ classes }) => classes.length > 0);
-  const usesLibrary = mentionsLibrary([...built.sources, ...modules.flatMap(filesOf)]);
+  const use = libraryUse([...built.sources, ...modules.flatMap(filesOf)]);
   const isAlone = modules.every(({ base }) => base === settings.project);
   const programs: JvmProgram[] = [];
   const counts = new Map<string, number>();
@@ -57,7 +63,7 @@ export async function jvmTestPrograms(setup: Setup, settings: Settings): Promise
     const nth = (counts.get(usual) ?? 0) + 1;
     counts.set(usual, nth);
     const name = nth > 1 ? `${usual || module.name} #${nth}` : usual;
-    const program = await moduleProgram(setup, settings, { ...module, name }, "tests", usesLibrary);
+    const program = await moduleProgram(setup, settings, { ...module, name }, "tests", use);
     const { inputs, outputs, scalac } = built;
     programs.push({ ...program, build: { inputs, outputs, scalac } });
   }
@@ -86,7 +92,7 @@ export async function jvmJobProgram(
   // A lone module may have the class in one of its libraries.
   const [module, another] = owners.length > 0 ? owners : modules;
   if (module && !another) {
-    return moduleProgram(setup, settings, module, "job", mentionsLibrary(sources));
+    return moduleProgram(setup, settings, module, "job", libraryUse(sources));
   }
   const names = (some: JvmModule[]): string => some.map(({ name }) => name).join(", ");
   throw usageError(
@@ -143,16 +149,11 @@ async function runBuild(
   goal: BuildRequest["goal"],
 ): Promise<Built> {
   const java = await requireJava(setup);
-  let isUsed: boolean | undefined;
+  let use: LibraryUse | undefined;
   const library = async (classPath: string[]): Promise<string[]> => {
-    isUsed ??= mentionsLibrary(allJvmSources(build.root));
-    return isUsed
-      ? libraryFor(
-          setup,
-          java,
-          classPath.filter((one) => existsSync(one)),
-        )
-      : [];
+    use ??= libraryUse(allJvmSources(build.root));
+    const present = classPath.filter((one) => existsSync(one));
+    return use === "none" ? [] : libraryFor(setup, java, present, use);
   };
   return buildProject(setup, java, settings, { ...build, goal, library });
 }

@@ -15,6 +15,7 @@ import type { Jvm } from "../../project/scalac.js";
 import type { Settings } from "../../project/settings.js";
 import type { Supplied } from "../../project/shim-part.js";
 import { engine } from "../../project/shim.js";
+import { mentionsTemporal, temporal } from "../../project/temporal.js";
 import type { Setup } from "../../project/tools.js";
 
 /** The files of `classes` are relative to the project. `name` is empty for a project's only module. */
@@ -26,8 +27,22 @@ export type JvmProgram = Program &
 
 const NOTHING: Supplied = { jars: [], plugins: [] };
 
-export function mentionsLibrary(sources: string[]): boolean {
-  return sources.some((file) => textOf(file).includes("sparkdtc"));
+/** What a project's sources name of the library. Only that much is compiled for it. */
+export type LibraryUse = "none" | "core" | "temporal";
+
+export function libraryUse(sources: string[]): LibraryUse {
+  let use: LibraryUse = "none";
+  for (const file of sources) {
+    const text = textOf(file);
+    if (mentionsTemporal(text)) return "temporal";
+    if (text.includes("sparkdtc")) use = "core";
+  }
+  return use;
+}
+
+/** A class path that has the library may use it out of our sight. */
+export function withDeclared(use: LibraryUse, classPath: string[]): LibraryUse {
+  return use === "none" && classPath.some(isOurLibrary) ? "core" : use;
 }
 
 /** Our jars for a class path: the engine and the assertions where there is Spark, and the runner. */
@@ -35,24 +50,30 @@ export async function ourParts(
   setup: Setup,
   jvm: Jvm,
   needs: RunnerNeeds,
-  usesLibrary: boolean,
+  use: LibraryUse,
 ): Promise<Runner> {
   const withSpark = jvm.spark && { ...jvm, spark: jvm.spark };
   const hasSql = jarNamed(jvm.spark?.jars ?? [], "spark-sql") !== undefined;
   const shim = withSpark ? await engine(setup, withSpark) : NOTHING;
   const ours = await runner(setup, jvm, needs);
-  const assertions = usesLibrary && hasSql ? await equality(setup, jvm) : NOTHING;
-  const jars = [...ours.jars, ...shim.jars, ...assertions.jars];
+  const assertions = use !== "none" && hasSql ? await equality(setup, jvm) : NOTHING;
+  const streams = use === "temporal" && withSpark && hasSql && (await temporal(setup, withSpark));
+  const jars = [...ours.jars, ...shim.jars, ...assertions.jars, ...(streams || NOTHING).jars];
   return { ...ours, jars, plugins: [...ours.plugins, ...shim.plugins] };
 }
 
 /** What lets a build compile `import sparkdtc._` without declaring the library. */
-export async function libraryFor(setup: Setup, java: Java, classPath: string[]): Promise<string[]> {
+export async function libraryFor(
+  setup: Setup,
+  java: Java,
+  classPath: string[],
+  use: LibraryUse,
+): Promise<string[]> {
   if (classPath.some(isOurLibrary) || !jarNamed(classPath, "spark-core")) return [];
   checkVersions(setup, classPath);
   const libraries = classPath.filter((entry) => !isFolder(entry));
   const jvm = await moduleJvm(setup, java, libraries);
-  const { jars } = await ourParts(setup, jvm, { libraries, suppliesFramework: false }, true);
+  const { jars } = await ourParts(setup, jvm, { libraries, suppliesFramework: false }, use);
   return [...jars.filter(isOurLibrary), ...jvm.added];
 }
 
@@ -65,7 +86,7 @@ export async function moduleProgram(
   { project }: Settings,
   module: JvmModule,
   goal: BuildRequest["goal"],
-  usesLibrary: boolean,
+  use: LibraryUse,
 ): Promise<JvmProgram> {
   const { name, folder, javaHome, env, frameworks } = module;
   const java = await requireJava(javaHome ? { ...setup, env: { JAVA_HOME: javaHome } } : setup);
@@ -76,7 +97,7 @@ export async function moduleProgram(
   const jvm = await moduleJvm(setup, java, libraries);
   const needs = { libraries, suppliesFramework: false, frameworks };
   const declared = classPath.filter(isOurLibrary);
-  const ours = await ourParts(setup, jvm, needs, usesLibrary || declared.length > 0);
+  const ours = await ourParts(setup, jvm, needs, withDeclared(use, declared));
   // Without Spark there is no engine of ours to stand in for it.
   const jars = [...libraries, ...jvm.added, ...ours.jars, ...(jvm.spark ? [] : declared)];
   await mkdir(folder, { recursive: true });

@@ -12,14 +12,16 @@ import { requireJava } from "../../project/java.js";
 import { jvmLayoutWarnings, jvmSources, libraryJars, type Scope } from "../../project/layout.js";
 import { buildScala } from "../../project/scala-build.js";
 import type { Settings } from "../../project/settings.js";
+import { scalaCheckJars } from "../../project/temporal.js";
 import type { Setup } from "../../project/tools.js";
 import { usageError } from "../../protocol/errors.js";
 import {
   entryFor,
   lackedByCluster,
-  mentionsLibrary,
+  libraryUse,
   moduleProgram,
   ourParts,
+  withDeclared,
   type JvmProgram,
 } from "./module-program.js";
 import { prepareToolchain } from "./toolchain.js";
@@ -43,11 +45,13 @@ export async function plainProgram(
   const jvm = own ?? (await prepareToolchain(setup, settings, false));
   checkVersions(setup, libraries, own ? [] : jvm.spark?.jars);
 
-  const usesLibrary =
-    entries.some(isOurLibrary) ||
-    mentionsLibrary(scopes.flatMap((scope) => jvmSources(project, scope)));
-  const ours = await ourParts(setup, jvm, { libraries, suppliesFramework: true }, usesLibrary);
-  const supplied = [...(own?.added ?? []), ...ours.jars];
+  const sources = scopes.flatMap((scope) => jvmSources(project, scope));
+  const use = withDeclared(libraryUse(sources), entries);
+  const lacksScalaCheck = use === "temporal" && !jarNamed(libraries, "scalacheck");
+  const scalaCheck = lacksScalaCheck ? await scalaCheckJars(setup, jvm) : [];
+  const needs = { libraries: [...libraries, ...scalaCheck], suppliesFramework: true };
+  const ours = await ourParts(setup, jvm, needs, use);
+  const supplied = [...(own?.added ?? []), ...ours.jars, ...scalaCheck];
   const against = { libraries: classPath, supplied };
   const built = await buildScala(setup, jvm, project, scopes, against, warmthFor(settings, "src"));
   const jars = [...libraries, ...supplied];
@@ -102,7 +106,8 @@ export async function withUnbuiltSuites(
       for (const warning of leftOut(place, files, ADD_INTEGRATION)) setup.warn(warning);
       continue;
     }
-    const { java, jars, code } = await moduleProgram(setup, settings, module, "tests", true);
+    const use = libraryUse(files) === "temporal" ? "temporal" : "core";
+    const { java, jars, code } = await moduleProgram(setup, settings, module, "tests", use);
     const jvm = await moduleJvm(setup, java, jars);
     const against = { libraries: [...code, ...jars], supplied: [] };
     const warmth = warmthFor(settings, `${module.name} (integration)`);

@@ -1,4 +1,5 @@
 import type { Program } from "../../driver/submission.js";
+import { textOf } from "../../project/files.js";
 import { libraryJars } from "../../project/layout.js";
 import { packagePath } from "../../project/package.js";
 import { activation } from "../../project/python-activation.js";
@@ -7,6 +8,7 @@ import { watcher } from "../../project/runner.js";
 import type { Settings } from "../../project/settings.js";
 import { engine } from "../../project/shim.js";
 import { removeStaleBytecode } from "../../project/stale-bytecode.js";
+import { hypothesisFolder, mentionsTemporal, streamEngine } from "../../project/temporal.js";
 import type { Setup } from "../../project/tools.js";
 import { prepareToolchain } from "./toolchain.js";
 
@@ -22,8 +24,15 @@ export async function pythonProgram(
   const jvm = await prepareToolchain({ ...setup, env: { ...setup.env, ...env } }, settings, true);
   removeStaleBytecode(needs.files);
   const pytest = needs.pytest ? await pytestFolder(setup, python) : undefined;
-  const supplied = [packagePath("python-shim"), ...(pytest ? [pytest] : [])];
+  const hasProperties = needs.files.some(
+    (one) => one.endsWith(".py") && mentionsTemporal(textOf(one)),
+  );
+  const hypothesis = hasProperties ? await hypothesisFolder(setup, python) : undefined;
+  const supplied = [packagePath("python-shim"), pytest, hypothesis].filter(
+    (one) => one !== undefined,
+  );
   const parts = [await watcher(setup, jvm), await engine(setup, jvm)];
+  if (hasProperties) parts.push(await streamEngine(setup, jvm));
   return {
     java: jvm.java,
     spark: jvm.spark,

@@ -1,6 +1,7 @@
 import path from "node:path";
 
 import { textOf } from "../files.js";
+import { mentionsTemporal } from "../temporal.js";
 import type { Survey } from "./inputs.js";
 import { isOurLibrary } from "./jar-names.js";
 import type { Recipe } from "./recipe.js";
@@ -58,9 +59,13 @@ export function needsTool(
     ({ classPath }) =>
       !classPath.some(isOurLibrary) && classPath.some((one) => one.includes("spark-core")),
   );
-  return lacksLibrary && textOf(file).includes("sparkdtc")
-    ? `${name} now uses sparkdtc`
-    : undefined;
+  const text = textOf(file);
+  if (lacksLibrary && text.includes("sparkdtc")) return `${name} now uses sparkdtc`;
+  const lacksTemporal = compiling.some(({ classPath }) => {
+    const ours = classPath.filter(isOurLibrary).map((one) => path.basename(one));
+    return ours.includes("sparkdtc-equality.jar") && !ours.includes("sparkdtc-temporal.jar");
+  });
+  return lacksTemporal && mentionsTemporal(text) ? `${name} now uses sparkdtc.temporal` : undefined;
 }
 
 /** A build may take its filters, its list of suites or its tests' settings from any file. */

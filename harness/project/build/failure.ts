@@ -1,6 +1,7 @@
 import path from "node:path";
 
 import { environmentError, ExitCode, HarnessError, usageError } from "../../protocol/errors.js";
+import { SCALACHECK_VERSION } from "../maven.js";
 import { lastLines } from "../tools.js";
 import type { BuildRequest } from "./module.js";
 
@@ -13,6 +14,7 @@ const UNRESOLVED =
   /Could not (resolve|find|transfer) (dependencies|artifact)|could not be resolved|Non-resolvable|ResolveException|unresolved dependency|in offline mode|could not retrieve/i;
 const NOISE =
   /^\s*(at \S|\.\.\. \d+ more|$)|^(-> )?\[Help \d|^(To see the full|Re-run Maven|For more information|After correcting|Total time|stack trace is suppressed)|^\s+mvn <\w+> -rf/;
+const LACKS_SCALACHECK = /scalacheck is not a member of|org\.scalacheck\S*' is missing from/;
 const MAX_LINES = 60;
 
 /** Says why a build tool failed, from what it printed. */
@@ -39,7 +41,10 @@ export function buildFailure(
     );
     const own = lines.slice(first, end < 0 ? undefined : end);
     const places = own.map((line) => line.replace(/(\.java):\[(\d+),(\d+)\]/, "$1:$2:$3:"));
-    const message = `The project does not compile. Fix this and run again:\n${shown(places)}`;
+    const next = own.some((line) => LACKS_SCALACHECK.test(line))
+      ? `Add org.scalacheck:scalacheck ${SCALACHECK_VERSION} to the build's test dependencies`
+      : "Fix this";
+    const message = `The project does not compile. ${next} and run again:\n${shown(places)}`;
     return new HarnessError("COMPILE_ERROR", message, ExitCode.failed);
   }
   if (lines.some((line) => UNRESOLVED.test(line))) {

@@ -99,7 +99,9 @@ private[runner] object Outside extends BiConsumer[String, Array[AnyRef]] {
     }
   }
 
-  private def isLocal(uri: URI): Boolean = Option(uri.getScheme).forall(_ == "file")
+  /** The second is the local disk as temporal properties reach it. */
+  private def isLocal(uri: URI): Boolean =
+    Option(uri.getScheme).forall(scheme => scheme == "file" || scheme == "sparkdtc-local")
 
   private def byCaller(kind: String, name: String): Unit = if (!kept.contains(kind -> name)) {
     if (caller.exists(Probes.isProject)) Probes.ledger.stamp(kind, name) else kept.add(kind -> name)

@@ -1,0 +1,1 @@
+"""Structured Streaming queries, each with a faulty twin where one is instructive."""
