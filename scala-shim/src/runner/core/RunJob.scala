@@ -21,6 +21,7 @@ object RunJob {
             method.invoke(null, plan.args.toArray)
             Verdict.passed
           } catch { case thrown: Throwable => Verdict.failed(thrown) }
+        Classes.find("org.apache.spark.sql.dtc.Hooks").foreach(_.getMethod("afterJob").invoke(null))
         contexts.settle()
         verdict.emit(name, 0)
         Channel.emit("run-end")

@@ -23,8 +23,12 @@ object Hooks {
   /** Runners call this after each test's body, while its input files are still there. */
   def afterTest(): Unit = if (Probe.mismatch.isEmpty) {
     RddMarks.resolveEmpty()
+    Onlooker.current.foreach(_.afterWork())
     Injector.afterTest()
   }
+
+  /** Runners call this when a submitted job's main function has ended. */
+  def afterJob(): Unit = Onlooker.current.foreach(_.afterWork())
 
   /** A warm driver calls this between two runs. */
   def afterRun(): Unit = PerRun.end()

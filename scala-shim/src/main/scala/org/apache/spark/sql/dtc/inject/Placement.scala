@@ -5,7 +5,7 @@ import java.util.IdentityHashMap
 import scala.collection.concurrent.TrieMap
 
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan
-import org.apache.spark.sql.dtc.Scope
+import org.apache.spark.sql.dtc.{Onlooker, Scope}
 import org.apache.spark.sql.dtc.keys.{Key, Lineage}
 import org.apache.spark.sql.dtc.marks._
 
@@ -31,7 +31,10 @@ private final class Placement {
     }
     looked match {
       case Some(Right((key, Finding.Usable(entry)))) =>
-        use(candidate, key, attempt.restore(candidate.subject, key, entry))
+        val restored = attempt.restore(candidate.subject, key, entry)
+        for (found <- restored; onlooker <- Onlooker.current)
+          onlooker.stored(candidate.mark, candidate.subject, found, isHit = true)
+        use(candidate, key, restored)
       case _ =>
         candidate.before.foreach(place(_, mayStore))
         looked.filter(_ => mayStore).exists {

@@ -1,5 +1,6 @@
 package org.apache.spark.sql.dtc.marks
 
+import org.apache.spark.sql.dtc.Onlooker
 import org.apache.spark.sql.dtc.keys.{Key, KeyWalk}
 
 import sparkdtc.internal.Mode
@@ -35,6 +36,7 @@ object Resolver {
       case Left(reason) => bypass(mark, subject, attempt, reason)
       case Right(key) =>
         val unchanged = before.filter(_.key.id == key.id).map(_.entry)
+        var isHit = true
         val entry = unchanged.filter(_.forall(isStillStored(subject, _))).getOrElse {
           attempt.find(key) match {
             case Finding.Usable(found)   => attempt.restore(subject, key, found)
@@ -42,10 +44,12 @@ object Resolver {
             // Injection decides for itself what is worth storing.
             case Finding.Missing(_) if mark.injected => None
             case Finding.Missing(reason) =>
+              isHit = false
               attempt.store(subject, key, () => keyOf(mark, subject), reason)
           }
         }
         mark.settle(key, entry)
+        entry.foreach(found => Onlooker.current.foreach(_.stored(mark, subject, found, isHit)))
         entry
     }
   }
