@@ -25,6 +25,13 @@ export async function runTests(project, args, env = {}) {
   return JSON.parse(stdout);
 }
 
+/** The run record of `harness submit`, and all that it printed. Throws unless the job succeeded. */
+export async function submit(project, job, flags, args) {
+  const command = [here("../bin/harness.js"), "submit", job, "--json", ...flags, "--", ...args];
+  const { stdout, stderr } = await execa(process.execPath, command, { cwd: project });
+  return { record: JSON.parse(stdout), output: stderr };
+}
+
 export function median(values) {
   const sorted = values.toSorted((a, b) => a - b);
   const middle = (sorted.length - 1) / 2;

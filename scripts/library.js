@@ -16,6 +16,7 @@ import { lineOf } from "../dist/project/versions.js";
 import { compilePart } from "../dist/project/shim-part.js";
 import { enginePart } from "../dist/project/shim.js";
 import { findSpark, isSupported, SUPPORTED_LINES } from "../dist/project/spark.js";
+import { stepsPart } from "../dist/project/steps.js";
 import { temporal } from "../dist/project/temporal.js";
 import { findOnPath, lastLines, runTool } from "../dist/project/tools.js";
 import { HarnessError, environmentError, usageError } from "../dist/protocol/errors.js";
@@ -71,9 +72,11 @@ async function jvmFor({ version, scala }, java, installed) {
 }
 
 async function buildJar(jvm, file) {
+  // Not engine(): its stand-in must never be published as the library.
+  const engine = await compilePart(setup, jvm, enginePart(jvm));
   const parts = [
-    // Not engine(): its stand-in must never be published as the library.
-    await compilePart(setup, jvm, enginePart(jvm)),
+    engine,
+    await compilePart(setup, jvm, stepsPart(engine)),
     ...(await equality(setup, jvm)).jars,
     ...(await temporal(setup, jvm)).jars,
     ...(await watcher(setup, jvm)).jars,

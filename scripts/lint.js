@@ -21,6 +21,7 @@ const PYTHON_FOLDERS = [
   "cluster/agents",
   "jobs/pyspark",
   "jobs/pyspark-mutation",
+  "jobs/pyspark-steps",
   "jobs/pyspark-streams",
   "templates/pyspark",
   "bench/programs",
@@ -96,6 +97,7 @@ async function scalaLint() {
     shim: inShim(
       ...enginePart(tools).roots,
       "src/equality",
+      "src/steps",
       "src/runner",
       "src/mutate",
       "src/temporal",

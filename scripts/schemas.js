@@ -8,6 +8,7 @@ import { clusterSchema } from "../dist/protocol/cluster.js";
 import { driversSchema } from "../dist/protocol/drivers.js";
 import { inventorySchema } from "../dist/protocol/inventory.js";
 import { runRecordSchema } from "../dist/protocol/record.js";
+import { stepLineSchema } from "../dist/protocol/steps.js";
 
 const SCHEMAS = {
   "run-record": runRecordSchema,
@@ -15,6 +16,7 @@ const SCHEMAS = {
   cluster: clusterSchema,
   drivers: driversSchema,
   bench: benchResultSchema,
+  steps: stepLineSchema,
 };
 
 for (const [name, source] of Object.entries(SCHEMAS)) {

@@ -1,6 +1,13 @@
 import type { Options } from "yargs";
 
-import { BUILDS, CHECKPOINT_MODES, FORMATS, HASHES } from "../protocol/choices.js";
+import {
+  BUILDS,
+  CHECKPOINT_MODES,
+  FORMATS,
+  HASHES,
+  STEP_LEVELS,
+  STEP_MODES,
+} from "../protocol/choices.js";
 
 // No option has a default or a list of choices here: a default would beat the variable and the
 // config file, and `resolveSettings` checks values from all three places alike.
@@ -83,6 +90,20 @@ export const driverOptions = {
   "startup-timeout": valued("Seconds to wait for a cluster's first executor (default: 120)"),
   "keep-master": { type: "boolean", describe: "Let code that names a local master stay local" },
   junit: valued("Also write a JUnit XML report to this file"),
+} as const satisfies Record<string, Options>;
+
+export const stepOptions = {
+  steps: { type: "boolean", describe: "Log what each step of a pipeline does to the data" },
+  "steps-mode": valued(`${STEP_MODES.join(", ")} (default: auto, which samples large inputs)`),
+  "steps-level": valued(`What is printed: ${STEP_LEVELS.join(", ")} (default: info)`),
+  "steps-only": valued("Log only these operations or source files, such as join,orders.py"),
+  "steps-threshold": valued("The share of rows a step may remove without a hint (default: 70%)"),
+  "steps-confidence": valued("Of a sample's intervals (default: 99%)"),
+  "steps-margin": valued("Of a share that is estimated from a sample (default: 3%)"),
+  "steps-seed": valued("For drawing samples (default: 1)"),
+  "steps-mask": valued("Columns whose values are never shown or saved; may be repeated"),
+  "steps-samples": { type: "boolean", describe: "Show and save rows' values (default: on)" },
+  "steps-file": valued("Also write the steps to this file, as JSON lines"),
 } as const satisfies Record<string, Options>;
 
 /** What followed `--` on the command line. */

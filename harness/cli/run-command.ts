@@ -7,6 +7,7 @@ import { githubReporter } from "../report/github.js";
 import { writeJunit } from "../report/junit.js";
 import { isWorthKeeping, keepRun } from "../report/kept-runs.js";
 import { allOf } from "../report/reporter.js";
+import { writeSteps } from "../report/step-file.js";
 import { terminalReporter } from "../report/terminal.js";
 import { interruptible } from "./interrupt.js";
 import { printJson } from "./output.js";
@@ -23,11 +24,12 @@ export async function runCommand(
   const mask = secretMask(env, settings.conf);
   const annotates = settings.annotations ?? env.GITHUB_ACTIONS === "true";
   const reporter = allOf(
-    terminalReporter({ out, err: process.stderr, env, mask }),
+    terminalReporter({ out, err: process.stderr, env, mask, stepsLevel: settings.stepsLevel }),
     ...(annotates ? [githubReporter(out, env.GITHUB_WORKSPACE || process.cwd())] : []),
   );
   let record = await interruptible((signal) => feature({ settings, env, signal, reporter }));
   if (settings.junit !== undefined) record = withJunit(settings.junit, record);
+  if (settings.stepsFile !== undefined) withStepsFile(settings.stepsFile, record);
   await keep(settings.project, record, argv, mask);
   if (argv.json) print(record);
   process.exitCode = record.exitCode;
@@ -41,6 +43,17 @@ async function keep(project: string, record: RunRecord, argv: Flags, mask: Mask)
     await keepRun(project, record, mask(["harness", name, job].filter(Boolean).join(" ")));
   } catch (cause) {
     process.stderr.write(`warning: "harness report" will not have this run: ${messageOf(cause)}\n`);
+  }
+}
+
+/** A fault in logging never fails a run. */
+function withStepsFile(file: string, record: RunRecord): void {
+  try {
+    writeSteps(file, record);
+  } catch (cause) {
+    const message = `Cannot write the steps: ${messageOf(cause)}. Give --steps-file another file.`;
+    process.stderr.write(`warning: ${message}\n`);
+    record.warnings.push(message);
   }
 }
 

@@ -1,6 +1,6 @@
 import type { CommandModule } from "yargs";
 
-import { driverOptions, passedThrough } from "./options.js";
+import { driverOptions, passedThrough, stepOptions } from "./options.js";
 
 export const submitCommand: CommandModule = {
   command: "submit <job>",
@@ -11,7 +11,7 @@ export const submitCommand: CommandModule = {
         type: "string",
         describe: "A script.py, or a main class by its full name",
       })
-      .options(driverOptions)
+      .options({ ...driverOptions, ...stepOptions })
       .example("$0 submit count.py -- book.txt", "Run a script with an argument")
       .example("$0 submit example.WordCount", "Compile src/main and run a class"),
   handler: submit,

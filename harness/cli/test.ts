@@ -1,7 +1,7 @@
 import type { CommandModule } from "yargs";
 
 import type { TestRequest } from "../features/run/tests.js";
-import { driverOptions, passedThrough, quickOptions, testOptions } from "./options.js";
+import { driverOptions, passedThrough, quickOptions, stepOptions, testOptions } from "./options.js";
 
 export const testCommand: CommandModule = {
   command: "test-on-cluster [path..]",
@@ -10,7 +10,7 @@ export const testCommand: CommandModule = {
   builder: (parser) =>
     parser
       .positional("path", { type: "string", array: true, describe: "Test files or folders" })
-      .options({ ...driverOptions, ...testOptions })
+      .options({ ...driverOptions, ...stepOptions, ...testOptions })
       .example("$0 test-on-cluster", "Run every test on embedded Spark")
       .example("$0 test --master spark://host:7077", "Run them on a cluster")
       .example("$0 test tests/etl -- -k dedup", "Pass arguments to the test framework"),
@@ -27,7 +27,7 @@ export const testOnlyCommand: CommandModule = {
         array: true,
         describe: "A test's id, suite, file or name; * stands for any text",
       })
-      .options({ ...driverOptions, ...testOptions })
+      .options({ ...driverOptions, ...stepOptions, ...testOptions })
       .example("$0 test-only-on-cluster WordCountSuite", "Run one suite")
       .example("$0 test-only-on-cluster '*top word*'", "Run tests by part of their name"),
   handler: (argv) => test(argv, { paths: [], patterns: argv.pattern as string[] }),
@@ -39,7 +39,7 @@ export const testQuickCommand: CommandModule = {
   builder: (parser) =>
     parser
       .positional("pattern", { type: "string", array: true, describe: "Keep to these tests" })
-      .options({ ...driverOptions, ...testOptions, ...quickOptions })
+      .options({ ...driverOptions, ...stepOptions, ...testOptions, ...quickOptions })
       .example("$0 test-quick-on-cluster", "Leave out the passes that still hold")
       .example("$0 test-quick-on-cluster --watch", "Do that again after each save"),
   handler: quick,

@@ -47,6 +47,7 @@ export function sparkConf(facts: ConfFacts): Conf {
     "spark.local.dir": path.join(scratch, "local"),
     ...(facts.kind === "tests" && !facts.isRemote && testSized(configured)),
     ...checkpointConf(facts),
+    ...stepsConf(settings),
     ...configured,
     ...(facts.python && {
       "spark.pyspark.python":
@@ -95,6 +96,27 @@ function checkpointConf({ settings, kind, projectCode }: ConfFacts): Conf {
     "spark.dtc.trustedLibraries": settings.trustedLibraries.join(","),
     "spark.dtc.digestCache": path.join(settings.project, ".harness", "digests"),
   };
+}
+
+/** Also without `--steps`: a project's masks must hold for the step logs in its code. */
+function stepsConf(settings: Settings): Conf {
+  const folder = path.join(settings.project, ".harness", "steps");
+  const chosen = {
+    mode: settings.stepsMode,
+    only: settings.stepsOnly,
+    threshold: settings.stepsThreshold,
+    confidence: settings.stepsConfidence,
+    margin: settings.stepsMargin,
+    seed: settings.stepsSeed,
+    mask: settings.stepsMask,
+    samples: settings.stepsSamples,
+    sampleFolder: settings.steps ? folder : undefined,
+  };
+  return Object.fromEntries(
+    Object.entries(chosen).flatMap(([name, value]) =>
+      value === undefined ? [] : [[`spark.dtc.steps.${name}`, String(value)]],
+    ),
+  );
 }
 
 /** spark-submit leaves this file out once it is given one of ours, so ours includes it. */

@@ -104,6 +104,7 @@ export async function writePlan(
     project: settings.project,
     scratch,
     inject: settings.inject,
+    steps: settings.steps,
     reportLeaks: settings.reportLeaks,
     keepLeaks: settings.keepLeaks,
     supplied: "python" in program.entry ? program.entry.supplied : [],

@@ -19,6 +19,7 @@ export class Watchdog {
   private hasStarted = false;
   private inTest = false;
   private atPrompt = false;
+  private measuringSince?: number;
   private hasExecutor = true;
   private waitingSince?: number;
 
@@ -56,6 +57,12 @@ export class Watchdog {
         this.atPrompt = event.active;
         this.stretch.since = now;
         break;
+      case "measuring":
+        if (this.measuringSince !== undefined) {
+          this.stretch.since += now - Math.max(this.measuringSince, this.stretch.since);
+        }
+        this.measuringSince = event.active ? now : undefined;
+        break;
       case "restart":
       case "run-end":
         this.stretch = { kind: "exit", since: now };
@@ -79,7 +86,7 @@ export class Watchdog {
 
   overdue(now: number): Overdue | undefined {
     const { timeout, startupTimeout, exitTimeout } = this.limits;
-    if (this.atPrompt) return undefined;
+    if (this.atPrompt || this.measuringSince !== undefined) return undefined;
     if (this.waitingSince !== undefined && this.stretch.kind !== "exit") {
       return now - this.waitingSince > startupTimeout * 1000 ? "executors" : undefined;
     }

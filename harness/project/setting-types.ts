@@ -88,6 +88,18 @@ export function wholeNumber(least: number, most: number): Reader<number> {
   };
 }
 
+/** As 0.7 or as 70%. */
+export function fraction(least: number, most: number): Reader<number> {
+  return (value) => {
+    const [, digits, sign] = /^(\d*\.?\d+) *(%?)$/.exec(String(value).trim()) ?? [];
+    const amount = Number(`${digits}${sign ? "e-2" : ""}`);
+    if (amount >= least && amount <= most) return amount;
+    throw new Error(
+      `must be a share from ${least} to ${most}, or that in percent with a % sign, not ${JSON.stringify(value)}.`,
+    );
+  };
+}
+
 export function share(value: unknown): Share {
   const [, index, count] =
     /^(\d{1,6}) *\/ *(\d{1,6})$/.exec(String(value).trim())?.map(Number) ?? [];

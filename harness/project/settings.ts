@@ -1,7 +1,14 @@
 import { realpath, stat } from "node:fs/promises";
 import path from "node:path";
 
-import { BUILDS, CHECKPOINT_MODES, FORMATS, HASHES } from "../protocol/choices.js";
+import {
+  BUILDS,
+  CHECKPOINT_MODES,
+  FORMATS,
+  HASHES,
+  STEP_LEVELS,
+  STEP_MODES,
+} from "../protocol/choices.js";
 import { messageOf, usageError } from "../protocol/errors.js";
 import { didYouMean } from "../protocol/suggest.js";
 import { CONFIG_FILE, readConfig } from "./config.js";
@@ -49,6 +56,17 @@ const READERS = {
   reportLeaks: read.toggle,
   keepLeaks: read.toggle,
   annotations: read.toggle,
+  steps: read.toggle,
+  stepsMode: read.oneOf(STEP_MODES),
+  stepsLevel: read.oneOf(STEP_LEVELS),
+  stepsOnly: read.list,
+  stepsThreshold: read.fraction(0, 1),
+  stepsConfidence: read.fraction(0.5, 0.9999),
+  stepsMargin: read.fraction(0.005, 0.2),
+  stepsSeed: read.wholeNumber(0, Number.MAX_SAFE_INTEGER),
+  stepsMask: read.list,
+  stepsSamples: read.toggle,
+  stepsFile: read.filePath,
 } satisfies Record<string, read.Reader<unknown>>;
 
 type Key = keyof typeof READERS;
@@ -64,6 +82,8 @@ const ITEM_FLAGS: { [K in Key]?: string } = {
   classPath: "classPath",
   modules: "module",
   javaOptions: "javaOption",
+  stepsOnly: "stepsOnly",
+  stepsMask: "stepsMask",
 };
 
 export type Flags = { [K in Key | "project"]?: unknown };
@@ -101,7 +121,7 @@ function defaults(project: string, env: NodeJS.ProcessEnv) {
   };
 }
 
-/** A flag beats a `HARNESS_*` variable, which beats the config file. `conf` and `data` merge by key. */
+/** A flag beats a `HARNESS_*` variable, which beats the config file. `conf` and `data` merge by key, and masks add up. */
 export async function resolveSettings(
   flags: Flags,
   env: NodeJS.ProcessEnv = process.env,
@@ -120,7 +140,9 @@ export async function resolveSettings(
   ];
   const conf = merged(layers.map(confOf));
   const data = merged(layers.map((layer) => layer.data));
-  return Object.assign(defaults(project, env), ...layers, { project, conf, data }) as Settings;
+  const stepsMask = layers.flatMap((layer) => layer.stepsMask ?? []);
+  const joint = { project, conf, data, ...(stepsMask.length > 0 && { stepsMask }) };
+  return Object.assign(defaults(project, env), ...layers, joint) as Settings;
 }
 
 /** `deployMode` is short for a Spark setting, so it ranks with the `conf` of its own layer. */

@@ -6,3 +6,5 @@ export const HASHES = ["md5", "sha1", "sha256", "xxh64"] as const;
 export const LANGUAGES = ["scala", "pyspark"] as const;
 export type Language = (typeof LANGUAGES)[number];
 export const BUILDS = ["auto", "maven", "sbt", "none"] as const;
+export const STEP_MODES = ["auto", "exact", "sample"] as const;
+export const STEP_LEVELS = ["warning", "info", "debug"] as const;

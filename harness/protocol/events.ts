@@ -1,6 +1,7 @@
 import * as z from "zod";
 
 import { checkpointSchema, jobSchema, testStatusSchema } from "./record.js";
+import { stepSchema } from "./steps.js";
 
 function event<Type extends string, Shape extends z.ZodRawShape>(type: Type, shape: Shape) {
   return z.object({ type: z.literal(type), ...shape });
@@ -106,6 +107,9 @@ const driverEventSchema = z.discriminatedUnion("type", [
   event("data-work", { cpuMs: z.number() }),
 
   event("checkpoint", checkpointSchema.shape),
+  event("step", { step: stepSchema }),
+  // The time that the step log takes is not the test's.
+  event("measuring", { active: z.boolean() }),
   event("warning", { message: z.string() }),
 
   // From the programs of `harness bench`: the session has started, and a case has ended.

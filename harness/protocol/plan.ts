@@ -43,6 +43,8 @@ export interface Plan {
   failFast?: boolean;
   frameworks?: FrameworkOptions;
   inject: boolean;
+  /** For Python: whether to log every step. A JVM driver gets a plugin instead. */
+  steps?: boolean;
   /** Whether to warn of what each suite or file leaves in its session. */
   reportLeaks: boolean;
   /** For pytest: whether that stays for the next file. */

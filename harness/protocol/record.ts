@@ -1,5 +1,7 @@
 import * as z from "zod";
 
+import { stepSchema } from "./steps.js";
+
 const count = z.number().nonnegative();
 
 export const checkpointSchema = z.object({
@@ -60,6 +62,7 @@ const testSchema = z.object({
   log: z.string().optional().describe("The file with what was printed during this test"),
   checkpoints: z.array(checkpointSchema),
   jobs: z.array(jobSchema),
+  steps: z.array(stepSchema).optional().describe("With --steps, or if it has a step log"),
 });
 
 const summarySchema = z.object({
@@ -115,6 +118,7 @@ export const runRecordSchema = z
     tests: z.array(testSchema).describe("The tests that ran; empty for submit"),
     checkpoints: z.array(checkpointSchema).describe("Those of a submitted job, or of no test"),
     jobs: z.array(jobSchema).optional().describe("Those of a submitted job, or of no test"),
+    steps: z.array(stepSchema).optional().describe("Those of a submitted job, or of no test"),
     explanations: z
       .array(explanationSchema)
       .optional()

@@ -6,7 +6,7 @@ const MIN_SECRET_LENGTH = 6;
 const URL_CREDENTIALS = /(:\/\/)[^\s/?#@:]*:[^\s/?#]*@/g;
 const HTTP_TOKEN = /(https?:\/\/)[^\s/?#@:]+@/g;
 const CONNECT_TOKEN = /(sc:\/\/\S*?[;?&][\w-]*(?:token|secret|password|authorization)=)[^\s;"']+/gi;
-const FIXED_WORDS = new Set(["type", "status", "outcome", "code"]);
+const FIXED_WORDS = new Set(["type", "status", "outcome", "code", "basis", "level"]);
 
 export type Mask = (text: string) => string;
 

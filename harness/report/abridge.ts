@@ -1,4 +1,5 @@
 import { isFailure, type RunRecord, type TestResult } from "../protocol/record.js";
+import { stepsOf } from "./step-words.js";
 import { counted } from "./text.js";
 
 export interface Abridged<Record> {
@@ -13,9 +14,13 @@ export function abridge<R extends RunRecord>(whole: R, maxBytes: number): Abridg
   if (fits(whole)) return { record: whole, omitted: [] };
 
   const tests = whole.tests.map((test) => ({ ...test, jobs: [], details: undefined }));
-  const bare = { ...whole, tests, jobs: [] };
+  let bare: RunRecord = { ...whole, tests, jobs: [] };
   const omitted = ["Spark's jobs"];
-  if (fits(bare)) return { record: bare, omitted };
+  if (!fits(bare as R) && stepsOf(bare).some(({ tables }) => tables)) {
+    bare = { ...withoutRows(bare), tests: tests.map(withoutRows) };
+    omitted.push("the sample rows of steps");
+  }
+  if (fits(bare as R)) return { record: bare as R, omitted };
 
   let record = bare as R;
   for (const length of [20_000, 4000, 1000]) {
@@ -45,6 +50,10 @@ export function clip(text: string, length: number): string {
   const half = Math.floor(length / 2);
   const gap = `[… ${counted(text.length - 2 * half, "character")} left out …]`;
   return `${text.slice(0, half)} ${gap} ${text.slice(-half)}`;
+}
+
+function withoutRows<T extends Pick<RunRecord, "steps">>(holder: T): T {
+  return { ...holder, steps: holder.steps?.map((step) => ({ ...step, tables: undefined })) };
 }
 
 function lengthOf(list: unknown[]): number {

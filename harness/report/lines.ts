@@ -11,6 +11,8 @@ import type {
 } from "../protocol/record.js";
 import type { Mask } from "../protocol/secrets.js";
 import type { Colors } from "./screen.js";
+import { stepsSummary } from "./step-lines.js";
+import { stepsOf } from "./step-words.js";
 import { counted, duration, indented, oneLine, printable, size } from "./text.js";
 
 const MAX_MESSAGE_LINES = 100;
@@ -103,6 +105,7 @@ export function summaryText(record: RunRecord, summary: Summary, c: Colors): str
   const rows = [
     ["Tests", `${isIdle ? "nothing affected: " : ""}${verdicts.join(", ")}`],
     ["Checkpoints", `${checkpoints.join(", ")}; ${gains}`],
+    ["Steps", stepsSummary(stepsOf(record), c)],
     ["Result", `${result} in ${duration(record.durationMs)}${spark}`],
   ];
   return rows.flatMap(([label = "", text]) => (text ? [labelled(label, text, c)] : [])).join("\n");

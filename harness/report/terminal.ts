@@ -2,6 +2,7 @@ import path from "node:path";
 
 import { isFailure, type RunRecord } from "../protocol/record.js";
 import type { Mask } from "../protocol/secrets.js";
+import type { Step } from "../protocol/steps.js";
 import {
   checkpointLine,
   explanationLine,
@@ -13,6 +14,7 @@ import {
 } from "./lines.js";
 import type { Reporter, RunEvent } from "./reporter.js";
 import { colorsFor, Screen, type Output } from "./screen.js";
+import { failureHints, stepLines, type StepLevel } from "./step-lines.js";
 import { counted, duration, oneLine, printable, size } from "./text.js";
 
 export interface TerminalOptions {
@@ -21,6 +23,7 @@ export interface TerminalOptions {
   err: Output;
   env: NodeJS.ProcessEnv;
   mask: Mask;
+  stepsLevel?: StepLevel;
 }
 
 const BAR_WIDTH = 24;
@@ -87,6 +90,7 @@ class Terminal {
         screen.print(testLine(event.test, c));
         for (const checkpoint of event.test.checkpoints)
           screen.print(checkpointLine(checkpoint, c));
+        this.steps(event.test.steps);
         return this.working("Running");
       case "checkpoints":
         for (const checkpoint of event.checkpoints) screen.print(checkpointLine(checkpoint, c));
@@ -100,6 +104,11 @@ class Terminal {
       case "end":
         return this.end(event.record);
     }
+  }
+
+  private steps(steps: Step[] = []): void {
+    const lines = stepLines(steps, this.options.stepsLevel ?? "info", this.screen.colors);
+    if (lines.length > 0) this.screen.print(lines.join("\n"));
   }
 
   private setUp(activity: string, bytes?: { done: number; total: number }): void {
@@ -137,6 +146,7 @@ class Terminal {
     const c = screen.colors;
     const source = { project: this.project, mask: this.options.mask };
     screen.hideStatus();
+    this.steps(record.steps);
     screen.print();
     if (record.explanations?.length) {
       screen.print(`${record.explanations.map((one) => explanationLine(one, c)).join("\n")}\n`);
@@ -145,7 +155,8 @@ class Terminal {
       if (!isFailure(test) && !test.flaky) continue;
       const failure = test.flaky ? (test.attempts?.at(-1) ?? test) : test;
       const log = failure.log ? `\n${c.dim(`log: ${shortPath(failure.log)}`)}` : "";
-      screen.print(failureBlock(test, failureText(failure, source, c) + log, c));
+      const hints = isFailure(test) ? failureHints(test.steps ?? [], c) : "";
+      screen.print(failureBlock(test, failureText(failure, source, c) + hints + log, c));
     }
     if (record.error) {
       const colors = colorsFor(this.options.err, this.options.env);

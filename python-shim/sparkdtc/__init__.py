@@ -1,4 +1,4 @@
-"""Checkpoints that outlive the JVM, and equality assertions, for PySpark tests.
+"""Checkpoints that outlive the JVM, equality assertions and step logs, for PySpark tests.
 
 Importing this package adds `dtCheckpoint()` to DataFrame and RDD. Without `spark.dtc.store`, as
 in production, a mark does nothing.
@@ -15,11 +15,13 @@ from sparkdtc.equality.api import (
     diff_rows,
 )
 from sparkdtc.equality.diff import RowDiff, RowMismatch, SchemaMismatch
+from sparkdtc.steps.api import StepLog, load_sample, step_log
 
 __all__ = [
     "RowDiff",
     "RowMismatch",
     "SchemaMismatch",
+    "StepLog",
     "assert_columns_equal",
     "assert_equal",
     "assert_schema_equal",
@@ -27,6 +29,8 @@ __all__ = [
     "checkpointed",
     "data",
     "diff_rows",
+    "load_sample",
+    "step_log",
 ]
 
 api.install()

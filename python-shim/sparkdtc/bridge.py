@@ -54,17 +54,25 @@ def engine_for(context: SparkContext, mark: Options | None = None) -> Any | None
     """The JVM's `PythonBridge`, able to call back. None if checkpoints do nothing here."""
     if not store_is_configured(context):
         return None
+    problem = connect(context)
+    if problem is None:
+        return _engines[context._gateway]
+    if mark:
+        bypasses.report(mark, problem, context._conf.get(MODE))
+    return None
+
+
+def connect(context: SparkContext) -> str | None:
+    """Makes the engine usable in this context, store or no store, or says why it cannot be."""
     gateway = context._gateway
     with _lock:
         if gateway not in _engines:
             _engines[gateway] = jars.load(context) or _connect(context)
         engine = _engines[gateway]
-        if not isinstance(engine, str):
-            jars.ship(context)
+        if isinstance(engine, str):
             return engine
-    if mark:
-        bypasses.report(mark, engine, context._conf.get(MODE))
-    return None
+        jars.ship(context)
+        return None
 
 
 def _connect(context: SparkContext) -> Any:

@@ -11,6 +11,12 @@ test.each<[string, Record<number, DriverEvent>, number, Overdue]>([
   ["a test's body", { 1: START }, 11, "test"],
   ["set-up", { 1: START, 2: { type: "phase", phase: "set-up" } }, 112, "set-up"],
   ["a body after slow set-up", { 1: START, 50: { type: "phase", phase: "body" } }, 60, "test"],
+  [
+    "a body that the step log held up",
+    { 1: START, 3: { type: "measuring", active: true }, 33: { type: "measuring", active: false } },
+    41,
+    "test",
+  ],
   ["a hang before any test", {}, 110, "set-up"],
   ["a wait for executors", { 1: START, 2: CLUSTER }, 102, "executors"],
   ["a body after that wait", { 1: START, 2: CLUSTER, 40: { type: "executor" } }, 50, "test"],

@@ -28,6 +28,7 @@ export function mutationSettings(given: Settings): Settings {
     readStore: given.store,
     checkpoints: given.checkpoints === "off" ? "off" : "on",
     inject: false,
+    steps: false,
     warm: true,
     // A mutant would write its wrong rows into the golden files.
     updateSnapshots: false,

@@ -73,6 +73,7 @@ function asJobRecord(record: RunRecord): RunRecord {
     tests: [],
     checkpoints: [...job.checkpoints, ...record.checkpoints],
     jobs: [...job.jobs, ...(record.jobs ?? [])],
+    steps: record.steps ? [...(job.steps ?? []), ...record.steps] : job.steps,
     summary: record.summary && { ...record.summary, passed: 0, failed: 0, errors: 0 },
   };
 }

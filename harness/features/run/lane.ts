@@ -55,6 +55,7 @@ export class Lane {
       master: run.master,
       keepMaster,
       module: batch.module || undefined,
+      logsSteps: run.settings.steps,
       injectBypass: run.server && injectBypass(run.settings),
       locate: (failure) => locate(failure, project, batch.program.folder),
     });

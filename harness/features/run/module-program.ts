@@ -15,6 +15,7 @@ import type { Jvm } from "../../project/scalac.js";
 import type { Settings } from "../../project/settings.js";
 import type { Supplied } from "../../project/shim-part.js";
 import { engine } from "../../project/shim.js";
+import { stepLog, STEPS_PLUGIN } from "../../project/steps.js";
 import { mentionsTemporal, temporal } from "../../project/temporal.js";
 import type { Setup } from "../../project/tools.js";
 
@@ -51,6 +52,7 @@ export async function ourParts(
   jvm: Jvm,
   needs: RunnerNeeds,
   use: LibraryUse,
+  logsSteps = false,
 ): Promise<Runner> {
   const withSpark = jvm.spark && { ...jvm, spark: jvm.spark };
   const hasSql = jarNamed(jvm.spark?.jars ?? [], "spark-sql") !== undefined;
@@ -59,7 +61,11 @@ export async function ourParts(
   const assertions = use !== "none" && hasSql ? await equality(setup, jvm) : NOTHING;
   const streams = use === "temporal" && withSpark && hasSql && (await temporal(setup, withSpark));
   const jars = [...ours.jars, ...shim.jars, ...assertions.jars, ...(streams || NOTHING).jars];
-  return { ...ours, jars, plugins: [...ours.plugins, ...shim.plugins] };
+  const needsSteps = withSpark && (use !== "none" || logsSteps);
+  const steps = needsSteps ? await stepLog(setup, withSpark, shim, logsSteps) : [];
+  const logger = logsSteps && steps.length > 0 ? [STEPS_PLUGIN] : [];
+  const plugins = [...ours.plugins, ...shim.plugins, ...logger];
+  return { ...ours, jars: [...jars, ...steps], plugins };
 }
 
 /** What lets a build compile `import sparkdtc._` without declaring the library. */
@@ -83,7 +89,7 @@ export function entryFor(goal: BuildRequest["goal"]): Program["entry"] {
 
 export async function moduleProgram(
   setup: Setup,
-  { project }: Settings,
+  { project, steps }: Settings,
   module: JvmModule,
   goal: BuildRequest["goal"],
   use: LibraryUse,
@@ -97,7 +103,7 @@ export async function moduleProgram(
   const jvm = await moduleJvm(setup, java, libraries);
   const needs = { libraries, suppliesFramework: false, frameworks };
   const declared = classPath.filter(isOurLibrary);
-  const ours = await ourParts(setup, jvm, needs, withDeclared(use, declared));
+  const ours = await ourParts(setup, jvm, needs, withDeclared(use, declared), steps);
   // Without Spark there is no engine of ours to stand in for it.
   const jars = [...libraries, ...jvm.added, ...ours.jars, ...(jvm.spark ? [] : declared)];
   await mkdir(folder, { recursive: true });

@@ -50,7 +50,7 @@ export async function plainProgram(
   const lacksScalaCheck = use === "temporal" && !jarNamed(libraries, "scalacheck");
   const scalaCheck = lacksScalaCheck ? await scalaCheckJars(setup, jvm) : [];
   const needs = { libraries: [...libraries, ...scalaCheck], suppliesFramework: true };
-  const ours = await ourParts(setup, jvm, needs, use);
+  const ours = await ourParts(setup, jvm, needs, use, settings.steps);
   const supplied = [...(own?.added ?? []), ...ours.jars, ...scalaCheck];
   const against = { libraries: classPath, supplied };
   const built = await buildScala(setup, jvm, project, scopes, against, warmthFor(settings, "src"));

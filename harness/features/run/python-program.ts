@@ -8,6 +8,7 @@ import { watcher } from "../../project/runner.js";
 import type { Settings } from "../../project/settings.js";
 import { engine } from "../../project/shim.js";
 import { removeStaleBytecode } from "../../project/stale-bytecode.js";
+import { stepLog } from "../../project/steps.js";
 import { hypothesisFolder, mentionsTemporal, streamEngine } from "../../project/temporal.js";
 import type { Setup } from "../../project/tools.js";
 import { prepareToolchain } from "./toolchain.js";
@@ -24,14 +25,17 @@ export async function pythonProgram(
   const jvm = await prepareToolchain({ ...setup, env: { ...setup.env, ...env } }, settings, true);
   removeStaleBytecode(needs.files);
   const pytest = needs.pytest ? await pytestFolder(setup, python) : undefined;
-  const hasProperties = needs.files.some(
-    (one) => one.endsWith(".py") && mentionsTemporal(textOf(one)),
-  );
+  const sources = needs.files.filter((one) => one.endsWith(".py")).map((one) => textOf(one));
+  const hasProperties = sources.some((text) => mentionsTemporal(text));
   const hypothesis = hasProperties ? await hypothesisFolder(setup, python) : undefined;
   const supplied = [packagePath("python-shim"), pytest, hypothesis].filter(
     (one) => one !== undefined,
   );
-  const parts = [await watcher(setup, jvm), await engine(setup, jvm)];
+  const [watching, shim] = [await watcher(setup, jvm), await engine(setup, jvm)];
+  const parts = [watching, shim];
+  if (settings.steps || sources.some((text) => text.includes("step_log"))) {
+    parts.push({ jars: await stepLog(setup, jvm, shim, true), plugins: [] });
+  }
   if (hasProperties) parts.push(await streamEngine(setup, jvm));
   return {
     java: jvm.java,

@@ -8,6 +8,7 @@ import {
   type Summary,
   type TestResult,
 } from "../../protocol/record.js";
+import type { Step } from "../../protocol/steps.js";
 import { afterRetry } from "./retries.js";
 import type { Tally } from "./tally.js";
 
@@ -66,6 +67,10 @@ export class Results {
 
   get jobs(): Job[] {
     return this.tallies().flatMap(({ jobs }) => jobs);
+  }
+
+  get steps(): Step[] {
+    return this.tallies().flatMap(({ steps }) => steps);
   }
 
   anyFailed(): boolean {

@@ -81,6 +81,9 @@ export class Run {
     for (const key of Object.keys(conf).filter((name) => !/^(spark|fs\.s3a|dfs)\./.test(name))) {
       this.warn(`Spark ignores "${key}": a setting's name must start with "spark.".`);
     }
+    if (this.settings.steps && this.server) {
+      this.warn("No steps are logged on Spark Connect, which hides the plan from the client.");
+    }
     if (readStore && path.isAbsolute(readStore) && !isFolder(readStore)) {
       this.warn(`The store to read, ${readStore}, is no folder, so nothing will come from it.`);
     }
@@ -157,6 +160,7 @@ export class Run {
       tests: results.tests,
       checkpoints: results.checkpoints,
       jobs: results.jobs,
+      steps: results.steps.length > 0 ? results.steps : undefined,
       warnings: [...this.warnings],
       summary: results.summary(),
       log,

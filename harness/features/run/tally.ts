@@ -8,6 +8,7 @@ import {
   type Location,
   type TestResult,
 } from "../../protocol/record.js";
+import type { Step } from "../../protocol/steps.js";
 import { withWhatIsMissing } from "./missing.js";
 import { Usage } from "./quick/usage.js";
 
@@ -15,6 +16,8 @@ export interface TallyRules {
   master: Master;
   keepMaster: boolean;
   module?: string;
+  /** Whether a test without steps has an empty list of them. */
+  logsSteps?: boolean;
   /** What each test that runs over Spark Connect records, if checkpoints were to be injected. */
   injectBypass?: Checkpoint;
   locate(failure: EventOf<"test-end">): Location | undefined;
@@ -26,6 +29,7 @@ export class Tally {
   /** Of the running test; or of no test yet, and then the next one to start takes them. */
   checkpoints: Checkpoint[] = [];
   jobs: Job[] = [];
+  steps: Step[] = [];
   running?: string;
   /** Whether a driver was ended because a test, or what prepares for one, took too long. */
   timedOut = false;
@@ -85,6 +89,7 @@ export class Tally {
       case "restart":
         this.running = this.refusal = undefined;
         this.mastersUsed = [];
+        this.steps = [];
         break;
       case "test-start":
         this.running = event.id;
@@ -96,6 +101,12 @@ export class Tally {
       case "job":
         this.jobs.push(withoutType(event));
         break;
+      case "step": {
+        // They come as they are measured, which is not always the order of the calls.
+        const after = this.steps.findLastIndex(({ id }) => id < event.step.id);
+        this.steps.splice(after + 1, 0, event.step);
+        break;
+      }
       case "uses":
         this.usage.add(event);
         break;
@@ -133,11 +144,13 @@ export class Tally {
       flaky: (status === "passed" && event.flaky) || undefined,
       checkpoints: [],
       jobs: [],
+      steps: this.rules.logsSteps ? [] : undefined,
     };
     if (started) {
       // On a cluster run, any local context counts against the test.
       test.master = this.mastersUsed.find((one) => this.isAstray(one)) ?? this.mastersUsed.at(-1);
       [test.checkpoints, test.jobs] = [this.checkpoints, this.jobs];
+      if (this.steps.length > 0) [test.steps, this.steps] = [this.steps, []];
       const { injectBypass, master } = this.rules;
       if (injectBypass && test.master === master.url && status !== "skipped") {
         test.checkpoints.push({ ...injectBypass });

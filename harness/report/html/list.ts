@@ -9,6 +9,8 @@ export interface Row {
   summary: Content;
   /** Shown when the row is opened. */
   body?: Content;
+  /** Whether it is opened at first. */
+  open?: boolean;
   /** The choices that select it. */
   tags?: string[];
   /** For the order "Slowest first". */
@@ -76,9 +78,14 @@ function choices(name: string, facet: Facet, rows: Row[]): Content {
   return h("fieldset", {}, h("legend", {}, facet.label), choice("", "All"), offered);
 }
 
-function item({ summary, body, tags, ms }: Row, index: number): Markup {
+function item({ summary, body, open, tags, ms }: Row, index: number): Markup {
   const content = body
-    ? h("details", {}, h("summary", { class: "row" }, summary), h("div", { class: "body" }, body))
+    ? h(
+        "details",
+        { open },
+        h("summary", { class: "row" }, summary),
+        h("div", { class: "body" }, body),
+      )
     : h("div", { class: "row" }, summary);
   return h("li", { hidden: index >= PAGE, "data-tags": tags?.join(" "), "data-ms": ms }, content);
 }

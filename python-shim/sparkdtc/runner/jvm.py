@@ -56,6 +56,8 @@ class Jvm:
         self.default_master: str | None = None
         """In place of the submitted one."""
         self.on_start: Callable[[Conf], None] = lambda asked: None
+        self.after_work: Callable[[], None] = lambda: None
+        """Called when a test's body or a job has ended."""
         self.visit: Visit | None = None
         self.is_kept = False
         """Whether PySpark's JVM is a warm driver's, and so outlives the run."""
@@ -99,6 +101,7 @@ class Jvm:
 
     def after_test(self) -> None:
         """Lets the checkpoint engine, if there is one, finish what the test's body began."""
+        self.after_work()
         self._call(_ENGINE, "afterTest")
 
     def settle(self) -> bool:

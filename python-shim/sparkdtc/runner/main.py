@@ -70,6 +70,11 @@ def main(plan_file: str) -> None:
         from sparkdtc.bridge import install_when_context_starts
 
         install_when_context_starts()
+    if plan.steps:
+        from sparkdtc.steps.recorder import recorder
+
+        recorder.open_run(plan.project, channel.warn)
+        jvm.after_work = recorder.after_work
     sys.path[:0] = source_roots(plan.project)
     # The sessions of an earlier round on a server are nothing to this one.
     if current.number == 1 or _REMOTE in start.environment:
@@ -146,6 +151,7 @@ def _run_job(plan: Plan, jvm: Jvm) -> None:
                 channel.emit("unsupported", **failure.unsupported)
             verdict.update(status="failed", message=failure.message, frames=failure.frames)
             verdict.update(trace=traceback.format_exc())
+    jvm.after_work()
     jvm.settle()
     channel.emit("test-end", id=name, durationMs=0, **verdict)
     channel.emit("run-end")

@@ -23,6 +23,7 @@ class Plan:
     fail_fast: bool
     inject: bool
     supplied: list[str]
+    steps: bool = False
     trace: bool = False
     report_leaks: bool = False
     keep_leaks: bool = False
@@ -46,6 +47,7 @@ class Plan:
             fail_fast=bool(fields.get("failFast")),
             inject=fields["inject"],
             supplied=fields["supplied"],
+            steps=bool(fields.get("steps")),
             trace=bool(fields.get("trace")),
             report_leaks=bool(fields.get("reportLeaks")),
             keep_leaks=bool(fields.get("keepLeaks")),

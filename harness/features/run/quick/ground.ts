@@ -12,6 +12,7 @@ import type { Files } from "./files.js";
 const SCHEDULING = new Set([
   ...["shard", "workers", "failFast", "retries", "junit", "annotations", "modules"],
   ...["warm", "idleTimeout", "reportLeaks", "offline", "storeMaxSize", "stageMaxSize"],
+  ...["stepsLevel", "stepsFile"],
 ]);
 /** Interpreters, Spark and native libraries read these where no tracing sees it. */
 const READ_UNSEEN =

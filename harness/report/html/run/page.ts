@@ -7,6 +7,7 @@ import { renderPage, type Page, type Section } from "../page.js";
 import { code, facts, notice, phrase, tiles } from "../parts.js";
 import { moment, whole } from "../values.js";
 import { bytesOf, checkpointEntry, having, marksTable, savedMs } from "./checkpoints.js";
+import { stepsSection } from "./steps.js";
 import { explanationList, failureCard, failureText, testList, workOf } from "./tests.js";
 
 /** Beyond this, the page would be more than a browser opens with ease. */
@@ -49,6 +50,7 @@ export function runPage(run: KeptRun, name: string): string {
         title: "Warnings",
         body: warnings.map((warning) => notice("warn", warning)),
       },
+      stepsSection(record),
       checkpoints.length > 0 && {
         id: "checkpoints",
         title: "Checkpoints",

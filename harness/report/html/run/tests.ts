@@ -13,6 +13,7 @@ import { h, type Content, type Markup } from "../markup.js";
 import { badge, block, code, disclosure, muted, type Tone } from "../parts.js";
 import { sum, time } from "../values.js";
 import { checkpointEntry, outcomeBadges } from "./checkpoints.js";
+import { stepWarnings } from "./steps.js";
 
 const TONES: Record<TestStatus, Tone> = {
   passed: "good",
@@ -47,7 +48,7 @@ export function failureCard(test: TestResult): Markup {
     statusBadge(test),
     h("h3", { class: "name" }, nameOf(test)),
   );
-  return h("article", { class: "card bad" }, heading, failureText(test));
+  return h("article", { class: "card bad" }, heading, failureText(test), stepWarnings(test.steps));
 }
 
 export function testList(tests: TestResult[]): Markup {

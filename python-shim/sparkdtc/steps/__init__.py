@@ -1,0 +1,1 @@
+"""Step logs. Python only notes the user's calls: the JVM measures them and gives the hints."""
