@@ -83,14 +83,14 @@ test(
       "test-only-on-cluster",
       "*large RDD",
       "*large Dataset",
-      "*test_large",
+      "*test_large*",
       "--inject",
     ];
     await runJson(args, { cwd });
     const { report } = await runJson([...args, "--steps"], { cwd });
-    expect([report.summary?.passed, ...failuresOf(report)]).toEqual([3]);
+    expect([report.summary?.passed, ...failuresOf(report)]).toEqual([4]);
     for (const { steps, jobs } of report.tests) {
-      expect(steps?.[0]?.basis).toBe("restored");
+      expect(steps?.map(({ basis }) => basis)).toContain("restored");
       expect(JSON.stringify(jobs)).not.toMatch(/words\.txt|HadoopRDD|FileScanRDD|textFile/);
     }
   },

@@ -65,8 +65,9 @@ class RddSteps:
                     found.update((one.id, hit["name"]) for one in self._behind(step.result))
             # Injection marks an RDD that Python never holds, so this goes by where a step starts.
             for step in steps:
-                start = vars(step.result).get("_prev_jrdd") or vars(step.result).get("_jrdd")
-                if _jvm_id(start) in hit["behind"]:
+                fields = map(vars, [*step.inputs, step.result])
+                starts = (one.get("_prev_jrdd") or one.get("_jrdd") for one in fields)
+                if hit["behind"] and any(_jvm_id(start) in hit["behind"] for start in starts):
                     found[step.id] = hit["name"]
         return found
 

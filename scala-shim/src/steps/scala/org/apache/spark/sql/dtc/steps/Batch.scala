@@ -1,5 +1,7 @@
 package org.apache.spark.sql.dtc.steps
 
+import org.apache.spark.sql.dtc.keys.Lineage
+
 import sparkdtc.internal.Stopwatch
 
 /** Measures some steps of one session together, and writes each to the log whatever goes wrong. */
@@ -27,13 +29,25 @@ private final class Batch(kit: Kit, graph: Graph) {
     if (pass.sc.isStopped) all() else pass.during(all())
   }
 
+  /** Injection can restore a join or a shuffle in the middle of what one call builds. */
+  private def isInside(hit: Stored, step: Recorded): Boolean =
+    hit.mark.injected && (step.work match {
+      case work: Work.OnFrames => new Change(step.call, work.before, work.after).own.exists(hit.is)
+      case work: Work.OnRdds =>
+        hit.rdd
+          .exists(Lineage.all(work.after).contains) && work.before.exists(hit.lineage.tail.contains)
+      case _: Work.InPython => false
+    })
+
   private def unmeasured(call: UserCall, failure: Throwable): Step =
     Step(call.kind, "unmeasured", Some(kit.explain(failure)))
 
   private def measure(recorded: Recorded): Step = {
     val call = recorded.call
     val since = recorded.atMs
-    val hit = hits.find(_._2(recorded.id)).map(_._1)
+    val hit = hits.collectFirst {
+      case (one, steps) if steps(recorded.id) || isInside(one, recorded) => one
+    }
     val obstacle =
       if (pass.sc.isStopped) Some("Its Spark context was stopped before it could be counted.")
       else Some("Steps of a stream's batch are not run again.").filter(_ => recorded.isInStream)
