@@ -42,8 +42,18 @@ test(
 
 describe("on the cluster", () => {
   const cluster = new TestCluster();
-  beforeAll(() => cluster.up("--no-ceph"), LONG_MS);
+  let hdfs: string | undefined;
+  beforeAll(async () => {
+    hdfs = (await cluster.up("--no-ceph")).stores.hdfs;
+  }, LONG_MS);
   afterAll(() => cluster.remove());
+
+  test("a query restarts from a checkpoint on HDFS", async () => {
+    const options = { cwd: await copyStreams("pyspark"), env: cluster.env };
+    const folder = ["--conf", `spark.dtc.temporal.checkpointDir=${hdfs}`];
+    const args = ["test-only-on-cluster", "*state_survives*", ...folder];
+    expectAllPassed((await runJson(args, options)).report, 1);
+  });
 
   test.each([
     ["scala", ["*DStream: each bad*", "*also across restarts", "*a join*", "*one less*"], 5],

@@ -14,9 +14,16 @@ interface Edit {
   text?: string;
   definition?: string;
   hasGenerators?: boolean;
+  jars?: string[];
 }
 
-async function reasonFor({ file, text = "", definition = "", hasGenerators = false }: Edit) {
+async function reasonFor({
+  file,
+  text = "",
+  definition = "",
+  hasGenerators = false,
+  jars = [],
+}: Edit) {
   const root = await makeProject({ [file]: text });
   const at = (name: string): string => path.join(root, name);
   const unit: RecipeUnit = {
@@ -28,7 +35,7 @@ async function reasonFor({ file, text = "", definition = "", hasGenerators = fal
     leavesJava: true,
     resources: [{ from: at("src/main/resources"), to: "" }],
     otherResources: [at("filtered")],
-    classPath: ["/jars/spark-core_2.13-4.0.0.jar"],
+    classPath: ["/jars/spark-core_2.13-4.0.0.jar", ...jars],
     scalacOptions: [],
     javacOptions: [],
     order: "Mixed",
@@ -65,6 +72,14 @@ test.each<[string, Edit]>([
   ["relies on it", { file: "src/main/scala/A.scala", text: 'Paths.get("target", "classes")' }],
   ["is Java", { file: "src/main/scala/A.java" }],
   ["now uses sparkdtc", { file: "src/main/scala/A.scala", text: "import sparkdtc._" }],
+  [
+    "now uses sparkdtc.temporal",
+    {
+      file: "src/main/scala/A.scala",
+      text: "import sparkdtc.temporal._",
+      jars: ["/shim/sparkdtc-equality.jar"],
+    },
+  ],
 ])('the build tool runs, saying "%s", after the edit %j', async (words, edit) => {
   expect(await reasonFor(edit)).toContain(words);
 });

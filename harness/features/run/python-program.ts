@@ -13,6 +13,8 @@ import { hypothesisFolder, mentionsTemporal, streamEngine } from "../../project/
 import type { Setup } from "../../project/tools.js";
 import { prepareToolchain } from "./toolchain.js";
 
+const IMPORTS_HYPOTHESIS = /^\s*(from|import) +hypothesis\b/m;
+
 export async function pythonProgram(
   setup: Setup,
   settings: Settings,
@@ -27,7 +29,8 @@ export async function pythonProgram(
   const pytest = needs.pytest ? await pytestFolder(setup, python) : undefined;
   const sources = needs.files.filter((one) => one.endsWith(".py")).map((one) => textOf(one));
   const hasProperties = sources.some((text) => mentionsTemporal(text));
-  const hypothesis = hasProperties ? await hypothesisFolder(setup, python) : undefined;
+  const hasStrategies = hasProperties && sources.some((text) => IMPORTS_HYPOTHESIS.test(text));
+  const hypothesis = hasStrategies ? await hypothesisFolder(setup, python) : undefined;
   const supplied = [packagePath("python-shim"), pytest, hypothesis].filter(
     (one) => one !== undefined,
   );

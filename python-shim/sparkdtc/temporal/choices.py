@@ -41,7 +41,7 @@ def numbers_in(choice: Choice) -> Iterator[int]:
         yield choice
         return
     if choice.fewest is not None:
-        yield len(choice.parts)
+        yield len(choice.parts) - choice.fewest
     for part in choice.parts:
         yield from numbers_in(part)
 

@@ -33,9 +33,11 @@ class Counterexample:
         return self.stream[: self.fault.batch]
 
     @functools.cached_property
-    def size(self) -> tuple[int, int, int, list[int]]:
+    def size(self) -> tuple[int, ...]:
+        """Zeros are free at first, or a null, which takes few choices, would beat a plain value."""
         numbers = list(numbers_in(self.choices))
-        return len(self.cause), sum(map(len, self.cause)), len(numbers), numbers
+        records, odd = sum(map(len, self.cause)), len(numbers) - numbers.count(0)
+        return len(self.cause), records, odd, len(numbers), *numbers
 
 
 class Shrinker:

@@ -26,7 +26,7 @@ private[sparkdtc] object Choice {
     lazy val isSimplest: Boolean = fewest.forall(_ == parts.size) && parts.forall(_.isSimplest)
 
     def numbers: Iterator[Long] =
-      fewest.map(_ => parts.size.toLong).iterator ++ parts.iterator.flatMap(_.numbers)
+      fewest.map(parts.size.toLong - _).iterator ++ parts.iterator.flatMap(_.numbers)
   }
 
   val Simplest: Group = Group(Vector.empty)

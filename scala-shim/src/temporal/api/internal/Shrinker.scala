@@ -18,9 +18,11 @@ private[sparkdtc] final case class Counterexample[A](
 ) {
   val cause: Seq[Seq[A]] = stream.take(fault.batch)
 
+  /** Zeros are free at first, or a null, which takes few choices, would beat a plain value. */
   private lazy val size: Vector[Long] = {
     val numbers = choices.numbers.toVector
-    Vector(cause.size, cause.map(_.size).sum, numbers.size).map(_.toLong) ++ numbers
+    val counts = Vector(cause.size, cause.map(_.size).sum, numbers.count(_ > 0), numbers.size)
+    counts.map(_.toLong) ++ numbers
   }
 
   def isSimplerThan(that: Counterexample[A]): Boolean =
