@@ -1,11 +1,19 @@
 import { cpSync } from "node:fs";
 import path from "node:path";
 
-import { describe, expect, test } from "@jest/globals";
+import { beforeAll, describe, expect, test } from "@jest/globals";
+import { execa } from "execa";
 
+import { buildLibrary, runPlain, VERSION } from "../scenarios/library.js";
 import { sparkLine } from "../scenarios/provision.js";
 import { copyFixture } from "../support/fixtures.js";
-import { describeWithData, REPOSITORY, runJson } from "../support/harness.js";
+import {
+  describeWithData,
+  makeProject,
+  REPOSITORY,
+  runJson,
+  testPython,
+} from "../support/harness.js";
 import { resultOf } from "../support/records.js";
 import { startStandalone } from "../support/standalone.js";
 import {
@@ -96,6 +104,42 @@ test(
   },
   STEPS_MS,
 );
+
+describe("step logs with no command", () => {
+  let library: { repository: string; wheel: string };
+  beforeAll(async () => {
+    library = await buildLibrary(["4.0.1", "4.3.0"]);
+  }, STEPS_MS);
+
+  test(
+    "stepLog loads its agent under sbt, and writes to log4j",
+    async () => {
+      const cwd = await copyFixture("library");
+      cpSync(path.join(REPOSITORY, "test/fixtures/steps/scala"), cwd, { recursive: true });
+      const facts = [`-Dlibrary=${library.repository}`, `-Dsparkdtc.version=${VERSION}`];
+      const task = "testOnly StepsSuite -- -z library";
+      const { output } = await runPlain(cwd, ["sbt", "--batch", ...facts, "-Dline=4.0", task]);
+      expect(output).toContain("Tests: succeeded 1,");
+      expect(output).toMatch(
+        /WARN.* src\/test\/scala\/StepsSuite.scala:58 filter: It removes every/,
+      );
+    },
+    STEPS_MS,
+  );
+
+  test(
+    "step_log() passes its tests under pytest, with the wheel",
+    async () => {
+      const [python, site] = [testPython(), await makeProject()];
+      await execa(python, ["-m", "pip", "install", "--no-deps", "--target", site, library.wheel]);
+      const env = { PYSPARK_PYTHON: python, PYTHONPATH: site };
+      const pytest = [python, "-m", "pytest", "-q", "test_steps.py"];
+      const { output } = await runPlain(await copyFixture("steps/python"), pytest, env);
+      expect(output).toMatch(/^20 passed/m);
+    },
+    STEPS_MS,
+  );
+});
 
 describeWithData("step logs of real tables", () => {
   test.each([
