@@ -2,13 +2,22 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sparkdtc.temporal.formulas import require_count
 from sparkdtc.temporal.generators import Generator, Source, generator_of, tuples, weighted
 
+if TYPE_CHECKING:
+    from sparkdtc.temporal.streams import Operand, StreamGen
+
 
 class BatchGen(Generator[list[Any]]):
+    def __add__(self, other: Operand) -> StreamGen:
+        """This batch, then that batch or stream."""
+        from sparkdtc.temporal.streams import concat
+
+        return concat(self, other)
+
     def __or__(self, other: BatchGen) -> BatchGen:
         """The records of both."""
         if not isinstance(other, BatchGen):
@@ -48,6 +57,7 @@ def from_(lists: Source[Any]) -> BatchGen:
 def require_batch(value: object) -> BatchGen:
     if not isinstance(value, BatchGen):
         raise TypeError(
-            f"{value!r} makes no batches. Use batches.of_n(size, records), or batches.from_(lists)."
+            f"{value!r} makes no batches. Use batches.of_n(size, records). After a map, wrap it "
+            "in batches.from_, or in streams.from_ if it makes streams."
         )
     return value

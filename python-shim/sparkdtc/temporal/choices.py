@@ -7,6 +7,8 @@ import functools
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from datetime import date, time, timedelta
+from numbers import Number
 from random import Random
 from typing import Any, TypeVar, Union
 
@@ -44,6 +46,12 @@ def numbers_in(choice: Choice) -> Iterator[int]:
         yield len(choice.parts) - choice.fewest
     for part in choice.parts:
         yield from numbers_in(part)
+
+
+def _is_immutable(value: object) -> bool:
+    if isinstance(value, (tuple, frozenset)):
+        return all(map(_is_immutable, value))
+    return value is None or isinstance(value, (Number, str, bytes, date, time, timedelta))
 
 
 class Refused(Exception):
@@ -121,14 +129,17 @@ class Choices:
         if self._memo is None:
             return body(self)
         planned, rest = next(self._plan, 0), self._plan
-        key = (source, planned, self._unplanned)
+        key = (source, planned, self._unplanned, self.instant)
         if key in self._memo:
+            known: T = self._memo[key][0]
             self._made.append(self._memo[key][1])
-        else:
-            self._plan = iter([planned])
-            self._memo[key] = (body(self), self._made[-1])
-            self._plan = rest
-        value: T = self._memo[key][0]
+            return known
+        self._plan = iter([planned])
+        value = body(self)
+        self._plan = rest
+        # A `map` may change what it is given, so two records must not share a mutable value.
+        if _is_immutable(value):
+            self._memo[key] = (value, self._made[-1])
         return value
 
     def later(self, instants: int, body: Callable[[Choices], T]) -> T:

@@ -22,6 +22,15 @@ class Finding:
     def __bool__(self) -> bool:
         return bool(self.holds)
 
+    def __and__(self, other: Finding) -> Finding:
+        return other if self else self
+
+    def __or__(self, other: Finding) -> Finding:
+        return self if self else other
+
+    def __invert__(self) -> Finding:
+        return Finding(not self.holds, self.reason)
+
 
 class Formula:
     """A statement about a word, read from some letter onward. `&`, `|` and `~` combine them."""

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T", covariant=True)
 U = TypeVar("U")
+G = TypeVar("G", bound="Generator[Any]")
 
 _START_SECONDS = 1704067200
 """2024-01-01T00:00:00Z, where the logical clock starts too."""
@@ -34,14 +35,14 @@ class Generator(Generic[T]):
             lambda choices: choices.group(generator_of(function(choices.group(self.draw))).draw)
         )
 
-    def filter(self, accepts: Callable[[T], object]) -> Generator[T]:
-        def attempt(choices: Choices) -> T:
+    def filter(self: G, accepts: Callable[[Any], object]) -> G:
+        def attempt(choices: Choices) -> Any:
             value = self.draw(choices)
             if not accepts(value):
                 raise Refused
             return value
 
-        return Generator(lambda choices: choices.retrying(attempt))
+        return type(self)(lambda choices: choices.retrying(attempt))
 
     def sample(self, seed: int) -> T:
         """The same seed gives the same value."""

@@ -7,15 +7,17 @@ window, so a letter costs the same whatever the timeouts. Work goes on a stack o
 
 from __future__ import annotations
 
-import inspect
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
 from sparkdtc.temporal import formulas
 from sparkdtc.temporal.cells import Cell, Coverage
 from sparkdtc.temporal.formulas import Finding, Formula
+from sparkdtc.temporal.truth import truth_test
 from sparkdtc.temporal.window import Window
+
+_truth = truth_test("predicate")
 
 
 def evaluate(formula: Formula, letters: Iterable[Any]) -> bool | None:
@@ -187,9 +189,5 @@ class Monitor:
 def _finding(result: object) -> Finding:
     if isinstance(result, Finding):
         return result
-    # Python takes all of these for true, whatever they hold.
-    is_lazy = isinstance(result, Iterator) or inspect.isawaitable(result) or callable(result)
-    is_sparks = hasattr(type(result), "mapPartitions") or hasattr(type(result), "printSchema")
-    if is_lazy or is_sparks:
-        raise TypeError(f"The predicate gave a {type(result).__name__}. Give True or False.")
-    return Finding(bool(result))
+    # A predicate that only asserts gives None.
+    return Finding(_truth(result), "the predicate gave None" if result is None else "")

@@ -12,6 +12,7 @@ from pyspark.sql import Column, DataFrame, Row, functions
 from sparkdtc.equality.api import diff_rows
 from sparkdtc.temporal.formulas import Finding
 from sparkdtc.temporal.table import counted, show
+from sparkdtc.temporal.truth import truth_test
 
 Condition = Union[str, Column, Callable[[Row], object]]
 
@@ -40,6 +41,11 @@ class Records:
 
     def __iter__(self) -> Iterator[Row]:
         return iter(self.rows)
+
+    def __eq__(self, other: object) -> bool:
+        raise TypeError("Records cannot be compared with == or !=. Use same_rows, or rows.")
+
+    __hash__ = object.__hash__
 
     def has_count(self, expected: int) -> Finding:
         return Finding(self.count == expected, f"the batch has {counted(self.count, 'record')}")
@@ -72,10 +78,10 @@ class Records:
             return chosen.coalesce(1).take(1) if self.count else []
         if not callable(condition):
             raise TypeError(f"{condition!r} is no condition. Give SQL, a Column or a function.")
-        test = condition
+        test, truth = condition, truth_test("condition")
 
         def first(rows: Any) -> Iterator[Row]:
-            return itertools.islice((row for row in rows if bool(test(row)) == wanted), 1)
+            return itertools.islice((row for row in rows if truth(test(row)) == wanted), 1)
 
         return self.frame.rdd.mapPartitions(first).collect() if self.count else []
 

@@ -12,6 +12,7 @@ import contextlib
 import functools
 import inspect
 from collections.abc import Callable
+from contextvars import ContextVar
 from typing import Any
 
 from sparkdtc.temporal.choices import Choices, Refused
@@ -33,9 +34,19 @@ _CONTEXT: dict[str, Any] = (
     if "wrapped_test" in inspect.signature(BuildContext).parameters
     else {}
 )
+_INSTANT = ContextVar("instant", default=0)
+"""Carries the batch's number through a strategy to a generator of ours within it."""
 
 
 def draw_from(strategy: Any, choices: Choices) -> Any:
+    outer = _INSTANT.set(choices.instant)
+    try:
+        return _draw_from(strategy, choices)
+    finally:
+        _INSTANT.reset(outer)
+
+
+def _draw_from(strategy: Any, choices: Choices) -> Any:
     if choices.draw is not None:
         return choices.draw(strategy)
 
@@ -53,7 +64,11 @@ def draw_from(strategy: Any, choices: Choices) -> Any:
 
 
 def as_strategy(make: Callable[[Choices], Any]) -> Any:
-    return composite(lambda draw: make(Choices(draw(randoms(use_true_random=False)), draw)))()
+    def drawn(draw: Any) -> Any:
+        choices = Choices(draw(randoms(use_true_random=False)), draw)
+        return choices.later(_INSTANT.get(), make)
+
+    return composite(drawn)()
 
 
 class _Recorder:

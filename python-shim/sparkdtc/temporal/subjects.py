@@ -9,6 +9,7 @@ from datetime import timedelta
 from typing import Any
 
 from py4j.java_gateway import JavaClass
+from pyspark.errors import ArithmeticException
 from pyspark.sql import DataFrame, Row, SparkSession, types
 
 from sparkdtc import jars
@@ -45,14 +46,30 @@ class Stage:
     def frame(self, handle: Any) -> DataFrame:
         return DataFrame(handle, self._spark)
 
-    def rows_by_input(self, records: list[Any]) -> dict[str, list[Row]]:
-        rows: dict[str, list[Row]] = {name: [] for name in self.schemas}
+    def pickles(self, records: list[Any]) -> list[bytearray]:
+        """One for each input."""
+        rows: dict[str, list[tuple[Any, ...]]] = {name: [] for name in self.schemas}
         for record in records:
             name, value = record if len(rows) > 1 else (next(iter(rows)), record)
             rows[name].append(self._row(name, value))
-        return rows
+        return [
+            bytearray(pickle.dumps([tuple(schema.toInternal(row)) for row in rows[name]], 4))
+            for name, schema in self.schemas.items()
+        ]
 
-    def _row(self, name: str, value: Any) -> Row:
+    def received(self, pickles: list[bytearray]) -> dict[str, list[Row]]:
+        """The rows as Spark holds them, which rounds a float or a decimal to its column's type."""
+        try:
+            return {
+                name: list(pickle.loads(self.jvm.received(pickles[at], at)))
+                for at, name in enumerate(self.schemas)
+            }
+        except ArithmeticException as wrong:
+            raise ValueError(
+                f"A record does not fit its schema. Correct the generator or the schema. {wrong}"
+            ) from None
+
+    def _row(self, name: str, value: Any) -> tuple[Any, ...]:
         schema = self.schemas[name]
         if isinstance(value, Row) and set(getattr(value, "__fields__", ())) == set(schema.names):
             value = value.asDict()
@@ -68,7 +85,7 @@ class Stage:
                 f"The record {show(tuple(value))} does not fit {schema.simpleString()}. Correct "
                 f"the generator or the schema. {wrong}"
             ) from None
-        return types._create_row(schema.names, value)
+        return tuple(value)
 
 
 class _Frames:
@@ -77,7 +94,7 @@ class _Frames:
         self._batches: list[Batch] = []
 
     def describe(self, records: list[Any]) -> Side:
-        inputs = self._stage.rows_by_input(records)
+        inputs = self._stage.received(self._stage.pickles(records))
         names = {name: name if len(inputs) > 1 else "" for name in inputs}
         texts = [names[name] + show(row) for name, rows in inputs.items() for row in rows]
         return Side(texts, len(texts))
@@ -86,11 +103,12 @@ class _Frames:
         return False
 
     def step(self, records: list[Any]) -> tuple[Batch, Side]:
-        stage, inputs, pickles = self._stage, {}, []
-        for at, (name, rows) in enumerate(stage.rows_by_input(records).items()):
-            internal = [tuple(stage.schemas[name].toInternal(tuple(row))) for row in rows]
-            pickles.append(bytearray(pickle.dumps(internal, 4)))
-            inputs[name] = Records(functools.partial(self._input, pickles[-1], at), len(rows), rows)
+        stage = self._stage
+        pickles = stage.pickles(records)
+        inputs = {
+            name: Records(functools.partial(self._input, pickles[at], at), len(rows), rows)
+            for at, (name, rows) in enumerate(stage.received(pickles).items())
+        }
         held, result = self._compute(pickles)
         first = list(pickle.loads(stage.jvm.first(held, result._jdf)))
         output = Records(

@@ -41,7 +41,7 @@ class Fault:
     broken: str
     explanation: str
     kind: str = ""
-    thrown: Exception | None = None
+    thrown: BaseException | None = None
 
     @property
     def batch(self) -> int:
@@ -67,11 +67,14 @@ class Trial:
             line.follows_restart = subject.restarts()
             letter, line.output = subject.step(records)
             self.monitor.step(letter)
-        except Exception as thrown:
+        except BaseException as thrown:
+            # What `pytest.fail` raises is no Exception.
+            if not isinstance(thrown, Exception) and type(thrown).__name__ != "Failed":
+                raise
             return self._error(thrown)
         return self._refutation() if self.monitor.verdict is False else None
 
-    def _error(self, thrown: Exception) -> Fault:
+    def _error(self, thrown: BaseException) -> Fault:
         running = self.monitor.running
         culprit = "The subject" if running is None else repr(running)
         found = failures.describe(thrown)

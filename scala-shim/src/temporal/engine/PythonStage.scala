@@ -6,6 +6,7 @@ import net.razorvine.pickle.{Pickler, Unpickler}
 import org.apache.spark.api.python.SerDeUtil
 import org.apache.spark.sql.{DataFrame, SparkSession}
 import org.apache.spark.sql.catalyst.InternalRow
+import org.apache.spark.sql.catalyst.util.CharVarcharUtils
 import org.apache.spark.sql.execution.python.EvaluatePython
 import org.apache.spark.sql.types.{DataType, StructType}
 
@@ -19,8 +20,10 @@ final class PythonStage(
     conf: JMap[String, String],
     schemasAsJson: JList[String]
 ) {
-  private val schemas =
-    PythonStage.listOf(schemasAsJson).map(DataType.fromJson(_).asInstanceOf[StructType])
+  // As from a table, a char or varchar column comes as a string.
+  private val schemas = PythonStage.listOf(schemasAsJson).map { json =>
+    CharVarcharUtils.replaceCharVarcharWithString(DataType.fromJson(json)).asInstanceOf[StructType]
+  }
   private val stage = new Stage(
     spark,
     partitions,
@@ -42,7 +45,7 @@ final class PythonStage(
     stage.frame(rows, schemas(source))
   }
 
-  def keep(result: DataFrame): Held[InternalRow] = shelf.keepRows(result)
+  def keep(result: DataFrame): Held[InternalRow] = shelf.keepRows(stage.inFirstBatch(result))
 
   def clear(): Unit = shelf.clear()
 
@@ -50,9 +53,15 @@ final class PythonStage(
     stage.frame(held.rdd, like.schema)
 
   def first(held: Held[InternalRow], like: DataFrame): Array[Byte] =
-    new Pickler().dumps(held.first.map(forPython(_, like.schema)).toArray[AnyRef])
+    pickledRows(held.first, like.schema)
+
+  def received(pickled: Array[Byte], source: Int): Array[Byte] =
+    pickledRows(unpickled(pickled, schemas(source)), schemas(source))
 
   def close(): Unit = stage.close()
+
+  private def pickledRows(rows: Seq[InternalRow], schema: StructType): Array[Byte] =
+    new Pickler().dumps(rows.map(forPython(_, schema)).toArray[AnyRef])
 
   private def unpickled(pickled: Array[Byte], schema: StructType): Seq[InternalRow] = {
     val convert = EvaluatePython.makeFromJava(schema)

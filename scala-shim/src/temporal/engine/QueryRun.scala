@@ -30,8 +30,8 @@ final class QueryRun(stage: Stage, schemas: Seq[StructType], mode: String) {
       if (emitted.size >= MostMicroBatches) throw restless
       emitted.add(shelf.keepRows(batch))
     }
-    val writer = result
-      .toDF()
+    val writer = LogicalTime
+      .inQuery(result)
       .writeStream
       .outputMode(mode)
       .option("checkpointLocation", stage.scratch.fastWayTo(folder).toString)

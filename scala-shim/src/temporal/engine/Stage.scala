@@ -3,7 +3,7 @@ package org.apache.spark.sql.dtc.streams
 import scala.util.Try
 
 import org.apache.spark.rdd.RDD
-import org.apache.spark.sql.{DataFrame, SparkSession}
+import org.apache.spark.sql.{DataFrame, Dataset, SparkSession}
 import org.apache.spark.sql.catalyst.InternalRow
 import org.apache.spark.sql.types.StructType
 
@@ -34,6 +34,10 @@ final class Stage(
   def frame(rows: RDD[InternalRow], schema: StructType): DataFrame =
     // Of the type that has this method, in Spark 3 and 4 alike.
     spark.emptyDataFrame.queryExecution.sparkSession.internalCreateDataFrame(rows, schema)
+
+  /** `result`, with the time that the first batch of a query would have. */
+  def inFirstBatch(result: Dataset[_]): DataFrame =
+    LogicalTime.at(Stage.StartMs + intervalMs, result)
 
   def close(): Unit =
     try opened.foreach(_.close())

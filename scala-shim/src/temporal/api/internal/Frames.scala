@@ -84,7 +84,8 @@ private[sparkdtc] object Frames {
     override def step(batch: Seq[I]): (Records[I], Records[O]) = {
       val rows = stage.spark.sparkContext.parallelize(source.rows(batch), stage.partitions)
       val result = build(stage.frame(rows, source.schema))
-      (inputOf(stage, batch), new Output(stage, result).of(shelf.keepRows(result)))
+      val held = shelf.keepRows(stage.inFirstBatch(result))
+      (inputOf(stage, batch), new Output(stage, result).of(held))
     }
 
     override def close(): Unit = shelf.clear()
