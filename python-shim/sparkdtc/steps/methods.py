@@ -47,6 +47,8 @@ class Listener(Protocol):
 
     def acted(self, subject: Any) -> None: ...
 
+    def pickled(self, rdd: RDD[Any]) -> None: ...
+
     def stopping(self, context: SparkContext) -> None: ...
 
 
@@ -73,6 +75,10 @@ def install(listener: Listener) -> Callable[[], None]:
         for name in names.split():
             replace(owner, name, functools.partial(_action, listener))
     replace(SparkContext, "stop", functools.partial(_stop, listener))
+    pipelined = sys.modules[RDD.__module__].PipelinedRDD
+    pickling = pipelined._jrdd
+    pipelined._jrdd = _pickling(listener, pickling)
+    replaced.append((pipelined, "_jrdd", pickling, pipelined._jrdd))
 
     def undo() -> None:
         for owner, name, original, wrapper in replaced:
@@ -117,6 +123,18 @@ def _action(listener: Listener, method: Callable[..., Any]) -> Any:
         return result
 
     return wrapper
+
+
+def _pickling(listener: Listener, original: Any) -> property:
+    def _jrdd(rdd: Any) -> Any:
+        is_new = rdd._jrdd_val is None
+        handle = original.fget(rdd)
+        if is_new:
+            listener.pickled(rdd)
+        return handle
+
+    _jrdd.__code__ = _jrdd.__code__.replace(co_filename=_AS_IF_SPARKS)
+    return property(_jrdd)
 
 
 def _stop(listener: Listener, method: Callable[..., Any]) -> Any:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -18,6 +19,8 @@ class _Step:
     inputs: list[RDD[Any]]
     result: RDD[Any]
     is_due: bool = True
+    is_pickled: bool = False
+    summary: Any = None
 
 
 class RddSteps:
@@ -38,8 +41,17 @@ class RddSteps:
         steps = self._by_result.values() if acted_on is None else self._behind(acted_on)
         return [step for step in steps if step.is_due]
 
+    def snapshot(self, pickled: RDD[Any]) -> None:
+        """PySpark has just pickled these functions for the job. A variable that they capture may
+        change before they are measured, as a loop's does, so ours are pickled now too."""
+        steps = [step for step in self.due(pickled) if not step.is_pickled]
+        for step in steps:
+            step.is_pickled = True
+        for step in steps:
+            with contextlib.suppress(Exception):
+                step.summary = _summary(step.result)
+
     def hand_over(self, engine: Any, steps: list[_Step]) -> None:
-        """Functions are pickled only now, so they see the variables that the action saw."""
         restored = self._restored(json.loads(engine.restoredRdds())["all"], steps)
         summaries: dict[int, Any] = {}
         for step in steps:
@@ -49,12 +61,19 @@ class RddSteps:
             try:
                 for rdd in rdds:
                     if id(rdd) not in summaries:
-                        summaries[id(rdd)] = _summary(rdd)
+                        summaries[id(rdd)] = self._summary_of(rdd)
             except Exception:
                 # A function that cannot be pickled: the JVM says that the step has no count.
                 continue
             about = {"id": step.id, "from": self.nearest(step.inputs), "restoredFrom": name}
             engine.supply(json.dumps(about), [summaries[id(rdd)] for rdd in rdds])
+
+    def _summary_of(self, rdd: RDD[Any]) -> Any:
+        step = self._by_result.get(id(rdd))
+        # A checkpoint is marked after its functions are pickled, and must not be gone round.
+        if step is None or step.summary is None or rdd.is_checkpointed:
+            return _summary(rdd)
+        return step.summary
 
     def _restored(self, hits: list[dict[str, Any]], steps: list[_Step]) -> dict[int, str]:
         """By each step's id, the checkpoint that took its place."""

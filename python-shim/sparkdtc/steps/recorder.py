@@ -113,6 +113,10 @@ class Recorder:
                 ids = self._hand_over(subject)
                 self._engine.afterRddAction(json.dumps(ids), subject.ctx._jsc)
 
+    def pickled(self, rdd: RDD[Any]) -> None:
+        with self._quietly():
+            self._rdds.snapshot(rdd)
+
     def stopping(self, context: SparkContext) -> None:
         with self._quietly():
             is_running = getattr(context, "_jsc", None) is not None

@@ -46,7 +46,9 @@ private object CallHints {
         s"""There is no column "$name", so it was not dropped.""" +
           near.headOption.fold("")(best => s""" Did you mean "${best._1}"?""")
       }
-    val isShort = change.call.names.isEmpty && gone.size < change.call.arguments
+    // A Column has no name to look for, so those are only counted.
+    val byName = change.call.names.map(lower)
+    val isShort = gone.count(!byName.contains(_)) < change.call.arguments - byName.size
     val short =
       s"It was given ${Amount(change.call.arguments.toLong).of("column")} and dropped ${gone.size}."
     (missed ++ Seq(short).filter(_ => isShort)).map(Hint.warning("not-dropped", _))

@@ -49,7 +49,12 @@ private final class FrameStep(change: Change, kit: Kit, calledAtMs: Long) {
     val notes =
       output.left.toOption.orElse(inputs.flatMap(_.left.toOption).headOption).map(kit.explain) ++
         varies
-          .map(why => s"The job's own rows may differ: $why.") ++ designs.flatMap(_.caveat).take(1)
+          .map(why => s"The job's own rows may differ: $why.") ++ designs
+          .flatMap(_.caveat)
+          .take(1) ++
+        change.own.flatMap(Hazards.byOrder).take(1).filter(_ => varies.isEmpty).map { name =>
+          s"The job's own values may differ: its $name can depend on the order of rows."
+        }
     val basis =
       if (output.isLeft) "unmeasured"
       else if (designs.nonEmpty) "sampled"

@@ -4,10 +4,10 @@ import java.util.IdentityHashMap
 
 import org.apache.spark.rdd.RDD
 import org.apache.spark.sql.catalyst.expressions._
-import org.apache.spark.sql.catalyst.expressions.aggregate.{AnyValue, Collect, First, Last}
+import org.apache.spark.sql.catalyst.expressions.aggregate._
 import org.apache.spark.sql.catalyst.plans.logical._
 import org.apache.spark.sql.dtc.Scope
-import org.apache.spark.sql.dtc.keys.{KeyWalk, PlanDoubts, Relations}
+import org.apache.spark.sql.dtc.keys.{KeyWalk, Lineage, PlanDoubts, Relations}
 import org.apache.spark.sql.dtc.marks.{PlanMarks, PlanSubject, RddSubject, Subject}
 
 import sparkdtc.internal.MarkOptions
@@ -19,6 +19,7 @@ import sparkdtc.internal.key.Doubt
 private final class Hazards(pass: SidePass) {
   private val judged = new IdentityHashMap[AnyRef, Seq[Doubt]]
 
+  private val mutable = new IdentityHashMap[RDD[_], Option[String]]
   private val unchanged = new IdentityHashMap[LogicalPlan, Unit]
 
   /** Steps come in the order of their calls, so what holds for the first holds for the rest. */
@@ -32,9 +33,13 @@ private final class Hazards(pass: SidePass) {
     if (nodes.exists(isUnresolvedMark))
       throw new Unmeasured("No action ran the checkpoint that this step reads.")
     refuseEffects(nodes.flatMap(ofCode))
+    nodes.flatMap(Inputs.rddOf).foreach(refuseMutableCaches)
   }
 
-  def requireHarmless(rdd: RDD[_]): Unit = refuseEffects(ofCode(rdd))
+  def requireHarmless(rdd: RDD[_]): Unit = {
+    refuseEffects(ofCode(rdd))
+    refuseMutableCaches(rdd)
+  }
 
   def varies(rdd: RDD[_]): Option[String] = ofCode(rdd).headOption.map(cause)
 
@@ -57,14 +62,28 @@ private final class Hazards(pass: SidePass) {
     case distinct: Deduplicate if distinct.keys.size < distinct.output.size =>
       Some("an earlier dropDuplicates may keep another row of a key")
     case node =>
-      node.expressions
-        .flatMap(_.collect {
-          case one @ (_: First |
-              _: Last | _: AnyValue | _: Collect[_] | _: RowNumberLike | _: OffsetWindowFunction) =>
-            s"an earlier ${one.prettyName} can depend on the order of rows"
-        })
-        .headOption
+      Hazards.byOrder(node).map(name => s"an earlier $name can depend on the order of rows")
   }.headOption
+
+  /** A cache hands out its very objects, so a function that changes one would do so twice. The
+    * earliest cache is looked at first, as looking at a later one may run such a function.
+    */
+  private def refuseMutableCaches(rdd: RDD[_]): Unit =
+    for (
+      cached <- Lineage.all(rdd).sortBy(_.id)
+      if (cached ne rdd) && cached.getStorageLevel.deserialized
+    ) {
+      if (!mutable.containsKey(cached))
+        mutable.put(
+          cached,
+          pass.sc.runJob(cached.asInstanceOf[RDD[Any]], Mutability).find(_.nonEmpty)
+        )
+      mutable.get(cached).foreach { name =>
+        throw new Unmeasured(
+          s"Not run again, as that could change a cached $name. With MEMORY_ONLY_SER it is counted."
+        )
+      }
+    }
 
   private def isUnresolvedMark(node: LogicalPlan): Boolean =
     PlanMarks.explicit(node).exists(_.isUntouched)
@@ -120,6 +139,22 @@ private final class Hazards(pass: SidePass) {
 }
 
 private object Hazards {
+
+  /** The functions of a node whose values depend on the order in which tied rows come. */
+  def byOrder(node: LogicalPlan): Seq[String] = node.expressions.flatMap(_.collect {
+    case one @ (_: First | _: Last | _: AnyValue | _: Collect[_] | _: MaxBy | _: MinBy | _: Mode) =>
+      one.prettyName
+    case one @ (_: RowNumberLike | _: OffsetWindowFunction) => one.prettyName
+    case WindowExpression(_: AggregateExpression, window)
+        if isSomeRows(window.frameSpecification) =>
+      "window of rows"
+  })
+
+  private def isSomeRows(frame: WindowFrame): Boolean = frame match {
+    case rows: SpecifiedWindowFrame => rows.frameType == RowFrame && !rows.isUnbounded
+    case _                          => false
+  }
+
   def takesPartitions(node: LogicalPlan): Boolean =
     node.nodeName.matches("MapPartitions|(Python)?MapIn(Pandas|Arrow)") && !Tags.isByRow(node)
 }

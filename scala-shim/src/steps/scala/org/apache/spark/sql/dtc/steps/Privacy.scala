@@ -40,11 +40,21 @@ private final class Privacy(options: Options, plans: Seq[LogicalPlan]) {
 
   /** Spark names a column without an alias after its expression, literals and all. */
   def name(column: Attribute): String =
-    if (!options.isPrivate || !hides(column) || !column.name.contains("(")) column.name
+    if (!options.isPrivate || !hides(column)) column.name
     else
       aliases
-        .find(alias => alias.exprId == column.exprId && alias.child.exists(_.isInstanceOf[Literal]))
+        .find(alias => alias.exprId == column.exprId && isNamedAfterValue(alias))
         .fold(column.name)(alias => text(alias.child, isHidden = true))
+
+  private def isNamedAfterValue(alias: Alias): Boolean = {
+    val values = alias.child.collect {
+      case literal: Literal                                 => Seq(literal.toString)
+      case column: Attribute if name(column) != column.name => Seq(column.name)
+    }.flatten
+    val isWord = alias.name.matches("\\w+")
+    values.nonEmpty && (alias.name.contains("(") || alias.name == toPrettySQL(alias.child) ||
+      !isWord && values.exists(alias.name.contains(_)))
+  }
 
   def text(expression: Expression): String = expression match {
     case alias: Alias =>

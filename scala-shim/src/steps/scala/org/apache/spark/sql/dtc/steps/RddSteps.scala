@@ -2,6 +2,7 @@ package org.apache.spark.sql.dtc.steps
 
 import java.util.IdentityHashMap
 
+import org.apache.spark.{InterruptibleIterator, TaskContext}
 import org.apache.spark.rdd.RDD
 
 import sparkdtc.internal.Json
@@ -117,7 +118,7 @@ private object RddSteps {
       else {
         var rows = 0L
         val head = Seq.newBuilder[String]
-        elements.foreach { element =>
+        new InterruptibleIterator(TaskContext.get(), elements).foreach { element =>
           if (rows < shownRows) head += Shown.cut(text(element), ElementLength)
           rows += 1
         }

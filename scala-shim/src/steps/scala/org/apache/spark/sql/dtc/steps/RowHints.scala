@@ -43,9 +43,11 @@ private final class RowHints(change: Change, in: Frame, out: Frame, kit: Kit) {
 
   private def wrongCase: Seq[Hint] = for {
     filter <- change.node[Filter].toSeq if out.profile.rows == 0
-    pair <- filter.condition.collect {
-      case EqualTo(value, text @ Literal(_, StringType)) => value -> text
-      case EqualTo(text @ Literal(_, StringType), value) => value -> text
+    pair <- filter.condition.flatMap {
+      case Equality(value, text @ Literal(_, StringType)) => Seq(value -> text)
+      case Equality(text @ Literal(_, StringType), value) => Seq(value -> text)
+      case In(value, list) => list.collect { case text @ Literal(_, StringType) => value -> text }
+      case _               => Nil
     }
     (value, text) = pair
     if frames.of(Filter(EqualTo(value, text), filter.child)).profile.rows == 0
@@ -53,20 +55,28 @@ private final class RowHints(change: Change, in: Frame, out: Frame, kit: Kit) {
     rows <- probe("Differ only in case or blanks", Filter(alike, filter.child))
   } yield Hint.warning(
     "near-match",
-    s"No row has ${privacy.text(EqualTo(value, text))}, but ignoring case and outer blanks would match ${rows
+    s"No row${out.design.fold("")(_ => " of the sample")} has ${privacy.text(EqualTo(value, text))}, but ignoring case and outer blanks would match ${rows
         .of("row")}."
   )
 
   private def passingNaN: Seq[Hint] = for {
     filter <- change.node[Filter].toSeq
     column <- largerSides(filter.condition).filter(isFloat).flatMap(_.references).distinct
-    if !filter.condition.exists(one => one.isInstanceOf[IsNaN] && one.references.contains(column))
+    if !isHandled(column, filter.condition +: later) { case _: IsNaN => }
     at <- out.indexOf(column) if out.profile.nans(at) > 0
     rows <- probe("Pass with NaN", Filter(And(filter.condition, IsNaN(column)), filter.child))
   } yield Hint.warning(
     "nan-passes",
     s"NaN in ${quoted(column)} lets ${rows.of("row")} through: Spark ranks NaN above every number. Add a test with isnan."
   )
+
+  private lazy val later = kit.following(change.after)
+
+  /** Code that sees to a column a step later has thought of it. */
+  private def isHandled(column: Attribute, code: Seq[Expression])(
+      handler: PartialFunction[Expression, Unit]
+  ): Boolean =
+    code.exists(_.exists(one => handler.isDefinedAt(one) && one.references.contains(column)))
 
   private def madeNull: Seq[Hint] = {
     def hasNulls(alias: Alias) = out.indexOf(alias.toAttribute).exists(out.profile.nulls(_) > 0)
@@ -95,7 +105,9 @@ private final class RowHints(change: Change, in: Frame, out: Frame, kit: Kit) {
   )
 
   private def nullsLeft: Seq[Hint] = {
-    val left = out.columns.indices.filter(out.profile.nulls(_) > 0)
+    val left = out.columns.indices.filter { at =>
+      out.profile.nulls(at) > 0 && !isHandled(out.columns(at), later) { case _: Coalesce => }
+    }
     val (meant, others) = left.partition { at =>
       !change.call.passed("subset") || change.call.names.exists(
         _.equalsIgnoreCase(out.columns(at).name)

@@ -2,7 +2,7 @@ package org.apache.spark.sql.dtc.steps
 
 import java.util.{Timer, TimerTask, UUID}
 
-import org.apache.spark.{SparkContext, TaskContext}
+import org.apache.spark.{InterruptibleIterator, SparkContext, TaskContext}
 import org.apache.spark.rdd.RDD
 import org.apache.spark.sql.catalyst.InternalRow
 import org.apache.spark.sql.catalyst.expressions.{Attribute, UnsafeProjection, UnsafeRow}
@@ -47,10 +47,13 @@ private final class SidePass(
     val cancel = new TimerTask { def run(): Unit = sc.cancelJobsWithTag(tag) }
     options.timeLimit.foreach(seconds => timer.schedule(cancel, (seconds * 1000).toLong + 1, 500L))
     sc.addJobTag(tag)
+    val users = OwnProperties.keys.map(name => name -> sc.getLocalProperty(name)).toVector
+    OwnProperties.foreach((sc.setLocalProperty _).tupled)
     try if (user.isEmpty) body else session.withActive(body)
     finally {
       timer.cancel()
       sc.removeJobTag(tag)
+      users.foreach((sc.setLocalProperty _).tupled)
       persisted.foreach(_.unpersist(blocking = false))
     }
   }
@@ -149,6 +152,13 @@ private final class SidePass(
 }
 
 private object SidePass {
+
+  /** The log's jobs are in no group of the user's, and give their cores back at the time limit. */
+  private val OwnProperties = Map(
+    SparkContext.SPARK_JOB_GROUP_ID -> null,
+    SparkContext.SPARK_JOB_INTERRUPT_ON_CANCEL -> "true"
+  )
+
   private val HeldBytes = 16L << 20
   private val MostHeldBytes = 64L << 20
 
@@ -167,7 +177,10 @@ private object SidePass {
         case packed: UnsafeRow => packed.copy()
         case other             => pack(other).copy()
       }
-      Utils.serialize(new Profile(types, hasUnits, room).read(rows, task.partitionId(), seed, own))
+      val untilCancelled = new InterruptibleIterator(task, rows)
+      Utils.serialize(
+        new Profile(types, hasUnits, room).read(untilCancelled, task.partitionId(), seed, own)
+      )
     }
   }
 }
