@@ -19,6 +19,8 @@ export interface Part {
   roots: string[];
   /** Besides Spark's and Scala's jars. */
   classPath: string[];
+  /** More options for scalac. */
+  options?: string[];
 }
 
 /** Jars for a driver, and the Spark plugins in them. */
@@ -44,6 +46,7 @@ export function jarIdentities(jars: string[]): string[] {
 export async function compilePart(setup: Setup, jvm: Jvm, part: Part): Promise<string> {
   const root = packagePath("scala-shim");
   const facts = [targetOf(jvm), jvm.scala.version, ...jarIdentities(part.classPath)];
+  facts.push(...(part.options ?? []));
   const digestOf = (tree: string): string => contentDigest(facts, tree, filesOf(part, tree));
   const digest = digestOf(root);
   const name = `${part.jar}-${jvm.spark?.version ?? jvm.scala.version}-${digest}`;
@@ -99,7 +102,7 @@ async function build(setup: Setup, jvm: Jvm, part: Part, tree: string, jar: stri
   // Spark 3 also runs on Java 8, where the library must at least load. That is scalac's default.
   const needsJava17 = lineOf(jvm.scala.version) === "2.13" && !jvm.spark?.version.startsWith("3.");
   const options = [...(needsJava17 ? ["-release", "17"] : []), "-nowarn"];
-  const job = { ...part, sources, output, options };
+  const job = { ...part, sources, output, options: [...options, ...(part.options ?? [])] };
   const result = await scalac(setup, await withRecentCompiler(setup, jvm), job);
   if (!result.ok) return result.output;
 

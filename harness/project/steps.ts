@@ -9,7 +9,9 @@ import type { Setup } from "./tools.js";
 export const STEPS_PLUGIN = "org.apache.spark.sql.dtc.steps.StepsPlugin";
 
 export function stepsPart(engineJar: string): Part {
-  return { jar: "sparkdtc-steps", title: "step log", roots: ["src/steps"], classPath: [engineJar] };
+  const part = { jar: "sparkdtc-steps", title: "step log", roots: ["src/steps"] };
+  // As classes, its hundreds of closures can be loaded ahead; a lambda is made only when first run.
+  return { ...part, classPath: [engineJar], options: ["-Ydelambdafy:inline"] };
 }
 
 /** The step log's jar, which builds on the engine. Without it, a run goes on and logs no steps. */

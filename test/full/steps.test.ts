@@ -121,7 +121,7 @@ describe("step logs with no command", () => {
       const { output } = await runPlain(cwd, ["sbt", "--batch", ...facts, "-Dline=4.0", task]);
       expect(output).toContain("Tests: succeeded 1,");
       expect(output).toMatch(
-        /WARN.* src\/test\/scala\/StepsSuite.scala:58 filter: It removes every/,
+        /WARN.* src\/test\/scala\/StepsSuite.scala:79 filter: It removes every/,
       );
     },
     STEPS_MS,

@@ -94,6 +94,7 @@ object Journal extends Onlooker {
         )
       }
       Some(lastId + 1).filter(_ => isWanted && count <= MostSteps).map { id =>
+        Preload.start
         lastId = id
         pending += new Recorded(id, call, sc, logs, work)
         graph.add(id, work)

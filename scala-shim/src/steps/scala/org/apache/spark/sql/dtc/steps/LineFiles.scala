@@ -127,7 +127,7 @@ private object LineFiles {
 
   private val Plain = "TextFileFormat"
   private val MostTasks = 128
-  private val LinesPerBlock = 4L
+  private val LinesPerBlock = 2L
 
   def of(pass: SidePass, scan: LogicalPlan): Option[LineFiles] =
     Inputs.filesOf(scan).map(new LineFiles(pass, scan, _)).filter(_.isByLine)
