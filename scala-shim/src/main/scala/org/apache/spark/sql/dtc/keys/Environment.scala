@@ -57,12 +57,13 @@ object Environment {
   /** Ours only imports ahead. Another daemon could change what Python workers do. */
   private val OwnDaemon = "spark.python.daemon.module" -> "sparkdtc_preload.daemon"
 
+  /** HDFS's client writes `rpc.engine.*` into the settings when it first connects. */
   private val neutralInHadoop = anyOf("""
     dfs.* fs.* ha.* hadoop.* hive.* ipc.* javax.jdo.* net.* spark.* ssl.* yarn.* io.file.buffer.size
     mapreduce.input.fileinputformat.inputdir mapreduce.input.fileinputformat.numinputfiles
     mapreduce.input.fileinputformat.list-status.num-threads mapreduce.job.* mapreduce.jobhistory.*
     mapreduce.task.* mapreduce.map.input.* map.input.* mapred.input.dir mapred.job.id mapred.task.*
-    mapred.tip.id datanucleus.*
+    mapred.tip.id datanucleus.* rpc.engine.*
   """)
 
   private lazy val hadoopDefaults: Map[String, String] = entries(new JobConf()).toMap
