@@ -108,6 +108,13 @@ describe("with the cluster", () => {
     expect(await opened.list("")).toEqual([]);
   });
 
+  test.each(REMOTE_KINDS)("a new JVM's first case hits on %s", async (kind) => {
+    const only = ["--program", "wordcount-rdd", "--scenario", "restart", "--mechanism", "dtc"];
+    const flags = [...only, "--master", "local[*]", "--store", `${status.stores[kind]}-restart`];
+    const { report } = await runBench(flags, { cwd: await makeProject(), env: cluster.env });
+    expect([report.error, outcomesIn(report)]).toEqual([undefined, [TEN]]);
+  });
+
   test.each(REMOTE_KINDS)(
     "an input on %s is hashed once, and again after a hidden edit",
     async (kind) => {
