@@ -55,6 +55,8 @@ export interface Plan {
   code: string[];
   /** Whether to say in `uses` events what each test depends on. */
   trace?: boolean;
+  /** A folder. In place of tests, the driver answers what is asked there: see `generation.ts`. */
+  generate?: string;
   /** For the JVM: what each test framework is asked. See `features/run/jvm-arguments.ts`. */
   adapters?: object;
 }
