@@ -99,6 +99,7 @@ async function scalaLint() {
       "src/equality",
       "src/steps",
       "src/runner",
+      "src/generate",
       "src/mutate",
       "src/temporal",
       "src/test",
