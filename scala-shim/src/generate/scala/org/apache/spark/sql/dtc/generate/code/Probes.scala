@@ -1,0 +1,110 @@
+package org.apache.spark.sql.dtc.generate.code
+
+/** Ends a call that has run for too long. Woven handlers pass it on, and `NonFatal` spares it. */
+final class Hang extends VirtualMachineError("The call did not end.")
+
+/** What woven code calls. Outside `during`, all of it does nothing. */
+object Probes {
+
+  /** A call may pass a million conditions. Those of an initialiser cost less, and so do calls. */
+  private final val Fuel = 512000000L
+  private final val ConditionCost = 512
+  private final val StepCost = 64
+
+  private final class Watch {
+    var marks: Set[String] = Set.empty
+    var fuel: Long = Fuel
+    var pauses: Int = 0
+
+    /** It has its mark already, from a frame further in. */
+    var passing: Throwable = _
+
+    def spend(cost: Int): Unit = {
+      fuel -= (if (pauses > 0) 1 else cost)
+      if (fuel < 0) throw new Hang
+    }
+  }
+
+  private val watches = new ThreadLocal[Watch]
+
+  /** The marks that `body` leaves on this thread, each as `site|outcome`, and how it ended. An
+    * exception that no woven frame saw has no mark.
+    */
+  def during[A](body: => A): (Set[String], Either[Throwable, A]) = {
+    val (outer, watch) = (watches.get, new Watch)
+    watches.set(watch)
+    val result =
+      try Right(body)
+      catch {
+        case interrupt: InterruptedException => throw interrupt
+        case thrown: Throwable               => Left(thrown)
+      } finally watches.set(outer)
+    (watch.marks, result)
+  }
+
+  def hit(site: String, outcome: String): Unit = mark(s"$site|$outcome")
+
+  /** Gives `thrown` its mark at `site`, unless it has one from further in. */
+  def threw(thrown: Throwable, site: String): Unit = {
+    val watch = watches.get
+    if (watch != null) note(watch, thrown, site)
+    if (thrown.isInstanceOf[Hang]) throw thrown
+  }
+
+  /** Comes before a call or a throw. What that throws is new, even if it was seen before. */
+  def at(site: String): String = {
+    val watch = watches.get
+    if (watch != null) {
+      watch.passing = null
+      watch.spend(StepCost)
+    }
+    site
+  }
+
+  def looped(): Unit = {
+    val watch = watches.get
+    if (watch != null) watch.spend(StepCost)
+  }
+
+  def pause(): Unit = {
+    val watch = watches.get
+    if (watch != null) watch.pauses += 1
+  }
+
+  def resume(): Unit = {
+    val watch = watches.get
+    if (watch != null) watch.pauses -= 1
+  }
+
+  def ints(left: Int, right: Int, less: String, equal: String, greater: String): Unit =
+    mark(if (left < right) less else if (left == right) equal else greater)
+
+  def references(left: AnyRef, right: AnyRef, same: String, different: String): Unit =
+    mark(if (left eq right) same else different)
+
+  /** A switch counts as one test after another. `keys` has two characters for each. */
+  def switched(value: Int, site: String, keys: String): Unit = if (watches.get != null) {
+    var arm = 0
+    var isFound = false
+    while (!isFound && 2 * arm < keys.length) {
+      isFound = value == (keys.charAt(2 * arm) << 16 | keys.charAt(2 * arm + 1))
+      hit(s"$site.$arm", isFound.toString)
+      arm += 1
+    }
+  }
+
+  private def mark(text: String): Unit = {
+    val watch = watches.get
+    if (watch != null) {
+      watch.spend(ConditionCost)
+      if (watch.pauses == 0) watch.marks += text
+    }
+  }
+
+  private def note(watch: Watch, thrown: Throwable, site: String): Unit =
+    if (watch.pauses == 0 && (thrown ne watch.passing)) {
+      val name = if (thrown.isInstanceOf[Hang]) "Hang" else thrown.getClass.getName
+      watch.passing = thrown
+      watch.marks += s"$site|throws $name"
+    }
+}

@@ -1,0 +1,143 @@
+package org.apache.spark.sql.dtc.generate.code
+
+import scala.reflect.NameTransformer
+
+import org.apache.xbean.asm9.Opcodes._
+import org.apache.xbean.asm9.Type
+import org.apache.xbean.asm9.tree._
+
+import Body.Literal
+
+/** Words for a site, read backwards from its instruction. A line number cannot tell two conditions
+  * of one line apart, nor say which way round the compiler has put one.
+  */
+private[code] final class Wording(body: Body) {
+  import Wording._
+  import body.code
+
+  /** The condition of a jump that holds for these signs of `left - right`. */
+  def condition(index: Int, signs: Seq[Int]): Option[String] = {
+    val opcode = code(index).getOpcode
+    val isPair = (opcode >= IF_ICMPEQ && opcode <= IF_ACMPNE) ||
+      (code(index - 1).getOpcode >= LCMP && code(index - 1).getOpcode <= DCMPG)
+    val sides = operands(if (opcode <= IFLE && isPair) index - 1 else index, if (isPair) 2 else 1)
+    val text = sides.map(_.text) match {
+      case Seq(left, right)        => s"$left ${relation(signs)} $right"
+      case _ if opcode >= IFNULL   => s"${sides.head.text} ${relation(signs)} null"
+      case _ if !sides.head.isBool => s"${sides.head.text} ${relation(signs)} 0"
+      case _ if signs.contains(1)  => sides.head.text
+      case _                       => s"!${sides.head.tight}"
+    }
+    Some(text).filterNot(_ => sides.forall(_.text == Gap)).map(cut)
+  }
+
+  def arm(index: Int, key: Int): Option[String] =
+    Some(s"case ${body.switchedTexts(index).find(_.hashCode == key).fold(key.toString)(quoted)}")
+
+  def action(index: Int): Option[String] = Some(read(index).text).filter(_ != Gap).map(cut)
+
+  /** The last `count` values that were pushed before `index`. */
+  private def operands(index: Int, count: Int): Seq[Phrase] =
+    (0 until count).foldLeft(List.empty[Phrase]) { (later, _) =>
+      val next = later.headOption.fold(index)(_.start)
+      (if (next <= 0 || body.joins(next)) Lost else read(next - 1)) :: later
+    }
+
+  private def read(index: Int): Phrase = {
+    def of(count: Int)(words: Seq[Phrase] => String): Phrase = {
+      val parts = operands(index, count)
+      Phrase(words(parts), parts.headOption.fold(index)(_.start))
+    }
+    def same = operands(index, 1).head
+    code(index) match {
+      case Literal(text: String) => Phrase(quoted(text), index)
+      case Literal(value)        => Phrase(String.valueOf(value), index)
+      case load: VarInsnNode if load.getOpcode <= ALOAD =>
+        val local = body.variable(load.`var`, index)
+        val name = local.fold(Gap)(one => if (Unnamed.matcher(one.name).matches) "_" else plain(one.name))
+        Phrase(name, index, isBool = local.exists(_.desc == "Z"))
+      case field: FieldInsnNode if field.getOpcode == GETSTATIC =>
+        Phrase(if (field.name == "MODULE$") simple(field.owner) else plain(field.name), index)
+      case field: FieldInsnNode if field.getOpcode == GETFIELD =>
+        if (field.name == "elem") same
+        else of(1)(parts => member(parts.head, plain(field.name))).copy(isBool = field.desc == "Z")
+      case call: MethodInsnNode if call.name != "<init>" && !call.desc.endsWith("V") =>
+        called(call, index)
+      case lambda: InvokeDynamicInsnNode => of(Type.getArgumentTypes(lambda.desc).length)(_ => Gap)
+      case test: TypeInsnNode if test.getOpcode == INSTANCEOF =>
+        of(1)(parts => s"${parts.head.tight} is ${simple(test.desc)}").copy(isBool = true, isLoose = true)
+      case other =>
+        other.getOpcode match {
+          case op if op == CHECKCAST || (op >= I2L && op <= I2S) => same
+          case op if op >= IALOAD && op <= SALOAD => of(2)(parts => s"${parts.head.tight}(${parts.last.text})")
+          case op if op >= IADD && op <= DREM =>
+            of(2)(_.map(_.tight).mkString(s" ${"+-*/%" ((op - IADD) / 4)} ")).copy(isLoose = true)
+          case ARRAYLENGTH => of(1)(parts => s"${parts.head.tight}.length")
+          case _           => Lost
+        }
+    }
+  }
+
+  private def called(call: MethodInsnNode, index: Int): Phrase = {
+    val isStatic = call.getOpcode == INVOKESTATIC
+    val all = operands(index, Type.getArgumentTypes(call.desc).length + (if (isStatic) 0 else 1))
+    val start = all.headOption.fold(index)(_.start)
+    val name = plain(call.name)
+    val isBool = call.desc.endsWith("Z")
+    val parts = if (call.name.contains("$extension") && !isStatic) all.tail else all
+    def listed(args: Seq[Phrase]) = if (args.isEmpty) "" else args.map(_.text).mkString("(", ", ", ")")
+    if (Wrapper.matcher(call.name).matches && all.nonEmpty)
+      all.last.copy(start = start, isBool = isBool)
+    else if (parts.size == 2 && (name == "equals" || !name.exists(_.isLetterOrDigit))) {
+      val operator = if (name == "equals") "==" else name
+      Phrase(parts.map(_.tight).mkString(s" $operator "), start, isBool, isLoose = true)
+    } else if (isStatic && !call.name.contains("$extension"))
+      Phrase(s"${simple(call.owner)}.$name${listed(parts)}", start, isBool)
+    else if (name == "apply") Phrase(parts.head.tight + listed(parts.tail), start, isBool)
+    else Phrase(member(parts.head, name) + listed(parts.tail), start, isBool)
+  }
+
+  private def member(of: Phrase, name: String): String =
+    if (Set("this", "_this", simple(body.owner.name))(of.text)) name else s"${of.tight}.$name"
+}
+
+private[code] object Wording {
+  private val Gap = "…"
+  private val MaxLength = 80
+  private val Unnamed = "x\\d*\\$\\d+".r.pattern
+  private val Wrapper = "(un)?boxTo\\w+|augmentString|wrap\\w+|\\w+(Wrapper|ArrayOps)".r.pattern
+
+  /** `start` is the index of its first instruction. A loose one needs brackets inside another. */
+  private final case class Phrase(
+      text: String,
+      start: Int,
+      isBool: Boolean = false,
+      isLoose: Boolean = false
+  ) {
+    def tight: String = if (isLoose) s"($text)" else text
+  }
+  private val Lost = Phrase(Gap, 0)
+
+  def relation(signs: Seq[Int]): String = signs match {
+    case Seq(-1)    => "<"
+    case Seq(-1, 0) => "<="
+    case Seq(0)     => "=="
+    case Seq(0, 1)  => ">="
+    case Seq(1)     => ">"
+    case _          => "!="
+  }
+
+  private def plain(name: String): String =
+    NameTransformer.decode(name).replaceAll("^\\$", "_").replaceAll("\\$.*", "")
+
+  private def simple(internalName: String): String = {
+    val parts = NameTransformer.decode(internalName).split("[/$]").filter(_ != "package")
+    parts.lastOption.getOrElse(Gap)
+  }
+
+  private def quoted(text: String): String =
+    org.json4s.jackson.JsonMethods.compact(org.json4s.JString(text))
+
+  private def cut(text: String): String =
+    if (text.length <= MaxLength) text else Gap + text.takeRight(MaxLength - 1)
+}
