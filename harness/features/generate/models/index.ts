@@ -1,0 +1,4 @@
+import type { Library } from "../symbolic/machine.js";
+
+/** By the prefix of a call's name, such as `jvm` in `jvm:iadd`. */
+export const LIBRARIES: Record<string, Library> = {};

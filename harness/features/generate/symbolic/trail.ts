@@ -1,0 +1,179 @@
+import type { Solver } from "../solver/index.js";
+import * as t from "./terms.js";
+import type { Term } from "./terms.js";
+
+/** Why no input takes a turn. */
+export interface Doom {
+  status: "infeasible" | "unknown";
+  reason: string;
+}
+
+/** The turns of one step, from its start: for a decision 1 or 0, and for a choice what was chosen. */
+export interface Script {
+  turns: number[];
+  /** Present if the last turn cannot be taken. It is followed only to learn where it leads. */
+  doom?: Doom;
+}
+
+/** Ends a run. It is no `Error`, since thousands are thrown and none needs a stack. */
+export class Stop {
+  constructor(readonly limit?: string) {}
+}
+
+/**
+ * The conditions that one run has met. A run does not fork: it follows a script, and past its end
+ * takes one turn and leaves a script for each other, with which the code is run again. Models can
+ * therefore be plain functions that change their values in place.
+ */
+export class Trail {
+  readonly conditions = new Set<Term>();
+  /** Variables for what a bound has fixed, such as a group's sum, each with its value here. */
+  readonly definitions = new Map<Term, Term>();
+  readonly untaken: Script[] = [];
+  /** Lengths that a list would need for some turn to be taken. */
+  readonly wantedSizes = new Set<number>();
+  /** Why a turn that is impossible in this run may be possible in one that was left out. */
+  narrowedBy?: string;
+  private frame: { turns: number[]; at: number };
+  private readonly own: typeof this.frame;
+  private model?: number[];
+  private variables = 0;
+
+  constructor(
+    private readonly solver: Solver,
+    private readonly script: Script,
+    private readonly boundReason: string,
+  ) {
+    this.frame = this.own = { turns: [...script.turns], at: 0 };
+  }
+
+  get turns(): number[] {
+    return this.own.turns.slice(0, this.own.at);
+  }
+
+  /** The script's doom, once its last turn has been taken. */
+  get doom(): Doom | undefined {
+    const isPast = this.frame === this.own && this.own.at >= this.script.turns.length;
+    return isPast ? this.script.doom : undefined;
+  }
+
+  get isReplaying(): boolean {
+    return this.frame !== this.own;
+  }
+
+  fresh(label: string, sort: Term["sort"], usual?: t.Scalar): Term {
+    return t.variable(`${label}#${this.variables++}`, sort, usual);
+  }
+
+  /** A variable that equals `term` here, and could be anything if the bound were higher. */
+  bounded(term: Term, label = "bounded"): Term {
+    const variable = this.fresh(label, term.sort);
+    this.definitions.set(variable, this.concrete(term));
+    return variable;
+  }
+
+  concrete(term: Term): Term {
+    return t.substituted(term, this.definitions);
+  }
+
+  /** For what holds by construction. */
+  know(fact: Term): void {
+    if (fact !== t.TRUE) this.conditions.add(fact);
+  }
+
+  /** Runs an earlier step again, on new variables. */
+  replaying<T>(turns: number[], body: () => T): T {
+    const [frame, model] = [this.frame, this.model];
+    [this.frame, this.model] = [{ turns, at: 0 }, undefined];
+    try {
+      return body();
+    } finally {
+      [this.frame, this.model] = [frame, model];
+    }
+  }
+
+  /** Gives the turns that `body` took, for `following`. */
+  watching<T>(body: () => T): [T, number[]] {
+    const { frame } = this;
+    const from = frame.at;
+    return [body(), frame.turns.slice(from, frame.at)];
+  }
+
+  /** For rows that only keep the followed one company: they take its turns if they can. */
+  following<T>(turns: number[], body: () => T): T {
+    const before = this.model;
+    this.model = [...turns];
+    try {
+      return body();
+    } finally {
+      this.model = before;
+    }
+  }
+
+  decide(condition: Term): boolean {
+    if (condition === t.TRUE || this.conditions.has(condition)) return true;
+    if (condition === t.FALSE || this.conditions.has(t.not(condition))) return false;
+    const sides = [t.not(condition), condition];
+    return this.choose([1, 0], (side) => sides[side]!, true) === 1;
+  }
+
+  /** Takes each of `options` whose condition can hold, in one run or another. */
+  choose(options: number[], conditionOf: (option: number) => Term, listsAll = false): number {
+    const { frame } = this;
+    const liked = this.model?.shift();
+    if (frame.at === frame.turns.length) {
+      if (this.doom || this.isReplaying) throw new Stop();
+      frame.turns.push(this.branch(options, conditionOf, listsAll, liked));
+    }
+    const turn = frame.turns[frame.at++]!;
+    this.know(conditionOf(turn));
+    return turn;
+  }
+
+  /** Ends the run, with no path, unless `condition` can hold. */
+  require(condition: Term): void {
+    this.choose([1], () => condition);
+  }
+
+  isPossible(condition: Term): boolean {
+    return this.doomOf(condition) === undefined;
+  }
+
+  private branch(
+    options: number[],
+    conditionOf: (option: number) => Term,
+    listsAll: boolean,
+    liked?: number,
+  ): number {
+    if (this.model) {
+      const order = liked !== undefined && options.includes(liked) ? [liked, ...options] : options;
+      const turn = order.find((option) => this.isPossible(conditionOf(option)));
+      if (turn === undefined) throw new Stop();
+      return turn;
+    }
+    let taken: number | undefined;
+    for (const option of options) {
+      const doom = this.doomOf(conditionOf(option));
+      if (!doom && taken === undefined) taken = option;
+      else if (!doom || listsAll) this.untaken.push({ turns: [...this.turns, option], doom });
+    }
+    if (taken === undefined) throw new Stop();
+    return taken;
+  }
+
+  private doomOf(condition: Term): Doom | undefined {
+    if (condition === t.TRUE) return undefined;
+    const conditions = [...this.conditions];
+    const here = conditions.map((one) => this.concrete(one));
+    const verdict = this.solver.check(here, this.concrete(condition));
+    if (verdict.status === "sat") return undefined;
+    if (verdict.status === "unknown") return { status: "unknown", reason: verdict.reason };
+    const free = this.definitions.size > 0 ? this.solver.check(conditions, condition) : verdict;
+    for (const [variable, value] of free.status === "sat" ? free.values : []) {
+      if (variable.name?.startsWith("size#")) this.wantedSizes.add(Number(value));
+    }
+    const limit = free.status === "unsat" ? this.narrowedBy : this.boundReason;
+    if (limit) return { status: "unknown", reason: limit };
+    return { status: "infeasible", reason: "its conditions contradict each other" };
+  }
+}
