@@ -6,6 +6,7 @@ import { z } from "zod";
 import { benchResultSchema } from "../dist/protocol/bench.js";
 import { clusterSchema } from "../dist/protocol/cluster.js";
 import { driversSchema } from "../dist/protocol/drivers.js";
+import { generatedSchema } from "../dist/protocol/generated.js";
 import { inventorySchema } from "../dist/protocol/inventory.js";
 import { runRecordSchema } from "../dist/protocol/record.js";
 import { stepLineSchema } from "../dist/protocol/steps.js";
@@ -17,6 +18,7 @@ const SCHEMAS = {
   drivers: driversSchema,
   bench: benchResultSchema,
   steps: stepLineSchema,
+  generate: generatedSchema,
 };
 
 for (const [name, source] of Object.entries(SCHEMAS)) {

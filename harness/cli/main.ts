@@ -8,6 +8,7 @@ import { clusterCommand } from "./cluster.js";
 import { dataCommand } from "./data.js";
 import { doctorCommand } from "./doctor.js";
 import { driverCommand } from "./driver.js";
+import { generateCommand } from "./generate.js";
 import { initCommand } from "./init.js";
 import { mutateCommand } from "./mutate.js";
 import { globalOptions, withJoinedValues } from "./options.js";
@@ -33,6 +34,7 @@ function withCommands(parser: Argv): Argv {
     .command(checkpointsCommand)
     .command(benchCommand)
     .command(mutateCommand)
+    .command(generateCommand)
     .command(dataCommand)
     .command(clusterCommand)
     .command(driverCommand)

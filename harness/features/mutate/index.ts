@@ -2,6 +2,7 @@ import { mkdir, rm } from "node:fs/promises";
 import path from "node:path";
 
 import type { TestHost } from "../../driver/test-host.js";
+import { lastOf } from "../../project/flag-values.js";
 import { stateFolder } from "../../project/layout.js";
 import { withLock } from "../../project/lock.js";
 import { packageVersion } from "../../project/package.js";
@@ -16,7 +17,7 @@ import { LANGUAGES } from "./languages.js";
 import { memoryFile } from "./memory.js";
 import { isAlive, isDetected, type Mutant } from "./mutant.js";
 import { reportOn, type MutationReport } from "./report.js";
-import { lastOf, listOf, type MutateRequest } from "./request.js";
+import { listOf, type MutateRequest } from "./request.js";
 import { Session, type Progress } from "./session.js";
 import { workFolder } from "./settings.js";
 import { countsText, mutantBlock, operatorTable, percent } from "./text.js";

@@ -2,6 +2,7 @@ import { existsSync, realpathSync } from "node:fs";
 import path from "node:path";
 
 import { isWithin } from "../../project/files.js";
+import { lastOf } from "../../project/flag-values.js";
 import { usageError } from "../../protocol/errors.js";
 import { OPERATORS, RULES, type Operator, type Rule } from "../../protocol/mutants.js";
 import { didYouMean } from "../../protocol/suggest.js";
@@ -49,10 +50,6 @@ export function readRequest(flags: Flags, project: string): MutateRequest {
     threshold: threshold === undefined ? undefined : Number(threshold),
     out: path.resolve(lastOf(flags.out) ?? path.join(project, ".harness", "mutate", "report")),
   };
-}
-
-export function lastOf(value: unknown): string | undefined {
-  return [value as string | string[] | undefined].flat().at(-1);
 }
 
 /** The flag may be repeated, and its values joined by commas. */

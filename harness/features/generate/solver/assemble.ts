@@ -2,7 +2,7 @@ import { evaluate, type Scalar, type Term } from "../symbolic/operations.js";
 import { stretched, type Usual } from "./usual.js";
 import type { Viewed } from "./views.js";
 
-type Source = "number" | "slices" | "split" | "alike" | "text";
+type Source = "number" | "slices" | "split" | "blend" | "alike" | "text";
 
 /** Which of a text's views it is made from, if it has several, and whether its length binds. */
 export interface Manner {
@@ -13,6 +13,7 @@ export interface Manner {
 export const MANNERS: Manner[] = [false, true].flatMap((pads): Manner[] => [
   { order: ["number", "slices", "alike", "split", "text"], pads },
   { order: ["number", "split", "alike", "slices", "text"], pads },
+  { order: ["number", "blend", "alike", "slices", "text"], pads },
   { order: ["text", "number", "split", "slices", "alike"], pads },
 ]);
 
@@ -47,6 +48,11 @@ export class Assembler {
         return this.overlaid(viewed, length);
       case "split":
         return this.joined(viewed);
+      case "blend":
+        return this.joined(
+          viewed,
+          viewed.isUsed ? (this.valueOf(viewed.text) as string) : undefined,
+        );
       case "alike":
         return viewed.alike[0] && this.text(viewed.alike[0]);
       case "text":
@@ -90,15 +96,19 @@ export class Assembler {
     ).join("");
   }
 
-  private joined({ splits }: Viewed): string | undefined {
+  /** `wanted` is what the whole should start with or hold. It takes the first piece that is free. */
+  private joined({ splits }: Viewed, wanted?: string): string | undefined {
     const split = [...splits.values()].toSorted((a, b) => b.pieces.size - a.pieces.size)[0];
     if (!split) return undefined;
     const { splitter, count, pieces } = split;
     const length = Math.min(LONGEST, Number(this.valueOf(count)));
     if (length <= 0) return splitter.separator;
-    return Array.from({ length }, (_, at) => {
+    const parts = Array.from({ length }, (_, at) => {
       const piece = pieces.get(at);
       return piece ? this.text(piece) : this.usual.word(`${count.name}.${at}`);
-    }).join(splitter.separator);
+    });
+    const free = [...parts.keys(), length].find((at) => !pieces.has(at));
+    if (wanted !== undefined) parts[free ?? length] = wanted;
+    return parts.join(splitter.separator);
   }
 }

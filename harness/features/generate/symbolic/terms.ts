@@ -42,7 +42,7 @@ export function valueOf(term: Term): Scalar | undefined {
 
 function make(op: Op, sort: Sort, args: readonly Term[], extra?: Extra): Term {
   if (args.every((arg) => arg.op === "const")) {
-    return constant(evaluate({ id: -1, op, sort, args, ...extra }, () => false));
+    return constant(evaluate({ ...extra, id: -1, op, sort, args }, () => false));
   }
   return simpler(op, sort, args, extra) ?? intern(op, sort, args, extra);
 }

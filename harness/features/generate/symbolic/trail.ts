@@ -118,7 +118,11 @@ export class Trail {
   }
 
   /** Takes each of `options` whose condition can hold, in one run or another. */
-  choose(options: number[], conditionOf: (option: number) => Term, listsAll = false): number {
+  choose(
+    options: number[],
+    conditionOf: (option: number) => Term = () => t.TRUE,
+    listsAll = false,
+  ): number {
     const { frame } = this;
     const liked = this.model?.shift();
     if (frame.at === frame.turns.length) {
@@ -133,6 +137,11 @@ export class Trail {
   /** Ends the run, with no path, unless `condition` can hold. */
   require(condition: Term): void {
     this.choose([1], () => condition);
+  }
+
+  /** As `require`, but the path is listed as one that cannot be taken. */
+  insist(condition: Term): void {
+    this.choose([1], () => condition, true);
   }
 
   isPossible(condition: Term): boolean {

@@ -1,0 +1,53 @@
+import { existsSync } from "node:fs";
+import { readFile } from "node:fs/promises";
+import path from "node:path";
+import { setTimeout } from "node:timers/promises";
+
+import type { Trial } from "../../driver/test-host.js";
+import { replaceFile } from "../../project/replace-file.js";
+import { ExitCode, HarnessError, usageError } from "../../protocol/errors.js";
+import type { Answer, Ask, Questions } from "../../protocol/generation.js";
+
+export type Asker = <K extends keyof Questions>(
+  ask: K,
+  of: Questions[K][0],
+) => Promise<Questions[K][1]>;
+
+const POLL_MS = 5;
+
+/** Lends `use` the driver that `trial` runs, through files in `folder`, and then lets it end. */
+export async function converse<T>(
+  folder: string,
+  trial: Promise<Trial>,
+  use: (ask: Asker) => Promise<T>,
+): Promise<T> {
+  let [count, isOver] = [0, false];
+  const over = (): boolean => (isOver = true);
+  const ended = trial.then(over, over);
+  const put = (ask: Ask): Promise<void> =>
+    replaceFile(path.join(folder, `${++count}.ask.json`), JSON.stringify(ask));
+  const ask: Asker = async <K extends keyof Questions>(name: K, of: Questions[K][0]) => {
+    await put({ ask: name, of } as Ask);
+    const file = path.join(folder, `${count}.answer.json`);
+    while (!existsSync(file)) {
+      if (isOver) throw silence(await trial);
+      await setTimeout(POLL_MS);
+    }
+    const reply = JSON.parse(await readFile(file, "utf8")) as Answer<Questions[K][1]>;
+    if ("answer" in reply) return reply.answer;
+    if (reply.isUsage) throw usageError("BAD_TARGET", reply.error);
+    throw new HarnessError("GENERATION_FAILED", reply.error, ExitCode.failed);
+  };
+  try {
+    return await use(ask);
+  } finally {
+    await put({ ask: "end" });
+    await ended;
+  }
+}
+
+function silence({ error, tests }: Trial): HarnessError {
+  const cause = tests.find(({ message }) => message)?.message ?? "It gave no reason.";
+  const message = `The driver ended before it had answered. ${cause}\nSee the log in .harness/logs.`;
+  return error ?? new HarnessError("GENERATION_FAILED", message, ExitCode.failed);
+}

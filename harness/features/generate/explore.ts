@@ -1,0 +1,170 @@
+import { setImmediate } from "node:timers/promises";
+
+import type { Dataflow, Marks, Step } from "../../protocol/dataflow.js";
+import { keyOf } from "./marks.js";
+import { LIBRARIES } from "./models/index.js";
+import type { Solver } from "./solver/index.js";
+import type { Dialect } from "./symbolic/dialect.js";
+import { Machine } from "./symbolic/machine.js";
+import { Stop, Trail, type Doom, type Script } from "./symbolic/trail.js";
+import type { Value } from "./symbolic/values.js";
+import { Ending, Walk, type Way } from "./symbolic/walk.js";
+
+export interface Limits {
+  /** K: the most rows in a group, and items in a collection. */
+  bound: number;
+  paths: number;
+  /** Throws if the user has interrupted. */
+  isOverdue(): boolean;
+}
+
+/** A path, with conditions under which inputs take it. Several runs may have the same marks. */
+export interface Run {
+  marks: Marks;
+  walk: Walk;
+  /** The row, if it reaches the result. */
+  result?: Value;
+}
+
+/** The start of a path that no input was found to go on with. */
+export interface DeadEnd extends Doom {
+  marks: Marks;
+  walk: Walk;
+}
+
+export interface Exploration {
+  runs: Run[];
+  /** Rows that a filter drops, with what they would need to reach the result. */
+  ghosts: Run[];
+  deadEnds: DeadEnd[];
+  /** The limits that were reached, as sentences. */
+  limits: string[];
+}
+
+/** Ways with the same marks differ in what no mark shows, such as the size of a group. */
+const WAYS_PER_PATH = 12;
+const GHOSTS_PER_FILTER = 4;
+const RUNS_PER_PATH = 40;
+const MOST_SIZES = 4;
+const LARGEST_SIZE = 64;
+
+/** Finds the paths step by step: the ways out of a step are the ways into those that read it. */
+export async function explore(
+  flow: Dataflow,
+  dialect: Dialect,
+  solver: Solver,
+  limits: Limits,
+): Promise<Exploration> {
+  const explorer = new Explorer(flow, dialect, solver, limits);
+  for (const step of flow.steps) await explorer.explore(step);
+  return { ...explorer.found, limits: [...new Set(explorer.found.limits)] };
+}
+
+class Explorer {
+  readonly found: Exploration = { runs: [], ghosts: [], deadEnds: [], limits: [] };
+  private readonly ways = new Map<string, Way[]>();
+  private readonly paths = new Set<string>();
+  /** Sizes above the bound that the code has asked for. */
+  private readonly sizes: number[] = [];
+  /** Set once a way has been left out, after which no dead end is proved. */
+  private narrowedBy?: string;
+
+  constructor(
+    private readonly flow: Dataflow,
+    private readonly dialect: Dialect,
+    private readonly solver: Solver,
+    private readonly limits: Limits,
+  ) {}
+
+  async explore(step: Step): Promise<void> {
+    const { limits, found } = this;
+    const ways = new Map<string, Way[]>();
+    const tried = new Set<string>();
+    const scripts: Script[] = [{ turns: [] }];
+    for (let count = 1; scripts.length > 0; count++) {
+      if (count % 50 === 0) await setImmediate();
+      // Even then a step gets one way, so that some path reaches the result.
+      if (ways.size > 0 && this.mustStop(ways.size, count)) break;
+      if (count > 2 * RUNS_PER_PATH * limits.paths) break;
+      const walk = this.run(step, scripts.shift()!, ways, tried);
+      const { untaken, wantedSizes } = walk.m.trail;
+      scripts.push(...untaken);
+      const isNew = (size: number): boolean => size > limits.bound && !this.sizes.includes(size);
+      const size = [...wantedSizes].find((one) => isNew(one) && one <= LARGEST_SIZE);
+      if (size === undefined || this.sizes.length >= MOST_SIZES) continue;
+      // The list may have been made in an earlier step, so all of them go round again.
+      this.sizes.push(size);
+      found.deadEnds.length = found.ghosts.length = found.runs.length = 0;
+      this.paths.clear();
+      const upToHere = this.flow.steps.slice(0, this.flow.steps.indexOf(step) + 1);
+      for (const again of upToHere) await this.explore(again);
+      return;
+    }
+    this.ways.set(step.id, [...ways.values()].flat());
+  }
+
+  private mustStop(wayCount: number, runCount: number): boolean {
+    const { paths } = this.limits;
+    let limit: string | undefined;
+    if (this.limits.isOverdue()) limit = "the time for solving ran out; see --solver-time";
+    else if (Math.max(wayCount, this.paths.size) >= paths || runCount > RUNS_PER_PATH * paths) {
+      limit = `the limit of ${paths} paths was reached; see --max-paths`;
+    }
+    if (limit) this.found.limits.push((this.narrowedBy = limit));
+    return limit !== undefined;
+  }
+
+  private run(step: Step, script: Script, ways: Map<string, Way[]>, tried: Set<string>): Walk {
+    const { flow, limits, found, sizes } = this;
+    const reason = `it needs more than ${limits.bound} rows in a group or items in a collection, if it can be taken at all; see --bound`;
+    const trail = new Trail(this.solver, script, reason);
+    trail.narrowedBy = this.narrowedBy;
+    const m = new Machine(trail, { flow, libraries: LIBRARIES, bound: limits.bound, sizes });
+    const walk = new Walk(m, this.dialect, this.ways);
+    try {
+      const { row } = walk.through(step);
+      if (script.doom || tried.has(trail.turns.join())) return walk;
+      tried.add(trail.turns.join());
+      this.keep(
+        { step, turns: trail.turns, marks: [...m.marks], ghostOf: walk.ghostOf },
+        ways,
+        walk,
+        row,
+      );
+    } catch (thrown) {
+      const marks = [...m.marks];
+      if (thrown instanceof Ending) {
+        if (!walk.ghostOf) this.add({ marks, walk });
+        return walk;
+      }
+      // A step whose rows are not what it expects has no model, which is no reason to give up.
+      const limit =
+        thrown instanceof TypeError ? `there is no model of ${thrown.message}` : undefined;
+      if (!(thrown instanceof Stop) && !limit) throw thrown;
+      const why = limit ?? (thrown as Stop).limit;
+      const doom: Doom | undefined = why ? { status: "unknown", reason: why } : script.doom;
+      if (doom && !walk.ghostOf) found.deadEnds.push({ ...doom, marks, walk });
+    }
+    return walk;
+  }
+
+  private keep(way: Way, ways: Map<string, Way[]>, walk: Walk, result: Value): void {
+    const key = way.ghostOf ?? keyOf(way.marks);
+    const alike = ways.get(key) ?? [];
+    ways.set(key, alike);
+    if (alike.length >= (way.ghostOf ? GHOSTS_PER_FILTER : WAYS_PER_PATH)) {
+      if (!way.ghostOf) this.narrowedBy ??= "not every way to this point was tried";
+      return;
+    }
+    alike.push(way);
+    if (this.flow.steps.some(({ reads }) => reads.includes(way.step.id))) return;
+    const run = { marks: way.marks, walk, result };
+    if (way.ghostOf) this.found.ghosts.push(run);
+    else this.add(run);
+  }
+
+  private add(run: Run): void {
+    this.paths.add(keyOf(run.marks));
+    this.found.runs.push(run);
+  }
+}

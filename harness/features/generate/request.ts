@@ -1,0 +1,105 @@
+import { existsSync } from "node:fs";
+import path from "node:path";
+
+import { lastOf } from "../../project/flag-values.js";
+import type { Settings } from "../../project/settings.js";
+import { usageError } from "../../protocol/errors.js";
+import type { Target } from "../../protocol/generation.js";
+
+export interface GenerateRequest {
+  target: Target;
+  goal: "tests" | "coverage" | "minimize";
+  bound: number;
+  maxPaths: number;
+  solverSeconds: number;
+  /** Absolute. Without it, tests and data go to their usual places. */
+  out?: string;
+  force: boolean;
+  list: boolean;
+}
+
+type Flags = Record<string, unknown>;
+
+export function isPython({ name }: Target): boolean {
+  return name.includes(":");
+}
+
+export function readRequest(flags: Flags, project: string): GenerateRequest {
+  const name = String(flags.function);
+  if (!/^[^\s:][^:]*:[^\s:]+$|^[^\s:./]+(\.[^\s:./]+)+$/.test(name) || name.endsWith(".py")) {
+    throw usageError(
+      "BAD_TARGET",
+      `"${name}" names no function. Give module:function for Python, or package.Object.method for Scala.`,
+    );
+  }
+  if (flags.coverage !== undefined && flags.minimize !== undefined) {
+    throw usageError("BAD_FLAGS", "--minimize also reports coverage. Leave --coverage out.");
+  }
+  const goal = (["coverage", "minimize"] as const).find((one) => flags[one] !== undefined);
+  const located = (given: string): string | undefined =>
+    [path.resolve(given), path.resolve(project, given)].find(existsSync);
+  const dataFile = (given: string): string => {
+    const file = /^\w+:\/\//.test(given) ? given : located(given);
+    if (file !== undefined || /[*?{[]/.test(given)) return file ?? path.resolve(given);
+    throw usageError(
+      "NO_SUCH_PATH",
+      `--${goal} names ${given}, which does not exist. Give a data file or folder.`,
+    );
+  };
+  const out = lastOf(flags.out);
+  return {
+    target: {
+      name,
+      schemas: named(flags, "schema", (given) => located(given) ?? given, true),
+      args: named(flags, "arg", (given) => given),
+      data: goal ? named(flags, goal, dataFile, true) : {},
+      readOptions: named(flags, "read-option", (given) => given),
+    },
+    goal: goal ?? "tests",
+    bound: wholeNumber(flags, "bound", 2, 16),
+    maxPaths: wholeNumber(flags, "max-paths", 200, 10_000),
+    solverSeconds: wholeNumber(flags, "solver-time", 60, 86_400),
+    out: out === undefined ? undefined : path.resolve(out),
+    force: flags.force === true,
+    list: flags.list === true,
+  };
+}
+
+/** Values given as NAME=VALUE. One with no name is under "". */
+function named(
+  flags: Flags,
+  flag: string,
+  read: (given: string) => string,
+  mayLackName = false,
+): Record<string, string> {
+  const entries = [(flags[flag] ?? []) as string | string[]].flat().map((given) => {
+    const [, name = "", value = given] = /^([\p{L}_][\p{L}\p{N}_.]*)=(.*)$/su.exec(given) ?? [];
+    if ((name === "" && !mayLackName) || (value === "" && mayLackName)) {
+      throw usageError("BAD_SETTING", `--${flag} is "${given}". Give it as NAME=VALUE.`);
+    }
+    return [name, read(value)] as const;
+  });
+  const twice = entries.find(([name], at) => entries.findIndex(([other]) => other === name) < at);
+  if (twice) {
+    const whom = twice[0] || "a parameter with no name";
+    throw usageError(
+      "BAD_SETTING",
+      `--${flag} is given twice for ${whom}. Give one for each name, as NAME=VALUE.`,
+    );
+  }
+  return Object.fromEntries(entries);
+}
+
+function wholeNumber(flags: Flags, flag: string, usual: number, most: number): number {
+  const given = lastOf(flags[flag]) ?? String(usual);
+  if (/^\d+$/.test(given) && Number(given) >= 1 && Number(given) <= most) return Number(given);
+  throw usageError(
+    "BAD_SETTING",
+    `--${flag} is "${given}". Give a whole number from 1 to ${most}.`,
+  );
+}
+
+/** A restored checkpoint would hide the code that is to be traced. */
+export function generationSettings(given: Settings): Settings {
+  return { ...given, checkpoints: "off", inject: false, steps: false, updateSnapshots: false };
+}

@@ -1,0 +1,137 @@
+import path from "node:path";
+
+import type { TestHost } from "../../driver/test-host.js";
+import { throwIfInterrupted } from "../../project/tools.js";
+import type { Dataflow } from "../../protocol/dataflow.js";
+import type { Generated } from "../../protocol/generated.js";
+import { rowCount } from "./cases.js";
+import type { Asker } from "./conversation.js";
+import { merged, withRealData } from "./coverage.js";
+import { Describer } from "./describe.js";
+import { dataFiles, dataFolder, type Files } from "./files.js";
+import type { Path } from "./ledger.js";
+import { isCrash } from "./marks.js";
+import { minimize } from "./minimize.js";
+import { reach, type Reached } from "./reach.js";
+import { isPython, type GenerateRequest } from "./request.js";
+import type { Solver } from "./solver/index.js";
+import { recordSuite } from "./suite.js";
+import { PYTHON, SCALA } from "./symbolic/dialect.js";
+
+export interface Work {
+  host: TestHost;
+  request: GenerateRequest;
+  ask: Asker;
+  solver: Solver;
+  status(text: string): void;
+}
+
+type Findings = Omit<Generated, "durationMs" | "files">;
+type Part = Pick<Findings, "paths" | "rows" | "notes"> & Partial<Findings> & { files: Files };
+type Known = Reached & { flow: Dataflow; paths: Path[]; describer: Describer; folder: string };
+
+/** All that needs the driver. It writes nothing. */
+export async function investigate(work: Work): Promise<Findings & { files: Files }> {
+  const { host, request, ask } = work;
+  const { target, bound } = request;
+  const { project } = host.settings;
+  work.status("Reading the function");
+  const flow = await ask("describe", target);
+  const deadline = performance.now() + request.solverSeconds * 1000;
+  const isOverdue = (): boolean => (
+    throwIfInterrupted(host.setup.signal),
+    performance.now() > deadline
+  );
+  const limits = { bound, paths: request.maxPaths, isOverdue };
+  const reached = await reach(flow, isPython(target) ? PYTHON : SCALA, { ...work, limits });
+  const { ledger } = reached;
+  const describer = new Describer(flow, project, (mark) => ledger.isShown(mark));
+  const rank = (one: Path): number => (one.case ? Number(!isCrash(one.marks)) : 2);
+  const paths = ledger.all.sort((a, b) => rank(a) - rank(b));
+  const known = {
+    ...reached,
+    flow,
+    paths,
+    describer,
+    folder: request.out ?? dataFolder(project, target),
+  };
+  const part = await (request.goal === "tests" ? makeTests : readRealData)(work, known);
+  return {
+    schemaVersion: 1,
+    target: target.name,
+    bound,
+    crashes: [],
+    tests: 0,
+    ...part,
+    unmodelled: ledger.gaps.map(({ why, site }) => ({ what: why, ...describer.place(site) })),
+    limits: reached.limits,
+    notes: [...(flow.notes ?? []), ...part.notes],
+  };
+}
+
+async function makeTests(
+  work: Work,
+  { flow, paths, traced, describer, folder }: Known,
+): Promise<Part> {
+  const { host, request, ask } = work;
+  const { target, out } = request;
+  work.status("Recording what the function does");
+  const { tests, crashes, crashing, passing, rows, notes } = await recordSuite(
+    flow,
+    paths,
+    traced,
+    describer,
+    ask,
+  );
+  const header = [
+    `Made by "harness generate ${target.name}".`,
+    "These tests record what the function does today, right or wrong: read what they expect.",
+  ];
+  const files: Files = new Map();
+  if (tests.length > 0) {
+    const { file, text } = await ask("write", { tests, header });
+    files.set(
+      out ? path.join(out, path.basename(file)) : path.resolve(host.settings.project, file),
+      text,
+    );
+  }
+  const sets = [
+    dataFiles(flow, passing, folder, target),
+    ...crashing.map((inputs, at) =>
+      dataFiles(flow, inputs, path.join(folder, `crash-${at + 1}`), target),
+    ),
+  ];
+  for (const [file, text] of sets.flatMap((set) => [...set])) files.set(file, text);
+  const described = paths.map((one, at) => describer.path(one, at + 1));
+  return { paths: described, crashes, tests: tests.length, rows, notes, files };
+}
+
+async function readRealData(work: Work, { flow, paths, describer, folder }: Known): Promise<Part> {
+  const { request, ask } = work;
+  const { target, goal } = request;
+  work.status("Following real rows");
+  const survey = await ask("survey", { data: target.data, witnesses: true });
+  const reaches = merged(survey.paths);
+  const part = {
+    paths: withRealData(paths, reaches, describer),
+    rowsRead: survey.rows,
+    rows: 0,
+    notes: [],
+  };
+  if (goal === "coverage") return { ...part, files: new Map() };
+  work.status("Picking rows");
+  const { inputs, lost } = await minimize(
+    flow.parameters.map(({ name }) => name),
+    reaches,
+    ask,
+  );
+  return {
+    ...part,
+    minimized: describer.inputs(inputs),
+    rows: rowCount(inputs),
+    notes: lost.map(
+      ({ marks }) => `The rows that were picked miss this path: ${describer.words(marks)}`,
+    ),
+    files: dataFiles(flow, inputs, request.out ?? path.join(folder, "minimized"), target),
+  };
+}

@@ -1,0 +1,135 @@
+import path from "node:path";
+
+import type { Dataflow, Inputs } from "../../protocol/dataflow.js";
+import type { Crash } from "../../protocol/generated.js";
+import type { Behaviour, TestCase } from "../../protocol/generation.js";
+import { rowCount, type Case } from "./cases.js";
+import type { Asker } from "./conversation.js";
+import type { Describer } from "./describe.js";
+import type { Path, Traced } from "./ledger.js";
+import { isCrash } from "./marks.js";
+
+export interface Suite {
+  tests: TestCase[];
+  crashes: Crash[];
+  /** Those of `crashes`, in the same order. */
+  crashing: Inputs[];
+  /** The rows of all cases that do not throw. */
+  passing: Inputs;
+  rows: number;
+  notes: string[];
+}
+
+const LONGEST_NAME = 90;
+/** A case with more rows, made to reach some count, would drown the others. */
+const MOST_ROWS_JOINED = 20;
+
+/**
+ * Calls the function itself on each case worth a test. A path whose case it does not bear out,
+ * as when the optimiser skips code that crashed in the trace, is no longer covered.
+ */
+export async function recordSuite(
+  flow: Dataflow,
+  paths: Path[],
+  traced: Traced[],
+  describer: Describer,
+  ask: Asker,
+): Promise<Suite> {
+  const pathsOf = (one: Case): Path[] => paths.filter((path) => path.case === one);
+  const first = (one: Traced): number => {
+    const at = paths.findIndex((path) => path.case === one.case);
+    return at < 0 ? paths.length : at;
+  };
+  const seen = new Set<string>();
+  const isRepeat = ({ inputs }: Case): boolean =>
+    seen.size === seen.add(JSON.stringify(inputs)).size;
+  const chosen = traced
+    .toSorted((a, b) => first(a) - first(b))
+    .filter(
+      (one) => first(one) < paths.length || (one.case.purposes.length > 0 && !isRepeat(one.case)),
+    );
+  const fillers = traced.filter(
+    (one) => one.case.isSpare && !one.case.aim && !chosen.includes(one),
+  );
+  const isCalm = (one: Traced): boolean =>
+    !one.paths.some(isCrash) && rowCount(one.case.inputs) <= MOST_ROWS_JOINED;
+  const calm = [...chosen, ...fillers].filter(isCalm);
+  // Only equal rows show a `distinct` that should not be there.
+  const doubled = calm.filter(({ rowsOut }) => rowsOut > 0).slice(0, 1);
+  const together = joined(flow, [...calm, ...doubled]);
+  const behaviours = await ask("record", {
+    cases: [...chosen.map((one) => one.case.inputs), together],
+  });
+
+  const suite: Suite = {
+    tests: [],
+    crashes: [],
+    crashing: [],
+    passing: joined(flow, calm),
+    rows: rowCount(joined(flow, [...chosen, ...fillers.filter(isCalm)])),
+    notes: [],
+  };
+  const later: TestCase[] = [];
+  chosen.forEach((one, recorded) => {
+    const { threw, unstated } = behaviours[recorded]!;
+    const doubt = disagreement(flow, one, behaviours[recorded]!);
+    const own = pathsOf(one.case);
+    const described = own.map((path) => describer.path(path, paths.indexOf(path) + 1));
+    for (const path of doubt ? own : [])
+      Object.assign(path, { status: "unknown", reason: doubt, case: undefined });
+    if (unstated) return void suite.notes.push(`A case has no test: ${unstated}`);
+    const purposes = one.case.purposes.map(({ label, site }) => {
+      const { file, line } = describer.place(site);
+      return file ? `${label} (${path.basename(file)}:${line})` : label;
+    });
+    const notes = [
+      ...described.map(({ id, description }) => `Path ${id}: ${description}`),
+      ...new Set(purposes),
+    ];
+    const title = described[0]
+      ? `path ${described[0].id}: ${described[0].description}`
+      : `case ${recorded + 1}: ${purposes[0]}`;
+    const name =
+      title.length > LONGEST_NAME ? title.slice(0, LONGEST_NAME).replace(/[, ]+\S*$/, "") : title;
+    const isAllSaid = (note: string): boolean =>
+      note.toLowerCase() === name.toLowerCase() || name.endsWith(`: ${note}`);
+    const test = { name, notes: notes.filter((note) => !isAllSaid(note)), recorded };
+    if (!threw) return void later.push(test);
+    const { file, line } = described.find(({ throws }) => throws) ?? {};
+    suite.crashes.push({ ...threw, file, line, inputs: describer.inputs(one.case.inputs) });
+    suite.crashing.push(one.case.inputs);
+    suite.tests.push({
+      ...test,
+      notes: ["Likely a bug: the function throws on this input.", ...test.notes],
+    });
+  });
+  const last = behaviours[chosen.length]!;
+  if (!last.threw && !last.unstated && calm.length > 0) {
+    later.push({ name: "all rows together, and some twice", notes: [], recorded: chosen.length });
+  }
+  return { ...suite, tests: [...suite.tests, ...later], notes: [...new Set(suite.notes)] };
+}
+
+function joined(flow: Dataflow, cases: Traced[]): Inputs {
+  return Object.fromEntries(
+    flow.parameters.map(({ name }) => [name, cases.flatMap((one) => one.case.inputs[name]!)]),
+  );
+}
+
+function disagreement(
+  { steps }: Dataflow,
+  one: Traced,
+  { threw, rowsOut }: Behaviour,
+): string | undefined {
+  const results = steps.filter(({ id }) => !steps.some(({ reads }) => reads.includes(id)));
+  if (one.paths.some(isCrash)) {
+    return threw
+      ? undefined
+      : "the code throws on such a row, but Spark did not run it for the result";
+  }
+  // These steps may take rows away or add some, as `limit` does.
+  const isCountable =
+    results.length === 1 && !steps.some(({ op }) => op === "same" || op === "opaque");
+  if (threw || !isCountable || rowsOut === undefined || rowsOut === one.rowsOut) return undefined;
+  return `the function gave ${rowsOut} rows where its steps, run one by one, gave ${one.rowsOut}`;
+}
