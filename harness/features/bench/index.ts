@@ -18,7 +18,7 @@ import {
 } from "../../protocol/errors.js";
 import { maskDeep, namedArguments, secretMask, type Mask } from "../../protocol/secrets.js";
 import type { Output } from "../../report/screen.js";
-import { counted } from "../../report/text.js";
+import { counted, shellWord } from "../../report/text.js";
 import { findBaselines } from "./baseline.js";
 import { Unsound } from "./checks.js";
 import { csvOf } from "./csv.js";
@@ -99,7 +99,7 @@ class Bench {
     const folder = await stateFolder(project, "bench");
     return withLock(this.setup, path.join(folder, "lock"), "a benchmark", async () => {
       const journal = await this.measure(plan, folder);
-      const command = ["harness", ...options.args.map(this.mask).map(quoted)].join(" ");
+      const command = ["harness", ...options.args.map(this.mask).map(shellWord)].join(" ");
       const made = resultOf(plan, journal, { command, repeats: request.repeats, baselines });
       const compared = made.baseline?.comparisons.map(({ id }) => id);
       const unchecked = made.ratios
@@ -236,8 +236,4 @@ async function checkWritable(file: string): Promise<void> {
       `Cannot write ${file}: ${messageOf(error)}. Give --csv another file.`,
     );
   }
-}
-
-function quoted(arg: string): string {
-  return /^[\w./:=,@-]+$/.test(arg) ? arg : `'${arg.replaceAll("'", "'\\''")}'`;
 }

@@ -5,6 +5,7 @@ import { lastOf } from "../../project/flag-values.js";
 import type { Settings } from "../../project/settings.js";
 import { usageError } from "../../protocol/errors.js";
 import type { Target } from "../../protocol/generation.js";
+import { oneLine, shellWord } from "../../report/text.js";
 
 export interface GenerateRequest {
   target: Target;
@@ -19,6 +20,8 @@ export interface GenerateRequest {
 }
 
 type Flags = Record<string, unknown>;
+
+const USUAL_BOUND = 2;
 
 export function isPython({ name }: Target): boolean {
   return name.includes(":");
@@ -56,7 +59,7 @@ export function readRequest(flags: Flags, project: string): GenerateRequest {
       readOptions: named(flags, "read-option", (given) => given),
     },
     goal: goal ?? "tests",
-    bound: wholeNumber(flags, "bound", 2, 16),
+    bound: wholeNumber(flags, "bound", USUAL_BOUND, 16),
     maxPaths: wholeNumber(flags, "max-paths", 200, 10_000),
     solverSeconds: wholeNumber(flags, "solver-time", 60, 86_400),
     out: out === undefined ? undefined : path.resolve(out),
@@ -97,6 +100,22 @@ function wholeNumber(flags: Flags, flag: string, usual: number, most: number): n
     "BAD_SETTING",
     `--${flag} is "${given}". Give a whole number from 1 to ${most}.`,
   );
+}
+
+/** The command that makes the same tests again, from the project's folder. */
+export function commandOf({ target, bound }: GenerateRequest, project: string): string {
+  const local = (value: string): string =>
+    existsSync(value) ? path.relative(project, value) : value;
+  const flags = (flag: string, values: Record<string, string>, show = (value: string) => value) =>
+    Object.entries(values).flatMap(([name, value]) => [flag, (name && `${name}=`) + show(value)]);
+  const words = [
+    ...["harness", "generate", target.name],
+    ...flags("--schema", target.schemas, local),
+    ...flags("--arg", target.args),
+    ...flags("--read-option", target.readOptions),
+    ...(bound === USUAL_BOUND ? [] : ["--bound", String(bound)]),
+  ];
+  return oneLine(words.map(shellWord).join(" "));
 }
 
 /** A restored checkpoint would hide the code that is to be traced. */

@@ -13,7 +13,7 @@ import type { Path } from "./ledger.js";
 import { isCrash } from "./marks.js";
 import { minimize } from "./minimize.js";
 import { reach, type Reached } from "./reach.js";
-import { isPython, type GenerateRequest } from "./request.js";
+import { commandOf, isPython, type GenerateRequest } from "./request.js";
 import type { Solver } from "./solver/index.js";
 import { recordSuite } from "./suite.js";
 import { PYTHON, SCALA } from "./symbolic/dialect.js";
@@ -84,7 +84,7 @@ async function makeTests(
     ask,
   );
   const header = [
-    `Made by "harness generate ${target.name}".`,
+    `Made by: ${host.mask(commandOf(request, host.settings.project))}`,
     "These tests record what the function does today, right or wrong: read what they expect.",
   ];
   const files: Files = new Map();
