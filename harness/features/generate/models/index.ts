@@ -1,4 +1,5 @@
 import type { Library } from "../symbolic/machine.js";
+import { jvm } from "./jvm/index.js";
 
 /** By the prefix of a call's name, such as `jvm` in `jvm:iadd`. */
-export const LIBRARIES: Record<string, Library> = {};
+export const LIBRARIES: Record<string, Library> = { jvm };

@@ -28,6 +28,13 @@ export class Assembler {
   ) {}
 
   text(viewed: Viewed, isFixed = false): string {
+    const aspects = viewed.alike.filter(({ exact }) => exact.undo);
+    return aspects
+      .sort((a, b) => a.exact.id - b.exact.id)
+      .reduce((text, one) => one.exact.undo!(this.text(one), text), this.plain(viewed, isFixed));
+  }
+
+  private plain(viewed: Viewed, isFixed: boolean): string {
     const length =
       viewed.length && Math.min(LONGEST, Number(evaluate(viewed.length, this.valueOf)));
     const width = isFixed || this.manner.pads ? length : undefined;
@@ -53,8 +60,10 @@ export class Assembler {
           viewed,
           viewed.isUsed ? (this.valueOf(viewed.text) as string) : undefined,
         );
-      case "alike":
-        return viewed.alike[0] && this.text(viewed.alike[0]);
+      case "alike": {
+        const changed = viewed.alike.find(({ exact }) => !exact.undo);
+        return changed && this.text(changed);
+      }
       case "text":
         return viewed.isUsed ? (this.valueOf(viewed.text) as string) : undefined;
     }

@@ -27,6 +27,8 @@ export interface Term {
   readonly name?: string;
   readonly splitter?: Splitter;
   readonly change?: (text: string) => string;
+  /** Edits a text so that `change` gives what is wanted, if it can. */
+  readonly undo?: (wanted: string, text: string) => string;
 }
 
 export type Values = Map<Term, Scalar>;

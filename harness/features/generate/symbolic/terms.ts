@@ -3,16 +3,16 @@ import { evaluate, type Op, type Scalar, type Splitter, type Term } from "./oper
 
 export type { Scalar, Splitter, Term };
 
-type Extra = Pick<Term, "value" | "name" | "splitter" | "change">;
+type Extra = Pick<Term, "value" | "name" | "splitter" | "change" | "undo">;
 
 const interned = new Map<string, Term>();
 
 function intern(op: Op, sort: Sort, args: readonly Term[], extra: Extra = {}): Term {
-  const { value, name, splitter, change } = extra;
+  const { value, name, splitter, change, undo } = extra;
   const key = `${op} ${sort} ${args.map(({ id }) => id).join()} ${splitter?.id ?? name}\0${value}`;
   let term = interned.get(key);
   if (!term) {
-    term = { id: interned.size, op, sort, args, value, name, splitter, change };
+    term = { id: interned.size, op, sort, args, value, name, splitter, change, undo };
     interned.set(key, term);
   }
   return term;
@@ -249,4 +249,14 @@ export function splitAt(separator: string, dropsTrailing: boolean): Splitter {
  */
 export function alike(a: Term, name: string, change: (text: string) => string): Term {
   return make("alike", "text", [a], { name, change });
+}
+
+/** As `alike`, for what is read from a text, such as a pattern's group. `undo` writes it back. */
+export function aspect(
+  a: Term,
+  name: string,
+  change: (text: string) => string,
+  undo: (wanted: string, text: string) => string,
+): Term {
+  return make("alike", "text", [a], { name, change, undo });
 }

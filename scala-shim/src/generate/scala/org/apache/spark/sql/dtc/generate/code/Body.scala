@@ -74,6 +74,17 @@ private[code] final class Body(val owner: ClassNode, val method: MethodNode) {
     (target - 1 > index && isConditional(code(target - 1)) && !jumpsWhenTrue(target - 1))
   }
 
+  /** A call such as `getOrElse` is a branch too. This is how many of its operands decide it: an
+    * option, or a map and a key.
+    */
+  def lookup(index: Int): Option[Int] = code(index) match {
+    case call: MethodInsnNode if call.getOpcode != INVOKESTATIC =>
+      if (call.owner == "scala/Option" && OptionBranches(call.name)) Some(1)
+      else if (call.owner.matches("scala/collection/.*Map") && call.name.startsWith("getOrElse")) Some(2)
+      else None
+    case _ => None
+  }
+
   /** For a switch on a string's hash code, the strings that it looks for. */
   def switchedTexts(index: Int): Seq[String] = (code(index), code.lift(index - 1)) match {
     case (Switch(arms, _), Some(call: MethodInsnNode)) if call.name == "hashCode" =>
@@ -90,6 +101,8 @@ private[code] final class Body(val owner: ClassNode, val method: MethodNode) {
 
 private[code] object Body {
   private val Lazy = "$lzycompute"
+  private val OptionBranches =
+    "getOrElse orElse fold map flatMap foreach exists forall filter".split(' ').toSet
   private val CalledUnseen =
     Set("equals(Ljava/lang/Object;)Z", "hashCode()I", "toString()Ljava/lang/String;")
 

@@ -50,9 +50,9 @@ private[code] final class Constants(classes: Classes, routines: Routines) {
         case _: BigDecimal | _: java.math.BigDecimal           => literal("real", live)
         case _ =>
           val one = live.asInstanceOf[AnyRef]
-          if (room < 0 || within.size > MaxDepth) unknown("so large a value")
-          else if (within.exists(_ eq one)) unknown("a value that holds itself")
-          else attempt(ofObject(one, of(_, one :: within))).getOrElse(opaque(one))
+          if (room < 0 || within.size > MaxDepth) opaque("so large a value")
+          else if (within.exists(_ eq one)) opaque("a value that holds itself")
+          else attempt(ofObject(one, of(_, one :: within))).getOrElse(opaque(one.getClass.getName))
       }
     }
 
@@ -63,7 +63,7 @@ private[code] final class Constants(classes: Classes, routines: Routines) {
         record(kind, Nil, fields.map { case (field, value) => field -> part(value) })
       def bounded[A](items: Iterator[A])(make: Seq[A] => JValue) = {
         val taken = items.take(MaxItems + 1).toVector
-        if (taken.size > MaxItems) unknown(s"a collection of more than $MaxItems items")
+        if (taken.size > MaxItems) opaque(s"a collection of more than $MaxItems items")
         else make(taken)
       }
       def listOf(kind: String, items: Iterator[Any]) = bounded(items)(all => list(kind, all.map(part)))
@@ -105,7 +105,7 @@ private[code] final class Constants(classes: Classes, routines: Routines) {
           holding(s"scala.Tuple${tuple.productArity}", fields: _*)
         case _ if name.endsWith("$") || Inert.exists(_.isInstance(live)) => holding(name)
         case _ if name.startsWith("scala.")                              => reflected
-        case _                                                           => opaque(live)
+        case _                                                           => opaque(name)
       }
     }
 
@@ -120,12 +120,13 @@ private[code] final class Constants(classes: Classes, routines: Routines) {
       closure(routines.ofHandle(target, isQuiet = false), captured)
     }
 
-    private def opaque(live: AnyRef) = unknown(s"a ${live.getClass.getName.takeWhile(_ != '/')}")
+    /** Unlike an `unknown`, it is reported only where code uses it. */
+    private def opaque(what: String) = op("opaque", Nil, "detail" -> JString(what))
   }
 }
 
 private[code] object Constants {
-  private val MaxItems = 2000
+  private val MaxItems = 500
   private val MaxValues = 20000
   private val MaxDepth = 24
 

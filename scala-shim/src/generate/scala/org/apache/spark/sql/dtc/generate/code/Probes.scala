@@ -82,6 +82,12 @@ object Probes {
   def references(left: AnyRef, right: AnyRef, same: String, different: String): Unit =
     mark(if (left eq right) same else different)
 
+  def finds(in: Any, key: Any, site: String): Unit = if (watches.get != null) in match {
+    case option: Option[_]              => hit(site, option.isDefined.toString)
+    case map: collection.Map[Any, _] @unchecked => hit(site, map.contains(key).toString)
+    case _                              => ()
+  }
+
   /** A switch counts as one test after another. `keys` has two characters for each. */
   def switched(value: Int, site: String, keys: String): Unit = if (watches.get != null) {
     var arm = 0

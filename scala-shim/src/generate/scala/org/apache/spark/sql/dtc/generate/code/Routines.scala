@@ -3,6 +3,7 @@ package org.apache.spark.sql.dtc.generate.code
 import java.lang.reflect.Modifier
 
 import scala.collection.mutable
+import scala.reflect.NameTransformer
 
 import org.apache.xbean.asm9.{Handle, Type}
 import org.apache.xbean.asm9.Opcodes._
@@ -93,14 +94,15 @@ private[code] final class Routines(val classes: Classes, fileOf: (String, String
     own.filterNot(_ => isVirtual).map(run(_, args, site)).getOrElse {
       val detail = obj(
         "owner" -> JString(owner),
-        "name" -> JString(insn.name),
+        "name" -> JString(NameTransformer.decode(insn.name)),
         "desc" -> JString(insn.desc),
         "isStatic" -> JBool(insn.getOpcode == INVOKESTATIC),
         "selector" -> (if (isVirtual) JString(signature + suffix(isQuiet)) else JNothing),
         "routine" -> optional(own)
       )
       val gives = sortOf(Type.getReturnType(insn.desc))
-      op("invoke", args, "site" -> optional(site), "gives" -> gives, "detail" -> detail)
+      val label = s"${Wording.simple(insn.owner)}.${Wording.plain(insn.name)}"
+      op(label, args, "site" -> optional(site), "gives" -> gives, "detail" -> detail)
     }
   }
 

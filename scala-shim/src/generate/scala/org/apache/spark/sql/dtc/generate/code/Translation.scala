@@ -259,6 +259,10 @@ private[code] final class Translation(routines: Routines, body: Body, isQuiet: B
         push(op("hashAmong", pop(1), "site" -> optional(site), "detail" -> hashes), Narrow)
       } else {
         val args = pop(if (call.getOpcode == INVOKESTATIC) count else count + 1)
+        for (deciding <- body.lookup(index)) {
+          val at = placed(s"${body.site(index)}?", body.line(index), wording.finding(index))
+          steps += branch(at, op("finds", args.take(deciding)), Null, Null)
+        }
         give(routines.call(call, args, site, isQuiet), Type.getReturnType(call.desc))
       }
     }

@@ -1,7 +1,7 @@
 package org.apache.spark.sql.dtc.generate.code
 
 import org.apache.xbean.asm9.{ClassReader, ClassTooLargeException, ClassWriter}
-import org.apache.xbean.asm9.MethodTooLargeException
+import org.apache.xbean.asm9.{MethodTooLargeException, Type}
 import org.apache.xbean.asm9.Opcodes._
 import org.apache.xbean.asm9.tree._
 
@@ -76,6 +76,7 @@ object Weaver {
       case _ if canThrow(insn) =>
         val isCall = insn.isInstanceOf[MethodInsnNode] || insn.getOpcode == ATHROW
         before(insn, reach(index, isCall): _*)
+        body.lookup(index).foreach(watchLookup(insn.asInstanceOf[MethodInsnNode], index, _))
       case _ => ()
     }
 
@@ -92,6 +93,15 @@ object Weaver {
         case _                     => (Seq(DUP2), ints)
       }
       before(jump, copies.map(new InsnNode(_)) ++ told: _*)
+    }
+
+    /** The other arguments, all references, wait in locals that no frame needs to know. */
+    private def watchLookup(call: MethodInsnNode, index: Int, deciding: Int): Unit = {
+      val spare = (0 to Type.getArgumentTypes(call.desc).length - deciding).map(_ + reached + 1)
+      val copies = (if (deciding == 1) Seq(DUP, ACONST_NULL) else Seq(DUP2)).map(new InsnNode(_))
+      val told = Seq(text(s"${body.site(index)}?"), probe("finds", s"($Obj$Obj$Str)V"))
+      val back = spare.reverse.map(new VarInsnNode(ALOAD, _))
+      before(call, spare.map(new VarInsnNode(ASTORE, _)) ++ copies ++ told ++ back: _*)
     }
 
     /** One that covers itself, as javac's for `synchronized` does, would catch a `Hang` for ever. */

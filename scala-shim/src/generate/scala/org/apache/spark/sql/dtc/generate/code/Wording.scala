@@ -34,6 +34,12 @@ private[code] final class Wording(body: Body) {
   def arm(index: Int, key: Int): Option[String] =
     Some(s"case ${body.switchedTexts(index).find(_.hashCode == key).fold(key.toString)(quoted)}")
 
+  def finding(index: Int): Option[String] = {
+    val parts = operands(index, Type.getArgumentTypes(code(index).asInstanceOf[MethodInsnNode].desc).length + 1)
+    val hasKey = body.lookup(index).contains(2)
+    Some(cut(parts.head.tight + (if (hasKey) s".contains(${parts(1).text})" else ".isDefined")))
+  }
+
   def action(index: Int): Option[String] = Some(read(index).text).filter(_ != Gap).map(cut)
 
   /** The last `count` values that were pushed before `index`. */
@@ -127,10 +133,10 @@ private[code] object Wording {
     case _          => "!="
   }
 
-  private def plain(name: String): String =
+  def plain(name: String): String =
     NameTransformer.decode(name).replaceAll("^\\$", "_").replaceAll("\\$.*", "")
 
-  private def simple(internalName: String): String = {
+  def simple(internalName: String): String = {
     val parts = NameTransformer.decode(internalName).split("[/$]").filter(_ != "package")
     parts.lastOption.getOrElse(Gap)
   }
