@@ -143,6 +143,8 @@ class Explorer {
       if (!(thrown instanceof Stop) && !limit) throw thrown;
       const why = limit ?? (thrown as Stop).limit;
       const doom: Doom | undefined = why ? { status: "unknown", reason: why } : script.doom;
+      // A library's check that can never fail is no path of the user's.
+      if (doom?.isVacuous && marks.at(-1)?.includes("|throws ")) return walk;
       if (doom && !walk.ghostOf) found.deadEnds.push({ ...doom, marks, walk });
     }
     return walk;

@@ -49,13 +49,15 @@ export function readRequest(flags: Flags, project: string): GenerateRequest {
       `--${goal} names ${given}, which does not exist. Give a data file or folder.`,
     );
   };
+  // A partition's folder has = in its name.
+  const isFile = (given: string): boolean => located(given) !== undefined;
   const out = lastOf(flags.out);
   return {
     target: {
       name,
-      schemas: named(flags, "schema", (given) => located(given) ?? given, true),
+      schemas: named(flags, "schema", (given) => located(given) ?? given, isFile),
       args: named(flags, "arg", (given) => given),
-      data: goal ? named(flags, goal, dataFile, true) : {},
+      data: goal ? named(flags, goal, dataFile, isFile) : {},
       readOptions: named(flags, "read-option", (given) => given),
     },
     goal: goal ?? "tests",
@@ -68,15 +70,18 @@ export function readRequest(flags: Flags, project: string): GenerateRequest {
   };
 }
 
-/** Values given as NAME=VALUE. One with no name is under "". */
+/** Values given as NAME=VALUE. With `isFile`, one may have no name, and is under "". */
 function named(
   flags: Flags,
   flag: string,
   read: (given: string) => string,
-  mayLackName = false,
+  isFile?: (given: string) => boolean,
 ): Record<string, string> {
+  const mayLackName = isFile !== undefined;
   const entries = [(flags[flag] ?? []) as string | string[]].flat().map((given) => {
-    const [, name = "", value = given] = /^([\p{L}_][\p{L}\p{N}_.]*)=(.*)$/su.exec(given) ?? [];
+    const isPath = isFile?.(given);
+    const [, name = "", value = given] =
+      (!isPath && /^([\p{L}_][\p{L}\p{N}_.]*)=(.*)$/su.exec(given)) || [];
     if ((name === "" && !mayLackName) || (value === "" && mayLackName)) {
       throw usageError("BAD_SETTING", `--${flag} is "${given}". Give it as NAME=VALUE.`);
     }

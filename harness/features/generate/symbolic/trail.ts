@@ -6,6 +6,8 @@ import type { Term } from "./terms.js";
 export interface Doom {
   status: "infeasible" | "unknown";
   reason: string;
+  /** Whether the turn is impossible whatever came before, as a split with no first piece is. */
+  isVacuous?: boolean;
 }
 
 /** The turns of one step, from its start: for a decision 1 or 0, and for a choice what was chosen. */
@@ -177,6 +179,9 @@ export class Trail {
     const verdict = this.solver.check(here, this.concrete(condition));
     if (verdict.status === "sat") return undefined;
     if (verdict.status === "unknown") return { status: "unknown", reason: verdict.reason };
+    if (condition !== t.FALSE && this.solver.check([], condition).status === "unsat") {
+      return { status: "infeasible", reason: "no value meets its condition", isVacuous: true };
+    }
     const free = this.definitions.size > 0 ? this.solver.check(conditions, condition) : verdict;
     for (const [variable, value] of free.status === "sat" ? free.values : []) {
       if (variable.name?.startsWith("size#")) this.wantedSizes.add(Number(value));
