@@ -20,6 +20,7 @@ const PYTHON_FOLDERS = [
   "python-shim",
   "cluster/agents",
   "jobs/pyspark",
+  "jobs/pyspark-generate",
   "jobs/pyspark-mutation",
   "jobs/pyspark-steps",
   "jobs/pyspark-streams",

@@ -45,6 +45,8 @@ export interface Snapshot {
 export interface TestHost {
   setup: Setup;
   settings: Settings;
+  /** Unlike `pythonSuite`, it needs no tests. */
+  pythonProgram(): Promise<Program>;
   pythonSuite(): Promise<Suite | undefined>;
   /** Builds the project. */
   jvmSuites(): Promise<JvmSuite[]>;

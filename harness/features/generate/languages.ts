@@ -1,3 +1,4 @@
 import type { Language } from "./language.js";
+import { python } from "./python.js";
 
-export const LANGUAGES: Partial<Record<"jvm" | "python", Language>> = {};
+export const LANGUAGES: Partial<Record<"jvm" | "python", Language>> = { python };

@@ -69,10 +69,14 @@ class Host implements TestHost {
     if (this.hasRun) (await this.shared.openLog().catch(() => undefined))?.close();
   }
 
+  pythonProgram(): Promise<Program> {
+    return pythonProgram(this.setup, this.settings, { files: this.scope.files, pytest: true });
+  }
+
   async pythonSuite(): Promise<Suite | undefined> {
-    const { files, hasPython, isPythonAside } = this.scope;
+    const { hasPython, isPythonAside } = this.scope;
     if (!hasPython || isPythonAside) return undefined;
-    const program = await pythonProgram(this.setup, this.settings, { files, pytest: true });
+    const program = await this.pythonProgram();
     const work = { kind: "tests" as const, targets: [], args: this.frameworkArgs, filters: [] };
     return { program, work, module: "" };
   }

@@ -28,6 +28,7 @@ class Plan:
     report_leaks: bool = False
     keep_leaks: bool = False
     order: tuple[str, ...] = ()
+    generate: str | None = None
 
     @staticmethod
     def read(path: str) -> Plan:
@@ -52,6 +53,7 @@ class Plan:
             report_leaks=bool(fields.get("reportLeaks")),
             keep_leaks=bool(fields.get("keepLeaks")),
             order=tuple(only) if fields.get("ordered") else (),
+            generate=fields.get("generate"),
         )
 
     def selects(self, test_id: str) -> bool:

@@ -58,6 +58,11 @@ def run_round(
         from sparkdtc.runner.uses.plugin import Tracing
 
         plugins.append(Tracing(plan, selection.id_of))
+    if plan.generate is not None:
+        from sparkdtc_generate.plugin import Generation
+
+        plugins.append(generation := Generation(plan.project, plan.generate))
+        options += generation.arguments()
     code = int(pytest.main([*options, *plan.args, *plan.targets], [*plugins, *more_plugins]))
     console.finish_line()
     jvm.settle()

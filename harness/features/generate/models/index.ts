@@ -1,5 +1,6 @@
 import type { Library } from "../symbolic/machine.js";
 import { jvm } from "./jvm/index.js";
+import { python } from "./python/index.js";
 
 /** By the prefix of a call's name, such as `jvm` in `jvm:iadd`. */
-export const LIBRARIES: Record<string, Library> = { jvm };
+export const LIBRARIES: Record<string, Library> = { jvm, py: python };

@@ -1,0 +1,1 @@
+"""The programs of the BigTest paper, for `harness generate` to work on."""

@@ -1,0 +1,1 @@
+"""The PySpark side of `harness generate`; see ``harness/protocol/generation.ts``."""

@@ -1,0 +1,164 @@
+"""The answers to the command's questions; see `Questions` in ``generation.ts``."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import json
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from pyspark import RDD
+from pyspark.sql import DataFrame, SparkSession
+
+from sparkdtc_generate import results
+from sparkdtc_generate.code.translator import Translator
+from sparkdtc_generate.flow.tracer import Inputs
+from sparkdtc_generate.literals import NoLiteral
+from sparkdtc_generate.rdds import Rdds
+from sparkdtc_generate.results import Outcome, Part
+from sparkdtc_generate.subject import Subject, described
+from sparkdtc_generate.writer import STEADY, Writer
+
+_AT_ONCE = 4
+
+
+class Answers:
+    def __init__(self, target: dict[str, Any], project: str, session: Callable[[], Any]) -> None:
+        self._project = project
+        self._translator = Translator(project)
+        # As in a test file, the imports come before the fixtures.
+        self._subject = Subject(target, self._translator, project)
+        self._spark: SparkSession = session()
+        self._frames = self._subject.named("frame")
+        self._datasets: Any = (
+            self._bridge() if self._frames else Rdds(self._spark, project, self._subject)
+        )
+        self._recorded: list[Outcome] = []
+        self._hangs: set[str] = set()
+        self._makes_views = False
+
+    def describe(self) -> dict[str, Any]:
+        translator, subject = self._translator, self._subject
+        views = self._views()
+        if self._frames:
+            flow = self._datasets.describe(self._call_on_frames, subject.where, translator.value)
+        else:
+            flow = self._datasets.describe(translator)
+        self._makes_views = self._views() > views
+        return {
+            **flow,
+            "functions": {**flow["functions"], **translator.functions},
+            "sites": {**flow["sites"], **translator.sites},
+            "notes": [*subject.notes, *flow.get("notes", [])],
+        }
+
+    def trace(self, cases: list[Inputs]) -> list[dict[str, Any]]:
+        answers: list[dict[str, Any]] = self._datasets.trace(cases)
+        for case, answer in zip(cases, answers):
+            if any(mark.endswith("|throws Hang") for path in answer["paths"] for mark in path):
+                self._hangs.add(json.dumps(case, sort_keys=True))
+        return answers
+
+    def survey(self, data: dict[str, str], witnesses: bool) -> Any:
+        return self._datasets.survey(data, witnesses)
+
+    def record(self, cases: list[Inputs]) -> list[dict[str, Any]]:
+        # Cases that ran side by side would read each other's temporary views.
+        threads = ThreadPoolExecutor(
+            1 if self._makes_views else _AT_ONCE, initializer=self._activate
+        )
+        with self._steady(), threads:
+            outcomes = list(threads.map(self._outcome, cases))
+        self._recorded += outcomes
+        return [_behaviour(one) for one in outcomes]
+
+    def write(self, tests: list[dict[str, Any]], header: list[str]) -> dict[str, str]:
+        writer = self._writer()
+        pairs = [(test, self._recorded[test["recorded"]]) for test in tests]
+        text = writer.text(header, [pair for pair in pairs if pair[1].unstated is None])
+        return {"file": f"{tests_folder(self._project)}/{writer.file_name()}", "text": text}
+
+    def _bridge(self) -> Any:
+        from sparkdtc_generate.frames import Frames  # type: ignore[import-not-found,unused-ignore]
+
+        return Frames(self._spark, Path(self._project), self._subject.target, self._frames)
+
+    def _call_on_frames(self, frames: dict[str, DataFrame]) -> Any:
+        return self._subject.call(self._spark, frames)
+
+    def _writer(self) -> Writer:
+        return Writer(self._subject, {name: self._datasets.ddl(name) for name in self._frames})
+
+    def _views(self) -> int:
+        if not self._frames and not self._subject.named("spark"):
+            return 0
+        catalog = self._spark._jsparkSession.sessionState().catalog()
+        return int(
+            catalog.getTempViewNames().size()
+            + catalog.globalTempViewManager().listViewNames("*").size()
+        )
+
+    def _activate(self) -> None:
+        jvm: Any = self._spark._jvm
+        getattr(jvm, "org.apache.spark.sql.SparkSession").setActiveSession(
+            self._spark._jsparkSession
+        )
+
+    @contextlib.contextmanager
+    def _steady(self) -> Iterator[None]:
+        conf, wanted = self._spark.conf, STEADY if self._frames else {}
+        before: dict[str, Any] = {key: conf.get(key) for key in wanted}
+        try:
+            for key, value in wanted.items():
+                conf.set(key, value)
+            yield
+        finally:
+            for key, value in before.items():
+                conf.set(key, value)
+
+    def _outcome(self, case: Inputs) -> Outcome:
+        if json.dumps(case, sort_keys=True) in self._hangs:
+            return Outcome({}, unstated="the function seems never to end")
+        try:
+            rows = {name: self._datasets.rows(name, datums) for name, datums in case.items()}
+        except Exception as error:
+            return Outcome(
+                {}, unstated=f"its rows cannot be made: {described(error, self._project)}"
+            )
+        outcome = self._run(case, rows)
+        try:
+            self._writer().body(outcome)
+        except NoLiteral as reason:
+            return dataclasses.replace(outcome, unstated=str(reason))
+        return outcome
+
+    def _run(self, case: Inputs, rows: dict[str, list[Any]]) -> Outcome:
+        inputs = {name: self._datasets.frame(name, datums) for name, datums in case.items()}
+        is_sorted = self._datasets.is_sorted if self._frames else lambda frame: False
+        result = None
+        try:
+            result = self._subject.call(self._spark, inputs)
+            orders = {} if self._frames else self._datasets.orders
+            return Outcome(rows, results.collected(result, orders, is_sorted))
+        except Exception as error:
+            parts = results.parts_of(result)
+            lazy = [Part(at, "rdd", None) for at, one in parts if isinstance(one, (RDD, DataFrame))]
+            return Outcome(rows, lazy, results.crash_of(error))
+
+
+def tests_folder(project: str) -> str:
+    folders = ("tests", "test", "src/tests", "src/test/python")
+    return next((one for one in folders if os.path.isdir(os.path.join(project, one))), "tests")
+
+
+def _behaviour(outcome: Outcome) -> dict[str, Any]:
+    behaviour: dict[str, Any] = {}
+    if outcome.crash is not None:
+        behaviour["threw"] = {"type": outcome.crash.type, "message": outcome.crash.message}
+    elif [part.form in ("rdd", "frame") for part in outcome.parts] == [True]:
+        behaviour["rowsOut"] = len(outcome.parts[0].content)
+    return behaviour if outcome.unstated is None else {**behaviour, "unstated": outcome.unstated}

@@ -1,0 +1,176 @@
+"""Notes the RDD calls of one run of the user's function. PySpark would fuse them out of sight."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import inspect
+import os
+import sys
+from collections.abc import Callable, Iterator
+from types import FrameType
+from typing import Any
+
+import pyspark
+from pyspark import RDD, Broadcast, SparkContext
+
+from sparkdtc_generate import hook
+from sparkdtc_generate.code.translator import Translator
+from sparkdtc_generate.errors import UsageError
+from sparkdtc_generate.flow import methods
+from sparkdtc_generate.flow.steps import Step
+
+_PYSPARK = os.path.dirname(pyspark.__file__) + os.sep
+_MAX_OWN_ROWS = 10_000
+
+
+class Capture:
+    def __init__(
+        self,
+        sc: SparkContext,
+        translator: Translator,
+        rows_at: Callable[[Step], list[Any]],
+        header_of: Callable[[str], str | None],
+    ) -> None:
+        """`rows_at` gives a step's rows for a sample input; `header_of`, an input's first line."""
+        self._sc = sc
+        self._translator = translator
+        self._rows_at = rows_at
+        self._header_of = header_of
+        self._empty = sc.emptyRDD()
+        self._steps_of: dict[int, tuple[RDD[Any], Step]] = {}
+        self._is_inside = False
+        self.steps: dict[str, Step] = {}
+        self.actions: list[tuple[Step, Any]] = []
+        """Each with what it gave to the function."""
+
+    def input(self, parameter: str) -> RDD[Any]:
+        return self.stand_in(self.add("input", parameter, [], facts={"parameter": parameter}))
+
+    def add(self, op: str, name: str, reads: list[Step], **more: Any) -> Step:
+        step = Step(f"r{len(self.steps) + 1}", op, name, [one.id for one in reads], **more)
+        step.site = None if op == "input" else self._callers_site()
+        step.is_sorted = op == "sort" or (methods.keeps_order(step) and reads[0].is_sorted)
+        self.steps[step.id] = step
+        return step
+
+    def stand_in(self, step: Step) -> RDD[Any]:
+        rdd: RDD[Any] = RDD(self._empty._jrdd, self._sc)
+        self._steps_of[id(rdd)] = (rdd, step)
+        return rdd
+
+    def step_of(self, value: object) -> Step | None:
+        return self._steps_of[id(value)][1] if id(value) in self._steps_of else None
+
+    def behind(self, ends: list[Step]) -> list[Step]:
+        wanted = {one.id for one in ends}
+        for step in reversed(self.steps.values()):
+            if step.id in wanted:
+                wanted.update(step.reads)
+        return [step for step in self.steps.values() if step.id in wanted]
+
+    def place(self, step: Step) -> str:
+        site = self._translator.sites.get(step.site or "")
+        return f"{step.name} at {site['file']}:{site['line']}" if site else step.name
+
+    @contextlib.contextmanager
+    def watching(self) -> Iterator[None]:
+        own = [name for name in dir(RDD) if inspect.isfunction(getattr(RDD, name))]
+        names = [name for name in own if not name.startswith("_") or name == "__add__"]
+        patches: list[tuple[type, str, Any]] = [
+            (RDD, name, self._watched(name, getattr(RDD, name))) for name in names
+        ]
+        patches.append((SparkContext, "union", self._watched("union", SparkContext.union)))
+        # The function's closures run again, after it has let go of its broadcasts.
+        patches += [(Broadcast, name, lambda *_, **__: None) for name in ("destroy", "unpersist")]
+        originals = [(owner, name, getattr(owner, name)) for owner, name, _ in patches]
+        try:
+            for owner, name, patch in patches:
+                setattr(owner, name, patch)
+            yield
+        finally:
+            for owner, name, original in originals:
+                setattr(owner, name, original)
+
+    def _watched(self, name: str, original: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(original)
+        def watched(*args: Any, **kwargs: Any) -> Any:
+            given = [one for arg in (*args, *kwargs.values()) for one in _spread(arg)]
+            if self._is_inside or not any(map(self.step_of, given)):
+                return original(*args, **kwargs)
+            call = inspect.signature(original).bind(*args, **kwargs)
+            call.apply_defaults()
+            self._is_inside = True
+            try:
+                reads = [self._source(one) for one in given if isinstance(one, RDD)]
+                return self._called(name, original, call, reads)
+            finally:
+                self._is_inside = False
+
+        return watched
+
+    def _called(
+        self,
+        name: str,
+        original: Callable[..., Any],
+        call: inspect.BoundArguments,
+        reads: list[Step],
+    ) -> Any:
+        if name in methods.UNSEEN:
+            return call.args[0] if methods.UNSEEN[name] else original(*call.args, **call.kwargs)
+        if methods.has_effects(name):
+            raise UsageError(
+                f"The function calls {name}, which would pass made-up rows to the world outside. "
+                "Name a function that returns the RDD."
+            )
+        if name == "randomSplit":
+            parts = (self.add("same", name, reads) for _ in call.arguments["weights"])
+            return [self.stand_in(one) for one in parts]
+        if name == "first" or (name == "take" and call.arguments["num"] == 1):
+            header = self._header(reads[0])
+            if header is not None:
+                return header if name == "first" else [header]
+        is_action = name in methods.ACTIONS or _is_called_by_pyspark()
+        step = methods.captured(self.add, name, reads, call.arguments, is_action)
+        if not is_action:
+            return self.stand_in(step)
+        self.actions.append((step, None))
+        rows = self._rows_at(reads[0])
+        is_plain = name == "collect"
+        value = rows if is_plain else original(self._sc.parallelize(rows, 1), *call.args[1:])
+        self.actions[-1] = (step, value)
+        return value
+
+    def _header(self, step: Step) -> str | None:
+        while step.op == "same":
+            step = self.steps[step.reads[0]]
+        return self._header_of(step.facts["parameter"]) if step.op == "input" else None
+
+    def _source(self, rdd: RDD[Any]) -> Step:
+        """An RDD that the function has made itself gives the same rows in every case."""
+        if (step := self.step_of(rdd)) is None:
+            rows = rdd.take(_MAX_OWN_ROWS)
+            step = self.add("opaque", "an RDD that the function makes", [], run=lambda _: rows)
+            self._steps_of[id(rdd)] = (rdd, step)
+        return step
+
+    def _callers_site(self) -> str | None:
+        frame: FrameType | None = sys._getframe()
+        while frame is not None:
+            module = hook.modules.get(frame.f_globals.get("__name__", ""))
+            if module is not None:
+                return self._translator.site(module, frame.f_lineno)
+            frame = frame.f_back
+        return None
+
+
+def _spread(arg: object) -> list[object]:
+    return list(arg) if isinstance(arg, (list, tuple)) else [arg]
+
+
+def _is_called_by_pyspark() -> bool:
+    """As by `createDataFrame`. What it does with the rows is not the user's code."""
+    frame = sys._getframe()
+    while frame.f_code.co_filename == __file__ and frame.f_back is not None:
+        frame = frame.f_back
+    return frame.f_code.co_filename.startswith(_PYSPARK)
