@@ -111,7 +111,7 @@ class Rdds:
                 raise UsageError(f"A {origin.__name__} does not say what its fields are.")
         except UsageError as error:
             raise UsageError(
-                f"{error} Annotate {name} with the type of its rows, as in RDD[tuple[str, int]], or "
+                f"{error} Annotate {name} with its type of row, as in RDD[tuple[str, int]], or "
                 f'as RDD[Row] with --schema "{name}=id INT, name STRING".'
             ) from None
         self._notes.append(
