@@ -50,6 +50,8 @@ export interface TestHost {
   pythonSuite(): Promise<Suite | undefined>;
   /** Builds the project. */
   jvmSuites(): Promise<JvmSuite[]>;
+  /** Builds the main code alone, of the module that has this class. It needs no tests. */
+  jvmProgram(className: string): Promise<Program>;
   /** A hang or a crash ends the driver, and the next trial starts another. */
   run(suite: Suite, options?: TrialOptions): Promise<Trial>;
   /** `outside` are further files and folders that count as ground. */

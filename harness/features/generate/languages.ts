@@ -1,4 +1,5 @@
+import { jvm } from "./jvm.js";
 import type { Language } from "./language.js";
 import { python } from "./python.js";
 
-export const LANGUAGES: Partial<Record<"jvm" | "python", Language>> = { python };
+export const LANGUAGES: Partial<Record<"jvm" | "python", Language>> = { jvm, python };

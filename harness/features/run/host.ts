@@ -13,8 +13,9 @@ import type { Settings } from "../../project/settings.js";
 import { throwIfInterrupted, type Setup } from "../../project/tools.js";
 import { ExitCode, HarnessError, toHarnessError } from "../../protocol/errors.js";
 import { jvmArguments } from "./jvm-arguments.js";
-import { jvmTestPrograms } from "./jvm-programs.js";
+import { jvmJobProgram, jvmTestPrograms } from "./jvm-programs.js";
 import { Lane } from "./lane.js";
+import { entryFor } from "./module-program.js";
 import { pythonProgram } from "./python-program.js";
 import { digestOf, Files } from "./quick/files.js";
 import { groundOf, steadyVariables } from "./quick/ground.js";
@@ -89,6 +90,11 @@ class Host implements TestHost {
       const targets = classes.map(({ name }) => name);
       return { program, work: { frameworks, ...options, kind: "tests", targets }, module };
     });
+  }
+
+  async jvmProgram(className: string): Promise<Program> {
+    const program = await jvmJobProgram(this.setup, this.settings, className);
+    return { ...program, entry: entryFor("tests") };
   }
 
   async run(suite: Suite, { settings, tap }: TrialOptions = {}): Promise<Trial> {

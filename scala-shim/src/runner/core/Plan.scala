@@ -64,6 +64,7 @@ private[runner] final class Plan(file: String) {
   val args: Seq[String] = root.texts("args")
   val reportLeaks: Boolean = root.text("reportLeaks").contains("true")
   val failFast: Boolean = root.text("failFast").contains("true")
+  val generate: Option[String] = root.text("generate")
   val frameworks: Seq[Options] = root.obj("adapters").objects("frameworks").map(new Options(_))
 
   val tracing: Tracing = Tracing.start(

@@ -54,6 +54,9 @@ final class SuiteRun private[runner] (
   /** No further test may start. */
   def isStopping: Boolean = driver.isStopping
 
+  /** The folder in which `harness generate` asks. */
+  def questions: Option[String] = driver.plan.generate
+
   def idOf(name: String): String = s"$suite::$name"
 
   def declare(tests: Seq[Test]): Unit = synchronized {

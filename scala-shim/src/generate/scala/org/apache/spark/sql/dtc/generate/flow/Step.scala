@@ -49,6 +49,11 @@ object Op {
   final case class KeyBy(fn: Unary) extends Op("keyBy") with WithFunction
   final case class GroupBy(fn: Unary) extends Op("groupBy") with WithFunction
 
+  /** For code in another process. Gives each row's `site|outcome`s, and no value if it crashed. */
+  final case class MapBatches(fn: Code[Seq[Any] => Seq[(Set[String], Option[Any])]])
+      extends Op("map")
+      with WithFunction
+
   /** Keeps a row for which `fn` gives `true`, and so none for which it gives null. */
   final case class Filter(fn: Unary) extends Op("filter") with WithFunction
 
@@ -98,4 +103,9 @@ object Op {
     * it gives has the paths of those that it has just read. With no `run`, paths end here.
     */
   final case class Opaque(run: Option[Iterator[Any] => Iterator[Any]] = None) extends Op("opaque")
+
+  /** A map that needs to know where a row stands. It runs as `Opaque` does, so `fn` has no sites. */
+  final case class MapInOrder(fn: Code[Iterator[Any] => Iterator[Any]])
+      extends Op("map")
+      with WithFunction
 }
