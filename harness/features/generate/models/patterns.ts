@@ -12,6 +12,7 @@ const LETTERS = [
   ...Array.from({ length: 223 }, (_, at) => String.fromCharCode(33 + at)),
 ];
 const DIGITS = /^(?:\\d|\[0-9\])(?:\+|\{([1-9]\d*)(,(\d*))?\})?$/;
+const MOST_MATCHES = 1000;
 const STRANGERS = ["oak", "7", "oak 7", "?", ""];
 
 export class Pattern {
@@ -53,28 +54,24 @@ export class Pattern {
     return [...text.matchAll(this.regex)];
   }
 
-  count(text: Term): Term {
-    const count = (one: string): number => this.in(one).length;
+  /** How often it is found, where more than `most` count as that. */
+  counted(m: Machine, text: Term, most = MOST_MATCHES): Term {
+    const count = (one: string): string => String(Math.min(most, this.in(one).length));
     const undo = (wanted: string, now: string): string => {
-      const examples = Array.from(
-        { length: Math.min(64, Number(wanted) || 0) },
-        () => this.example,
+      const examples = Array<string>(Math.max(0, Math.min(most, Number(wanted) || 0))).fill(
+        this.example,
       );
       const tries = [now, [now, ...examples].join(" "), examples.join(" "), ...STRANGERS];
-      return tries.find((one) => String(count(one)) === wanted) ?? now;
+      return tries.find((one) => count(one) === wanted) ?? now;
     };
-    return t.intOf(t.aspect(text, `count ${this.regex}`, (one) => String(count(one)), undo));
-  }
-
-  /** As `count`, with what the solver must know of it. */
-  counted(m: Machine, text: Term): Term {
-    const count = this.count(text);
-    if (count.op === "intOf") m.know(t.and(t.isInt(count.args[0]!), t.ge(count, t.int(0))));
-    return count;
+    const digits = t.aspect(text, `count ${most} ${this.regex}`, count, undo);
+    const number = t.intOf(digits);
+    m.know(t.and(t.isInt(digits), t.ge(number, t.int(0)), t.le(number, t.int(most))));
+    return number;
   }
 
   isFound(m: Machine, text: Term): Term {
-    return t.not(t.eq(this.counted(m, text), t.int(0)));
+    return t.not(t.eq(this.counted(m, text, 1), t.int(0)));
   }
 
   /** Of a match that is known to be there. A group that takes no part in it is empty. */

@@ -14,6 +14,8 @@ export interface Splitter {
   /** Whether empty pieces at the end are left out, so that there may be no piece at all. */
   dropsTrailing: boolean;
   split(text: string): string[];
+  /** Present if its pieces are those of another, less the first few. */
+  skips?: { of: Splitter; count: number };
 }
 
 /** Equal terms are one object. Make them with the functions of `terms.ts`. */

@@ -69,6 +69,8 @@ function isChoiceOfConstants(term: Term): boolean {
   return term.op === "ite" && term.args.slice(1).every(isLeaf);
 }
 
+const LONGEST_SPELLED = 40;
+const MOST_PARTS = 6;
 const READS_TEXT = new Set<Op>(["isInt", "intOf", "isReal", "realOf", "pieces", "piece", "length"]);
 
 function simpler(op: Op, sort: Sort, args: readonly Term[], extra?: Extra): Term | undefined {
@@ -130,10 +132,27 @@ function simplerEquality(a: Term, b: Term): Term | undefined {
   if (b.sort === "bool" && b.op === "const") return b === TRUE ? a : not(a);
   if (b === text("")) return eq(length(a), int(0));
   if (a.op === "show" && b.op === "show") return eq(a.args[0]!, b.args[0]!);
+  if (typeof b.value === "string" && b.op === "const") return spelling(a, b.value);
   if (a.op === "code" && b.op === "const" && (b.value as bigint) >= 0n) {
     return eq(a.args[0]!, fromCode(b));
   }
   return undefined;
+}
+
+/** Takes apart a text that was put together, since the solver is slow to. */
+function spelling(whole: Term, wanted: string): Term | undefined {
+  const [a, b] = whole.args as [Term, Term];
+  if (whole.op === "show")
+    return /^(0|-?[1-9]\d*)$/.test(wanted) ? eq(a, int(BigInt(wanted))) : FALSE;
+  if (whole.op !== "concat" || wanted.length > LONGEST_SPELLED) return undefined;
+  const cutAt = (_: unknown, at: number): Term => {
+    const end = eq(b, text(wanted.slice(at)));
+    return end === FALSE ? end : and(eq(a, text(wanted.slice(0, at))), end);
+  };
+  const isOpen = (part: Term): boolean => part.op !== "const" && part.op !== "show";
+  const parts = (one: Term): Term[] => (one.op === "concat" ? one.args.flatMap(parts) : [one]);
+  if (parts(whole).filter(isOpen).length > 1 || parts(whole).length > MOST_PARTS) return undefined;
+  return or(...Array.from({ length: wanted.length + 1 }, cutAt));
 }
 
 /** An int beside a real becomes a real. */
@@ -229,10 +248,14 @@ export const isReal = (a: Term): Term => make("isReal", "bool", [a]);
 export const realOf = (a: Term): Term => make("realOf", "real", [a]);
 
 export const pieces = (a: Term, splitter: Splitter): Term =>
-  make("pieces", "int", [a], { splitter });
+  splitter.skips
+    ? max(int(0), sub(pieces(a, splitter.skips.of), int(splitter.skips.count)))
+    : make("pieces", "int", [a], { splitter });
 /** Empty past the last piece. */
 export const piece = (a: Term, splitter: Splitter, index: number): Term =>
-  make("piece", "text", [a, int(index)], { splitter });
+  splitter.skips
+    ? piece(a, splitter.skips.of, index + splitter.skips.count)
+    : make("piece", "text", [a, int(index)], { splitter });
 
 export function splitAt(separator: string, dropsTrailing: boolean): Splitter {
   const split = (whole: string): string[] => {

@@ -18,7 +18,7 @@ export function wrapped(exact: Term, letter: string): Term {
   return term;
 }
 
-function bare(term: Term, letter: string): Term {
+export function bare(term: Term, letter: string): Term {
   const known = unwrapped.get(term);
   return known && known.bits === BITS[letter] ? known.exact : term;
 }

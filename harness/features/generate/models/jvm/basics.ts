@@ -14,6 +14,8 @@ export interface Call {
   /** The descriptors of `args`, and of the result. */
   types: string[];
   returns: string;
+  /** Whether it calls `isDefinedAt` before it applies a partial function. */
+  asksFirst?: boolean;
 }
 
 export type Model<Self> = (self: Self, call: Call, ...args: Value[]) => Value | Term | undefined;
@@ -170,7 +172,13 @@ export const holds = (m: Machine, test: Value, ...args: Value[]): Term =>
   m.bool(m.apply(test, args));
 
 /** What a partial function gives, if it is defined there. */
-export function attemptPartial(m: Machine, fn: Value, argument: Value): Value | undefined {
+export function attemptPartial(
+  { m, asksFirst }: Pick<Call, "m" | "asksFirst">,
+  fn: Value,
+  argument: Value,
+): Value | undefined {
+  const test = asksFirst && methodOf(m, fn, `isDefinedAt(${OBJECT})Z`);
+  if (test && !m.decide(holds(m, test, argument))) return undefined;
   const own = methodOf(m, fn, `applyOrElse(${OBJECT}Lscala/Function1;)${OBJECT}`);
   if (!own) throw new TypeError("an unknown partial function");
   const missing = v.opaque();

@@ -101,7 +101,7 @@ export const folds = models<ListValue>({
   collectFirst: ({ items }, { m }, fn) =>
     v.option(
       items.reduce<Value | undefined>(
-        (found, item) => found ?? attemptPartial(m, fn, item),
+        (found, item) => found ?? attemptPartial({ m }, fn, item),
         undefined,
       ),
     ),

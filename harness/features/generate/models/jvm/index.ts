@@ -24,6 +24,7 @@ interface Invocation {
   /** For a virtual call: how the receiver's class names its own code, and the code if it has none. */
   selector?: string;
   routine?: string;
+  asksFirst?: boolean;
 }
 
 /** The JVM's instructions, and the libraries of Java and Scala. */
@@ -58,7 +59,7 @@ const isLibraryObject = (value: Value): boolean =>
   value.type !== "scala.None$";
 
 function invoke(m: Machine, invocation: Invocation, given: Value[]): Value | undefined {
-  const { owner, isStatic, selector, routine } = invocation;
+  const { owner, isStatic, selector, routine, asksFirst } = invocation;
   const values = [...given];
   let self = isStatic ? undefined : nonNull(m, values.shift()!);
   const own = self && selector ? methodOf(m, self, selector) : undefined;
@@ -73,9 +74,9 @@ function invoke(m: Machine, invocation: Invocation, given: Value[]): Value | und
     /\$extension\d*$/.test(invocation.name) || (isStatic && invocation.name.endsWith("$"));
   const name = invocation.name
     .replace(/\$extension\d*$|(?<!^\$init)\$$/, "")
-    .replace(/\$mc\w+\$sp$/, "");
+    .replace(/\$m\w+\$sp$/, "");
   if (isTurned) [self] = [args.shift(), types.shift()];
-  const call: Call = { m, owner, name, args, types, returns };
+  const call: Call = { m, owner, name, args, types, returns, asksFirst };
   if (!self) return onStatic(call);
   if (!isLibraryObject(self) || isOrdering(self) || onAny.has(name)) return onValue(self, call);
   return onStatic({ ...call, owner: (self as v.RecordValue).type });

@@ -142,7 +142,10 @@ export function onMap(self: MapValue, call: Call): Value | undefined {
 
 export function onMapWithDefault(self: RecordValue, call: Call): Value | undefined {
   const { m, name, args } = call;
-  const [map, fn] = [m.field(self, "underlying"), m.field(self, "defaultValue")];
+  const [map, fn] = [
+    m.field(self, "underlying"),
+    self.fields.get("d") ?? m.field(self, "defaultValue"),
+  ];
   if (map.kind !== "map") return undefined;
   if (name === "apply") return lookUp(m, map, args[0]!) ?? m.apply(fn, args);
   const result = onMap(map, call);

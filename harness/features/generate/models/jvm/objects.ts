@@ -38,7 +38,7 @@ export const onFunction = models<Value>({
   andThen: (self, { m }, next) => native((value) => m.apply(next, [m.apply(self, [value])])),
   compose: (self, { m }, first) => native((value) => m.apply(self, [m.apply(first, [value])])),
   tupled: (self, { m }) => native((parts) => m.apply(self, m.items(parts))),
-  lift: (self, { m }) => native((value) => v.option(attemptPartial(m, self, value))),
+  lift: (self, { m }) => native((value) => v.option(attemptPartial({ m }, self, value))),
 });
 
 /** An object of the project's, as a function. */
@@ -47,7 +47,7 @@ export function applied(call: Pick<Call, "m" | "args">, self: Value): Value | un
   const own = methodOf(m, self, `apply(${OBJECT.repeat(args.length)})${OBJECT}`);
   if (own) return m.apply(own, args);
   if (self.kind !== "record" || !self.is.includes("scala.PartialFunction")) return undefined;
-  return attemptPartial(m, self, args[0]!) ?? fail(m, "scala.MatchError");
+  return attemptPartial({ m }, self, args[0]!) ?? fail(m, "scala.MatchError");
 }
 
 const records = models<RecordValue>({

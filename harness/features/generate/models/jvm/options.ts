@@ -65,7 +65,7 @@ const options = models<Value | undefined>({
   fold: (self, { m }, other, fn) => (self ? m.apply(fn, [self]) : m.apply(other, [])),
   "filter withFilter filterNot": (self, { m, name }, test) =>
     self && m.decide(holds(m, test, self)) !== (name === "filterNot") ? v.option(self) : NONE,
-  collect: (self, { m }, fn) => v.option(self && attemptPartial(m, fn, self)),
+  collect: (self, { m }, fn) => v.option(self && attemptPartial({ m }, fn, self)),
   toRight: (self, { m }, other) => (self ? side("Right", self) : side("Left", m.apply(other, []))),
   toLeft: (self, { m }, other) => (self ? side("Left", self) : side("Right", m.apply(other, []))),
   zip: (self, { m }, other) => {
@@ -99,9 +99,9 @@ const tries = models<Sided>({
         : failure(exception("java.util.NoSuchElementException")),
     ),
   orElse: ({ whole, good }, { m }, other) => (good ? whole : tried(m, () => m.apply(other, []))),
-  "recover recoverWith": ({ whole, bad }, { m, name }, fn) =>
+  "recover recoverWith": ({ whole, bad }, { m, name, asksFirst }, fn) =>
     tried(m, () => {
-      const result = bad && attemptPartial(m, fn, bad);
+      const result = bad && attemptPartial({ m, asksFirst }, fn, bad);
       return !result ? whole : name === "recover" ? success(result) : result;
     }),
   toEither: ({ good, bad }) => (good ? side("Right", good) : side("Left", bad!)),

@@ -142,23 +142,26 @@ export function onPattern(self: RecordValue, call: Call): Value | undefined {
   return searches({ java, pattern: patternOf(java), text: m.text(nonNull(m, args[0]!)) }, call);
 }
 
-export function onMatcher(self: RecordValue, { m, name, args }: Call): Value | undefined {
+export function onMatcher(self: RecordValue, { m, owner, name, args }: Call): Value | undefined {
   const [java, text] = [literal(m, self.fields.get("pattern")), m.text(m.field(self, "text"))];
   const at = Number(t.valueOf(m.int(m.field(self, "at"))));
   const isSearch = /^(find|matches|lookingAt)$/.test(name) && args.length === 0;
   const mode = isSearch ? name : literal(m, self.fields.get("mode"));
   const plain = patternOf(java);
   const pattern = mode === "find" ? plain : mode === "matches" ? plain.whole : plain.prefix;
+  const hasMatch = (index: number): Term =>
+    t.eq(pattern.counted(m, text, index + 1), t.int(index + 1));
   if (isSearch) {
     const next = name === "find" ? at + 1 : 0;
     self.fields.set("at", v.int(next)).set("mode", v.text(mode));
-    return v.of(t.gt(pattern.counted(m, text), t.int(next)));
+    return v.of(hasMatch(next));
   }
   if (name === "replaceAll") return v.of(replaced(text, java, literal(m, args[0]), true));
   if (name === "groupCount") return v.int(pattern.groupCount);
   if (name === "subgroups") return groups(m, pattern, text, at);
   if (!/^(group|matched|toString)$/.test(name)) return undefined;
-  if (at < 0 || !m.decide(t.gt(pattern.counted(m, text), t.int(at)))) {
+  // Scala makes a match only where there is one.
+  if (owner === MATCHER && (at < 0 || !m.decide(hasMatch(at)))) {
     fail(m, "java.lang.IllegalStateException");
   }
   const [which] = args;

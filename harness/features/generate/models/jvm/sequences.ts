@@ -12,6 +12,8 @@ import { folds } from "./folds.js";
 import { store } from "./instructions.js";
 import { fromLessThan, keyed, lessOf, sorted, wishOrders } from "./orderings.js";
 
+import { skipped, tidied } from "./pieces.js";
+
 type Sequence = Extract<Value, { kind: "list" | "split" }>;
 
 const NO_ELEMENT = "java.util.NoSuchElementException";
@@ -28,6 +30,11 @@ function outOfBounds(m: Machine, { type }: Sequence): never {
     m,
     isArray ? "java.lang.ArrayIndexOutOfBoundsException" : "java.lang.IndexOutOfBoundsException",
   );
+}
+
+function tail(self: Sequence, { m }: Call): Value | undefined {
+  if (!m.item(self, ZERO)) fail(m, UNSUPPORTED);
+  return self.kind === "list" ? part(self, 1) : skipped(self, ONE);
 }
 
 /** These leave the number of a text's pieces open. */
@@ -58,6 +65,11 @@ const open = models<Sequence>({
   "iterator toIterator": retyped(ITERATOR),
   "toSeq toIterable view seq clone result asScala asJava force": (self, call) =>
     retyped(isSet(self.type) && call.name === "toSeq" ? LIST : self.type)(self, call),
+  map: (self, { m }, fn) => tidied(m, self, fn),
+  drop: (self, { m }, count) => skipped(self, m.int(count)),
+  "tail tl$access$1 next$access$1": tail,
+  // The tail of a List is also called `next`.
+  next: (self, call) => (call.owner.endsWith("$colon$colon") ? tail(self, call) : undefined),
   update: (self, { m }, index, item) => store(m, self, index, item),
 });
 
@@ -131,11 +143,11 @@ const shapes = models<ListValue>({
       inner.flatMap(({ items }) => items),
     );
   },
-  collect: (self, { m }, fn) =>
+  collect: (self, { m, asksFirst }, fn) =>
     rebuilt(
       m,
       self,
-      self.items.flatMap((item) => attemptPartial(m, fn, item) ?? []),
+      self.items.flatMap((item) => attemptPartial({ m, asksFirst }, fn, item) ?? []),
     ),
   "filter withFilter": (self, call, test) => ({
     ...self,
@@ -155,8 +167,7 @@ const shapes = models<ListValue>({
   takeRight: (self, { m }, count) => part(self, self.items.length - cutAt(m, self, count)),
   dropRight: (self, { m }, count) => part(self, 0, self.items.length - cutAt(m, self, count)),
   slice: (self, { m }, from, to) => part(self, cutAt(m, self, from), cutAt(m, self, to)),
-  "tail tl$access$1 next$access$1": (self, { m }) =>
-    self.items[0] ? part(self, 1) : fail(m, UNSUPPORTED),
+
   init: (self, { m }) => (self.items[0] ? part(self, 0, -1) : fail(m, UNSUPPORTED)),
   last: ({ items }, { m }) => items.at(-1) ?? fail(m, NO_ELEMENT),
   lastOption: ({ items }) => v.option(items.at(-1)),
@@ -279,9 +290,7 @@ const changes = models<ListValue>({
     return self;
   },
   clear: (self) => ((self.items = []), UNIT),
-  // The tail of a List is also called `next`.
-  "next dequeue pop": (self, { m, owner }) =>
-    owner.endsWith("$colon$colon") ? part(self, 1) : (self.items.shift() ?? fail(m, NO_ELEMENT)),
+  "next dequeue pop": (self, { m }) => self.items.shift() ?? fail(m, NO_ELEMENT),
   sizeHint: () => UNIT,
 });
 

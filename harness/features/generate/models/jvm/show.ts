@@ -81,9 +81,15 @@ export function formatted(m: Machine, format: string, args: Value[]): Term {
     if (/^%[sdcb]$/.test(part)) return shown(m, value);
     const width = /^%0(\d+)d$/.exec(part)?.[1];
     if (!width) return m.text(m.unknown(`the format ${part}`, "text"));
-    const pad = (digits: string): string =>
-      digits.replace(/\d+/, (own) => own.padStart(Number(width) - digits.length + own.length, "0"));
-    return t.alike(shown(m, value), `format ${part}`, pad);
+    return padded(m, m.int(value), Number(width));
   });
   return t.concat(...parts);
+}
+
+function padded(m: Machine, number: Term, width: number): Term {
+  if (!m.decide(t.ge(number, t.int(0))))
+    return t.concat(t.text("-"), padded(m, t.negate(number), width - 1));
+  let digits = 1;
+  while (digits < width && !m.decide(t.lt(number, t.int(10n ** BigInt(digits))))) digits++;
+  return t.concat(t.text("0".repeat(Math.max(0, width - digits))), t.show(number));
 }

@@ -64,6 +64,7 @@ const known = models<undefined>({
     UNIT
   ),
   "Predef.println Predef.print Predef.printf Statics.releaseFence": () => UNIT,
+  "Map.$anonfun$withDefaultValue$1": (_, __, value) => value,
   "Predef.$conforms": () => native((value) => value),
   "sys.error": (_, { m }) => fail(m, "java.lang.RuntimeException"),
   "BoxesRunTime.equals BoxesRunTime.equalsNumObject BoxesRunTime.equalsNumNum Objects.equals": (
@@ -165,7 +166,7 @@ function construct(call: Call): Value | undefined {
   if (WRAPPER_CLASS.test(owner)) return first;
   if (owner.endsWith(".$colon$colon"))
     return { ...listOf(m, second), items: [first, ...itemsOf(m, second)], type: LIST };
-  if (owner === "java.lang.Object") return v.opaque();
+  if (owner === "java.lang.Object") return v.record(owner);
   if (/^scala\.runtime\.Lazy/.test(owner)) return v.record(owner, { initialized: v.bool(false) });
   if (
     !/^(scala\.collection|java\.util)\.[\w.]*(List|Buffer|Set|Map|Queue|Stack|Builder)$/.test(owner)
@@ -208,6 +209,7 @@ export function onStatic(call: Call): Value | undefined {
   if (!owner.startsWith("scala.")) return undefined;
   if (WRAPPER_METHOD.test(name) && first)
     return /^[A-Z]$/.test(returns) ? nonNull(m, first) : first;
+  if (type === "RoundingMode") return v.record("scala.Enumeration$Val", { name: v.text(name) });
   if (type === "ClassTag") return v.record(`scala.reflect.${name}`);
   if (EVIDENCE.test(returns)) return native((value) => value);
   const object = args.length === 0 ? /^L(.*\$);$/.exec(returns)?.[1] : undefined;

@@ -7,6 +7,7 @@ import type { RecordValue, Value } from "../../symbolic/values.js";
 import { charOf, fail, literal, models, need, nonNull, ONE, wishBoth, ZERO } from "./basics.js";
 import type { Call, Model } from "./basics.js";
 import { charAt, itemsOf, listOf } from "./collections.js";
+import { halfOf, positionOf } from "./positions.js";
 import { escaped, patternOf, regex, replaced, split } from "./regexes.js";
 import { isSequenceMethod, onSequence } from "./sequences.js";
 import { formatted, joined, shown } from "./show.js";
@@ -49,22 +50,6 @@ const clamped = (m: Machine, count: Value): Term => t.max(ZERO, m.int(count));
 const fromEnd = (text: Term, count: Term): Term => t.max(ZERO, t.sub(t.length(text), count));
 const isEmpty = (text: Term): Term => t.eq(t.length(text), ZERO);
 
-/** With a constant separator, these are the text's first piece and the rest, which solve fast. */
-function indexOf(text: Term, part: Term): Term {
-  const separator = t.valueOf(part);
-  if (typeof separator !== "string" || separator === "") return t.indexOf(text, part);
-  const splitter = t.splitAt(separator, false);
-  return t.ite(
-    t.gt(t.pieces(text, splitter), ONE),
-    t.length(t.piece(text, splitter, 0)),
-    t.int(-1),
-  );
-}
-
-function contains(m: Machine, text: Term, part: Value): Term {
-  return t.contains(text, sought(m, part));
-}
-
 const ofEnd =
   (pick: (text: Term) => Term, isOptional: boolean): Model<Term> =>
   (self, { m }) => {
@@ -87,6 +72,8 @@ const strings = models<Term>({
   },
   "substring subSequence": (self, { m }, start, end) => {
     const [from, to] = [m.int(start), end ? m.int(end) : t.length(self)];
+    const half = halfOf(m, self, from, to);
+    if (half) return half;
     need(m, t.and(t.le(ZERO, from), t.le(from, to), t.le(to, t.length(self))), OUT_OF_BOUNDS);
     return t.slice(self, from, to);
   },
@@ -104,23 +91,16 @@ const strings = models<Term>({
   startsWith: (self, { m, types }, part, from) =>
     t.startsWith(types[1] === "I" ? t.drop(self, m.int(from)) : self, sought(m, part)),
   endsWith: (self, { m }, part) => t.endsWith(self, sought(m, part)),
-  contains: (self, { m }, part) => contains(m, self, part),
+  contains: (self, { m }, part) => t.contains(self, sought(m, part)),
   indexOf: (self, { m }, part, start) => {
-    if (!start) return indexOf(self, sought(m, part));
+    const known = t.valueOf(sought(m, part));
+    if (!start && known) return positionOf(m, self, known as string, false);
+    if (!start) return t.indexOf(self, sought(m, part));
     const at = t.indexOf(t.drop(self, clamped(m, start)), sought(m, part));
     return t.ite(t.lt(at, ZERO), at, t.add(at, clamped(m, start)));
   },
-  lastIndexOf: (self, { m, args }, part) => {
-    if (args.length > 1) return undefined;
-    const separator = literal(m, v.of(sought(m, part)));
-    const splitter = t.splitAt(separator, false);
-    const count = m.fixed(t.pieces(self, splitter));
-    if (count <= 1) return t.int(-1);
-    return t.sub(
-      t.length(self),
-      t.add(t.length(t.piece(self, splitter, count - 1)), t.int(separator.length)),
-    );
-  },
+  lastIndexOf: (self, { m }, part, start) =>
+    start ? undefined : positionOf(m, self, literal(m, v.of(sought(m, part))), true),
   "stripPrefix stripSuffix": (self, { m, name }, given) => {
     const [part, isPrefix] = [sought(m, given), name === "stripPrefix"];
     const has = isPrefix ? t.startsWith(self, part) : t.endsWith(self, part);

@@ -3,7 +3,6 @@ package org.apache.spark.sql.dtc.generate.code
 import java.lang.reflect.Modifier
 
 import scala.collection.mutable
-import scala.reflect.NameTransformer
 
 import org.apache.xbean.asm9.{Handle, Type}
 import org.apache.xbean.asm9.Opcodes._
@@ -94,11 +93,12 @@ private[code] final class Routines(val classes: Classes, fileOf: (String, String
     own.filterNot(_ => isVirtual).map(run(_, args, site)).getOrElse {
       val detail = obj(
         "owner" -> JString(owner),
-        "name" -> JString(NameTransformer.decode(insn.name)),
+        "name" -> JString(Wording.decoded(insn.name)),
         "desc" -> JString(insn.desc),
         "isStatic" -> JBool(insn.getOpcode == INVOKESTATIC),
         "selector" -> (if (isVirtual) JString(signature + suffix(isQuiet)) else JNothing),
-        "routine" -> optional(own)
+        "routine" -> optional(own),
+        "asksFirst" -> (if (AsksFirst(s"$owner.${insn.name}")) JBool(true) else JNothing)
       )
       val gives = sortOf(Type.getReturnType(insn.desc))
       val label = s"${Wording.simple(insn.owner)}.${Wording.plain(insn.name)}"
@@ -196,8 +196,14 @@ private[code] object Routines {
     s"apply()$Obj",
     s"apply($Obj)$Obj",
     s"apply($Obj$Obj)$Obj",
+    s"isDefinedAt($Obj)Z",
     s"applyOrElse(${Obj}Lscala/Function1;)$Obj"
   ).map(Virtual("java.lang.Object", _, isQuiet = false))
+
+  /** These ask a partial function whether it is defined, which leaves marks, before they apply it. */
+  private val AsksFirst: Set[String] =
+    if (!scala.util.Properties.versionNumberString.startsWith("2.12")) Set.empty
+    else Set("scala.util.Try.recover", "scala.util.Try.recoverWith", "scala.collection.Iterator.collect")
 
   private def suffix(isQuiet: Boolean): String = if (isQuiet) " quiet" else ""
 

@@ -22,9 +22,13 @@ private[code] final class Wording(body: Body) {
       (code(index - 1).getOpcode >= LCMP && code(index - 1).getOpcode <= DCMPG)
     val sides = operands(if (opcode <= IFLE && isPair) index - 1 else index, if (isPair) 2 else 1)
     val text = sides.map(_.text) match {
-      case Seq(left, right)        => s"$left ${relation(signs)} $right"
+      case Seq(Measured(of, size), "0") => s"$of.length ${relation(signs)} $size"
+      case Seq(Measured(of, size))      => s"$of.length ${relation(signs)} $size"
+      case Seq(left, Code(number)) if sides.head.kind == "C" =>
+        s"$left ${relation(signs)} '${quoted(number.toInt.toChar.toString).tail.init}'"
+      case Seq(left, right) => s"$left ${relation(signs)} $right"
       case _ if opcode >= IFNULL   => s"${sides.head.text} ${relation(signs)} null"
-      case _ if !sides.head.isBool => s"${sides.head.text} ${relation(signs)} 0"
+      case _ if sides.head.kind != "Z" => s"${sides.head.text} ${relation(signs)} 0"
       case _ if signs.contains(1)  => sides.head.text
       case _                       => s"!${sides.head.tight}"
     }
@@ -40,14 +44,33 @@ private[code] final class Wording(body: Body) {
     Some(cut(parts.head.tight + (if (hasKey) s".contains(${parts(1).text})" else ".isDefined")))
   }
 
-  def action(index: Int): Option[String] = Some(read(index).text).filter(_ != Gap).map(cut)
+  def action(index: Int): Option[String] = Some(code(index) match {
+    case call: MethodInsnNode if call.name != "<init>" => called(call, index).text
+    case insn if insn.getOpcode == ATHROW => s"throw ${operands(index, 1).head.text}"
+    case _                                => read(index).text
+  }).filter(_ != Gap).map(cut)
 
   /** The last `count` values that were pushed before `index`. */
   private def operands(index: Int, count: Int): Seq[Phrase] =
     (0 until count).foldLeft(List.empty[Phrase]) { (later, _) =>
       val next = later.headOption.fold(index)(_.start)
-      (if (next <= 0 || body.joins(next)) Lost else read(next - 1)) :: later
+      (if (next <= 0) Lost else if (body.joins(next)) comparedAt(next) else read(next - 1)) :: later
     }
+
+  /** `a == b` leaves `a` on the stack across its test for null, and `b` in a variable. */
+  private def comparedAt(join: Int): Phrase = (2 until join)
+    .find(at => code(at).getOpcode == IFNONNULL && body.targets(at) == Seq(join))
+    .filter(at => code(at - 1).getOpcode == DUP && code(at - 2).getOpcode == ASTORE)
+    .fold(Lost)(at => operands(at - 2, 2).head)
+
+  /** What the compiler last put into a variable of its own. */
+  private def stored(slot: Int, index: Int): Phrase = {
+    val at = code.lastIndexWhere(
+      { case store: VarInsnNode => store.getOpcode >= ISTORE && store.`var` == slot; case _ => false },
+      index
+    )
+    if (at < 0) Lost else operands(at, 1).head
+  }
 
   private def read(index: Int): Phrase = {
     def of(count: Int)(words: Seq[Phrase] => String): Phrase = {
@@ -59,19 +82,25 @@ private[code] final class Wording(body: Body) {
       case Literal(text: String) => Phrase(quoted(text), index)
       case Literal(value)        => Phrase(String.valueOf(value), index)
       case load: VarInsnNode if load.getOpcode <= ALOAD =>
-        val local = body.variable(load.`var`, index)
-        val name = local.fold(Gap)(one => if (Unnamed.matcher(one.name).matches) "_" else plain(one.name))
-        Phrase(name, index, isBool = local.exists(_.desc == "Z"))
+        body.variable(load.`var`, index).fold(stored(load.`var`, index).copy(start = index)) { local =>
+          Phrase(if (Unnamed.matcher(local.name).matches) "_" else plain(local.name), index, local.desc)
+        }
       case field: FieldInsnNode if field.getOpcode == GETSTATIC =>
         Phrase(if (field.name == "MODULE$") simple(field.owner) else plain(field.name), index)
       case field: FieldInsnNode if field.getOpcode == GETFIELD =>
         if (field.name == "elem") same
-        else of(1)(parts => member(parts.head, plain(field.name))).copy(isBool = field.desc == "Z")
-      case call: MethodInsnNode if call.name != "<init>" && !call.desc.endsWith("V") =>
+        else of(1)(parts => member(parts.head, plain(field.name))).copy(kind = field.desc)
+      case call: MethodInsnNode if call.name == "<init>" =>
+        val args = operands(index, Type.getArgumentTypes(call.desc).length)
+        val start = args.headOption.fold(index)(_.start) - 2
+        val name = if (call.owner.startsWith("scala/Tuple")) "" else simple(call.owner)
+        if (args.size == 1 && Wrapping.findFirstIn(call.owner).isDefined) args.head.copy(start = start)
+        else Phrase(args.map(_.text).mkString(s"$name(", ", ", ")"), start)
+      case call: MethodInsnNode if !call.desc.endsWith("V") =>
         called(call, index)
       case lambda: InvokeDynamicInsnNode => of(Type.getArgumentTypes(lambda.desc).length)(_ => Gap)
       case test: TypeInsnNode if test.getOpcode == INSTANCEOF =>
-        of(1)(parts => s"${parts.head.tight} is ${simple(test.desc)}").copy(isBool = true, isLoose = true)
+        of(1)(parts => s"${parts.head.tight} is ${simple(test.desc)}").copy(kind = "Z", isLoose = true)
       case other =>
         other.getOpcode match {
           case op if op == CHECKCAST || (op >= I2L && op <= I2S) => same
@@ -89,18 +118,19 @@ private[code] final class Wording(body: Body) {
     val all = operands(index, Type.getArgumentTypes(call.desc).length + (if (isStatic) 0 else 1))
     val start = all.headOption.fold(index)(_.start)
     val name = plain(call.name)
-    val isBool = call.desc.endsWith("Z")
+    val kind = Type.getReturnType(call.desc).getDescriptor
     val parts = if (call.name.contains("$extension") && !isStatic) all.tail else all
     def listed(args: Seq[Phrase]) = if (args.isEmpty) "" else args.map(_.text).mkString("(", ", ", ")")
-    if (Wrapper.matcher(call.name).matches && all.nonEmpty)
-      all.last.copy(start = start, isBool = isBool)
+    val isUnwrapping = name == "get" && call.owner.contains("SeqWrapper")
+    if ((Wrapper.matcher(call.name).matches || isUnwrapping) && all.nonEmpty)
+      all.last.copy(start = start, kind = kind)
     else if (parts.size == 2 && (name == "equals" || !name.exists(_.isLetterOrDigit))) {
       val operator = if (name == "equals") "==" else name
-      Phrase(parts.map(_.tight).mkString(s" $operator "), start, isBool, isLoose = true)
+      Phrase(parts.map(_.tight).mkString(s" $operator "), start, kind, isLoose = true)
     } else if (isStatic && !call.name.contains("$extension"))
-      Phrase(s"${simple(call.owner)}.$name${listed(parts)}", start, isBool)
-    else if (name == "apply") Phrase(parts.head.tight + listed(parts.tail), start, isBool)
-    else Phrase(member(parts.head, name) + listed(parts.tail), start, isBool)
+      Phrase(s"${simple(call.owner)}.$name${listed(parts)}", start, kind)
+    else if (name == "apply") Phrase(parts.head.tight + listed(parts.tail), start, kind)
+    else Phrase(member(parts.head, name) + listed(parts.tail), start, kind)
   }
 
   private def member(of: Phrase, name: String): String =
@@ -111,13 +141,16 @@ private[code] object Wording {
   private val Gap = "…"
   private val MaxLength = 80
   private val Unnamed = "x\\d*\\$\\d+".r.pattern
-  private val Wrapper = "(un)?boxTo\\w+|augmentString|wrap\\w+|\\w+(Wrapper|ArrayOps)".r.pattern
+  private val Measured = """(.*?)(?:\.get)?\.lengthCompare\((\d+)\)""".r
+  private val Code = """(\d{1,4})""".r
+  private val Wrapping = "Ops|/Rich|SeqWrapper".r
+  private val Wrapper = "(un)?boxTo\\w+|augmentString|unapplySeq|wrap\\w+|\\w+(Wrapper|ArrayOps)".r.pattern
 
-  /** `start` is the index of its first instruction. A loose one needs brackets inside another. */
+  /** `start` is the index of its first instruction. `kind` is its descriptor, if that is known. A loose one needs brackets inside another. */
   private final case class Phrase(
       text: String,
       start: Int,
-      isBool: Boolean = false,
+      kind: String = "",
       isLoose: Boolean = false
   ) {
     def tight: String = if (isLoose) s"($text)" else text
@@ -133,8 +166,10 @@ private[code] object Wording {
     case _          => "!="
   }
 
+  def decoded(name: String): String = if (name == "<init>") name else NameTransformer.decode(name)
+
   def plain(name: String): String =
-    NameTransformer.decode(name).replaceAll("^\\$", "_").replaceAll("\\$.*", "")
+    decoded(name).replaceAll("^\\$", "_").replaceAll("\\$.*", "")
 
   def simple(internalName: String): String = {
     val parts = NameTransformer.decode(internalName).split("[/$]").filter(_ != "package")
