@@ -21,6 +21,8 @@ export class Pattern {
   readonly bareExample: string;
   /** The source of each group, from 1. */
   private readonly groups = [""];
+  /** The groups that may take no part in a match. */
+  readonly optional = new Set<number>();
   private readonly regex: RegExp;
 
   constructor(
@@ -78,11 +80,10 @@ export class Pattern {
   group(m: Machine, text: Term, match: number, group: number): Term {
     const read = (one: string): string => this.in(one)[match]?.[group] ?? "";
     const undo = (wanted: string, now: string): string => {
-      const span = this.in(now)[match]?.indices?.[group];
-      if (!span) return now;
-      const fitted = [wanted, wanted.padStart(span[1] - span[0], "0")];
-      const edit = (part: string): string => now.slice(0, span[0]) + part + now.slice(span[1]);
-      return edit(fitted.find((part) => read(edit(part)) === part) ?? read(now));
+      const edited = this.edited(now, match, group, wanted);
+      return read(edited) === wanted
+        ? edited
+        : this.edited(now, match, group, wanted.padStart(read(now).length, "0"));
     };
     const found = t.aspect(text, `group ${match} ${group} ${this.regex}`, read, undo);
     const digits = DIGITS.exec(group === 0 ? this.source : (this.groups[group] ?? ""));
@@ -90,10 +91,16 @@ export class Pattern {
       const most = digits[0].endsWith("+") ? "" : (digits[3] ?? digits[1] ?? "1");
       const below = most ? t.lt(t.intOf(found), t.int(10n ** BigInt(most))) : t.TRUE;
       const isNumber = t.and(t.isInt(found), t.ge(t.intOf(found), t.int(0)), below);
-      const mayBeAbsent = /\||\)[?*]/.test(this.source);
-      m.know(mayBeAbsent ? t.or(isNumber, t.eq(found, t.text(""))) : isNumber);
+      m.know(this.optional.has(group) ? t.or(isNumber, t.eq(found, t.text(""))) : isNumber);
     }
     return found;
+  }
+
+  /** With another text for a group, if the pattern then finds that there. */
+  edited(text: string, match: number, group: number, part: string): string {
+    const span = this.in(text)[match]?.indices?.[group];
+    const edited = span ? text.slice(0, span[0]) + part + text.slice(span[1]) : text;
+    return this.in(edited)[match]?.[group] === part ? edited : text;
   }
 
   /** `split` cuts a text, given the matches in it. */
@@ -107,6 +114,9 @@ export class Pattern {
     const tokens = this.source.match(TOKEN) ?? [];
     const captured = [""];
     let at = 0;
+    const mayBeAbsent = (from: number): void => {
+      for (let group = from; group < captured.length; group++) this.optional.add(group);
+    };
     const inside = (open: string): string => {
       const number = /^\((\?<\w+>)?$/.test(open) ? captured.push("") - 1 : undefined;
       const from = at;
@@ -124,17 +134,20 @@ export class Pattern {
       return LETTERS.find((letter) => one.test(letter)) ?? "";
     };
     const alternatives = (): string => {
-      const texts = [""];
+      const [texts, firstGroup] = [[""], captured.length];
       while (at < tokens.length && tokens[at] !== ")") {
         const token = tokens[at++]!;
         if (token === "|") texts.push("");
         else {
+          const from = captured.length;
           const [text, times] = [atom(token), QUANTIFIER.exec(tokens[at] ?? "")];
           const isOptionalSpace = !withContext && /^[*?]/.test(times?.[0] ?? "") && text === " ";
           if (times) at++;
+          if (/^([*?]|\{0)/.test(times?.[0] ?? "")) mayBeAbsent(from);
           if (!isOptionalSpace) texts[texts.length - 1] += text.repeat(Number(times?.[1]) || 1);
         }
       }
+      if (texts.length > 1) mayBeAbsent(firstGroup);
       return texts[0]!;
     };
     return alternatives();

@@ -59,6 +59,7 @@ const PARENTS = {
   "java.lang.NegativeArraySizeException": "java.lang.RuntimeException",
   "java.lang.NullPointerException": "java.lang.RuntimeException",
   "java.lang.UnsupportedOperationException": "java.lang.RuntimeException",
+  "java.text.ParseException": "java.lang.Exception",
   "java.time.DateTimeException": "java.lang.RuntimeException",
   "java.time.format.DateTimeParseException": "java.time.DateTimeException",
   "java.util.NoSuchElementException": "java.lang.RuntimeException",

@@ -8,12 +8,16 @@ import { equal, halves, tuple, wishBoth } from "./basics.js";
 import { isSet, isSorted, LIST, VECTOR } from "./classes.js";
 import { natural, sorted } from "./orderings.js";
 
+import { listed, rangeIn } from "./ranges.js";
+
 export const charAt = (text: Term, index: Term): Term =>
   t.slice(text, index, t.add(index, t.int(1)));
 
 /** The items as Scala sees them: a map's pairs, a string's characters, an option's content. */
 export function listOf(m: Machine, given: Value): ListValue {
   const value = v.present(given);
+  const range = rangeIn(value);
+  if (range) return listed(m, range);
   if (value.kind === "map")
     return v.list(
       LIST,

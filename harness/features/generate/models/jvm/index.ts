@@ -4,9 +4,11 @@ import type { Value } from "../../symbolic/values.js";
 import { charOf, declared, methodOf, nonNull, OBJECT, type Call } from "./basics.js";
 import { LIST } from "./classes.js";
 import { itemsOf } from "./collections.js";
+import { isOfTime, onTime } from "./dates.js";
 import { execute } from "./instructions.js";
 import { hasDefault, onMap, onMapWithDefault } from "./maps.js";
-import { onNumber, stepped } from "./numbers.js";
+import { listed, onRange, rangeIn } from "./ranges.js";
+import { onNumber } from "./numbers.js";
 import { applied, onAny, onFunction, onRecord } from "./objects.js";
 import { contentOf, onEither, onOption, onTry } from "./options.js";
 import { isOrdering, lessOf, onOrdered, onOrdering } from "./orderings.js";
@@ -36,7 +38,9 @@ export const jvm: Library = {
     return result && "op" in result ? v.of(result) : result;
   },
   items: (m, value) =>
-    value.kind === "map" && value.type.startsWith("scala.") ? itemsOf(m, value) : undefined,
+    rangeIn(value) || (value.kind === "map" && value.type.startsWith("scala."))
+      ? itemsOf(m, value)
+      : undefined,
   apply(m, fn, args) {
     if (fn.kind === "record" && !hasDefault(fn)) return applied({ m, args }, fn);
     if (!("type" in fn) || !/^(scala\.|array$)/.test(fn.type)) return undefined;
@@ -77,6 +81,7 @@ function invoke(m: Machine, invocation: Invocation, given: Value[]): Value | und
     .replace(/\$m\w+\$sp$/, "");
   if (isTurned) [self] = [args.shift(), types.shift()];
   const call: Call = { m, owner, name, args, types, returns, asksFirst };
+  if (isOfTime(owner) && !/^(equals|compareTo)$/.test(name)) return onTime(self, call);
   if (!self) return onStatic(call);
   if (!isLibraryObject(self) || isOrdering(self) || onAny.has(name)) return onValue(self, call);
   return onStatic({ ...call, owner: (self as v.RecordValue).type });
@@ -104,6 +109,8 @@ function typed(m: Machine, self: Value, owner: string): Value {
 
 function ofKind(self: Value, call: Call): Value | undefined {
   const { m, owner, name, args } = call;
+  const range = rangeIn(self);
+  if (range) return onRange(range, call) ?? onSequence(listed(m, range), call);
   if (isOrdering(self)) return onOrdering(lessOf(m, self), call);
   if (/RichChar|Character$/.test(owner)) return onChar(charOf(m, self), call);
   switch (self.kind) {
@@ -115,7 +122,7 @@ function ofKind(self: Value, call: Call): Value | undefined {
       return onNumber(self, call);
     case "list":
     case "split":
-      return name === "by" ? stepped(m, self, args[0]!) : onSequence(self, call);
+      return onSequence(self, call);
     case "map":
       return onMap(self, call);
     case "closure":

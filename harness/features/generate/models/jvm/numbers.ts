@@ -6,10 +6,9 @@ import * as v from "../../symbolic/values.js";
 import type { Value } from "../../symbolic/values.js";
 import { compute, convert, root, saturated, sign, wrapped } from "./arithmetic.js";
 import { models, need, ONE, ZERO, type Call } from "./basics.js";
-import { VECTOR } from "./classes.js";
 import { wishOrders } from "./orderings.js";
+import { range } from "./ranges.js";
 
-const LONGEST_RANGE = 4096;
 const LETTERS: Record<string, string> = {
   int: "I",
   long: "J",
@@ -35,26 +34,6 @@ const OPERATORS: Record<string, string> = {
 const other = (m: Machine, self: Term, value: Value): Term => m.scalar(value, self.sort);
 const ceiling = (real: Term): Term => t.negate(t.floor(t.negate(real)));
 const nearest = (real: Term): Term => t.floor(t.add(real, t.real(0.5)));
-
-function range(m: Machine, from: Term, to: Term, step: bigint, isInclusive: boolean): Value {
-  const [distance, stride] = step > 0n ? [t.sub(to, from), step] : [t.sub(from, to), -step];
-  const rounded = t.add(distance, t.int(isInclusive ? stride : stride - 1n));
-  const count = t.max(ZERO, t.floorDiv(rounded, t.int(stride)));
-  const length = m.fixed(count);
-  if (length > LONGEST_RANGE) throw new RangeError("so long a range");
-  const items = Array.from({ length }, (_, at) => v.of(t.add(from, t.int(BigInt(at) * step))));
-  const list = { ...v.list(VECTOR, items), isBounded: count.op !== "const" };
-  ends.set(list, { from, to, isInclusive });
-  return list;
-}
-
-const ends = new WeakMap<Value, { from: Term; to: Term; isInclusive: boolean }>();
-
-/** `by`, which only a range has. */
-export function stepped(m: Machine, self: Value, by: Value): Value | undefined {
-  const [known, step] = [ends.get(self), t.valueOf(m.int(by)) as bigint | undefined];
-  return known && step ? range(m, known.from, known.to, step, known.isInclusive) : undefined;
-}
 
 /** Functions that have a value here only for constants. */
 const CONSTANT_ONLY = /^(log|log10|log1p|exp|cbrt|sin|cos|tan|asin|acos|atan|atan2|hypot|pow)$/;
@@ -106,7 +85,9 @@ const numbers = models<Term>({
   },
   "to until": (self, { m, name }, end, by) => {
     const step = by ? (t.valueOf(m.int(by)) as bigint | undefined) : 1n;
-    return step ? range(m, self, m.int(end), step, name === "to") : undefined;
+    return step
+      ? range({ from: self, to: m.int(end), step, isInclusive: name === "to" })
+      : undefined;
   },
   [Object.keys(OPERATORS).join(" ")]: (self, { m, name, args, returns }, value) => {
     if (args.length > 1) return undefined;

@@ -55,6 +55,8 @@ const records = models<RecordValue>({
   copy: ({ type }, { args }) => (type.startsWith("scala.Tuple") ? tuple(...args) : undefined),
   productIterator: ({ fields }) => v.list(ITERATOR, [...fields.values()]),
   productArity: ({ fields }) => t.int(fields.size),
+  getValue: ({ type, fields }, { m }) =>
+    type.startsWith("java.time.") ? t.add(m.int(fields.get("ordinal")!), t.int(1)) : undefined,
   "getMessage getLocalizedMessage": ({ fields }) => fields.get("message"),
   printStackTrace: () => UNIT,
   initialize: ({ fields }, _, value) => (

@@ -107,8 +107,14 @@ function allMatches(m: Machine, { pattern, text }: Subject, make: (at: number) =
   return { ...v.list(ITERATOR, items), isBounded: text.op !== "const" };
 }
 
+/** One that takes no part in the match is null. One that may be absent and is empty counts as that. */
+function groupOf(m: Machine, pattern: Pattern, text: Term, at: number, group: number): Value {
+  const found = pattern.group(m, text, at, group);
+  return v.maybe(pattern.optional.has(group) ? t.eq(found, t.text("")) : t.FALSE, v.of(found));
+}
+
 function groups(m: Machine, pattern: Pattern, text: Term, at: number): Value {
-  const group = (_: unknown, index: number): Value => v.of(pattern.group(m, text, at, index + 1));
+  const group = (_: unknown, index: number): Value => groupOf(m, pattern, text, at, index + 1);
   return v.list(LIST, Array.from({ length: pattern.groupCount }, group));
 }
 
@@ -170,5 +176,5 @@ export function onMatcher(self: RecordValue, { m, owner, name, args }: Call): Va
     : which.kind === "text"
       ? pattern.numberOf(literal(m, which))
       : m.fixed(m.int(which));
-  return group <= pattern.groupCount ? v.of(pattern.group(m, text, at, group)) : undefined;
+  return group <= pattern.groupCount ? groupOf(m, pattern, text, at, group) : undefined;
 }

@@ -86,7 +86,7 @@ export function formatted(m: Machine, format: string, args: Value[]): Term {
   return t.concat(...parts);
 }
 
-function padded(m: Machine, number: Term, width: number): Term {
+export function padded(m: Machine, number: Term, width: number): Term {
   if (!m.decide(t.ge(number, t.int(0))))
     return t.concat(t.text("-"), padded(m, t.negate(number), width - 1));
   let digits = 1;

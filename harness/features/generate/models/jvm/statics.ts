@@ -1,4 +1,5 @@
 // Constructors, static methods, and the methods of the libraries' objects.
+import { Thrown } from "../../symbolic/machine.js";
 import * as t from "../../symbolic/terms.js";
 import * as v from "../../symbolic/values.js";
 import type { Value } from "../../symbolic/values.js";
@@ -14,6 +15,7 @@ import { escaped, patternOf, regex } from "./regexes.js";
 import { formatted, joined, product, shown } from "./show.js";
 import { builder, onChar, parse } from "./strings.js";
 
+const BREAK = "scala.util.control.BreakControl";
 const LARGEST_FILL = 4096;
 const PRIMITIVES: Record<string, string> = {
   Boolean: "Z",
@@ -65,6 +67,14 @@ const known = models<undefined>({
   ),
   "Predef.println Predef.print Predef.printf Statics.releaseFence": () => UNIT,
   "Map.$anonfun$withDefaultValue$1": (_, __, value) => value,
+  "ScalaRunTime.arrayClass": () => v.opaque(),
+  "Breaks.break": (_, { m }) =>
+    m.raise(BREAK, ["scala.util.control.ControlThrowable", "java.lang.Throwable"]),
+  "Breaks.breakable": (_, { m }, body) => {
+    const result = m.attempt(() => m.apply(body, []));
+    if (result instanceof Thrown && result.exception.type !== BREAK) throw result;
+    return UNIT;
+  },
   "Predef.$conforms": () => native((value) => value),
   "sys.error": (_, { m }) => fail(m, "java.lang.RuntimeException"),
   "BoxesRunTime.equals BoxesRunTime.equalsNumObject BoxesRunTime.equalsNumNum Objects.equals": (

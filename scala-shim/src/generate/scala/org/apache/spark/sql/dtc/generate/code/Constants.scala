@@ -2,6 +2,10 @@ package org.apache.spark.sql.dtc.generate.code
 
 import java.lang.invoke.SerializedLambda
 import java.lang.reflect.Field
+import java.time.{Instant, LocalDateTime}
+import java.time.ZoneOffset.UTC
+import java.time.format.DateTimeFormatter
+import java.time.temporal.ChronoUnit
 import java.util.regex.Pattern
 
 import org.apache.spark.broadcast.Broadcast
@@ -98,6 +102,13 @@ private[code] final class Constants(classes: Classes, routines: Routines) {
           mapOf(listed(entries.entrySet).iterator.map(one => (one.getKey, one.getValue)))
         case items: java.util.Collection[_]   => listOf(name, listed(items).iterator)
         case shared: Broadcast[_]             => holding(classOf[Broadcast[_]].getName, "value" -> shared.value)
+        case date: java.time.LocalDate => part(date.toEpochDay)
+        case time: LocalDateTime => part(time.toInstant(UTC))
+        case instant: Instant => part(ChronoUnit.MICROS.between(Instant.EPOCH, instant))
+        case date: java.sql.Date => part(date.toLocalDate)
+        case time: java.util.Date => part(time.getTime * 1000)
+        case format: java.text.SimpleDateFormat => holding(name, "pattern" -> format.toPattern)
+        case format: DateTimeFormatter => holding(name, "pattern" -> patternOf(format))
         case regex: scala.util.matching.Regex => part(regex.pattern)
         case pattern: Pattern if pattern.flags == 0 => holding(name, "pattern" -> pattern.pattern)
         case tuple: Product if name.startsWith("scala.Tuple") =>
@@ -139,6 +150,14 @@ private[code] object Constants {
     classOf[org.slf4j.Logger],
     classOf[org.apache.spark.util.AccumulatorV2[_, _]]
   )
+
+  /** A formatter does not keep its pattern, so that is read off a time whose parts all differ. */
+  private def patternOf(format: DateTimeFormatter): String = {
+    val letters = Seq("1987" -> "yyyy", "87" -> "yy", "Feb" -> "MMM", "02" -> "MM", "03" -> "dd", "16" -> "HH", "45" -> "mm", "59" -> "ss", "2" -> "M", "3" -> "d")
+    val sample = format.format(LocalDateTime.of(1987, 2, 3, 16, 45, 59).atZone(UTC))
+    val parts = letters.map(_._1).mkString("", "|", "|.").r.findAllIn(sample)
+    parts.map(part => letters.toMap.getOrElse(part, s"'$part'")).mkString
+  }
 
   def module(cls: Class[_]): Option[AnyRef] =
     if (cls.getName.endsWith("$")) attempt(cls.getField("MODULE$").get(null)) else None

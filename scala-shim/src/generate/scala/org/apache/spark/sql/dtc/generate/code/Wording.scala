@@ -121,7 +121,7 @@ private[code] final class Wording(body: Body) {
     val kind = Type.getReturnType(call.desc).getDescriptor
     val parts = if (call.name.contains("$extension") && !isStatic) all.tail else all
     def listed(args: Seq[Phrase]) = if (args.isEmpty) "" else args.map(_.text).mkString("(", ", ", ")")
-    val isUnwrapping = name == "get" && call.owner.contains("SeqWrapper")
+    val isUnwrapping = if (name == "get") call.owner.contains("SeqWrapper") else name == "unapplySeq" && call.owner.endsWith("$")
     if ((Wrapper.matcher(call.name).matches || isUnwrapping) && all.nonEmpty)
       all.last.copy(start = start, kind = kind)
     else if (parts.size == 2 && (name == "equals" || !name.exists(_.isLetterOrDigit))) {
@@ -129,7 +129,7 @@ private[code] final class Wording(body: Body) {
       Phrase(parts.map(_.tight).mkString(s" $operator "), start, kind, isLoose = true)
     } else if (isStatic && !call.name.contains("$extension"))
       Phrase(s"${simple(call.owner)}.$name${listed(parts)}", start, kind)
-    else if (name == "apply") Phrase(parts.head.tight + listed(parts.tail), start, kind)
+    else if (name == "apply" || name.startsWith("unapply")) Phrase(parts.head.tight + listed(parts.tail), start, kind)
     else Phrase(member(parts.head, name) + listed(parts.tail), start, kind)
   }
 
@@ -144,7 +144,7 @@ private[code] object Wording {
   private val Measured = """(.*?)(?:\.get)?\.lengthCompare\((\d+)\)""".r
   private val Code = """(\d{1,4})""".r
   private val Wrapping = "Ops|/Rich|SeqWrapper".r
-  private val Wrapper = "(un)?boxTo\\w+|augmentString|unapplySeq|wrap\\w+|\\w+(Wrapper|ArrayOps)".r.pattern
+  private val Wrapper = "(un)?boxTo\\w+|augmentString|(generic)?[wW]rap\\w+|\\w+(Wrapper|ArrayOps)".r.pattern
 
   /** `start` is the index of its first instruction. `kind` is its descriptor, if that is known. A loose one needs brackets inside another. */
   private final case class Phrase(
