@@ -156,7 +156,7 @@ export class Machine {
   /** Decides a `maybe`. */
   settled(value: Value): Value {
     if (value.kind !== "maybe") return value;
-    return this.decide(value.isNull) ? v.NULL : value.value;
+    return this.decide(t.not(value.isNull)) ? value.value : v.NULL;
   }
 
   /** These ignore that a `maybe` may be null, and throw an `Error` for a value of another kind. */

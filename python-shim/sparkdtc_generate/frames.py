@@ -1,0 +1,140 @@
+"""Answers for a function whose datasets are DataFrames. The JVM does the work on their plans."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+from py4j.protocol import Py4JJavaError
+from pyspark.serializers import CloudPickleSerializer, NoOpSerializer
+from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql.types import StructType
+
+from sparkdtc_generate.errors import UsageError
+from sparkdtc_generate.frames_data import value_of
+from sparkdtc_generate.frames_places import placing
+from sparkdtc_generate.frames_worker import Caller
+from sparkdtc_generate.subject import described
+
+_PACKAGE = "org.apache.spark.sql.dtc.generate"
+_Call = Callable[[dict[str, DataFrame]], object]
+
+
+class Frames:
+    def __init__(
+        self, spark: SparkSession, root: Path, target: dict[str, Any], names: list[str]
+    ) -> None:
+        self._spark, self._root = spark, root.resolve()
+        made = getattr(spark._jvm, f"{_PACKAGE}.sql.PythonFrames")
+        self._bridge = made(spark._jsparkSession, json.dumps(target))
+        with _usage_errors():
+            schemas = {name: json.loads(self._bridge.declare(name)) for name in names}
+        self._schemas = {name: StructType.fromJson(one) for name, one in schemas.items()}
+        self._udfs: dict[bytes, Callable[..., Any]] = {}
+
+    def describe(
+        self, call: _Call, where: tuple[str, int], value: Callable[[object], Any]
+    ) -> dict[str, Any]:
+        try:
+            result = self._rehearse(call, has_sample=False)
+        except Exception as error:
+            try:
+                result = self._rehearse(call, has_sample=True)
+            except Exception:
+                raise UsageError(
+                    f"The function failed before any row was read: "
+                    f"{described(error, str(self._root))}\n"
+                    "Check its columns against --schema, and its other parameters against --arg."
+                ) from error
+        for frame in _frames_in(result):
+            self._bridge.addResult(frame._jdf)
+        for udf in self._bridge.udfs():
+            self._supply(udf, value)
+        with _usage_errors():
+            flow: dict[str, Any] = json.loads(self._bridge.describe(str(self._root), *where))
+        return flow
+
+    def trace(self, cases: list[dict[str, Any]]) -> Any:
+        return json.loads(self._bridge.trace(json.dumps(cases)))
+
+    def survey(self, data: dict[str, str], witnesses: bool) -> Any:
+        with _usage_errors():
+            return json.loads(self._bridge.survey(json.dumps(data), witnesses))
+
+    def ddl(self, name: str) -> str:
+        return str(self._bridge.ddl(name))
+
+    def rows(self, name: str, datums: list[Any]) -> list[Any]:
+        return [value_of(datum, self._schemas[name]) for datum in datums]
+
+    def frame(self, name: str, datums: list[Any]) -> DataFrame:
+        """Made as a test makes it, since the optimizer treats each source in its own way."""
+        return self._spark.createDataFrame(self.rows(name, datums), self._schemas[name]).coalesce(1)
+
+    def is_sorted(self, result: DataFrame) -> bool:
+        return bool(self._bridge.isSorted(result._jdf))
+
+    def _rehearse(self, call: _Call, *, has_sample: bool) -> object:
+        frames = {
+            name: DataFrame(self._bridge.standIn(name, has_sample), self._spark)
+            for name in self._schemas
+        }
+        frame_class = type(next(iter(frames.values())))
+        self._bridge.watch()
+        try:
+            with placing(self._bridge, self._root, frame_class), self._keeping_udfs():
+                return call(frames)
+        finally:
+            self._bridge.unwatch()
+
+    def _keeping_udfs(self) -> contextlib.AbstractContextManager[Any]:
+        """A plan holds a UDF as a pickle, which the driver cannot load if it has a broadcast."""
+        from pyspark.sql.udf import _wrap_function
+
+        def wrap(context: Any, function: Callable[..., Any], *rest: Any) -> Any:
+            wrapped = _wrap_function(context, function, *rest)
+            self._udfs[bytes(self._bridge.pickled(wrapped))] = function
+            return wrapped
+
+        return patch.dict(_wrap_function.__globals__, _wrap_function=wrap)
+
+    def _supply(self, udf: Any, value: Callable[[object], Any]) -> None:
+        pickled = bytes(self._bridge.pickled(udf.func()))
+        try:
+            function = self._udfs.get(pickled) or CloudPickleSerializer().loads(pickled)[0]
+        except Exception:
+            # The JVM ends the paths at a UDF that it was not given, and says so.
+            return
+        is_pandas = self._bridge.isPandas(udf)
+        translation = value(function)
+        if is_pandas:
+            translation = {"k": "unknown", "why": "a pandas UDF"}
+        plain = NoOpSerializer()
+        caller = Caller(function, is_pandas=is_pandas)
+        # PySpark has moved its RDDs between modules.
+        wrap = type(self._spark.sparkContext.emptyRDD()).map.__globals__["_wrap_function"]
+        worker = wrap(self._spark.sparkContext, caller, plain, plain)
+        self._bridge.supply(udf, json.dumps(translation), worker)
+
+
+def _frames_in(result: object) -> Iterator[DataFrame]:
+    if isinstance(result, DataFrame):
+        yield result
+    elif isinstance(result, (tuple, list, dict)):
+        for part in result.values() if isinstance(result, dict) else result:
+            yield from _frames_in(part)
+
+
+@contextlib.contextmanager
+def _usage_errors() -> Iterator[None]:
+    try:
+        yield
+    except Py4JJavaError as error:
+        cause = error.java_exception
+        if cause.getClass().getName() != f"{_PACKAGE}.flow.UsageError":
+            raise
+        raise UsageError(cause.getMessage()) from None

@@ -1,0 +1,125 @@
+package org.apache.spark.sql.dtc.generate.sql
+
+import java.util.concurrent.ConcurrentLinkedQueue
+
+import scala.util.Try
+import scala.util.control.NonFatal
+
+import org.apache.spark.sql.{Dataset, SparkSession}
+import org.apache.spark.sql.catalyst.analysis.EliminateSubqueryAliases
+import org.apache.spark.sql.catalyst.optimizer._
+import org.apache.spark.sql.catalyst.plans.logical
+import org.apache.spark.sql.catalyst.plans.logical.{Project => _, _}
+import org.apache.spark.sql.catalyst.trees.TreePattern.CURRENT_LIKE
+import org.apache.spark.sql.dtc.generate.flow.{Step, UsageError}
+import org.apache.spark.sql.execution.QueryExecution
+import org.apache.spark.sql.execution.datasources.SaveIntoDataSourceCommand
+import org.apache.spark.sql.util.QueryExecutionListener
+import org.json4s.JObject
+
+/** The parts of a `Dataflow`. Every id starts with `sql`. */
+final case class Captured(steps: Seq[Step], functions: JObject, sites: JObject, notes: Seq[String])
+
+/** The way in for a function that takes DataFrames or Datasets. */
+object Plans {
+
+  /** `call` calls the function on each input's `standIn`. */
+  def capture(spark: SparkSession, inputs: Seq[Input], project: Project)(call: => Any): Captured = {
+    def watched(): (Seq[LogicalPlan], Seq[LogicalPlan]) = {
+      val actions = new Actions(spark)
+      try datasetsIn(call).map(_.queryExecution.analyzed) -> actions.plans
+      finally actions.stop()
+    }
+    val (results, actions) =
+      try watched()
+      catch {
+        case NonFatal(error) =>
+          inputs.foreach(_.hasSample = true)
+          Try(watched()).getOrElse(throw error)
+      }
+    read(spark, results, actions, project, new PythonCalls(Map.empty))
+  }
+
+  def isSorted(dataset: Dataset[_]): Boolean = isSorted(dataset.queryExecution.analyzed)
+
+  private def isSorted(plan: LogicalPlan): Boolean = plan match {
+    case sort: Sort   => sort.global
+    case all: WithCTE => isSorted(all.plan)
+    case _: logical.Project | _: Filter | _: GlobalLimit | _: LocalLimit | _: Offset |
+        _: TypedFilter | _: SerializeFromObject | _: MapElements | _: DeserializeToObject |
+        _: ResolvedHint =>
+      isSorted(plan.children.head)
+    case _ => false
+  }
+
+  private[sql] def read(
+      spark: SparkSession,
+      results: Seq[LogicalPlan],
+      actions: Seq[LogicalPlan],
+      project: Project,
+      python: PythonCalls
+  ): Captured = spark.withActive {
+    val book = new Book(project)
+    val planner = new Planner(spark, book, python)
+    val returned = results.filter(planner.isFed)
+    val run = actions.filter(planner.isFed).distinct
+    if (returned.isEmpty && run.isEmpty)
+      throw new UsageError(
+        "The function neither returns a DataFrame that is made from its parameters, nor runs an " +
+          "action on one. Paths cannot be followed through an RDD, a checkpoint or a file that " +
+          "it reads back. Name a function that does the DataFrame part alone."
+      )
+    if (returned.nonEmpty && run.nonEmpty)
+      book.note(
+        "The function runs an action. Paths are those of the plan that it built when its inputs " +
+          "held next to nothing, and other inputs may give another plan."
+      )
+    val plans = if (returned.nonEmpty) returned else run
+    if (plans.exists(_.containsPattern(CURRENT_LIKE)))
+      book.note("The function reads the clock or the session, so a recorded result may not last.")
+    val steps = planner.stepsOf(plans.map(simplified))
+    val (functions, sites, notes) = book.contents
+    Captured(steps, functions, sites, notes)
+  }
+
+  /** Subqueries become joins, by the optimizer's own rules. */
+  private def simplified(plan: LogicalPlan): LogicalPlan = {
+    val rules = Seq(
+      EliminateSubqueryAliases,
+      PullupCorrelatedPredicates,
+      RewriteCorrelatedScalarSubquery,
+      RewritePredicateSubquery
+    )
+    val timed = ComputeCurrentTime(plan)
+    if (!timed.exists(_.subqueries.nonEmpty)) timed
+    else Try(rules.foldLeft(timed)((rewritten, rule) => rule(rewritten))).getOrElse(timed)
+  }
+
+  private def datasetsIn(result: Any): Seq[Dataset[_]] = result match {
+    case dataset: Dataset[_] => Seq(dataset)
+    case all: Iterable[_]    => all.toSeq.flatMap(datasetsIn)
+    case parts: Product      => parts.productIterator.toSeq.flatMap(datasetsIn)
+    case _                   => Nil
+  }
+}
+
+/** Notes the plans that a session runs, from now until `stop`. */
+private[sql] final class Actions(spark: SparkSession) extends QueryExecutionListener {
+  private val seen = new ConcurrentLinkedQueue[LogicalPlan]
+  spark.listenerManager.register(this)
+
+  def plans: Seq[LogicalPlan] = {
+    spark.sparkContext.listenerBus.waitUntilEmpty()
+    seen.toArray(Array.empty[LogicalPlan]).toSeq
+  }
+
+  def stop(): Unit = spark.listenerManager.unregister(this)
+
+  def onSuccess(name: String, query: QueryExecution, nanos: Long): Unit = query.analyzed match {
+    case save: SaveIntoDataSourceCommand => seen.add(save.query)
+    case command: Command                => command.children.foreach(seen.add)
+    case plan                            => seen.add(plan)
+  }
+
+  def onFailure(name: String, query: QueryExecution, error: Exception): Unit = ()
+}
