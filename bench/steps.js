@@ -1,5 +1,6 @@
 // What --steps adds to the DPLOG paper's six programs, at one size of input and at ten times that.
-// Usage: steps.js [--megabytes 500] [--repeats 3] [--large plain|logged|none] [--programs 1,2]
+// Usage: steps.js [--megabytes 500] [--repeats 3] [--large plain|logged|none]
+//                 [--large-repeats 1] [--programs 1,2]
 import { readdirSync, statSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import path from "node:path";
@@ -14,11 +15,13 @@ const { values } = parseArgs({
     repeats: { type: "string", default: "3" },
     // "plain" also runs the large input without the log, which takes as long again.
     large: { type: "string", default: "logged" },
+    "large-repeats": { type: "string", default: "1" },
     programs: { type: "string", default: "1,2,3,4,5,6" },
   },
 });
 const programs = values.programs.split(",");
 const percent = (share) => `${(share * 100).toFixed(1)}%`;
+const range = (shares) => `${percent(Math.min(...shares))} to ${percent(Math.max(...shares))}`;
 const megabytes = (bytes) => Math.round(bytes / 1e6);
 
 /** Each run has a new JVM, and times itself from its first read to its count. */
@@ -61,13 +64,16 @@ async function measure(project, size, repeats, withPlain, target) {
       throw new Error(`The results of program ${program} differ.`);
     }
     const of = (runs, field) => median(runs.map((run) => run[field]));
-    const direct = median(logged.map((run) => run.inLog / (run.seconds - run.inLog)));
+    const shares = logged.map((run) => run.inLog / (run.seconds - run.inLog));
+    const pairs = plain.map((run, at) => logged[at].seconds / run.seconds - 1);
+    const direct = median(shares);
     const added = withPlain ? of(logged, "seconds") / of(plain, "seconds") - 1 : direct;
     rows.push({
       program,
       ...(withPlain && { "plain, s": round(of(plain, "seconds")) }),
       "logged, s": round(of(logged, "seconds")),
       ...(withPlain && { added: percent(added) }),
+      "single repeats": range(withPlain ? pairs : shares),
       "in the log, s": round(of(logged, "inLog")),
       "log ÷ the rest": percent(direct),
       [`≤ ${percent(target)}`]: added <= target,
@@ -85,5 +91,11 @@ await withProject("../jobs/pyspark-steps", async (project) => {
   const size = Number(values.megabytes);
   await measure(project, size, Number(values.repeats), true, TARGETS.small);
   if (values.large === "none") return;
-  await measure(project, size * 10, 1, values.large === "plain", TARGETS.large);
+  await measure(
+    project,
+    size * 10,
+    Number(values["large-repeats"]),
+    values.large === "plain",
+    TARGETS.large,
+  );
 });

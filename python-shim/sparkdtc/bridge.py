@@ -75,6 +75,10 @@ def connect(context: SparkContext) -> str | None:
         return None
 
 
+def is_connected(context: SparkContext) -> bool:
+    return context._gateway in _engines
+
+
 def _connect(context: SparkContext) -> Any:
     # Workers and production jobs import this package too, and never make a key.
     from sparkdtc.keyer import Keyer

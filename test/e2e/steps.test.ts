@@ -54,6 +54,20 @@ describe("--steps in PySpark", () => {
     );
   });
 
+  test(
+    "a job's first UDF is judged before it is run again",
+    async () => {
+      const { report } = await runJson(["submit", "job_with_udf.py", "--steps"], { cwd });
+      expect([report.status, ...flowOf(report.steps)]).toEqual([
+        "passed",
+        "filter 10 3 exact",
+        "withColumn 3 null unmeasured",
+        "withColumn 3 3 exact",
+      ]);
+    },
+    STEPS_MS,
+  );
+
   describeInBrowser("in the report", (open) => {
     test.each([
       ["light", 1280],

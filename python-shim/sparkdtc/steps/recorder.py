@@ -15,7 +15,7 @@ from py4j.protocol import Py4JError
 from pyspark import RDD, SparkContext
 from pyspark.errors import IllegalArgumentException
 
-from sparkdtc import bridge, compat
+from sparkdtc import bridge, compat, jars
 from sparkdtc.steps import calls, methods
 from sparkdtc.steps.api import LOGGER, StepLog
 from sparkdtc.steps.rdds import RddSteps
@@ -86,7 +86,8 @@ class Recorder:
     ) -> None:
         with self._quietly():
             subject = _subject(args[0])
-            engine = self._ready(subject.ctx if isinstance(subject, RDD) else subject._sc)
+            context = subject.ctx if isinstance(subject, RDD) else subject._sc
+            engine = self._ready(context)
             if engine is None:
                 return
             project = self._project or os.getcwd()
@@ -95,8 +96,13 @@ class Recorder:
             others = [one for one in (*args[1:], *keywords.values()) if isinstance(one, kind)]
             if not isinstance(result, RDD):
                 other = _subject(others[0])._jdf if others else None
-                engine.onFrames(json.dumps(call), subject._jdf, other, result._jdf)
+                frames = (subject._jdf, other, result._jdf)
+                # Connecting takes a tenth of what a short job's log does.
+                if not bridge.is_connected(context) and engine.needsKeyer(*frames):
+                    bridge.connect(context)
+                engine.onFrames(json.dumps(call), *frames)
             elif result is not subject:
+                bridge.connect(context)
                 inputs: list[Any] = [subject, *others]
                 call["from"] = self._rdds.nearest(inputs)
                 if step_id := engine.onRdds(json.dumps(call), subject.ctx._jsc):
@@ -140,8 +146,8 @@ class Recorder:
             return engine
 
     def _engine_of(self, context: SparkContext) -> Any:
-        problem = bridge.connect(context)
         if context._gateway is not self._gateway:
+            problem = jars.load(context)
             found = getattr(context._jvm, _ENGINE)
             is_usable = problem is None and isinstance(found, JavaClass)
             self._gateway, self._engine = context._gateway, found if is_usable else None
@@ -150,6 +156,8 @@ class Recorder:
                 self._say(f"No steps are logged. {problem or 'Pass --steps.'}")
             elif self._project is not None:
                 found.openRun()
+        if self._engine is not None:
+            jars.ship(context)
         return self._engine
 
     @contextlib.contextmanager

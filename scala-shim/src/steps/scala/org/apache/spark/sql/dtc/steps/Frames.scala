@@ -31,7 +31,7 @@ private final class Frames(
     val isSmallFile =
       Inputs.filesOf(plan).nonEmpty && !isStored(plan) && pass.options.mode != "sample" &&
         bytes(plan) <= pass.options.exactMaxSize
-    if (isSmallFile) parsed.computeIfAbsent(plan, pass.persist(_))
+    if (isSmallFile) parsed.computeIfAbsent(plan, parse(_))
     def measure(usesHeld: Boolean) = pass.measure(affordable(plan, usesHeld), plan.output, None)
     // On held rows all columns are computed, even one that fails and that the job never needed.
     def mayBeUnneeded = live(plan).drop(1).exists(node => Option(wholes.get(node)).exists(_.isLeft))
@@ -78,6 +78,12 @@ private final class Frames(
 
   /** Between two steps: keeps the driver's memory bounded, at the price of reading again. */
   def tidy(): Unit = if (pass.isFull()) Seq(chosen, wholes, thinned).foreach(_.clear())
+
+  /** After a fault here a job reads the file, and treats the fault as the user's settings have it. */
+  private def parse(scan: LogicalPlan): LogicalPlan = {
+    val tiny = Unmeasured.guard(pass.timed(LineFiles.of(pass, scan).flatMap(_.tiny())))
+    tiny.toOption.flatten.getOrElse(pass.persist(scan))
+  }
 
   private def held(node: LogicalPlan): Option[LogicalPlan] =
     Option(wholes.get(node))

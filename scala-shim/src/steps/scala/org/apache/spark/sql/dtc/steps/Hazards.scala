@@ -108,24 +108,12 @@ private final class Hazards(pass: SidePass) {
   private def ofCode(rdd: RDD[_]): Seq[Doubt] = ask(rdd)(RddSubject(_, rdd, None))
 
   private def ofCode(node: LogicalPlan): Seq[Doubt] = Inputs.rddOf(node).map(ofCode).getOrElse {
-    val hasCode = node.isInstanceOf[ObjectConsumer] || node.isInstanceOf[ScriptTransformation] ||
-      node.productIterator.exists(isFunction) || node.expressions.exists(_.exists {
-        case _: UserDefinedExpression | _: PythonFuncExpression | _: CallMethodViaReflection => true
-        case _ => false
-      })
-    if (!hasCode) Nil
+    if (!Hazards.hasCode(node)) Nil
     else
       ask(node) { scope =>
         val alone = node.withNewChildren(node.children.map(child => LocalRelation(child.output)))
         new PlanSubject(scope, pass.session, alone)
       }
-  }
-
-  private def isFunction(part: Any): Boolean = part match {
-    case _: Iterable[_] | _: org.apache.spark.sql.types.DataType               => false
-    case _: Function1[_, _] | _: Function2[_, _, _] | _: Function3[_, _, _, _] => true
-    case _: org.apache.spark.api.java.function.FilterFunction[_]               => true
-    case _                                                                     => false
   }
 
   private def ask(work: AnyRef)(subject: Scope => Subject): Seq[Doubt] =
@@ -139,6 +127,30 @@ private final class Hazards(pass: SidePass) {
 }
 
 private object Hazards {
+
+  /** Whether the engine may be asked about the plan or a part of it. */
+  def mayAsk(plan: LogicalPlan): Boolean = {
+    val seen = new IdentityHashMap[LogicalPlan, LogicalPlan]
+    def from(node: LogicalPlan): Boolean = seen.put(node, node) == null &&
+      (Inputs.rddOf(node).nonEmpty || hasCode(node) || (node.children ++ node.subqueries).exists(
+        from
+      ))
+    from(plan)
+  }
+
+  private def hasCode(node: LogicalPlan): Boolean =
+    node.isInstanceOf[ObjectConsumer] || node.isInstanceOf[ScriptTransformation] ||
+      node.productIterator.exists(isFunction) || node.expressions.exists(_.exists {
+        case _: UserDefinedExpression | _: PythonFuncExpression | _: CallMethodViaReflection => true
+        case _ => false
+      })
+
+  private def isFunction(part: Any): Boolean = part match {
+    case _: Iterable[_] | _: org.apache.spark.sql.types.DataType               => false
+    case _: Function1[_, _] | _: Function2[_, _, _] | _: Function3[_, _, _, _] => true
+    case _: org.apache.spark.api.java.function.FilterFunction[_]               => true
+    case _                                                                     => false
+  }
 
   /** The functions of a node whose values depend on the order in which tied rows come. */
   def byOrder(node: LogicalPlan): Seq[String] = node.expressions.flatMap(_.collect {

@@ -5,18 +5,19 @@ import java.util.SplittableRandom
 
 import scala.collection.mutable
 
+import org.apache.hadoop.conf.Configuration
 import org.apache.hadoop.fs.{LocalFileSystem, Path}
-import org.apache.hadoop.io.Text
 import org.apache.hadoop.io.compress.CompressionCodecFactory
-import org.apache.hadoop.util.LineReader
 import org.apache.spark.SparkEnv
 import org.apache.spark.broadcast.Broadcast
 import org.apache.spark.paths.SparkPath
 import org.apache.spark.sql.catalyst.InternalRow
-import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan
+import org.apache.spark.sql.catalyst.plans.logical.{LocalRelation, LogicalPlan}
 import org.apache.spark.sql.dtc.keys.Relations
 import org.apache.spark.sql.execution.LogicalRDD
 import org.apache.spark.sql.execution.datasources.{HadoopFsRelation, PartitionedFile}
+import org.apache.spark.sql.execution.datasources.csv.CSVFileFormat
+import org.apache.spark.sql.execution.datasources.json.JsonFileFormat
 import org.apache.spark.sql.types.{DataType, StructType}
 import org.apache.spark.util.SerializableConfiguration
 
@@ -63,7 +64,7 @@ private final class LineFiles private (
         Piece(files(at), (block - starts(at)) * size, size, block)
       }
       val design = Design("blocks", all.toDouble / count, count.toDouble, LinesPerBlock.toDouble)
-      read(pieces, EveryLine, design)
+      readHere(pieces, design).getOrElse(read(pieces, EveryLine, design))
     }
   }
 
@@ -74,32 +75,63 @@ private final class LineFiles private (
     read(pieces, sieve, design)
   }
 
+  /** All the rows of one tiny file, such as a table of codes, which Spark would not split either. */
+  def tiny(): Option[LogicalPlan] = {
+    val sql = pass.session.sessionState.conf
+    val most = Seq(TinyBytes, sql.filesOpenCostInBytes, sql.filesMaxPartitionBytes).min
+    files match {
+      case Vector(file) if file.length <= most && file.partition.isEmpty && isAtHand =>
+        val whole = PartitionedFile(InternalRow.empty, SparkPath.fromUri(file.uri), 0, file.length)
+        Some(LocalRelation(scan.output, parser(settings)(whole).map(_.copy()).toVector))
+      case _ => None
+    }
+  }
+
+  /** Whether the driver reads the same files as a task does, and as fast. */
+  private def isAtHand: Boolean = pass.sc.isLocal && files.forall(_.uri.getScheme == "file")
+
+  /** To start a job takes longer than to read a few blocks. They are cut as its tasks would be. */
+  private def readHere(pieces: Seq[Piece], design: Design): Option[Frame] =
+    if (!isAtHand || pieces.map(_.length).sum > MostBytesHere) None
+    else {
+      val count = math.min(tasks, pieces.size).toLong
+      val edges = (0L to count).map(at => (at * pieces.size / count).toInt)
+      val parts = edges.zip(edges.tail).map { case (from, until) => pieces.slice(from, until) }
+      val reader = readerOf(EveryLine)
+      pass.measureHere(scan.output, parts.iterator.map(reader.rows(_, conf)), design)
+    }
+
   private def read(pieces: Seq[Piece], picker: Picker, design: Design): Frame = {
-    val hasHeader = format == Csv && settings.get("header").exists(_.equalsIgnoreCase("true"))
-    val schema = relation.dataSchema
-    val options = settings + ("header" -> "false")
-    val parse = relation.fileFormat
-      .buildReaderWithPartitionValues(
-        pass.session,
-        schema,
-        new StructType,
-        schema,
-        Nil,
-        options,
-        conf
-      )
-    val shared = pass.sc.broadcast(new SerializableConfiguration(conf))
-    val types = schema.map(_.dataType).toVector
-    val task = new ReadTask(shared, parse, types, picker, hasHeader, skipsBlank = format != Plain)
+    val task =
+      new ReadTask(pass.sc.broadcast(new SerializableConfiguration(conf)), readerOf(picker))
     val rows = pass.sc.parallelize(pieces, math.min(tasks, pieces.size)).mapPartitions(task)
     pass.measure(LogicalRDD(scan.output :+ design.unit, rows)(pass.session), rows, design)
+  }
+
+  private def readerOf(picker: Picker): Reader = new Reader(
+    parser(settings + ("header" -> "false")),
+    relation.dataSchema.map(_.dataType).toVector,
+    picker,
+    hasHeader = format == Csv && settings.get("header").exists(_.equalsIgnoreCase("true")),
+    skipsBlank = format != Plain
+  )
+
+  private def parser(options: Map[String, String]): PartitionedFile => Iterator[InternalRow] = {
+    val (session, all, none) = (pass.session, relation.dataSchema, new StructType)
+    relation.fileFormat match {
+      // The general way compiles code to append partition values, even where there are none.
+      case csv: CSVFileFormat   => csv.buildReader(session, all, none, all, Nil, options, conf)
+      case json: JsonFileFormat => json.buildReader(session, all, none, all, Nil, options, conf)
+      case other =>
+        other.buildReaderWithPartitionValues(session, all, none, all, Nil, options, conf)
+    }
   }
 
   private def meanLine: Long = {
     val path = new Path(files.maxBy(_.length).uri)
     Using.resource(path.getFileSystem(conf).open(path)) { in =>
-      val reader = new LineReader(in)
-      val lengths = Iterator.continually(reader.readLine(new Text)).takeWhile(_ > 0).take(200).toSeq
+      val lines = new Lines(in, MostBuffered)
+      val lengths = Iterator.continually(lines.advance()).takeWhile(_ > 0).take(200).toSeq
       math.max(8L, lengths.map(_.toLong).sum / math.max(1, lengths.size))
     }
   }
@@ -128,42 +160,49 @@ private object LineFiles {
   private val Plain = "TextFileFormat"
   private val MostTasks = 128
   private val LinesPerBlock = 2L
+  private val TinyBytes = 1L << 16
+  private val MostBytesHere = 1L << 21
+  private val MostBuffered = 1 << 16
 
   def of(pass: SidePass, scan: LogicalPlan): Option[LineFiles] =
     Inputs.filesOf(scan).map(new LineFiles(pass, scan, _)).filter(_.isByLine)
 
   /** Gives the unit that a line belongs to, or `Skip`. Each task has a copy of its own. */
   trait Picker extends Serializable {
-    def unitOf(line: Text, block: Long): Long
+    def unitOf(line: Lines, block: Long): Long
     def done(): Unit = ()
   }
 
   private object EveryLine extends Picker {
-    def unitOf(line: Text, block: Long): Long = block
+    def unitOf(line: Lines, block: Long): Long = block
   }
 
   final case class File(uri: java.net.URI, length: Long, partition: Vector[Any])
   final case class Piece(file: File, start: Long, length: Long, block: Long)
 
-  private final class ReadTask(
-      conf: Broadcast[SerializableConfiguration],
+  private final class ReadTask(conf: Broadcast[SerializableConfiguration], reader: Reader)
+      extends (Iterator[Piece] => Iterator[InternalRow])
+      with Serializable {
+    def apply(pieces: Iterator[Piece]): Iterator[InternalRow] =
+      reader.rows(pieces.toVector, conf.value.value)
+  }
+
+  private final class Reader(
       parse: PartitionedFile => Iterator[InternalRow],
       types: Seq[DataType],
       picker: Picker,
       hasHeader: Boolean,
       skipsBlank: Boolean
-  ) extends (Iterator[Piece] => Iterator[InternalRow])
-      with Serializable {
+  ) extends Serializable {
 
-    def apply(pieces: Iterator[Piece]): Iterator[InternalRow] = {
+    def rows(pieces: Seq[Piece], conf: Configuration): Iterator[InternalRow] = {
       val copy = SparkEnv.get.blockManager.diskBlockManager.createTempLocalBlock()._2
       try {
         val origins = mutable.ArrayBuffer.empty[(File, Long)]
         Using.resource(new BufferedOutputStream(new FileOutputStream(copy))) { out =>
-          for ((file, some) <- pieces.toVector.groupBy(_.file).toSeq.sortBy(_._1.uri))
-            pick(file, some) { (line, unit) =>
-              out.write(line.getBytes, 0, line.getLength)
-              out.write('\n')
+          for ((file, some) <- pieces.groupBy(_.file).toSeq.sortBy(_._1.uri))
+            pick(file, some, conf) { (line, unit) =>
+              line.writeTo(out)
               origins += file -> unit
             }
         }
@@ -181,11 +220,12 @@ private object LineFiles {
     /** As with Hadoop's splits, a piece has the lines that start after its first byte and up to
       * the first of the next piece, so each line is in just one.
       */
-    private def pick(file: File, pieces: Seq[Piece])(take: (Text, Long) => Unit): Unit = {
+    private def pick(file: File, pieces: Seq[Piece], conf: Configuration)(
+        take: (Lines, Long) => Unit
+    ): Unit = {
       val path = new Path(file.uri)
-      val buffer = math.max(1024L, math.min(1L << 16, 2 * pieces.head.length)).toInt
-      val line = new Text
-      val fs = path.getFileSystem(conf.value.value) match {
+      val buffer = math.max(1024L, math.min(MostBuffered.toLong, 2 * pieces.head.length)).toInt
+      val fs = path.getFileSystem(conf) match {
         // Checking its checksums, as the job has done, takes as long as the rest.
         case local: LocalFileSystem => local.getRaw
         case other                  => other
@@ -193,11 +233,11 @@ private object LineFiles {
       Using.resource(fs.open(path, buffer)) { in =>
         pieces.foreach { piece =>
           in.seek(piece.start)
-          val reader = new LineReader(in, buffer)
-          var at = piece.start + (if (piece.start > 0 || hasHeader) reader.readLine(line) else 0)
+          val line = new Lines(in, buffer)
+          var at = piece.start + (if (piece.start > 0 || hasHeader) line.advance() else 0)
           var read = 1
           while (at <= piece.start + piece.length && read > 0) {
-            read = reader.readLine(line)
+            read = line.advance()
             at += read
             val unit = if (read == 0 || isBlank(line)) Skip else picker.unitOf(line, piece.block)
             if (unit != Skip) take(line, unit)
@@ -206,10 +246,10 @@ private object LineFiles {
       }
     }
 
-    private def isBlank(line: Text): Boolean = skipsBlank && {
-      var at = 0
-      while (at < line.getLength && (line.getBytes()(at) & 0xff) <= ' ') at += 1
-      at == line.getLength
+    private def isBlank(line: Lines): Boolean = skipsBlank && {
+      var at = line.start
+      while (at < line.end && (line.bytes(at) & 0xff) <= ' ') at += 1
+      at == line.end
     }
   }
 }

@@ -26,11 +26,11 @@ private final case class Options(
     scanMaxSize: Long,
     timeLimit: Option[Double]
 ) {
-  val z: Double =
+  lazy val z: Double =
     new NormalDistribution(null, 0, 1).inverseCumulativeProbability((1 + confidence) / 2)
 
   /** How many independent draws put any share within the margin: 1,844 by default. */
-  val draws: Int = math.ceil(z * z / (4 * margin * margin)).toInt
+  lazy val draws: Int = math.ceil(z * z / (4 * margin * margin)).toInt
 
   def isAuto: Boolean = mode == "auto"
 

@@ -29,6 +29,12 @@ object PythonSteps {
     )
   }
 
+  /** Whether a call's frames have code or an RDD, which only Python's keyer may be able to judge. */
+  def needsKeyer(before: Dataset[_], other: Dataset[_], after: Dataset[_]): Boolean =
+    Seq[Dataset[_]](after, before, other).exists(one =>
+      one != null && Hazards.mayAsk(one.logicalPlan)
+    )
+
   /** `other` is null unless the call had a second input. */
   def onFrames(call: String, before: Dataset[_], other: Dataset[_], after: Dataset[_]): Unit =
     Journal.quietly(

@@ -5,7 +5,7 @@ import java.util.{Timer, TimerTask, UUID}
 import org.apache.spark.{InterruptibleIterator, SparkContext, TaskContext}
 import org.apache.spark.rdd.RDD
 import org.apache.spark.sql.catalyst.InternalRow
-import org.apache.spark.sql.catalyst.expressions.{Attribute, UnsafeProjection, UnsafeRow}
+import org.apache.spark.sql.catalyst.expressions._
 import org.apache.spark.sql.catalyst.plans.logical.{LocalRelation, LogicalPlan}
 import org.apache.spark.sql.dtc.compat.SparkSession
 import org.apache.spark.sql.execution.{LogicalRDD, SQLExecution}
@@ -95,6 +95,25 @@ private final class SidePass(
       profiled(rows, columns.map(_.dataType).toArray, leaf.output, hasUnits = true)
     }
     Frame(holding(leaf, profile), columns, profile, Some(design))
+  }
+
+  /** The same for a few rows that the driver reads, in parts. None if it cannot hold them all. */
+  def measureHere(
+      columns: Seq[Attribute],
+      parts: Iterator[Iterator[InternalRow]],
+      design: Design
+  ): Option[Frame] = timed {
+    val output = columns :+ design.unit
+    val types = columns.map(_.dataType).toArray
+    val pack = InterpretedUnsafeProjection.createProjection(
+      output.zipWithIndex.map { case (one, at) => BoundReference(at, one.dataType, true) }
+    )
+    val all = new Profile(types, true, room)
+    for ((rows, at) <- parts.zipWithIndex)
+      all.merge(new Profile(types, true, room).read(rows, at, options.seed, pack(_).copy()))
+    Some(all).filter(_.isWhole).map { _ =>
+      Frame(holding(LocalRelation(output), all), columns, all, Some(design))
+    }
   }
 
   def timed[T](body: => T): T = {

@@ -3,7 +3,6 @@ package org.apache.spark.sql.dtc.steps
 import java.nio.charset.StandardCharsets.UTF_8
 
 import com.univocity.parsers.csv.CsvParser
-import org.apache.hadoop.io.Text
 import org.apache.spark.sql.catalyst.csv.CSVOptions
 import org.apache.spark.sql.catalyst.expressions.XXH64
 import org.apache.spark.util.AccumulatorV2
@@ -31,7 +30,7 @@ private final class Sieve(
   @transient private lazy val parser = new CsvParser(csv.asParserSettings)
   @transient private lazy val buckets = new Array[Int](Buckets)
 
-  def unitOf(line: Text, block: Long): Long = {
+  def unitOf(line: Lines, block: Long): Long = {
     val found = classIn(line)
     val hash = XXH64.hashLong(if (found == ofNull || found == ofEmpty) 0 else found, salt)
     buckets((hash & (Buckets - 1)).toInt) += 1
@@ -40,28 +39,21 @@ private final class Sieve(
 
   override def done(): Unit = sizes.add(buckets)
 
-  private def classIn(line: Text): Long = {
-    val bytes = line.getBytes
-    val length = line.getLength
-    var start = 0
-    var end = fieldEnd(bytes, 0, length)
+  private def classIn(line: Lines): Long = {
+    val bytes = line.bytes
+    var start = line.start
+    var end = line.find(separator, quote, start, line.end)
     var field = 0
-    while (field < column && end < length && bytes(end) != quote) {
+    while (field < column && end < line.end && bytes(end) != quote) {
       start = end + 1
-      end = fieldEnd(bytes, start, length)
+      end = line.find(separator, quote, start, line.end)
       field += 1
     }
     // Only the real parser knows where a quoted field ends.
-    if (end < length && bytes(end) == quote)
-      classOf(parser.parseLine(line.toString).lift(column).orNull)
+    if (end < line.end && bytes(end) == quote)
+      classOf(parser.parseLine(line.text).lift(column).orNull)
     else if (field < column) 0
     else hashOf(bytes, start, end)
-  }
-
-  private def fieldEnd(bytes: Array[Byte], from: Int, until: Int): Int = {
-    var at = from
-    while (at < until && bytes(at) != separator && bytes(at) != quote) at += 1
-    at
   }
 }
 
@@ -83,10 +75,17 @@ private object Sieve {
     var low = from
     var high = until
     var taken = 0
+    while (low < high && taken < EndLength) {
+      val byte = bytes(low)
+      low += 1
+      if (byte > 0 && IsCounted(byte.toInt)) {
+        hash = hash * 131 + byte
+        taken += 1
+      }
+    }
     while (low < high && taken < 2 * EndLength) {
-      val isFromStart = taken < EndLength
-      val byte = if (isFromStart) bytes(low) else bytes(high - 1)
-      if (isFromStart) low += 1 else high -= 1
+      high -= 1
+      val byte = bytes(high)
       if (byte > 0 && IsCounted(byte.toInt)) {
         hash = hash * 131 + byte
         taken += 1
