@@ -37,7 +37,7 @@ export type Type =
   /** ISO text in UTC. Code sees an int: days, or microseconds, since 1970. */
   | { type: "date" | "timestamp" }
   /** An array of the fields. `name` and the fields' names are as in `record` expressions. */
-  | { type: "record"; name: string; fields: { name: string; type: Type }[] }
+  | { type: "record"; name: string; is?: string[]; fields: { name: string; type: Type }[] }
   | { type: "list"; name: string; item: Type }
   /** An array of pairs. */
   | { type: "map"; name: string; key: Type; value: Type }
@@ -72,8 +72,10 @@ export type Operator =
   /** `finish(key, rows)` gives a group's row. With no `key`, all rows are one group. */
   | { op: "aggregate"; key?: Expr; finish: Expr }
   | { op: "sort"; key?: Expr }
-  /** Rows pass unchanged, as through `repartition`; or in a way that has no model. */
-  | { op: "same" | "opaque" };
+  /** Rows pass unchanged, as through `repartition`. */
+  | { op: "same" }
+  /** It has no model. `like(row)`, or `like()` if it reads no step, lists rows that it may give. */
+  | { op: "opaque"; like?: Expr };
 
 export type Step = Operator & {
   /** With no `|`. */

@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import functools
 import json
 import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
+from unittest.mock import patch
 
+import pyspark
 from pyspark import RDD
 from pyspark.sql import DataFrame, SparkSession
 
 from sparkdtc_generate import results
 from sparkdtc_generate.code.translator import Translator
+from sparkdtc_generate.errors import UsageError
 from sparkdtc_generate.flow.tracer import Inputs
 from sparkdtc_generate.literals import NoLiteral
 from sparkdtc_generate.rdds import Rdds
@@ -24,6 +28,8 @@ from sparkdtc_generate.subject import Subject, described
 from sparkdtc_generate.writer import STEADY, Writer
 
 _AT_ONCE = 4
+# From Spark 4 on, DataFrame is only a base.
+_FRAMES = "pyspark.sql.dataframe" if pyspark.__version__ < "4" else "pyspark.sql.classic.dataframe"
 
 
 class Answers:
@@ -33,7 +39,11 @@ class Answers:
         # As in a test file, the imports come before the fixtures.
         self._subject = Subject(target, self._translator, project)
         self._spark: SparkSession = session()
+        if ".connect." in type(self._spark).__module__:
+            raise UsageError("Spark Connect hides what generate follows. Run it without --remote.")
         self._frames = self._subject.named("frame")
+        framed = (one.name for one in self._subject.parameters if one.is_framed)
+        self._with_schemas = [*self._frames, *framed]
         self._datasets: Any = (
             self._bridge() if self._frames else Rdds(self._spark, project, self._subject)
         )
@@ -44,10 +54,13 @@ class Answers:
     def describe(self) -> dict[str, Any]:
         translator, subject = self._translator, self._subject
         views = self._views()
-        if self._frames:
-            flow = self._datasets.describe(self._call_on_frames, subject.where, translator.value)
-        else:
-            flow = self._datasets.describe(translator)
+        refusal = property(_refuse_to_write)
+        with patch.multiple(f"{_FRAMES}.DataFrame", write=refusal, writeTo=refusal):
+            if self._frames:
+                call = functools.partial(subject.call, self._spark)
+                flow = self._datasets.describe(call, subject.where, translator.value)
+            else:
+                flow = self._datasets.describe(translator)
         self._makes_views = self._views() > views
         return {
             **flow,
@@ -87,11 +100,10 @@ class Answers:
 
         return Frames(self._spark, Path(self._project), self._subject.target, self._frames)
 
-    def _call_on_frames(self, frames: dict[str, DataFrame]) -> Any:
-        return self._subject.call(self._spark, frames)
-
     def _writer(self) -> Writer:
-        return Writer(self._subject, {name: self._datasets.ddl(name) for name in self._frames})
+        return Writer(
+            self._subject, {name: self._datasets.ddl(name) for name in self._with_schemas}
+        )
 
     def _views(self) -> int:
         if not self._frames and not self._subject.named("spark"):
@@ -110,7 +122,7 @@ class Answers:
 
     @contextlib.contextmanager
     def _steady(self) -> Iterator[None]:
-        conf, wanted = self._spark.conf, STEADY if self._frames else {}
+        conf, wanted = self._spark.conf, STEADY if self._with_schemas else {}
         before: dict[str, Any] = {key: conf.get(key) for key in wanted}
         try:
             for key, value in wanted.items():
@@ -121,15 +133,14 @@ class Answers:
                 conf.set(key, value)
 
     def _outcome(self, case: Inputs) -> Outcome:
-        if json.dumps(case, sort_keys=True) in self._hangs:
-            return Outcome({}, unstated="the function seems never to end")
         try:
             rows = {name: self._datasets.rows(name, datums) for name, datums in case.items()}
         except Exception as error:
             return Outcome(
                 {}, unstated=f"its rows cannot be made: {described(error, self._project)}"
             )
-        outcome = self._run(case, rows)
+        hangs = json.dumps(case, sort_keys=True) in self._hangs
+        outcome = Outcome(rows, crash=results.HANG) if hangs else self._run(case, rows)
         try:
             self._writer().body(outcome)
         except NoLiteral as reason:
@@ -153,6 +164,13 @@ class Answers:
 def tests_folder(project: str) -> str:
     folders = ("tests", "test", "src/tests", "src/test/python")
     return next((one for one in folders if os.path.isdir(os.path.join(project, one))), "tests")
+
+
+def _refuse_to_write(frame: DataFrame) -> NoReturn:
+    raise UsageError(
+        "The function writes a DataFrame, which would pass made-up rows to the world outside. Name "
+        "a function that returns it."
+    )
 
 
 def _behaviour(outcome: Outcome) -> dict[str, Any]:

@@ -105,7 +105,7 @@ class Literals:
 
         self._count += 1
         if self._count > _MAX_VALUES:
-            raise NoLiteral(f"it has more than {_MAX_VALUES} values")
+            raise NoLiteral(f"there are more than {_MAX_VALUES} values")
         if (scalar := self._scalar(value)) is not None:
             return scalar
         if type(value).__module__ == "numpy" and hasattr(value, "tolist"):

@@ -24,6 +24,7 @@ from sparkdtc_generate.answers import Answers, tests_folder
 from sparkdtc_generate.errors import UsageError
 
 _POLL_SECONDS = 0.003
+_TEST = "test_generate"
 
 
 class Generation:
@@ -40,8 +41,17 @@ class Generation:
         root = Path(self._project)
         conftests = (root / tests_folder(self._project) / "conftest.py", root / "conftest.py")
         files = itertools.chain(conftests, code_files(root), [Path(__file__)])
-        anchor = next(one for one in files if one.suffix == ".py" and one.is_file())
-        return ["-m", "", "-k", "", "--assert=plain", "-p", "no:doctest", str(anchor)]
+        modules = (one for one in files if one.suffix == ".py" and one.name != "__init__.py")
+        return ["-m", "", "-k", "", "--assert=plain", str(next(filter(Path.is_file, modules)))]
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_configure(self, config: pytest.Config) -> None:
+        vars(config.option).update(doctestmodules=False, timeout=0)
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_collection_modifyitems(self, items: list[pytest.Item]) -> None:
+        """Linting plugins make a test of any file."""
+        items[:] = [one for one in items if one.name == _TEST]
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_pycollect_makemodule(self, module_path: Path, parent: pytest.Collector) -> Any:
@@ -49,14 +59,14 @@ class Generation:
             self._serve(request)
 
         made = ModuleType("generate")
-        vars(made)["test_generate"] = test_generate
+        vars(made)[_TEST] = test_generate
 
         class Made(pytest.Module):
             def _getobj(self) -> ModuleType:
                 return made
 
             def collect(self) -> list[pytest.Item]:
-                return [pytest.Function.from_parent(self, name="test_generate")]
+                return [pytest.Function.from_parent(self, name=_TEST)]
 
         return Made.from_parent(parent, path=module_path)
 

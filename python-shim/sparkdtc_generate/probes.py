@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 _T = TypeVar("_T")
 _MAX_HITS = 1_000_000
+_MAX_HITS_AFTER_HANG = 10_000
 _COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
     "Eq": operator.eq,
     "NotEq": operator.ne,
@@ -40,6 +41,8 @@ class _State(threading.local):
 
 
 _state = _State()
+_has_hung: set[str] = set()
+"""A search may try hundreds of inputs that hang at one site, so later ones get less patience."""
 
 
 def during(
@@ -53,9 +56,7 @@ def during(
     _state.marks, _state.hits, _state.caller = marks, 0, site
     try:
         return marks, function(*args), None
-    except Hang as hang:
-        return marks, None, hang
-    except (Exception, SystemExit) as error:
+    except (Exception, SystemExit, Hang) as error:
         _mark_origin(error)
         return marks, None, error
     finally:
@@ -76,10 +77,7 @@ def class_name(kind: type) -> str:
 def hit(site: str, value: _T) -> _T:
     if _state.marks is not None:
         _mark(site, "true" if value else "false")
-        _state.hits += 1
-        if _state.hits > _MAX_HITS:
-            _mark(site, "throws Hang")
-            raise Hang
+        _count(site)
     return value
 
 
@@ -95,8 +93,9 @@ def held(site: str) -> Any:
 
 
 def over(site: str, items: Iterable[_T]) -> Iterator[_T]:
-    """Gives the start of a loop a line of its own."""
-    return iter(items)
+    """Gives the start of a loop a line of its own, and counts its rounds."""
+    iterator = iter(items)
+    return iterator if _state.marks is None else _counted(site, iterator)
 
 
 def caught(site: str) -> None:
@@ -105,6 +104,21 @@ def caught(site: str) -> None:
         raise error
     if error is not None and _state.marks is not None:
         _mark_origin(error)
+
+
+def _counted(site: str, items: Iterator[_T]) -> Iterator[_T]:
+    for item in items:
+        _count(site)
+        yield item
+
+
+def _count(site: str) -> None:
+    _state.hits += 1
+    if _state.marks is not None and _state.hits > (
+        _MAX_HITS_AFTER_HANG if site in _has_hung else _MAX_HITS
+    ):
+        _has_hung.add(site)
+        raise Hang
 
 
 def _mark(site: str | None, outcome: str) -> None:

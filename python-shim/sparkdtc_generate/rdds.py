@@ -6,11 +6,14 @@ import json
 import os
 import typing
 from collections.abc import Iterator
+from types import SimpleNamespace
 from typing import Any
 
+from py4j.protocol import Py4JJavaError
 from pyspark import RDD
 from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame, Row, SparkSession
+from pyspark.sql.types import StructType
 
 from sparkdtc_generate import rows
 from sparkdtc_generate.code.translator import Translator
@@ -19,7 +22,7 @@ from sparkdtc_generate.flow import methods, tracer
 from sparkdtc_generate.flow.capture import Capture
 from sparkdtc_generate.flow.outline import outline
 from sparkdtc_generate.flow.steps import Step
-from sparkdtc_generate.results import parts_of
+from sparkdtc_generate.results import crash_of, ddl_of, parts_of
 from sparkdtc_generate.rows import Datum, Kind
 from sparkdtc_generate.subject import Parameter, Subject, described, format_of
 
@@ -32,7 +35,9 @@ class Rdds:
         self._project = project
         self._subject = subject
         self._notes: list[str] = []
-        own = (one for one in subject.parameters if one.role == "rdd")
+        self._schemas: dict[str, StructType] = {}
+        own = [one for one in subject.parameters if one.role == "rdd"]
+        self._framed = {one.name for one in own if one.is_framed}
         self._kinds = {one.name: self._kind_of(one) for one in own}
         self._headers: dict[str, str] = {}
         self._steps: list[Step] = []
@@ -65,7 +70,7 @@ class Rdds:
 
     def survey(self, data: dict[str, str], witnesses: bool) -> dict[str, Any]:
         files = {name: self._file_for(name, data) for name in self._kinds}
-        sources = {name: self._read(name, file) for name, file in files.items()}
+        sources = {name: self._checked(name, file) for name, file in files.items()}
         ledger, read, unfit = tracer.survey(self._steps, self._kinds, sources, witnesses)
         for name in filter(unfit.get, unfit):
             raise UsageError(
@@ -90,8 +95,14 @@ class Rdds:
         header = [self._headers[name]] if name in self._headers else []
         return header + [self._kinds[name].value(one) for one in datums]
 
-    def frame(self, name: str, datums: list[Datum]) -> RDD[Any]:
-        return self._spark.sparkContext.parallelize(self.rows(name, datums), 1)
+    def frame(self, name: str, datums: list[Datum]) -> RDD[Any] | DataFrame:
+        made = self.rows(name, datums)
+        if name in self._framed:
+            return self._spark.createDataFrame(made, self._schemas[name]).coalesce(1)
+        return self._spark.sparkContext.parallelize(made, 1)
+
+    def ddl(self, name: str) -> str:
+        return ddl_of(self._spark.createDataFrame([], self._schemas[name]))
 
     def _kind_of(self, parameter: Parameter) -> Kind:
         name, hint = parameter.name, parameter.hint
@@ -104,9 +115,9 @@ class Rdds:
             if not is_open:
                 return rows.of_annotation(hint)
             if schema is not None and not (os.path.exists(schema) and format_of(schema) == "text"):
-                return rows.of_schema(
-                    self._schema(schema), origin if origin in (dict, tuple) else Row
-                )
+                self._schemas[name] = self._schema(schema)
+                row_class = origin if origin in (dict, tuple) else Row
+                return rows.of_schema(self._schemas[name], row_class)
             if hint not in (None, Any):
                 raise UsageError(f"A {origin.__name__} does not say what its fields are.")
         except UsageError as error:
@@ -136,15 +147,24 @@ class Rdds:
                 header=True, inferSchema=True, sep="," if form == "csv" else "\t"
             )
         options = self._subject.target["readOptions"]
-        return reader.options(**options).format(form.replace("tsv", "csv")).load(f"file://{file}")
+        return reader.options(**options).format(form.replace("tsv", "csv")).load(_address(file))
 
     def _file_for(self, name: str, data: dict[str, str]) -> str:
         file = data.get(name, data.get("") if len(self._kinds) == 1 else None)
         if file is None:
             raise UsageError(f"There is no data for {name}. Give each input's as {name}=FILE.")
-        if not os.path.exists(file):
-            raise UsageError(f"There is no file {file}. Check the data for {name}.")
         return file
+
+    def _checked(self, name: str, file: str) -> RDD[Any]:
+        try:
+            source = self._read(name, file)
+            source.getNumPartitions()
+        except (Py4JJavaError, PySparkException) as error:
+            reason = crash_of(error).message
+            raise UsageError(
+                f"{file} cannot be read: {reason}. Check the data for {name}."
+            ) from None
+        return source
 
     def _read(self, name: str, file: str) -> RDD[Any]:
         kind = self._kinds[name]
@@ -152,13 +172,13 @@ class Rdds:
             table = self._table(file).rdd
             is_record = kind.type["type"] == "record"
             return table if is_record else table.map(lambda row: row[0])
-        lines = self._spark.sparkContext.textFile(f"file://{file}")
+        lines = self._spark.sparkContext.textFile(_address(file))
         return lines if kind is rows.TEXT else lines.filter(bool).map(_parsed)
 
     def _header(self, name: str) -> str | None:
         if self._kinds[name] is rows.TEXT and name not in self._headers:
             file = self._subject.option("data", name) or self._subject.option("schemas", name)
-            found = self._read(name, file).take(1) if file and os.path.exists(file) else []
+            found = self._checked(name, file).take(1) if file else []
             self._headers[name] = found[0] if found else "header"
             self._notes.append(
                 f"The first line of {name} is taken for a header. In each test it is "
@@ -171,7 +191,8 @@ class Rdds:
         return _SAMPLE_LINES if kind is rows.TEXT else [kind.sample, kind.sample]
 
     def _called(self, capture: Capture) -> Any:
-        inputs = {name: capture.input(name) for name in self._kinds}
+        inputs: dict[str, object] = {name: capture.input(name) for name in self._kinds}
+        inputs.update({name: SimpleNamespace(rdd=inputs[name]) for name in self._framed})
         try:
             with capture.watching():
                 return self._subject.call(self._spark, inputs)
@@ -222,6 +243,11 @@ class Rdds:
             if step.name in methods.RANDOM:
                 self._notes.append(f"{capture.place(step)} is taken to keep every row.")
         self._notes = list(dict.fromkeys(self._notes))
+
+
+def _address(file: str) -> str:
+    """A plain path is on this machine, whatever Hadoop's default is."""
+    return file if "://" in file else f"file://{file}"
 
 
 def _parsed(line: str) -> Any:

@@ -38,6 +38,9 @@ class Crash:
     raised: Any = None
 
 
+HANG = Crash("Hang", "the function seems never to end")
+
+
 @dataclass(frozen=True)
 class Outcome:
     rows: dict[str, list[Any]]
@@ -61,8 +64,7 @@ def collected(
 ) -> list[Part]:
     def part(accessor: str, value: Any) -> Part:
         if isinstance(value, DataFrame):
-            ddl = str(value._jdf.schema().toDDL())
-            return Part(accessor, "frame", value.collect(), is_sorted(value), ddl)
+            return Part(accessor, "frame", value.collect(), is_sorted(value), ddl_of(value))
         if isinstance(value, RDD):
             return Part(accessor, "rdd", value.collect(), orders.get(accessor, False))
         if isinstance(value, list) and (accessor in orders or any(map(_is_row, value))):
@@ -70,6 +72,10 @@ def collected(
         return Part(accessor, "value", value)
 
     return [part(*one) for one in parts_of(result)]
+
+
+def ddl_of(frame: DataFrame) -> str:
+    return str(frame._jdf.schema().toDDL())
 
 
 def crash_of(error: Exception) -> Crash:

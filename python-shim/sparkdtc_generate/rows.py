@@ -24,6 +24,7 @@ from sparkdtc_generate.probes import class_name
 Datum = Any
 
 _MAX_DEPTH = 8
+_BITS = {"byte": 8, "short": 16, "integer": 32, "long": 64}
 _UNIONS = (typing.Union, getattr(types, "UnionType", typing.Union))
 
 
@@ -137,9 +138,14 @@ def of_schema(schema: sql.DataType, row_class: type = Row) -> Kind:
         return _list("list", list, inner(schema.elementType, schema.containsNull))
     if isinstance(schema, sql.MapType):
         return _map(of_schema(schema.keyType), inner(schema.valueType, schema.valueContainsNull))
+    limits: dict[str, int] = {}
+    if isinstance(schema, sql.DecimalType):
+        limits = {"precision": schema.precision, "scale": schema.scale}
+    elif schema.typeName() in _BITS:
+        limits = {"bits": _BITS[schema.typeName()]}
     for kind, hint in _OF_SQL.items():
         if isinstance(schema, kind):
-            return _SCALARS[hint]
+            return dataclasses.replace(_SCALARS[hint], type={**_SCALARS[hint].type, **limits})
     raise UsageError(f"No value can be made of the type {schema.simpleString()}.")
 
 
@@ -166,7 +172,8 @@ def _of_class(kind: type, fields: dict[str, Kind]) -> Kind:
     if issubclass(kind, dict):
         return _record("dict", fields, dict)
     made = _record(class_name(kind), fields, lambda values: kind(**values))
-    return dataclasses.replace(made, classes=(kind, *made.classes))
+    described = {**made.type, "is": [class_name(one) for one in kind.__mro__[1:-1]]}
+    return dataclasses.replace(made, type=described, classes=(kind, *made.classes))
 
 
 def _record(name: str, fields: dict[str, Kind], make: Callable[[dict[str, Any]], Any]) -> Kind:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import copy
 import difflib
 import importlib
 import inspect
@@ -44,6 +45,8 @@ class Parameter:
     hint: Any = None
     """The type of an RDD's rows."""
     value: Any = None
+    is_framed: bool = False
+    """Whether the RDD comes in a DataFrame, of which the function takes only ``rdd``."""
 
 
 class Subject:
@@ -57,8 +60,7 @@ class Subject:
         source = translator.source_of(inner)
         if source is None:
             raise UsageError(
-                f"{target['name']} is not a function in the project's own sources. Name one that "
-                "is, and that is not in a test file."
+                f"{target['name']} is not a function in the project's sources. Name one that is."
             )
         self.where = (os.path.relpath(source[0].file, project), _first_line(inner))
         self._tree, self._globals = source[1], inner.__globals__
@@ -76,7 +78,8 @@ class Subject:
     def call(self, spark: SparkSession, datasets: Mapping[str, object]) -> Any:
         def value(one: Parameter) -> object:
             if one.role in ("plain", "broadcast"):
-                return one.value if one.role == "plain" else spark.sparkContext.broadcast(one.value)
+                own = copy.deepcopy(one.value)
+                return own if one.role == "plain" else spark.sparkContext.broadcast(own)
             return {"spark": spark, "sc": spark.sparkContext}.get(one.role) or datasets[one.name]
 
         given = [one for one in self.parameters if one.role != "default"]
@@ -100,6 +103,8 @@ class Subject:
         has_default = parameter.default is not parameter.empty
         if hint is None and given is None and not has_default:
             role = _NAMES.get(name) or self._role_by_use(name)
+        if role == "frame" and self._reads_only_rdd(name):
+            return Parameter(name, "rdd", is_by_name, Row, is_framed=True)
         if role:
             return Parameter(name, role, is_by_name, args[0] if args else None)
         if given is None and has_default:
@@ -131,6 +136,12 @@ class Subject:
         """The attributes that the function's own code reads of a parameter."""
         reads = (one for one in ast.walk(self._tree) if isinstance(one, ast.Attribute))
         return {one.attr for one in reads if getattr(one.value, "id", None) == name}
+
+    def _reads_only_rdd(self, name: str) -> bool:
+        nodes = list(ast.walk(self._tree))
+        reads = [one.value for one in nodes if isinstance(one, ast.Attribute) and one.attr == "rdd"]
+        mentions = [one for one in nodes if getattr(one, "id", None) == name]
+        return bool(mentions) and all(one in reads for one in mentions)
 
     def _role_by_use(self, name: str) -> Role | None:
         uses = self._uses(name)

@@ -8,8 +8,18 @@ import textwrap
 from collections.abc import Mapping
 from typing import Any
 
-from sparkdtc_generate.literals import WIDTH, Brackets, Literals, Source, after, call, lines, quoted
-from sparkdtc_generate.results import Outcome, Part
+from sparkdtc_generate.literals import (
+    WIDTH,
+    Brackets,
+    Literals,
+    NoLiteral,
+    Source,
+    after,
+    call,
+    lines,
+    quoted,
+)
+from sparkdtc_generate.results import HANG, Outcome, Part
 from sparkdtc_generate.subject import Subject
 
 STEADY = {"spark.sql.adaptive.enabled": "false", "spark.sql.shuffle.partitions": "1"}
@@ -70,6 +80,9 @@ class Writer:
             checks = [line for part in outcome.parts for line in self._check(part)]
             return [*given, *lines(after("result = ", self._call()), 1), *checks]
         self._uses_pytest = True
+        if crash is HANG:
+            skip = call("pytest.skip", quoted(crash.message))
+            return [*given, *lines(skip, 1), *lines(self._call(), 1)]
         if crash.pattern is None:
             raises = call("pytest.raises", self._literals.of_class(crash.raised))
         else:
@@ -116,7 +129,14 @@ class Writer:
 
     def _check(self, part: Part) -> list[str]:
         literals, actual = self._literals, f"result{part.accessor}"
-        expected = literals.whole(part.content, plain_rows=part.form == "frame")
+        try:
+            expected = literals.whole(part.content, plain_rows=part.form == "frame")
+        except NoLiteral as reason:
+            if part.form == "value":
+                raise
+            count = f"len({actual})" if part.form == "rows" else f"{actual}.count()"
+            note = _comments([f"The rows are only counted, since {reason}."], 1)
+            return [*note, f"    assert {count} == {len(part.content)}"]
         if part.form == "value" and (part.content is None or isinstance(part.content, bool)):
             return [f"    assert {actual} is {expected}"]
         if part.form == "value" and isinstance(part.content, float):

@@ -22,10 +22,14 @@ export const python: Language = async (host, target) => {
 /** RDDs need no jar, so they are spared its build, and share a warm driver with the tests. */
 function mayTakeFrames(project: string, target: string): boolean {
   const module = target.replace(/(\.py)?:.*/s, "").replaceAll(".", path.sep);
+  const name = /\w*$/.exec(target)![0];
+  const signature = new RegExp(`def ${name}\\(.*?\\)\\s*(->|:)`, "s");
   const texts = ownFiles(project)
     .filter((file) => file.endsWith(`${path.sep}${module}.py`))
     .map((file) => textOf(file));
   const isForRdds = (text: string): boolean =>
-    SPEAKS_OF_RDDS.test(text) && !SPEAKS_OF_FRAMES.test(text);
+    [signature.exec(text)?.[0] ?? "", text].some(
+      (part) => SPEAKS_OF_RDDS.test(part) && !SPEAKS_OF_FRAMES.test(part),
+    );
   return texts.length === 0 || !texts.every(isForRdds);
 }

@@ -9,6 +9,7 @@ import dataclasses
 import enum
 import functools
 import inspect
+import re
 from types import FunctionType
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +21,10 @@ if TYPE_CHECKING:
     from sparkdtc_generate.code.translator import Translator
 
 MAKER = "__new__"
+OVERLOADS = "#overloads"
+"""A member of each class that gives operators a meaning of its own, which has no model."""
+
+_OPERATORS = re.compile(r"__(eq|lt|le|gt|ge|bool|len|iter|getitem|contains)__")
 
 
 def instance(kind: type, fields: list[tuple[str, Expr]]) -> Expr:
@@ -29,6 +34,9 @@ def instance(kind: type, fields: list[tuple[str, Expr]]) -> Expr:
 def member(translator: Translator, kind: type, name: str) -> Expr | None:
     if name == MAKER:
         return _maker(translator, kind)
+    if name == OVERLOADS:
+        special = (getattr(kind, one) for one in filter(_OPERATORS.fullmatch, dir(kind)))
+        return ir.TRUE if any(map(translator.source_of, special)) else None
     found = next((vars(one)[name] for one in kind.__mro__ if name in vars(one)), None)
     if isinstance(found, FunctionType) and translator.source_of(found):
         return ir.record("py.method", [("function", translator.constant(found))])

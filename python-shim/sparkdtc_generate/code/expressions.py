@@ -57,12 +57,17 @@ class Expressions:
             return self._decided(node, self.value(args[0]))
         return self.value(node) if name == "link" else self.py(node, "bool", self.value(node))
 
+    def bind(self, name: str | None, value: Expr) -> Expr:
+        if name is None:
+            return NULL
+        self.scope.assigned.add(name)
+        return ir.put(self.scope.variable(name), value)
+
     def assign(self, target: ast.expr, value: Expr) -> Expr:
         if isinstance(target, ast.Name):
-            if not self.scope.is_own(target.id):
-                return value
-            self.scope.assigned.add(target.id)
-            return ir.put(self.scope.variable(target.id), value)
+            if self.scope.is_own(target.id):
+                return self.bind(target.id, value)
+            return ir.do(value, ir.unknown("a change to an outer variable", self.site(target)))
         if isinstance(target, ast.Starred):
             return self.assign(target.value, value)
         held = self.scope.temporary()
@@ -289,7 +294,7 @@ class Expressions:
 
     def _probe(self, node: ast.Call, name: str, args: list[ast.expr]) -> Expr:
         if name == "hit":
-            return self.test(node)
+            return self.py(node, "enter")
         if name == "link":
             left, right = self.scope.temporary(), self.scope.temporary()
             compared = self.py(node, ast.literal_eval(args[0]), ir.get(left), ir.get(right))

@@ -19,7 +19,7 @@ def matches(code: Expressions, pattern: Any, subject: Expr) -> Expr:
         return code.py(pattern, "Is", subject, code.translator.constant(pattern.value))
     if kind in ("MatchAs", "MatchStar"):
         inner = getattr(pattern, "pattern", None)
-        bound = ir.do(code.assign(ast.Name(pattern.name or "#"), subject), TRUE)
+        bound = ir.do(code.bind(pattern.name, subject), TRUE)
         return _all([matches(code, inner, subject), bound]) if inner else bound
     if kind == "MatchOr":
         return ir.negated(_all([ir.negated(matches(code, p, subject)) for p in pattern.patterns]))
@@ -31,7 +31,7 @@ def matches(code: Expressions, pattern: Any, subject: Expr) -> Expr:
     for key, inner in zip(map(code.value, pattern.keys), pattern.patterns):
         tests.append(code.py(pattern, "In", key, subject))
         tests.append(matches(code, inner, code.py(pattern, "getitem", subject, key)))
-    rest = code.assign(ast.Name(pattern.rest or "#"), ir.unknown("the rest of a mapping pattern"))
+    rest = code.bind(pattern.rest, ir.unknown("the rest of a mapping pattern"))
     return _all([*tests, ir.do(rest, TRUE)])
 
 

@@ -51,7 +51,7 @@ class Statements(Expressions):
             return read(node) if read else NULL
         unknown = ir.unknown(f"Python's {type(node).__name__}", self.site(node))
         name = getattr(node, "name", None)
-        return self.assign(ast.Name(name), unknown) if isinstance(name, str) else unknown
+        return self.bind(name, unknown) if isinstance(name, str) else unknown
 
     def _Expr(self, node: ast.Expr) -> Expr:
         return NULL if isinstance(node.value, ast.Constant) else self.value(node.value)
@@ -93,7 +93,7 @@ class Statements(Expressions):
         function = self.nested(node)
         for decorator in reversed(node.decorator_list):
             function = self.py(decorator, "call", self.value(decorator), function)
-        return self.assign(ast.Name(node.name), function)
+        return self.bind(node.name, function)
 
     def _Return(self, node: ast.Return) -> Expr:
         held = self.scope.temporary()
@@ -165,9 +165,8 @@ class Statements(Expressions):
 
     def _catch(self, handler: ast.ExceptHandler) -> Expr:
         outer, error = self._error, self.scope.temporary()
-        name = ast.Name(handler.name or "#")
         self._error = error
-        body = self._block(handler.body, lambda: self.assign(name, ir.get(error)))
+        body = self._block(handler.body, lambda: self.bind(handler.name, ir.get(error)))
         self._error = outer
         return {
             **self._caught([handler.type] if handler.type else None),

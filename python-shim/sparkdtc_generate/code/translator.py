@@ -19,7 +19,7 @@ from collections.abc import Callable, Mapping
 from types import FunctionType, MethodType, ModuleType
 from typing import Any
 
-from pyspark import Broadcast
+from pyspark import Accumulator, Broadcast
 from pyspark.sql import Row
 
 from sparkdtc_generate import hook, probes
@@ -34,6 +34,7 @@ from sparkdtc_generate.probes import class_name
 _MAX_ITEMS = 500
 _MAX_DEPTH = 12
 _EPOCH = datetime.datetime(1970, 1, 1)
+_MICROSECOND = datetime.timedelta(microseconds=1)
 _GETTERS: tuple[type, ...] = (operator.itemgetter, operator.attrgetter)
 
 
@@ -45,7 +46,7 @@ class Translator:
         self._counter = itertools.count(1)
         self._routines: dict[FunctionType, str] = {}
         self._classes: dict[type, None] = {}
-        self._members: dict[str, None] = {"__call__": None}
+        self._members: dict[str, None] = dict.fromkeys(["__call__", classes.OVERLOADS])
         self._depth = 0
 
     def value(self, function: Callable[..., Any]) -> Expr:
@@ -152,8 +153,8 @@ class Translator:
         if isinstance(value, re.Pattern):
             fields = {"pattern": value.pattern, "flags": value.flags & ~int(re.UNICODE)}
             return ir.record("re.Pattern", [(k, self.constant(v)) for k, v in fields.items()])
-        if isinstance(value, logging.Logger):
-            return ir.record("logging.Logger", [])
+        if isinstance(value, (logging.Logger, Accumulator)):
+            return ir.record("py.sink", [])
         if isinstance(value, functools.partial):
             return self._made(functools.partial, [value.func, *value.args], value.keywords)
         if isinstance(value, _GETTERS):
@@ -196,7 +197,10 @@ class Translator:
 
     def _instance(self, value: object, fields: dict[str, Any]) -> Expr:
         self.use_class(type(value))
-        return classes.instance(type(value), [(k, self.constant(v)) for k, v in fields.items()])
+        known = [(name, self.constant(one)) for name, one in fields.items()]
+        # A field with no model is no gap until it is read.
+        kept = [one for one in known if one[1]["k"] != "unknown" or isinstance(value, tuple)]
+        return classes.instance(type(value), kept)
 
     def _made(self, kind: type, args: Any, keywords: dict[str, Any]) -> Expr:
         given = map(self.constant, [*args, *keywords.values()])
@@ -210,9 +214,11 @@ def _scalar(value: object) -> Expr | None:
         return ir.text(str.__str__(value))
     if isinstance(value, (int, float, decimal.Decimal)):
         return ir.number(float(value) if isinstance(value, decimal.Decimal) else value)
+    if isinstance(value, datetime.timedelta):
+        return ir.record("datetime.timedelta", [("micros", ir.number(value // _MICROSECOND))])
     if isinstance(value, datetime.datetime):
         wall = value.replace(tzinfo=None) - (value.utcoffset() or datetime.timedelta())
-        return ir.number((wall - _EPOCH) // datetime.timedelta(microseconds=1))
+        return ir.number((wall - _EPOCH) // _MICROSECOND)
     return ir.number((value - _EPOCH.date()).days) if isinstance(value, datetime.date) else None
 
 

@@ -123,6 +123,8 @@ class Capture:
                 f"The function calls {name}, which would pass made-up rows to the world outside. "
                 "Name a function that returns the RDD."
             )
+        if name == "toDF" or _is_called_by_pyspark():
+            return self._act(self.add("same", "toDF", reads), reads[0], original, call)
         if name == "randomSplit":
             parts = (self.add("same", name, reads) for _ in call.arguments["weights"])
             return [self.stand_in(one) for one in parts]
@@ -130,13 +132,17 @@ class Capture:
             header = self._header(reads[0])
             if header is not None:
                 return header if name == "first" else [header]
-        is_action = name in methods.ACTIONS or _is_called_by_pyspark()
-        step = methods.captured(self.add, name, reads, call.arguments, is_action)
-        if not is_action:
-            return self.stand_in(step)
+        step = methods.captured(self.add, name, reads, call.arguments)
+        is_action = name in methods.ACTIONS
+        return self._act(step, reads[0], original, call) if is_action else self.stand_in(step)
+
+    def _act(
+        self, step: Step, read: Step, original: Callable[..., Any], call: inspect.BoundArguments
+    ) -> Any:
+        """The function needs a value to go on with, so the action runs on sample rows."""
         self.actions.append((step, None))
-        rows = self._rows_at(reads[0])
-        is_plain = name == "collect"
+        rows = self._rows_at(read)
+        is_plain = step.name == "collect"
         value = rows if is_plain else original(self._sc.parallelize(rows, 1), *call.args[1:])
         self.actions[-1] = (step, value)
         return value

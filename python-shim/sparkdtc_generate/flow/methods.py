@@ -22,7 +22,7 @@ ACTIONS = {
     *("reduce", "treeReduce", "fold", "aggregate", "treeAggregate", "reduceByKeyLocally"),
     *("count", "countByKey", "countByValue", "countApprox", "countApproxDistinct", "isEmpty"),
     *("sum", "mean", "stats", "stdev", "sampleStdev", "variance", "sampleVariance", "histogram"),
-    *("max", "min", "top", "takeOrdered", "sumApprox", "meanApprox", "toDF"),
+    *("max", "min", "top", "takeOrdered", "sumApprox", "meanApprox"),
 }
 RANDOM = {"sample", "sampleByKey", "randomSplit", "takeSample"}
 
@@ -54,12 +54,10 @@ def keeps_order(step: Step) -> bool:
 
 
 def captured(
-    add: Callable[..., Step], name: str, reads: list[Step], args: Mapping[str, Any], is_action: bool
+    add: Callable[..., Step], name: str, reads: list[Step], args: Mapping[str, Any]
 ) -> Step:
     """Adds the steps of one call, and gives the last."""
     function = args.get("f", args.get("func"))
-    if is_action and name not in ACTIONS:
-        return add("same", "toDF", reads)
     if name in _WITH_FN:
         return add(_WITH_FN[name], name, reads, code={"fn": function})
     if name in _PLAIN or (name == "groupWith" and len(reads) == 2):
@@ -89,10 +87,10 @@ def captured(
             reads = [add("keyBy", name, reads, code={"fn": OneKey()})]
         merge = function or args.get("seqFunc") or args.get("seqOp") or args["op"]
         return add("combineByKey", name, reads, code={"zero": args["zeroValue"], "merge": merge})
-    if is_action:
+    if name in ACTIONS:
         return add("same", name, reads)
     if name in ("zipWithIndex", "zipWithUniqueId"):
-        return add("opaque", name, reads, run=_numbered)
+        return add("opaque", name, reads, run=numbered)
     if name in ("mapPartitionsWithIndex", "mapPartitionsWithSplit"):
         return add("opaque", name, reads, run=functools.partial(function, 0) if function else None)
     return add("opaque", name, reads, run=(lambda rows: [list(rows)]) if name == "glom" else None)
@@ -111,5 +109,5 @@ class OneKey:
         return None
 
 
-def _numbered(rows: Iterator[Any]) -> Iterator[tuple[Any, int]]:
+def numbered(rows: Iterator[Any]) -> Iterator[tuple[Any, int]]:
     return ((row, index) for index, row in enumerate(rows))

@@ -14,7 +14,7 @@ from pyspark.resultiterable import ResultIterable
 from sparkdtc_generate import probes
 from sparkdtc_generate.flow.paths import Ledger, Members, Row
 from sparkdtc_generate.flow.steps import Step
-from sparkdtc_generate.flow.streams import Keyed, Stream, portable_hash
+from sparkdtc_generate.flow.streams import Keyed, Stream
 
 _S = TypeVar("_S", bound=Stream)
 _MAX_ITEMS = 1_000_000
@@ -88,7 +88,7 @@ class _Operator(Generic[_S]):
 
         def keyed(is_left: bool, value: Any) -> Keyed:
             key, kept = split(value)
-            portable_hash(key)  # As in a shuffle, a list is no key.
+            hash(key)  # As in a shuffle, a list is no key.
             return Keyed(key, is_left, kept)
 
         sides = range(len(self._reads))

@@ -7,9 +7,10 @@ from typing import Any
 from sparkdtc_generate.code import ir
 from sparkdtc_generate.code.ir import Expr
 from sparkdtc_generate.code.translator import Translator
-from sparkdtc_generate.flow.methods import OfKey, OneKey
+from sparkdtc_generate.flow.methods import OfKey, OneKey, numbered
 from sparkdtc_generate.flow.steps import Step
 
+_MAX_OWN_ROWS = 20
 _FINISH = {"filter": "bool", "flatMap": "items", "flatMapValues": "items"}
 
 
@@ -20,6 +21,12 @@ def outline(step: Step, translator: Translator) -> dict[str, Any]:
     for role, live in step.code.items():
         is_data = role == "zero"
         fields[role] = translator.constant(live) if is_data else _closure(step, role, translator)
+    if step.run is numbered:
+        pair = ir.tuple_of([ir.get("a"), ir.unknown(step.name, step.site, "int")])
+        fields["like"] = translator.routine(step.name, ["a"], ir.list_of([pair]))
+    elif step.run is not None and not step.reads:
+        rows = step.run(None)[:_MAX_OWN_ROWS]
+        fields["like"] = translator.routine("rows", [], translator.constant(rows))
     return {**fields, **step.facts}
 
 

@@ -18,7 +18,7 @@ OfGroup = Callable[[Any, Iterator[Row], Ledger], Iterable[Row]]
 _Self = TypeVar("_Self")
 
 # Its module differs between releases of PySpark.
-portable_hash: Callable[[Any], int] = sys.modules[RDD.__module__].portable_hash
+_hash: Callable[[Any], int] = sys.modules[RDD.__module__].portable_hash
 
 
 class Keyed(NamedTuple):
@@ -95,10 +95,10 @@ class Spread:
 
         def place(item: Any) -> tuple[int, bool]:
             is_row = isinstance(item, Row)
-            return (portable_hash(item.value.key), item.value.is_left) if is_row else (0, False)
+            return (_hash(item.value.key), item.value.is_left) if is_row else (0, False)
 
         def groups(rows: Iterator[Row], ledger: Ledger) -> Iterator[Row]:
-            for _, alike in itertools.groupby(rows, lambda row: portable_hash(row.value.key)):
+            for _, alike in itertools.groupby(rows, lambda row: _hash(row.value.key)):
                 for key, group in _by_equality(alike):
                     yield from of_group(key, group, ledger)
 

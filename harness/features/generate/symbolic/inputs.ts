@@ -70,7 +70,7 @@ export function inputOf(m: Machine, type: Type, label: string, nulls: Map<Term, 
       const fields = type.fields.map((field) => part(field.type, `.${field.name}`));
       const named = fields.map(({ value }, at): [string, Value] => [type.fields[at]!.name, value]);
       return {
-        value: v.record(type.name, named),
+        value: v.record(type.name, named, type.is),
         datum: (read) => fields.map((one) => one.datum(read)),
       };
     }

@@ -43,6 +43,11 @@ export function operate(walk: Walk, step: Step): Rows {
     case "same":
       return walk.take(step, walk.wayInto(step, m.trail.choose([...step.reads.keys()])));
     case "opaque":
+      if (step.like) {
+        const read = step.reads.length > 0 ? [walk.take(step).row] : [];
+        const rows = m.items(walk.call(step.like, ...read));
+        return { row: rows[m.trail.choose([...rows.keys()])]!, others: [] };
+      }
       if (step.reads.length > 0) {
         walk.take(step, walk.wayInto(step, m.trail.choose([...step.reads.keys()])));
       }

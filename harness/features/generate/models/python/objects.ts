@@ -3,11 +3,21 @@ import * as v from "../../symbolic/values.js";
 import type { Value } from "../../symbolic/values.js";
 import { FUNCTIONS } from "./builtins.js";
 import { DICT_METHODS, LIST_METHODS, RECORD_METHODS, SET_METHODS } from "./collections.js";
+import { DATE_FUNCTIONS, dateAttribute } from "./dates.js";
 import { loads } from "./json.js";
 import { NUMBER_FUNCTIONS } from "./numbers.js";
 import { PATTERN_METHODS, REGEX_FUNCTIONS } from "./regexes.js";
 import { listOf } from "./sequences.js";
-import { callable, invoke, isSet, knownText, modelIn, operand, tuple } from "./shapes.js";
+import {
+  callable,
+  hasMember,
+  invoke,
+  isSet,
+  knownText,
+  modelIn,
+  operand,
+  tuple,
+} from "./shapes.js";
 import type { Methods, Model, Named } from "./shapes.js";
 import { TEXT_METHODS } from "./texts.js";
 
@@ -22,6 +32,7 @@ export interface Signature {
 const LIBRARY: Methods = {
   ...FUNCTIONS,
   ...NUMBER_FUNCTIONS,
+  ...DATE_FUNCTIONS,
   ...REGEX_FUNCTIONS,
   "json.loads": loads,
 };
@@ -57,9 +68,8 @@ export function functionValue(code: Value, values: Value[], signature: Signature
 
 /** See `python-shim/sparkdtc_generate/code/classes.py`. */
 function member(m: Machine, type: string, name: string): Value | undefined {
-  const fn = `member:${type}:${name}`;
-  if (!Object.hasOwn(m.surroundings.flow.functions, fn)) return undefined;
-  return m.apply({ kind: "closure", fn, bound: [] }, []);
+  if (!hasMember(m, type, name)) return undefined;
+  return m.apply({ kind: "closure", fn: `member:${type}:${name}`, bound: [] }, []);
 }
 
 export function classValue(name: string): Value {
@@ -93,6 +103,7 @@ function methodsOf(value: Value): [type: string, methods: Methods] {
 
 export function ownAttribute(m: Machine, value: Value, name: string): Value | undefined {
   if (value.kind === "native") return ofClass(m, value.name, name);
+  if (value.kind === "int") return dateAttribute(value.term, name);
   const own = value.kind === "record" ? ofClass(m, value.type, name, value) : undefined;
   const [type, methods] = methodsOf(value);
   const model = modelIn(methods, name);
@@ -103,7 +114,7 @@ export function attribute(m: Machine, owner: Value, name: string): Value {
   const value = m.settled(owner);
   if (value.kind === "null") m.raise("AttributeError");
   if (value.kind === "opaque") return m.field(value, name);
-  if (value.kind === "record" && value.type === "logging.Logger") return libraryValue("print");
+  if (value.kind === "record" && value.type === "py.sink") return libraryValue("print");
   // A member of an enum of texts or numbers is translated as its value.
   if (v.isScalar(value) && name === "value") return value;
   const field = value.kind === "record" && value.type !== "dict" && value.fields.get(name);

@@ -3,9 +3,19 @@ import * as t from "../../symbolic/terms.js";
 import type { Term } from "../../symbolic/terms.js";
 import * as v from "../../symbolic/values.js";
 import type { Value } from "../../symbolic/values.js";
+import { inOneUnit } from "./dates.js";
 import { percentFormatted } from "./formats.js";
 import { contains, listOf, setOf } from "./sequences.js";
-import { hasItems, isNumber, isSet, isTuple, knownInt, operand, tuple } from "./shapes.js";
+import {
+  hasItems,
+  isNumber,
+  isSet,
+  isTuple,
+  knownInt,
+  operand,
+  refuseOverloads,
+  tuple,
+} from "./shapes.js";
 import type { Methods, Model } from "./shapes.js";
 
 const MOST_REPEATS = 100;
@@ -19,6 +29,7 @@ export function numberOf(m: Machine, value: Value | undefined): Term {
 }
 
 export function truth(m: Machine, value: Value): Term {
+  refuseOverloads(m, value);
   return isTuple(value) ? t.bool(value.fields.size > 0) : m.truth(value);
 }
 
@@ -26,7 +37,7 @@ const infinityOf = (term: Term): number =>
   Math.abs(Number(t.valueOf(term))) === Infinity ? Math.sign(Number(term.value)) : 0;
 
 export function less(m: Machine, first: Value, second: Value, orEqual = false): Term {
-  const [a, b] = [operand(m, first), operand(m, second)];
+  const [a, b] = inOneUnit(m, operand(m, first), operand(m, second));
   if (isNumber(a) || isNumber(b)) {
     const [x, y] = [numberOf(m, a), numberOf(m, b)];
     if (infinityOf(x) !== infinityOf(y)) return t.bool(infinityOf(x) < infinityOf(y));
@@ -43,9 +54,10 @@ export function less(m: Machine, first: Value, second: Value, orEqual = false): 
 
 /** A named tuple equals a plain one. */
 export function equal(m: Machine, a: Value, b: Value): Term {
+  for (const one of [a, b]) refuseOverloads(m, one);
   const plain = (one: Value): Value => (isTuple(one) ? v.list("tuple", m.items(one)) : one);
   const areAlike = a.kind === "record" && b.kind === "record" && a.type === b.type;
-  return areAlike ? m.equal(a, b) : m.equal(plain(a), plain(b));
+  return areAlike ? m.equal(a, b) : m.equal(...inOneUnit(m, plain(a), plain(b)));
 }
 
 /** `other` is for operands that are not both numbers. */
@@ -54,7 +66,7 @@ function arithmetic(
   other: (m: Machine, a: Value, b: Value) => Value | undefined = () => undefined,
 ): Model {
   return (m, [first, second]) => {
-    const [a, b] = [operand(m, first), operand(m, second)];
+    const [a, b] = inOneUnit(m, operand(m, first), operand(m, second));
     if (a.kind === "opaque" && b.kind === "opaque") return v.opaque();
     const special = isNumber(a) && isNumber(b) ? undefined : other(m, a, b);
     const result = special ? undefined : ofNumbers(numberOf(m, a), numberOf(m, b), m);

@@ -50,10 +50,22 @@ export const isSet = (value: Value): boolean => value.kind === "list" && value.t
 export const hasItems = (value: Value): boolean =>
   value.kind === "list" || value.kind === "split" || isTuple(value);
 
+export function hasMember(m: Machine, type: string, name: string): boolean {
+  return Object.hasOwn(m.surroundings.flow.functions, `member:${type}:${name}`);
+}
+
+export function refuseOverloads(m: Machine, given: Value): void {
+  const value = v.present(given);
+  if (value.kind === "record" && hasMember(m, value.type, "#overloads")) {
+    throw new TypeError(`the operators of ${value.type}`);
+  }
+}
+
 /** Decides whether it is None, which no operator takes. */
 export function operand(m: Machine, value: Value | undefined): Value {
   const settled = m.settled(value ?? v.NULL);
   if (settled.kind === "null") m.raise("TypeError");
+  refuseOverloads(m, settled);
   if (settled.kind !== "record" || settled.type !== "dict") return settled;
   const entries = [...settled.fields].map(([key, one]): [Value, Value] => [v.text(key), one]);
   return { kind: "map", type: "dict", entries };

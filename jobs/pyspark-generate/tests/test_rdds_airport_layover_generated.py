@@ -1,0 +1,75 @@
+# Made by: harness generate subjects.rdds:airport_layover
+# These tests record what the function does today, right or wrong: read what they expect.
+
+import pytest
+from sparkdtc import assert_equal
+
+from subjects.rdds import airport_layover
+
+
+def test_path_1_flights_map_fields_2_throws_index_error(sc):
+    # Likely a bug: the function throws on this input.
+    flights = sc.parallelize(["ice"], 1)
+    with pytest.raises(Exception, match=r"\nIndexError\b"):
+        airport_layover(flights).collect()
+
+
+def test_path_2_flights_map_int_time_0_2_throws_value_error(sc):
+    # Likely a bug: the function throws on this input.
+    flights = sc.parallelize(["ale,oat,oak,fiw,ash"], 1)
+    with pytest.raises(Exception, match=r"\nValueError\b"):
+        airport_layover(flights).collect()
+
+
+def test_path_3_flights_map_int_time_3_5_throws_value_error(sc):
+    # Likely a bug: the function throws on this input.
+    flights = sc.parallelize(["ash,rye,elm,02:ba,ivy"], 1)
+    with pytest.raises(Exception, match=r"\nValueError\b"):
+        airport_layover(flights).collect()
+
+
+def test_path_4_flights_map_wait_0_true_filter_dropped(sc):
+    # a value beside the boundary (rdds.py:46)
+    flights = sc.parallelize(["koi,cat,00:1,00:0,sky"], 1)
+    result = airport_layover(flights)
+    assert_equal(result, [])
+
+
+def test_path_5_flights_map_wait_0_false_filter_dropped(sc):
+    # a value on the boundary (rdds.py:53)
+    flights = sc.parallelize(["emu,gnu,16:29,17:14,sea"], 1)
+    result = airport_layover(flights)
+    assert_equal(result, [])
+
+
+def test_path_6_flights_map_wait_0_true_filter_kept(sc):
+    # a value beside the boundary (rdds.py:53)
+    flights = sc.parallelize(["rye,elm,26:0,02:44,oak", "owl,cod,26:02,02:05,oak"], 1)
+    result = airport_layover(flights)
+    assert_equal(result, ["oak26,47"])
+
+
+def test_path_7_flights_map_wait_0_false_filter_kept(sc):
+    # a value on the boundary (rdds.py:46)
+    flights = sc.parallelize(["ivy,tea,04:12,04:12,elm", "elk,pug,04:11,04:15,elm"], 1)
+    result = airport_layover(flights)
+    assert_equal(result, ["elm04,4"])
+
+
+def test_all_rows_together_and_some_twice(sc):
+    flights = sc.parallelize(
+        [
+            "koi,cat,00:1,00:0,sky",
+            "emu,gnu,16:29,17:14,sea",
+            "rye,elm,26:0,02:44,oak",
+            "owl,cod,26:02,02:05,oak",
+            "ivy,tea,04:12,04:12,elm",
+            "elk,pug,04:11,04:15,elm",
+            "pug,bee,38:20,14:23,gnu",
+            "rye,elm,26:0,02:44,oak",
+            "owl,cod,26:02,02:05,oak",
+        ],
+        1,
+    )
+    result = airport_layover(flights)
+    assert_equal(result, ["elm04,4", "oak26,94", "gnu38,3"])
