@@ -102,6 +102,7 @@ async function scalaLint() {
       "src/runner",
       "src/generate",
       "src/mutate",
+      "src/flaky",
       "src/temporal",
       "src/test",
     ),

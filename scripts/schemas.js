@@ -6,6 +6,7 @@ import { z } from "zod";
 import { benchResultSchema } from "../dist/protocol/bench.js";
 import { clusterSchema } from "../dist/protocol/cluster.js";
 import { driversSchema } from "../dist/protocol/drivers.js";
+import { flakyReportSchema } from "../dist/protocol/flaky.js";
 import { generatedSchema } from "../dist/protocol/generated.js";
 import { inventorySchema } from "../dist/protocol/inventory.js";
 import { runRecordSchema } from "../dist/protocol/record.js";
@@ -19,6 +20,7 @@ const SCHEMAS = {
   bench: benchResultSchema,
   steps: stepLineSchema,
   generate: generatedSchema,
+  flaky: flakyReportSchema,
 };
 
 for (const [name, source] of Object.entries(SCHEMAS)) {

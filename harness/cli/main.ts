@@ -8,6 +8,7 @@ import { clusterCommand } from "./cluster.js";
 import { dataCommand } from "./data.js";
 import { doctorCommand } from "./doctor.js";
 import { driverCommand } from "./driver.js";
+import { flakyCommand } from "./flaky.js";
 import { generateCommand } from "./generate.js";
 import { initCommand } from "./init.js";
 import { mutateCommand } from "./mutate.js";
@@ -35,6 +36,7 @@ function withCommands(parser: Argv): Argv {
     .command(benchCommand)
     .command(mutateCommand)
     .command(generateCommand)
+    .command(flakyCommand)
     .command(dataCommand)
     .command(clusterCommand)
     .command(driverCommand)

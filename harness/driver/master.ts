@@ -24,6 +24,16 @@ export function isEmbedded(url: string): boolean {
   return EMBEDDED.test(url);
 }
 
+/** The master of a command that changes what tasks do, which it can in its own JVM only. */
+export function embeddedMaster(settings: Settings, what: string): string {
+  const master = settings.master ?? settings.conf["spark.master"] ?? "local[*]";
+  if (isEmbedded(master)) return master;
+  throw usageError(
+    "BAD_MASTER",
+    `${what} run on embedded Spark only, and another master is set. Pass --master "local[*]".`,
+  );
+}
+
 export function chooseMaster(
   settings: Pick<Settings, "master" | "conf">,
   env: NodeJS.ProcessEnv = process.env,

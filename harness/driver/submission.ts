@@ -37,6 +37,8 @@ export interface Program {
   startUpResources?: string;
   /** What class-data sharing needs at the start of the class path. */
   first?: string[];
+  /** Gives it a warm driver of its own, so that the one for ordinary runs stays warm. */
+  purpose?: string;
   entry: { mainClass: string } | { python: Python; supplied: string[] };
 }
 

@@ -52,6 +52,8 @@ export interface TestHost {
   jvmSuites(): Promise<JvmSuite[]>;
   /** Builds the main code alone, of the module that has this class. It needs no tests. */
   jvmProgram(className: string): Promise<Program>;
+  /** Those of `suites` that may hold a test whose id matches a pattern, kept to such tests. */
+  matching(suites: Suite[], patterns: string[]): Suite[];
   /** A hang or a crash ends the driver, and the next trial starts another. */
   run(suite: Suite, options?: TrialOptions): Promise<Trial>;
   /** `outside` are further files and folders that count as ground. */

@@ -8,3 +8,18 @@ export type Language = (typeof LANGUAGES)[number];
 export const BUILDS = ["auto", "maven", "sbt", "none"] as const;
 export const STEP_MODES = ["auto", "exact", "sample"] as const;
 export const STEP_LEVELS = ["warning", "info", "debug"] as const;
+
+/** What `harness flaky` varies. */
+export const FACTORS = [
+  "test-order",
+  "partition-count",
+  "row-order",
+  "shuffle-partitions",
+  "adaptive-execution",
+  "code-generation",
+  "broadcast-joins",
+  "time-zone",
+  "locale",
+  "hash-seed",
+  "task-retry",
+] as const;

@@ -112,6 +112,13 @@ const driverEventSchema = z.discriminatedUnion("type", [
   event("measuring", { active: z.boolean() }),
   event("warning", { message: z.string() }),
 
+  // For `harness flaky`: a setting's value from now on, and why a variation does not reach the
+  // running test or, if that is `lasting`, any test.
+  event("usual", { key: z.string(), value: z.string() }),
+  event("not-varied", { reason: z.string(), lasting: z.boolean() }),
+  // How many partitions each source of a job has.
+  event("sources", { partitions: z.array(z.number()) }),
+
   // From the programs of `harness bench`: the session has started, and a case has ended.
   event("ready", { versions: z.record(z.string(), z.string()), heapBytes: z.number() }),
   event("measured", {

@@ -15,6 +15,25 @@ export interface FrameworkOptions {
   excludeTags: string[];
 }
 
+/** What `harness flaky` changes for one run. An empty one changes nothing. */
+export interface Changes {
+  /** For data whose count of partitions the code leaves to Spark. */
+  partitions?: number;
+  /** 0 reverses rows, and any other number seeds a shuffle. */
+  rowOrder?: number;
+  /** Of every SQL session, whatever the project sets. */
+  settings?: { key: string; value: string }[];
+  /** The JVM's defaults. */
+  timeZone?: string;
+  locale?: string;
+  /** For Python's driver and workers. */
+  variables?: Record<string, string>;
+  /** The partition whose tasks fail once, or "all". */
+  retry?: string;
+  /** Settings whose values are to be told in `usual` events. */
+  watched?: string[];
+}
+
 /** What the command asks of one driver. The runners in both shims read it from a JSON file. */
 export interface Plan {
   kind: "tests" | "job";
@@ -57,6 +76,7 @@ export interface Plan {
   trace?: boolean;
   /** A folder. In place of tests, the driver answers what is asked there: see `generation.ts`. */
   generate?: string;
+  variation?: Changes;
   /** For the JVM: what each test framework is asked. See `features/run/jvm-arguments.ts`. */
   adapters?: object;
 }

@@ -25,7 +25,7 @@ export function wishFor(spec: DriverSpec): DaemonWish {
   return {
     project: settings.project,
     role: "driver",
-    name: [isPython ? "Python" : "JVM", module].filter(Boolean).join(" "),
+    name: [isPython ? "Python" : "JVM", module, program.purpose].filter(Boolean).join(" "),
     master: master.url,
     idleSeconds: settings.idleTimeout,
     facts: (home) => startUpFacts(withoutCode(spec, home.folder), program.code, home.folder),

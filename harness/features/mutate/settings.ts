@@ -1,6 +1,6 @@
 import path from "node:path";
 
-import { isEmbedded } from "../../driver/master.js";
+import { embeddedMaster } from "../../driver/master.js";
 import type { Settings } from "../../project/settings.js";
 import { usageError } from "../../protocol/errors.js";
 
@@ -10,13 +10,7 @@ export function workFolder(project: string): string {
 
 /** Mutants write to a store of their own, which no other command reads. They may read the user's. */
 export function mutationSettings(given: Settings): Settings {
-  const master = given.master ?? given.conf["spark.master"] ?? "local[*]";
-  if (!isEmbedded(master)) {
-    throw usageError(
-      "BAD_MASTER",
-      'Mutants run on embedded Spark only, and another master is set. Pass --master "local[*]".',
-    );
-  }
+  const master = embeddedMaster(given, "Mutants");
   const own = Object.keys(given.conf).find((key) => /^spark\.dtc\.(store|readStore)$/.test(key));
   if (own) {
     throw usageError("BAD_SETTING", `Mutants must not write to ${own}. Use --store in its place.`);

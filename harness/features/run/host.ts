@@ -9,6 +9,7 @@ import type {
   Trial,
   TrialOptions,
 } from "../../driver/test-host.js";
+import { isPythonTest } from "../../project/python-tests.js";
 import type { Settings } from "../../project/settings.js";
 import { throwIfInterrupted, type Setup } from "../../project/tools.js";
 import { ExitCode, HarnessError, toHarnessError } from "../../protocol/errors.js";
@@ -22,6 +23,7 @@ import { groundOf, steadyVariables } from "./quick/ground.js";
 import { Outcome, Results } from "./results.js";
 import { Run, type RunOptions } from "./run.js";
 import { scopeOf, type Scope } from "./scope.js";
+import { candidates, patternSource, widest, type Container } from "./selection.js";
 
 /** Lends `use` the running of tests. Nothing of it enters the history of `harness test`. */
 export async function withTestHost<T>(
@@ -95,6 +97,31 @@ class Host implements TestHost {
   async jvmProgram(className: string): Promise<Program> {
     const program = await jvmJobProgram(this.setup, this.settings, className);
     return { ...program, entry: entryFor("tests") };
+  }
+
+  matching(suites: Suite[], patterns: string[]): Suite[] {
+    if (patterns.length === 0) return suites;
+    const { project } = this.settings;
+    const pythonFiles = this.scope.files
+      .filter(isPythonTest)
+      .map((file) => path.relative(project, file))
+      .map((file) => ({ name: file, file }));
+    const held = (suite: Suite | JvmSuite): Container[] =>
+      "classes" in suite.program ? suite.program.classes : pythonFiles;
+    const containers = suites.flatMap(held);
+    const named = candidates(patterns, containers) ?? containers;
+    const filter = patterns.map((pattern) => patternSource(pattern, containers)).join("|");
+    return suites.flatMap((suite) => {
+      const names = held(suite).flatMap((one) => (named.includes(one) ? one.name : []));
+      const isWhole = named === containers;
+      const targets = isWhole
+        ? suite.work.targets
+        : held(suite) === pythonFiles
+          ? widest(names, patterns).map((name) => path.join(project, name))
+          : names;
+      const work = { ...suite.work, targets, filters: [filter, ...suite.work.filters] };
+      return isWhole || names.length > 0 ? [{ ...suite, work }] : [];
+    });
   }
 
   async run(suite: Suite, { settings, tap }: TrialOptions = {}): Promise<Trial> {

@@ -174,7 +174,7 @@ class Jvm:
 
     def _attach(self, address: Mapping[str, str]) -> Any:
         try:
-            with _variables(address):
+            with variables_set(address):
                 return self._launch_gateway()
         except (Py4JError, OSError):
             return None  # A test of an earlier round shut the gateway down.
@@ -219,7 +219,7 @@ class Jvm:
             file.write(jvm_settings.as_properties({k: v for k, v in conf.items() if v}))
         variables = {SUBMIT_ARGS: jvm_settings.submit_args(path, rest), "SPARK_HOME": home}
         changed = jvm_settings.changed_variables(self._environment, os.environ)
-        with _variables(variables):
+        with variables_set(variables):
             if self.visit is not None and may_keep:
                 asked = {**self._asked, "spark.master": conf.get("spark.master", "")}
                 if kept := self.visit.second(asked, rest, changed, self._attach, self._log):
@@ -255,9 +255,9 @@ def _gateway() -> Any:
 
 
 @contextlib.contextmanager
-def _variables(values: Mapping[str, str]) -> Iterator[None]:
+def variables_set(values: Mapping[str, str | None]) -> Iterator[None]:
     before = {name: os.environ.get(name) for name in values}
-    os.environ.update(values)
+    _set_variables(values)
     try:
         yield
     finally:

@@ -57,8 +57,7 @@ def main(plan_file: str) -> None:
     # spark-submit sets it, and a builder that finds it refuses to use Spark Connect.
     os.environ.pop("MASTER", None)
     current = Round.read(plan.scratch)
-    jvm = Jvm(plan.scratch)
-    jvm.install()
+    jvm = _install_jvm(plan, start)
     if current.is_local:
         del os.environ[FORCED_MASTER]
         os.environ.pop(_REMOTE, None)
@@ -91,6 +90,20 @@ def main(plan_file: str) -> None:
             following.write(plan.scratch)
             _start_afresh(start)
         _finish(visit)
+
+
+def _install_jvm(plan: Plan, start: _Start) -> Jvm:
+    variation = None
+    if plan.variation is not None:
+        from sparkdtc.runner.variation import Variation
+
+        variation = Variation(plan.variation, start.environment)
+    with variation.hidden() if variation else contextlib.nullcontext():
+        jvm = Jvm(plan.scratch)
+    jvm.install()
+    if variation:
+        variation.install()
+    return jvm
 
 
 def _visit(home: str, jvm: Jvm) -> Visit:

@@ -6,6 +6,7 @@ import json
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Plan:
     keep_leaks: bool = False
     order: tuple[str, ...] = ()
     generate: str | None = None
+    variation: dict[str, Any] | None = None
 
     @staticmethod
     def read(path: str) -> Plan:
@@ -54,6 +56,7 @@ class Plan:
             keep_leaks=bool(fields.get("keepLeaks")),
             order=tuple(only) if fields.get("ordered") else (),
             generate=fields.get("generate"),
+            variation=fields.get("variation"),
         )
 
     def selects(self, test_id: str) -> bool:

@@ -67,6 +67,12 @@ private[runner] final class Plan(file: String) {
   val generate: Option[String] = root.text("generate")
   val frameworks: Seq[Options] = root.obj("adapters").objects("frameworks").map(new Options(_))
 
+  Variation.begin(root.obj("variation"))
+
+  /** The place of each test, if the plan gives them an order. */
+  val ranks: Map[String, Int] =
+    if (root.text("ordered").contains("true")) root.texts("only").zipWithIndex.toMap else Map.empty
+
   val tracing: Tracing = Tracing.start(
     root.text("trace").contains("true"),
     code,

@@ -84,6 +84,9 @@ final class SuiteRun private[runner] (
   /** Whether the plan asks by name for a test whose id starts so. */
   def isNamed(prefix: String): Boolean = driver.plan.names(prefix)
 
+  /** The order in which the plan wants tests to run, by their ids. It is empty if any will do. */
+  def ranks: Map[String, Int] = driver.plan.ranks
+
   def isDone(id: String): Boolean = synchronized(driver.ended(id))
 
   def knows(key: Any): Boolean = synchronized(cases.contains(key))

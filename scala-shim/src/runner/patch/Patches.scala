@@ -3,6 +3,8 @@ package org.apache.spark.sql.dtc.runner
 import java.lang.instrument.{ClassFileTransformer, Instrumentation}
 import java.security.ProtectionDomain
 
+import scala.util.Try
+
 import org.apache.xbean.asm9.{ClassReader, ClassVisitor, ClassWriter, Label, MethodVisitor, Type}
 import org.apache.xbean.asm9.Opcodes._
 
@@ -24,6 +26,11 @@ object Patches {
     Unshipped.instrumentation = Some(instrumentation)
     instrumentation.addTransformer(ShortcutPatches)
     if (argument != "files") patch(instrumentation)
+    // Only a driver of `harness flaky` has it.
+    Try(Class.forName("org.apache.spark.sql.dtc.flaky.Weaver")).foreach { weaver =>
+      val transformer = weaver.getConstructor().newInstance().asInstanceOf[ClassFileTransformer]
+      instrumentation.addTransformer(transformer)
+    }
   }
 
   private def patch(instrumentation: Instrumentation): Unit = {

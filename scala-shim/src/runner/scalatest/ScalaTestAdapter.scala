@@ -44,6 +44,10 @@ final class ScalaTestAdapter(options: Options) extends Adapter {
       }
     })
     if (run.isWorthRunning) {
+      for (suite <- suites if run.ranks.nonEmpty) {
+        val prefix = prefixOf(suite, root, run)
+        TestOrder.impose(suite, name => run.ranks.getOrElse(s"$prefix::$name", Int.MaxValue))
+      }
       val unwanted = suites.groupBy(_.suiteId).map { case (id, same) =>
         id -> same
           .flatMap(_.testNames)

@@ -1,0 +1,43 @@
+import type { TestHost } from "../driver/test-host.js";
+import { withTestHost } from "../features/run/host.js";
+import { dismiss, residents } from "../project/daemon/fleet.js";
+import type { Settings } from "../project/settings.js";
+import type { Reporter } from "../report/reporter.js";
+import { Screen } from "../report/screen.js";
+import { terminalReporter } from "../report/terminal.js";
+import { interruptible } from "./interrupt.js";
+import { passedThrough } from "./options.js";
+
+/**
+ * Hands a feature the running of tests, since features may not import each other. `given` are the
+ * user's settings, and `settings` what the feature has made of them. `warnings` fills as it works.
+ */
+export async function withHost<T>(
+  argv: Record<string, unknown>,
+  { given, settings }: { given: Settings; settings: Settings },
+  use: (host: TestHost, screen: Screen, warnings: string[]) => Promise<T>,
+): Promise<T> {
+  const { env } = process;
+  const out = argv.json ? process.stderr : process.stdout;
+  const screen = new Screen(out, env);
+  const show = terminalReporter({ out, err: process.stderr, env, mask: (text) => text }, screen);
+  const warnings: string[] = [];
+  // The tests' own results are many, and what their failures mean is for the feature to say.
+  const reporter: Reporter = (event) => {
+    if (event.type === "warning") warnings.push(event.message);
+    if (["begin", "set-up", "note", "warning"].includes(event.type)) show(event);
+  };
+  try {
+    return await interruptible((signal) =>
+      withTestHost({ settings, env, signal, reporter }, passedThrough(argv), (host) =>
+        use(host, screen, warnings),
+      ),
+    );
+  } finally {
+    screen.hideStatus();
+    // Trials always share a driver, so --no-warm only says that none is to be left.
+    const isOwn = (project: string): boolean => !given.warm && project === given.project;
+    const own = residents(env).filter(({ record }) => isOwn(record.project));
+    await Promise.all(own.map((one) => dismiss(one)));
+  }
+}

@@ -1,0 +1,184 @@
+import type { Suite, TestHost } from "../../driver/test-host.js";
+import { usageError } from "../../protocol/errors.js";
+import type { Failure, Finding, FlakyReport } from "../../protocol/flaky.js";
+import { isFailure, isSuiteLevel, suiteOf } from "../../protocol/record.js";
+import { labelOf, mayDiffer, type FactorName, type Variation } from "./factors.js";
+import { gapsOf } from "./gaps.js";
+import { Lab } from "./lab.js";
+import { bySuite, ordersOf } from "./orders.js";
+import type { ReplayWriter } from "./replay.js";
+import type { FlakyRequest } from "./request.js";
+import { equipped, isPython, suitesOf } from "./suites.js";
+import type { Scene, Take } from "./take.js";
+import { failureOf, judge, type Survey } from "./verdicts.js";
+
+export interface Progress {
+  doing(activity: string): void;
+  /** With no factor, of the runs with nothing varied. */
+  swept(factor: FactorName | undefined, runs: number, failed: number, tests: number): void;
+  found(finding: Finding | Failure): void;
+}
+
+type Results = Pick<FlakyReport, "flaky" | "failing" | "notVaried" | "tests" | "tried">;
+
+/** One command's work. `results` holds what is known so far, even if it is cut short. */
+export class Search {
+  readonly results: Results = { flaky: [], failing: [], notVaried: [], tests: [], tried: [] };
+  private readonly labs: Lab[] = [];
+
+  constructor(
+    private readonly host: TestHost,
+    private readonly request: FlakyRequest,
+    private readonly replayOf: ReplayWriter,
+    private readonly progress: Progress,
+  ) {}
+
+  get runs(): number {
+    return this.labs.reduce((sum, { takes }) => sum + takes.length, 0);
+  }
+
+  async perform(): Promise<void> {
+    const { patterns, replay } = this.request;
+    const suites = await suitesOf(this.host);
+    if (replay) await this.replay(suites, replay);
+    else for (const suite of this.host.matching(suites, patterns)) await this.search(suite);
+    if (this.results.tests.length > 0) return;
+    const wanted = (replay ?? patterns).map((one) => `"${one}"`).join(" or ");
+    throw usageError(
+      "NO_TESTS",
+      wanted
+        ? `No test matches ${wanted}. "harness test --json" lists the ids.`
+        : `No tests were found in ${this.host.settings.project}. Name another folder with --project.`,
+    );
+  }
+
+  private async open(suite: Suite): Promise<Lab> {
+    const lab = new Lab(this.host, await equipped(this.host, suite));
+    this.labs.push(lab);
+    return lab;
+  }
+
+  private async search(suite: Suite): Promise<void> {
+    const lab = await this.open(suite);
+    this.progress.doing("Running the tests with nothing varied");
+    const first = await lab.discover();
+    if (first.trial.error) throw first.trial.error;
+    for (const one of first.trial.tests.filter((one) => isSuiteLevel(one.id) && isFailure(one))) {
+      lab.broken.add(one.id);
+      this.fail(failureOf(one, this.replayOf({ tests: [one.id] })));
+    }
+    const isLive = (id: string): boolean => first.result(id)?.status !== "skipped";
+    const tests = first.order.filter((id) => isLive(id) && !first.endedDriver(id));
+    const survey = await this.survey(lab, first, tests);
+
+    for (const id of first.order) {
+      const test = { id, module: suite.module || undefined };
+      this.progress.doing(`Narrowing down ${id}`);
+      const { findings, failure } = await judge(lab, id, survey, this.replayOf);
+      for (const finding of findings) {
+        this.results.flaky.push(finding);
+        this.progress.found(finding);
+      }
+      if (failure) this.fail(failure);
+      else if (!isLive(id)) this.results.tests.push({ ...test, verdict: "skipped" });
+      else this.conclude(test, findings, gapsOf(id, survey));
+    }
+  }
+
+  private async survey(lab: Lab, first: Take, tests: string[]): Promise<Survey> {
+    const survey: Survey = { tests, plain: [first], varied: [] };
+    while (tests.length > 0 && survey.plain.length < this.request.repeat) {
+      survey.plain.push(await lab.run({ tests }));
+    }
+    const steady = tests.filter((id) => survey.plain.every((take) => take.passed(id)));
+    const failedIn = (takes: Take[], ids: string[]): number =>
+      ids.filter((id) => takes.some((take) => take.failed(id))).length;
+    if (first.order.length > 0) {
+      const { plain } = survey;
+      this.progress.swept(
+        undefined,
+        plain.length,
+        failedIn(plain, first.order),
+        first.order.length,
+      );
+    }
+    if (steady.length === 0) return survey;
+
+    const { variations } = this.request;
+    for (const factor of new Set(variations.map((one) => one.factor))) {
+      // Nothing in the JVM takes a seed for its hashes.
+      if (factor === "hash-seed" && !isPython(lab.suite)) continue;
+      const own = variations.filter((one) => one.factor === factor && mayDiffer(one, first.seen));
+      const takes: Take[] = [];
+      for (const scene of own.flatMap((variation) => scenesOf(lab.suite, tests, variation))) {
+        this.progress.doing(`Varying ${labelOf(scene.variation)}`);
+        takes.push(await lab.run(scene));
+        this.noteTried(scene.variation);
+      }
+      survey.varied.push(...takes);
+      this.progress.swept(factor, takes.length, failedIn(takes, steady), steady.length);
+    }
+    return survey;
+  }
+
+  private async replay(suites: Suite[], tests: string[]): Promise<void> {
+    const [variation] = this.request.variations;
+    const holders = suites.filter(({ work }) => work.targets.includes(suiteOf(tests[0] ?? "")));
+    for (const suite of holders.length > 0 ? holders : suites.filter(isPython)) {
+      const lab = await this.open(suite);
+      const scene = { tests, variation };
+      this.progress.doing("Replaying");
+      const failures = ({ trial }: Take) =>
+        trial.tests.filter((one) => isFailure(one) || one.flaky);
+      let take = await lab.run(scene);
+      while (failures(take).length === 0 && lab.takes.length < this.request.repeat) {
+        if (take.trial.error || take.order.length === 0) break;
+        take = await lab.run(scene);
+      }
+      const failed = failures(take);
+      if (failed.length === 0 && take.trial.error) throw take.trial.error;
+      const missing = tests.find((id) => !isSuiteLevel(id) && !take.result(id));
+      if (failed.length === 0 && missing !== undefined && holders.length <= 1) {
+        throw usageError("NO_TESTS", `There is no test "${missing}". Run "harness flaky" anew.`);
+      }
+      if (variation) this.noteTried(variation);
+      this.progress.swept(variation?.factor, lab.takes.length, failed.length, tests.length);
+      for (const one of failed) this.fail(failureOf(one, this.replayOf(scene)));
+      for (const id of take.order.filter((one) => !take.failed(one))) {
+        const gaps = gapsOf(id, { tests, plain: [], varied: [take] });
+        this.conclude({ id, module: suite.module || undefined }, [], gaps);
+      }
+    }
+  }
+
+  private fail(failure: Failure): void {
+    this.results.failing.push(failure);
+    this.results.tests.push({ id: failure.id, module: failure.module, verdict: "failing" });
+    this.progress.found(failure);
+  }
+
+  private conclude(
+    test: Pick<Failure, "id" | "module">,
+    findings: Finding[],
+    gaps: Map<FactorName, string>,
+  ): void {
+    for (const [factor, reason] of gaps) {
+      const isKnown = findings.some((one) => one.factor === factor || one.factor === "random");
+      if (!isKnown) this.results.notVaried.push({ ...test, factor, reason });
+    }
+    const verdict = findings.length > 0 ? "flaky" : gaps.size > 0 ? "partly-varied" : "clean";
+    this.results.tests.push({ ...test, verdict });
+  }
+
+  private noteTried(variation: Variation): void {
+    const { tried } = this.results;
+    if (!tried.some((one) => labelOf(one) === labelOf(variation))) tried.push(variation);
+  }
+}
+
+function scenesOf(suite: Suite, tests: string[], variation: Variation): Required<Scene>[] {
+  if (variation.factor !== "test-order") return [{ tests, variation }];
+  // Even the usual order is another run, since pytest's files now find what earlier ones left.
+  const usual = isPython(suite) && bySuite(tests).length > 1 ? [tests] : [];
+  return [...ordersOf(tests), ...usual].map((order) => ({ tests: order, variation }));
+}
