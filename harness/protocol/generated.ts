@@ -27,7 +27,13 @@ const pathSchema = z.object({
   count: count.optional().describe("With real data: how many rows, or joined pairs, take it"),
 });
 
-const crashSchema = z.object({ type: z.string(), message: z.string(), ...place, inputs });
+const crashSchema = z.object({
+  type: z.string(),
+  message: z.string(),
+  ...place,
+  code: z.string().optional(),
+  inputs,
+});
 
 export const generatedSchema = z
   .object({

@@ -8,6 +8,13 @@ import { isCrash, partsOf } from "./marks.js";
 
 const LONGEST_CODE = 60;
 
+interface Told {
+  step: string;
+  turn: Turn;
+  /** Whether the turn's code is the very expression, and short. */
+  isQuotable?: boolean;
+}
+
 /** Puts paths and rows into the user's terms. */
 export class Describer {
   private readonly sources = new Map<string, string[]>();
@@ -19,7 +26,7 @@ export class Describer {
   ) {}
 
   path({ marks, status, reason, site, case: given }: Path, id: number): GeneratedPath {
-    const turns = this.turns(marks);
+    const turns = this.turns(marks).map(({ turn }) => turn);
     const thrown = turns.findLast(({ outcome }) => outcome.startsWith("throws "));
     const last = (isCrash(marks) ? thrown : undefined) ?? turns.findLast(({ line }) => line);
     return {
@@ -36,17 +43,15 @@ export class Describer {
 
   /** Such as `trips, map: line 9 true, join: left only`. */
   words(marks: Marks): string {
-    let operator: string | undefined;
-    const said = this.turns(marks).flatMap((turn) => {
+    let lastStep: string | undefined;
+    const said = this.turns(marks).flatMap(({ turn, step, isQuotable }) => {
       if (turn.outcome === "crash" && marks.some((mark) => mark.includes("|throws "))) return [];
-      const prefix = turn.operator === operator ? "" : `${turn.operator}: `;
-      operator = turn.operator;
+      const prefix = step === lastStep ? "" : `${turn.operator}: `;
+      lastStep = step;
       if (turn.outcome === "row") return [turn.operator];
       const outcome = turn.outcome.replace(/^throws .*[.$](?=\w)/, "throws ");
       if (turn.code === undefined) return [prefix + outcome];
-      return [
-        `${prefix}${this.quoted.has(turn) ? `(${turn.code})` : `line ${turn.line}`} ${outcome}`,
-      ];
+      return [`${prefix}${isQuotable ? `(${turn.code})` : `line ${turn.line}`} ${outcome}`];
     });
     return said.join(", ");
   }
@@ -65,27 +70,25 @@ export class Describer {
     );
   }
 
-  /** The turns whose `code` is the very expression, and short. */
-  private readonly quoted = new WeakSet<Turn>();
-
-  private turns(marks: Marks): Turn[] {
+  private turns(marks: Marks): Told[] {
     const { steps, sites } = this.flow;
     const place = (mark: Mark): number => {
       const { step, site } = partsOf(mark);
       return 2 * steps.findIndex(({ id }) => id === step) + Number(site === "");
     };
     const sorted = marks.toSorted((a, b) => place(a) - place(b));
-    return sorted.flatMap((mark): Turn[] => {
+    return sorted.flatMap((mark): Told[] => {
       const { step: id, site, outcome } = partsOf(mark);
       const step = steps.find((one) => one.id === id);
       const operator = step?.op === "input" ? step.parameter : (step?.name ?? id);
-      if (site === "")
-        return [{ operator, ...(outcome === "row" ? {} : this.place(step?.site)), outcome }];
+      if (site === "") {
+        const where = outcome === "row" ? {} : this.place(step?.site);
+        return [{ step: id, turn: { operator, ...where, outcome } }];
+      }
       if (!this.isShown(mark) && !outcome.startsWith("throws ")) return [];
       const { file, line, text } = sites[site] ?? {};
       const turn = { operator, file, line, code: text ?? this.sourceLine(file, line), outcome };
-      if (text !== undefined && text.length <= LONGEST_CODE) this.quoted.add(turn);
-      return [turn];
+      return [{ step: id, turn, isQuotable: text !== undefined && text.length <= LONGEST_CODE }];
     });
   }
 

@@ -8,7 +8,8 @@ import { maskDeep } from "../../protocol/secrets.js";
 import type { Screen } from "../../report/screen.js";
 import { converse } from "./conversation.js";
 import { writeAll } from "./files.js";
-import { LANGUAGES } from "./languages.js";
+import { jvm } from "./jvm.js";
+import { python } from "./python.js";
 import { isPython, type GenerateRequest } from "./request.js";
 import { investigate } from "./session.js";
 import { Solver } from "./solver/index.js";
@@ -25,10 +26,7 @@ export async function generate(
 ): Promise<Generated> {
   const { project } = host.settings;
   const { target } = request;
-  const { suite, settings } = await LANGUAGES[isPython(target) ? "python" : "jvm"]!(
-    host,
-    target.name,
-  );
+  const { suite, settings } = await (isPython(target) ? python : jvm)(host, target.name);
   const folder = await mkdtemp(path.join(await stateFolder(project, "generate"), "questions-"));
   const z3 = new Z3();
   z3.start();

@@ -95,8 +95,10 @@ export async function recordSuite(
       note.toLowerCase() === name.toLowerCase() || name.endsWith(`: ${note}`);
     const test = { name, notes: notes.filter((note) => !isAllSaid(note)), recorded };
     if (!threw) return void later.push(test);
-    const { file, line } = described.find(({ throws }) => throws) ?? {};
-    suite.crashes.push({ ...threw, file, line, inputs: describer.inputs(one.case.inputs) });
+    const { turns = [] } = described.find(({ throws }) => throws) ?? {};
+    const { file, line, code } =
+      turns.findLast(({ outcome }) => outcome.startsWith("throws ")) ?? {};
+    suite.crashes.push({ ...threw, file, line, code, inputs: describer.inputs(one.case.inputs) });
     suite.crashing.push(one.case.inputs);
     suite.tests.push({
       ...test,

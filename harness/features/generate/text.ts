@@ -1,9 +1,10 @@
-import type { Generated, GeneratedPath } from "../../protocol/generated.js";
+import type { Crash, Generated, GeneratedPath } from "../../protocol/generated.js";
 import { labelled } from "../../report/lines.js";
 import type { Colors } from "../../report/screen.js";
 import { counted, duration, oneLine } from "../../report/text.js";
 
 const LONGEST_ROWS = 160;
+const EXAMPLES = 2;
 const STATUSES = ["covered", "missed", "infeasible", "unknown"] as const;
 
 const at = ({ file, line }: { file?: string; line?: number }): string =>
@@ -32,10 +33,16 @@ function pathLines(path: GeneratedPath, c: Colors): string[] {
 }
 
 export function findingLines({ crashes, paths }: Generated, c: Colors): string[] {
-  const bugs = crashes.flatMap((crash) => [
-    `  ${c.red(oneLine(crash.type))}${at(crash)}${crash.message && `: ${cut(oneLine(crash.message))}`}`,
-    `    ${rowsText(crash.inputs)}`,
-  ]);
+  const kindOf = (crash: Crash): string => JSON.stringify([crash.type, at(crash), crash.code]);
+  const bugs = [...new Set(crashes.map(kindOf))].flatMap((kind) => {
+    const alike = crashes.filter((crash) => kindOf(crash) === kind);
+    const { type, message } = alike[0]!;
+    return [
+      `  ${c.red(oneLine(type))}${at(alike[0]!)}${message && `: ${cut(oneLine(message))}`}`,
+      ...alike.slice(0, EXAMPLES).map(({ inputs }) => `    ${rowsText(inputs)}`),
+      ...(alike.length > EXAMPLES ? [c.dim(`    and ${alike.length - EXAMPLES} more`)] : []),
+    ];
+  });
   return [
     ...(bugs.length > 0
       ? ["", c.bold("Likely bugs: inputs on which the function throws"), ...bugs]

@@ -96,8 +96,9 @@ export class Assembler {
     const hasTail = slices.some(({ to }) => to === undefined);
     const filler = stretched(this.usual.word(text.name!), Math.max(length, letters.length));
     const between = [...splits.values()][0]?.splitter.separator[0] ?? ":";
+    const endsInNumber = /\d/.test(letters.at(-1) ?? "") && !this.manner.pads;
     return Array.from(
-      { length: hasTail && letters.length > 0 ? letters.length : length },
+      { length: (hasTail && letters.length > 0) || endsInNumber ? letters.length : length },
       (_, at) => {
         const isGap = letters[at - 1] !== undefined && letters[at + 1] !== undefined;
         return letters[at] ?? (isGap ? between : filler[at]);

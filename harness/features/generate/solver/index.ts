@@ -54,7 +54,10 @@ export class Solver {
     const faults = (values: Values): number => broken(conditions, (one) => values.get(one)!).length;
     for (const usesAll of [false, true]) {
       const views = Views.of(conditions, usesAll);
-      const loose = this.plain(views.conditions, (one) => usual.of(one), isShown);
+      const solved = (more: Term[]): Verdict =>
+        this.plain([...views.conditions, ...more], (one) => usual.of(one), isShown);
+      const liked = isShown && views.fullSlices.length > 0 ? solved(views.fullSlices) : undefined;
+      const loose = liked?.status === "sat" ? liked : solved([]);
       if (loose.status !== "sat") return loose;
       const valueOf = (one: Term): Scalar => loose.values.get(one) ?? usual.of(one);
       const shapes: Values[] = [];

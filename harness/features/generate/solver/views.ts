@@ -65,6 +65,13 @@ export class Views {
     this.conditions = [...this.definitions, ...facts, ...own, ...links];
   }
 
+  /** That no slice is cut short by the end of its text, which reads better. */
+  get fullSlices(): Term[] {
+    return [...this.texts.values()].flatMap(({ length, slices }) =>
+      slices.flatMap(({ to }) => (to === undefined ? [] : [t.ge(length!, t.int(to))])),
+    );
+  }
+
   private lower(term: Term): Term {
     if (!this.lowered.has(term)) this.lowered.set(term, this.lowerOnce(term));
     return this.lowered.get(term)!;
