@@ -43,8 +43,8 @@ export type Type =
   | { type: "map"; name: string; key: Type; value: Type }
   /** Null or the item. Code sees an `option` as the record `scala.None$` or `scala.Some{value}`. */
   | { type: "nullable" | "option"; item: Type }
-  /** Always `datum`. Code sees an unknown value. */
-  | { type: "fixed"; datum: Datum };
+  /** `datum`, or in a search one of `others`. Code sees an unknown value. */
+  | { type: "fixed"; datum: Datum; others?: Datum[] };
 
 export type Datum = null | boolean | number | string | Datum[];
 

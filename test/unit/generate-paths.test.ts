@@ -125,16 +125,35 @@ describe("paths", () => {
     ]);
   });
 
-  test("a loop that an input keeps going ends as unknown", async () => {
+  test("a loop that an input keeps going ends, and proves nothing infeasible", async () => {
     const next: Expr = { k: "set", name: "x", value: call("+", x, int(-1)) };
     const body: Expr = { k: "loop", body: when("s", above(x, 0), next, { k: "break" }) };
     const { found } = await explored(dataflow({ numbers: INT }, { m: { op: "map", body } }));
-    expect(found.deadEnds.map(({ reason }) => reason)).toEqual([expect.stringMatching(/loop/)]);
+    expect(found.runs.map(({ marks }) => brief(marks))).toContain("m true, m false");
+    expect(found.deadEnds.filter(({ status }) => status === "infeasible")).toEqual([]);
+  });
+
+  test("a sum that two rows cannot reach is unknown, since more rows could", async () => {
+    const add: Expr = { k: "set", name: "sum", value: call("+", { k: "get", name: "sum" }, y) };
+    const steps: Expr[] = [
+      { k: "set", name: "sum", value: int(0) },
+      { k: "loop", name: "y", over: get(x, 1), body: add },
+      above({ k: "get", name: "sum" }, 100),
+    ];
+    const flow = dataflow(
+      { rows: PAIR },
+      {
+        small: { op: "filter", body: call(">", int(10), get(x, 1)) },
+        g: { op: "groupByKey" },
+        f: { op: "filter", body: { k: "do", steps } },
+      },
+    );
+    expect((await explored(flow)).paths).toContain("small kept, f kept (unknown)");
   });
 
   test.each([
     ["paths", { paths: 20 }, /20 paths/],
-    ["time", { isOverdue: () => true }, /time/],
+    ["time", { isOverdue: (share = 1) => share <= 1 }, /time/],
   ])(
     "the limit on %s gives a part of 2^20 paths, and proves nothing infeasible",
     async (_, given, limit) => {

@@ -50,7 +50,7 @@ export class Describer {
       lastStep = step;
       if (turn.outcome === "row") return [turn.operator];
       const outcome = turn.outcome.replace(/^throws .*[.$](?=\w)/, "throws ");
-      if (turn.code === undefined) return [prefix + outcome];
+      if (turn.code === undefined || turn.line === undefined) return [prefix + outcome];
       return [`${prefix}${isQuotable ? `(${turn.code})` : `line ${turn.line}`} ${outcome}`];
     });
     return said.join(", ");

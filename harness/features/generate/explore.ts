@@ -1,7 +1,7 @@
 import { setImmediate } from "node:timers/promises";
 
 import type { Dataflow, Marks, Step } from "../../protocol/dataflow.js";
-import { keyOf } from "./marks.js";
+import { includes, keyOf } from "./marks.js";
 import { LIBRARIES } from "./models/index.js";
 import type { Solver } from "./solver/index.js";
 import type { Dialect } from "./symbolic/dialect.js";
@@ -14,8 +14,8 @@ export interface Limits {
   /** K: the most rows in a group, and items in a collection. */
   bound: number;
   paths: number;
-  /** Throws if the user has interrupted. */
-  isOverdue(): boolean;
+  /** Whether that share of the time has passed. Throws if the user has interrupted. */
+  isOverdue(share?: number): boolean;
 }
 
 /** A path, with conditions under which inputs take it. Several runs may have the same marks. */
@@ -28,6 +28,8 @@ export interface Run {
 
 /** The start of a path that no input was found to go on with. */
 export interface DeadEnd extends Doom {
+  /** Whether the run was given up, and not shown to be impossible. */
+  isCutShort: boolean;
   marks: Marks;
   walk: Walk;
 }
@@ -45,6 +47,15 @@ export interface Exploration {
 const WAYS_PER_PATH = 12;
 const GHOSTS_PER_FILTER = 4;
 const RUNS_PER_PATH = 40;
+/** For each way into a step, how many runs in a row may bring nothing new. */
+const IDLE_RUNS = 15;
+/** The same in Z3's work: about three seconds. */
+const IDLE_EFFORT = 3_000_000;
+/** The share of the time for finding paths. The rest is for their cases, and for the search. */
+const EXPLORING = 0.6;
+/** Past this share of the time, a step does not even get its one way. */
+const OVERTIME = 1.5;
+const NOT_ALL_TRIED = "no input was found, but not every way to this point was tried";
 const MOST_SIZES = 4;
 const LARGEST_SIZE = 64;
 
@@ -79,14 +90,25 @@ class Explorer {
   async explore(step: Step): Promise<void> {
     const { limits, found } = this;
     const ways = new Map<string, Way[]>();
-    const tried = new Set<string>();
     const scripts: Script[] = [{ turns: [] }];
+    const firstDeadEnd = found.deadEnds.length;
+    const seen = new Set<string>();
+    const patience =
+      IDLE_RUNS * (10 + step.reads.reduce((sum, id) => sum + this.ways.get(id)!.length, 0));
+    let news = { count: 0, effort: this.solver.effort };
     for (let count = 1; scripts.length > 0; count++) {
       if (count % 50 === 0) await setImmediate();
       // Even then a step gets one way, so that some path reaches the result.
       if (ways.size > 0 && this.mustStop(ways.size, count)) break;
       if (count > 2 * RUNS_PER_PATH * limits.paths) break;
-      const walk = this.run(step, scripts.shift()!, ways, tried);
+      // A loop has ever more runs, and after a while no new paths.
+      const isIdle =
+        count - news.count > patience || this.solver.effort - news.effort > IDLE_EFFORT;
+      if ((isIdle && ways.size > 0) || limits.isOverdue(OVERTIME)) break;
+      const walk = this.run(step, scripts.shift()!, ways);
+      if (seen.size < seen.add(keyOf([...walk.m.marks])).size) {
+        news = { count, effort: this.solver.effort };
+      }
       const { untaken, wantedSizes } = walk.m.trail;
       scripts.push(...untaken);
       const isNew = (size: number): boolean => size > limits.bound && !this.sizes.includes(size);
@@ -100,13 +122,25 @@ class Explorer {
       for (const again of upToHere) await this.explore(again);
       return;
     }
-    this.ways.set(step.id, [...ways.values()].flat());
+    const all = [...ways.values()].flat();
+    this.ways.set(step.id, all);
+    const own = found.deadEnds.splice(firstDeadEnd);
+    // In a loop, the marks of a dead end may be those of a run that was not made.
+    const isPartial = scripts.length > 0 || own.some(({ isCutShort }) => isCutShort);
+    if (isPartial) this.narrowedBy ??= NOT_ALL_TRIED;
+    for (const end of own) {
+      if (all.some((way) => !way.ghostOf && includes(way.marks, end.marks))) continue;
+      const isDoubtful = isPartial && end.status === "infeasible";
+      found.deadEnds.push(
+        isDoubtful ? { ...end, status: "unknown", reason: this.narrowedBy! } : end,
+      );
+    }
   }
 
   private mustStop(wayCount: number, runCount: number): boolean {
     const { paths } = this.limits;
     let limit: string | undefined;
-    if (this.limits.isOverdue()) limit = "the time for solving ran out; see --solver-time";
+    if (this.limits.isOverdue(EXPLORING)) limit = "the time for solving ran out; see --solver-time";
     else if (Math.max(wayCount, this.paths.size) >= paths || runCount > RUNS_PER_PATH * paths) {
       limit = `the limit of ${paths} paths was reached; see --max-paths`;
     }
@@ -114,7 +148,7 @@ class Explorer {
     return limit !== undefined;
   }
 
-  private run(step: Step, script: Script, ways: Map<string, Way[]>, tried: Set<string>): Walk {
+  private run(step: Step, script: Script, ways: Map<string, Way[]>): Walk {
     const { flow, limits, found, sizes } = this;
     const reason = `it needs more than ${limits.bound} rows in a group or items in a collection, if it can be taken at all; see --bound`;
     const trail = new Trail(this.solver, script, reason);
@@ -123,8 +157,7 @@ class Explorer {
     const walk = new Walk(m, this.dialect, this.ways);
     try {
       const { row } = walk.through(step);
-      if (script.doom || tried.has(trail.turns.join())) return walk;
-      tried.add(trail.turns.join());
+      if (script.doom) return walk;
       this.keep(
         { step, turns: trail.turns, marks: [...m.marks], ghostOf: walk.ghostOf },
         ways,
@@ -145,7 +178,8 @@ class Explorer {
       const doom: Doom | undefined = why ? { status: "unknown", reason: why } : script.doom;
       // A library's check that can never fail is no path of the user's.
       if (doom?.isVacuous && marks.at(-1)?.includes("|throws ")) return walk;
-      if (doom && !walk.ghostOf) found.deadEnds.push({ ...doom, marks, walk });
+      if (doom && !walk.ghostOf)
+        found.deadEnds.push({ ...doom, marks, walk, isCutShort: why !== undefined });
     }
     return walk;
   }
@@ -155,7 +189,7 @@ class Explorer {
     const alike = ways.get(key) ?? [];
     ways.set(key, alike);
     if (alike.length >= (way.ghostOf ? GHOSTS_PER_FILTER : WAYS_PER_PATH)) {
-      if (!way.ghostOf) this.narrowedBy ??= "not every way to this point was tried";
+      if (!way.ghostOf) this.narrowedBy ??= NOT_ALL_TRIED;
       return;
     }
     alike.push(way);

@@ -1,7 +1,7 @@
 import type { Dataflow, Mark, Marks } from "../../protocol/dataflow.js";
 import { rowCount, type Case } from "./cases.js";
 import type { Exploration } from "./explore.js";
-import { essence, includes, isCrash, keyOf } from "./marks.js";
+import { essence, includes, isCrash, keyOf, partsOf } from "./marks.js";
 import type { Gap } from "./symbolic/machine.js";
 
 export interface Path {
@@ -76,7 +76,7 @@ export class Ledger {
       const known = this.paths.get(key);
       const aimsHere = (one: Case): boolean => one.aim !== undefined && keyOf(one.aim) === key;
       if (known?.case) {
-        const isSmaller = !known.case.aim && rowCount(given.inputs) < rowCount(known.case.inputs);
+        const isSmaller = !known.case.aim && weight(given) < weight(known.case);
         if (isSmaller || (aimsHere(given) && !aimsHere(known.case))) known.case = given;
         continue;
       }
@@ -86,7 +86,7 @@ export class Ledger {
       // What goes on from a dead end, or through code with no model, stands in its place.
       for (const path of known ? [] : settled) this.paths.delete(keyOf(path.marks));
       this.paths.set(key, {
-        marks: inOrder(marks, known ?? settled[0]),
+        marks: inOrder(marks, known?.marks ?? [...this.predicted]),
         status: "covered",
         case: given,
       });
@@ -97,10 +97,14 @@ export class Ledger {
   }
 }
 
-/** Spark gives a set; the symbolic run knows the order. */
-function inOrder(marks: Marks, foreseen?: Path): Marks {
-  const order = [...essence(foreseen?.marks ?? [])];
-  const place = (mark: Mark): number => order.indexOf([...essence([mark])][0]!);
+function weight({ inputs }: Case): number {
+  return 1000 * rowCount(inputs) + JSON.stringify(inputs).length;
+}
+
+/** Spark gives a set; symbolic runs know the order of the sites. */
+function inOrder(marks: Marks, foreseen: Marks): Marks {
+  const sites = foreseen.map((mark) => partsOf(mark).site);
+  const place = (mark: Mark): number => sites.indexOf(partsOf(mark).site) + 1 || sites.length + 1;
   return marks.toSorted((a, b) => place(a) - place(b));
 }
 

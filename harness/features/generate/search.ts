@@ -6,6 +6,8 @@ import type { Ledger, Traced } from "./ledger.js";
 import { Variations } from "./vary.js";
 
 const ROUNDS = 5;
+const TIDYING_ROUNDS = 2;
+const FEW_ROWS = 2;
 const CASES_PER_ROUND = 1000;
 /** How many cases are blown up to the counts that the code names. */
 const REPEATED = 8;
@@ -30,7 +32,7 @@ export async function search(
   // Those that got furthest are varied most.
   const depth = ({ paths }: Traced): number => Math.max(0, ...paths.map(({ length }) => length));
   let news = start.toSorted((a, b) => depth(b) - depth(a));
-  for (let round = 0; round < ROUNDS && !limits.isOverdue(); round++) {
+  for (let round = 0; round === 0 || (round < ROUNDS && !limits.isOverdue()); round++) {
     const inputsOf = (some: Traced[]): Inputs[] =>
       some.map((one) => one.case.inputs).filter(isSmall);
     const pool = [empty, ...inputsOf([...start, ...useful])];
@@ -56,7 +58,29 @@ export async function search(
     useful.push(...traced.filter((one) => kept.has(one.case)));
     if (news.length === 0) break;
   }
-  return useful;
+  return [...useful, ...(await tidied(ledger, useful, ask))];
+}
+
+/** Takes out of the cases that were found what their paths do not need. */
+async function tidied(ledger: Ledger, found: Traced[], ask: Asker): Promise<Traced[]> {
+  const all: Traced[] = [];
+  const isKept = (one: Traced): boolean => ledger.all.some((path) => path.case === one.case);
+  let latest = found.filter(isKept);
+  for (let round = 0; round < TIDYING_ROUNDS && latest.length > 0; round++) {
+    const simpler = latest.flatMap((one) => Variations.simpler(one.case.inputs));
+    const cases = simpler.slice(0, CASES_PER_ROUND).map((inputs) => ({ inputs, purposes: [] }));
+    const traced = await trace(ask, cases);
+    for (const one of traced) ledger.enter(one);
+    // Of a case that repeats a row to reach a count, one copy less is the boundary's other side.
+    const isCounted = (one: Traced): boolean => rowCount(one.case.inputs) > FEW_ROWS;
+    const [counted] = round === 0 ? latest.filter((one) => isKept(one) && isCounted(one)) : [];
+    const fewer = counted && JSON.stringify(Variations.simpler(counted.case.inputs)[0]);
+    const short = traced.find((one) => JSON.stringify(one.case.inputs) === fewer);
+    short?.case.purposes.push({ label: "one row too few" });
+    latest = traced.filter(isKept);
+    all.push(...new Set([...latest, ...(short ? [short] : [])]));
+  }
+  return all;
 }
 
 function isSmall(inputs: Inputs): boolean {

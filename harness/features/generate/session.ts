@@ -37,11 +37,11 @@ export async function investigate(work: Work): Promise<Findings & { files: Files
   const { project } = host.settings;
   work.status("Reading the function");
   const flow = await ask("describe", target);
-  const deadline = performance.now() + request.solverSeconds * 1000;
-  const isOverdue = (): boolean => (
-    throwIfInterrupted(host.setup.signal),
-    performance.now() > deadline
-  );
+  const start = performance.now();
+  const isOverdue = (share = 1): boolean => {
+    throwIfInterrupted(host.setup.signal);
+    return performance.now() - start > share * request.solverSeconds * 1000;
+  };
   const limits = { bound, paths: request.maxPaths, isOverdue };
   const reached = await reach(flow, isPython(target) ? PYTHON : SCALA, { ...work, limits });
   const { ledger } = reached;

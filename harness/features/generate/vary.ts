@@ -73,6 +73,28 @@ export class Variations {
       );
   }
 
+  /** With a row less, or a text shorter, for each row and text. */
+  static simpler(inputs: Inputs): Inputs[] {
+    const shorter = (datum: Datum): Datum[] => {
+      if (Array.isArray(datum)) {
+        return datum.flatMap((part, at) => shorter(part).map((one) => datum.with(at, one)));
+      }
+      if (typeof datum !== "string" || /^\d{4}-\d\d-\d\d(T.*Z)?$|^-?\d+$/.test(datum)) return [];
+      const ends = [...datum.matchAll(/\b/g)].map(({ index }) => index);
+      return ends
+        .filter((at) => at > 0 && at < datum.length)
+        .flatMap((at) => [datum.slice(0, at), datum.slice(at)]);
+    };
+    return Object.entries(inputs).flatMap(([name, rows]) => {
+      const kinds = [...rows.keys()].filter((at) => rows.indexOf(rows[at]!) === at);
+      const variants = kinds.flatMap((at) => [
+        rows.toSpliced(at, 1),
+        ...shorter(rows[at]!).map((one) => rows.map((row) => (row === rows[at] ? one : row))),
+      ]);
+      return variants.map((one) => ({ ...inputs, [name]: one }));
+    });
+  }
+
   private rows(rows: Datum[], others: Datum[], type: Type): Datum[] {
     const choice = this.below(10);
     if (choice === 0 && others.length > 0) return [...rows, this.pick(others)];
@@ -145,7 +167,7 @@ export class Variations {
           ? null
           : this.datum(old ?? undefined, type.item);
       case "fixed":
-        return type.datum;
+        return this.pick([type.datum, ...(type.others ?? [])]);
     }
   }
 

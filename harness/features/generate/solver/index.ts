@@ -13,6 +13,8 @@ export type Verdict =
 
 /** In Z3's own units, of which it does about a million a second. Unlike time, they repeat. */
 const WORK_PER_PROBLEM = 400_000;
+/** About what an easy problem costs. */
+const WORK_OF_A_CALL = 20_000;
 const UNSAT: Verdict = { status: "unsat" };
 const TOO_HARD: Verdict = { status: "unknown", reason: "the solver found no answer" };
 /** Where a reader would like numbers to lie, the best first. */
@@ -24,6 +26,8 @@ const RANGES = [
 
 /** A solution is always checked against the exact meaning of the conditions. */
 export class Solver {
+  /** Roughly Z3's work so far, in its own units. */
+  effort = 0;
   private readonly answers = new Map<string, Scalar[] | "unsat" | undefined>();
   private readonly checked = new Map<string, Verdict>();
 
@@ -125,6 +129,7 @@ export class Solver {
     const { text, variables } = problem;
     if (!this.answers.has(text)) {
       const output = this.z3.run(`(reset)(set-option :rlimit ${WORK_PER_PROBLEM})\n${text}`) ?? "";
+      this.effort += /^(un)?sat/.test(output) ? WORK_OF_A_CALL : WORK_PER_PROBLEM;
       const values = output.startsWith("sat") ? valuesIn(output, variables) : undefined;
       this.answers.set(text, output.startsWith("unsat") ? "unsat" : values);
     }

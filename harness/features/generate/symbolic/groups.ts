@@ -75,14 +75,17 @@ export function grouped(walk: Walk, step: Step): Rows {
     members.push(twin[1]);
   }
   walk.hasCompany ||= members.length > 1;
+  const { narrowedBy } = trail;
   const [result, finishing] = trail.watching(() => finish(key, members));
+  // What the bound has fixed is set free below.
+  trail.narrowedBy = narrowedBy;
   const apart = isTogether ? [] : company;
   const keyTerms = new Set(v.termsOf(key));
   const keepsRows = step.op === "groupBy" || step.op === "groupByKey";
   return {
     row: keepsRows
       ? result
-      : v.withTerms(result, (one) => (keyTerms.has(one) ? one : trail.bounded(one))),
+      : v.withTerms(result, (one) => (keyTerms.has(one) ? one : trail.bounded(one)), true),
     others: apart.flatMap(([other, member]) => aside(finishing, () => finish(other, [member]))),
   };
 }

@@ -128,7 +128,14 @@ class Frame {
         const colon = expr.name.indexOf(":");
         const library = m.surroundings.libraries[expr.name.slice(0, colon)];
         const name = expr.name.slice(colon + 1);
-        return this.modelled(expr, name, () => library?.call(m, name, args, expr.detail));
+        const gaps = m.gaps.length;
+        const result = this.modelled(expr, name, () => library?.call(m, name, args, expr.detail));
+        // What has no model may have changed its arguments, or called them.
+        const isHarmless = (arg: Value): boolean =>
+          v.isScalar(v.present(arg)) || arg.kind === "opaque";
+        const gap = m.gaps[gaps];
+        if (gap && !args.every(isHarmless)) m.trail.narrow(`there is no model of ${gap.why}`);
+        return result;
       }
       case "unknown":
         return this.modelled(expr, expr.why, () => undefined);

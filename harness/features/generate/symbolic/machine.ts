@@ -212,11 +212,9 @@ export class Machine {
     const value = v.present(given);
     if (value.kind === "text") return t.length(value.term);
     if (value.kind === "split") return t.pieces(value.text, value.splitter);
-    const { items, isBounded } = this.list(value);
+    const { items, isBounded } = value.kind === "list" ? value : this.list(value);
     if (!isBounded) return t.int(items.length);
-    const size = this.trail.bounded(t.int(items.length), "size");
-    this.know(t.ge(size, t.int(Math.min(1, items.length))));
-    return size;
+    return t.max(this.trail.bounded(t.int(items.length), "size"), t.int(Math.min(1, items.length)));
   }
 
   /** Counted from 0; undefined if there is no such item. Pieces stay open in number. */
@@ -240,7 +238,10 @@ export class Machine {
   /** The items of a collection or an option. If their number is open, it forks up to the bound. */
   list(given: Value): v.ListValue {
     const value = v.present(given);
-    if (value.kind === "list") return value;
+    if (value.kind === "list") {
+      if (value.isBounded) this.trail.narrow();
+      return value;
+    }
     if (value.kind === "split") {
       const count = this.fixed(t.pieces(value.text, value.splitter));
       const piece = (_: unknown, at: number): Value =>
@@ -280,7 +281,7 @@ export class Machine {
       options = [upTo(MOST_ITEMS).find((option) => trail.isPossible(is(option))) ?? 0];
     }
     const chosen = trail.choose(options, is);
-    trail.narrowedBy ??= `no input was found with collections of at most ${most}; see --bound`;
+    trail.narrow();
     return chosen;
   }
 

@@ -78,6 +78,11 @@ export class Trail {
     return t.substituted(term, this.definitions);
   }
 
+  /** Notes that the run has left out some inputs, by default those beyond the bound. */
+  narrow(reason = this.boundReason): void {
+    this.narrowedBy ??= reason;
+  }
+
   /** For what holds by construction. */
   know(fact: Term): void {
     if (fact !== t.TRUE) this.conditions.add(fact);

@@ -95,15 +95,21 @@ export function option(value: Value | undefined): RecordValue {
   return value ? record("scala.Some", { value }, is) : record("scala.None$", [], is);
 }
 
-/** A copy in which `change` has been applied to each scalar. */
-export function withTerms(value: Value, change: (term: Term) => Term): Value {
+/** A copy in which `change` has been applied to each scalar. `isBounded` is set on its lists. */
+export function withTerms(value: Value, change: (term: Term) => Term, isBounded = false): Value {
   const copies = new Map<Value, Value>();
   const copy = (one: Value): Value => {
     // An object may refer to itself.
     if (copies.has(one)) return copies.get(one)!;
     copies.set(one, one);
     if (isScalar(one)) copies.set(one, of(change(one.term)));
-    if (one.kind === "list") copies.set(one, { ...one, items: one.items.map(copy) });
+    if (one.kind === "list") {
+      copies.set(one, {
+        ...one,
+        items: one.items.map(copy),
+        isBounded: isBounded || one.isBounded,
+      });
+    }
     if (one.kind === "maybe") copies.set(one, { ...one, value: copy(one.value) });
     if (one.kind === "record") {
       const fields = new Map([...one.fields].map(([name, field]) => [name, copy(field)]));

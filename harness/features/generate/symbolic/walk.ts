@@ -125,7 +125,7 @@ export class Walk {
   }
 
   group(items: Value[]): Value {
-    return { ...v.list(this.dialect.group, items), isBounded: true };
+    return { ...v.list(this.dialect.group, items), isBounded: items.length > 0 };
   }
 
   private enter(step: Step): void {
