@@ -76,8 +76,7 @@ private[host] final class Recorder(subject: Subject, pipeline: Pipeline) {
   private def read(access: String, part: Any, isOrdered: Option[RDD[_]] => Boolean): Part =
     part match {
       case rdd: RDD[_] =>
-        val rows = rdd.asInstanceOf[RDD[Any]].collect()
-        Rows(access, items(rows), isOrdered(Some(rdd)), None)
+        Rows(access, collected(rdd), isOrdered(Some(rdd)), None)
       case table: Dataset[_] =>
         Rows(access, items(table.collect()), isOrdered = false, Some(table.schema.toDDL))
       case _: Array[_] | _: collection.Seq[_] => Collected(access, items(part), isOrdered(None))
@@ -117,6 +116,9 @@ private[host] object Recorder {
     case array: Array[_] => array.toVector
     case _               => all.asInstanceOf[Iterable[Any]].toVector
   }
+
+  /** With a type of its own, because the array may be one of primitives. */
+  private def collected[A](rdd: RDD[A]): Seq[Any] = items(rdd.collect())
 
   private def holdsDataset(value: Any): Boolean = value match {
     case _: RDD[_] | _: Dataset[_]    => true
