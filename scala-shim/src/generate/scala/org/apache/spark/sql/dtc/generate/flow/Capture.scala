@@ -6,16 +6,23 @@ import scala.util.control.{ControlThrowable, NonFatal}
 import org.apache.spark.rdd.{DoubleRDDFunctions, RDD}
 
 /** What one call of a function did with the RDDs that stood in for its parameters. */
-final class Capture private (inputs: Seq[(String, RDD[_])], isRehearsal: Boolean) {
+final class Capture private (inputs: Seq[(String, Any)], isRehearsal: Boolean) {
   import Capture._
 
   private val nodes = mutable.ArrayBuffer.empty[Node]
   private val byRdd = mutable.Map.empty[Int, Node]
   private val actions = mutable.ArrayBuffer.empty[Node]
   private var results = Seq.empty[Node]
+  private var loose = Option.empty[Call]
   private var returned = Map.empty[Int, Node]
 
-  for ((name, rdd) <- inputs) byRdd(rdd.id) = add(name, None, Nil, _ => Op.Input(name))
+  inputs.foreach {
+    case (name, rdd: RDD[_]) => byRdd(rdd.id) = add(name, None, Nil, _ => Op.Input(name))
+    case _                   => ()
+  }
+
+  /** The calls that made an RDD of a Dataset. Their steps read nothing yet. */
+  def exits: Seq[Call] = needed.flatMap(_.call).filter(_.name == Exit).distinct
 
   /** An action on the parameters' rows that operators follow, whose code may hold its result. */
   def feedback: Option[Call] = actions
@@ -25,6 +32,9 @@ final class Capture private (inputs: Seq[(String, RDD[_])], isRehearsal: Boolean
     .flatMap(_.call)
 
   def isEmpty: Boolean = results.isEmpty
+
+  /** The last operator, if its rows are not returned and reach no action that was seen. */
+  def looseEnd: Option[Call] = loose
 
   def lastAction: Option[Call] = actions.lastOption.flatMap(_.call)
 
@@ -64,7 +74,8 @@ final class Capture private (inputs: Seq[(String, RDD[_])], isRehearsal: Boolean
   private def add(name: String, call: Option[Call], reads: Seq[Node], op: Exprs => Op): Node = {
     val turn = nodes.count(node => node.name == name && node.call.map(_.place) == call.map(_.place))
     val key = s"$name ${call.map(_.place)} $turn"
-    nodes += new Node(nodes.size, key, name, call, reads, op, call.isEmpty || reads.exists(_.isFed))
+    val isFed = call.forall(_.name == Exit) || reads.exists(_.isFed)
+    nodes += new Node(nodes.size, key, name, call, reads, op, isFed)
     nodes.last
   }
 
@@ -86,7 +97,8 @@ final class Capture private (inputs: Seq[(String, RDD[_])], isRehearsal: Boolean
     refuseSaving(call)
     lazy val reads = call.rdds.map(numbersOf(call, _)).map(nodeOf(_, Some(call)))
     def act(): Unit = actions += add(call.name, Some(call), reads, RddOps.action(call, _))
-    if (RddOps.Questions(call.name)) proceed()
+    val isAside = call.name == Exit && inputs.forall(_._2.isInstanceOf[RDD[_]])
+    if (RddOps.Questions(call.name) || isAside) proceed()
     else if (isRehearsal && NeedRows(call.name) && reads.exists(_.isFed)) {
       act()
       madeUp(call)
@@ -120,11 +132,12 @@ final class Capture private (inputs: Seq[(String, RDD[_])], isRehearsal: Boolean
 
   private def finish(result: Option[Any]): Unit = {
     returned = result.toSeq.flatMap(rddsIn).map(rdd => rdd.id -> nodeOf(rdd, None)).toMap
-    val made = byRdd.values.filter(_.call.isDefined).toSeq
+    val made = byRdd.values.toSeq.sortBy(_.number)
     // A function may also hand its RDDs to a library, or turn them into DataFrames.
     val ends =
       if (returned.nonEmpty || (actions.nonEmpty && result.isDefined)) returned.values.toSeq
       else made.filterNot(node => nodes.exists(_.reads.contains(node)))
+    if (returned.isEmpty) loose = ends.filter(_.isFed).flatMap(_.call).lastOption
     val all = (ends ++ actions).filter(_.isFed).sortBy(_.number)
     val read = above(all).flatMap(_.reads).toSet
     results =
@@ -133,6 +146,8 @@ final class Capture private (inputs: Seq[(String, RDD[_])], isRehearsal: Boolean
 }
 
 object Capture {
+  val Exit: String = "rdd"
+
   private val Sorts = Set("sortBy", "sortByKey", "top", "takeOrdered")
   private val NeedRows = Set("reduce", "treeReduce", "first", "max", "min")
   private val Nowhere = Call("", Place("", "", 0), None, Nil)
@@ -153,7 +168,7 @@ object Capture {
   final class Stop extends ControlThrowable
 
   /** In a rehearsal the inputs have no rows, so an action that needs some is given a result. */
-  def apply(inputs: Seq[(String, RDD[_])], isRehearsal: Boolean)(
+  def apply(inputs: Seq[(String, Any)], isRehearsal: Boolean)(
       function: => Any
   ): (Capture, Either[Throwable, Any]) = {
     val capture = new Capture(inputs, isRehearsal)

@@ -31,6 +31,7 @@ private[host] object CallSites {
 
   private def isWatched(owner: String, name: String): Boolean =
     if (owner == "org/apache/spark/SparkContext") name == "union"
+    else if (owner == "org/apache/spark/sql/Dataset") name == "rdd"
     else Watched.matcher(owner).matches() && !name.contains("$default$")
 
   private final class Rerouter(next: ClassVisitor) extends ClassVisitor(ASM9, next) {

@@ -125,7 +125,11 @@ private[host] object Literals {
     short.split('.').map(identifier).mkString(".")
   }
 
-  def quoted(text: String): String = text.flatMap(escaped).mkString("\"", "", "\"")
+  /** In ASCII but for `keeps`, so that the compiler's encoding cannot change the data. */
+  def quoted(text: String, keeps: String = ""): String =
+    text
+      .flatMap(char => if (keeps.contains(char)) char.toString else escaped(char))
+      .mkString("\"", "", "\"")
 
   /** Whether `==` would be wrong for it, or too strict. */
   def needsCare(text: Text): Boolean =

@@ -10,6 +10,7 @@ import org.apache.spark.sql.Dataset
 import org.json4s._
 
 import org.apache.spark.sql.dtc.generate.flow.{Op, Tracer, UsageError}
+import org.apache.spark.sql.dtc.generate.sql.Plans
 
 /** What the function did with a case. `access` is the code that picks a part out of its result. */
 private[host] sealed trait Outcome
@@ -57,8 +58,9 @@ private[host] final class Recorder(subject: Subject, pipeline: Pipeline) {
     case (_, Left(thrown)) => threw(thrown, None)
     case (capture, Right(result)) =>
       def isOrdered(rdd: Option[RDD[_]]) = capture.sorting(rdd).exists { steps =>
-        Try(hasNoTies(steps.last.op, Tracer.valuesOf(steps, pipeline.rowsOf(inputs))))
-          .getOrElse(false)
+        Try(
+          hasNoTies(steps.last.op, Tracer.valuesOf(pipeline.linked(steps), pipeline.rowsOf(inputs)))
+        ).getOrElse(false)
       }
       split(result, "").foldLeft[Outcome](Gave(Nil)) {
         case (Gave(parts), (access, part)) =>
@@ -78,7 +80,8 @@ private[host] final class Recorder(subject: Subject, pipeline: Pipeline) {
       case rdd: RDD[_] =>
         Rows(access, collected(rdd), isOrdered(Some(rdd)), None)
       case table: Dataset[_] =>
-        Rows(access, items(table.collect()), isOrdered = false, Some(table.schema.toDDL))
+        // It has one partition, so rows with equal keys keep their order.
+        Rows(access, collected(table), Plans.isSorted(table), Some(table.schema.toDDL))
       case _: Array[_] | _: collection.Seq[_] => Collected(access, items(part), isOrdered(None))
       case _                                  => Plain(access, part)
     }
@@ -119,6 +122,8 @@ private[host] object Recorder {
 
   /** With a type of its own, because the array may be one of primitives. */
   private def collected[A](rdd: RDD[A]): Seq[Any] = items(rdd.collect())
+
+  private def collected[A](table: Dataset[A]): Seq[Any] = items(table.collect())
 
   private def holdsDataset(value: Any): Boolean = value match {
     case _: RDD[_] | _: Dataset[_]    => true

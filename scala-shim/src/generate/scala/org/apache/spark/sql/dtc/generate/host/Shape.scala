@@ -173,8 +173,12 @@ private[host] object Shape {
 
   /** Values that are known by name. With none, null stands in. */
   final case class Fixed(named: Seq[(String, Any)]) extends Shape {
-    def json: JValue = 
-      typed("fixed", "datum" -> sample(1), "others" -> Json.list(named.drop(1).map(n => JString(n._1))))
+    def json: JValue =
+      typed(
+        "fixed",
+        "datum" -> sample(1),
+        "others" -> Json.list(named.drop(1).map(n => JString(n._1)))
+      )
     def sample(nth: Int): JValue = Text.datum(named.headOption.map(_._1).orNull)
     def datum(value: Any): JValue = Text.datum(named.find(_._2 == value).map(_._1).orNull)
     protected def read: PartialFunction[JValue, Any] = {

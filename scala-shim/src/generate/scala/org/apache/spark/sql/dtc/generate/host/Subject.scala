@@ -32,8 +32,14 @@ private[host] final class Subject(target: JValue, val project: Project, val spar
 
   val feeds: Seq[Feed] = fed.map { one =>
     val row = types.argumentsOf(one.tpe).head
-    new RddFeed(one.name, row, types, spark.sparkContext)
+    if (types.classOf(one.tpe) == classOf[RDD[_]])
+      new RddFeed(one.name, row, types, spark.sparkContext)
+    else new TableFeed(one.name, row, types, spark, target)
   }
+
+  val tables: Seq[TableFeed] = feeds.collect { case one: TableFeed => one }
+
+  if (tables.nonEmpty) for ((key, value) <- TableFeed.Settings) spark.conf.set(key, value)
 
   private val fixedNotes = types.fixed.toList.map { kind =>
     s"Every $kind in the rows has the same value, since no others can be made."
@@ -52,8 +58,7 @@ private[host] final class Subject(target: JValue, val project: Project, val spar
 
   def callWith(dataset: Feed => Any, isRehearsal: Boolean): (Capture, Either[Throwable, Any]) = {
     val datasets = feeds.map(dataset)
-    val rdds = feeds.zip(datasets).collect { case (feed, rdd: RDD[_]) => feed.name -> rdd }
-    Capture(rdds, isRehearsal) {
+    Capture(feeds.map(_.name).zip(datasets), isRehearsal) {
       entry.call((one, before) =>
         arguments.get(one).fold(datasets(fed.indexOf(one)))(_.value(before))
       )

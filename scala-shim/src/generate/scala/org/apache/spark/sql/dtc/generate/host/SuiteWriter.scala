@@ -16,7 +16,7 @@ private[host] final case class Wanted(
 /** Writes a ScalaTest suite that expects what was recorded. */
 private[host] final class SuiteWriter(subject: Subject) {
   import SuiteWriter._
-  import subject.{entry, feeds, literals}
+  import subject.{entry, feeds, literals, tables}
 
   private val className = s"${entry.ownerName}.${entry.methodName}.GeneratedSuite"
     .stripPrefix("package.")
@@ -38,19 +38,20 @@ private[host] final class SuiteWriter(subject: Subject) {
     outcome match {
       case Threw(cause, _) =>
         JObject(threw(cause.getClass.getName, Option(cause.getMessage).mkString))
-      case Endless(kind) => JObject(threw(kind, ""), "unstated" -> JString(danger(kind)))
+      case Endless(kind) => JObject(threw(kind, danger(kind)))
       case Gave(parts) =>
         val rowsOut = Some(parts).collect { case Seq(rows: Rows) => JInt(rows.all.size) }
-        val unstated = parts.flatMap(stated(_).left.toSeq).headOption.map(JString(_))
-        JObject(rowsOut.map("rowsOut" -> _).toList ++ unstated.map("unstated" -> _))
+        JObject(rowsOut.map("rowsOut" -> _).toList)
     }
   }
 
   def text(header: Seq[String], tests: Seq[Wanted]): String = {
     val (crashes, others) = tests.partition(!_.outcome.isInstanceOf[Gave])
     val blocks = (crashes ++ others).map(one => test(one, others.headOption.contains(one)))
-    val helpers = Seq(resultOf) ++ Seq(RootCause).filter(_ => crashes.nonEmpty)
-    val body = (blocks ++ helpers).map(_.mkString("\n")).mkString("\n\n")
+    val opening = Seq(Seq("  import spark.implicits._")).filter(_ => tables.exists(_.isTyped))
+    val helpers = Seq(resultOf) ++ Seq(Frame).filter(_ => tables.exists(!_.isTyped)) ++
+      Seq(RootCause).filter(_ => crashes.nonEmpty)
+    val body = (opening ++ blocks ++ helpers).map(_.mkString("\n")).mkString("\n\n")
     def uses(name: String): Boolean = s"(?<![\\w.])$name[(\\[\\].]".r.findFirstIn(body).isDefined
     val ours = Seq("assertEqual", "assertSchemaEqual").filter(uses) :+ "SparkSuite"
     val imports = Imports.collect { case (name, from) if uses(name) => s"import $from.$name" }
@@ -65,7 +66,15 @@ private[host] final class SuiteWriter(subject: Subject) {
 
   private def resultOf: Seq[String] = {
     val parameters = feeds.map(feed => Text(s"${identifier(feed.name)}: Seq[${feed.rowType}]"))
-    Text("private def resultOf", Some(parameters), " =").lines("  ") ++ subject.code.lines("    ")
+    val (head, call) = (Text("private def resultOf", Some(parameters), " ="), subject.code)
+    if (tables.isEmpty) head.lines("  ") ++ call.lines("    ")
+    else {
+      val why = comment("    ", "With other settings, ties and the sides of a join could race.")
+      val settings = TableFeed.Settings.map { case (key, value) =>
+        s"    spark.conf.set(${quoted(key)}, ${quoted(value)})"
+      }
+      head.before(" {").lines("  ") ++ (why +: settings) ++ call.lines("    ") :+ "  }"
+    }
   }
 
   private def test(wanted: Wanted, checksSchemas: Boolean): Seq[String] = {
@@ -90,7 +99,9 @@ private[host] final class SuiteWriter(subject: Subject) {
         "test" -> (call.after("val result = ") +: (schemas ++ parts.flatMap(checks)))
     }
     wanted.notes.map(comment("  ", _)) ++
-      (s"  $word(${quoted(wanted.name)}) {" +: statements.flatMap(_.lines("    ")) :+ "  }")
+      (s"  $word(${quoted(wanted.name, keeps = "…")}) {" +: statements.flatMap(
+        _.lines("    ")
+      ) :+ "  }")
   }
 
   private def checks(part: Part): Seq[Text] = stated(part).fold(
@@ -133,6 +144,11 @@ private[host] final class SuiteWriter(subject: Subject) {
 private object SuiteWriter {
   private val Imports =
     Seq("Row" -> "org.apache.spark.sql", "StructType" -> "org.apache.spark.sql.types")
+
+  private val Frame = Seq(
+    "  private def frame(rows: Seq[Row], schema: String) =",
+    "    spark.createDataFrame(java.util.Arrays.asList(rows: _*), StructType.fromDDL(schema)).coalesce(1)"
+  )
 
   private val RootCause = Seq(
     "  private def rootCauseOf(job: => Any): String = {",
