@@ -1,0 +1,2 @@
+def totals(orders):
+    return orders.filter("cents > 0").groupBy("item").sum("cents")
