@@ -1,6 +1,8 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { StringDecoder } from "node:string_decoder";
 
+import { MAX_BYTES } from "../protocol/limits.js";
+
 /** Follows a file that others append lines to. */
 export class EventFile {
   private readonly descriptor: number;
@@ -13,15 +15,19 @@ export class EventFile {
     this.descriptor = openSync(file, "r");
   }
 
-  /** The whole lines added since the last call. */
+  /** The whole lines added since the last call. One that outgrows the limit comes in pieces. */
   newLines(): string[] {
-    let text = this.unfinished;
+    const lines: string[] = [];
     for (let size; (size = readSync(this.descriptor, this.buffer)) > 0;) {
-      text += this.decoder.write(this.buffer.subarray(0, size));
+      const [rest = "", ...begun] = this.decoder.write(this.buffer.subarray(0, size)).split("\n");
+      this.unfinished += rest;
+      if (begun.length === 0 && this.unfinished.length > MAX_BYTES.event) begun.push("");
+      for (const line of begun) {
+        if (this.unfinished) lines.push(this.unfinished);
+        this.unfinished = line;
+      }
     }
-    const lines = text.split("\n");
-    this.unfinished = lines.pop() ?? "";
-    return lines.filter(Boolean);
+    return lines;
   }
 
   close(): void {

@@ -96,7 +96,7 @@ async function follow(
         listener.output(line, from);
         continue;
       }
-      const event = parse(line);
+      const event = readEvent(line);
       watchdog.observe(event, performance.now());
       cores.observe(event);
       hasEnded ||= event.type === "run-end";
@@ -116,13 +116,13 @@ async function follow(
   }
 }
 
-function parse(line: string): DriverEvent {
+export function readEvent(line: string): DriverEvent {
   try {
     return parseEvent(line);
   } catch (error) {
     throw environmentError(
       "BAD_EVENT",
-      `The driver sent an event that cannot be read (${messageOf(error)}), so its results are not ` +
+      `The driver sent an event that ${messageOf(error)}, so its results are not ` +
         `trusted. Check that the disk has room and that no test writes to HARNESS_EVENTS.\n${line.slice(0, 300)}`,
     );
   }

@@ -1,17 +1,15 @@
-import { readdir, readFile, stat } from "node:fs/promises";
+import { readdir } from "node:fs/promises";
 import path from "node:path";
 
 import { type BenchResult, benchResultSchema } from "../protocol/bench.js";
 import { errnoOf, messageOf, usageError } from "../protocol/errors.js";
-import { decodeText } from "./files.js";
+import { conform, isLater, Malformed } from "../protocol/json.js";
+import { MAX_BYTES } from "../protocol/limits.js";
 import { stateFolder } from "./layout.js";
+import { readJson } from "./read-file.js";
 import { replaceFile } from "./replace-file.js";
 
 const FOLDER = path.join("bench", "history");
-/** Checking a document takes several times its size in memory. */
-export const MAX_BENCH_BYTES = 32 * 1024 ** 2;
-/** To list every fault of a large file would exhaust the heap. zod's types omit this option. */
-export const FIRST_FAULT: object = { abortEarly: true };
 
 /** Keeps a result in the project's history, and gives its file. */
 export async function saveBenchResult(project: string, result: BenchResult): Promise<string> {
@@ -52,23 +50,15 @@ export async function readBenchHistory(
 export async function readBenchResult(file: string): Promise<BenchResult> {
   const refuse = (why: string, next = "Give a file that harness bench wrote."): Error =>
     usageError("BAD_BENCH_RESULT", `${file} ${why}. ${next}`);
-  const found = await stat(file).catch(() => undefined);
-  if (found && !found.isFile()) throw refuse("is not a file");
-  if (found && found.size > MAX_BENCH_BYTES) {
-    throw refuse(`is larger than ${MAX_BENCH_BYTES / 1024 ** 2} MB`);
-  }
-  let content: { kind?: unknown; schemaVersion?: unknown } | null;
   try {
-    content = JSON.parse(decodeText(await readFile(file))) as typeof content;
+    const content = readJson(file, MAX_BYTES.benchResult) as { kind?: unknown } | null | undefined;
+    if (content === undefined) throw refuse("does not exist");
+    if (content?.kind !== "bench") throw refuse("is not a benchmark result");
+    if (isLater(content, "schemaVersion")) {
+      throw refuse("is from a later release", "Upgrade spark-dtc-harness to read it.");
+    }
+    return conform(benchResultSchema, content);
   } catch (error) {
-    if (error instanceof SyntaxError) throw refuse("is not JSON");
-    throw refuse(errnoOf(error) === "ENOENT" ? "does not exist" : "cannot be read");
+    throw error instanceof Malformed ? refuse(error.message) : error;
   }
-  if (content?.kind !== "bench") throw refuse("is not a benchmark result");
-  if (typeof content.schemaVersion === "number" && content.schemaVersion > 1) {
-    throw refuse("is from a later release", "Upgrade spark-dtc-harness to read it.");
-  }
-  const parsed = benchResultSchema.safeParse(content, FIRST_FAULT);
-  if (parsed.success) return parsed.data;
-  throw refuse(`is damaged at ${parsed.error.issues[0]?.path.join(".")}`);
 }

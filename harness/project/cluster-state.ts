@@ -1,13 +1,17 @@
 import { createHash } from "node:crypto";
-import { existsSync, readFileSync, realpathSync, renameSync, writeFileSync } from "node:fs";
+import { existsSync, realpathSync, renameSync, writeFileSync } from "node:fs";
 import os from "node:os";
 import path from "node:path";
 
 import * as z from "zod";
 
-import { environmentError, errnoOf } from "../protocol/errors.js";
+import { environmentError, errnoOf, messageOf } from "../protocol/errors.js";
+import { conform, parseOrNothing } from "../protocol/json.js";
+import { MAX_BYTES } from "../protocol/limits.js";
+import { readJson, textOrNothing } from "./read-file.js";
 
 export const CLUSTER_HOST = "127.0.0.1";
+export const MAX_WORKERS = 64;
 export const STATE_FILE = "cluster.json";
 
 /** Each port that is fixed before the start, with the number that its service is known for. */
@@ -24,11 +28,17 @@ export type PortName = keyof typeof USUAL_PORTS;
 export type Ports = Record<PortName, number>;
 export const PORT_NAMES = Object.keys(USUAL_PORTS) as PortName[];
 
+export const portSchema = z.int().min(1).max(65_535);
+
 const stateSchema = z.object({
   formatVersion: z.literal(1),
   spark: z.object({ home: z.string(), version: z.string(), scalaVersion: z.string() }),
-  ports: z.record(z.enum(PORT_NAMES), z.number()),
-  workers: z.object({ count: z.number(), cores: z.number(), memoryMb: z.number() }),
+  ports: z.record(z.enum(PORT_NAMES), portSchema),
+  workers: z.object({
+    count: z.int().min(0).max(MAX_WORKERS),
+    cores: z.number(),
+    memoryMb: z.number(),
+  }),
   ceph: z.boolean(),
   /** By service. A pid counts only while its process carries the cluster's mark. */
   pids: z.record(z.string(), z.number()),
@@ -59,14 +69,14 @@ export function clusterId(folder: string): string {
 export function readState(folder: string): ClusterState | undefined {
   const file = path.join(folder, STATE_FILE);
   try {
-    return stateSchema.parse(JSON.parse(readFileSync(file, "utf8")));
+    const content = readJson(file, MAX_BYTES.note);
+    return content === undefined ? undefined : conform(stateSchema, content);
   } catch (error) {
     // Every run looks here, also in a container whose home folder is another user's.
-    if (["ENOENT", "ENOTDIR", "EACCES"].includes(errnoOf(error) ?? "")) return undefined;
-    if (errnoOf(error) !== undefined) throw error;
+    if (["ENOTDIR", "EACCES"].includes(errnoOf((error as Error).cause) ?? "")) return undefined;
     throw environmentError(
       "CLUSTER_STATE_UNREADABLE",
-      `${file} is damaged, or from a newer release. Upgrade the harness, or run ` +
+      `${file} ${messageOf(error)}. If a newer release wrote it, upgrade the harness. Else run ` +
         '"harness cluster down" and delete that file; the data beside it is kept.',
     );
   }
@@ -104,13 +114,13 @@ export function addressesAt(ports: Omit<Ports, "ceph-mon">, bucket: string): Add
 
 export type S3Keys = Record<"access" | "secret", string>;
 
-/** Undefined until the gateway has been started once. */
+/** Undefined until the gateway has been started once, and while its file is not whole. */
 export function s3Keys(folder: string): S3Keys | undefined {
   const file = path.join(folder, "data", "ceph", "s3-user.json");
-  return existsSync(file) ? parseS3Keys(readFileSync(file, "utf8")) : undefined;
+  return parseS3Keys(textOrNothing(file, MAX_BYTES.note));
 }
 
-export function parseS3Keys(user: string): S3Keys | undefined {
-  const [keys] = userSchema.parse(JSON.parse(user)).keys;
+export function parseS3Keys(user: string | undefined): S3Keys | undefined {
+  const [keys] = parseOrNothing(userSchema, user)?.keys ?? [];
   return keys && { access: keys.access_key, secret: keys.secret_key };
 }

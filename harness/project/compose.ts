@@ -118,7 +118,7 @@ export function composeS3Keys(env: NodeJS.ProcessEnv): S3Keys | undefined {
   if (monitor === undefined) return undefined;
   if (keysSeen.get(monitor.name) === undefined) {
     const text = ask(env, ["exec", monitor.name, "cat", "/data/ceph/s3-user.json"]);
-    keysSeen.set(monitor.name, text ? parseS3Keys(text) : undefined);
+    keysSeen.set(monitor.name, parseS3Keys(text));
   }
   return keysSeen.get(monitor.name);
 }

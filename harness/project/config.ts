@@ -1,38 +1,36 @@
-import { readFile } from "node:fs/promises";
 import path from "node:path";
 
-import { parse, printParseErrorCode, type ParseError } from "jsonc-parser";
+import { getNodeValue, parseTree, printParseErrorCode, type ParseError } from "jsonc-parser";
 
-import { errnoOf, messageOf, usageError } from "../protocol/errors.js";
-import { decodeText, encodingOf } from "./files.js";
+import { usageError } from "../protocol/errors.js";
+import { checkNesting, Malformed } from "../protocol/json.js";
+import { MAX_BYTES, MAX_DEPTH } from "../protocol/limits.js";
+import { readText } from "./read-file.js";
 
 export const CONFIG_FILE = "harness.config.json";
-const MAX_CONFIG_BYTES = 1024 * 1024;
 
 /** The config file's fields, unchecked. A project without the file has none. */
-export async function readConfig(project: string): Promise<Record<string, unknown>> {
+export function readConfig(project: string): Record<string, unknown> {
   const file = path.join(project, CONFIG_FILE);
-  let content: Buffer;
   try {
-    content = await readFile(file);
+    return parseConfig(readText(file, MAX_BYTES.config) ?? "", file);
   } catch (error) {
-    if (errnoOf(error) === "ENOENT") return {};
-    throw invalid(`Cannot read ${file}: ${messageOf(error)}. Make it a readable file.`);
+    if (!(error instanceof Malformed)) throw error;
+    throw invalid(`${file} ${error.message}. Make it a readable file of JSON, saved as UTF-8.`);
   }
-  if (content.length > MAX_CONFIG_BYTES) {
-    throw invalid(`${file} is larger than 1 MB. Check that it is the right file.`);
-  }
-  return parseConfig(decode(content, file), file);
 }
 
 function parseConfig(text: string, file: string): Record<string, unknown> {
   const errors: ParseError[] = [];
   let value: unknown;
   try {
-    value = parse(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
+    const tree = parseTree(text, errors, { allowTrailingComma: true, allowEmptyContent: true });
+    // Unlike `parse`, this takes "__proto__" for a key like any other.
+    value = tree && getNodeValue(tree);
   } catch {
-    throw invalid(`${file} is nested too deeply to read. Check that it is the right file.`);
+    throw new Malformed(`is nested more than ${MAX_DEPTH} levels deep`);
   }
+  checkNesting(value);
   const [first] = errors;
   if (first) {
     const line = text.slice(0, first.offset).split(/\r\n|\r|\n/).length;
@@ -44,14 +42,6 @@ function parseConfig(text: string, file: string): Record<string, unknown> {
     throw invalid(`${file} must hold one JSON object, such as { "master": "local[2]" }.`);
   }
   return value as Record<string, unknown>;
-}
-
-function decode(content: Buffer, file: string): string {
-  try {
-    return decodeText(content);
-  } catch {
-    throw invalid(`${file} is not valid ${encodingOf(content).toUpperCase()}. Save it as UTF-8.`);
-  }
 }
 
 function invalid(message: string): Error {

@@ -57,17 +57,6 @@ export function textOf(file: string): string {
   }
 }
 
-/** Windows tools write a byte-order mark, and PowerShell writes UTF-16. */
-export function encodingOf(content: Buffer): string {
-  const mark = content.subarray(0, 2).toString("hex");
-  return mark === "fffe" ? "utf-16le" : mark === "feff" ? "utf-16be" : "utf-8";
-}
-
-/** Throws if the bytes are not text. */
-export function decodeText(content: Buffer): string {
-  return new TextDecoder(encodingOf(content), { fatal: true }).decode(content);
-}
-
 export function isFolder(file: string): boolean {
   return existsSync(file) && statSync(file).isDirectory();
 }

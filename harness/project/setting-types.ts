@@ -19,6 +19,14 @@ const RESERVED =
 /** The longest delay that a timer can hold. */
 const MAX_SECONDS = 2_000_000;
 
+/** No path, variable or argument of a process can hold one. */
+export function refuseNul(value: unknown): void {
+  if (typeof value === "object" && value !== null) Object.entries(value).flat().forEach(refuseNul);
+  else if (typeof value === "string" && value.includes("\0")) {
+    throw new Error("must not hold a NUL character.");
+  }
+}
+
 export function text(value: unknown): string {
   if (typeof value === "string" && value.trim() !== "") return value;
   throw new Error("must be text that is not empty.");
@@ -26,7 +34,7 @@ export function text(value: unknown): string {
 
 export function oneOf<T extends string>(choices: readonly T[]): Reader<T> {
   return (value) => {
-    const wanted = String(value).trim().toLowerCase();
+    const wanted = wordOf(value).toLowerCase();
     const choice = choices.find((candidate) => candidate === wanted);
     if (choice !== undefined) return choice;
     throw new Error(
@@ -36,7 +44,7 @@ export function oneOf<T extends string>(choices: readonly T[]): Reader<T> {
 }
 
 export function toggle(value: unknown): boolean {
-  const word = String(value).trim().toLowerCase();
+  const word = wordOf(value).toLowerCase();
   if (["true", "1", "yes", "on"].includes(word)) return true;
   if (["false", "0", "no", "off"].includes(word)) return false;
   throw new Error(`must be true or false, not "${word}".`);
@@ -51,7 +59,7 @@ export function seconds(value: unknown): number {
 }
 
 export function size(value: unknown): number {
-  const match = /^(\d+(?:\.\d+)?) *(?:([kmgt])i?)?b?$/i.exec(String(value).trim());
+  const match = /^(\d+(?:\.\d+)?) *(?:([kmgt])i?)?b?$/i.exec(wordOf(value));
   const amount = match && bytes.parse(match[2] ? `${match[1]}${match[2]}b` : Number(match[1]));
   if (typeof amount === "number") return Math.floor(amount);
   throw new Error(`must be a size such as 500MB or 10GB, not ${JSON.stringify(value)}.`);
@@ -80,7 +88,7 @@ export function paths(value: unknown, base: string): string[] {
 
 export function wholeNumber(least: number, most: number): Reader<number> {
   return (value) => {
-    const amount = /^\d+$/.test(String(value).trim()) ? Number(value) : NaN;
+    const amount = /^\d+$/.test(wordOf(value)) ? Number(value) : NaN;
     if (amount >= least && amount <= most) return amount;
     throw new Error(
       `must be a whole number from ${least} to ${most}, not ${JSON.stringify(value)}.`,
@@ -91,7 +99,7 @@ export function wholeNumber(least: number, most: number): Reader<number> {
 /** As 0.7 or as 70%. */
 export function fraction(least: number, most: number): Reader<number> {
   return (value) => {
-    const [, digits, sign] = /^(\d*\.?\d+) *(%?)$/.exec(String(value).trim()) ?? [];
+    const [, digits, sign] = /^(\d*\.?\d+) *(%?)$/.exec(wordOf(value)) ?? [];
     const amount = Number(`${digits}${sign ? "e-2" : ""}`);
     if (amount >= least && amount <= most) return amount;
     throw new Error(
@@ -101,8 +109,7 @@ export function fraction(least: number, most: number): Reader<number> {
 }
 
 export function share(value: unknown): Share {
-  const [, index, count] =
-    /^(\d{1,6}) *\/ *(\d{1,6})$/.exec(String(value).trim())?.map(Number) ?? [];
+  const [, index, count] = /^(\d{1,6}) *\/ *(\d{1,6})$/.exec(wordOf(value))?.map(Number) ?? [];
   if (index && count && index <= count) return { index, count };
   throw new Error(`must be i/n with i from 1 to n, such as 2/4, not ${JSON.stringify(value)}.`);
 }
@@ -184,8 +191,12 @@ export function sparkConf(value: unknown): Record<string, string> {
 }
 
 function splitPair(item: unknown, form: string): [string, string] {
-  const pair = String(item);
+  const pair = typeof item === "string" ? item : wordOf(item);
   const at = pair.indexOf("=");
   if (at > 0) return [pair.slice(0, at).trim(), pair.slice(at + 1)];
   throw new Error(`must be ${form}, not "${pair}".`);
+}
+
+function wordOf(value: unknown): string {
+  return typeof value === "object" ? JSON.stringify(value) : String(value).trim();
 }

@@ -9,6 +9,7 @@ import {
   STEP_LEVELS,
   STEP_MODES,
 } from "../protocol/choices.js";
+import { clip } from "../protocol/clip.js";
 import { messageOf, usageError } from "../protocol/errors.js";
 import { didYouMean } from "../protocol/suggest.js";
 import { CONFIG_FILE, readConfig } from "./config.js";
@@ -69,6 +70,9 @@ const READERS = {
   stepsFile: read.filePath,
 } satisfies Record<string, read.Reader<unknown>>;
 
+/** A complaint quotes the value, which may be of any length. */
+const MAX_COMPLAINT = 600;
+
 type Key = keyof typeof READERS;
 type Layer = { [K in Key]?: ReturnType<(typeof READERS)[K]> };
 type Defaulted = keyof ReturnType<typeof defaults>;
@@ -128,7 +132,7 @@ export async function resolveSettings(
   cwd: string = process.cwd(),
 ): Promise<Settings> {
   const project = await projectFolder(projectPath(flags, env, cwd));
-  const config = await readConfig(project);
+  const config = readConfig(project);
   rejectUnknownKeys(config);
   const layers = [
     readLayer(project, (key) => [config[key], `"${key}" in ${CONFIG_FILE}`]),
@@ -178,9 +182,10 @@ function readLayer(base: string, lookUp: (key: Key) => [value: unknown, origin: 
     const [value, origin] = lookUp(key);
     if (value === undefined || value === null) continue;
     try {
+      read.refuseNul(value);
       layer[key] = READERS[key](value, base);
     } catch (error) {
-      throw usageError("BAD_SETTING", `${origin} ${messageOf(error)}`);
+      throw usageError("BAD_SETTING", `${origin} ${clip(messageOf(error), MAX_COMPLAINT)}`);
     }
   }
   return layer;
@@ -199,7 +204,8 @@ function rejectUnknownKeys(config: Record<string, unknown>): void {
   );
   if (unknown === undefined) return;
   const hint = didYouMean(unknown, KEYS) || ` The known keys are ${KEYS.join(", ")}.`;
-  throw usageError("BAD_CONFIG", `${CONFIG_FILE} has an unknown key, "${unknown}".${hint}`);
+  const quoted = JSON.stringify(clip(unknown, MAX_COMPLAINT));
+  throw usageError("BAD_CONFIG", `${CONFIG_FILE} has an unknown key, ${quoted}.${hint}`);
 }
 
 function last(value: unknown): unknown {

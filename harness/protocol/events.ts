@@ -1,5 +1,6 @@
 import * as z from "zod";
 
+import { conform, parseJson } from "./json.js";
 import { checkpointSchema, jobSchema, testStatusSchema } from "./record.js";
 import { stepSchema } from "./steps.js";
 
@@ -136,11 +137,14 @@ export type EventOf<Type extends DriverEvent["type"]> = Extract<DriverEvent, { t
 /** The engine's reason for a miss that the command may be able to explain better. */
 export const PLAIN_MISS = "no entry has this key";
 
-/** Throws on a line that is no event. A field that is null counts as absent. */
+/** Throws `Malformed` on a line that is no event. A field that is null counts as absent. */
 export function parseEvent(line: string): DriverEvent {
-  const parsed = driverEventSchema.safeParse(
-    JSON.parse(line, (_, value: unknown) => value ?? undefined),
-  );
-  if (parsed.success) return parsed.data;
-  throw new Error(z.prettifyError(parsed.error).replaceAll("\n", " "));
+  return conform(driverEventSchema, withoutNulls(parseJson(line)));
+}
+
+function withoutNulls(value: unknown): unknown {
+  if (typeof value !== "object" || value === null) return value ?? undefined;
+  if (Array.isArray(value)) return value.map(withoutNulls);
+  const present = Object.entries(value).filter(([, item]) => item !== null);
+  return Object.fromEntries(present.map(([name, item]) => [name, withoutNulls(item)]));
 }

@@ -2,6 +2,8 @@ import { createHash, createHmac, timingSafeEqual } from "node:crypto";
 
 import * as z from "zod";
 
+import { FIRST_FAULT, parseOrNothing } from "./json.js";
+
 /** The store format that this release reads; see docs/store-format.md. */
 export const FORMAT_VERSION = 1;
 
@@ -77,7 +79,7 @@ export function parseManifest(bytes: Buffer, at: WriteAddress, signingKey?: stri
   const body = bytes.subarray(firstBreak + 1, Math.max(secondBreak, 0));
   const [, sha256, hmac] = HEAD.exec(firstLine) ?? [];
   const intact = sha256 === createHash("sha256").update(body).digest("hex");
-  const json = intact ? parseJson(body.toString()) : undefined;
+  const json = intact ? parseAnyDepth(body.toString()) : undefined;
 
   // A flipped bit can turn the 1 into a 3; the checksummed copy of the version tells them apart.
   const version = declaredVersion(bytes) ?? FORMAT_VERSION;
@@ -91,7 +93,7 @@ export function parseManifest(bytes: Buffer, at: WriteAddress, signingKey?: stri
     return damaged("the manifest is cut short or malformed");
   }
   if (!intact) return damaged("the manifest does not match its checksum");
-  const parsed = entrySchema.safeParse(json);
+  const parsed = entrySchema.safeParse(json, FIRST_FAULT);
   if (!parsed.success) {
     const field = parsed.error.issues[0]?.path.join(".") ?? "";
     return damaged(`the manifest has no valid ${field === "" ? "entry" : `"${field}"`}`);
@@ -121,7 +123,7 @@ const leaseSchema = z.object({ host: z.string(), pid: z.number().int().positive(
 export type Lease = z.infer<typeof leaseSchema>;
 
 export function parseLease(bytes: Buffer): Lease | undefined {
-  return leaseSchema.safeParse(parseJson(bytes.toString())).data;
+  return parseOrNothing(leaseSchema, bytes);
 }
 
 function findFlaw(entry: Entry, at: WriteAddress): string | undefined {
@@ -146,7 +148,8 @@ function damaged(reason: string): Manifest {
   return { state: "damaged", reason };
 }
 
-function parseJson(text: string): unknown {
+/** Each level of a type is several of JSON, and only `checkpoints show` looks into a schema. */
+function parseAnyDepth(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {

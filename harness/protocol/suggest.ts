@@ -1,8 +1,11 @@
 import { closest, distance } from "fastest-levenshtein";
 
+/** Nobody mistypes a longer one, and comparing it takes long. */
+const MAX_WORD = 1000;
+
 /** The known word that `word` was most likely meant to be, if any is close. */
 export function nearest(word: string, known: readonly string[]): string | undefined {
-  if (known.length === 0) return undefined;
+  if (known.length === 0 || word.length > MAX_WORD) return undefined;
   const lower = word.toLowerCase();
   const best = closest(lower, [...known]);
   if (distance(lower, best.toLowerCase()) <= Math.max(2, word.length / 3)) return best;

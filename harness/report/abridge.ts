@@ -1,3 +1,4 @@
+import { clip } from "../protocol/clip.js";
 import { isFailure, type RunRecord, type TestResult } from "../protocol/record.js";
 import { stepsOf } from "./step-words.js";
 import { counted } from "./text.js";
@@ -42,14 +43,6 @@ export function abridge<R extends RunRecord>(whole: R, maxBytes: number): Abridg
   if (lost > 0) omitted.push(`${counted(lost, "test")} (failures were kept first)`);
   else if (record !== clipped) omitted.push("the ends of long lists");
   return { record, omitted };
-}
-
-/** A trace has its cause at one end or the other, so both ends stay. */
-export function clip(text: string, length: number): string {
-  if (text.length <= length) return text;
-  const half = Math.floor(length / 2);
-  const gap = `[… ${counted(text.length - 2 * half, "character")} left out …]`;
-  return `${text.slice(0, half)} ${gap} ${text.slice(-half)}`;
 }
 
 function withoutRows<T extends Pick<RunRecord, "steps">>(holder: T): T {

@@ -65,8 +65,9 @@ export function keptRunFiles(project: string): string[] {
 }
 
 function filesIn(folder: string, pattern: RegExp): string[] {
-  const names = readdirSync(folder).filter((name) => pattern.test(name));
-  return names
+  return readdirSync(folder, { withFileTypes: true })
+    .filter((entry) => pattern.test(entry.name) && (entry.isFile() || entry.isSymbolicLink()))
+    .map(({ name }) => name)
     .sort()
     .reverse()
     .map((name) => path.join(folder, name));

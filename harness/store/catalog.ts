@@ -1,4 +1,5 @@
 import { environmentError } from "../protocol/errors.js";
+import { MAX_BYTES } from "../protocol/limits.js";
 import {
   declaredVersion,
   FORMAT_VERSION,
@@ -21,7 +22,6 @@ export const ENTRIES = "entries";
 
 /** Enough of any store file to hold its version, and all of a lease. */
 export const HEAD_BYTES = 1024;
-const MAX_MANIFEST_BYTES = 256 * 2 ** 20;
 
 /** One writer's folder under a key, as far as a listing shows it. */
 export interface Write extends WriteAddress {
@@ -109,7 +109,7 @@ export async function readManifest(store: Store, write: Write): Promise<Manifest
   const file = fileOf(write, MANIFEST);
   if (file === undefined) return undefined;
   // Past the limit only the head is read, which still tells a newer format from damage.
-  const length = file.bytes > MAX_MANIFEST_BYTES ? HEAD_BYTES : file.bytes;
+  const length = file.bytes > MAX_BYTES.manifest ? HEAD_BYTES : file.bytes;
   const bytes = await store.read(`${write.folder}/${MANIFEST}`, 0, length);
   return bytes && parseManifest(bytes, write, store.signingKey);
 }

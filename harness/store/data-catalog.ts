@@ -1,5 +1,7 @@
 import * as z from "zod";
 
+import { parseOrNothing } from "../protocol/json.js";
+import { MAX_BYTES } from "../protocol/limits.js";
 import { WRITE_ID_PATTERN } from "../protocol/manifest.js";
 import { concurrently } from "./concurrently.js";
 import type { Item, Store } from "./store.js";
@@ -52,12 +54,8 @@ export async function allUploads(store: Store): Promise<Upload[]> {
 /** Undefined if the upload is unfinished, or its receipt is damaged. */
 export async function readReceipt(store: Store, upload: Upload): Promise<Receipt | undefined> {
   const { folder, receipt } = upload;
-  const bytes = receipt && (await store.read(`${folder}/${RECEIPT}`, 0, receipt.bytes));
-  try {
-    return receiptSchema.parse(JSON.parse(String(bytes)));
-  } catch {
-    return undefined;
-  }
+  if (receipt === undefined || receipt.bytes > MAX_BYTES.history) return undefined;
+  return parseOrNothing(receiptSchema, await store.read(`${folder}/${RECEIPT}`, 0, receipt.bytes));
 }
 
 /** Everything below a folder, by its path there. A folder comes before what it holds. */

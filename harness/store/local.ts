@@ -2,6 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { pipeline } from "node:stream/promises";
 
+import { clip } from "../protocol/clip.js";
 import { environmentError, errnoOf, HarnessError, messageOf } from "../protocol/errors.js";
 import type { Body, Item, Store } from "./store.js";
 
@@ -94,6 +95,9 @@ export class LocalStore implements Store {
       cause === "ENOTDIR"
         ? `It is not a folder. Give the store's folder with ${this.flag}.`
         : `${check}, or give another store with ${this.flag}.`;
-    return environmentError("STORE_UNUSABLE", `Cannot ${verb} ${place} (${cause}). ${next}`);
+    return environmentError(
+      "STORE_UNUSABLE",
+      `Cannot ${verb} ${clip(place, 1000)} (${cause}). ${next}`,
+    );
   }
 }

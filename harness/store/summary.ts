@@ -1,11 +1,12 @@
 import * as z from "zod";
 
+import { parseOrNothing } from "../protocol/json.js";
+import { MAX_BYTES } from "../protocol/limits.js";
 import { KEY_PATTERN } from "../protocol/manifest.js";
 import { collectGarbage } from "./gc.js";
 import { bodyOf, type Store } from "./store.js";
 
 const SUMMARY = "summary-v1.json";
-const MAX_SUMMARY_BYTES = 2 ** 20;
 /** Up to this many entries, listing a remote store takes about a second. */
 const LARGE = 100;
 const MAX_RECENT = 1_000;
@@ -37,12 +38,8 @@ export interface Use {
 }
 
 export async function readSummary(store: Store): Promise<Summary | undefined> {
-  const bytes = store.isRemote ? await store.read(SUMMARY, 0, MAX_SUMMARY_BYTES) : undefined;
-  try {
-    return summarySchema.parse(JSON.parse(String(bytes)));
-  } catch {
-    return undefined;
-  }
+  const bytes = store.isRemote ? await store.read(SUMMARY, 0, MAX_BYTES.note) : undefined;
+  return parseOrNothing(summarySchema, bytes);
 }
 
 /** Brings a store back under its cap after a run, sparing what that run used. */

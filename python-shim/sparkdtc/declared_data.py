@@ -48,7 +48,7 @@ def _read(file: Path) -> dict[str, str]:
         plain = _TRAILING_COMMA.sub(r"\1", _COMMENT.sub(r"\1", text))
         declared = json.loads(plain.strip() or "{}").get("data") or {}
         return {name: _resolve(file.parent, place) for name, place in declared.items()}
-    except (ValueError, AttributeError, TypeError) as error:
+    except (ValueError, AttributeError, TypeError, RecursionError) as error:
         raise ValueError(f"{file} cannot be read ({error}). Correct it.") from None
 
 

@@ -7,12 +7,12 @@ import { findBaselines } from "../../harness/features/bench/baseline.js";
 import { compare } from "../../harness/features/bench/comparison.js";
 import { spreadOf } from "../../harness/features/bench/statistics.js";
 import {
-  MAX_BENCH_BYTES,
   readBenchHistory,
   readBenchResult,
   saveBenchResult,
 } from "../../harness/project/bench-history.js";
 import type { Ratio } from "../../harness/protocol/bench.js";
+import { MAX_BYTES } from "../../harness/protocol/limits.js";
 import { result } from "../support/bench-samples.js";
 import { makeProject, writeFiles } from "../support/harness.js";
 
@@ -88,7 +88,7 @@ describe("a baseline", () => {
     const [wide, large] = [path.join(project, "wide.json"), path.join(project, "large.json")];
     await writeFile(wide, `\uFEFF${JSON.stringify(good)}`, "utf16le");
     await writeFile(large, "");
-    await truncate(large, MAX_BENCH_BYTES + 1);
+    await truncate(large, MAX_BYTES.benchResult + 1);
     expect((await readBenchResult(wide)).id).toBe(good.id);
     await expect(readBenchResult(large)).rejects.toThrow(/is larger than 32 MB/);
     await expect(readBenchResult(project)).rejects.toThrow(/is not a file/);

@@ -1,6 +1,7 @@
 import * as z from "zod";
 
 import { environmentError, type HarnessError } from "../../protocol/errors.js";
+import { parseOrNothing } from "../../protocol/json.js";
 
 /** Of all that passes between the command and a node. `Documents.scala` has it too. */
 export const VERSION = 1;
@@ -44,11 +45,7 @@ export type RecordEntry = Extract<Entry, { attempt: number }>;
 
 /** Nothing for a line that is no entry. */
 export function parseEntry(line: string): Entry | undefined {
-  try {
-    return entrySchema.parse(JSON.parse(line));
-  } catch {
-    return undefined;
-  }
+  return parseOrNothing(entrySchema, line);
 }
 
 export function failureError({ step, cause }: Failure, staging: string): HarnessError {

@@ -18,7 +18,7 @@ const ENDINGS = ["", ",", "s", "ed", ".", "ing", "ly", "er", ";", "ion", "?", "!
 type Random = () => number;
 
 /** Mulberry32: Node's own generator takes no seed. */
-function randomFrom(seed: number): Random {
+export function randomFrom(seed: number): Random {
   let state = seed | 0;
   return () => {
     state = (state + 0x6d2b79f5) | 0;

@@ -1,11 +1,13 @@
 import { randomBytes } from "node:crypto";
-import { readFile, rm } from "node:fs/promises";
+import { rm } from "node:fs/promises";
 import path from "node:path";
 
 import * as z from "zod";
 
+import { readOrNothing } from "../../project/read-file.js";
 import { replaceFile } from "../../project/replace-file.js";
 import { answerSchema } from "../../protocol/events.js";
+import { MAX_BYTES } from "../../protocol/limits.js";
 import { checkpointSchema } from "../../protocol/record.js";
 
 const sampleSchema = z.object({
@@ -63,11 +65,7 @@ export function newJournal(plan: string, store: string): Journal {
 
 /** One that is damaged, or of another version, only means starting again. */
 export async function readJournal(folder: string): Promise<Journal | undefined> {
-  try {
-    return journalSchema.parse(JSON.parse(await readFile(fileIn(folder), "utf8")));
-  } catch {
-    return undefined;
-  }
+  return readOrNothing(fileIn(folder), MAX_BYTES.benchResult, journalSchema);
 }
 
 export async function saveJournal(folder: string, journal: Journal): Promise<void> {

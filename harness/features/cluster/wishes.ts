@@ -1,4 +1,4 @@
-import { PORT_NAMES } from "../../project/cluster-state.js";
+import { MAX_WORKERS, PORT_NAMES } from "../../project/cluster-state.js";
 import { COMPOSE_PORTS } from "../../project/compose.js";
 import { requirePython, type Python } from "../../project/python.js";
 import { size, wholeNumber } from "../../project/setting-types.js";
@@ -37,7 +37,7 @@ export function readWishes(flags: Record<string, unknown>): Wishes {
   if (unfit)
     throw usageError("BAD_SETTING", `--${unfit} is for the image. Leave out it or --native.`);
   return {
-    workers: number("workers", 64),
+    workers: number("workers", MAX_WORKERS),
     workerCores: number("worker-cores", 1024),
     workerMemoryMb: read("worker-memory", flags["worker-memory"], megabytes),
     ceph: read("ceph", flags.ceph, Boolean),

@@ -1,10 +1,12 @@
-import { readFile } from "node:fs/promises";
 import path from "node:path";
 
 import * as z from "zod";
 
+import { readJson } from "../../project/read-file.js";
 import { replaceFile } from "../../project/replace-file.js";
-import { errnoOf, messageOf, usageError } from "../../protocol/errors.js";
+import { usageError } from "../../protocol/errors.js";
+import { conform, isLater, Malformed } from "../../protocol/json.js";
+import { MAX_BYTES } from "../../protocol/limits.js";
 
 /** It belongs in version control, so it is not under `.harness`. */
 export const EQUIVALENTS_FILE = "harness.mutants.json";
@@ -19,16 +21,19 @@ const schema = z.looseObject({
 type Marks = z.infer<typeof schema>;
 
 export async function readEquivalents(project: string): Promise<Marks> {
+  const refuse = (why: string, next: string): Error =>
+    usageError("BAD_EQUIVALENTS", `${EQUIVALENTS_FILE} ${why}. ${next}`);
   try {
-    return schema.parse(JSON.parse(await readFile(path.join(project, EQUIVALENTS_FILE), "utf8")));
+    const content = readJson(path.join(project, EQUIVALENTS_FILE), MAX_BYTES.equivalents);
+    if (content === undefined) return { version: 1, equivalent: {} };
+    if (isLater(content, "version")) {
+      throw refuse("is from a later release", "Upgrade spark-dtc-harness to read it.");
+    }
+    return conform(schema, content);
   } catch (error) {
-    if (errnoOf(error) === "ENOENT") return { version: 1, equivalent: {} };
-    const why = error instanceof z.ZodError ? z.prettifyError(error) : messageOf(error);
-    throw usageError(
-      "BAD_EQUIVALENTS",
-      `${EQUIVALENTS_FILE} cannot be read: ${why.replace(/\s+/g, " ")}. It should be ` +
-        '{"version": 1, "equivalent": {"<id>": {"reason": "<text>"}}}.',
-    );
+    if (!(error instanceof Malformed)) throw error;
+    const form = '{"version": 1, "equivalent": {"<id>": {"reason": "<text>"}}}';
+    throw refuse(error.message, `It should be ${form}.`);
   }
 }
 

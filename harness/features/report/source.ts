@@ -1,19 +1,18 @@
 import { createReadStream, statSync } from "node:fs";
 
-import type * as z from "zod";
-
-import { benchResultFiles, FIRST_FAULT, MAX_BENCH_BYTES } from "../../project/bench-history.js";
-import { decodeText } from "../../project/files.js";
+import { benchResultFiles } from "../../project/bench-history.js";
+import { decodeText } from "../../project/read-file.js";
 import { benchResultSchema, type BenchResult } from "../../protocol/bench.js";
 import { errnoOf, messageOf, usageError, type HarnessError } from "../../protocol/errors.js";
+import { conform, isLater, Malformed } from "../../protocol/json.js";
 import { KEPT_VERSION, keptRunSchema, type KeptRun } from "../../protocol/kept-run.js";
+import { MAX_BYTES, megabytes } from "../../protocol/limits.js";
 import { keptRunFiles } from "../../report/kept-runs.js";
-import { oneLine, size } from "../../report/text.js";
+import { oneLine } from "../../report/text.js";
 
 export type Source = { kind: "run"; content: KeptRun } | { kind: "bench"; content: BenchResult };
 export type Kind = Source["kind"];
 
-const MAX_BYTES = { run: 128 * 1024 ** 2, bench: MAX_BENCH_BYTES };
 const GIVE = 'Give what a test run printed with --json, or a result of "harness bench".';
 const NOTHING = {
   any: 'test run or benchmark. Run "harness test-on-cluster" or "harness bench"',
@@ -47,30 +46,27 @@ export async function readSource(file: string, next = GIVE): Promise<Source> {
     throw refuse("is not one whole JSON document");
   }
   const kind = value?.kind === "bench" ? "bench" : "run";
-  const version = value?.schemaVersion;
-  if (typeof version !== "number") throw refuse("is neither a run record nor a benchmark result");
-  const keptVersion = Number((value?.kept as { version?: unknown } | null)?.version);
-  if (version > 1 || keptVersion > KEPT_VERSION) {
+  if (isLater(value, "schemaVersion") || isLater(value?.kept, "version", KEPT_VERSION)) {
     throw usageError(
       "LATER_FORMAT",
       `${file} is from a later release of the harness. Upgrade spark-dtc-harness to read it.`,
     );
   }
-  if (kind === "run" && !(value && "tests" in value)) {
+  if (typeof value?.schemaVersion !== "number" || (kind === "run" && !("tests" in value))) {
     throw refuse("is neither a run record nor a benchmark result");
   }
-  if (bytes.length > MAX_BYTES[kind]) throw tooLarge(file, MAX_BYTES[kind]);
-  const checked = <T>(schema: z.ZodType<T>): T => {
-    const { data, error } = schema.safeParse(value, FIRST_FAULT);
-    if (error === undefined) return data;
-    const [issue] = error.issues;
-    throw refuse(`is damaged at ${issue?.path.join(".").slice(0, 200)} (${issue?.message})`);
-  };
-  if (kind === "bench") return { kind, content: checked(benchResultSchema) };
-  const run = checked(keptRunSchema);
-  // The message says the same, and nothing has checked how deeply these nest.
-  for (const test of run.tests) delete test.details;
-  return { kind, content: run };
+  if (kind === "bench" && bytes.length > MAX_BYTES.benchResult) {
+    throw tooLarge(file, MAX_BYTES.benchResult);
+  }
+  try {
+    if (kind === "bench") return { kind, content: conform(benchResultSchema, value) };
+    const run = conform(keptRunSchema, value);
+    // The message says the same, and no schema bounds how deeply these nest.
+    for (const test of run.tests) delete test.details;
+    return { kind, content: run };
+  } catch (error) {
+    throw error instanceof Malformed ? refuse(error.message) : error;
+  }
 }
 
 /** As a stream, since the file may be a pipe, whose size shows only at its end. */
@@ -80,7 +76,7 @@ async function readBytes(file: string): Promise<Buffer> {
   try {
     for await (const chunk of createReadStream(file, { highWaterMark: 1024 ** 2 })) {
       length += (chunk as Buffer).length;
-      if (length > MAX_BYTES.run) break;
+      if (length > MAX_BYTES.runRecord) break;
       chunks.push(chunk as Buffer);
     }
   } catch (error) {
@@ -88,14 +84,14 @@ async function readBytes(file: string): Promise<Buffer> {
     const why = known ?? `cannot be read (${messageOf(error)})`;
     throw usageError("NO_SUCH_PATH", `${file} ${why}. ${GIVE}`);
   }
-  if (length > MAX_BYTES.run) throw tooLarge(file, MAX_BYTES.run);
+  if (length > MAX_BYTES.runRecord) throw tooLarge(file, MAX_BYTES.runRecord);
   return Buffer.concat(chunks);
 }
 
 function tooLarge(file: string, limit: number): HarnessError {
   return usageError(
     "REPORT_SOURCE_TOO_LARGE",
-    `${file} is larger than ${size(limit)}. Check that it is the right file, or run ` +
+    `${file} is larger than ${megabytes(limit)}. Check that it is the right file, or run ` +
       '"harness report" without it in the project, which keeps a shorter record of each run.',
   );
 }

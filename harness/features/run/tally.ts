@@ -1,5 +1,6 @@
 import { isEmbedded, type Master } from "../../driver/master.js";
 import type { DriverEvent, EventOf } from "../../protocol/events.js";
+import { parseJson } from "../../protocol/json.js";
 import {
   isFailure,
   suiteOf,
@@ -218,7 +219,7 @@ function withoutType<Event extends DriverEvent>(event: Event): Omit<Event, "type
 /** Facts that do not parse are dropped: the verdict and its message stand without them. */
 function parsed(json: string | undefined): unknown {
   try {
-    return json === undefined ? undefined : JSON.parse(json);
+    return json === undefined ? undefined : parseJson(json);
   } catch {
     return undefined;
   }

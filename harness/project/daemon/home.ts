@@ -6,17 +6,22 @@ import path from "node:path";
 import * as z from "zod";
 
 import { environmentError } from "../../protocol/errors.js";
+import { MAX_BYTES } from "../../protocol/limits.js";
 import { isAlive } from "../lock.js";
+import { readOrNothing } from "../read-file.js";
 
 /** A socket's path may have 104 bytes on macOS, and ours adds about 45 to the temporary folder's. */
 const MAX_TEMP_BYTES = 55;
 const RECORD = "daemon.json";
 const HOME_NAME = /^[0-9a-f]{12}-\d+$/;
 
+/** Within what a `Date` can hold, also with the idle time added. */
+const epochMs = z.number().min(0).max(1e15);
+
 const recordSchema = z.object({
   version: z.literal(1),
   /** Of the shell that leads its process group. */
-  pid: z.number().int().min(2),
+  pid: z.int32().min(2),
   role: z.enum(["driver", "compiler"]),
   project: z.string(),
   /** What it serves in the project: a language, or a module. */
@@ -24,9 +29,9 @@ const recordSchema = z.object({
   master: z.string().optional(),
   /** A digest of each thing that it cannot change while it runs, by the words for that thing. */
   facts: z.record(z.string(), z.string()),
-  startedAt: z.number(),
-  usedAt: z.number(),
-  idleSeconds: z.number(),
+  startedAt: epochMs,
+  usedAt: epochMs,
+  idleSeconds: z.number().min(0).max(1e9),
   runs: z.number(),
 });
 
@@ -75,11 +80,7 @@ export class Home {
   }
 
   read(): DaemonRecord | undefined {
-    try {
-      return recordSchema.parse(JSON.parse(this.text(RECORD) ?? ""));
-    } catch {
-      return undefined;
-    }
+    return readOrNothing(this.file(RECORD), MAX_BYTES.note, recordSchema);
   }
 
   write(record: DaemonRecord): void {

@@ -1,4 +1,4 @@
-import { clip } from "../abridge.js";
+import { clip } from "../../protocol/clip.js";
 import { inked, type Ink } from "./charts/bars.js";
 import { h, render, type Content, type Markup } from "./markup.js";
 import { groupBy } from "./values.js";

@@ -82,7 +82,8 @@ def read_snapshot(path: Path) -> SnapshotFile:
 def _reading(path: Path, where: str = "") -> Iterator[None]:
     try:
         yield
-    except (ValueError, KeyError, TypeError) as wrong:
+    # PySpark checks a schema with `assert`, which must not pass for a mismatch of rows.
+    except (ValueError, LookupError, TypeError, AssertionError, RecursionError) as wrong:
         raise WrongUsage(
             f"The snapshot {path} cannot be read{where}: {wrong}. Mend it, or renew it with "
             "--update-snapshots."

@@ -1,3 +1,5 @@
+import { MAX_DEPTH } from "../../../protocol/limits.js";
+
 /**
  * A value as it lies in a file. A struct is the array of its fields and a map is an array of
  * pairs, so the same value can be read under the file's own type or under a manifest's.
@@ -43,9 +45,6 @@ export interface Source {
   readonly bytes: number;
   read(start: number, length: number): Promise<Buffer>;
 }
-
-/** Spark's own parsers and writers give up well before this. */
-export const MAX_DEPTH = 500;
 
 export function checkDepth(depth: number): void {
   if (depth > MAX_DEPTH) throw new Error(`it is nested more than ${MAX_DEPTH} levels deep`);

@@ -3,13 +3,17 @@ import path from "node:path";
 
 import * as z from "zod";
 
-import { environmentError, errnoOf } from "../../../protocol/errors.js";
+import { portSchema } from "../../../project/cluster-state.js";
+import { readJson } from "../../../project/read-file.js";
+import { environmentError, messageOf } from "../../../protocol/errors.js";
+import { conform } from "../../../protocol/json.js";
+import { MAX_BYTES } from "../../../protocol/limits.js";
 
 export const CHOICES_FILE = "compose.json";
 
 const choicesSchema = z.object({
   formatVersion: z.literal(1),
-  ports: z.record(z.string(), z.number()),
+  ports: z.record(z.string(), portSchema),
   baseImage: z.string().optional(),
 });
 
@@ -19,13 +23,13 @@ export type Choices = Omit<z.infer<typeof choicesSchema>, "formatVersion">;
 export function readChoices(folder: string): Choices | undefined {
   const file = path.join(folder, CHOICES_FILE);
   try {
-    return choicesSchema.parse(JSON.parse(fs.readFileSync(file, "utf8")));
+    const content = readJson(file, MAX_BYTES.note);
+    return content === undefined ? undefined : conform(choicesSchema, content);
   } catch (error) {
-    if (errnoOf(error) === "ENOENT") return undefined;
     throw environmentError(
       "CLUSTER_STATE_UNREADABLE",
-      `${file} is damaged, or from a newer release. Upgrade the harness, or delete that file; the ` +
-        "cluster's data is kept.",
+      `${file} ${messageOf(error)}. If a newer release wrote it, upgrade the harness. Else delete ` +
+        "that file; the cluster's data is kept.",
     );
   }
 }

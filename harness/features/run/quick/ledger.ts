@@ -1,7 +1,9 @@
-import { readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { renameSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 
 import { stateFolder } from "../../../project/layout.js";
+import { isTaken, textOrNothing } from "../../../project/read-file.js";
+import { MAX_BYTES } from "../../../protocol/limits.js";
 import { digestOf, type Digests } from "./files.js";
 import type { Places } from "./groups.js";
 import type { Fact } from "./present.js";
@@ -117,7 +119,7 @@ export function readSealed<Content>(file: string): Content | undefined {
 
 /** In one step, for the sake of a command that runs beside this one. A later version is kept. */
 export function writeSealed(file: string, value: unknown): void {
-  if (Number(SEAL.exec(textIn(file))?.[1]) > VERSION) return;
+  if (isTaken(file) || Number(SEAL.exec(textIn(file))?.[1]) > VERSION) return;
   const content = JSON.stringify(value);
   const head = `{"version":${VERSION},"checksum":"${digestOf(Buffer.from(content))}","content":`;
   const draft = `${file}.${process.pid}.draft`;
@@ -132,9 +134,5 @@ export function writeSealed(file: string, value: unknown): void {
 }
 
 function textIn(file: string): string {
-  try {
-    return readFileSync(file, "utf8");
-  } catch {
-    return "";
-  }
+  return textOrNothing(file, MAX_BYTES.history) ?? "";
 }
