@@ -1,6 +1,7 @@
 import type { Argv, CommandModule } from "yargs";
 
 import type { DataAnswer } from "../features/data/index.js";
+import { lastOf } from "../project/flag-values.js";
 import { usageError } from "../protocol/errors.js";
 import { dataStoreOptions, passedThrough } from "./options.js";
 import { printJson } from "./output.js";
@@ -42,7 +43,7 @@ async function collect(argv: Arguments): Promise<void> {
   }
   const { parseMaxAge } = await import("../features/checkpoints/limits.js");
   const { collectData } = await import("../features/data/index.js");
-  const age = [argv.maxAge as string | string[] | undefined].flat().at(-1);
+  const age = lastOf(argv.maxAge);
   print(argv, await collectData(argv, age === undefined ? undefined : parseMaxAge(age)));
 }
 

@@ -3,6 +3,7 @@ import { pathToFileURL } from "node:url";
 
 import type { CommandModule } from "yargs";
 
+import { lastOf } from "../project/flag-values.js";
 import { usageError } from "../protocol/errors.js";
 import { secretMask } from "../protocol/secrets.js";
 import { passedThrough, valued } from "./options.js";
@@ -60,7 +61,7 @@ async function report(argv: Record<string, unknown>): Promise<void> {
 
 /** The last value of a flag. An empty one is most likely a shell variable that was not set. */
 function given(argv: Record<string, unknown>, name: string): string | undefined {
-  const value = [argv[name]].flat().at(-1);
+  const value: unknown = lastOf(argv[name]);
   if (value === undefined || (typeof value === "string" && value !== "")) return value;
   throw usageError(
     "BAD_USAGE",

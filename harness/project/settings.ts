@@ -13,6 +13,7 @@ import { clip } from "../protocol/clip.js";
 import { messageOf, usageError } from "../protocol/errors.js";
 import { didYouMean } from "../protocol/suggest.js";
 import { CONFIG_FILE, readConfig } from "./config.js";
+import { lastOf } from "./flag-values.js";
 import * as read from "./setting-types.js";
 import { isCi } from "./variables.js";
 
@@ -164,7 +165,7 @@ export function projectPath(
   env: NodeJS.ProcessEnv = process.env,
   cwd: string = process.cwd(),
 ): string {
-  return path.resolve(cwd, String(last(flags.project) ?? env.HARNESS_PROJECT ?? "."));
+  return path.resolve(cwd, lastOf(flags.project) ?? env.HARNESS_PROJECT ?? ".");
 }
 
 export async function projectFolder(folder: string): Promise<string> {
@@ -193,7 +194,7 @@ function readLayer(base: string, lookUp: (key: Key) => [value: unknown, origin: 
 
 function flagValue(flags: Record<string, unknown>, key: Key): unknown {
   const item = ITEM_FLAGS[key];
-  if (item === undefined) return last(flags[key]);
+  if (item === undefined) return lastOf(flags[key]);
   const value = flags[item] ?? flags[key];
   return typeof value === "string" && key !== "conf" ? [value] : value;
 }
@@ -206,10 +207,6 @@ function rejectUnknownKeys(config: Record<string, unknown>): void {
   const hint = didYouMean(unknown, KEYS) || ` The known keys are ${KEYS.join(", ")}.`;
   const quoted = JSON.stringify(clip(unknown, MAX_COMPLAINT));
   throw usageError("BAD_CONFIG", `${CONFIG_FILE} has an unknown key, ${quoted}.${hint}`);
-}
-
-function last(value: unknown): unknown {
-  return Array.isArray(value) ? value.at(-1) : value;
 }
 
 function words(key: string): string[] {

@@ -11,7 +11,7 @@ import { compilePart, type Supplied } from "./shim-part.js";
 import { lastLines, refuseIfOffline, type Setup } from "./tools.js";
 import { lineOf, minorOf } from "./versions.js";
 
-export const PINNED_HYPOTHESIS = "6.170.15";
+const PINNED_HYPOTHESIS = "6.170.15";
 const HYPOTHESIS_FOR_PYTHON_39 = "6.141.1";
 
 const ENGINE = "src/temporal/engine";

@@ -4,7 +4,7 @@ import { closest, distance } from "fastest-levenshtein";
 const MAX_WORD = 1000;
 
 /** The known word that `word` was most likely meant to be, if any is close. */
-export function nearest(word: string, known: readonly string[]): string | undefined {
+function nearest(word: string, known: readonly string[]): string | undefined {
   if (known.length === 0 || word.length > MAX_WORD) return undefined;
   const lower = word.toLowerCase();
   const best = closest(lower, [...known]);

@@ -38,7 +38,7 @@ export function changeOf({ change }: Step): string {
 }
 
 /** Neither a few rows nor nearly all may read as none or all. */
-export function share(part: number): string {
+function share(part: number): string {
   if (part > 0 && part < 0.001) return "<0.1%";
   if (part > 0.999 && part < 1) return ">99.9%";
   return `${(part * 100).toLocaleString("en-US", { maximumFractionDigits: 1 })}%`;

@@ -34,10 +34,6 @@ export function missExplainer(store: Store, startMs: number): MissExplainer {
   };
 }
 
-export function explainMiss(store: Store, key: string): Promise<string | undefined> {
-  return missExplainer(store, Infinity)(key);
-}
-
 async function candidatesIn(store: Store, beforeMs: number): Promise<Candidates | undefined> {
   const isEarlier = ({ writeId }: Write): boolean => parseInt(writeId, 10) < beforeMs;
   const summary = await readSummary(store);

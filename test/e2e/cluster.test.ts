@@ -1,13 +1,13 @@
 import fs from "node:fs";
 import path from "node:path";
 
-import { afterAll, beforeAll, describe, expect, test } from "@jest/globals";
+import { describe, expect, test } from "@jest/globals";
 import { Ajv } from "ajv";
 import { execa } from "execa";
 
 import type { ClusterDocument } from "../../harness/protocol/cluster.js";
 import { connectStore } from "../../harness/store/index.js";
-import { HAS_CEPH, pidOf, REMOTE_KINDS, TestCluster } from "../support/cluster.js";
+import { HAS_CEPH, pidOf, REMOTE_KINDS, sharedCluster, TestCluster } from "../support/cluster.js";
 import { makeProject, REPOSITORY, runHarness, runJson } from "../support/harness.js";
 import { fill } from "../support/remote-stores.js";
 import { freePort } from "../support/standalone.js";
@@ -15,12 +15,8 @@ import { describeStoreAccess } from "../support/store-access.js";
 import { describeStores } from "../support/store-contract.js";
 
 // One cluster serves the whole file, so its tests run in the order of a cluster's life.
-const cluster = new TestCluster();
 let status: ClusterDocument;
-beforeAll(async () => {
-  status = await cluster.up();
-}, 1_200_000);
-afterAll(() => cluster.remove());
+const cluster = sharedCluster((up) => (status = up));
 
 const onLinux = process.platform === "linux" ? test : test.skip;
 const PROJECT = {

@@ -2,12 +2,12 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
-import { afterAll, beforeAll, describe, expect, test } from "@jest/globals";
+import { describe, expect, test } from "@jest/globals";
 
 import type { ClusterDocument } from "../../harness/protocol/cluster.js";
 import { connectStore } from "../../harness/store/index.js";
 import { benchArgs, outcomesIn, runBench } from "../support/bench.js";
-import { REMOTE_KINDS, TestCluster } from "../support/cluster.js";
+import { REMOTE_KINDS, sharedCluster } from "../support/cluster.js";
 import { describeWithData, makeProject, runJson, startHarness } from "../support/harness.js";
 
 const TEN = "mhhhhhhhhh";
@@ -89,12 +89,8 @@ describe("a project", () => {
 });
 
 describe("with the cluster", () => {
-  const cluster = new TestCluster();
   let status: ClusterDocument;
-  beforeAll(async () => {
-    status = await cluster.up();
-  }, 1_200_000);
-  afterAll(() => cluster.remove());
+  const cluster = sharedCluster((up) => (status = up));
 
   test.each(REMOTE_KINDS)("bytes are measured on %s, and removed again", async (kind) => {
     const store = `${status.stores[kind]}-bench`;

@@ -1,19 +1,15 @@
-import { afterAll, beforeAll, describe, expect, test } from "@jest/globals";
+import { beforeAll, describe, expect, test } from "@jest/globals";
 
 import type { ClusterDocument } from "../../harness/protocol/cluster.js";
 import type { RunRecord } from "../../harness/protocol/record.js";
 import { connectStore } from "../../harness/store/index.js";
-import { REMOTE_KINDS, TestCluster } from "../support/cluster.js";
+import { REMOTE_KINDS, sharedCluster } from "../support/cluster.js";
 import { copyFixture } from "../support/fixtures.js";
 import { runJson } from "../support/harness.js";
 import { testUploads } from "../support/store-uploads.js";
 
-const cluster = new TestCluster();
 let status: ClusterDocument;
-beforeAll(async () => {
-  status = await cluster.up();
-}, 1_200_000);
-afterAll(() => cluster.remove());
+const cluster = sharedCluster((up) => (status = up));
 
 let folders = Date.now();
 

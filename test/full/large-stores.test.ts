@@ -10,18 +10,14 @@ import {
   trimStore,
   type Store,
 } from "../../harness/store/index.js";
-import { REMOTE_KINDS, TestCluster } from "../support/cluster.js";
+import { REMOTE_KINDS, sharedCluster } from "../support/cluster.js";
 import { makeProject } from "../support/harness.js";
 import { contentOf, fill, Relay } from "../support/remote-stores.js";
 import { component, DAY, putEntry, type Draft } from "../support/store-fixture.js";
 
 const MINUTES = 600_000;
-const cluster = new TestCluster();
 let status: ClusterDocument;
-beforeAll(async () => {
-  status = await cluster.up();
-}, 2 * MINUTES);
-afterAll(() => cluster.remove());
+const cluster = sharedCluster((up) => (status = up));
 
 describe.each(REMOTE_KINDS)("a large store on %s", (kind) => {
   let relay: Relay;

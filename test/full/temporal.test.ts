@@ -2,13 +2,13 @@ import { readFileSync, writeFileSync } from "node:fs";
 import os from "node:os";
 import path from "node:path";
 
-import { afterAll, beforeAll, describe, expect, test } from "@jest/globals";
+import { beforeAll, describe, expect, test } from "@jest/globals";
 import { execa } from "execa";
 
 import type { RunRecord } from "../../harness/protocol/record.js";
 import { sparkLine } from "../scenarios/provision.js";
 import { replaceIn, runIn } from "../support/builds.js";
-import { TestCluster } from "../support/cluster.js";
+import { sharedCluster } from "../support/cluster.js";
 import { copyFixture } from "../support/fixtures.js";
 import { runHarness, runJson } from "../support/harness.js";
 import { resultOf, schemaErrors, statuses } from "../support/records.js";
@@ -41,12 +41,8 @@ test(
 );
 
 describe("on the cluster", () => {
-  const cluster = new TestCluster();
   let hdfs: string | undefined;
-  beforeAll(async () => {
-    hdfs = (await cluster.up("--no-ceph")).stores.hdfs;
-  }, LONG_MS);
-  afterAll(() => cluster.remove());
+  const cluster = sharedCluster((up) => (hdfs = up.stores.hdfs), "--no-ceph");
 
   test("a query restarts from a checkpoint on HDFS", async () => {
     const options = { cwd: await copyStreams("pyspark"), env: cluster.env };

@@ -2,6 +2,8 @@ import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 
+import { afterAll, beforeAll } from "@jest/globals";
+
 import { findOnPath } from "../../harness/project/tools.js";
 import type { ClusterDocument } from "../../harness/protocol/cluster.js";
 import { runHarness, runJson } from "./harness.js";
@@ -58,6 +60,17 @@ export class TestCluster {
     await runHarness(["cluster", "down"], { env: this.env });
     if (!process.env.HARNESS_TEST_KEEP) fs.rmSync(this.parent, { recursive: true, force: true });
   }
+}
+
+/** A cluster that is up for all tests of the calling file or `describe`. */
+export function sharedCluster(
+  onUp: (status: ClusterDocument) => unknown,
+  ...flags: string[]
+): TestCluster {
+  const cluster = new TestCluster();
+  beforeAll(async () => void onUp(await cluster.up(...flags)), 1_200_000);
+  afterAll(() => cluster.remove());
+  return cluster;
 }
 
 export function pidOf(cluster: ClusterDocument, service: string): number {

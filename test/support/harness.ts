@@ -98,7 +98,7 @@ export async function writeFiles(folder: string, files: Files): Promise<void> {
 }
 
 /** The folder whose `data/` holds the real inputs, which are not part of the repository. */
-export function testData(): string | undefined {
+function testData(): string | undefined {
   return process.env.HARNESS_TEST_DATA ? path.resolve(process.env.HARNESS_TEST_DATA) : undefined;
 }
 

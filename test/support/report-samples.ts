@@ -44,7 +44,7 @@ export function manyTests(count: number): TestResult[] {
   });
 }
 
-export function spread(median: number): Spread {
+function spread(median: number): Spread {
   const [min, max] = [median * 0.9, median * 1.2];
   return { median, min, max, samples: [min, median, max] };
 }

@@ -8,9 +8,9 @@ import { describe, expect, jest, test } from "@jest/globals";
 import {
   canOpenStore,
   collectGarbage,
-  explainMiss,
   missExplainer,
   openStore,
+  type Store,
 } from "../../harness/store/index.js";
 import { makeProject } from "../support/harness.js";
 import {
@@ -151,7 +151,8 @@ describe("collectGarbage", () => {
   });
 });
 
-describe("explainMiss", () => {
+describe("explaining a miss", () => {
+  const explainMiss = (from: Store, key: string) => missExplainer(from, Infinity)(key);
   const clean = (digest: string) =>
     component("code", "Parse.clean", digest, { site: "Parse.scala:14" });
   const step = (digest: string) => component("step", "step 2 (map)", digest);

@@ -1,7 +1,7 @@
 import { FOLDER } from "./trees.js";
 
 /** The stamp of a link that a test made in the volume. */
-export const LINK = "link";
+const LINK = "link";
 
 /** The stamps that a path had on each side when the two were last known to be equal. */
 export interface Agreed {

@@ -29,7 +29,7 @@ export interface Batch {
   sessions: Leg[][];
 }
 
-export const REHEARSAL_SIZE = 0.05;
+const REHEARSAL_SIZE = 0.05;
 export const RESTART_AT = CASES / 2 + 1;
 const REHEARSAL_CASES = 2;
 const MAX_BATCH_TRIALS = 40;

@@ -1,6 +1,7 @@
 import { stat } from "node:fs/promises";
 
 import { siteConf } from "../../driver/conf.js";
+import { lastOf } from "../../project/flag-values.js";
 import { resolveSettings, type Flags } from "../../project/settings.js";
 import { HarnessError, usageError } from "../../protocol/errors.js";
 import { canOpenStore, connectStore, type Store } from "../../store/index.js";
@@ -32,8 +33,8 @@ export const actions = {
   list: async (request) => listCheckpoints(await storeOf(request)),
 
   async show(request) {
-    const limit = parseLimit(last(request.limit) ?? DEFAULT_LIMIT);
-    const target = last(request.entry) ?? "";
+    const limit = parseLimit(lastOf(request.limit) ?? DEFAULT_LIMIT);
+    const target = lastOf(request.entry) ?? "";
     // The decoders take longer to load than the other commands take to run.
     const { showCheckpoint, showFile } = await import("./show.js");
     const found = await stat(target).catch(() => undefined);
@@ -53,12 +54,12 @@ export const actions = {
   },
 
   explain: async (request) =>
-    explainCheckpoint(await storeOf(request), last(request.entry), last(request.against)),
+    explainCheckpoint(await storeOf(request), lastOf(request.entry), lastOf(request.against)),
 
   verify: async (request) => verifyCheckpoints(await storeOf(request), request.entries ?? []),
 
   async gc(request) {
-    const [age, size] = [last(request.maxAge), last(request.maxSize)];
+    const [age, size] = [lastOf(request.maxAge), lastOf(request.maxSize)];
     const settings = await resolveSettings(request);
     const policy = {
       maxAgeMs: age === undefined ? undefined : parseMaxAge(age),
@@ -77,8 +78,4 @@ async function storeOf(request: Request): Promise<Store> {
   const { SPARK_HOME: home } = process.env;
   const site = await siteConf({ home }, process.env);
   return connectStore({ store, conf: { ...site, ...conf } });
-}
-
-function last(flag: Flag): string | undefined {
-  return Array.isArray(flag) ? flag.at(-1) : flag;
 }

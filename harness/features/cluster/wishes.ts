@@ -1,5 +1,6 @@
 import { MAX_WORKERS, PORT_NAMES } from "../../project/cluster-state.js";
 import { COMPOSE_PORTS } from "../../project/compose.js";
+import { lastOf } from "../../project/flag-values.js";
 import { requirePython, type Python } from "../../project/python.js";
 import { size, wholeNumber } from "../../project/setting-types.js";
 import type { Settings } from "../../project/settings.js";
@@ -50,7 +51,7 @@ export function readWishes(flags: Record<string, unknown>): Wishes {
 }
 
 function read<T>(flag: string, given: unknown, parse: (value: unknown) => T): T | undefined {
-  const value: unknown = Array.isArray(given) ? given.at(-1) : given;
+  const value = lastOf(given);
   try {
     return value === undefined ? undefined : parse(value);
   } catch (error) {

@@ -17,6 +17,7 @@ import { applyEdits, type Mutation } from "../../protocol/mutants.js";
 import { isFailure, type TestResult } from "../../protocol/record.js";
 import type { Language, Order, Subject, Survey, Workshop } from "./language.js";
 import { sqlMutations, type Piece } from "./sql/index.js";
+import { isForTests } from "./test-files.js";
 
 /** What `python -m sparkdtc_mutate` prints. Its paths are absolute. */
 interface Found {
@@ -25,7 +26,7 @@ interface Found {
   leftOut: Record<string, string>;
 }
 
-const TEST_SUPPORT = /(^|\/)(tests?\/|(conftest|setup|noxfile)\.py$)/;
+const TOOLING = /(^|\/)(setup|noxfile)\.py$/;
 const REJECTION = /^(AnalysisException|ParseException|NameError|UnboundLocalError|PicklingError)\b/;
 const NO_INPUT = /^\/(proc|sys|dev)\/|\/\.harness(\/|$)/;
 
@@ -99,16 +100,16 @@ class PythonSubject implements Subject {
 
   /** If a test's own line raises it, the test has noticed something, such as a missing column. */
   isRejection({ message = "", location }: TestResult): boolean {
-    return REJECTION.test(message) && location !== undefined && !this.isForTests(location.file);
+    return REJECTION.test(message) && location !== undefined && this.isSubject(location.file);
   }
 
-  private isForTests(file: string): boolean {
-    return TEST_SUPPORT.test(file) || isPythonTest(path.join(this.project, file));
+  private isSubject(file: string): boolean {
+    return !TOOLING.test(file) && !isForTests(this.project, file);
   }
 
   private readSources(files: string[]): void {
     for (const file of files.filter((one) => one.endsWith(".py"))) {
-      if (this.isForTests(file) || !this.workshop.wants(file)) continue;
+      if (!this.isSubject(file) || !this.workshop.wants(file)) continue;
       try {
         const bytes = readFileSync(path.join(this.project, file));
         this.sources.set(file, new TextDecoder("utf-8", { fatal: true }).decode(bytes));

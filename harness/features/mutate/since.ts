@@ -3,11 +3,11 @@ import { usageError } from "../../protocol/errors.js";
 import type { Survey } from "./language.js";
 import type { Mutant } from "./mutant.js";
 import { positionAt, spanOf } from "./position.js";
+import { isForTests } from "./test-files.js";
 
 type Lines = [first: number, last: number];
 
 const CODE = /\.(py|scala)$/;
-const FOR_TESTS = /(^|\/)(tests?\/|src\/it\/|(conftest|test_[^/]*|[^/]*_test)\.py$)/;
 
 /** What differs between a git revision and the files as they are now. */
 export class Changes {
@@ -15,6 +15,7 @@ export class Changes {
 
   /** @param altered the files for tests that the revision had, and that have changed or gone */
   private constructor(
+    private readonly project: string,
     private readonly lines: Map<string, Lines[]>,
     private readonly altered: string[],
   ) {}
@@ -42,8 +43,9 @@ export class Changes {
     }
     const old = names(await git(...diff, "--name-only", "--diff-filter=a", "-z", "--"));
     return new Changes(
+      project,
       lines,
-      old.filter((file) => FOR_TESTS.test(file)),
+      old.filter((file) => isForTests(project, file)),
     );
   }
 
@@ -63,7 +65,7 @@ export class Changes {
   withoutMutants(chosen: Mutant[]): string[] {
     const files = new Set(chosen.map(({ mutation }) => mutation.file));
     return [...this.lines.keys()].filter(
-      (file) => CODE.test(file) && !FOR_TESTS.test(file) && !files.has(file),
+      (file) => CODE.test(file) && !isForTests(this.project, file) && !files.has(file),
     );
   }
 

@@ -37,7 +37,7 @@ export function mutantBlock(mutant: Mutant, c: Colors, mask: Mask): string {
 }
 
 /** The whole lines that each edit touches. Edits that share a line make one hunk. */
-export function diffOf({ mutation, source }: Pick<Mutant, "mutation" | "source">): string[] {
+function diffOf({ mutation, source }: Pick<Mutant, "mutation" | "source">): string[] {
   const hunks: { lines: Range; edits: typeof mutation.edits }[] = [];
   for (const edit of mutation.edits.toSorted((a, b) => a.start - b.start)) {
     const lines = {

@@ -63,7 +63,7 @@ function withoutSkipped({ modules }: MavenDescription): MavenDescription["module
   );
 }
 
-export function readMavenDescription(
+function readMavenDescription(
   maven: MavenDescription,
   request: Pick<BuildRequest, "project" | "goal" | "integration">,
 ): Built {

@@ -9,7 +9,7 @@ import { environmentError, messageOf } from "../../../protocol/errors.js";
 import { conform } from "../../../protocol/json.js";
 import { MAX_BYTES } from "../../../protocol/limits.js";
 
-export const CHOICES_FILE = "compose.json";
+const CHOICES_FILE = "compose.json";
 
 const choicesSchema = z.object({
   formatVersion: z.literal(1),

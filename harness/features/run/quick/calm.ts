@@ -8,7 +8,8 @@ import type { RunOptions } from "../run.js";
 import type { TestRequest } from "../tests.js";
 import { digestOf, Files, type Look } from "./files.js";
 import { steadyVariables } from "./ground.js";
-import { ledgerFile, readSealed, writeSealed } from "./ledger.js";
+import { ledgerFile } from "./ledger.js";
+import { readSealed, writeSealed } from "./sealed.js";
 
 /** They decide which interpreter a project gets, and what its build resolves. */
 const BESIDE_THE_PROJECT = [".venv", "venv", "pyproject.toml", "pom.xml", "build.sbt"];

@@ -1,15 +1,11 @@
-import { renameSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 
 import { stateFolder } from "../../../project/layout.js";
-import { isTaken, textOrNothing } from "../../../project/read-file.js";
-import { MAX_BYTES } from "../../../protocol/limits.js";
-import { digestOf, type Digests } from "./files.js";
+import type { Digests } from "./files.js";
 import type { Places } from "./groups.js";
 import type { Fact } from "./present.js";
 import type { Outlines } from "./python-code.js";
-
-const VERSION = 1;
+import { readSealed, writeSealed } from "./sealed.js";
 
 /** Only a pass or a skip can spare a test. `apart` ran without a test that it shares state with. */
 export type Verdict = "passed" | "skipped" | "failed" | "flaky" | "unsure" | "apart";
@@ -104,35 +100,4 @@ export async function writeLedger(project: string, ledger: Ledger): Promise<void
   const stored: Stored = { texts: [...texts.keys()], lists, books, digests, outlines };
   await stateFolder(project, "history");
   writeSealed(ledgerFile(project), stored);
-}
-
-const SEAL = /^\{"version":(\d+),(?:"checksum":"([\w-]+)","content":)?/;
-
-/** Nothing if it is missing, damaged or of another version: that only costs a rerun. */
-export function readSealed<Content>(file: string): Content | undefined {
-  const text = textIn(file);
-  const [head = "", version, checksum] = SEAL.exec(text) ?? [];
-  const content = text.slice(head.length, -1);
-  const isWhole = Number(version) === VERSION && digestOf(Buffer.from(content)) === checksum;
-  return isWhole ? (JSON.parse(content) as Content) : undefined;
-}
-
-/** In one step, for the sake of a command that runs beside this one. A later version is kept. */
-export function writeSealed(file: string, value: unknown): void {
-  if (isTaken(file) || Number(SEAL.exec(textIn(file))?.[1]) > VERSION) return;
-  const content = JSON.stringify(value);
-  const head = `{"version":${VERSION},"checksum":"${digestOf(Buffer.from(content))}","content":`;
-  const draft = `${file}.${process.pid}.draft`;
-  try {
-    writeFileSync(draft, `${head}${content}}`, { mode: 0o600 });
-    renameSync(draft, file);
-  } catch (error) {
-    // The old record may hold a pass that has just been overturned.
-    for (const one of [draft, file]) rmSync(one, { force: true });
-    throw error;
-  }
-}
-
-function textIn(file: string): string {
-  return textOrNothing(file, MAX_BYTES.history) ?? "";
 }

@@ -26,7 +26,7 @@ export const Kind = {
   whole: "w",
 } as const;
 
-export const REMOTE = "x";
+const REMOTE = "x";
 
 export function parseUnit(unit: string): { kind: string; subject: string; isRemote: boolean } {
   const isRemote = unit.startsWith(REMOTE);
