@@ -6,7 +6,7 @@ import functools
 import pickle
 from collections.abc import Callable
 from datetime import timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 from py4j.java_gateway import JavaClass
 from pyspark.errors import ArithmeticException
@@ -88,13 +88,20 @@ class Stage:
         return tuple(value)
 
 
+class _Sent(NamedTuple):
+    records: list[Any]
+    pickles: list[bytearray]
+    rows: dict[str, list[Row]]
+
+
 class _Frames:
     def __init__(self, stage: Stage, build: Callable[..., DataFrame]) -> None:
         self._stage, self._build = stage, build
         self._batches: list[Batch] = []
+        self._sent: _Sent | None = None
 
     def describe(self, records: list[Any]) -> Side:
-        inputs = self._stage.received(self._stage.pickles(records))
+        inputs = self._send(records).rows
         names = {name: name if len(inputs) > 1 else "" for name in inputs}
         texts = [names[name] + show(row) for name, rows in inputs.items() for row in rows]
         return Side(texts, len(texts))
@@ -104,10 +111,12 @@ class _Frames:
 
     def step(self, records: list[Any]) -> tuple[Batch, Side]:
         stage = self._stage
-        pickles = stage.pickles(records)
+        _, pickles, received = self._send(records)
+        # A stream may hold one list twice, and a subject may change its rows.
+        self._sent = None
         inputs = {
             name: Records(functools.partial(self._input, pickles[at], at), len(rows), rows)
-            for at, (name, rows) in enumerate(stage.received(pickles).items())
+            for at, (name, rows) in enumerate(received.items())
         }
         held, result = self._compute(pickles)
         first = list(pickle.loads(stage.jvm.first(held, result._jdf)))
@@ -116,6 +125,13 @@ class _Frames:
         )
         self._batches = [*self._batches, Batch(inputs, output, self._batches)]
         return self._batches[-1], Side([*map(show, first)], output.count)
+
+    def _send(self, records: list[Any]) -> _Sent:
+        """A batch is described and then run, and one trip to the JVM serves both."""
+        if self._sent is None or self._sent.records is not records:
+            pickles = self._stage.pickles(records)
+            self._sent = _Sent(records, pickles, self._stage.received(pickles))
+        return self._sent
 
     def _compute(self, pickles: list[bytearray]) -> tuple[Any, DataFrame]:
         raise NotImplementedError
