@@ -11,11 +11,13 @@ import { generatedSchema } from "../dist/protocol/generated.js";
 import { inventorySchema } from "../dist/protocol/inventory.js";
 import { runRecordSchema } from "../dist/protocol/record.js";
 import { stepLineSchema } from "../dist/protocol/steps.js";
+import { uploadsSchema } from "../dist/protocol/uploads.js";
 
 const SCHEMAS = {
   "run-record": runRecordSchema,
   checkpoints: inventorySchema,
   cluster: clusterSchema,
+  data: uploadsSchema,
   drivers: driversSchema,
   bench: benchResultSchema,
   steps: stepLineSchema,

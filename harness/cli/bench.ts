@@ -24,7 +24,7 @@ export const benchCommand: CommandModule = {
         format: valued("Keep to these formats; with --project, use this one"),
         hash: valued("Keep to these hashes; with --project, use this one"),
         "input-hashing": valued("Keep to on or off"),
-        seed: valued("For the made-up inputs (default: 1)"),
+        seed: valued("The seed of the made-up inputs (default: 1)"),
         text: valued("A real text for the word counts, plain or gzipped"),
         edges: valued("A real edge list for the graph programs, plain or gzipped"),
         baseline: valued("Exit with 1 if worse than this result: a file, an id, or last"),

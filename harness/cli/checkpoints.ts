@@ -1,25 +1,26 @@
 import type { Argv, CommandModule } from "yargs";
 
 import type { actions, Request } from "../features/checkpoints/index.js";
-import { ExitCode, usageError } from "../protocol/errors.js";
-import { passedThrough, storeOption } from "./options.js";
-import { printJson } from "./output.js";
+import { ExitCode } from "../protocol/errors.js";
+import {
+  dryRunOption,
+  passedThrough,
+  refusePassedThrough,
+  storeConfOption,
+  storeOption,
+  valued,
+} from "./options.js";
+import { printAnswer } from "./output.js";
 
 const ENTRY = "A name, a site, or the first 4 or more digits of a key";
-const valued = { type: "string", requiresArg: true } as const;
 const entries = { type: "string", array: true, describe: `${ENTRY} (default: all)` } as const;
-const dryRun = { type: "boolean", describe: "Only say what would be removed" } as const;
 
 export const checkpointsCommand: CommandModule = {
   command: "checkpoints",
   describe: "Look after the checkpoint store; needs no JVM",
   builder: (parser) =>
     parser
-      .options(storeOption)
-      .option("conf", {
-        ...valued,
-        describe: "An HDFS or S3 setting as key=value; may be repeated",
-      })
+      .options({ ...storeOption, ...storeConfOption })
       .command("list", "List the entries, most recently used first", listUsage, run("list"))
       .command("show <entry>", "Print an entry's facts, schema and rows", showUsage, run("show"))
       .command("explain [entry]", "Say what made an entry miss", explainUsage, run("explain"))
@@ -39,7 +40,7 @@ function listUsage(parser: Argv): Argv {
 function showUsage(parser: Argv): Argv {
   return parser
     .positional("entry", { type: "string", describe: `${ENTRY}; or a Parquet or Avro file` })
-    .option("limit", { ...valued, describe: "How many rows to print (default: 20)" })
+    .option("limit", valued("How many rows to print (default: 20)"))
     .example("$0 checkpoints show counts --limit 5", 'The first rows of "counts"')
     .example("$0 checkpoints show out/part-0.parquet", "The rows of a plain file");
 }
@@ -47,7 +48,7 @@ function showUsage(parser: Argv): Argv {
 function explainUsage(parser: Argv): Argv {
   return parser
     .positional("entry", { type: "string", describe: `${ENTRY} (default: the last stored)` })
-    .option("against", { ...valued, describe: "The entry to compare with (default: the nearest)" })
+    .option("against", valued("The entry to compare with (default: the nearest)"))
     .example("$0 checkpoints explain counts", "What changed since the entry before it");
 }
 
@@ -59,16 +60,16 @@ function verifyUsage(parser: Argv): Argv {
 
 function gcUsage(parser: Argv): Argv {
   return parser
-    .option("max-age", { ...valued, describe: "Remove entries unused for longer, such as 7d" })
-    .option("max-size", { ...valued, describe: "Shrink the store to this (default: 10GB)" })
-    .option("dry-run", dryRun)
+    .option("max-age", valued("Remove entries unused for longer, such as 7d"))
+    .option("max-size", valued("Shrink the store to this (default: storeMaxSize, or 10GB)"))
+    .options(dryRunOption)
     .example("$0 checkpoints gc --max-age 7d --max-size 2GB --dry-run", "See what would go");
 }
 
 function clearUsage(parser: Argv): Argv {
   return parser
     .positional("entries", entries)
-    .option("dry-run", dryRun)
+    .options(dryRunOption)
     .example("$0 checkpoints clear", "Empty the store")
     .example("$0 checkpoints clear counts", 'Remove every entry named "counts"');
 }
@@ -77,14 +78,11 @@ function run(action: keyof typeof actions): (argv: Record<string, unknown>) => P
   return async (argv) => {
     const feature = await import("../features/checkpoints/index.js");
     const request = argv as Request;
-    // Ignoring what follows "--" would turn "clear -- name" or "gc -- --dry-run" into a purge.
-    if (passedThrough(argv).length > 0 && action !== "clear" && action !== "verify") {
-      throw usageError("BAD_USAGE", `checkpoints ${action} takes nothing after "--". Remove it.`);
-    }
+    if (action !== "clear" && action !== "verify")
+      refusePassedThrough(argv, `checkpoints ${action}`);
     const named = [...(request.entries ?? []), ...passedThrough(argv)];
     const answer = await feature.actions[action]({ ...request, entries: named });
-    if (argv.json) printJson(answer.document);
-    else process.stdout.write(`${answer.lines.join("\n")}\n`);
+    printAnswer(argv, answer);
     process.exitCode = answer.failed ? ExitCode.failed : ExitCode.passed;
   };
 }

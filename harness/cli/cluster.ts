@@ -2,10 +2,10 @@ import type { Argv, CommandModule } from "yargs";
 
 import type { actions } from "../features/cluster/index.js";
 import { ExitCode } from "../protocol/errors.js";
+import { secretMask } from "../protocol/secrets.js";
 import { interruptible } from "./interrupt.js";
-import { printJson } from "./output.js";
-
-const valued = { type: "string", requiresArg: true } as const;
+import { valued } from "./options.js";
+import { plainProgress, printAnswer } from "./output.js";
 
 export const clusterCommand: CommandModule = {
   command: "cluster",
@@ -24,19 +24,16 @@ export const clusterCommand: CommandModule = {
 function upUsage(parser: Argv): Argv {
   return parser
     .options({
-      workers: { ...valued, describe: "How many Spark workers (default: 2)" },
-      "worker-cores": { ...valued, describe: "Cores of each (default: 2; native: a share)" },
-      "worker-memory": {
-        ...valued,
-        describe: "Memory of each, for executors (default: 1g; native: 2g)",
-      },
+      workers: valued("How many Spark workers (default: 2)"),
+      "worker-cores": valued("Cores of each (default: 2; native: a share)"),
+      "worker-memory": valued("Memory of each, for executors (default: 1g; native: 2g)"),
       ceph: { type: "boolean", describe: "Also run Ceph with its S3 gateway" },
-      port: { ...valued, describe: "A fixed port, such as master=7077; may be repeated" },
-      python: { ...valued, describe: "The interpreter whose PySpark to run (default: a run's)" },
-      "spark-version": { ...valued, describe: "The image's Spark (default: the project's)" },
-      "base-image": { ...valued, describe: "What the image is built on, to choose its Python" },
+      port: valued("A fixed port, such as master=7077; may be repeated"),
+      python: valued("The interpreter whose PySpark to run (default: a run's)"),
+      "spark-version": valued("The image's Spark (default: the project's)"),
+      "base-image": valued("What the image is built on, to choose its Python"),
       rebuild: { type: "boolean", describe: "Build the image even if there is one" },
-      "startup-timeout": { ...valued, describe: "Seconds to wait for health (default: 300)" },
+      "startup-timeout": valued("Seconds to wait for health (default: 300)"),
       offline: { type: "boolean", describe: "Download nothing" },
     })
     .example("$0 cluster up --native --ceph", "Also start an S3 store")
@@ -56,17 +53,11 @@ function downUsage(parser: Argv): Argv {
 function run(action: keyof typeof actions): (argv: Record<string, unknown>) => Promise<void> {
   return async (argv) => {
     const feature = await import("../features/cluster/index.js");
-    const said = new Set<string>();
-    const say = (line: string): void => {
-      if (!said.has(line)) process.stderr.write(`${line}\n`);
-      said.add(line);
-    };
-    const { document, lines } = await interruptible((signal) => {
-      const warn = (message: string): void => say(`warning: ${message}`);
-      return feature.actions[action]({ env: process.env, signal, warn, progress: say }, argv);
-    });
-    if (argv.json) printJson(document);
-    else process.stdout.write(`${lines.join("\n")}\n`);
+    const { env } = process;
+    const { document, lines } = await interruptible((signal) =>
+      feature.actions[action]({ env, signal, ...plainProgress(secretMask(env)) }, argv),
+    );
+    printAnswer(argv, { document, lines });
     process.exitCode = document.status === "degraded" ? ExitCode.environment : ExitCode.passed;
   };
 }

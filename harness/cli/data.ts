@@ -1,10 +1,8 @@
 import type { Argv, CommandModule } from "yargs";
 
-import type { DataAnswer } from "../features/data/index.js";
 import { lastOf } from "../project/flag-values.js";
-import { usageError } from "../protocol/errors.js";
-import { dataStoreOptions, passedThrough } from "./options.js";
-import { printJson } from "./output.js";
+import { dataStoreOptions, dryRunOption, refusePassedThrough, valued } from "./options.js";
+import { printAnswer } from "./output.js";
 
 type Arguments = Record<string, unknown>;
 
@@ -16,7 +14,7 @@ export const dataCommand: CommandModule = {
       .options(dataStoreOptions)
       .command("list", "List the uploads, most recently used first", listUsage, list)
       .command("gc", "Remove the uploads that no run has used lately", gcUsage, collect)
-      .demandCommand(1, "Name list or gc")
+      .demandCommand(1, "Name one of list and gc")
       .example("$0 data list", "See what is uploaded"),
   handler: () => undefined,
 };
@@ -26,28 +24,22 @@ function listUsage(parser: Argv): Argv {
 }
 
 function gcUsage(parser: Argv): Argv {
-  const describe = "Remove uploads unused for longer (default: 30d)";
   return parser
-    .option("max-age", { type: "string", requiresArg: true, describe })
+    .option("max-age", valued("Remove uploads unused for longer (default: 30d)"))
+    .options(dryRunOption)
     .example("$0 data gc --max-age 7d", "Keep what was used in the last week");
 }
 
 async function list(argv: Arguments): Promise<void> {
   const { listData } = await import("../features/data/index.js");
-  print(argv, await listData(argv));
+  printAnswer(argv, await listData(argv));
 }
 
 async function collect(argv: Arguments): Promise<void> {
-  if (passedThrough(argv).length > 0) {
-    throw usageError("BAD_USAGE", 'data gc takes nothing after "--". Remove it.');
-  }
+  refusePassedThrough(argv, "data gc");
   const { parseMaxAge } = await import("../features/checkpoints/limits.js");
   const { collectData } = await import("../features/data/index.js");
   const age = lastOf(argv.maxAge);
-  print(argv, await collectData(argv, age === undefined ? undefined : parseMaxAge(age)));
-}
-
-function print(argv: Arguments, { document, lines }: DataAnswer): void {
-  if (argv.json) printJson(document);
-  else process.stdout.write(`${lines.join("\n")}\n`);
+  const maxAgeMs = age === undefined ? undefined : parseMaxAge(age);
+  printAnswer(argv, await collectData(argv, argv.dryRun === true, maxAgeMs));
 }

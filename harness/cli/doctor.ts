@@ -3,7 +3,7 @@ import type { CommandModule } from "yargs";
 import { ExitCode } from "../protocol/errors.js";
 import { maskDeep, secretMask } from "../protocol/secrets.js";
 import { interruptible } from "./interrupt.js";
-import { environmentOptions } from "./options.js";
+import { buildOptions, driverOptions, environmentOptions } from "./options.js";
 import { printJson } from "./output.js";
 
 export const doctorCommand: CommandModule = {
@@ -11,9 +11,18 @@ export const doctorCommand: CommandModule = {
   describe: "Check Java, Python, Spark, the master and the store",
   builder: (parser) =>
     parser
-      .options(environmentOptions)
+      .options({
+        ...environmentOptions,
+        "read-store": driverOptions["read-store"],
+        conf: driverOptions.conf,
+        "deploy-mode": driverOptions["deploy-mode"],
+        "staging-store": driverOptions["staging-store"],
+        build: buildOptions.build,
+        "class-path": buildOptions["class-path"],
+      })
       .example("$0 doctor", "Show what a run here would use")
-      .example("$0 doctor --master spark://host:7077", "Also check that a master answers"),
+      .example("$0 doctor --master spark://host:7077", "Also check that a master answers")
+      .example("$0 doctor --store s3a://team/checkpoints", "Also check that a store answers"),
   handler: doctor,
 };
 

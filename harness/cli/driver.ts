@@ -1,8 +1,7 @@
 import type { Argv, CommandModule } from "yargs";
 
-import type { DriverAnswer } from "../features/driver/index.js";
 import { ExitCode } from "../protocol/errors.js";
-import { printJson } from "./output.js";
+import { printAnswer } from "./output.js";
 
 type Arguments = Record<string, unknown>;
 
@@ -14,7 +13,7 @@ export const driverCommand: CommandModule = {
       .option("all", { type: "boolean", describe: "Those of all your projects" })
       .command("status", "Show what is running, what it uses and when it expires", usage, status)
       .command("stop", "End them, and give their cluster cores back", stopUsage, stop)
-      .demandCommand(1, "Name status or stop")
+      .demandCommand(1, "Name one of status and stop")
       .example("$0 driver status", "See this project's warm driver"),
   handler: () => undefined,
 };
@@ -31,18 +30,13 @@ function stopUsage(parser: Argv): Argv {
 
 async function status(argv: Arguments): Promise<void> {
   const { driverStatus } = await import("../features/driver/index.js");
-  print(argv, await driverStatus(argv));
+  printAnswer(argv, await driverStatus(argv));
 }
 
 async function stop(argv: Arguments): Promise<void> {
   const { stopDrivers } = await import("../features/driver/index.js");
   const answer = await stopDrivers(argv);
-  print(argv, answer);
+  printAnswer(argv, answer);
   const isLeft = answer.document.drivers.some(({ state }) => state !== "stopped");
   if (isLeft) process.exitCode = ExitCode.failed;
-}
-
-function print(argv: Arguments, { document, lines }: DriverAnswer): void {
-  if (argv.json) printJson(document);
-  else process.stdout.write(`${lines.join("\n")}\n`);
 }

@@ -8,6 +8,7 @@ import {
   STEP_LEVELS,
   STEP_MODES,
 } from "../protocol/choices.js";
+import { usageError } from "../protocol/errors.js";
 
 // No option has a default or a list of choices here: a default would beat the variable and the
 // config file, and `resolveSettings` checks values from all three places alike.
@@ -16,31 +17,49 @@ export function valued(describe: string): { type: "string"; requiresArg: true; d
   return { type: "string", requiresArg: true, describe };
 }
 
+/** Puts options under a heading, in the help of every command that takes one of them. */
+function grouped<const All extends Record<string, Options>>(group: string, options: All): All {
+  const entries = Object.entries(options).map(([name, option]) => [name, { ...option, group }]);
+  return Object.fromEntries(entries) as All;
+}
+
 export const globalOptions = {
   project: valued("The project's folder (default: the working directory)"),
   json: { type: "boolean", describe: "Print one JSON document; all else goes to stderr" },
 } as const satisfies Record<string, Options>;
 
-export const storeOption = {
+export const storeOption = grouped("Checkpoints:", {
   store: valued("Where checkpoints are kept (default: .harness/checkpoints)"),
+});
+
+export const storeConfOption = {
+  conf: valued("An HDFS or S3 setting as key=value; may be repeated"),
+} as const satisfies Record<string, Options>;
+
+export const dryRunOption = {
+  "dry-run": { type: "boolean", describe: "Only say what would be removed" },
 } as const satisfies Record<string, Options>;
 
 export const environmentOptions = {
-  master: valued(
-    "A Spark master, such as spark://host:7077 or yarn (default: your cluster if up, else local[*])",
-  ),
+  ...grouped("Running:", {
+    python: valued("The Python interpreter (default: the project's .venv, else python3)"),
+  }),
+  ...grouped("Clusters:", {
+    master: valued(
+      "A Spark master, such as spark://host:7077 or yarn (default: your cluster if up, else local[*])",
+    ),
+  }),
   ...storeOption,
-  python: valued("The Python interpreter (default: the project's .venv, else python3)"),
 } as const satisfies Record<string, Options>;
 
-export const buildOptions = {
-  build: valued(`${BUILDS.join(", ")} (default: auto, by the project's files)`),
+export const buildOptions = grouped("Building:", {
+  build: valued(`Which build to use: ${BUILDS.join(", ")} (default: auto, by the project's files)`),
   "build-arg": valued("An argument for Maven or sbt, such as -Pspark35; may be repeated"),
   "class-path": valued("Class folders and jars that another build made, joined by ':'"),
   module: valued("Keep to this module of the build; may be repeated"),
   integration: { type: "boolean", describe: "Include integration suites, such as src/it" },
   offline: { type: "boolean", describe: "Download nothing; see the prefetch command" },
-} as const satisfies Record<string, Options>;
+});
 
 export const testOptions = {
   shard: valued("Run share i of n, such as 2/4"),
@@ -61,54 +80,71 @@ export const dataStoreOptions = {
   "data-store": valued("Where declared data is uploaded for a cluster"),
   master: valued("The cluster whose data store is meant (default: yours, if it is up)"),
   ...storeOption,
-  conf: valued("An HDFS or S3 setting as key=value; may be repeated"),
+  ...storeConfOption,
 } as const satisfies Record<string, Options>;
 
 export const driverOptions = {
   ...environmentOptions,
+  ...grouped("Running:", {
+    data: valued("A file or folder that tests find by name, as NAME=PATH; may be repeated"),
+    conf: valued("A Spark setting as key=value; may be repeated"),
+    "java-option": valued("An option for the driver's JVM, such as -Xmx4g; may be repeated"),
+    "time-zone": valued("One zone for the JVM, Python and SQL, such as UTC"),
+    "debug-port": valued("Wait for a JVM debugger on this local port"),
+    warm: {
+      type: "boolean",
+      describe: "Keep the driver for the next run (default: on, but off in CI; or --no-warm)",
+    },
+    "idle-timeout": valued("Seconds after which an unused warm driver ends (default: 900)"),
+  }),
+  ...grouped("Clusters:", {
+    "keep-master": { type: "boolean", describe: "Let code that names a local master stay local" },
+    "deploy-mode": valued("client, or cluster to run the driver on the cluster (default: client)"),
+    "staging-store": valued("Where a run in cluster deploy mode is staged"),
+    "data-store": dataStoreOptions["data-store"],
+    "startup-timeout": valued("Seconds to wait for a cluster's first executor (default: 120)"),
+  }),
+  ...grouped("Checkpoints:", {
+    checkpoints: valued(`How checkpoints are used: ${CHECKPOINT_MODES.join(", ")} (default: on)`),
+    "read-store": valued("A second store, which is only read"),
+    inject: { type: "boolean", describe: "Also checkpoint costly work that has no mark" },
+    format: valued(`How rows are stored: ${FORMATS.join(", ")} (default: chosen per checkpoint)`),
+    hash: valued(`How keys are made: ${HASHES.join(", ")} (default: sha256)`),
+  }),
   ...buildOptions,
-  "deploy-mode": valued("client, or cluster to run the driver on the cluster (default: client)"),
-  "staging-store": valued("Where a run in cluster deploy mode is staged"),
-  data: valued("A file or folder that tests find by name, as NAME=PATH; may be repeated"),
-  "data-store": dataStoreOptions["data-store"],
-  "read-store": valued("A second store, which is only read"),
-  "java-option": valued("An option for the driver's JVM, such as -Xmx4g; may be repeated"),
-  "debug-port": valued("Wait for a JVM debugger on this local port"),
-  "time-zone": valued("One zone for the JVM, Python and SQL, such as UTC"),
   annotations: { type: "boolean", describe: "Print GitHub annotations (default: on Actions)" },
-  checkpoints: valued(`${CHECKPOINT_MODES.join(", ")} (default: on)`),
-  inject: { type: "boolean", describe: "Also checkpoint costly work that has no mark" },
-  format: valued(`${FORMATS.join(", ")} (default: chosen per checkpoint)`),
-  hash: valued(`${HASHES.join(", ")} (default: sha256)`),
-  conf: valued("A Spark setting as key=value; may be repeated"),
-  warm: {
-    type: "boolean",
-    describe: "Keep the driver for the next run (default: on, but off in CI)",
-  },
-  "idle-timeout": valued("Seconds after which an unused warm driver ends (default: 900)"),
   timeout: valued("Seconds that one test, or a submitted job, may take"),
-  "startup-timeout": valued("Seconds to wait for a cluster's first executor (default: 120)"),
-  "keep-master": { type: "boolean", describe: "Let code that names a local master stay local" },
   junit: valued("Also write a JUnit XML report to this file"),
 } as const satisfies Record<string, Options>;
 
-export const stepOptions = {
+export const stepOptions = grouped("Step logs:", {
   steps: { type: "boolean", describe: "Log what each step of a pipeline does to the data" },
-  "steps-mode": valued(`${STEP_MODES.join(", ")} (default: auto, which samples large inputs)`),
+  "steps-mode": valued(
+    `How rows are counted: ${STEP_MODES.join(", ")} (default: auto, which samples large inputs)`,
+  ),
   "steps-level": valued(`What is printed: ${STEP_LEVELS.join(", ")} (default: info)`),
   "steps-only": valued("Log only these operations or source files, such as join,orders.py"),
   "steps-threshold": valued("The share of rows a step may remove without a hint (default: 70%)"),
-  "steps-confidence": valued("Of a sample's intervals (default: 99%)"),
-  "steps-margin": valued("Of a share that is estimated from a sample (default: 3%)"),
-  "steps-seed": valued("For drawing samples (default: 1)"),
+  "steps-confidence": valued("The confidence of a sample's intervals (default: 99%)"),
+  "steps-margin": valued("The margin of a share that is estimated from a sample (default: 3%)"),
+  "steps-seed": valued("The seed for drawing samples (default: 1)"),
   "steps-mask": valued("Columns whose values are never shown or saved; may be repeated"),
-  "steps-samples": { type: "boolean", describe: "Show and save rows' values (default: on)" },
+  "steps-samples": {
+    type: "boolean",
+    describe: "Show and save rows' values (default: on; or --no-steps-samples)",
+  },
   "steps-file": valued("Also write the steps to this file, as JSON lines"),
-} as const satisfies Record<string, Options>;
+});
 
 /** What followed `--` on the command line. */
 export function passedThrough(argv: Record<string, unknown>): string[] {
   return ((argv["--"] ?? []) as unknown[]).map(String);
+}
+
+/** Ignoring what follows "--" would turn "gc -- --dry-run" into a purge. */
+export function refusePassedThrough(argv: Record<string, unknown>, command: string): void {
+  if (passedThrough(argv).length === 0) return;
+  throw usageError("BAD_USAGE", `${command} takes nothing after "--". Remove it.`);
 }
 
 /** Joins another program's option to the flag that carries it, lest it be read as one of ours. */

@@ -1,9 +1,29 @@
+import type { Setup } from "../project/tools.js";
 import type { HarnessError } from "../protocol/errors.js";
-import { secretMask } from "../protocol/secrets.js";
+import { secretMask, type Mask } from "../protocol/secrets.js";
 import { printable } from "../report/text.js";
 
 export function printJson(document: unknown): void {
   process.stdout.write(`${JSON.stringify(document, undefined, 2)}\n`);
+}
+
+/** Prints what a command found: the document for programs, or else the lines for people. */
+export function printAnswer(
+  argv: { json?: unknown },
+  { document, lines }: { document: unknown; lines: readonly string[] },
+): void {
+  if (argv.json) printJson(document);
+  else process.stdout.write(`${lines.join("\n")}\n`);
+}
+
+/** For a command with no live line: says each activity and warning once, on stderr. */
+export function plainProgress(mask: Mask): Pick<Setup, "progress" | "warn"> {
+  const said = new Set<string>();
+  function say(line: string): void {
+    if (!said.has(line)) process.stderr.write(`${printable(mask(line))}\n`);
+    said.add(line);
+  }
+  return { progress: say, warn: (message) => say(`warning: ${message}`) };
 }
 
 /** With `--json`, stdout holds one document even when the command could not start. */

@@ -1,10 +1,9 @@
 import type { CommandModule } from "yargs";
 
-import type { Setup } from "../project/tools.js";
 import { secretMask } from "../protocol/secrets.js";
 import { interruptible } from "./interrupt.js";
 import { buildOptions, environmentOptions } from "./options.js";
-import { printJson } from "./output.js";
+import { plainProgress, printJson } from "./output.js";
 
 export const prefetchCommand: CommandModule = {
   command: "prefetch",
@@ -22,19 +21,11 @@ async function run(argv: Record<string, unknown>): Promise<void> {
   const { cachePath } = await import("../project/cache.js");
   const { resolveSettings } = await import("../project/settings.js");
   const { prefetch } = await import("../features/run/prefetch.js");
-  const { printable } = await import("../report/text.js");
   const settings = await resolveSettings(argv);
-  const mask = secretMask(env, settings.conf);
-  const said = new Set<string>();
-  function say(line: string): void {
-    if (!said.has(line)) process.stderr.write(`${printable(mask(line))}\n`);
-    said.add(line);
-  }
-  const setup: Omit<Setup, "signal"> = {
+  const setup = {
     env,
     offline: settings.offline,
-    progress: (activity) => say(activity),
-    warn: (message) => say(`warning: ${message}`),
+    ...plainProgress(secretMask(env, settings.conf)),
   };
   const ready = await interruptible((signal) => prefetch({ ...setup, signal }, settings));
   const cache = cachePath(env);

@@ -6,7 +6,7 @@ import type { CommandModule } from "yargs";
 import { lastOf } from "../project/flag-values.js";
 import { usageError } from "../protocol/errors.js";
 import { secretMask } from "../protocol/secrets.js";
-import { passedThrough, valued } from "./options.js";
+import { refusePassedThrough, valued } from "./options.js";
 import { printJson } from "./output.js";
 
 export const reportCommand: CommandModule = {
@@ -20,7 +20,10 @@ export const reportCommand: CommandModule = {
       })
       .options({
         of: valued("run or bench: take the latest of that kind"),
-        output: { ...valued("The file to write (default: in .harness/reports)"), alias: "o" },
+        output: {
+          ...valued("The file to write (default: in .harness/reports)"),
+          alias: ["o", "out"],
+        },
         chart: valued("Write a benchmark's headline chart to this SVG file"),
         force: { type: "boolean", describe: "Replace a file even if it is not a report" },
       })
@@ -36,9 +39,7 @@ async function report(argv: Record<string, unknown>): Promise<void> {
     import("../features/report/index.js"),
     import("../report/text.js"),
   ]);
-  if (passedThrough(argv).length > 0) {
-    throw usageError("BAD_USAGE", 'report takes nothing after "--". Remove it.');
-  }
+  refusePassedThrough(argv, "report");
   const kind = given(argv, "of");
   if (kind !== undefined && kind !== "run" && kind !== "bench") {
     throw usageError("BAD_USAGE", `--of cannot be "${oneLine(kind)}". Choose run or bench.`);

@@ -119,6 +119,15 @@ function stepsConf(settings: Settings): Conf {
   );
 }
 
+/** The settings that reach a remote store, for a command that starts no driver. */
+export async function storeConf(
+  conf: Conf,
+  env: NodeJS.ProcessEnv,
+  home = env.SPARK_HOME,
+): Promise<Conf> {
+  return { ...(await siteConf({ home }, env)), ...conf };
+}
+
 /** spark-submit leaves this file out once it is given one of ours, so ours includes it. */
 export async function siteConf(
   spark: Pick<Spark, "home"> | undefined,

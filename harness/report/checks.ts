@@ -1,7 +1,7 @@
 import type { Colors } from "./screen.js";
 import { indented, printable } from "./text.js";
 
-const NAME_WIDTH = 8;
+const NAME_WIDTH = 10;
 
 export function checkLines(
   checks: { name: string; status: "ok" | "warning" | "error"; detail: string }[],

@@ -16,7 +16,7 @@ const PACKAGE_IMPORT =
 
 test("the shipped schema is current; npm run format renews it", () => {
   const current = z.toJSONSchema(runRecordSchema, { io: "input", target: "draft-7" });
-  expect(shippedSchema).toEqual(JSON.parse(JSON.stringify(current)));
+  expect(shippedSchema("run-record")).toEqual(JSON.parse(JSON.stringify(current)));
 });
 
 test("the shipped schema refuses a record that breaks the contract", () => {

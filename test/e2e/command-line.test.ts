@@ -1,4 +1,5 @@
 import { chmod, readFile, realpath, symlink } from "node:fs/promises";
+import { createServer } from "node:http";
 import path from "node:path";
 
 import { describe, expect, test } from "@jest/globals";
@@ -107,6 +108,28 @@ describe("doctor", () => {
     expect(exitCode).toBe(3);
     const broken = report.checks.filter(({ status }) => status === "error");
     expect(broken.map(({ name }) => name)).toEqual(["Java", "Master"]);
+  });
+
+  test("asks a remote store, and warns of one that is down or newer", async () => {
+    const partialListing = { FileStatuses: { FileStatus: [] } };
+    const empty = JSON.stringify({ DirectoryListing: { partialListing, remainingEntries: 0 } });
+    const namenode = createServer((_, answer) => answer.end(empty));
+    const [up, down] = [await freePort(), await freePort()];
+    await new Promise<void>((resolve) => namenode.listen(up, "127.0.0.1", resolve));
+    const cwd = await makeProject({ "newer/harness-store.json": '{"formatVersion":2}' });
+    const storesAt = async (port: number) => {
+      const web = ["--conf", `dfs.namenode.http-address=127.0.0.1:${port}`];
+      const stores = ["--store", `hdfs://127.0.0.1:${port}/me`, "--read-store", "newer"];
+      const { report } = await runJson<Diagnosis>(["doctor", ...stores, ...web], { cwd });
+      const found = report.checks.filter(({ name }) => /store/i.test(name));
+      return found.map(({ status, detail }) => `${status}: ${detail}`).join("\n");
+    };
+    try {
+      expect(await storesAt(up)).toMatch(/^ok: hdfs:\S+ answers\nwarning: .*format version 2/);
+      expect(await storesAt(down)).toMatch(/^warning: Cannot list hdfs:/);
+    } finally {
+      namenode.close();
+    }
   });
 
   test("prefers the project's own .venv", async () => {

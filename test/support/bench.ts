@@ -1,10 +1,6 @@
-import { readFileSync } from "node:fs";
-import path from "node:path";
-
-import { Ajv } from "ajv";
-
 import type { BenchResult } from "../../harness/protocol/bench.js";
-import { REPOSITORY, runJson, type RunOptions } from "./harness.js";
+import { runJson, type RunOptions } from "./harness.js";
+import { schemaErrors } from "./records.js";
 
 type Document = BenchResult & { error?: { code: string; message: string } };
 
@@ -17,10 +13,8 @@ export function benchArgs(flags: string[]): string[] {
 /** Throws if a result does not follow the shipped schema. */
 export async function runBench(flags: string[], options: RunOptions) {
   const run = await runJson<Document>(benchArgs(flags), options);
-  const schema = readFileSync(path.join(REPOSITORY, "schemas", "bench.schema.json"), "utf8");
-  const validate = new Ajv().compile(JSON.parse(schema) as object);
-  const isValid: boolean = run.report.error !== undefined || validate(run.report);
-  if (!isValid) throw new Error(JSON.stringify(validate.errors));
+  const errors = run.report.error ? [] : schemaErrors(run.report, "bench");
+  if (errors.length > 0) throw new Error(errors.join("\n"));
   return run;
 }
 

@@ -6,13 +6,14 @@ import { Ajv } from "ajv";
 import type { RunRecord, TestResult } from "../../harness/protocol/record.js";
 import { REPOSITORY } from "./harness.js";
 
-export const shippedSchema = JSON.parse(
-  readFileSync(path.join(REPOSITORY, "schemas", "run-record.schema.json"), "utf8"),
-) as object;
+export function shippedSchema(name: string): object {
+  const file = path.join(REPOSITORY, "schemas", `${name}.schema.json`);
+  return JSON.parse(readFileSync(file, "utf8")) as object;
+}
 
-/** What the shipped JSON schema holds against a document. */
-export function schemaErrors(document: unknown): string[] {
-  const validate = new Ajv({ allErrors: true }).compile(shippedSchema);
+/** What a shipped JSON schema holds against a document. */
+export function schemaErrors(document: unknown, name = "run-record"): string[] {
+  const validate = new Ajv({ allErrors: true }).compile(shippedSchema(name));
   validate(document);
   return (validate.errors ?? []).map((error) => `${error.instancePath} ${error.message}`);
 }

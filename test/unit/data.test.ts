@@ -13,6 +13,7 @@ import type { Entry } from "../../harness/protocol/manifest.js";
 import { compareEntries, describeChange } from "../../harness/store/changes.js";
 import { openStore, readSource } from "../../harness/store/index.js";
 import { makeProject, runHarness } from "../support/harness.js";
+import { schemaErrors } from "../support/records.js";
 import { testUploads, watchedSetup } from "../support/store-uploads.js";
 
 const ENV = { HARNESS_CLUSTER_DIR: "/no-cluster", HADOOP_USER_NAME: "ann" };
@@ -89,7 +90,10 @@ test("the data commands list and remove what a run uploaded", async () => {
   expect(settings.data).toEqual({ a: `${project}/a.txt` });
   const data = async (...args: string[]) =>
     (await runHarness(["data", ...args, "--data-store", dataStore], { cwd: project })).stdout;
-  expect(await data("list")).toMatch(/3 B {2}a\.txt\n1 upload/);
+  expect(await data("list")).toMatch(/^NAME +SIZE +USED\na\.txt +3 B +just now\n\n1 upload/);
+  const wouldGo: unknown = JSON.parse(await data("gc", "--max-age", "0", "--dry-run", "--json"));
+  expect(wouldGo).toMatchObject({ dryRun: true, uploads: [], removed: [{ name: "a.txt" }] });
+  expect(schemaErrors(wouldGo, "data")).toEqual([]);
   expect(await data("gc")).toMatch(/^Removed 0 uploads .* kept 1 upload/);
   expect(fs.readFileSync(copy, "utf8")).toBe("abc");
   expect(await data("gc", "--max-age", "0")).toMatch(/Removed 1 upload .* kept 0 uploads/);

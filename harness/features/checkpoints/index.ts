@@ -1,6 +1,6 @@
 import { stat } from "node:fs/promises";
 
-import { siteConf } from "../../driver/conf.js";
+import { storeConf } from "../../driver/conf.js";
 import { lastOf } from "../../project/flag-values.js";
 import { resolveSettings, type Flags } from "../../project/settings.js";
 import { HarnessError, usageError } from "../../protocol/errors.js";
@@ -74,8 +74,8 @@ export const actions = {
 
 async function storeOf(request: Request): Promise<Store> {
   const { store, conf } = await resolveSettings(request);
-  if (canOpenStore(store)) return connectStore({ store, conf });
-  const { SPARK_HOME: home } = process.env;
-  const site = await siteConf({ home }, process.env);
-  return connectStore({ store, conf: { ...site, ...conf } });
+  return connectStore({
+    store,
+    conf: canOpenStore(store) ? conf : await storeConf(conf, process.env),
+  });
 }

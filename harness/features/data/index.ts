@@ -1,9 +1,11 @@
-import { siteConf } from "../../driver/conf.js";
+import { storeConf } from "../../driver/conf.js";
 import { dataStoreOf } from "../../driver/data-store.js";
 import { chooseMaster } from "../../driver/master.js";
 import { resolveSettings, type Flags } from "../../project/settings.js";
 import { usageError } from "../../protocol/errors.js";
-import { counted, printable, size } from "../../report/text.js";
+import type { UploadFacts, Uploads } from "../../protocol/uploads.js";
+import { ago, alignColumns, visible } from "../../report/columns.js";
+import { counted, size } from "../../report/text.js";
 import { concurrently } from "../../store/concurrently.js";
 import {
   allUploads,
@@ -15,30 +17,24 @@ import {
 } from "../../store/data-catalog.js";
 import { connectStore, type Store } from "../../store/index.js";
 
-/** `name` and `bytes` are null while an upload is unfinished. */
-interface UploadFacts {
-  name: string | null;
-  bytes: number | null;
-  usedAt: string;
-  location: string;
-}
-
 export interface DataAnswer {
-  document: { schemaVersion: 1; store: string; uploads: UploadFacts[]; removed?: UploadFacts[] };
+  document: Uploads;
   lines: string[];
 }
 
 export async function listData(flags: Flags): Promise<DataAnswer> {
   const store = await storeOf(flags);
   const uploads = await factsOf(store, await allUploads(store));
-  return {
-    document: { schemaVersion: 1, store: store.location, uploads },
-    lines: [...uploads.map(lineOf), `${amountOf(uploads)} in ${store.location}.`],
-  };
+  const document = { schemaVersion: 1, store: store.location, uploads } as const;
+  const place = visible(store.location);
+  if (uploads.length === 0) return { document, lines: [`No uploads in ${place}.`] };
+  const table = tableOf([["NAME", "SIZE", "USED"], ...uploads.map(rowOf)]);
+  return { document, lines: [...table, "", `${amountOf(uploads)} in ${place}.`] };
 }
 
 export async function collectData(
   flags: Flags,
+  dryRun: boolean,
   maxAgeMs = DEFAULT_MAX_AGE_MS,
 ): Promise<DataAnswer> {
   const store = await storeOf(flags);
@@ -47,17 +43,21 @@ export async function collectData(
   const removed = await factsOf(store, [...old]);
   const kept = all.filter((upload) => !old.has(upload));
   const uploads = await factsOf(store, kept);
-  for (const upload of old) await removeUpload(store, upload);
+  for (const upload of dryRun ? [] : old) await removeUpload(store, upload);
+  const [remove, keep] = dryRun ? ["Would remove", "keep"] : ["Removed", "kept"];
   return {
-    document: { schemaVersion: 1, store: store.location, uploads, removed },
-    lines: [...removed.map(lineOf), `Removed ${amountOf(removed)} and kept ${amountOf(uploads)}.`],
+    document: { schemaVersion: 1, store: store.location, uploads, removed, dryRun },
+    lines: [
+      ...tableOf(removed.map(rowOf)),
+      `${remove} ${amountOf(removed)} and ${keep} ${amountOf(uploads)}.`,
+    ],
   };
 }
 
 async function storeOf(flags: Flags): Promise<Store> {
   const { env } = process;
   const settings = await resolveSettings(flags);
-  const conf = { ...(await siteConf({ home: env.SPARK_HOME }, env)), ...settings.conf };
+  const conf = await storeConf(settings.conf, env);
   const store = await dataStoreOf(env, settings, chooseMaster(settings, env).url, conf);
   if (store !== undefined) return connectStore({ store, conf }, env, "--data-store");
   throw usageError(
@@ -80,9 +80,12 @@ function factsOf(store: Store, uploads: Upload[]): Promise<UploadFacts[]> {
   });
 }
 
-function lineOf({ name, bytes, usedAt }: UploadFacts): string {
-  const amount = bytes === null ? "" : size(bytes);
-  return `${usedAt.slice(0, 16).replace("T", " ")}  ${amount.padStart(9)}  ${printable(name ?? "(unfinished)")}`;
+function rowOf({ name, bytes, usedAt }: UploadFacts): string[] {
+  return [name ?? "(unfinished)", bytes === null ? "-" : size(bytes), ago(usedAt)];
+}
+
+function tableOf(rows: string[][]): string[] {
+  return alignColumns(rows, { right: [1], maxWidth: 80 });
 }
 
 function amountOf(uploads: UploadFacts[]): string {

@@ -2,6 +2,7 @@ import { constants, existsSync } from "node:fs";
 import { access } from "node:fs/promises";
 import path from "node:path";
 
+import { storeConf } from "../../driver/conf.js";
 import { checkDeployMode, isClusterMode, stagingPlace } from "../../driver/deploy/mode.js";
 import { chooseMaster, hasManager, probeMaster } from "../../driver/master.js";
 import { findBuild } from "../../project/build/find.js";
@@ -23,6 +24,8 @@ import { findSpark, isSupported, SUPPORTED_LINES, type Spark } from "../../proje
 import { findOnPath, throwIfInterrupted, type Setup } from "../../project/tools.js";
 import { environmentError, HarnessError } from "../../protocol/errors.js";
 import { maskUrls } from "../../protocol/secrets.js";
+import { refuseNewerStore } from "../../store/catalog.js";
+import { canConnectStore, connectStore } from "../../store/index.js";
 
 export interface Check {
   name: string;
@@ -34,7 +37,7 @@ type Finding = string | { warning: string };
 
 /** Looks at what a run in this project would use. It downloads and changes nothing. */
 export async function diagnose(setup: Setup, settings: Settings): Promise<Check[]> {
-  const { project } = settings;
+  const { project, readStore } = settings;
   const build = findBuild(settings);
   const runsPython = usesPytest(ownFiles(project));
   const master = chooseMaster(settings);
@@ -61,6 +64,17 @@ export async function diagnose(setup: Setup, settings: Settings): Promise<Check[
       ? "with pytest"
       : `pytest ${PINNED_PYTEST} comes from the cache`;
     return `${python.version} at ${python.executable}, ${pytest}`;
+  }
+
+  async function lookAtStore(uri: string, flag: string): Promise<Finding> {
+    if (!canConnectStore(uri)) return `${maskUrls(uri)} (not checked)`;
+    const conf = await storeConf(settings.conf, setup.env, spark?.home);
+    const store = await connectStore({ store: uri, conf }, setup.env, flag);
+    if (!store.isRemote && flag === "--store") {
+      await writable(store.location, "Checkpoints will be bypassed; name another with --store.");
+    }
+    await refuseNewerStore(store);
+    return store.isRemote ? `${store.location} answers` : store.location;
   }
 
   return [
@@ -97,14 +111,10 @@ export async function diagnose(setup: Setup, settings: Settings): Promise<Check[
       return `${found}; the driver runs on the cluster, staged in ${maskUrls(staging)}`;
     }),
     await check("Project", async () => describeProject(settings, runsPython)),
-    await check(
-      "Store",
-      async () => {
-        if (!path.isAbsolute(settings.store)) return `${settings.store} (not checked)`;
-        return writable(settings.store, "Checkpoints will be bypassed; name another with --store.");
-      },
-      false,
-    ),
+    await check("Store", () => lookAtStore(settings.store, "--store"), false),
+    ...(readStore
+      ? [await check("Read store", () => lookAtStore(readStore, "--read-store"), false)]
+      : []),
     await check("Cache", () => writable(cachePath(setup.env), "Set HARNESS_CACHE_DIR to another.")),
   ];
 }
