@@ -1,11 +1,13 @@
 """The files that the library reads by itself, spoiled from a seed."""
 
+import json
 import os
 import random
 from pathlib import Path
 
 import sparkdtc
 from sparkdtc.equality.snapshot_file import read_snapshot
+from sparkdtc.steps.api import saved_schema
 
 GOLDEN = Path(__file__).parents[2] / "test/vectors/equality/types.golden"
 ODD = [b"null", b"-1", b"1e999", b"[]", b"{}", b'""', b"\xc3\x28", b"\0", b"[" * 20_000]
@@ -47,3 +49,10 @@ def test_a_malformed_snapshot_is_named_with_the_next_step(tmp_path):
     file = tmp_path / "rows.golden"
     found = refusals(file, GOLDEN.read_bytes(), lambda: read_snapshot(file))
     assert [text for text in found if "--update-snapshots" not in text] == []
+
+
+def test_a_malformed_sample_is_named_with_the_next_step(tmp_path):
+    field = {"name": "n", "type": "long", "nullable": True, "metadata": {}}
+    whole = json.dumps({"version": 1, "schema": {"type": "struct", "fields": [field]}}).encode()
+    found = refusals(tmp_path / "sample.json", whole, lambda: saved_schema(tmp_path))
+    assert [text for text in found if not text.startswith(f"The sample in {tmp_path}")] == []

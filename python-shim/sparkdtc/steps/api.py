@@ -137,8 +137,18 @@ def step_log(
 def load_sample(spark: SparkSession, folder: str | os.PathLike[str]) -> DataFrame:
     """The rows of a saved sample. A step's `json["sample"]["saved"]` names its folder."""
     place = Path(folder).absolute()
-    about = json.loads((place / "sample.json").read_text(encoding="utf-8"))
-    if about["version"] != _SAMPLE_VERSION:
+    return spark.read.schema(saved_schema(place)).json(f"file:{place / 'rows.jsonl'}")
+
+
+def saved_schema(place: Path) -> StructType:
+    try:
+        about = json.loads((place / "sample.json").read_text(encoding="utf-8"))
+        is_newer = about["version"] > _SAMPLE_VERSION
+        schema = None if is_newer else StructType.fromJson(about["schema"])
+    except (ValueError, LookupError, TypeError, AssertionError, RecursionError) as wrong:
+        raise ValueError(
+            f"The sample in {place} is damaged ({wrong!r:.200}). Log its step again to renew it."
+        ) from None
+    if schema is None:
         raise ValueError(f"The sample in {place} is of a newer format. Upgrade sparkdtc.")
-    schema = StructType.fromJson(about["schema"])
-    return spark.read.schema(schema).json(f"file:{place / 'rows.jsonl'}")
+    return schema
