@@ -1,6 +1,6 @@
 const MASK = "***";
 const SECRET_NAME =
-  /secret|password|passwd|credential|token$|token[._]|(access|api|account|private|store)[._-]?key/i;
+  /secret|password|passwd|passphrase|credential|token$|token[._]|encryption[._-]?key$|(access|api|account|private|store)[._-]?key/i;
 /** Shorter values would mask ordinary words and numbers wherever they appear. */
 const MIN_SECRET_LENGTH = 6;
 const URL_CREDENTIALS = /(:\/\/)[^\s/?#@:]*:[^\s/?#]*@/g;
