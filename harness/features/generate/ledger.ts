@@ -36,6 +36,12 @@ export class Ledger {
       for (const mark of walk.m.decided) this.decided.add(mark);
       for (const mark of walk.m.marks) this.predicted.add(mark);
     }
+    // A condition can be constant in each run and yet differ between them.
+    const placeOf = (mark: Mark): string => mark.split("|", 2).join("|");
+    const places = [...this.predicted].map(placeOf);
+    for (const mark of this.predicted) {
+      if (places.indexOf(placeOf(mark)) < places.lastIndexOf(placeOf(mark))) this.decided.add(mark);
+    }
     const gaps = all.flatMap(({ walk }) => walk.m.gaps);
     this.gaps = [...new Map(gaps.map((gap) => [`${gap.site} ${gap.why}`, gap])).values()];
     for (const { marks, walk } of runs) {

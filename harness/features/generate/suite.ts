@@ -8,6 +8,7 @@ import type { Asker } from "./conversation.js";
 import type { Describer } from "./describe.js";
 import type { Path, Traced } from "./ledger.js";
 import { isCrash } from "./marks.js";
+import { joined, mixturesOf } from "./mixtures.js";
 
 export interface Suite {
   tests: TestCase[];
@@ -54,11 +55,9 @@ export async function recordSuite(
   const isCalm = (one: Traced): boolean =>
     !one.paths.some(isCrash) && rowCount(one.case.inputs) <= MOST_ROWS_JOINED;
   const calm = [...chosen, ...fillers].filter(isCalm);
-  // Only equal rows show a `distinct` that should not be there.
-  const doubled = calm.filter(({ rowsOut }) => rowsOut > 0).slice(0, 1);
-  const together = joined(flow, [...calm, ...doubled]);
+  const mixtures = mixturesOf(flow, calm);
   const behaviours = await ask("record", {
-    cases: [...chosen.map((one) => one.case.inputs), together],
+    cases: [...chosen.map((one) => one.case), ...mixtures].map(({ inputs }) => inputs),
   });
 
   const suite: Suite = {
@@ -105,17 +104,12 @@ export async function recordSuite(
       notes: ["Likely a bug: the function throws on this input.", ...test.notes],
     });
   });
-  const last = behaviours[chosen.length]!;
-  if (!last.threw && !last.unstated && calm.length > 0) {
-    later.push({ name: "all rows together, and some twice", notes: [], recorded: chosen.length });
-  }
+  mixtures.forEach(({ name }, at) => {
+    const recorded = chosen.length + at;
+    const { threw, unstated } = behaviours[recorded]!;
+    if (!threw && !unstated) later.push({ name, notes: [], recorded });
+  });
   return { ...suite, tests: [...suite.tests, ...later], notes: [...new Set(suite.notes)] };
-}
-
-function joined(flow: Dataflow, cases: Traced[]): Inputs {
-  return Object.fromEntries(
-    flow.parameters.map(({ name }) => [name, cases.flatMap((one) => one.case.inputs[name]!)]),
-  );
 }
 
 function disagreement(
