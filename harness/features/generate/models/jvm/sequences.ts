@@ -45,10 +45,14 @@ const open = models<Sequence>({
   "lengthIs sizeIs": (self, { m }) => m.size(self),
   isEmpty: (self, { m }) => t.eq(m.size(self), ZERO),
   "nonEmpty hasNext": (self, { m }) => t.not(t.eq(m.size(self), ZERO)),
-  "apply get": (self, { m }, index) =>
-    isSet(self.type)
-      ? isAmong(m, m.items(self), index)
-      : (m.item(self, m.int(index)) ?? outOfBounds(m, self)),
+  "apply get": (self, { m, owner }, index) => {
+    if (isSet(self.type)) return isAmong(m, m.items(self), index);
+    // A pattern has checked the length, so it is not worth saying that this cannot throw.
+    if (self.kind === "split" && /UnapplySeqWrapper|SeqLike|LinearSeqOptimized/.test(owner)) {
+      return t.piece(self.text, self.splitter, m.fixed(m.int(index)));
+    }
+    return m.item(self, m.int(index)) ?? outOfBounds(m, self);
+  },
   isDefinedAt: (self, { m }, index) =>
     t.and(t.le(ZERO, m.int(index)), t.lt(m.int(index), m.size(self))),
   lift: (self, { m }) => ({

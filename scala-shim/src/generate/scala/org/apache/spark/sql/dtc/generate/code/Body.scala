@@ -62,8 +62,8 @@ private[code] final class Body(val owner: ClassNode, val method: MethodNode) {
       case load: VarInsnNode if testsNull =>
         listed(method.localVariables).isEmpty || variable(load.`var`, index - 1).isDefined
       case call: MethodInsnNode if call.owner.contains("UnapplySeqWrapper") => false
-      case call: MethodInsnNode if call.name == "equals" => !confirmsHash(index)
-      case other                                         => other.getOpcode != DUP
+      case call: MethodInsnNode if call.name == "equals"                    => !confirmsHash(index)
+      case other => other.getOpcode != DUP
     }
   }
 
@@ -80,7 +80,8 @@ private[code] final class Body(val owner: ClassNode, val method: MethodNode) {
   def lookup(index: Int): Option[Int] = code(index) match {
     case call: MethodInsnNode if call.getOpcode != INVOKESTATIC =>
       if (call.owner == "scala/Option" && OptionBranches(call.name)) Some(1)
-      else if (call.owner.matches("scala/collection/.*Map") && call.name.startsWith("getOrElse")) Some(2)
+      else if (call.owner.matches("scala/collection/.*Map") && call.name.startsWith("getOrElse"))
+        Some(2)
       else None
     case _ => None
   }
@@ -118,7 +119,8 @@ private[code] object Body {
   def isConditional(insn: AbstractInsnNode): Boolean =
     insn.isInstanceOf[JumpInsnNode] && insn.getOpcode != GOTO && insn.getOpcode != JSR
 
-  /** The signs of `left - right` for which a conditional jump is taken. References give 0 or not. */
+  /** The signs of `left - right` for which a conditional jump is taken. References give 0 or not.
+    */
   def takenFor(opcode: Int): Set[Int] = opcode match {
     case IFEQ | IF_ICMPEQ | IF_ACMPEQ | IFNULL    => Set(0)
     case IFNE | IF_ICMPNE | IF_ACMPNE | IFNONNULL => Set(-1, 1)
@@ -131,7 +133,8 @@ private[code] object Body {
   /** Whether it can throw, but for errors of linkage and memory. */
   def canThrow(insn: AbstractInsnNode): Boolean = insn.getOpcode match {
     case IDIV | IREM | LDIV | LREM | CHECKCAST | ATHROW | MONITORENTER => true
-    case op => (op >= IALOAD && op <= SALOAD) || (op >= IASTORE && op <= SASTORE) ||
+    case op =>
+      (op >= IALOAD && op <= SALOAD) || (op >= IASTORE && op <= SASTORE) ||
       (op >= GETFIELD && op <= ARRAYLENGTH && op != NEW) || op == MULTIANEWARRAY
   }
 
@@ -145,14 +148,14 @@ private[code] object Body {
   /** The value that an instruction pushes, if it is a constant. */
   object Literal {
     def unapply(insn: AbstractInsnNode): Option[Any] = (insn, insn.getOpcode) match {
-      case (load: LdcInsnNode, _)                          => Some(load.cst)
-      case (push: IntInsnNode, BIPUSH | SIPUSH)            => Some(push.operand)
-      case (_, ACONST_NULL)                                => Some(null)
-      case (_, op) if op >= ICONST_M1 && op <= ICONST_5    => Some(op - ICONST_0)
-      case (_, op @ (LCONST_0 | LCONST_1))                 => Some((op - LCONST_0).toLong)
-      case (_, op @ (FCONST_0 | FCONST_1 | FCONST_2))      => Some((op - FCONST_0).toFloat)
-      case (_, op @ (DCONST_0 | DCONST_1))                 => Some((op - DCONST_0).toDouble)
-      case _                                               => None
+      case (load: LdcInsnNode, _)                       => Some(load.cst)
+      case (push: IntInsnNode, BIPUSH | SIPUSH)         => Some(push.operand)
+      case (_, ACONST_NULL)                             => Some(null)
+      case (_, op) if op >= ICONST_M1 && op <= ICONST_5 => Some(op - ICONST_0)
+      case (_, op @ (LCONST_0 | LCONST_1))              => Some((op - LCONST_0).toLong)
+      case (_, op @ (FCONST_0 | FCONST_1 | FCONST_2))   => Some((op - FCONST_0).toFloat)
+      case (_, op @ (DCONST_0 | DCONST_1))              => Some((op - DCONST_0).toDouble)
+      case _                                            => None
     }
   }
 

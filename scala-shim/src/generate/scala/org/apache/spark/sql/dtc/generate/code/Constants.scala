@@ -45,13 +45,13 @@ private[code] final class Constants(classes: Classes, routines: Routines) {
     def of(live: Any, within: List[AnyRef]): JValue = {
       room -= 1
       live match {
-        case null                                              => Null
-        case truth: Boolean                                    => expr("bool", "value" -> JBool(truth))
-        case _: String | _: Char                               => literal("text", live)
-        case _: Byte | _: Short | _: Int | _: Long             => literal("int", live)
-        case _: BigInt | _: java.math.BigInteger               => literal("int", live)
-        case _: Float | _: Double                              => literal("real", live)
-        case _: BigDecimal | _: java.math.BigDecimal           => literal("real", live)
+        case null                                    => Null
+        case truth: Boolean                          => expr("bool", "value" -> JBool(truth))
+        case _: String | _: Char                     => literal("text", live)
+        case _: Byte | _: Short | _: Int | _: Long   => literal("int", live)
+        case _: BigInt | _: java.math.BigInteger     => literal("int", live)
+        case _: Float | _: Double                    => literal("real", live)
+        case _: BigDecimal | _: java.math.BigDecimal => literal("real", live)
         case _ =>
           val one = live.asInstanceOf[AnyRef]
           if (room < 0 || within.size > MaxDepth) opaque("so large a value")
@@ -70,7 +70,8 @@ private[code] final class Constants(classes: Classes, routines: Routines) {
         if (taken.size > MaxItems) opaque(s"a collection of more than $MaxItems items")
         else make(taken)
       }
-      def listOf(kind: String, items: Iterator[Any]) = bounded(items)(all => list(kind, all.map(part)))
+      def listOf(kind: String, items: Iterator[Any]) =
+        bounded(items)(all => list(kind, all.map(part)))
       def mapOf(entries: Iterator[(Any, Any)]) = bounded(entries) { all =>
         val pairs = all.map { case (key, value) => array(Seq(part(key), part(value))) }
         expr("map", "type" -> JString(name), "entries" -> array(pairs))
@@ -86,7 +87,8 @@ private[code] final class Constants(classes: Classes, routines: Routines) {
           val fields = Seq("name" -> part(constant.name), "ordinal" -> part(constant.ordinal))
           val own = classes.instanceFields(cls).filter(_.getDeclaringClass != classOf[Enum[_]])
           routines.instantiated(name)
-          val all = fields ++ own.map(one => one.getName -> attempt(read(one, live)).fold(Null)(part))
+          val all =
+            fields ++ own.map(one => one.getName -> attempt(read(one, live)).fold(Null)(part))
           record(name, classes.otherNames(cls), all)
         case constant: Enumeration#Value =>
           holding("scala.Enumeration$Val", "id" -> constant.id, "name" -> constant.toString)
@@ -100,19 +102,20 @@ private[code] final class Constants(classes: Classes, routines: Routines) {
         case items: Iterable[_]                => listOf(name, items.iterator)
         case entries: java.util.Map[_, _] =>
           mapOf(listed(entries.entrySet).iterator.map(one => (one.getKey, one.getValue)))
-        case items: java.util.Collection[_]   => listOf(name, listed(items).iterator)
-        case shared: Broadcast[_]             => holding(classOf[Broadcast[_]].getName, "value" -> shared.value)
+        case items: java.util.Collection[_] => listOf(name, listed(items).iterator)
+        case shared: Broadcast[_] => holding(classOf[Broadcast[_]].getName, "value" -> shared.value)
         case date: java.time.LocalDate => part(date.toEpochDay)
-        case time: LocalDateTime => part(time.toInstant(UTC))
-        case instant: Instant => part(ChronoUnit.MICROS.between(Instant.EPOCH, instant))
-        case date: java.sql.Date => part(date.toLocalDate)
-        case time: java.util.Date => part(time.getTime * 1000)
-        case format: java.text.SimpleDateFormat => holding(name, "pattern" -> format.toPattern)
-        case format: DateTimeFormatter => holding(name, "pattern" -> patternOf(format))
-        case regex: scala.util.matching.Regex => part(regex.pattern)
+        case time: LocalDateTime       => part(time.toInstant(UTC))
+        case instant: Instant          => part(ChronoUnit.MICROS.between(Instant.EPOCH, instant))
+        case date: java.sql.Date       => part(date.toLocalDate)
+        case time: java.util.Date      => part(time.getTime * 1000)
+        case format: java.text.SimpleDateFormat     => holding(name, "pattern" -> format.toPattern)
+        case format: DateTimeFormatter              => holding(name, "pattern" -> patternOf(format))
+        case regex: scala.util.matching.Regex       => part(regex.pattern)
         case pattern: Pattern if pattern.flags == 0 => holding(name, "pattern" -> pattern.pattern)
         case tuple: Product if name.startsWith("scala.Tuple") =>
-          val fields = (0 until tuple.productArity).map(at => s"_${at + 1}" -> tuple.productElement(at))
+          val fields =
+            (0 until tuple.productArity).map(at => s"_${at + 1}" -> tuple.productElement(at))
           holding(s"scala.Tuple${tuple.productArity}", fields: _*)
         case _ if name.endsWith("$") || Inert.exists(_.isInstance(live)) => holding(name)
         case _ if name.startsWith("scala.")                              => reflected
@@ -153,7 +156,18 @@ private[code] object Constants {
 
   /** A formatter does not keep its pattern, so that is read off a time whose parts all differ. */
   private def patternOf(format: DateTimeFormatter): String = {
-    val letters = Seq("1987" -> "yyyy", "87" -> "yy", "Feb" -> "MMM", "02" -> "MM", "03" -> "dd", "16" -> "HH", "45" -> "mm", "59" -> "ss", "2" -> "M", "3" -> "d")
+    val letters = Seq(
+      "1987" -> "yyyy",
+      "87" -> "yy",
+      "Feb" -> "MMM",
+      "02" -> "MM",
+      "03" -> "dd",
+      "16" -> "HH",
+      "45" -> "mm",
+      "59" -> "ss",
+      "2" -> "M",
+      "3" -> "d"
+    )
     val sample = format.format(LocalDateTime.of(1987, 2, 3, 16, 45, 59).atZone(UTC))
     val parts = letters.map(_._1).mkString("", "|", "|.").r.findAllIn(sample)
     parts.map(part => letters.toMap.getOrElse(part, s"'$part'")).mkString

@@ -59,7 +59,8 @@ private[code] object Exprs {
     case _                           => JNothing
   }
 
-  /** Bytecode has one type for truth values, characters and ints. What outlives a frame has three. */
+  /** Bytecode has one type for truth values, characters and ints. What outlives a frame has three.
+    */
   def declared(value: JValue, kind: Type): JValue = kind.getDescriptor match {
     case letter @ ("Z" | "C" | "I") => op("as", Seq(value), "detail" -> JString(letter))
     case _                          => value

@@ -1,5 +1,7 @@
 package org.apache.spark.sql.dtc.generate.code
 
+import scala.collection.mutable
+
 /** Ends a call that has run for too long. Woven handlers pass it on, and `NonFatal` spares it. */
 final class Hang extends VirtualMachineError("The call did not end.")
 
@@ -8,24 +10,49 @@ object Probes {
 
   /** A call may pass a million conditions. Those of an initialiser cost less, and so do calls. */
   private final val Fuel = 512000000L
+  private final val FuelAfterHang = Fuel / 100
   private final val ConditionCost = 512
   private final val StepCost = 64
 
   private final class Watch {
     var marks: Set[String] = Set.empty
     var fuel: Long = Fuel
+    var checkAt: Long = Fuel - FuelAfterHang
     var pauses: Int = 0
+
+    /** The last two marks, which a loop leaves again and again. */
+    var last, lastButOne: String = _
 
     /** It has its mark already, from a frame further in. */
     var passing: Throwable = _
 
     def spend(cost: Int): Unit = {
       fuel -= (if (pauses > 0) 1 else cost)
-      if (fuel < 0) throw new Hang
+      if (fuel < checkAt) check()
     }
+
+    private def check(): Unit = {
+      val known = hangs.get
+      if (fuel < 0 || (known != null && pauses == 0 && known(marks))) {
+        if (known != null) known += marks
+        throw new Hang
+      }
+      checkAt = 0
+    }
+
   }
 
   private val watches = new ThreadLocal[Watch]
+  private val hangs = new ThreadLocal[mutable.Set[Set[String]]]
+
+  /** For a search, in which hundreds of inputs may hang alike: once a call with some marks has been
+    * ended, others with the same marks get a hundredth of its time.
+    */
+  def impatiently[A](body: => A): A = {
+    hangs.set(mutable.Set.empty)
+    try body
+    finally hangs.remove()
+  }
 
   /** The marks that `body` leaves on this thread, each as `site|outcome`, and how it ended. An
     * exception that no woven frame saw has no mark.
@@ -83,9 +110,9 @@ object Probes {
     mark(if (left eq right) same else different)
 
   def finds(in: Any, key: Any, site: String): Unit = if (watches.get != null) in match {
-    case option: Option[_]              => hit(site, option.isDefined.toString)
+    case option: Option[_]                      => hit(site, option.isDefined.toString)
     case map: collection.Map[Any, _] @unchecked => hit(site, map.contains(key).toString)
-    case _                              => ()
+    case _                                      => ()
   }
 
   /** A switch counts as one test after another. `keys` has two characters for each. */
@@ -103,7 +130,11 @@ object Probes {
     val watch = watches.get
     if (watch != null) {
       watch.spend(ConditionCost)
-      if (watch.pauses == 0) watch.marks += text
+      if (watch.pauses == 0 && (text ne watch.last) && (text ne watch.lastButOne)) {
+        watch.marks += text
+        watch.lastButOne = watch.last
+        watch.last = text
+      }
     }
   }
 

@@ -75,12 +75,24 @@ private[code] final class Routines(val classes: Classes, fileOf: (String, String
   }
 
   /** Calls a method of its first argument with the others. */
-  def calling(method: String, arity: Int): String = {
-    val desc = s"(${Obj * arity})$Obj"
+  def calling(cls: Class[_], method: String, arity: Int): String = {
+    // That of the interface, which the class has at least as a bridge.
+    val desc = classes
+      .ancestors(cls)
+      .filter(_.isInterface)
+      .reverse
+      .flatMap(_.getDeclaredMethods)
+      .find(one => one.getName == method && one.getParameterCount == arity)
+      .fold(s"(${Obj * arity})$Obj")(Type.getMethodDescriptor(_))
     ofHandle(new Handle(H_INVOKEVIRTUAL, "java/lang/Object", method, desc, false), isQuiet = false)
   }
 
-  def call(insn: MethodInsnNode, args: Seq[JValue], site: Option[String], isQuiet: Boolean): JValue = {
+  def call(
+      insn: MethodInsnNode,
+      args: Seq[JValue],
+      site: Option[String],
+      isQuiet: Boolean
+  ): JValue = {
     val (owner, signature) = (dotted(insn.owner), insn.name + insn.desc)
     val isVirtual = insn.getOpcode == INVOKEVIRTUAL || insn.getOpcode == INVOKEINTERFACE
     val own = classes.resolve(owner, signature).map(ofMethod(_, isQuiet))
@@ -107,12 +119,19 @@ private[code] final class Routines(val classes: Classes, fileOf: (String, String
   }
 
   /** `new`, with the call of its constructor. */
-  def construct(insn: MethodInsnNode, args: Seq[JValue], site: Option[String], isQuiet: Boolean): JValue = {
+  def construct(
+      insn: MethodInsnNode,
+      args: Seq[JValue],
+      site: Option[String],
+      isQuiet: Boolean
+  ): JValue = {
     val name = dotted(insn.owner)
     classes.load(name) match {
       case Some(cls) if classes.isProject(name) || classOf[Throwable].isAssignableFrom(cls) =>
         instantiated(name)
-        val fields = classes.instanceFields(cls).filter(one => classes.isProject(one.getDeclaringClass.getName))
+        val fields = classes
+          .instanceFields(cls)
+          .filter(one => classes.isProject(one.getDeclaringClass.getName))
         val blank = fields.map(one => one.getName -> zero(Type.getType(one.getType)))
         val made = set("new", record(name, classes.otherNames(cls), blank))
         sequence(Seq(made, call(insn, get("new") +: args, site, isQuiet), get("new")))
@@ -123,9 +142,12 @@ private[code] final class Routines(val classes: Classes, fileOf: (String, String
   }
 
   def isModule(internalName: String): Boolean =
-    internalName.endsWith("$") && classes.load(dotted(internalName)).flatMap(Constants.module).isDefined
+    internalName
+      .endsWith("$") && classes.load(dotted(internalName)).flatMap(Constants.module).isDefined
 
-  /** A static field, or a field of an `object`. Its value is written once, however often it is read. */
+  /** A static field, or a field of an `object`. Its value is written once, however often it is
+    * read.
+    */
   def static(field: FieldInsnNode, site: Option[String]): JValue = {
     val owner = dotted(field.owner)
     val gives = sortOf(Type.getType(field.desc))
@@ -145,7 +167,8 @@ private[code] final class Routines(val classes: Classes, fileOf: (String, String
 
   private def link(cls: Class[_], virtual: Virtual): Unit = {
     // The models compare a case class by its fields, as its `equals` does.
-    val isDerived = virtual.signature.startsWith("equals(") && classOf[Product].isAssignableFrom(cls)
+    val isDerived =
+      virtual.signature.startsWith("equals(") && classOf[Product].isAssignableFrom(cls)
     if (!isDerived && classes.ancestors(cls).exists(_.getName == virtual.owner))
       for (body <- classes.resolve(cls.getName, virtual.signature))
         later(s"${cls.getName}#${virtual.signature}${suffix(virtual.isQuiet)}") {
@@ -200,10 +223,16 @@ private[code] object Routines {
     s"applyOrElse(${Obj}Lscala/Function1;)$Obj"
   ).map(Virtual("java.lang.Object", _, isQuiet = false))
 
-  /** These ask a partial function whether it is defined, which leaves marks, before they apply it. */
+  /** These ask a partial function whether it is defined, which leaves marks, before they apply it.
+    */
   private val AsksFirst: Set[String] =
     if (!scala.util.Properties.versionNumberString.startsWith("2.12")) Set.empty
-    else Set("scala.util.Try.recover", "scala.util.Try.recoverWith", "scala.collection.Iterator.collect")
+    else
+      Set(
+        "scala.util.Try.recover",
+        "scala.util.Try.recoverWith",
+        "scala.collection.Iterator.collect"
+      )
 
   private def suffix(isQuiet: Boolean): String = if (isQuiet) " quiet" else ""
 

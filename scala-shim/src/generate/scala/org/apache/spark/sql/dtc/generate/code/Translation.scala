@@ -36,6 +36,9 @@ private[code] final class Translation(routines: Routines, body: Body, isQuiet: B
 
   def expression: JValue = {
     val blocks = mutable.Map.empty[Int, JValue]
+    // A call that is ended for its length has the mark of whatever site it has reached.
+    for (index <- code.indices if index == 0 || canThrow(code(index)))
+      placed(body.site(index), body.line(index), None)
     jump(0, Vector.empty)
     while (waiting.nonEmpty) {
       val (start, stack) = waiting.dequeue()
@@ -115,8 +118,9 @@ private[code] final class Translation(routines: Routines, body: Body, isQuiet: B
       case Literal(value) =>
         val isWide = value.isInstanceOf[Long] || value.isInstanceOf[Double]
         val known = value match {
-          case kind: Type => record("java.lang.Class", Nil, Seq("name" -> literal("text", kind.getClassName)))
-          case _          => routines.constants.of(value)
+          case kind: Type =>
+            record("java.lang.Class", Nil, Seq("name" -> literal("text", kind.getClassName)))
+          case _ => routines.constants.of(value)
         }
         push(known, if (isWide) Wide else Narrow)
       case local: VarInsnNode if local.getOpcode <= ALOAD =>
@@ -124,7 +128,10 @@ private[code] final class Translation(routines: Routines, body: Body, isQuiet: B
       case local: VarInsnNode => steps += set(s"l${local.`var`}", pop(1).head)
       case add: IincInsnNode =>
         val name = s"l${add.`var`}"
-        steps += set(name, op("add", Seq(get(name), literal("int", add.incr)), "detail" -> JString("I")))
+        steps += set(
+          name,
+          op("add", Seq(get(name), literal("int", add.incr)), "detail" -> JString("I"))
+        )
       case field: FieldInsnNode           => access(field)
       case call: MethodInsnNode           => invoke(call)
       case dynamic: InvokeDynamicInsnNode => link(dynamic)
@@ -133,10 +140,11 @@ private[code] final class Translation(routines: Routines, body: Body, isQuiet: B
       case always: JumpInsnNode           => end(jump(indexOf(always.label), stack))
       case typed: TypeInsnNode =>
         typed.getOpcode match {
-          case NEW        => push(Null, Operand(1, Some(index)))
-          case ANEWARRAY  => push(failing("newArray", pop(1), "L"), Narrow)
-          case INSTANCEOF => push(op("instanceOf", pop(1), "detail" -> JString(dotted(typed.desc))), Narrow)
-          case _          => push(failing("cast", pop(1), dotted(typed.desc)), Narrow)
+          case NEW       => push(Null, Operand(1, Some(index)))
+          case ANEWARRAY => push(failing("newArray", pop(1), "L"), Narrow)
+          case INSTANCEOF =>
+            push(op("instanceOf", pop(1), "detail" -> JString(dotted(typed.desc))), Narrow)
+          case _ => push(failing("cast", pop(1), dotted(typed.desc)), Narrow)
         }
       case sized: IntInsnNode =>
         push(failing("newArray", pop(1), "ZCFDBSIJ" (sized.operand - T_BOOLEAN).toString), Narrow)
@@ -146,31 +154,38 @@ private[code] final class Translation(routines: Routines, body: Body, isQuiet: B
     }
 
     private def plain(opcode: Int): Unit = opcode match {
-      case NOP                        => ()
+      case NOP                              => ()
       case POP | MONITORENTER | MONITOREXIT => pop(1)
-      case POP2                       => pop(spanning(2, 0))
-      case DUP | DUP_X1 | DUP_X2      => duplicate(1, opcode - DUP)
-      case DUP2 | DUP2_X1 | DUP2_X2   => duplicate(2, opcode - DUP2)
-      case SWAP                       => rearrange(2, Seq(1, 0))
-      case ARRAYLENGTH                => push(failing("length", pop(1), ""), Narrow)
-      case RETURN                     => end(expr("return", "value" -> Null))
-      case ATHROW                     => end(failing("throw", pop(1), ""))
+      case POP2                             => pop(spanning(2, 0))
+      case DUP | DUP_X1 | DUP_X2            => duplicate(1, opcode - DUP)
+      case DUP2 | DUP2_X1 | DUP2_X2         => duplicate(2, opcode - DUP2)
+      case SWAP                             => rearrange(2, Seq(1, 0))
+      case ARRAYLENGTH                      => push(failing("length", pop(1), ""), Narrow)
+      case RETURN                           => end(expr("return", "value" -> Null))
+      case ATHROW                           => end(failing("throw", pop(1), ""))
       case _ if opcode >= IRETURN =>
         end(expr("return", "value" -> declared(pop(1).head, Type.getReturnType(body.method.desc))))
       case _ if opcode >= LCMP =>
         val nan = if (opcode == LCMP) "" else if (opcode == FCMPL || opcode == DCMPL) "-1" else "1"
         // Taken together with its jump, a comparison shows the solver where its boundary is.
-        if (isConditional(code(index + 1)) && code(index + 1).getOpcode <= IFLE && !starts.contains(index + 1)) {
+        if (
+          isConditional(code(index + 1)) && code(index + 1).getOpcode <= IFLE && !starts.contains(
+            index + 1
+          )
+        ) {
           index += 1
           decide(nan)
         } else push(op("compare", pop(2), "detail" -> JString(nan)), Narrow)
       case _ if opcode >= I2L =>
         val letter = "JFDIFDIJDIJFBCS" (opcode - I2L)
         give(op("convert", pop(1), "detail" -> JString(letter.toString)), letter)
-      case _ if opcode >= ISHL => compute(Bitwise((opcode - ISHL) / 2), Letters((opcode - ISHL) % 2))
-      case _ if opcode >= IADD => compute(Arithmetic((opcode - IADD) / 4), Letters((opcode - IADD) % 4))
-      case _ if opcode >= IASTORE => steps += failing("store", pop(3), Letters(opcode - IASTORE).toString)
-      case _                      => give(failing("load", pop(2), ""), Letters(opcode - IALOAD))
+      case _ if opcode >= ISHL =>
+        compute(Bitwise((opcode - ISHL) / 2), Letters((opcode - ISHL) % 2))
+      case _ if opcode >= IADD =>
+        compute(Arithmetic((opcode - IADD) / 4), Letters((opcode - IADD) % 4))
+      case _ if opcode >= IASTORE =>
+        steps += failing("store", pop(3), Letters(opcode - IASTORE).toString)
+      case _ => give(failing("load", pop(2), ""), Letters(opcode - IALOAD))
     }
 
     private def compute(name: String, letter: Char): Unit = {
@@ -195,7 +210,9 @@ private[code] final class Translation(routines: Routines, body: Body, isQuiet: B
       order.foreach(at => push(get(s"t$at"), operands(at)))
     }
 
-    /** `how` is "zero" to compare with that, or else the sign that a NaN gives, if there can be one. */
+    /** `how` is "zero" to compare with that, or else the sign that a NaN gives, if there can be
+      * one.
+      */
     private def decide(how: String): Unit = {
       val opcode = code(index).getOpcode
       val (test, args) = opcode match {
@@ -221,7 +238,8 @@ private[code] final class Translation(routines: Routines, body: Body, isQuiet: B
     private def choose(arms: Seq[(Int, LabelNode)], rest: LabelNode): Unit = {
       val value = pop(1).head
       val tests = arms.zipWithIndex.map { case ((key, label), arm) =>
-        val at = placed(s"${body.site(index)}.$arm", body.line(indexOf(label)), wording.arm(index, key))
+        val at =
+          placed(s"${body.site(index)}.$arm", body.line(indexOf(label)), wording.arm(index, key))
         val detail = obj("relation" -> JString("=="))
         val test = op("ordered", Seq(value, literal("int", key)), "detail" -> detail)
         branch(at, test, jump(indexOf(label), stack), Null)
@@ -239,7 +257,8 @@ private[code] final class Translation(routines: Routines, body: Body, isQuiet: B
           pop(1)
           give(routines.static(field, site), kind)
         case GETFIELD =>
-          val read = Seq("site" -> optional(site), "gives" -> sortOf(kind), "detail" -> JString(field.name))
+          val read =
+            Seq("site" -> optional(site), "gives" -> sortOf(kind), "detail" -> JString(field.name))
           give(op("get", pop(1), read: _*), kind)
         case _ =>
           val args = pop(2)

@@ -22,7 +22,7 @@ final class Translator(
   def function(live: Any, arity: Int, method: String = "apply"): JValue = {
     val translated = value(live)
     if (translated \ "k" == JString("closure")) translated
-    else Exprs.closure(routines.calling(method, arity), Seq(translated))
+    else Exprs.closure(routines.calling(live.getClass, method, arity), Seq(translated))
   }
 
   def define(name: String, routine: JValue): Unit = routines.defined(name) = routine

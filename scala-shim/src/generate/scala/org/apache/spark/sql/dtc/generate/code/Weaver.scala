@@ -56,7 +56,7 @@ object Weaver {
       code.insert(list(reach(0, isCall = true) ++ pause :+ start))
       code.add(end)
       superCall match {
-        case None => watchExit(start, end, Nil)
+        case None       => watchExit(start, end, Nil)
         case Some(call) =>
           // The verifier lets no handler cover that call, nor one handler both of its sides.
           val (calling, called) = (new LabelNode, new LabelNode)
@@ -104,7 +104,8 @@ object Weaver {
       before(call, spare.map(new VarInsnNode(ASTORE, _)) ++ copies ++ told ++ back: _*)
     }
 
-    /** One that covers itself, as javac's for `synchronized` does, would catch a `Hang` for ever. */
+    /** One that covers itself, as javac's for `synchronized` does, would catch a `Hang` for ever.
+      */
     private def watchHandlers(): Unit = {
       import body.indexOf
       for ((label, uses) <- body.handlers.groupBy(_.handler)) {

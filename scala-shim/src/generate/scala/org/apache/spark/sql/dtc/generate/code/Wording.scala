@@ -26,11 +26,11 @@ private[code] final class Wording(body: Body) {
       case Seq(Measured(of, size))      => s"$of.length ${relation(signs)} $size"
       case Seq(left, Code(number)) if sides.head.kind == "C" =>
         s"$left ${relation(signs)} '${quoted(number.toInt.toChar.toString).tail.init}'"
-      case Seq(left, right) => s"$left ${relation(signs)} $right"
-      case _ if opcode >= IFNULL   => s"${sides.head.text} ${relation(signs)} null"
+      case Seq(left, right)            => s"$left ${relation(signs)} $right"
+      case _ if opcode >= IFNULL       => s"${sides.head.text} ${relation(signs)} null"
       case _ if sides.head.kind != "Z" => s"${sides.head.text} ${relation(signs)} 0"
-      case _ if signs.contains(1)  => sides.head.text
-      case _                       => s"!${sides.head.tight}"
+      case _ if signs.contains(1)      => sides.head.text
+      case _                           => s"!${sides.head.tight}"
     }
     Some(text).filterNot(_ => sides.forall(_.text == Gap)).map(cut)
   }
@@ -39,15 +39,18 @@ private[code] final class Wording(body: Body) {
     Some(s"case ${body.switchedTexts(index).find(_.hashCode == key).fold(key.toString)(quoted)}")
 
   def finding(index: Int): Option[String] = {
-    val parts = operands(index, Type.getArgumentTypes(code(index).asInstanceOf[MethodInsnNode].desc).length + 1)
+    val parts = operands(
+      index,
+      Type.getArgumentTypes(code(index).asInstanceOf[MethodInsnNode].desc).length + 1
+    )
     val hasKey = body.lookup(index).contains(2)
     Some(cut(parts.head.tight + (if (hasKey) s".contains(${parts(1).text})" else ".isDefined")))
   }
 
   def action(index: Int): Option[String] = Some(code(index) match {
     case call: MethodInsnNode if call.name != "<init>" => called(call, index).text
-    case insn if insn.getOpcode == ATHROW => s"throw ${operands(index, 1).head.text}"
-    case _                                => read(index).text
+    case insn if insn.getOpcode == ATHROW              => s"throw ${operands(index, 1).head.text}"
+    case _                                             => read(index).text
   }).filter(_ != Gap).map(cut)
 
   /** The last `count` values that were pushed before `index`. */
@@ -66,7 +69,9 @@ private[code] final class Wording(body: Body) {
   /** What the compiler last put into a variable of its own. */
   private def stored(slot: Int, index: Int): Phrase = {
     val at = code.lastIndexWhere(
-      { case store: VarInsnNode => store.getOpcode >= ISTORE && store.`var` == slot; case _ => false },
+      {
+        case store: VarInsnNode => store.getOpcode >= ISTORE && store.`var` == slot; case _ => false
+      },
       index
     )
     if (at < 0) Lost else operands(at, 1).head
@@ -82,8 +87,13 @@ private[code] final class Wording(body: Body) {
       case Literal(text: String) => Phrase(quoted(text), index)
       case Literal(value)        => Phrase(String.valueOf(value), index)
       case load: VarInsnNode if load.getOpcode <= ALOAD =>
-        body.variable(load.`var`, index).fold(stored(load.`var`, index).copy(start = index)) { local =>
-          Phrase(if (Unnamed.matcher(local.name).matches) "_" else plain(local.name), index, local.desc)
+        body.variable(load.`var`, index).fold(stored(load.`var`, index).copy(start = index)) {
+          local =>
+            Phrase(
+              if (Unnamed.matcher(local.name).matches) "_" else plain(local.name),
+              index,
+              local.desc
+            )
         }
       case field: FieldInsnNode if field.getOpcode == GETSTATIC =>
         Phrase(if (field.name == "MODULE$") simple(field.owner) else plain(field.name), index)
@@ -94,19 +104,31 @@ private[code] final class Wording(body: Body) {
         val args = operands(index, Type.getArgumentTypes(call.desc).length)
         val start = args.headOption.fold(index)(_.start) - 2
         val name = if (call.owner.startsWith("scala/Tuple")) "" else simple(call.owner)
-        if (args.size == 1 && Wrapping.findFirstIn(call.owner).isDefined) args.head.copy(start = start)
+        if (args.size == 1 && Wrapping.findFirstIn(call.owner).isDefined)
+          args.head.copy(start = start)
         else Phrase(args.map(_.text).mkString(s"$name(", ", ", ")"), start)
       case call: MethodInsnNode if !call.desc.endsWith("V") =>
         called(call, index)
       case lambda: InvokeDynamicInsnNode => of(Type.getArgumentTypes(lambda.desc).length)(_ => Gap)
       case test: TypeInsnNode if test.getOpcode == INSTANCEOF =>
-        of(1)(parts => s"${parts.head.tight} is ${simple(test.desc)}").copy(kind = "Z", isLoose = true)
+        of(1)(parts => s"${parts.head.tight} is ${simple(test.desc)}")
+          .copy(kind = "Z", isLoose = true)
       case other =>
         other.getOpcode match {
           case op if op == CHECKCAST || (op >= I2L && op <= I2S) => same
-          case op if op >= IALOAD && op <= SALOAD => of(2)(parts => s"${parts.head.tight}(${parts.last.text})")
+          case op if op >= IALOAD && op <= SALOAD =>
+            of(2)(parts => s"${parts.head.tight}(${parts.last.text})")
           case op if op >= IADD && op <= DREM =>
             of(2)(_.map(_.tight).mkString(s" ${"+-*/%" ((op - IADD) / 4)} ")).copy(isLoose = true)
+          // The arguments of a call such as `List(a, b)` are put into an array one by one.
+          case NEWARRAY | ANEWARRAY => of(1)(_ => "")
+          case op if op >= IASTORE && op <= SASTORE =>
+            val stored = operands(index, 2)
+            val earlier = operands(stored.head.start - 1, 1).head
+            Phrase(
+              Seq(earlier.text, stored.last.text).filter(_.nonEmpty).mkString(", "),
+              earlier.start
+            )
           case ARRAYLENGTH => of(1)(parts => s"${parts.head.tight}.length")
           case _           => Lost
         }
@@ -120,8 +142,11 @@ private[code] final class Wording(body: Body) {
     val name = plain(call.name)
     val kind = Type.getReturnType(call.desc).getDescriptor
     val parts = if (call.name.contains("$extension") && !isStatic) all.tail else all
-    def listed(args: Seq[Phrase]) = if (args.isEmpty) "" else args.map(_.text).mkString("(", ", ", ")")
-    val isUnwrapping = if (name == "get") call.owner.contains("SeqWrapper") else name == "unapplySeq" && call.owner.endsWith("$")
+    def listed(args: Seq[Phrase]) =
+      if (args.isEmpty) "" else args.map(_.text).mkString("(", ", ", ")")
+    val isUnwrapping =
+      if (name == "get") call.owner.contains("SeqWrapper")
+      else name == "unapplySeq" && call.owner.endsWith("$")
     if ((Wrapper.matcher(call.name).matches || isUnwrapping) && all.nonEmpty)
       all.last.copy(start = start, kind = kind)
     else if (parts.size == 2 && (name == "equals" || !name.exists(_.isLetterOrDigit))) {
@@ -129,7 +154,8 @@ private[code] final class Wording(body: Body) {
       Phrase(parts.map(_.tight).mkString(s" $operator "), start, kind, isLoose = true)
     } else if (isStatic && !call.name.contains("$extension"))
       Phrase(s"${simple(call.owner)}.$name${listed(parts)}", start, kind)
-    else if (name == "apply" || name.startsWith("unapply")) Phrase(parts.head.tight + listed(parts.tail), start, kind)
+    else if (name == "apply" || name.startsWith("unapply"))
+      Phrase(parts.head.tight + listed(parts.tail), start, kind)
     else Phrase(member(parts.head, name) + listed(parts.tail), start, kind)
   }
 
@@ -138,15 +164,18 @@ private[code] final class Wording(body: Body) {
 }
 
 private[code] object Wording {
-  private val Gap = "…"
+  private val Gap = "..."
   private val MaxLength = 80
   private val Unnamed = "x\\d*\\$\\d+".r.pattern
   private val Measured = """(.*?)(?:\.get)?\.lengthCompare\((\d+)\)""".r
   private val Code = """(\d{1,4})""".r
   private val Wrapping = "Ops|/Rich|SeqWrapper".r
-  private val Wrapper = "(un)?boxTo\\w+|augmentString|(generic)?[wW]rap\\w+|\\w+(Wrapper|ArrayOps)".r.pattern
+  private val Wrapper =
+    "(un)?boxTo\\w+|augmentString|(generic)?[wW]rap\\w+|\\w+(Wrapper|ArrayOps)".r.pattern
 
-  /** `start` is the index of its first instruction. `kind` is its descriptor, if that is known. A loose one needs brackets inside another. */
+  /** `start` is the index of its first instruction. `kind` is its descriptor, if that is known. A
+    * loose one needs brackets inside another.
+    */
   private final case class Phrase(
       text: String,
       start: Int,
@@ -180,5 +209,5 @@ private[code] object Wording {
     org.json4s.jackson.JsonMethods.compact(org.json4s.JString(text))
 
   private def cut(text: String): String =
-    if (text.length <= MaxLength) text else Gap + text.takeRight(MaxLength - 1)
+    if (text.length <= MaxLength) text else Gap + text.takeRight(MaxLength - Gap.length)
 }
