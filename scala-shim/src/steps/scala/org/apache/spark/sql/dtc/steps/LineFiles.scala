@@ -230,7 +230,8 @@ private object LineFiles {
         case local: LocalFileSystem => local.getRaw
         case other                  => other
       }
-      Using.resource(fs.open(path, buffer)) { in =>
+      // A read that is longer than the stream's own buffer is not copied through it.
+      Using.resource(fs.open(path, buffer / 2)) { in =>
         pieces.foreach { piece =>
           in.seek(piece.start)
           val line = new Lines(in, buffer)

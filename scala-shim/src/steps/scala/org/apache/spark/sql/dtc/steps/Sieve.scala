@@ -5,13 +5,14 @@ import java.nio.charset.StandardCharsets.UTF_8
 import com.univocity.parsers.csv.CsvParser
 import org.apache.spark.sql.catalyst.csv.CSVOptions
 import org.apache.spark.sql.catalyst.expressions.XXH64
+import org.apache.spark.unsafe.Platform
 import org.apache.spark.util.AccumulatorV2
 
 /** Samples a CSV file by the value of one text column, and parses only the lines that it takes.
   *
-  * A value's class is a hash of its first and last ASCII letters and digits. Quotes, escapes and trimmed blanks
-  * have none, so lines whose parsed values are equal are always in one class, and a class is taken
-  * or left as a whole.
+  * A value's class is a hash of the ASCII at its two ends. It leaves out what the parser may
+  * change, which is blanks at the ends and bytes that are not UTF-8. So lines whose parsed values
+  * are equal are always in one class, and a class is taken or left as a whole.
   */
 private final class Sieve(
     csv: CSVOptions,
@@ -60,6 +61,8 @@ private final class Sieve(
 private object Sieve {
   private final val Buckets = 1 << 16
   private final val EndLength = 8
+  private final val HighBits = 0x8080808080808080L
+  private final val Mixer = 0x9e3779b97f4a7c15L
   private val IsCounted = Array.tabulate(128)(_.toChar.isLetterOrDigit)
 
   def classOf(value: String): Long =
@@ -70,7 +73,26 @@ private object Sieve {
     csv.quote < 128 && Seq(csv.quote, csv.escape).forall(!_.isLetterOrDigit) &&
     !(csv.delimiter.head <= ' ' && csv.ignoreLeadingWhiteSpaceInRead)
 
+  /** Three words are several times as fast to hash as sixteen bytes, one by one. */
   private def hashOf(bytes: Array[Byte], from: Int, until: Int): Long = {
+    var low = from
+    var high = until
+    while (low < high && (bytes(low) & 0xff) <= ' ') low += 1
+    while (low < high && (bytes(high - 1) & 0xff) <= ' ') high -= 1
+    if (high - low < 16) hashOfLetters(bytes, low, high)
+    else {
+      val first = wordAt(bytes, low)
+      val nextToLast = wordAt(bytes, high - 16)
+      val last = wordAt(bytes, high - 8)
+      if (((first | nextToLast | last) & HighBits) != 0) hashOfLetters(bytes, low, high)
+      else (first * Mixer + nextToLast) * Mixer + last
+    }
+  }
+
+  private def wordAt(bytes: Array[Byte], at: Int): Long =
+    Platform.getLong(bytes, Platform.BYTE_ARRAY_OFFSET.toLong + at)
+
+  private def hashOfLetters(bytes: Array[Byte], from: Int, until: Int): Long = {
     var hash = 0L
     var low = from
     var high = until
