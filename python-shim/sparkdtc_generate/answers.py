@@ -37,7 +37,7 @@ class Answers:
         self._project = project
         self._translator = Translator(project)
         # As in a test file, the imports come before the fixtures.
-        self._subject = Subject(target, self._translator, project)
+        self._subject = Subject(target, self._translator, project, session)
         self._spark: SparkSession = session()
         if ".connect." in type(self._spark).__module__:
             raise UsageError("Spark Connect hides what generate follows. Run it without --remote.")
@@ -45,7 +45,9 @@ class Answers:
         framed = (one.name for one in self._subject.parameters if one.is_framed)
         self._with_schemas = [*self._frames, *framed]
         self._datasets: Any = (
-            self._bridge() if self._frames else Rdds(self._spark, project, self._subject)
+            self._bridge()
+            if self._frames
+            else Rdds(self._spark, project, self._subject, self._translator)
         )
         self._recorded: list[Outcome] = []
         self._hangs: set[str] = set()
@@ -60,7 +62,7 @@ class Answers:
                 call = functools.partial(subject.call, self._spark)
                 flow = self._datasets.describe(call, subject.where, translator.value)
             else:
-                flow = self._datasets.describe(translator)
+                flow = self._datasets.describe()
         self._makes_views = self._views() > views
         return {
             **flow,
@@ -96,7 +98,7 @@ class Answers:
         return {"file": f"{tests_folder(self._project)}/{writer.file_name()}", "text": text}
 
     def _bridge(self) -> Any:
-        from sparkdtc_generate.frames import Frames  # type: ignore[import-not-found,unused-ignore]
+        from sparkdtc_generate.frames import Frames
 
         return Frames(self._spark, Path(self._project), self._subject.target, self._frames)
 

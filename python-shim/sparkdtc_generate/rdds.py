@@ -2,76 +2,94 @@
 
 from __future__ import annotations
 
-import json
-import os
-import typing
-from collections.abc import Iterator
+import contextlib
+import time
+from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
+from unittest.mock import patch
 
-from py4j.protocol import Py4JJavaError
-from pyspark import RDD
-from pyspark.errors import PySparkException
-from pyspark.sql import DataFrame, Row, SparkSession
-from pyspark.sql.types import StructType
+from pyspark import RDD, SparkContext
+from pyspark.sql import DataFrame, SparkSession
 
-from sparkdtc_generate import rows
 from sparkdtc_generate.code.translator import Translator
 from sparkdtc_generate.errors import UsageError
 from sparkdtc_generate.flow import methods, tracer
 from sparkdtc_generate.flow.capture import Capture
+from sparkdtc_generate.flow.held import Held, HeldBroadcast
 from sparkdtc_generate.flow.outline import outline
-from sparkdtc_generate.flow.steps import Step
-from sparkdtc_generate.results import crash_of, ddl_of, parts_of
-from sparkdtc_generate.rows import Datum, Kind
-from sparkdtc_generate.subject import Parameter, Subject, described, format_of
+from sparkdtc_generate.flow.steps import Step, behind
+from sparkdtc_generate.results import ddl_of, parts_of
+from sparkdtc_generate.rows import TEXT, Datum
+from sparkdtc_generate.sources import Sources
+from sparkdtc_generate.subject import Subject, described
 
 _SAMPLE_LINES = [separator.join(["1"] * n) for n in (1, 2, 3, 4, 5, 12) for separator in ",\t ;|:"]
+_SECONDS_FOR_RERUNS = 20
+
+_RowsAt = Callable[[list[Step]], RDD[Any]]
 
 
 class Rdds:
-    def __init__(self, spark: SparkSession, project: str, subject: Subject) -> None:
+    def __init__(
+        self, spark: SparkSession, project: str, subject: Subject, translator: Translator
+    ) -> None:
         self._spark = spark
         self._project = project
         self._subject = subject
-        self._notes: list[str] = []
-        self._schemas: dict[str, StructType] = {}
-        own = [one for one in subject.parameters if one.role == "rdd"]
-        self._framed = {one.name for one in own if one.is_framed}
-        self._kinds = {one.name: self._kind_of(one) for one in own}
-        self._headers: dict[str, str] = {}
+        self._translator = translator
+        self._sources = Sources(spark, project, subject)
+        self._kinds = self._sources.kinds
+        self._notes = self._sources.notes
+        self._empty = spark.sparkContext.emptyRDD()
         self._steps: list[Step] = []
+        self._feeds: list[tuple[Step, Any]] = []
+        """The actions whose values later closures may capture, with those for sample rows."""
         self.orders: dict[str, bool] = {}
         """Whether each part of the result that is an RDD, or the rows of one, is sorted."""
 
-    def describe(self, translator: Translator) -> dict[str, Any]:
-        def rows_at(step: Step) -> list[Any]:
-            samples = {name: self._samples(name) for name in self._kinds}
-            _, found = tracer.follow(capture.behind([step]), self._kinds, samples)
-            return [row.value for row in found]
-
-        for kind in self._kinds.values():
-            for one in kind.classes:
-                translator.use_class(one)
-        capture = Capture(self._spark.sparkContext, translator, rows_at, self._header)
-        ends = self._ends(capture, self._called(capture))
-        self._steps = capture.behind(ends)
+    def describe(self) -> dict[str, Any]:
+        kinds = self._kinds
+        for one in (one for kind in kinds.values() for one in kind.classes):
+            self._translator.use_class(one)
+        samples = {n: _SAMPLE_LINES if k is TEXT else [k.sample] * 2 for n, k in kinds.items()}
+        capture = self._capture(self._held(samples))
+        ends = self._ends(capture, self._first_call(capture))
+        self._steps = behind(list(capture.steps.values()), ends)
+        self._feeds = [
+            (step, value)
+            for step, value in capture.actions
+            if step.name != "toDF" and any(one.code for one in self._after(step))
+        ]
         self._explain(capture)
+        guesses = {
+            one.id: capture.place(step) for step, _ in self._feeds for one in self._after(step)
+        }
         return {
-            "parameters": [{"name": name, "row": kind.type} for name, kind in self._kinds.items()],
-            "steps": [outline(step, translator) for step in self._steps],
+            "parameters": [{"name": name, "row": kind.type} for name, kind in kinds.items()],
+            "steps": [outline(one, self._translator, guesses.get(one.id)) for one in self._steps],
             "functions": {},
             "sites": {},
-            "notes": self._notes,
+            "notes": list(dict.fromkeys(self._notes)),
         }
 
     def trace(self, cases: list[tracer.Inputs]) -> list[dict[str, Any]]:
-        return tracer.trace(self._spark.sparkContext, self._steps, self._kinds, cases)
+        flows = [self._steps] * len(cases)
+        if self._feeds:
+            end = time.monotonic() + _SECONDS_FOR_RERUNS
+            with patch.object(SparkContext, "broadcast", HeldBroadcast):
+                flows = [
+                    self._rerun(self._held(c)) if time.monotonic() < end else [] for c in cases
+                ]
+        return tracer.trace(self._spark.sparkContext, flows, self._kinds, cases)
 
     def survey(self, data: dict[str, str], witnesses: bool) -> dict[str, Any]:
-        files = {name: self._file_for(name, data) for name in self._kinds}
-        sources = {name: self._checked(name, file) for name, file in files.items()}
-        ledger, read, unfit = tracer.survey(self._steps, self._kinds, sources, witnesses)
+        files = {name: self._sources.file_for(name, data) for name in self._kinds}
+        sources = {name: self._sources.read(name, file) for name, file in files.items()}
+        steps = self._steps
+        if self._feeds:
+            steps = self._rerun(lambda earlier: tracer.values(earlier, self._kinds, sources))
+        ledger, read, unfit = tracer.survey(steps, self._kinds, sources, witnesses)
         for name in filter(unfit.get, unfit):
             raise UsageError(
                 f"{unfit[name]} of the {read[name]} rows of {files[name]} do not fit the type of "
@@ -92,110 +110,42 @@ class Rdds:
         return {"rows": read, "paths": paths}
 
     def rows(self, name: str, datums: list[Datum]) -> list[Any]:
-        header = [self._headers[name]] if name in self._headers else []
+        header = [self._sources.headers[name]] if name in self._sources.headers else []
         return header + [self._kinds[name].value(one) for one in datums]
 
     def frame(self, name: str, datums: list[Datum]) -> RDD[Any] | DataFrame:
         made = self.rows(name, datums)
-        if name in self._framed:
-            return self._spark.createDataFrame(made, self._schemas[name]).coalesce(1)
+        if name in self._sources.framed:
+            return self._spark.createDataFrame(made, self._sources.schemas[name]).coalesce(1)
         return self._spark.sparkContext.parallelize(made, 1)
 
     def ddl(self, name: str) -> str:
-        return ddl_of(self._spark.createDataFrame([], self._schemas[name]))
+        return ddl_of(self._spark.createDataFrame([], self._sources.schemas[name]))
 
-    def _kind_of(self, parameter: Parameter) -> Kind:
-        name, hint = parameter.name, parameter.hint
-        origin = typing.get_origin(hint) or hint
-        is_open = hint in (None, Any, Row, dict, tuple) or (origin is dict and Any in hint.__args__)
-        schema = self._subject.option("schemas", name)
-        if is_open and schema is None and hint not in (None, Any):
-            schema = self._subject.option("data", name)
-        try:
-            if not is_open:
-                return rows.of_annotation(hint)
-            if schema is not None and not (os.path.exists(schema) and format_of(schema) == "text"):
-                self._schemas[name] = self._schema(schema)
-                row_class = origin if origin in (dict, tuple) else Row
-                return rows.of_schema(self._schemas[name], row_class)
-            if hint not in (None, Any):
-                raise UsageError(f"A {origin.__name__} does not say what its fields are.")
-        except UsageError as error:
-            raise UsageError(
-                f"{error} Annotate {name} with its type of row, as in RDD[tuple[str, int]], or "
-                f'as RDD[Row] with --schema "{name}=id INT, name STRING".'
-            ) from None
-        self._notes.append(
-            f"The rows of {name} are taken for lines of text. If they are not, annotate it, as in "
-            "RDD[tuple[str, int]], or pass --schema."
-        )
-        return rows.TEXT
+    def _after(self, step: Step) -> list[Step]:
+        return self._steps[self._steps.index(step) + 1 :]
 
-    def _schema(self, source: str) -> Any:
-        if os.path.exists(source):
-            return self._table(source).schema
-        try:
-            return self._spark.createDataFrame([], source).schema
-        except PySparkException as error:
-            reason = described(error, self._project)
-            raise UsageError(f'"{source}" is neither a file nor a schema: {reason}.') from None
+    def _held(self, case: tracer.Inputs) -> _RowsAt:
+        def rows_at(steps: list[Step]) -> RDD[Any]:
+            headers = self._sources.headers
+            whole = {n: [headers[n], *own] if n in headers else own for n, own in case.items()}
+            _, found = tracer.follow(steps, self._kinds, whole)
+            return Held([row.value for row in found], self._spark.sparkContext)
 
-    def _table(self, file: str) -> DataFrame:
-        form, reader = format_of(file), self._spark.read
-        if form in ("csv", "tsv"):
-            reader = reader.options(
-                header=True, inferSchema=True, sep="," if form == "csv" else "\t"
-            )
-        options = self._subject.target["readOptions"]
-        return reader.options(**options).format(form.replace("tsv", "csv")).load(_address(file))
+        return rows_at
 
-    def _file_for(self, name: str, data: dict[str, str]) -> str:
-        file = data.get(name, data.get("") if len(self._kinds) == 1 else None)
-        if file is None:
-            raise UsageError(f"There is no data for {name}. Give each input's as {name}=FILE.")
-        return file
+    def _capture(self, rows_at: _RowsAt) -> Capture:
+        return Capture(self._empty, self._translator, rows_at, self._sources.header, self._steps)
 
-    def _checked(self, name: str, file: str) -> RDD[Any]:
-        try:
-            source = self._read(name, file)
-            source.getNumPartitions()
-        except (Py4JJavaError, PySparkException) as error:
-            reason = crash_of(error).message
-            raise UsageError(
-                f"{file} cannot be read: {reason}. Check the data for {name}."
-            ) from None
-        return source
-
-    def _read(self, name: str, file: str) -> RDD[Any]:
-        kind = self._kinds[name]
-        if kind is not rows.TEXT and format_of(file) in ("csv", "tsv", "parquet"):
-            table = self._table(file).rdd
-            is_record = kind.type["type"] == "record"
-            return table if is_record else table.map(lambda row: row[0])
-        lines = self._spark.sparkContext.textFile(_address(file))
-        return lines if kind is rows.TEXT else lines.filter(bool).map(_parsed)
-
-    def _header(self, name: str) -> str | None:
-        if self._kinds[name] is rows.TEXT and name not in self._headers:
-            file = self._subject.option("data", name) or self._subject.option("schemas", name)
-            found = self._checked(name, file).take(1) if file else []
-            self._headers[name] = found[0] if found else "header"
-            self._notes.append(
-                f"The first line of {name} is taken for a header. In each test it is "
-                f"{self._headers[name]!r}; the data files have none."
-            )
-        return self._headers.get(name)
-
-    def _samples(self, name: str) -> list[Datum]:
-        kind = self._kinds[name]
-        return _SAMPLE_LINES if kind is rows.TEXT else [kind.sample, kind.sample]
-
-    def _called(self, capture: Capture) -> Any:
+    def _call(self, capture: Capture) -> Any:
         inputs: dict[str, object] = {name: capture.input(name) for name in self._kinds}
-        inputs.update({name: SimpleNamespace(rdd=inputs[name]) for name in self._framed})
+        inputs.update({name: SimpleNamespace(rdd=inputs[name]) for name in self._sources.framed})
+        with capture.watching():
+            return self._subject.call(self._spark, inputs)
+
+    def _first_call(self, capture: Capture) -> Any:
         try:
-            with capture.watching():
-                return self._subject.call(self._spark, inputs)
+            return self._call(capture)
         except UsageError:
             raise
         except Exception as error:
@@ -208,6 +158,19 @@ class Rdds:
             last = capture.place(capture.actions[-1][0])
             self._notes.append(f"Any step after {last} is left out: sample rows gave {reason}.")
             return None
+
+    def _rerun(self, rows_at: _RowsAt) -> list[Step]:
+        """The steps with the closures that other rows give, as far as the function makes them."""
+        capture = self._capture(rows_at)
+        with contextlib.suppress(Exception):
+            self._call(capture)
+        made: dict[str, Step] = {}
+        for old in self._steps:
+            new = capture.steps.get(old.id) if old.name != "return" else old
+            if new and (new.site, new.reads) == (old.site, old.reads) and {*new.reads} <= {*made}:
+                made[new.id] = new
+        read = {one for step in self._steps for one in step.reads}
+        return behind(list(made.values()), [one for one in made.values() if one.id not in read])
 
     def _ends(self, capture: Capture, result: Any) -> list[Step]:
         ends = [step for step, _ in capture.actions]
@@ -223,35 +186,17 @@ class Rdds:
                 f"{self._subject.target['name']} neither returns an RDD that is made from its "
                 "parameters nor runs an action on one. Name a function that does."
             )
-        read = {one for step in capture.behind(ends) for one in step.reads}
+        read = {one for step in behind(list(capture.steps.values()), ends) for one in step.reads}
         return [capture.add("same", "return", [one]) if one.id in read else one for one in ends]
 
     def _explain(self, capture: Capture) -> None:
-        def later(step: Step) -> Iterator[Step]:
-            return (one for one in self._steps[self._steps.index(step) + 1 :] if one.code)
-
-        for step, value in capture.actions:
-            place = capture.place(step)
-            if step.name == "toDF":
-                self._notes.append(f"Paths end where the rows become a DataFrame, in {place}.")
-            elif any(later(step)):
-                self._notes.append(
-                    f"For finding paths, {place} is taken to give {value!r:.60}. The tests use "
-                    "what it really gives, so they may take other paths after it."
-                )
+        for step, value in self._feeds:
+            self._notes.append(
+                f"Paths after {capture.place(step)} are solved as if it gave {value!r:.60}, and "
+                "then checked with what it gives for each case."
+            )
         for step in self._steps:
-            if step.name in methods.RANDOM:
+            if step.name == "toDF":
+                self._notes.append(f"Paths end at {capture.place(step)}.")
+            elif step.name in methods.RANDOM:
                 self._notes.append(f"{capture.place(step)} is taken to keep every row.")
-        self._notes = list(dict.fromkeys(self._notes))
-
-
-def _address(file: str) -> str:
-    """A plain path is on this machine, whatever Hadoop's default is."""
-    return file if "://" in file else f"file://{file}"
-
-
-def _parsed(line: str) -> Any:
-    try:
-        return json.loads(line)
-    except ValueError:
-        return line

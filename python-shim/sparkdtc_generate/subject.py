@@ -13,6 +13,7 @@ import traceback
 import typing
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from types import ModuleType
 from typing import Any, Literal
 
 from pyspark import RDD, Broadcast, SparkContext
@@ -50,12 +51,24 @@ class Parameter:
 
 
 class Subject:
-    def __init__(self, target: dict[str, Any], translator: Translator, project: str) -> None:
+    def __init__(
+        self, target: dict[str, Any], translator: Translator, project: str, start: Callable[[], Any]
+    ) -> None:
+        """`start` starts the session."""
         self.target = target
         self.notes: list[str] = []
-        module, _, self.path = target["name"].partition(":")
-        self.module = module.removesuffix(".py").replace("/", ".")
-        self.function, self.is_method = _find(self.module, self.path, project)
+        name, _, self.path = target["name"].partition(":")
+        self.module = name.removesuffix(".py").replace("/", ".").lstrip(".")
+        self.is_imported_late = False
+        """Whether the module needs a session as it loads, as for a UDF's type in DDL."""
+        try:
+            module = _imported(self.module, project)
+        except UsageError:
+            if SparkContext._active_spark_context is not None or self.module not in hook.modules:
+                raise
+            start()
+            module, self.is_imported_late = _imported(self.module, project), True
+        self.function, self.is_method = _find(module, self.path, project)
         inner = inspect.unwrap(getattr(self.function, "__func__", self.function))
         source = translator.source_of(inner)
         if source is None:
@@ -229,12 +242,9 @@ def _first_line(function: Any) -> int:
     return hook.real_line(function.__code__.co_filename, function.__code__.co_firstlineno)
 
 
-def _find(module: str, path: str, project: str) -> tuple[Callable[..., Any], bool]:
-    """Also says whether it is a method of an instance, which is then made without arguments."""
-    if not module or not path or module.startswith("."):
-        raise UsageError("Name a Python function as module:function, as in jobs.orders:clean.")
+def _imported(module: str, project: str) -> ModuleType:
     try:
-        found: Any = importlib.import_module(module)
+        return importlib.import_module(module)
     except (Exception, SystemExit) as error:
         missing = error.name if isinstance(error, ModuleNotFoundError) else None
         if missing and f"{module}.".startswith(f"{missing}."):
@@ -242,13 +252,17 @@ def _find(module: str, path: str, project: str) -> tuple[Callable[..., Any], boo
                 f"There is no module {module}. Spell it as a test of the project would import it."
             ) from None
         raise UsageError(f"Importing {module} failed: {described(error, project)}.") from None
-    owner = found
+
+
+def _find(module: ModuleType, path: str, project: str) -> tuple[Callable[..., Any], bool]:
+    """Also says whether it is a method of an instance, which is then made without arguments."""
+    found: Any = module
     for name in path.split("."):
         owner, found = found, getattr(found, name, None)
         if found is None:
             close = difflib.get_close_matches(name, dir(owner), 1)
             advice = f"Did you mean {close[0]}?" if close else "Check its spelling."
-            raise UsageError(f"{module} has no function {path}. {advice}")
+            raise UsageError(f"{module.__name__} has no function {path}. {advice}")
     if not isinstance(owner, type) or not inspect.isfunction(inspect.getattr_static(owner, name)):
         return found, False
     try:

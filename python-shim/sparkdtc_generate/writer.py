@@ -8,6 +8,7 @@ import textwrap
 from collections.abc import Mapping
 from typing import Any
 
+from sparkdtc_generate import hook
 from sparkdtc_generate.literals import (
     WIDTH,
     Brackets,
@@ -103,7 +104,20 @@ class Writer:
             number += 1
             name = f"{stem}_{number}"
         start = f"def {self._literals.unused(name)}({self._fixture}):"
-        return "\n".join([start, *_comments(test["notes"], 1), *self.body(outcome)])
+        body = self.body(outcome)
+        return "\n".join([start, *_comments(test["notes"], 1), *self._late_imports(body), *body])
+
+    def _late_imports(self, body: list[str]) -> list[str]:
+        words = set(re.findall(r"\w+", "\n".join(body)))
+        used = [
+            f"    from {module} import {_aliased(name, local)}"
+            for (module, name), local in sorted(self._literals.imports.items())
+            if self._is_late(module) and local in words
+        ]
+        return [*used, ""] if used else []
+
+    def _is_late(self, module: str) -> bool:
+        return self._subject.is_imported_late and module in hook.modules
 
     def _input(self, name: str, rows: list[Any]) -> Source:
         listed = self._literals.whole(rows, plain_rows=name in self._schemas)
@@ -177,7 +191,8 @@ class Writer:
         by_module: dict[str, list[str]] = {}
         # As isort has it: classes before functions.
         for (module, name), local in sorted(self._literals.imports.items()):
-            by_module.setdefault(module, []).append(name if name == local else f"{name} as {local}")
+            if not self._is_late(module):
+                by_module.setdefault(module, []).append(_aliased(name, local))
         groups: list[list[str]] = [[], ["import pytest"] if self._uses_pytest else [], []]
         for module, names in by_module.items():
             top, line = module.partition(".")[0], f"from {module} import {', '.join(names)}"
@@ -185,6 +200,10 @@ class Writer:
             group = 0 if top in _STANDARD else 1 if top in _LIBRARIES else 2
             groups[group] += [line] if len(line) <= WIDTH else wrapped
         return ["\n".join(group) for group in groups]
+
+
+def _aliased(name: str, local: str) -> str:
+    return name if name == local else f"{name} as {local}"
 
 
 def _compares_plainly(value: Any) -> bool:

@@ -58,25 +58,36 @@ describePaths("ways to write a function", () => copyFixture("generate-python"), 
   ["shop.styles:billed", { covered: 8, infeasible: 1 }],
   ["shop.styles:baskets", { covered: 4 }],
   ["shop.styles:taxed", { covered: 5 }],
-  ["shop.styles:arithmetic", { covered: 9, infeasible: 1 }],
+  ["shop.styles:arithmetic", { covered: 9, unknown: 1 }],
   ["shop.styles:slices", { covered: 10, unknown: 2 }],
   ["shop.styles:loops", { covered: 8 }],
   ["shop.styles:countdown", { covered: 3 }],
-  ["shop.styles:errors", { covered: 3 }],
+  ["shop.styles:errors", { covered: 3, infeasible: 1 }],
   ["shop.styles:purchases", { covered: 9 }],
   ["shop.styles:weekends", { covered: 5 }],
   ["shop.styles:overdue", { covered: 3 }],
   ["shop.styles:hashed", { covered: 2 }],
   ["shop.styles:with_header", { covered: 5 }],
   ["shop.styles:titled", { covered: 2, unknown: 1 }, "--arg", 'titles={"5": "Up"}'],
-  ["shop.styles:outer", { covered: 8 }],
+  ["shop.styles:outer", { covered: 11 }],
   ["shop.styles:by_partition", { covered: 3 }],
   ["shop.styles:with_table", { covered: 4 }],
   ["shop.styles:commands", { covered: 5 }],
+  ["shop.styles:above_mean", { covered: 3 }],
+  ["shop.styles:named", { covered: 5 }],
+  ["shop.styles:not_pairs", { covered: 2 }],
   ["shop.styles:by_schema", { covered: 4 }, ...PEOPLE],
   ["shop.styles:from_frame", { covered: 2 }, ...PEOPLE],
   ["shop.styles:to_frame", { covered: 2 }],
+  ["shop.eager:Pages.long", { covered: 2 }],
 ]);
+
+test("real rows meet what an action gives for all of them", async () => {
+  const cwd = await copyFixture("generate-python", { "numbers.jsonl": "10\n20\n30\n100\n" });
+  const args = ["shop.styles:above_mean", "--coverage", "numbers.jsonl"];
+  const { paths } = await generated(args, { cwd, env });
+  expect(paths.find(({ description }) => description.includes("kept"))?.count).toBe(1);
+});
 
 describe("a wrong call", () => {
   let cwd: string;

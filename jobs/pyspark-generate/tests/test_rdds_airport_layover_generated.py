@@ -30,7 +30,7 @@ def test_path_3_flights_map_int_time_3_5_throws_value_error(sc):
 
 def test_path_4_flights_map_wait_0_true_filter_dropped(sc):
     # a value beside the boundary (rdds.py:46)
-    flights = sc.parallelize(["koi,cat,00:1,00:0,sky"], 1)
+    flights = sc.parallelize(["koi,cat,00:01,00:00,sky"], 1)
     result = airport_layover(flights)
     assert_equal(result, [])
 
@@ -44,9 +44,9 @@ def test_path_5_flights_map_wait_0_false_filter_dropped(sc):
 
 def test_path_6_flights_map_wait_0_true_filter_kept(sc):
     # a value beside the boundary (rdds.py:53)
-    flights = sc.parallelize(["rye,elm,26:0,02:44,oak", "owl,cod,26:02,02:05,oak"], 1)
+    flights = sc.parallelize(["rye,elm,24:00,00:44,oak", "owl,cod,24:02,00:05,oak"], 1)
     result = airport_layover(flights)
-    assert_equal(result, ["oak26,47"])
+    assert_equal(result, ["oak24,47"])
 
 
 def test_path_7_flights_map_wait_0_false_filter_kept(sc):
@@ -59,17 +59,17 @@ def test_path_7_flights_map_wait_0_false_filter_kept(sc):
 def test_all_rows_together_and_some_twice(sc):
     flights = sc.parallelize(
         [
-            "koi,cat,00:1,00:0,sky",
+            "koi,cat,00:01,00:00,sky",
             "emu,gnu,16:29,17:14,sea",
-            "rye,elm,26:0,02:44,oak",
-            "owl,cod,26:02,02:05,oak",
+            "rye,elm,24:00,00:44,oak",
+            "owl,cod,24:02,00:05,oak",
             "ivy,tea,04:12,04:12,elm",
             "elk,pug,04:11,04:15,elm",
             "pug,bee,38:20,14:23,gnu",
-            "rye,elm,26:0,02:44,oak",
-            "owl,cod,26:02,02:05,oak",
+            "rye,elm,24:00,00:44,oak",
+            "owl,cod,24:02,00:05,oak",
         ],
         1,
     )
     result = airport_layover(flights)
-    assert_equal(result, ["elm04,4", "oak26,94", "gnu38,3"])
+    assert_equal(result, ["oak24,94", "elm04,4", "gnu38,3"])

@@ -13,14 +13,14 @@ def test_path_1_incomes_map_line_0_throws_index_error(sc):
         income_aggregate(incomes)
 
 
-def test_path_2_incomes_map_line_0_true_map_int_throws_value_error(sc):
+def test_path_2_incomes_map_line_0_true_map_map_int_throws_value_error(sc):
     # Likely a bug: the function throws on this input.
     incomes = sc.parallelize(["$tin"], 1)
     with pytest.raises(Exception, match=r"\nValueError\b"):
         income_aggregate(incomes)
 
 
-def test_path_3_incomes_map_line_0_false_map_int_throws_value_error(sc):
+def test_path_3_incomes_map_line_0_false_map_map_int_throws_value_error(sc):
     # Likely a bug: the function throws on this input.
     incomes = sc.parallelize(["pun"], 1)
     with pytest.raises(Exception, match=r"\nValueError\b"):

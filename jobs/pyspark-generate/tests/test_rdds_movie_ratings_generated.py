@@ -23,29 +23,21 @@ def test_path_2_movies_map_int_pair_1_throws_value_error(sc):
 
 def test_path_3_movies_filter_dropped(sc):
     # a value on the boundary (rdds.py:32)
-    movies = sc.parallelize(["tea:fir_4od"], 1)
+    movies = sc.parallelize(["tea:fir_4"], 1)
     result = movie_ratings(movies)
     assert_equal(result, [])
 
 
 def test_path_4_movies_filter_kept(sc):
     # a value beside the boundary (rdds.py:32)
-    movies = sc.parallelize(["oak:yew_5ye", "oak:elm_5ay"], 1)
+    movies = sc.parallelize(["oak:yew_5", "oak:elm_5"], 1)
     result = movie_ratings(movies)
     assert_equal(result, ["oak,10"])
 
 
 def test_all_rows_together_and_some_twice(sc):
     movies = sc.parallelize(
-        [
-            "tea:fir_4od",
-            "oak:yew_5ye",
-            "oak:elm_5ay",
-            "gem:tin_9ax",
-            "pie:bun_5gg",
-            "oak:yew_5ye",
-            "oak:elm_5ay",
-        ],
+        ["tea:fir_4", "oak:yew_5", "oak:elm_5", "gem:tin_9", "pie:bun_5", "oak:yew_5", "oak:elm_5"],
         1,
     )
     result = movie_ratings(movies)

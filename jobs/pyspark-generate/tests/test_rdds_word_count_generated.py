@@ -6,25 +6,25 @@ from sparkdtc import assert_equal
 from subjects.rdds import word_count
 
 
-def test_path_1_texts_flat_map_one_one(sc):
+def test_path_1_texts_flat_map_one_flat_map_one(sc):
     texts = sc.parallelize(["ant"], 1)
     result = word_count(texts)
     assert_equal(result, ["ant,1"])
 
 
-def test_path_2_texts_flat_map_many_one(sc):
+def test_path_2_texts_flat_map_many_flat_map_one(sc):
     texts = sc.parallelize(["oak\noak"], 1)
     result = word_count(texts)
     assert_equal(result, ["oak,2"])
 
 
-def test_path_3_texts_flat_map_one_many(sc):
+def test_path_3_texts_flat_map_one_flat_map_many(sc):
     texts = sc.parallelize(["elm,elm"], 1)
     result = word_count(texts)
     assert_equal(result, ["elm,2"])
 
 
-def test_path_4_texts_flat_map_many_many(sc):
+def test_path_4_texts_flat_map_many_flat_map_many(sc):
     texts = sc.parallelize(["tea,tea\ntea,tea"], 1)
     result = word_count(texts)
     assert_equal(result, ["tea,4"])

@@ -18,26 +18,35 @@ from sparkdtc_generate import hook
 from sparkdtc_generate.code.translator import Translator
 from sparkdtc_generate.errors import UsageError
 from sparkdtc_generate.flow import methods
-from sparkdtc_generate.flow.steps import Step
+from sparkdtc_generate.flow.steps import Step, behind
 
 _PYSPARK = os.path.dirname(pyspark.__file__) + os.sep
 _MAX_OWN_ROWS = 10_000
 
 
+class _Enough(Exception):
+    """No step comes after this action, so its value is not needed."""
+
+
 class Capture:
     def __init__(
         self,
-        sc: SparkContext,
+        empty: RDD[Any],
         translator: Translator,
-        rows_at: Callable[[Step], list[Any]],
+        rows_at: Callable[[list[Step]], RDD[Any]],
         header_of: Callable[[str], str | None],
+        earlier: list[Step],
     ) -> None:
-        """`rows_at` gives a step's rows for a sample input; `header_of`, an input's first line."""
-        self._sc = sc
+        """`rows_at` gives the rows of the last of some steps, and `header_of` a first line.
+
+        `earlier` has the steps of the first call, if this is a later one.
+        """
+        self._sc = empty.context
+        self._earlier = {one.id: one for one in earlier}
         self._translator = translator
         self._rows_at = rows_at
         self._header_of = header_of
-        self._empty = sc.emptyRDD()
+        self._empty = empty
         self._steps_of: dict[int, tuple[RDD[Any], Step]] = {}
         self._is_inside = False
         self.steps: dict[str, Step] = {}
@@ -61,13 +70,6 @@ class Capture:
 
     def step_of(self, value: object) -> Step | None:
         return self._steps_of[id(value)][1] if id(value) in self._steps_of else None
-
-    def behind(self, ends: list[Step]) -> list[Step]:
-        wanted = {one.id for one in ends}
-        for step in reversed(self.steps.values()):
-            if step.id in wanted:
-                wanted.update(step.reads)
-        return [step for step in self.steps.values() if step.id in wanted]
 
     def place(self, step: Step) -> str:
         site = self._translator.sites.get(step.site or "")
@@ -139,11 +141,13 @@ class Capture:
     def _act(
         self, step: Step, read: Step, original: Callable[..., Any], call: inspect.BoundArguments
     ) -> Any:
-        """The function needs a value to go on with, so the action runs on sample rows."""
         self.actions.append((step, None))
-        rows = self._rows_at(read)
-        is_plain = step.name == "collect"
-        value = rows if is_plain else original(self._sc.parallelize(rows, 1), *call.args[1:])
+        if step.id == next(reversed(self._earlier), None):
+            raise _Enough
+        rows = self._rows_at(behind(list(self.steps.values()), [read]))
+        if step.name == "toDF":
+            rows = self._sc.parallelize(rows.take(_MAX_OWN_ROWS), 1)
+        value = getattr(rows, original.__name__)(*call.args[1:])
         self.actions[-1] = (step, value)
         return value
 
@@ -155,7 +159,10 @@ class Capture:
     def _source(self, rdd: RDD[Any]) -> Step:
         """An RDD that the function has made itself gives the same rows in every case."""
         if (step := self.step_of(rdd)) is None:
-            rows = rdd.take(_MAX_OWN_ROWS)
+            same = self._earlier.get(f"r{len(self.steps) + 1}")
+            rows = (
+                same.run(None) if same and same.run and not same.reads else rdd.take(_MAX_OWN_ROWS)
+            )
             step = self.add("opaque", "an RDD that the function makes", [], run=lambda _: rows)
             self._steps_of[id(rdd)] = (rdd, step)
         return step

@@ -14,13 +14,16 @@ _MAX_OWN_ROWS = 20
 _FINISH = {"filter": "bool", "flatMap": "items", "flatMapValues": "items"}
 
 
-def outline(step: Step, translator: Translator) -> dict[str, Any]:
+def outline(step: Step, translator: Translator, guessed: str | None) -> dict[str, Any]:
+    """`guessed` names an earlier action, whose value for sample rows its code may have captured."""
     fields: dict[str, Any] = {"id": step.id, "op": step.op, "name": step.name, "reads": step.reads}
     if step.site is not None:
         fields["site"] = step.site
     for role, live in step.code.items():
         is_data = role == "zero"
-        fields[role] = translator.constant(live) if is_data else _closure(step, role, translator)
+        fields[role] = (
+            translator.constant(live) if is_data else _closure(step, role, translator, guessed)
+        )
     if step.run is numbered:
         pair = ir.tuple_of([ir.get("a"), ir.unknown(step.name, step.site, "int")])
         fields["like"] = translator.routine(step.name, ["a"], ir.list_of([pair]))
@@ -30,7 +33,7 @@ def outline(step: Step, translator: Translator) -> dict[str, Any]:
     return {**fields, **step.facts}
 
 
-def _closure(step: Step, role: str, translator: Translator) -> Expr:
+def _closure(step: Step, role: str, translator: Translator, guessed: str | None) -> Expr:
     live = step.code[role]
     names = ["a", "b"] if role == "merge" or step.op.startswith("reduce") else ["a"]
     args = [ir.get(name) for name in names]
@@ -43,4 +46,6 @@ def _closure(step: Step, role: str, translator: Translator) -> Expr:
     body = ir.py("call", translator.constant(live), *args, site=step.site)
     if step.op in _FINISH:
         body = ir.py(_FINISH[step.op], body, site=step.site)
+    if guessed is not None:
+        body = ir.do(ir.py("narrowed", detail=f"it may depend on what {guessed} gives"), body)
     return translator.routine(step.name, names, body)

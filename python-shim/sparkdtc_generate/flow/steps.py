@@ -23,3 +23,12 @@ class Step:
     run: Callable[[Any], Any] | None = None
     """What an opaque step makes of an iterator of all its rows. Without it, their paths end."""
     is_sorted: bool = False
+
+
+def behind(steps: list[Step], ends: list[Step]) -> list[Step]:
+    """Those of `steps` that lead to `ends`, in their order."""
+    wanted = {one.id for one in ends}
+    for step in reversed(steps):
+        if step.id in wanted:
+            wanted.update(step.reads)
+    return [step for step in steps if step.id in wanted]

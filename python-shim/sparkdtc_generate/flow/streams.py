@@ -120,6 +120,9 @@ class Spread:
     def __add__(self, other: Spread) -> Spread:
         return Spread(self._items.union(other._items))
 
+    def values(self) -> RDD[Any]:
+        return self.again()._items.map(lambda row: row.value)
+
     def ledger(self) -> Ledger:
         """Runs the job. Rows that are still there are not counted."""
         total = Ledger()

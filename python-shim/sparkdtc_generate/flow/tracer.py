@@ -40,22 +40,47 @@ def follow(steps: list[Step], kinds: Mapping[str, Kind], case: Inputs) -> tuple[
 
 
 def trace(
-    sc: SparkContext, steps: list[Step], kinds: Mapping[str, Kind], cases: list[Inputs]
+    sc: SparkContext, flows: list[list[Step]], kinds: Mapping[str, Kind], cases: list[Inputs]
 ) -> list[dict[str, Any]]:
-    """All in one task, since a shuffle costs more than thousands of cases."""
-    parcel = Parcel((steps, kinds))
+    """Each case has its steps. All share one task, since a shuffle costs more than they do."""
+    parcel = Parcel((flows, kinds, cases))
 
-    def answer(case: Inputs) -> dict[str, Any]:
-        ledger, rows = follow(*parcel.open(), case)
-        return {"paths": sorted(map(sorted, ledger.counts)), "rowsOut": len(rows)}
+    def answers(_: object) -> Iterator[dict[str, Any]]:
+        flows, kinds, cases = parcel.open()
+        for steps, case in zip(flows, cases):
+            ledger, rows = follow(steps, kinds, case)
+            yield {"paths": sorted(map(sorted, ledger.counts)), "rowsOut": len(rows)}
 
-    return sc.parallelize(cases, 1).map(answer).collect()
+    return sc.parallelize([0], 1).flatMap(answers).collect()
+
+
+def values(steps: list[Step], kinds: Mapping[str, Kind], data: Mapping[str, RDD[Any]]) -> RDD[Any]:
+    """What the last step gives for real data, without the rows that crash."""
+    return _spread(steps, kinds, data, witnesses=False)[0].values()
 
 
 def survey(
     steps: list[Step], kinds: Mapping[str, Kind], data: Mapping[str, RDD[Any]], witnesses: bool
 ) -> tuple[Ledger, dict[str, int], dict[str, int]]:
     """Gives the paths, and by parameter how many rows were read and how many fit no type."""
+
+    def end(rows: Iterator[Row], ledger: Ledger) -> Iterable[Row]:
+        for row in rows:
+            ledger.end(row)
+        return ()
+
+    first, *rest = (result.through(end) for result in _spread(steps, kinds, data, witnesses))
+    ledger = sum(rest, first).ledger()
+    read, unfit = (
+        {name: ledger.counts.pop(frozenset([label + name]), 0) for name in data}
+        for label in (_READ, _UNFIT)
+    )
+    return ledger, read, unfit
+
+
+def _spread(
+    steps: list[Step], kinds: Mapping[str, Kind], data: Mapping[str, RDD[Any]], witnesses: bool
+) -> list[Spread]:
     sc = next(iter(data.values())).context
 
     def source(step: Step) -> Spread:
@@ -64,18 +89,7 @@ def survey(
         name = step.facts["parameter"]
         return _read(name, kinds[name], data[name], witnesses)
 
-    def end(rows: Iterator[Row], ledger: Ledger) -> Iterable[Row]:
-        for row in rows:
-            ledger.end(row)
-        return ()
-
-    first, *rest = (result.through(end) for result in operators.run(steps, source))
-    ledger = sum(rest, first).ledger()
-    read, unfit = (
-        {name: ledger.counts.pop(frozenset([label + name]), 0) for name in data}
-        for label in (_READ, _UNFIT)
-    )
-    return ledger, read, unfit
+    return operators.run(steps, source)
 
 
 def _read(name: str, kind: Kind, data: RDD[Any], witnesses: bool) -> Spread:

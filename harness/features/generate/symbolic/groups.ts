@@ -14,7 +14,7 @@ interface Grouping {
 
 function groupingOf(walk: Walk, step: Step): Grouping {
   const { pair } = walk.dialect;
-  const byKey = (row: Value): [Value, Value] => walk.parts(row);
+  const byKey = (row: Value): [Value, Value] => walk.parts(row, true);
   const fold = (fn: Expr, members: Value[]): Value =>
     members.reduce((sum, one) => walk.call(fn, sum, one));
   const collect = (key: Value, members: Value[]): Value => pair(key, walk.group(members));

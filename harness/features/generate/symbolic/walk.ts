@@ -1,5 +1,5 @@
 import type { Expr, Marks, Step } from "../../../protocol/dataflow.js";
-import type { Dialect } from "./dialect.js";
+import { PYTHON, type Dialect } from "./dialect.js";
 import { inputOf, type Made } from "./inputs.js";
 import { evaluate } from "./interpreter.js";
 import { Thrown, type Machine } from "./machine.js";
@@ -112,14 +112,16 @@ export class Walk {
   }
 
   /** A pair's key and value. */
-  parts(row: Value): [Value, Value] {
+  parts(row: Value, isUnpacked = false): [Value, Value] {
     const { m } = this;
-    if (row.kind === "list" || row.kind === "split") {
-      const [key, value] = m.items(row);
-      if (!key || !value) throw new Stop();
-      return [key, value];
+    const isList = row.kind === "list" || row.kind === "split";
+    const items = isList ? m.items(row) : row.kind === "record" ? [...row.fields.values()] : [];
+    const [key, value] = items;
+    const isPair = isUnpacked ? items.length === 2 : items.length >= 2;
+    // Python lets a row be anything. Its groups unpack a row, and its other operators index it.
+    if (this.dialect === PYTHON && (isList || items.length > 0) && !isPair) {
+      m.raise(isUnpacked ? "ValueError" : "IndexError");
     }
-    const [key, value] = row.kind === "record" ? row.fields.values() : [];
     if (key && value) return [key, value];
     return [m.field(row, this.dialect.parts[0]), m.field(row, this.dialect.parts[1])];
   }

@@ -9,6 +9,7 @@ import { less, OPERATORS, truth } from "./operators.js";
 import { contains, getItem, listLike, listOf, setOf } from "./sequences.js";
 import { callable, either, given, invoke, isNumber, isTuple, knownInt } from "./shapes.js";
 import { knownText, operand, tuple, type Methods, type Model } from "./shapes.js";
+import { csvSplitter } from "./texts.js";
 
 const LONGEST_RANGE = 1000;
 const CLASSES: Partial<Record<Value["kind"], string[]>> = {
@@ -198,6 +199,12 @@ export const FUNCTIONS: Methods = {
     if (list.items.length === 0) m.raise("statistics.StatisticsError");
     return OPERATORS.Div(m, [sum(m, [list], {})!, v.of(m.size(list))], {});
   },
+  // As far as `csv` needs it.
+  "_io.StringIO": (_, lines) => v.list("list", lines),
+  "csv.reader": listing((m, lines, _, { delimiter = v.text(",") }) => {
+    const splitter = csvSplitter(knownText(m, delimiter));
+    return lines.map((line) => ({ kind: "split", type: "list", text: m.text(line), splitter }));
+  }),
   "heapq.nlargest": top(true),
   "heapq.nsmallest": top(false),
   "itertools.chain": chain,

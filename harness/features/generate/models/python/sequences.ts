@@ -113,7 +113,8 @@ export function getItem(m: Machine, owner: Value, index: Value): Value | undefin
     return typeof name === "string" ? whole.fields.get(name) : undefined;
   }
   if (index.kind === "text" || index.kind === "real") m.raise("TypeError");
-  const [given, size] = [m.int(operand(m, index)), m.size(whole)];
+  const given = m.int(operand(m, index));
+  const size = whole.kind === "list" ? t.int(whole.items.length) : m.size(whole);
   const at = t.ite(t.lt(given, ZERO), t.add(size, given), given);
   if (whole.kind !== "text") return m.item(whole, at) ?? m.raise("IndexError");
   if (!m.decide(t.and(t.le(ZERO, at), t.lt(at, size)))) m.raise("IndexError");

@@ -8,13 +8,26 @@ import { listOf } from "./sequences.js";
 import { given, isNumber, isTuple, knownInt, knownText, operand, tuple } from "./shapes.js";
 import type { Methods, Model } from "./shapes.js";
 
-export function splitter(id: string, separator: string, split: Splitter["split"]): Splitter {
+function splitter(id: string, separator: string, split: Splitter["split"]): Splitter {
   return { id: `python ${id}`, separator, isLiteral: false, dropsTrailing: false, split };
 }
 
 const LINES = splitter("lines", "\n", (text) =>
   text === "" ? [] : text.replace(/(\r\n|\r|\n)$/, "").split(/\r\n|\r|\n/),
 );
+
+export function csvSplitter(delimiter: string): Splitter {
+  return splitter(`csv ${delimiter}`, delimiter, (line) => {
+    const fields: string[] = [];
+    let isInQuotes = false;
+    for (const piece of line === "" ? [] : line.split(delimiter)) {
+      const field: string = isInQuotes ? fields.pop() + delimiter + piece : piece;
+      isInQuotes = /^"([^"]|"")*$/.test(field);
+      fields.push(field);
+    }
+    return fields.map((one) => /^"(.*?)"?$/s.exec(one)?.[1]!.replaceAll('""', '"') ?? one);
+  });
+}
 
 function atSpaces(most: number): Splitter {
   return splitter(`spaces ${most}`, " ", (text) => {
