@@ -17,8 +17,10 @@ async function subjectsIn(project) {
   const files = (await readdir(project, { recursive: true })).sort();
   const subjects = [];
   for (const file of files.filter((one) => /^(src|tests)\b.*\.(py|scala)$/.test(one))) {
-    const made = /Made by: harness (generate (\S+).*)/.exec(
-      await readFile(path.join(project, file), "utf8"),
+    const text = await readFile(path.join(project, file), "utf8");
+    // A long command is wrapped over several comment lines.
+    const made = /Made by: harness (generate (\S+).*?) These tests/.exec(
+      text.replace(/\n(#|\/\/)/g, ""),
     );
     if (made) subjects.push({ file, command: made[1], name: made[2] });
   }
