@@ -41,7 +41,8 @@ function withCommands(parser: Argv): Argv {
     .command(clusterCommand)
     .command(driverCommand)
     .command(initCommand)
-    .command(doctorCommand);
+    .command(doctorCommand)
+    .completion("completion", "Print a script that completes commands and flags in your shell");
 }
 
 export async function main(typed: string[]): Promise<void> {
