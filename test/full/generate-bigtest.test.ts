@@ -36,13 +36,16 @@ beforeAll(async () => {
   }
 }, LONG_MS);
 
-test.each(SUBJECTS)("%s.%s has %i feasible paths, and few rows take them all", (subject, _, count) => {
-  const { paths, rows, limits, unmodelled } = reports.get(subject)!;
-  const feasible = paths.filter(({ status }) => status !== "infeasible");
-  expect(feasible.map(({ status }) => status)).toEqual(Array(count).fill("covered"));
-  expect({ limits, unmodelled }).toEqual({ limits: [], unmodelled: [] });
-  expect(rows).toBeLessThanOrEqual(48);
-});
+test.each(SUBJECTS)(
+  "%s.%s has %i feasible paths, and few rows take them all",
+  (subject, _, count) => {
+    const { paths, rows, limits, unmodelled } = reports.get(subject)!;
+    const feasible = paths.filter(({ status }) => status !== "infeasible");
+    expect(feasible.map(({ status }) => status)).toEqual(Array(count).fill("covered"));
+    expect({ limits, unmodelled }).toEqual({ limits: [], unmodelled: [] });
+    expect(rows).toBeLessThanOrEqual(48);
+  },
+);
 
 describe("the tests that were made from the correct programs", () => {
   let record: RunRecord;
@@ -54,7 +57,9 @@ describe("the tests that were made from the correct programs", () => {
       const main = `src/main/scala/bigtest/${fault[0]}.scala`;
       const suite = reports.get(fault[0])!.files.find((file) => file.endsWith(".scala"))!;
       const moved = (file: string): string =>
-        fs.readFileSync(path.join(cwd, file), "utf8").replace("package bigtest", `package fault${at}`);
+        fs
+          .readFileSync(path.join(cwd, file), "utf8")
+          .replace("package bigtest", `package fault${at}`);
       await writeFiles(cwd, {
         [main.replace("bigtest", `fault${at}`)]: withFault(moved(main), fault),
         [suite.replace("bigtest", `fault${at}`)]: moved(suite),

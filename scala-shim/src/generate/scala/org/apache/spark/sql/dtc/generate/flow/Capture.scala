@@ -1,12 +1,15 @@
 package org.apache.spark.sql.dtc.generate.flow
 
 import scala.collection.mutable
+import scala.reflect.classTag
 import scala.util.control.{ControlThrowable, NonFatal}
 
 import org.apache.spark.rdd.{DoubleRDDFunctions, RDD}
 
+import org.apache.spark.sql.dtc.generate.code.Probes
+
 /** What one call of a function did with the RDDs that stood in for its parameters. */
-final class Capture private (inputs: Seq[(String, Any)], isRehearsal: Boolean) {
+final class Capture private (inputs: Seq[Capture.Given], isRehearsal: Boolean) {
   import Capture._
 
   private val nodes = mutable.ArrayBuffer.empty[Node]
@@ -14,11 +17,12 @@ final class Capture private (inputs: Seq[(String, Any)], isRehearsal: Boolean) {
   private val actions = mutable.ArrayBuffer.empty[Node]
   private var results = Seq.empty[Node]
   private var loose = Option.empty[Call]
+  private var refusal = Option.empty[UsageError]
   private var returned = Map.empty[Int, Node]
 
   inputs.foreach {
-    case (name, rdd: RDD[_]) => byRdd(rdd.id) = add(name, None, Nil, _ => Op.Input(name))
-    case _                   => ()
+    case Given(name, rdd: RDD[_], _) => byRdd(rdd.id) = add(name, None, Nil, _ => Op.Input(name))
+    case _                           => ()
   }
 
   /** The calls that made an RDD of a Dataset. Their steps read nothing yet. */
@@ -94,12 +98,18 @@ final class Capture private (inputs: Seq[(String, Any)], isRehearsal: Boolean) {
   )
 
   private def hear(call: Call, proceed: () => AnyRef): AnyRef = {
-    refuseSaving(call)
+    refusal = refusal.orElse(refusalOf(call))
+    refusal.foreach(throw _)
+    def header = inputs.find(_.dataset == call.receiver).flatMap(_.header())
     lazy val reads = call.rdds.map(numbersOf(call, _)).map(nodeOf(_, Some(call)))
     def act(): Unit = actions += add(call.name, Some(call), reads, RddOps.action(call, _))
-    val isAside = call.name == Exit && inputs.forall(_._2.isInstanceOf[RDD[_]])
+    val isAside = call.name == Exit && inputs.forall(_.dataset.isInstanceOf[RDD[_]])
     if (RddOps.Questions(call.name) || isAside) proceed()
-    else if (isRehearsal && NeedRows(call.name) && reads.exists(_.isFed)) {
+    else if (readsFirstRow(call) && header.isDefined) {
+      if (!isRehearsal) proceed()
+      else if (call.name == "first") header.get
+      else header.toArray[String]
+    } else if (isRehearsal && NeedRows(call.name) && reads.exists(_.isFed)) {
       act()
       madeUp(call)
     } else {
@@ -118,8 +128,11 @@ final class Capture private (inputs: Seq[(String, Any)], isRehearsal: Boolean) {
         case _ => Nil
       }
       if (made.isEmpty) act()
+      // The rows that are traced have no header.
+      val isIdle = dropsFirstRow(call) && header.isDefined
+      def op(exprs: Exprs) = if (isIdle) Op.Same else RddOps.transformation(call, exprs)
       for (rdd <- made if !byRdd.contains(rdd.id))
-        byRdd(rdd.id) = add(call.name, Some(call), reads, RddOps.transformation(call, _))
+        byRdd(rdd.id) = add(call.name, Some(call), reads, op)
       result
     }
   }
@@ -164,17 +177,22 @@ object Capture {
       val isFed: Boolean
   )
 
+  /** @param header takes an input of lines to start with a header from now on, and gives that */
+  final case class Given(name: String, dataset: Any, header: () => Option[String])
+
   /** Leaves a function at an action whose result cannot be made up. */
   final class Stop extends ControlThrowable
 
   /** In a rehearsal the inputs have no rows, so an action that needs some is given a result. */
-  def apply(inputs: Seq[(String, Any)], isRehearsal: Boolean)(
+  def apply(inputs: Seq[Given], isRehearsal: Boolean)(
       function: => Any
   ): (Capture, Either[Throwable, Any]) = {
     val capture = new Capture(inputs, isRehearsal)
     val result =
       try Right(Calls.heardBy(capture.hear)(function))
       catch { case thrown: Throwable => Left(thrown) }
+    // Even if the function has caught it.
+    capture.refusal.foreach(throw _)
     capture.finish(result.toOption)
     (capture, result)
   }
@@ -187,15 +205,28 @@ object Capture {
     case _                => Nil
   }
 
-  private def refuseSaving(call: Call): Unit = if (call.name.startsWith("saveAs"))
-    throw new UsageError(
-      s"${call.place.sourceFile}:${call.place.line} calls ${call.name}, so every generated test " +
-        "would write there. Name a function that returns the RDD, and save it in its caller."
-    )
+  private def refusalOf(call: Call): Option[UsageError] =
+    Some(call).filter(_.name.matches("saveAs.*|write.*|foreach.*|pipe")).map { _ =>
+      new UsageError(
+        s"${call.place.sourceFile}:${call.place.line} calls ${call.name}, by which made-up rows " +
+          "would leave Spark. Name a function that returns the rows, and do that in its caller."
+      )
+    }
+
+  private def readsFirstRow(call: Call): Boolean =
+    call.name == "first" || (call.name == "take" && call.args == Seq(1))
+
+  private def dropsFirstRow(call: Call): Boolean = call.name == "mapPartitionsWithIndex" &&
+    call.rdds.head.elementClassTag == classTag[String] && {
+      val (fn, rows) =
+        (call.args.head.asInstanceOf[(Int, Iterator[Any]) => Iterator[Any]], List("a", "B ", ""))
+      def kept(part: Int) = Probes.during(fn(part, rows.iterator).toList)._2
+      kept(0) == Right(rows.tail) && kept(1) == Right(rows)
+    }
 
   private def madeUp(call: Call): AnyRef =
     call.rdds.head.elementClassTag.runtimeClass.getName match {
-      case "java.lang.String" => "header"
+      case "java.lang.String" => "a"
       case "int"              => Int.box(1)
       case "long"             => Long.box(1)
       case "float"            => Float.box(1)

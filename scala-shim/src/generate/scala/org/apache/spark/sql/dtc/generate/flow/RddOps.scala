@@ -103,8 +103,7 @@ private[flow] object RddOps {
         val (zero, fn) = (copies(args.head), binary(1))
         val run = (_: Any, rows: Iterator[Any]) => rows.foldLeft(zero())(fn)
         Aggregate(None, new Code(exprs.folding(args.head, fn), run))
-      case "foreach" => transformation(call.copy(name = "map"), exprs)
-      case _         => Same
+      case _ => Same
     }
   }
 

@@ -76,7 +76,7 @@ private[host] final class Arguments(
       catch {
         case NonFatal(thrown) =>
           throw new UsageError(
-            s"The value for $name is no ${types.text(tpe)}: ${Recorder.rootCause(thrown)}. Give " +
+            s"The value for $name is no ${types.text(tpe)}: ${Recorder.rootCause(thrown).getMessage}. Give " +
               s"one as JSON, with --arg $name=VALUE."
           )
       }

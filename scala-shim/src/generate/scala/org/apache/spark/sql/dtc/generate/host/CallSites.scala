@@ -9,7 +9,7 @@ import org.apache.xbean.asm9.Opcodes._
   * neither the actions nor the operators as the user wrote them.
   */
 private[host] object CallSites {
-  private val Watched = "org/apache/spark/rdd/(\\w*RDD|\\w+RDDFunctions)".r.pattern
+  private val Watched = "org/apache/spark/rdd/(\\w*RDD|\\w+RDD(Functions|Actions))".r.pattern
 
   private val Link = {
     val (text, handle) = (classOf[String], classOf[MethodHandle])
@@ -31,7 +31,7 @@ private[host] object CallSites {
 
   private def isWatched(owner: String, name: String): Boolean =
     if (owner == "org/apache/spark/SparkContext") name == "union"
-    else if (owner == "org/apache/spark/sql/Dataset") name == "rdd"
+    else if (owner == "org/apache/spark/sql/Dataset") name.matches("rdd|write.*|foreach.*")
     else Watched.matcher(owner).matches() && !name.contains("$default$")
 
   private final class Rerouter(next: ClassVisitor) extends ClassVisitor(ASM9, next) {

@@ -38,12 +38,24 @@ private[host] trait Feed {
 
   def inTest(row: JValue): Any
 
+  /** Takes the first row for a header from now on, if that can be, and gives it. */
+  def takeHeader(): Option[String] = None
+
+  def note: Option[String] = None
+
   /** Code that does as `holding` does, for the `Seq` of this name. */
   def code(rows: String): Text
 }
 
-private[host] final class RddFeed(val name: String, row: Type, types: Types, sc: SparkContext)
-    extends Feed {
+/** @param data the file of real rows, if there is one */
+private[host] final class RddFeed(
+    val name: String,
+    row: Type,
+    types: Types,
+    sc: SparkContext,
+    data: Option[String]
+) extends Feed {
+  private var header = Option.empty[String]
   private val shape = types.shapeOf(row)
   val rowType: String = types.text(row)
   private val tag = types.tagOf(row)
@@ -58,18 +70,39 @@ private[host] final class RddFeed(val name: String, row: Type, types: Types, sc:
 
   lazy val standIn: RDD[Any] = holding(Nil)
 
-  def holding(rows: Seq[JValue]): RDD[Any] = sc.parallelize(rows.map(shape.value), 1)(tag)
+  def holding(rows: Seq[JValue]): RDD[Any] =
+    sc.parallelize(header.toSeq ++ rows.map(shape.value), 1)(tag)
+
+  override def takeHeader(): Option[String] = {
+    if (header.isEmpty && shape == Shape.Text)
+      header = Some(data.flatMap(linesOf(_).take(1).headOption).getOrElse("header"))
+    header
+  }
+
+  override def note: Option[String] = header.map { line =>
+    s"The first line of $name is taken for a header. In each test it is ${Literals.quoted(line)}; " +
+      "the data files have none."
+  }
 
   def traced(row: JValue): Any = shape.value(row)
 
   def inTest(row: JValue): Any = shape.value(row)
 
-  def code(rows: String): Text = Text(s"sc.parallelize($rows, 1)")
+  def code(rows: String): Text =
+    Text(s"sc.parallelize(${header.fold("")(Literals.quoted(_) + " +: ")}$rows, 1)")
 
   /** Text is a row on each line. Other rows are JSON lines. */
   def source(file: String): Source = {
+    val skipped = header.size
+    val rows =
+      whole(file).mapPartitionsWithIndex((part, all) => if (part == 0) all.drop(skipped) else all)
+    Source(rows, shape.datum)
+  }
+
+  /** With its header. */
+  def whole(file: String): RDD[Any] = {
     val (own, place) = (shape, s"$file, which is to be the rows of $name")
-    val rows = linesOf(file).flatMap { line =>
+    linesOf(file).flatMap { line =>
       if (own == Shape.Text) Seq[Any](line)
       else if (line.trim.isEmpty) Nil
       else
@@ -82,7 +115,6 @@ private[host] final class RddFeed(val name: String, row: Type, types: Types, sc:
             )
         }
     }(tag)
-    Source(rows, shape.datum)
   }
 
   /** `textFile` would cut the name at commas, and take its brackets for a pattern. */

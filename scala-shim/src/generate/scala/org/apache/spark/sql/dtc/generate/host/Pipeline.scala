@@ -23,10 +23,11 @@ private[host] final class Pipeline(subject: Subject) {
   private val notes =
     plans.toSeq.flatMap(_.notes) ++ result.left.toSeq.map(excuse) ++ capture.feedback.map {
       action =>
-        s"Operators follow ${at(action)}, whose result depends on all the rows. Cases are solved for " +
-          "one such result, and traced with their own."
+        s"Operators follow ${at(action)}, whose result depends on all the rows. Cases are " +
+          "solved for one such result, and traced with their own."
     } ++ capture.looseEnd.filter(_ => result.isRight).map { last =>
-      s"Paths end with ${at(last)}. Its rows go on to a DataFrame or a library, which is not explored."
+      s"Paths end with ${at(last)}. Its rows go on to a DataFrame or a library, " +
+        "which is not explored."
     }
 
   private val planned = plans.toSeq.flatMap(_.steps)
@@ -79,7 +80,10 @@ private[host] final class Pipeline(subject: Subject) {
         s"${subject.name} needs one file for each of ${names.mkString(", ")}. Give each as NAME=FILE."
       )
     val sources = feeds.map(feed => feed.name -> feed.source(files(feed.name))).toMap
-    def real(feed: Feed) = if (feed.isInstanceOf[RddFeed]) sources(feed.name).rows else feed.standIn
+    def real(feed: Feed) = feed match {
+      case lines: RddFeed => lines.whole(files(feed.name))
+      case _              => feed.standIn
+    }
     val own =
       if (capture.feedback.isEmpty) steps
       else stepsOf(subject.callWith(real, isRehearsal = false)._1)
@@ -116,7 +120,9 @@ private[host] final class Pipeline(subject: Subject) {
         (value, rdds.exits.map(_.receiver))
       })
       val (rdds, outcome) = last.getOrElse(throw found.failed.get)
-      if (outcome.isRight && rdds.isEmpty) found.get
+      // The Datasets may have had no say, if the RDDs have.
+      val isUnused = found.failed.toOption.exists(one => s"$one".contains("neither returns"))
+      if (outcome.isRight && (rdds.isEmpty || !isUnused)) found.get
       (rdds, outcome, found.toOption)
     }
 

@@ -1,6 +1,6 @@
 package org.apache.spark.sql.dtc.generate.host
 
-import java.time.{Instant, LocalDate, LocalDateTime, ZoneOffset}
+import java.time.{DateTimeException, Instant, LocalDate, LocalDateTime, ZoneOffset}
 
 import scala.collection.mutable
 import scala.reflect.ClassTag
@@ -18,13 +18,16 @@ private[host] sealed abstract class Shape extends Serializable {
   def datum(value: Any): JValue
 
   /** Also takes JSON as a person writes it, with objects for records and maps. */
-  final def value(datum: JValue): Any = read.applyOrElse(
-    datum,
-    (_: JValue) => {
-      val found = if (datum == JNothing) "A field is missing" else s"${compact(datum)} does not fit"
+  final def value(datum: JValue): Any = {
+    def misfit: Nothing = {
+      val found = if (datum == JNothing) "a field is missing" else s"${compact(datum)} stands"
       throw new IllegalArgumentException(s"$found where a value like ${compact(sample(1))} is due")
     }
-  )
+    try read.applyOrElse(datum, (_: JValue) => misfit)
+    catch {
+      case _: NumberFormatException | _: ArithmeticException | _: DateTimeException => misfit
+    }
+  }
 
   protected def read: PartialFunction[JValue, Any]
 

@@ -21,6 +21,7 @@ private[host] final class Subject(target: JValue, val project: Project, val spar
   val translator: Translator = new Translator(project.has, project.bytes, project.fileOf)
   private val types = new Types(mirror, entry.home)
   private val (fed, plain) = entry.parameters.partition(one => Entry.isDataset(one.tpe))
+  private val data = Json.texts(target \ "data")
   private val stated = Json.texts(target \ "args")
 
   for (unknown <- stated.keys.find(key => !plain.exists(_.name == key))) {
@@ -33,7 +34,7 @@ private[host] final class Subject(target: JValue, val project: Project, val spar
   val feeds: Seq[Feed] = fed.map { one =>
     val row = types.argumentsOf(one.tpe).head
     if (types.classOf(one.tpe) == classOf[RDD[_]])
-      new RddFeed(one.name, row, types, spark.sparkContext)
+      new RddFeed(one.name, row, types, spark.sparkContext, data.get(one.name).orElse(data.get("")))
     else new TableFeed(one.name, row, types, spark, target)
   }
 
@@ -41,16 +42,14 @@ private[host] final class Subject(target: JValue, val project: Project, val spar
 
   if (tables.nonEmpty) for ((key, value) <- TableFeed.Settings) spark.conf.set(key, value)
 
-  private val fixedNotes = types.fixed.toList.map { kind =>
-    s"Every $kind in the rows has the same value, since no others can be made."
-  }
+  private val fixedNotes = types.notes.toList
 
   private val arguments = {
     val supply = new Arguments(spark, types, literals, stated)
     plain.map(one => one -> supply(one)).toMap
   }
 
-  def notes: Seq[String] = plain.flatMap(arguments(_).note) ++ fixedNotes
+  def notes: Seq[String] = plain.flatMap(arguments(_).note) ++ fixedNotes ++ feeds.flatMap(_.note)
 
   /** Calls the function with these datasets, or with the stand-ins. */
   def call(inputs: Option[Json.Inputs]): (Capture, Either[Throwable, Any]) =
@@ -58,7 +57,10 @@ private[host] final class Subject(target: JValue, val project: Project, val spar
 
   def callWith(dataset: Feed => Any, isRehearsal: Boolean): (Capture, Either[Throwable, Any]) = {
     val datasets = feeds.map(dataset)
-    Capture(feeds.map(_.name).zip(datasets), isRehearsal) {
+    val inputs = feeds.zip(datasets).map { case (feed, one) =>
+      Capture.Given(feed.name, one, () => feed.takeHeader())
+    }
+    Capture(inputs, isRehearsal) {
       entry.call((one, before) =>
         arguments.get(one).fold(datasets(fed.indexOf(one)))(_.value(before))
       )

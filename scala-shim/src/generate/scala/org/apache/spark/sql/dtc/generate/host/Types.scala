@@ -8,8 +8,8 @@ import scala.util.Try
 /** Reads Scala's own types, since the JVM's signatures have `Object` for every primitive. */
 private[host] final class Types(val mirror: Mirror, home: String) {
 
-  /** The types of which only one value is made. */
-  val fixed: mutable.Set[String] = mutable.LinkedHashSet.empty[String]
+  /** On the types of which few values are made, or none. */
+  val notes: mutable.Set[String] = mutable.LinkedHashSet.empty[String]
 
   def nameOf(tpe: Type): String = tpe.dealias.typeSymbol.fullName
 
@@ -56,8 +56,9 @@ private[host] final class Types(val mirror: Mirror, home: String) {
           Shape.Entries(inner(key), inner(item), isMutable = name.contains(".mutable."))
       })
     known.orElse(if (within.exists(_ =:= tpe)) None else record(tpe, inner)).getOrElse {
-      fixed += text(tpe)
-      Shape.Fixed(constants(tpe))
+      val values = if (within.exists(_ =:= tpe)) Nil else constants(tpe, inner)
+      if (values.isEmpty) notes += s"A ${text(tpe)} cannot be made, so it is null in the rows."
+      Shape.Fixed(values)
     }
   }
 
@@ -96,8 +97,8 @@ private[host] final class Types(val mirror: Mirror, home: String) {
     }
   }
 
-  /** The members of an enumeration, or a sealed type's objects. */
-  private def constants(tpe: Type): Seq[(String, Any)] = Try {
+  /** The members of an enumeration, or one value for each case of a sealed type. */
+  private def constants(tpe: Type, inner: Type => Shape): Seq[(String, Any)] = Try {
     def instance(module: Symbol): Any = mirror.reflectModule(module.asModule).instance
     val all: Seq[Any] = tpe.dealias match {
       case TypeRef(owner, _, _) if nameOf(tpe) == "scala.Enumeration.Value" =>
@@ -107,7 +108,16 @@ private[host] final class Types(val mirror: Mirror, home: String) {
       case _ if classOf(tpe).isEnum => classOf(tpe).getEnumConstants.toSeq
       case _ =>
         val kinds = tpe.typeSymbol.asClass.knownDirectSubclasses.toSeq.sortBy(_.fullName)
-        kinds.filter(_.isModuleClass).map(kind => instance(kind.asClass.module))
+        if (kinds.exists(!_.isModuleClass))
+          notes += s"Each case of ${text(tpe)} has the same fields in all rows."
+        kinds.map(_.asClass).flatMap { kind =>
+          if (kind.isModuleClass) Seq(instance(kind.module))
+          else
+            inner(kind.toType) match {
+              case Shape.Fixed(named) => named.map(_._2)
+              case shape              => Seq(shape.value(shape.sample(1)))
+            }
+        }
     }
     all.map(one => one.toString -> one)
   }.getOrElse(Nil)
