@@ -4,6 +4,7 @@ import { gzipSync } from "node:zlib";
 
 import { afterAll, beforeAll, describe, expect, test } from "@jest/globals";
 
+import { LIGHT_TOOLS } from "../support/builds.js";
 import { copyFixture } from "../support/fixtures.js";
 import { endings, generate, type GenerateReport } from "../support/generated.js";
 import { makeProject, REPOSITORY, runJson, writeFiles } from "../support/harness.js";
@@ -109,6 +110,30 @@ describe.each([["Scala 2.13", undefined], ...(SPARK_35 ? [["Scala 2.12", SPARK_3
       LONG_MS,
     );
   },
+);
+
+test.each([
+  ["maven", "jobs"],
+  ["sbt", "modules/spark jobs"],
+])(
+  "with %s, the suite goes to the function's module, and passes there",
+  async (tool, module) => {
+    const cwd = await copyFixture(`builds/${tool}`, {
+      [`${module}/src/main/scala/shop/Dear.scala`]: `package shop
+        object Dear {
+          def only(cents: org.apache.spark.rdd.RDD[Long]) = cents.filter(Prices.withTax(_) > 5000)
+        }`,
+    });
+    const options = { cwd, env: LIGHT_TOOLS };
+    const made = await generate(["shop.Dear.only"], options);
+    const suite = `${module}/src/test/scala/shop/DearOnlyGeneratedSuite.scala`;
+    expect(made.error).toBeUndefined();
+    expect(endings(made)).toEqual(expect.arrayContaining(["dropped", "kept"]));
+    expect(made.unmodelled).toEqual([]);
+    const { report } = await runJson(["test", suite], options);
+    expect(report.tests.map(({ status }) => status)).toEqual(Array(made.tests).fill("passed"));
+  },
+  LONG_MS,
 );
 
 describe("on a standalone cluster", () => {

@@ -4,6 +4,8 @@ import org.apache.spark.SparkContext
 import org.apache.spark.rdd.RDD
 import org.json4s._
 
+import org.apache.spark.sql.dtc.generate.code.Probes
+
 /** A parameter's real rows. `datum` is called on the driver, for witnesses. */
 final case class Source(rows: RDD[Any], datum: Any => JValue)
 
@@ -21,7 +23,10 @@ object Tracer {
   def traceEach(sc: SparkContext, work: Seq[(Seq[Step], Seq[Case])]): JValue = {
     // In the task's code, not its data, since only that is sure to have Java's serializer.
     val all = work.map { case (steps, cases) => steps.toVector -> cases.toVector }.toVector
-    val traced = sc.parallelize(Seq(0), 1).flatMap(_ => all.flatMap((follow _).tupled)).collect()
+    val traced = sc
+      .parallelize(Seq(0), 1)
+      .flatMap(_ => Probes.impatiently(all.flatMap((follow _).tupled)))
+      .collect()
     JArray(traced.toList.map { case (paths, rowsOut) =>
       JObject("paths" -> JArray(paths.map(marks).toList), "rowsOut" -> JInt(rowsOut))
     })
