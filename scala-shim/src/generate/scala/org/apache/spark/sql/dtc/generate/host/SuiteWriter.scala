@@ -98,10 +98,8 @@ private[host] final class SuiteWriter(subject: Subject) {
         }
         "test" -> (call.after("val result = ") +: (schemas ++ parts.flatMap(checks)))
     }
-    wanted.notes.map(comment("  ", _)) ++
-      (s"  $word(${quoted(wanted.name, keeps = "…")}) {" +: statements.flatMap(
-        _.lines("    ")
-      ) :+ "  }")
+    val head = Text.call(word, Text(quoted(wanted.name, keeps = "…"))).before(" {").lines("  ")
+    wanted.notes.map(comment("  ", _)) ++ head ++ statements.flatMap(_.lines("    ")) :+ "  }"
   }
 
   private def checks(part: Part): Seq[Text] = stated(part).fold(
