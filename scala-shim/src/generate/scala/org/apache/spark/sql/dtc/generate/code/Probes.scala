@@ -11,12 +11,15 @@ object Probes {
   /** A call may pass a million conditions. Those of an initialiser cost less, and so do calls. */
   private final val Fuel = 512000000L
   private final val FuelAfterHang = Fuel / 100
+
+  /** One call may fold a group of millions of rows. */
+  private final val FuelForRealData = Fuel * 500
   private final val ConditionCost = 512
   private final val StepCost = 64
 
   private final class Watch {
     var marks: Set[String] = Set.empty
-    var fuel: Long = Fuel
+    var fuel: Long = if (hangs.get == null) FuelForRealData else Fuel
     var checkAt: Long = Fuel - FuelAfterHang
     var pauses: Int = 0
 

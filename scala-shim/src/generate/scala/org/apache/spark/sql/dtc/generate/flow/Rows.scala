@@ -17,7 +17,7 @@ private[flow] sealed trait Rows {
   /** `work` gets the rows in parts, and ends paths in the ledger. */
   def through(work: (Iterator[Row], Ledger) => Iterator[Row]): Rows
 
-  /** The rows hold `Keyed`s. `work` gets each key's, those that are not left first, and reads all. */
+  /** The rows hold `Keyed`s. `work` gets each key's, the right ones first, and reads all. */
   def byKey(work: (Any, Iterator[Row], Ledger) => Iterator[Row]): Rows
 
   /** Replaces the values, many at a time. */
@@ -90,7 +90,7 @@ private[flow] object Rows {
       new Spread(out, ledgers)
     }
 
-    /** Sorted by hash, a group can be read as a stream, where `groupByKey` would have to hold it. */
+    /** Sorted by hash, a group is read as a stream, where `groupByKey` would have to hold it. */
     def byKey(work: (Any, Iterator[Row], Ledger) => Iterator[Row]): Rows = {
       val ranked = rdd.mapPartitionsWithIndexInternal { (part, rows) =>
         var number = part.toLong << 40
@@ -131,7 +131,7 @@ private[flow] object Rows {
       Utils.nonNegativeMod(key.asInstanceOf[Rank].hash, numPartitions)
   }
 
-  /** Cuts rows that are sorted by hash into groups. Other keys with a group's hash wait in memory. */
+  /** Cuts rows, sorted by hash, into groups. Other keys with a group's hash wait in memory. */
   private final class Groups(sorted: Iterator[Row]) extends Iterator[(Any, Iterator[Row])] {
     private val rows = sorted.buffered
     private var waiting = Vector.empty[Row]

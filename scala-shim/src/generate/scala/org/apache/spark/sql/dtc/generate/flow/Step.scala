@@ -92,7 +92,7 @@ object Op {
       keys: Option[(Any => Any, Any => Any)] = None
   ) extends Op("joinRows")
 
-  /** `finish` can read its rows once. With no `key`, it gets null, and is called for no rows too. */
+  /** `finish` can read its rows once. With no `key`, it gets null, even for no rows. */
   final case class Aggregate(key: Option[Unary], finish: Code[(Any, Iterator[Any]) => Any])
       extends Op("aggregate")
 
@@ -104,7 +104,7 @@ object Op {
     */
   final case class Opaque(run: Option[Iterator[Any] => Iterator[Any]] = None) extends Op("opaque")
 
-  /** A map that needs to know where a row stands. It runs as `Opaque` does, so `fn` has no sites. */
+  /** A map that needs a row's position. It runs as `Opaque` does, so `fn` has no sites. */
   final case class MapInOrder(fn: Code[Iterator[Any] => Iterator[Any]])
       extends Op("map")
       with WithFunction

@@ -75,9 +75,10 @@ private[host] final class Arguments(
       try literals(shape.value(datum))
       catch {
         case NonFatal(thrown) =>
+          val reason = Recorder.rootCause(thrown).getMessage
           throw new UsageError(
-            s"The value for $name is no ${types.text(tpe)}: ${Recorder.rootCause(thrown).getMessage}. Give " +
-              s"one as JSON, with --arg $name=VALUE."
+            s"The value for $name is no ${types.text(tpe)}: $reason. " +
+              s"Give one as JSON, with --arg $name=VALUE."
           )
       }
     val note = s"$name is ${code.flat}. Choose another value with --arg $name=VALUE."

@@ -117,7 +117,7 @@ private[host] object Entry {
     val known = owners.filterNot(mirror.classSymbol(_).isJava).filter(isScala(_, project))
     if (known.isEmpty)
       fail(
-        s"${owners.head.getName} was not compiled by Scala 2. Name a Scala 2 function that calls it."
+        s"${owners.head.getName} is not Scala 2 code. Name a Scala 2 function that calls it."
       )
     val all: Seq[(Class[_], MethodSymbol)] =
       for (kind <- known; one <- methodsOf(kind)) yield (kind, one)
@@ -150,7 +150,7 @@ private[host] object Entry {
       )
     if (mirror.classSymbol(kind).isAbstract)
       fail(
-        s"${dotted(kind.getName)} is abstract. Name the method in an object or class that extends it."
+        s"${dotted(kind.getName)} is abstract. Name the method in an object that extends it."
       )
     new Entry(mirror, kind, method)
   }

@@ -80,8 +80,8 @@ private[host] final class RddFeed(
   }
 
   override def note: Option[String] = header.map { line =>
-    s"The first line of $name is taken for a header. In each test it is ${Literals.quoted(line)}; " +
-      "the data files have none."
+    s"The first line of $name is taken for a header. In each test it is " +
+      s"${Literals.quoted(line)}; the data files have none."
   }
 
   def traced(row: JValue): Any = shape.value(row)

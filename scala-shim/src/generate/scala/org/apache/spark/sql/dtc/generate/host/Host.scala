@@ -46,7 +46,7 @@ object Host {
 
   /** The runner calls this by name, and ends the JVM if the command dies.
     *
-    * @param layout JSON: the project's `root`, its `classes` as they were compiled, and its `sources`
+    * @param layout JSON: the project's `root`, its `classes` without probes, and its `sources`
     */
   def serve(folder: String, layout: String, session: Callable[SparkSession]): Unit = {
     def listed(name: String) = Json.items(parse(layout) \ name).map(Json.text)

@@ -32,7 +32,7 @@ private[host] final class Pipeline(subject: Subject) {
 
   private val planned = plans.toSeq.flatMap(_.steps)
 
-  /** A Dataset's last step is known only if it is the one result, and its plan has a whole model. */
+  /** A Dataset's last step is known only if it is the one result, and its plan was read whole. */
   private val exit = (capture.exits, planned.map(_.id).diff(planned.flatMap(_.reads))) match {
     case (Seq(call), Seq(last)) if !plans.exists(_.notes.exists(_.contains("paths end"))) =>
       Some(last -> sql.Exit.op(call.receiver.asInstanceOf[Dataset[Any]], siteOf(call), translator))
@@ -77,7 +77,7 @@ private[host] final class Pipeline(subject: Subject) {
     }
     if (files.keySet != names.toSet)
       throw new UsageError(
-        s"${subject.name} needs one file for each of ${names.mkString(", ")}. Give each as NAME=FILE."
+        s"${subject.name} needs a file for each of ${names.mkString(", ")}. Give NAME=FILE."
       )
     val sources = feeds.map(feed => feed.name -> feed.source(files(feed.name))).toMap
     def real(feed: Feed) = feed match {
@@ -143,7 +143,7 @@ private[host] final class Pipeline(subject: Subject) {
 
   private def at(call: Call): String = s"${call.name} at ${placeOf(call)._1}:${placeOf(call)._2}"
 
-  /** Code that follows an action may well fail on what no rows give. Before one, it has no excuse. */
+  /** Code that follows an action may fail on what no rows give. Before one, it has no excuse. */
   private def excuse(thrown: Throwable): String =
     (Recorder.rootCause(thrown), capture.lastAction) match {
       case (usage: UsageError, _) => throw usage
@@ -152,10 +152,11 @@ private[host] final class Pipeline(subject: Subject) {
         val frame = cause.getStackTrace.find(one => project.has(one.getClassName))
         val advice = if (subject.tables.isEmpty) "" else "check the schemas, "
         val place = frame.fold("")(one => s" at ${one.getFileName}:${one.getLineNumber}")
+        val reason = cause.toString.takeWhile(_ != '\n')
+        val next = s"Mend that, ${advice}or give its other parameters values with --arg."
         throw new UsageError(
-          s"${subject.name} fails$place before it reads a row: ${cause.toString.takeWhile(_ != '\n')}\n" +
-            (s"Mend that, ${advice}or give its other parameters values with --arg." +: subject.notes)
-              .mkString(" ")
+          s"${subject.name} fails$place before it reads a row: $reason\n" +
+            (next +: subject.notes).mkString(" ")
         )
     }
 }

@@ -145,7 +145,9 @@ private object SuiteWriter {
 
   private val Frame = Seq(
     "  private def frame(rows: Seq[Row], schema: String) =",
-    "    spark.createDataFrame(java.util.Arrays.asList(rows: _*), StructType.fromDDL(schema)).coalesce(1)"
+    "    spark",
+    "      .createDataFrame(java.util.Arrays.asList(rows: _*), StructType.fromDDL(schema))",
+    "      .coalesce(1)"
   )
 
   private val RootCause = Seq(
@@ -166,6 +168,8 @@ private object SuiteWriter {
     if (kind == "Hang") "the call does not end" else s"a $kind would end Spark's JVM"
 
   /** Scala 2.12 reads a backslash and a u as an escape even here. */
-  private def comment(indent: String, text: String): String =
-    s"$indent// ${text.replaceAll("\\\\(?=u)", "\\\\ ").replaceAll("[\\p{Cc}\\p{Cf}]", " ")}".stripTrailing
+  private def comment(indent: String, text: String): String = {
+    val safe = text.replaceAll("\\\\(?=u)", "\\\\ ").replaceAll("[\\p{Cc}\\p{Cf}]", " ")
+    s"$indent// $safe".stripTrailing
+  }
 }
