@@ -46,44 +46,50 @@ function withCommands(parser: Argv): Argv {
 }
 
 export async function main(typed: string[]): Promise<void> {
-  const args = withJoinedValues(typed);
-  const own = args.includes("--") ? args.slice(0, args.indexOf("--")) : args;
   // A reader such as `head` may leave early, which is no reason to abandon a running driver.
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => undefined);
+  try {
+    await parserOf(typed).parseAsync();
+  } catch (thrown) {
+    const [error, own] = [toHarnessError(thrown), ownOf(withJoinedValues(typed))];
+    printError(error, own.includes("--json") || own.includes("--json=true"));
+    process.exitCode = error.exitCode;
+  }
+}
+
+export function parserOf(typed: string[]): Argv {
+  const args = withJoinedValues(typed);
   const parser = yargs(args);
   // yargs lays out a command's help in case its handler asks for it. None does, and it takes long.
   internals(parser).getInternalMethods().getUsageInstance().cacheHelpMessage = () => undefined;
   const commands = vocabulary(withCommands(parser.options(globalOptions))).commands;
-  try {
-    await parser
-      .scriptName("harness")
-      .usage("$0 <command>\n\nRuns Spark tests and jobs, with checkpoints that outlive the JVM.")
-      .example("$0 test-on-cluster", "Run every test of the project in this folder")
-      .locale("en")
-      .parserConfiguration({
-        "populate--": true,
-        "dot-notation": false,
-        "parse-numbers": false,
-        "parse-positional-numbers": false,
-      })
-      .version(packageVersion())
-      .alias("help", "h")
-      .wrap(Math.min(100, process.stdout.columns || 100))
-      .demandCommand(1, "Name a command, such as test-on-cluster")
-      .strict()
-      .exitProcess(false)
-      .fail((complaint: string | null, error: Error | undefined) => {
-        if (error && error.name !== "YError") throw error;
-        const known = vocabulary(parser);
-        known.commands.push(...commands);
-        throw explainUsage(complaint ?? error?.message ?? "Wrong usage", own, known);
-      })
-      .parseAsync();
-  } catch (thrown) {
-    const error = toHarnessError(thrown);
-    printError(error, own.includes("--json") || own.includes("--json=true"));
-    process.exitCode = error.exitCode;
-  }
+  return parser
+    .scriptName("harness")
+    .usage("$0 <command>\n\nRuns Spark tests and jobs, with checkpoints that outlive the JVM.")
+    .example("$0 test-on-cluster", "Run every test of the project in this folder")
+    .locale("en")
+    .parserConfiguration({
+      "populate--": true,
+      "dot-notation": false,
+      "parse-numbers": false,
+      "parse-positional-numbers": false,
+    })
+    .version(packageVersion())
+    .alias("help", "h")
+    .wrap(Math.min(100, process.stdout.columns || 100))
+    .demandCommand(1, "Name a command, such as test-on-cluster")
+    .strict()
+    .exitProcess(false)
+    .fail((complaint: string | null, error: Error | undefined) => {
+      if (error && error.name !== "YError") throw error;
+      const known = vocabulary(parser);
+      known.commands.push(...commands);
+      throw explainUsage(complaint ?? error?.message ?? "Wrong usage", ownOf(args), known);
+    });
+}
+
+function ownOf(args: string[]): string[] {
+  return args.includes("--") ? args.slice(0, args.indexOf("--")) : args;
 }
 
 /** What yargs' types omit. */
