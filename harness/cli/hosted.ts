@@ -35,8 +35,9 @@ export async function withHost<T>(
     );
   } finally {
     screen.hideStatus();
-    // Trials always share a driver, so --no-warm only says that none is to be left.
-    const isOwn = (project: string): boolean => !given.warm && project === given.project;
+    // Where trials must share a driver, --no-warm only says that none is to be left.
+    const isUnasked = settings.warm && !given.warm;
+    const isOwn = (project: string): boolean => isUnasked && project === given.project;
     const own = residents(env).filter(({ record }) => isOwn(record.project));
     await Promise.all(own.map((one) => dismiss(one)));
   }

@@ -176,7 +176,16 @@ describe("cases", () => {
   test("lie on both sides of each boundary", async () => {
     const body = when("high", above(x, 40), int(2), when("low", above(x, 15), int(1), int(0)));
     const { cases } = await explored(dataflow({ speeds: INT }, { m: { op: "map", body } }));
-    expect(cases.flatMap(({ inputs }) => inputs.speeds).sort()).toEqual([15, 16, 40, 41]);
+    const speeds = cases.flatMap(({ inputs, isAmple }) => (isAmple ? [] : inputs.speeds));
+    expect(speeds.sort()).toEqual([15, 16, 40, 41]);
+  });
+
+  test("include a line with a field more than is read", async () => {
+    const { cases } = await explored(
+      dataflow({ lines: TEXT }, { m: { op: "map", body: fieldAt(1) } }),
+    );
+    const counts = cases.map(({ inputs }) => String(inputs.lines![0]).split(",").length);
+    expect(counts.sort()).toEqual([1, 2, 3]);
   });
 
   test("fill a group with rows of one key and different values", async () => {

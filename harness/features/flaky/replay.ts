@@ -4,7 +4,7 @@ import path from "node:path";
 import { packagePath } from "../../project/package.js";
 import { findOnPath } from "../../project/programs.js";
 import { resolveSettings, type Settings } from "../../project/settings.js";
-import { escaped, oneLine } from "../../report/text.js";
+import { escaped, oneLine, shellWord } from "../../report/text.js";
 import { labelOf } from "./factors.js";
 import type { Scene } from "./take.js";
 
@@ -54,7 +54,7 @@ export async function replayWriter(
       ...(tries ? ["--repeat", String(tries)] : []),
       ...last,
     ]
-      .map((word) => quoted(word ?? ""))
+      .map((word) => shellWord(word ?? ""))
       .join(" ");
 }
 
@@ -79,9 +79,4 @@ function commandName(env: NodeJS.ProcessEnv): string {
 function shown(id: string): string {
   if (oneLine(id) === id && !id.startsWith('"')) return id;
   return JSON.stringify(id).replace(/[^ -~]/g, escaped);
-}
-
-/** For sh, bash and zsh, which expands a word that starts with "=". */
-export function quoted(word: string): string {
-  return /^[\w./-][\w./:=,@+-]*$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }

@@ -15,6 +15,8 @@ export interface Case {
   purposes: { label: string; site?: string }[];
   /** Whether it is only there in case another fails, or to fill up the test of all rows. */
   isSpare?: boolean;
+  /** See `Usual`. */
+  isAmple?: boolean;
 }
 
 /** How many runs of one path are solved, in case Spark does not do as the first predicts. */
@@ -70,13 +72,11 @@ export function casesFor(
   }
   for (const ghost of limits.isOverdue() ? [] : found.ghosts) maker.addGhost(ghost);
   const complete = runs.filter(({ result }) => result);
-  for (
-    let more = RESULTS - new Set(complete.map(({ marks }) => keyOf(marks))).size;
-    more > 0;
-    more--
-  ) {
-    if (complete[0]) maker.add(complete[0], [], { isSpare: true });
-  }
+  if (!complete[0]) return maker.cases;
+  const purposes = [{ label: "longer texts and larger numbers than it needs" }];
+  maker.add(complete[0], [], { purposes, isAmple: true });
+  const lacking = RESULTS - 1 - new Set(complete.map(({ marks }) => keyOf(marks))).size;
+  for (let more = 0; more < lacking; more++) maker.add(complete[0], [], { isSpare: true });
   return maker.cases;
 }
 
@@ -126,7 +126,7 @@ class Maker {
       else if (status === "unknown") this.refused.set(wish.id, refusals + 2);
     }
     if (needsWish && met.length === 0) return false;
-    const usual = new Usual(this.cases.length);
+    const usual = new Usual(this.cases.length, given.isAmple);
     const verdict = this.solver.solve([...conditions, ...extra()], usual);
     for (const { id } of met) {
       if (verdict.status === "sat") this.granted.add(id);

@@ -8,6 +8,8 @@ type Source = "number" | "slices" | "split" | "blend" | "alike" | "text";
 export interface Manner {
   order: Source[];
   pads: boolean;
+  /** Fields and characters to add to those that are needed. */
+  extra?: number;
 }
 
 export const MANNERS: Manner[] = [false, true].flatMap((pads): Manner[] => [
@@ -52,7 +54,7 @@ export class Assembler {
       case "number":
         return this.number(viewed, width);
       case "slices":
-        return this.overlaid(viewed, length);
+        return this.overlaid(viewed, length + (this.manner.extra ?? 0));
       case "split":
         return this.joined(viewed);
       case "blend":
@@ -111,7 +113,7 @@ export class Assembler {
     const split = [...splits.values()].toSorted((a, b) => b.pieces.size - a.pieces.size)[0];
     if (!split) return undefined;
     const { splitter, count, pieces } = split;
-    const length = Math.min(LONGEST, Number(this.valueOf(count)));
+    const length = Math.min(LONGEST, Number(this.valueOf(count))) + (this.manner.extra ?? 0);
     if (length <= 0) return splitter.separator;
     const parts = Array.from({ length }, (_, at) => {
       const piece = pieces.get(at);

@@ -65,7 +65,7 @@ export class Solver {
       if (loose.status !== "sat") return loose;
       const valueOf = (one: Term): Scalar => loose.values.get(one) ?? usual.of(one);
       const shapes: Values[] = [];
-      for (const manner of MANNERS) {
+      for (const manner of usual.isAmple ? [{ ...MANNERS[0]!, extra: 1 }, ...MANNERS] : MANNERS) {
         const assembler = new Assembler(valueOf, usual, manner);
         const made = (one: Term): Scalar =>
           views.texts.has(one) ? assembler.text(views.texts.get(one)!) : valueOf(one);

@@ -15,7 +15,11 @@ export class Usual {
   private words: number;
   private numbers: number;
 
-  constructor(seed: number) {
+  /** `isAmple` adds a field and a character, and takes numbers that rounding does not make equal. */
+  constructor(
+    seed: number,
+    readonly isAmple = false,
+  ) {
     [this.words, this.numbers] = [seed * 5, seed * 3];
   }
 
@@ -24,7 +28,8 @@ export class Usual {
     if (variable.sort === "bool") return false;
     if (variable.sort === "text") return this.word(variable.name!);
     const number = this.once(variable.name!, () => NUMBERS[this.numbers++ % NUMBERS.length]!);
-    return variable.sort === "int" ? BigInt(number) : number + 0.5;
+    const size = this.isAmple ? 1000 + 87 * number : number;
+    return variable.sort === "int" ? BigInt(size) : size + 0.5;
   }
 
   word(key: string): string {
