@@ -56,6 +56,24 @@ def test_path_7_flights_map_wait_0_false_filter_kept(sc):
     assert_equal(result, ["elm04,4"])
 
 
+def test_case_8_a_text_that_is_longer_than_its_slice_rdds_py_39(sc):
+    flights = sc.parallelize(["pug,bee,38:20,14:23,gnu"], 1)
+    result = airport_layover(flights)
+    assert_equal(result, ["gnu38,3"])
+
+
+def test_case_9_a_text_that_is_longer_than_its_slice_rdds_py_39(sc):
+    flights = sc.parallelize(["dog,ray,44:24,20:18n,sun"], 1)
+    result = airport_layover(flights)
+    assert_equal(result, ["sun44,-6"])
+
+
+def test_case_10_a_second_field_rdds_py_48(sc):
+    flights = sc.parallelize(["sky,dew,48:09,24:07,tin"], 1)
+    result = airport_layover(flights)
+    assert_equal(result, ["tin48,-2"])
+
+
 def test_all_rows_together_and_some_twice(sc):
     flights = sc.parallelize(
         [
@@ -66,10 +84,13 @@ def test_all_rows_together_and_some_twice(sc):
             "ivy,tea,04:12,04:12,elm",
             "elk,pug,04:11,04:15,elm",
             "pug,bee,38:20,14:23,gnu",
+            "dog,ray,44:24,20:18n,sun",
+            "sky,dew,48:09,24:07,tin",
+            "sea,mud,33:05,09:04,bun",
             "rye,elm,24:00,00:44,oak",
             "owl,cod,24:02,00:05,oak",
         ],
         1,
     )
     result = airport_layover(flights)
-    assert_equal(result, ["oak24,94", "elm04,4", "gnu38,3"])
+    assert_equal(result, ["oak24,94", "elm04,4", "tin48,-2", "gnu38,3", "sun44,-6", "bun33,-1"])

@@ -96,16 +96,23 @@ def test_path_11_trips_places_filter_kept_join_matched_map_speed_40_false_speed(
     assert_equal(result, ["onfoot,2"])
 
 
-def test_case_12_a_value_beside_the_boundary_rdds_py_64(sc):
-    trips = sc.parallelize(["tin,mud,ore,16,1"], 1)
+def test_case_12_a_second_field_rdds_py_73(sc):
+    trips = sc.parallelize(["tin,mud,ore,41,1"], 1)
     places = sc.parallelize(["mud,Palms"], 1)
+    result = commute_type(trips, places)
+    assert_equal(result, ["car,1"])
+
+
+def test_case_13_a_value_beside_the_boundary_rdds_py_64(sc):
+    trips = sc.parallelize(["bun,jam,ham,16,1"], 1)
+    places = sc.parallelize(["jam,Palms"], 1)
     result = commute_type(trips, places)
     assert_equal(result, ["public,1"])
 
 
-def test_case_13_only_the_filter_keeps_a_row_from_the_result_rdds_py_74(sc):
-    trips = sc.parallelize(["bun,jam,ham,41,1"], 1)
-    places = sc.parallelize(["jam,wax"], 1)
+def test_case_14_only_the_filter_keeps_a_row_from_the_result_rdds_py_74(sc):
+    trips = sc.parallelize(["oat,soy,oak,41,1"], 1)
+    places = sc.parallelize(["soy,egg"], 1)
     result = commute_type(trips, places)
     assert_equal(result, [])
 
@@ -120,8 +127,9 @@ def test_all_rows_together_and_some_twice(sc):
             "cod,fir,hen,16,1",
             "cod,fir,hen,122,8",
             "pug,ram,bee,6,15",
-            "tin,mud,ore,16,1",
-            "bun,jam,ham,41,1",
+            "tin,mud,ore,41,1",
+            "bun,jam,ham,16,1",
+            "oat,soy,oak,41,1",
             "ash,fig,rye,41,1",
             "nut,pea,ivy,41,1",
         ],
@@ -138,11 +146,12 @@ def test_all_rows_together_and_some_twice(sc):
             "fir,Palms",
             "ram,Palms",
             "mud,Palms",
-            "jam,wax",
+            "jam,Palms",
+            "soy,egg",
             "fig,Palms",
             "pea,Palms",
         ],
         1,
     )
     result = commute_type(trips, places)
-    assert_equal(result, ["car,10", "public,6", "onfoot,3"])
+    assert_equal(result, ["car,11", "public,6", "onfoot,3"])

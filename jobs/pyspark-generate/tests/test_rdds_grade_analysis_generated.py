@@ -161,6 +161,12 @@ def test_path_24_records_flat_map_many_flat_map_many_map_pair_1_40_false_filter_
     assert_equal(result, ["emu Fail,4"])
 
 
+def test_case_25_a_second_field_rdds_py_94(sc):
+    records = sc.parallelize(["ivy:41\nivy:41"], 1)
+    result = grade_analysis(records)
+    assert_equal(result, ["ivy Pass,2"])
+
+
 def test_all_rows_together_and_some_twice(sc):
     records = sc.parallelize(
         [
@@ -182,6 +188,7 @@ def test_all_rows_together_and_some_twice(sc):
             "ant:40\nant:11",
             "koi:13,koi:21",
             "emu:17,emu:14\nemu:23,emu:16",
+            "ivy:41\nivy:41",
             "ice:41",
             "ice:41",
         ],
@@ -197,5 +204,6 @@ def test_all_rows_together_and_some_twice(sc):
         "tea Pass,4",
         "koi Fail,2",
         "emu Fail,4",
+        "ivy Pass,2",
     ]
     assert_equal(result, expected)

@@ -35,10 +35,32 @@ def test_path_4_movies_filter_kept(sc):
     assert_equal(result, ["oak,10"])
 
 
+def test_case_5_a_second_field_rdds_py_24(sc):
+    movies = sc.parallelize(["gem:tin_9"], 1)
+    result = movie_ratings(movies)
+    assert_equal(result, ["gem,9"])
+
+
+def test_case_6_a_second_field_rdds_py_24(sc):
+    movies = sc.parallelize(["pie:bun_5,soy"], 1)
+    result = movie_ratings(movies)
+    assert_equal(result, ["pie,5"])
+
+
 def test_all_rows_together_and_some_twice(sc):
     movies = sc.parallelize(
-        ["tea:fir_4", "oak:yew_5", "oak:elm_5", "gem:tin_9", "pie:bun_5", "oak:yew_5", "oak:elm_5"],
+        [
+            "tea:fir_4",
+            "oak:yew_5",
+            "oak:elm_5",
+            "gem:tin_9",
+            "pie:bun_5,soy",
+            "ale:oat_9",
+            "ash:rye_5",
+            "oak:yew_5",
+            "oak:elm_5",
+        ],
         1,
     )
     result = movie_ratings(movies)
-    assert_equal(result, ["oak,20", "gem,9", "pie,5"])
+    assert_equal(result, ["oak,20", "gem,9", "ale,9", "ash,5", "pie,5"])

@@ -36,6 +36,20 @@ def test_path_4_views_users_join_matched(sc):
     assert_equal(result, ["oak,bay"])
 
 
+def test_case_5_a_second_field_rdds_py_87(sc):
+    views = sc.parallelize(["koi,yak,dog,ray,emu,gnu,fox"], 1)
+    users = sc.parallelize(["koi"], 1)
+    result = pig_mix(views, users)
+    assert_equal(result, ["koi,fox"])
+
+
+def test_case_6_a_second_field_rdds_py_88(sc):
+    views = sc.parallelize(["emu,fox,sky,dew,ice,sun,fog"], 1)
+    users = sc.parallelize(["emu,sea"], 1)
+    result = pig_mix(views, users)
+    assert_equal(result, ["emu,fog"])
+
+
 def test_all_rows_together_and_some_twice(sc):
     views = sc.parallelize(
         [
@@ -43,10 +57,22 @@ def test_all_rows_together_and_some_twice(sc):
             "oak,yew,ash,rye,elm,pea,bay",
             "koi,yak,dog,ray,emu,gnu,fox",
             "emu,fox,sky,dew,ice,sun,fog",
+            "ice,fog,sea,mud,gem,tin,ore",
+            "gem,ore,wax,jam,pie,bun,ham",
             "oak,yew,ash,rye,elm,pea,bay",
         ],
         1,
     )
-    users = sc.parallelize(["tea", "oak", "koi", "emu", "oak"], 1)
+    users = sc.parallelize(["tea", "oak", "koi", "emu,sea", "ice", "gem", "oak"], 1)
     result = pig_mix(views, users)
-    assert_equal(result, ["oak,bay", "oak,bay", "oak,bay", "oak,bay", "koi,fox", "emu,fog"])
+    expected = [
+        "oak,bay",
+        "oak,bay",
+        "oak,bay",
+        "oak,bay",
+        "ice,ore",
+        "gem,ham",
+        "koi,fox",
+        "emu,fog",
+    ]
+    assert_equal(result, expected)

@@ -116,6 +116,8 @@ export function getItem(m: Machine, owner: Value, index: Value): Value | undefin
   const given = m.int(operand(m, index));
   const size = whole.kind === "list" ? t.int(whole.items.length) : m.size(whole);
   const at = t.ite(t.lt(given, ZERO), t.add(size, given), given);
+  // Otherwise the first piece may be all of the text, and no test would show that it is cut.
+  if (whole.kind === "split" && at === ZERO) m.wish(t.gt(size, t.int(1)), "a second field");
   if (whole.kind !== "text") return m.item(whole, at) ?? m.raise("IndexError");
   if (!m.decide(t.and(t.le(ZERO, at), t.lt(at, size)))) m.raise("IndexError");
   return v.of(t.slice(whole.term, at, t.add(at, t.int(1))));
@@ -137,6 +139,9 @@ function sliced(m: Machine, whole: Value, { fields }: v.RecordValue): Value | un
       const fromEnd = t.max(ZERO, t.add(t.length(whole.term), m.int(bound)));
       return t.ite(t.lt(m.int(bound), ZERO), fromEnd, m.int(bound));
     };
+    if (stop && place(stop).op === "const") {
+      m.wish(t.gt(t.length(whole.term), place(stop)), "a text that is longer than its slice");
+    }
     const from = start ? place(start) : ZERO;
     return v.of(stop ? t.slice(whole.term, from, place(stop)) : t.drop(whole.term, from));
   }
