@@ -41,6 +41,8 @@ class Frames:
     ) -> dict[str, Any]:
         try:
             result = self._rehearse(call, has_sample=False)
+        except UsageError:
+            raise
         except Exception as error:
             try:
                 result = self._rehearse(call, has_sample=True)
@@ -89,7 +91,8 @@ class Frames:
             with placing(self._bridge, self._root, frame_class), self._keeping_udfs():
                 return call(frames)
         finally:
-            self._bridge.unwatch()
+            with _usage_errors():
+                self._bridge.unwatch()
 
     def _keeping_udfs(self) -> contextlib.AbstractContextManager[Any]:
         """A plan holds a UDF as a pickle, which the driver cannot load if it has a broadcast."""

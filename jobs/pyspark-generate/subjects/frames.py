@@ -33,7 +33,7 @@ def commute_type(trips: DataFrame, places: DataFrame) -> DataFrame:
     return in_palms.groupBy(vehicle.alias("vehicle")).count()
 
 
-def pigmix_l2(views: DataFrame, users: DataFrame) -> DataFrame:
+def pig_mix(views: DataFrame, users: DataFrame) -> DataFrame:
     """views: user STRING, revenue DOUBLE; users: name STRING, city STRING"""
     return views.join(users, views.user == users.name).select("user", "revenue")
 

@@ -80,8 +80,19 @@ function summarize(m: Machine, group: ListValue, detail: Aggregate): Value {
   }
 }
 
-export function aggregate(m: Machine, [rows]: Value[], detail: Aggregate): Value {
+/** A value for each heading, from the row that has it. */
+function pivot(m: Machine, rows: Value[], headings: Value[], { operands }: Aggregate): Value {
+  const under = (heading: Value): Value =>
+    rows.reduce((other, row) => {
+      const [own, value] = operands.map((at) => column(m, row, at));
+      return choose(m, m.equal(own!, heading), value!, other);
+    }, v.NULL);
+  return v.list("array", headings.map(under));
+}
+
+export function aggregate(m: Machine, [rows, pivots]: Value[], detail: Aggregate): Value {
   const group = m.list(rows!);
+  if (detail.function === "PivotFirst") return pivot(m, group.items, m.items(pivots!), detail);
   const nulls = group.items.map((row) => v.isNull(column(m, row, detail.operands[0] ?? 0)));
   const isMixed = t.and(t.or(...nulls), t.not(t.and(...nulls)));
   if (nulls.length > 1 && isMixed !== t.FALSE) m.wish(isMixed, "a null beside a value");

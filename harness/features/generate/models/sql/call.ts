@@ -58,6 +58,7 @@ export class Call {
   }
 
   fails(condition: Term, exception: string): void {
+    if (this.m.trail.conditions.has(this.isNull)) return;
     if (this.detail.mode !== "ansi") this.givesNull(condition);
     else if (this.m.decide(t.and(t.not(this.isNull), condition))) this.m.raise(exception);
   }

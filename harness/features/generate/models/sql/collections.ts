@@ -79,6 +79,8 @@ function explode(m: Machine, [row, given]: Value[], detail: Explosion): Value {
   const list = all.kind === "null" || all.kind === "map" ? v.list("array", []) : m.list(all);
   const items = all.kind === "map" ? all.entries : list.items.map((one) => [one]);
   const added = items.map((values, at) => (detail.hasPosition ? [v.int(at), ...values] : values));
+  if (added.length === 0)
+    m.wish(t.TRUE, `it explodes ${all.kind === "null" ? "null" : "no items"}`);
   if (added.length === 0 && detail.isOuter) added.push(Array<Value>(detail.width).fill(v.NULL));
   return { ...list, items: added.map((values) => rowOf([...fieldsOf(row!), ...values])) };
 }

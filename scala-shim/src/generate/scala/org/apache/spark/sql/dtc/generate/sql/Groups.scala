@@ -33,7 +33,9 @@ private[sql] final class Groups(planner: Planner, flow: Flow) {
 
     val row = keys.indices.map { at =>
       Ir.call("Column", Seq(Ir.get("key")), None, JObject("at" -> Ir.int(at)))
-    } ++ sums.map(sum => Ir.call("Aggregate", Seq(Ir.get("rows")), Some(sum.site), sum.detail))
+    } ++ sums.map(sum =>
+      Ir.call("Aggregate", Seq(Ir.get("rows"), sum.pivots), Some(sum.site), sum.detail)
+    )
     val results = keyColumns.map(key => key.withNullability(rows.slot(key).isNullable)) ++
       calls.map(call => AttributeReference(Book.text(call), call.dataType, call.nullable)())
     val run = Summary.finishing(keys.size, sums.toVector, results.map(_.dataType))
@@ -110,9 +112,13 @@ private[sql] final class Groups(planner: Planner, flow: Flow) {
   ): (Rows, Map[Expression, Attribute]) = {
     val values = (keys ++ calls.flatMap(operandsOf)).distinct
     val (hoisted, rewritten) = planner.hoist(flow, from, values)
-    val summed = calls.collect { case call: AggregateExpression => call.aggregateFunction.children }
+    val summed = calls
+      .collect { case call: AggregateExpression => call.aggregateFunction }
+      .filterNot(_.isInstanceOf[PivotFirst])
     // A conditional operand has a path for its null already.
-    val marks = summed.flatten.distinct
+    val marks = summed
+      .flatMap(_.children)
+      .distinct
       .filterNot(_.exists(part => part.isInstanceOf[CaseWhen] || part.isInstanceOf[If]))
       .filterNot(Catalyst.unfolded(_).isInstanceOf[If])
       .map(operand => rewritten(values.indexOf(operand)))

@@ -1,7 +1,5 @@
 package org.apache.spark.sql.dtc.generate.sql
 
-import java.util.concurrent.ConcurrentLinkedQueue
-
 import scala.util.Try
 import scala.util.control.NonFatal
 
@@ -12,9 +10,6 @@ import org.apache.spark.sql.catalyst.plans.logical
 import org.apache.spark.sql.catalyst.plans.logical.{Project => _, _}
 import org.apache.spark.sql.catalyst.trees.TreePattern.CURRENT_LIKE
 import org.apache.spark.sql.dtc.generate.flow.{Step, UsageError}
-import org.apache.spark.sql.execution.QueryExecution
-import org.apache.spark.sql.execution.datasources.SaveIntoDataSourceCommand
-import org.apache.spark.sql.util.QueryExecutionListener
 import org.json4s.JObject
 
 /** The parts of a `Dataflow`. Every id starts with `sql`. */
@@ -33,7 +28,7 @@ object Plans {
     val (results, actions) =
       try watched()
       catch {
-        case NonFatal(error) =>
+        case NonFatal(error) if !error.isInstanceOf[UsageError] =>
           inputs.foreach(_.hasSample = true)
           Try(watched()).getOrElse(throw error)
       }
@@ -101,25 +96,4 @@ object Plans {
     case parts: Product      => parts.productIterator.toSeq.flatMap(datasetsIn)
     case _                   => Nil
   }
-}
-
-/** Notes the plans that a session runs, from now until `stop`. */
-private[sql] final class Actions(spark: SparkSession) extends QueryExecutionListener {
-  private val seen = new ConcurrentLinkedQueue[LogicalPlan]
-  spark.listenerManager.register(this)
-
-  def plans: Seq[LogicalPlan] = {
-    spark.sparkContext.listenerBus.waitUntilEmpty()
-    seen.toArray(Array.empty[LogicalPlan]).toSeq
-  }
-
-  def stop(): Unit = spark.listenerManager.unregister(this)
-
-  def onSuccess(name: String, query: QueryExecution, nanos: Long): Unit = query.analyzed match {
-    case save: SaveIntoDataSourceCommand => seen.add(save.query)
-    case command: Command                => command.children.foreach(seen.add)
-    case plan                            => seen.add(plan)
-  }
-
-  def onFailure(name: String, query: QueryExecution, error: Exception): Unit = ()
 }

@@ -28,6 +28,12 @@ private[sql] final class Summary(
     "filter" -> filter.fold[JValue](JNull)(Ir.int)
   )
 
+  /** For a pivot, the values that become columns. */
+  @transient val pivots: JValue = Ir.list(written match {
+    case pivot: PivotFirst => pivot.pivotColumnValues.map(Data.expr(_, pivot.pivotColumn.dataType))
+    case _                 => Nil
+  })
+
   private val reads = operands.map(slot => BoundReference(slot.at, slot.dataType, true)).toVector
   private val pack = new Packer(operands.map(_.dataType))
 

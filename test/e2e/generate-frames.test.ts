@@ -1,0 +1,44 @@
+import fs from "node:fs";
+import path from "node:path";
+
+import { beforeAll, expect, test } from "@jest/globals";
+
+import type { Generated } from "../../harness/protocol/generated.js";
+import { replaceIn } from "../support/builds.js";
+import { copyFixture } from "../support/fixtures.js";
+import { generated, tally, testsThatFail } from "../support/generate-python.js";
+import { writeFiles } from "../support/harness.js";
+import { warmEnv } from "../support/warm.js";
+
+const SCHEMA = ["--schema", "id INT, amount INT"];
+const env = warmEnv();
+let cwd: string;
+let report: Generated;
+
+beforeAll(async () => {
+  cwd = await copyFixture("generate-frames/python");
+  report = await generated(["shop:banded", ...SCHEMA], { cwd, env });
+}, 600_000);
+
+test("a null that breaks a Python UDF is found, with its line", () => {
+  expect(tally(report)).toEqual({ covered: 3 });
+  expect(report.crashes).toMatchObject([
+    { type: "TypeError", file: "shop.py", inputs: { orders: [{ amount: null }] } },
+  ]);
+  const lines = fs.readFileSync(path.join(cwd, "shop.py"), "utf8").split("\n");
+  expect(lines[report.crashes[0]!.line! - 1]).toContain("amount > 500");
+});
+
+test("a CSV file's columns are found by name, and its rows counted by path", async () => {
+  await writeFiles(cwd, { "orders.csv": "note,amount,id\na,501,1\nb,900,2\nc,500,3\n" });
+  const flags = [...SCHEMA, "--minimize", "orders.csv", "--list"];
+  const { paths, minimized } = await generated(["shop:banded", ...flags], { cwd, env });
+  expect(paths.map(({ count }) => count ?? 0).sort()).toEqual([0, 1, 2]);
+  expect(minimized?.orders).toHaveLength(2);
+});
+
+test("the written tests pass, until a boundary moves", async () => {
+  expect(await testsThatFail([], { cwd, env })).toEqual([]);
+  replaceIn(path.join(cwd, "shop.py"), "amount > 500", "amount >= 500");
+  expect(await testsThatFail([], { cwd, env })).not.toEqual([]);
+});
