@@ -5,7 +5,7 @@ import path from "node:path";
 import { afterAll, describe, expect, test } from "@jest/globals";
 
 import type { Asker } from "../../harness/features/generate/conversation.js";
-import { dataFiles, writeAll } from "../../harness/features/generate/files.js";
+import { dataFiles, staleCrashes, writeAll } from "../../harness/features/generate/files.js";
 import { minimize } from "../../harness/features/generate/minimize.js";
 import { commandOf, readRequest } from "../../harness/features/generate/request.js";
 import type { Inputs } from "../../harness/protocol/dataflow.js";
@@ -76,6 +76,17 @@ describe("files", () => {
     await writeAll(files, false);
     expect(readFileSync(old, "utf8")).toBe("theirs");
   });
+});
+
+test("the input of a crash that has been mended goes, if forced", async () => {
+  const flow = dataflow({ rows: TEXT }, {});
+  const fileOf = (crash: number) => path.join(project, `crash-${crash}`, "rows.txt");
+  await writeAll(new Map([1, 2].map((crash) => [fileOf(crash), "oak"])), false);
+  const files = new Map([[fileOf(1), "oak"]]);
+  const stale = staleCrashes(flow, project, files);
+  await expect(writeAll(files, false, stale)).rejects.toThrow(/crash-2/);
+  await writeAll(files, true, stale);
+  expect([1, 2].map((crash) => existsSync(path.dirname(fileOf(crash))))).toEqual([true, false]);
 });
 
 describe("minimising", () => {

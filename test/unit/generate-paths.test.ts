@@ -90,6 +90,41 @@ describe("paths", () => {
     );
   });
 
+  test("a reducer's branch is reached by rows that came different ways", async () => {
+    const signed = when("s", above(get(x, 1), 0), int(5), int(-5));
+    const sum = call("+", x, y);
+    const isZero = when("low", above(sum, -1), when("high", above(sum, 0), sum, sum), sum);
+    const flow = dataflow(
+      { rows: PAIR },
+      {
+        m: { op: "map", body: pair(get(x, 0), call("+", signed, get(x, 1))) },
+        r: { op: "reduceByKey", body: isZero },
+      },
+    );
+    expect((await explored(flow)).paths).toContain("m true, r true, r false");
+  });
+
+  test("a reducer's branch that needs more rows is unknown", async () => {
+    const sum = call("+", x, y);
+    const flow = dataflow(
+      { numbers: INT },
+      {
+        f: { op: "filter", body: call(">", int(10), x) },
+        r: { op: "reduce", body: when("s", above(sum, 100), sum, sum) },
+      },
+    );
+    expect((await explored(flow)).paths).toContain("f kept, r true (unknown)");
+  });
+
+  test("a date can be the last that SQL has", async () => {
+    const flow = dataflow(
+      { days: { type: "date" } },
+      { f: { op: "filter", body: above(x, 2_932_895) } },
+    );
+    const { cases } = await explored(flow);
+    expect(cases.flatMap(({ inputs }) => inputs.days)).toContain("9999-12-31");
+  });
+
   test("a field beyond the bound is reached in a list that was copied", async () => {
     const body = call("parse", call("at", call("copy", call("split", x)), int(5)));
     const { paths } = await explored(dataflow({ lines: TEXT }, { m: { op: "map", body } }));

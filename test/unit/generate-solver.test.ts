@@ -97,7 +97,6 @@ describe("the solver", () => {
   test.each([
     ["ranges that do not meet", [t.gt(x, t.int(5)), t.lt(x, t.int(3))]],
     ["two digits above 99", [t.isInt(cut(a, 0, 2)), t.gt(t.intOf(cut(a, 0, 2)), t.int(99))]],
-    ["a number that starts with a letter", [t.isInt(a), t.startsWith(a, t.text("x"))]],
     ["a field that holds its separator", [hasFields(a, 1), t.eq(field(a, 0), t.text("a,b"))]],
     ["an empty line with two fields", [t.eq(a, t.text("")), hasFields(a, 2)]],
   ])("proves that there is no solution for %s", (_, conditions) => {
@@ -109,6 +108,10 @@ describe("the solver", () => {
     expect(verdictOn(t.eq(trimmed, t.text("oak")), t.gt(t.length(a), t.int(3))).status).not.toBe(
       "unsat",
     );
+  });
+
+  test("does not rule out a number after a blank, which some parsers take", () => {
+    expect(verdictOn(t.isInt(a), t.startsWith(a, t.text(" "))).status).toBe("unknown");
   });
 
   test("gives up on a problem that is too hard", () => {

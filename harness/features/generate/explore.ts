@@ -56,6 +56,7 @@ const EXPLORING = 0.6;
 /** Past this share of the time, a step does not even get its one way. */
 const OVERTIME = 1.5;
 const NOT_ALL_TRIED = "no input was found, but not every way to this point was tried";
+const FOLDS = ["reduce", "reduceByKey", "combineByKey"];
 const MOST_SIZES = 4;
 const LARGEST_SIZE = 64;
 
@@ -77,6 +78,7 @@ class Explorer {
   private readonly paths = new Set<string>();
   /** Sizes above the bound that the code has asked for. */
   private readonly sizes: number[] = [];
+  private readonly mixed = new Set<string>();
   /** Set once a way has been left out, after which no dead end is proved. */
   private narrowedBy?: string;
 
@@ -105,17 +107,14 @@ class Explorer {
       const isIdle =
         count - news.count > patience || this.solver.effort - news.effort > IDLE_EFFORT;
       if ((isIdle && ways.size > 0) || limits.isOverdue(OVERTIME)) break;
-      const walk = this.run(step, scripts.shift()!, ways);
+      const script = scripts.shift()!;
+      const walk = this.run(step, script, ways);
       if (seen.size < seen.add(keyOf([...walk.m.marks])).size) {
         news = { count, effort: this.solver.effort };
       }
-      const { untaken, wantedSizes } = walk.m.trail;
-      scripts.push(...untaken);
-      const isNew = (size: number): boolean => size > limits.bound && !this.sizes.includes(size);
-      const size = [...wantedSizes].find((one) => isNew(one) && one <= LARGEST_SIZE);
-      if (size === undefined || this.sizes.length >= MOST_SIZES) continue;
-      // The list may have been made in an earlier step, so all of them go round again.
-      this.sizes.push(size);
+      scripts.push(...walk.m.trail.untaken);
+      if (!this.widens(step, script, walk)) continue;
+      // A list may have been made in an earlier step, so all of them go round again.
       found.deadEnds.length = found.ghosts.length = found.runs.length = 0;
       this.paths.clear();
       const upToHere = this.flow.steps.slice(0, this.flow.steps.indexOf(step) + 1);
@@ -137,6 +136,18 @@ class Explorer {
     }
   }
 
+  /** Allows what a run has shown the need of: a longer list, or unlike rows in one group. */
+  private widens(step: Step, script: Script, walk: Walk): boolean {
+    const { sizes, mixed, limits } = this;
+    if (script.doom && FOLDS.includes(step.op) && !mixed.has(step.id)) {
+      mixed.add(step.id);
+      return true;
+    }
+    const isNew = (size: number): boolean => size > limits.bound && !sizes.includes(size);
+    const size = [...walk.m.trail.wantedSizes].find((one) => isNew(one) && one <= LARGEST_SIZE);
+    return size !== undefined && sizes.length < MOST_SIZES && sizes.push(size) > 0;
+  }
+
   private mustStop(wayCount: number, runCount: number): boolean {
     const { paths } = this.limits;
     let limit: string | undefined;
@@ -149,11 +160,11 @@ class Explorer {
   }
 
   private run(step: Step, script: Script, ways: Map<string, Way[]>): Walk {
-    const { flow, limits, found, sizes } = this;
+    const { flow, limits, found, sizes, mixed } = this;
     const reason = `it needs more than ${limits.bound} rows in a group or items in a collection, if it can be taken at all; see --bound`;
     const trail = new Trail(this.solver, script, reason);
     trail.narrowedBy = this.narrowedBy;
-    const m = new Machine(trail, { flow, libraries: LIBRARIES, bound: limits.bound, sizes });
+    const m = new Machine(trail, { flow, libraries: LIBRARIES, bound: limits.bound, sizes, mixed });
     const walk = new Walk(m, this.dialect, this.ways);
     try {
       const { row } = walk.through(step);

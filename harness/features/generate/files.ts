@@ -1,5 +1,5 @@
-import { existsSync } from "node:fs";
-import { mkdir, readFile } from "node:fs/promises";
+import { existsSync, readdirSync } from "node:fs";
+import { mkdir, readFile, rm, rmdir } from "node:fs/promises";
 import path from "node:path";
 
 import { replaceFile } from "../../project/replace-file.js";
@@ -28,10 +28,14 @@ export function dataFiles(flow: Dataflow, inputs: Inputs, folder: string, target
     flow.parameters.map((parameter) => {
       const source = target.data[parameter.name] ?? target.data[""] ?? "";
       const [extension, lines] = linesOf(parameter, inputs[parameter.name]!, source, target);
-      const name = `${parameter.name.replace(/[^\p{L}\p{N}_]/gu, "_")}.${extension}`;
+      const name = `${stemOf(parameter)}.${extension}`;
       return [path.join(folder, name), lines.map((line) => `${line}\n`).join("")];
     }),
   );
+}
+
+function stemOf({ name }: Parameter): string {
+  return name.replace(/[^\p{L}\p{N}_]/gu, "_");
 }
 
 function linesOf(
@@ -57,13 +61,24 @@ function linesOf(
   return [extension, table.map((cells) => cells.map(cell).join(separator))];
 }
 
-/** Writes all or none. A file that would change is replaced only with `force`. */
-export async function writeAll(files: Files, force: boolean): Promise<void> {
+/** The inputs of crashes that an earlier run wrote, and this one does not. */
+export function staleCrashes(flow: Dataflow, folder: string, files: Files): string[] {
+  const names = flow.parameters.flatMap((one) => [`${stemOf(one)}.txt`, `${stemOf(one)}.jsonl`]);
+  return (existsSync(folder) ? readdirSync(folder) : [])
+    .filter((name) => /^crash-\d+$/.test(name))
+    .flatMap((crash) => names.map((name) => path.join(folder, crash, name)))
+    .filter((file) => existsSync(file) && !files.has(file));
+}
+
+/** Writes all or none. A file is changed, or removed as `stale`, only with `force`. */
+export async function writeAll(files: Files, force: boolean, stale: string[] = []): Promise<void> {
   const changed: string[] = [];
   for (const [file, text] of files) {
     if (!existsSync(file) || (await readFile(file, "utf8")) !== text) changed.push(file);
   }
-  const taken = changed.filter((file) => existsSync(file)).map((file) => path.relative("", file));
+  const taken = [...changed, ...stale]
+    .filter((file) => existsSync(file))
+    .map((file) => path.relative("", file));
   if (taken.length > 0 && !force) {
     throw usageError(
       "FILE_EXISTS",
@@ -73,5 +88,9 @@ export async function writeAll(files: Files, force: boolean): Promise<void> {
   for (const file of changed) {
     await mkdir(path.dirname(file), { recursive: true });
     await replaceFile(file, files.get(file)!);
+  }
+  for (const file of stale) {
+    await rm(file);
+    if (readdirSync(path.dirname(file)).length === 0) await rmdir(path.dirname(file));
   }
 }

@@ -32,7 +32,7 @@ export async function generate(
   z3.start();
   const status = (text: string): void => screen.showStatus(() => text);
   const trial = host.run({ ...suite, work: { ...suite.work, generate: folder } }, { settings });
-  const { files, ...findings } = await converse(folder, trial, (ask) =>
+  const { files, stale, ...findings } = await converse(folder, trial, (ask) =>
     investigate({ host, request, ask, solver: new Solver(z3), status }),
   ).finally(() => (z3.close(), rm(folder, { recursive: true, force: true })));
   screen.hideStatus();
@@ -41,7 +41,7 @@ export async function generate(
   const whole = { ...findings, files: written, durationMs: Math.round(performance.now()) };
   const report = maskDeep(whole, (text) => host.mask(text));
   for (const line of findingLines(report, screen.colors)) screen.print(line);
-  await writeAll(files, request.force);
+  await writeAll(files, request.force, request.list ? [] : stale);
   const places = [...files.keys()].map((file) =>
     /\.(py|scala)$/.test(file) ? file : path.dirname(file),
   );

@@ -4,11 +4,13 @@ import type { TestHost } from "../../driver/test-host.js";
 import { throwIfInterrupted } from "../../project/tools.js";
 import type { Dataflow } from "../../protocol/dataflow.js";
 import type { Generated } from "../../protocol/generated.js";
+import type { Target } from "../../protocol/generation.js";
+import { shellWord } from "../../report/text.js";
 import { rowCount } from "./cases.js";
 import type { Asker } from "./conversation.js";
 import { merged, withRealData } from "./coverage.js";
 import { Describer } from "./describe.js";
-import { dataFiles, dataFolder, type Files } from "./files.js";
+import { dataFiles, dataFolder, staleCrashes, type Files } from "./files.js";
 import type { Path } from "./ledger.js";
 import { isCrash } from "./marks.js";
 import { minimize } from "./minimize.js";
@@ -26,12 +28,13 @@ export interface Work {
   status(text: string): void;
 }
 
+type Output = { files: Files; stale?: string[] };
 type Findings = Omit<Generated, "durationMs" | "files">;
-type Part = Pick<Findings, "paths" | "rows" | "notes"> & Partial<Findings> & { files: Files };
+type Part = Pick<Findings, "paths" | "rows" | "notes"> & Partial<Findings> & Output;
 type Known = Reached & { flow: Dataflow; paths: Path[]; describer: Describer; folder: string };
 
 /** All that needs the driver. It writes nothing. */
-export async function investigate(work: Work): Promise<Findings & { files: Files }> {
+export async function investigate(work: Work): Promise<Findings & Output> {
   const { host, request, ask } = work;
   const { target, bound } = request;
   const { project } = host.settings;
@@ -103,7 +106,8 @@ async function makeTests(
   ];
   for (const [file, text] of sets.flatMap((set) => [...set])) files.set(file, text);
   const described = paths.map((one, at) => describer.path(one, at + 1));
-  return { paths: described, crashes, tests: tests.length, rows, notes, files };
+  const stale = staleCrashes(flow, folder, files);
+  return { paths: described, crashes, tests: tests.length, rows, notes, files, stale };
 }
 
 async function readRealData(work: Work, { flow, paths, describer, folder }: Known): Promise<Part> {
@@ -129,9 +133,21 @@ async function readRealData(work: Work, { flow, paths, describer, folder }: Know
     ...part,
     minimized: describer.inputs(inputs),
     rows: rowCount(inputs),
-    notes: lost.map(
-      ({ marks }) => `The rows that were picked miss this path: ${describer.words(marks)}`,
-    ),
+    notes: [
+      ...lost.map(
+        ({ marks }) => `The rows that were picked miss this path: ${describer.words(marks)}`,
+      ),
+      ...typeNotes(flow, target),
+    ],
     files: dataFiles(flow, inputs, request.out ?? path.join(folder, "minimized"), target),
   };
+}
+
+/** Spark would take a column of zip codes for numbers once "K1A 0B2" is no longer among them. */
+function typeNotes({ parameters }: Dataflow, { data, schemas }: Target): string[] {
+  return parameters.flatMap(({ name, row }) => {
+    if (row.type !== "record" || row.name !== "Row" || (schemas[name] ?? schemas[""])) return [];
+    const flag = `--schema ${shellWord(`${name}=${path.relative("", data[name] ?? data[""]!)}`)}`;
+    return [`Types inferred from so few rows may differ. Read them with the whole data's: ${flag}`];
+  });
 }

@@ -94,7 +94,8 @@ export async function recordSuite(
       note.toLowerCase() === name.toLowerCase() || name.endsWith(`: ${note}`);
     const test = { name, notes: notes.filter((note) => !isAllSaid(note)), recorded };
     if (!threw) return void later.push(test);
-    const { turns = [] } = described.find(({ throws }) => throws) ?? {};
+    const marks = own.find((path) => isCrash(path.marks))?.marks ?? one.paths.find(isCrash) ?? [];
+    const { turns } = describer.path({ marks, status: "covered" }, 0);
     const { file, line, code } =
       turns.findLast(({ outcome }) => outcome.startsWith("throws ")) ?? {};
     suite.crashes.push({ ...threw, file, line, code, inputs: describer.inputs(one.case.inputs) });

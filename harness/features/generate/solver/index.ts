@@ -60,7 +60,8 @@ export class Solver {
       const views = Views.of(conditions, usesAll);
       const solved = (more: Term[]): Verdict =>
         this.plain([...views.conditions, ...more], (one) => usual.of(one), isShown);
-      const liked = isShown && views.fullSlices.length > 0 ? solved(views.fullSlices) : undefined;
+      const likings = usesAll ? views.plainNumbers : isShown ? views.fullSlices : [];
+      const liked = likings.length > 0 ? solved(likings) : undefined;
       const loose = liked?.status === "sat" ? liked : solved([]);
       if (loose.status !== "sat") return loose;
       const valueOf = (one: Term): Scalar => loose.values.get(one) ?? usual.of(one);

@@ -65,6 +65,15 @@ export class Views {
     this.conditions = [...this.definitions, ...facts, ...own, ...links];
   }
 
+  /** That numbers are spelled plainly. It proves nothing, since parsers also take " 5" or "1_0". */
+  get plainNumbers(): Term[] {
+    return [...this.texts.values()].flatMap(({ text, numbers: { isInt, intOf, isReal } }) => [
+      ...(isInt ? [t.eq(isInt, t.isInt(text))] : []),
+      ...(isInt && intOf ? [t.implies(isInt, t.eq(intOf, t.intOf(text)))] : []),
+      ...(isReal ? [t.eq(isReal, t.isReal(text))] : []),
+    ]);
+  }
+
   /** That no slice is cut short by the end of its text, which reads better. */
   get fullSlices(): Term[] {
     return [...this.texts.values()].flatMap(({ length, slices }) =>
@@ -173,15 +182,11 @@ export class Views {
   }
 
   /** What ties the views to their text, in Z3's slow theory of strings. */
-  private links({ text, numbers, splits, slices }: Viewed): Term[] {
-    const { isInt, intOf, isReal } = numbers;
+  private links({ text, splits, slices }: Viewed): Term[] {
     const links = slices.map(({ from, to, part }) => {
       const end = to === undefined ? t.length(text) : t.int(to);
       return t.eq(part.text, t.slice(text, t.int(from), end));
     });
-    if (isInt) links.push(t.eq(isInt, t.isInt(text)));
-    if (isInt && intOf) links.push(t.implies(isInt, t.eq(intOf, t.intOf(text))));
-    if (isReal) links.push(t.eq(isReal, t.isReal(text)));
     for (const split of splits.values())
       if (split.splitter.isLiteral) links.push(...joined(text, split));
     return links;

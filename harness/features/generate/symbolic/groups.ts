@@ -45,7 +45,7 @@ function groupingOf(walk: Walk, step: Step): Grouping {
   }
 }
 
-/** A group has the followed row, and up to the bound more that came the same way. */
+/** A group has the followed row, and up to the bound more, which mostly came the same way. */
 export function grouped(walk: Walk, step: Step): Rows {
   const { m } = walk;
   const { trail } = m;
@@ -68,7 +68,9 @@ export function grouped(walk: Walk, step: Step): Rows {
   const room = Math.max(0, m.surroundings.bound - members.length);
   // The fullest group comes first, since it shows most of the code that combines rows.
   for (let more = trail.choose([...Array(room + 1).keys()].reverse()); more > 0; more--) {
-    const copy = walk.unmarked(() => walk.take(step, way));
+    const mixes = m.surroundings.mixed.has(step.id);
+    const from = mixes ? walk.wayInto(step, 0, ({ ghostOf }) => !ghostOf) : way;
+    const copy = walk.unmarked(() => walk.take(step, from));
     const [twin] = aside(turns, () => split(copy.row));
     if (!twin) throw new Stop();
     trail.require(m.equal(key, twin[0]));
@@ -76,6 +78,7 @@ export function grouped(walk: Walk, step: Step): Rows {
   }
   walk.hasCompany ||= members.length > 1;
   const { narrowedBy } = trail;
+  trail.narrow();
   const [result, finishing] = trail.watching(() => finish(key, members));
   // What the bound has fixed is set free below.
   trail.narrowedBy = narrowedBy;

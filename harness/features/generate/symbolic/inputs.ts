@@ -16,8 +16,8 @@ export interface Made {
 
 const DAY_MS = 86_400_000;
 const USUAL_DAY = Date.UTC(2024, 2, 1) / DAY_MS;
-/** Years from 1900 to 2199, which every calendar and library has. */
-const DAYS = [-25_567, 84_005] as const;
+/** The years 1 to 9999, which are SQL's. */
+const DAYS = [-719_162, 2_932_897] as const;
 
 /** `label` is the parameter and the fields that lead here. Each nullable goes into `nulls`. */
 export function inputOf(m: Machine, type: Type, label: string, nulls: Map<Term, string>): Made {
@@ -56,7 +56,7 @@ export function inputOf(m: Machine, type: Type, label: string, nulls: Map<Term, 
       const perDay = type.type === "date" ? 1 : 86_400;
       const since = fresh("int");
       const ticks = t.add(since, t.int(USUAL_DAY * perDay));
-      m.know(t.and(t.le(t.int(DAYS[0] * perDay), ticks), t.le(ticks, t.int(DAYS[1] * perDay))));
+      m.know(t.and(t.le(t.int(DAYS[0] * perDay), ticks), t.lt(ticks, t.int(DAYS[1] * perDay))));
       const iso = (read: Reader): string =>
         new Date((Number(read(ticks)) * DAY_MS) / perDay).toISOString();
       return type.type === "date"

@@ -47,6 +47,8 @@ export interface Surroundings {
   bound: number;
   /** More sizes to try, since the code asks for them. */
   sizes: number[];
+  /** The steps whose groups also hold rows that came different ways. */
+  mixed: Set<string>;
 }
 
 const MOST_ITEMS = 64;

@@ -185,7 +185,8 @@ export class Trail {
     if (verdict.status === "sat") return undefined;
     if (verdict.status === "unknown") return { status: "unknown", reason: verdict.reason };
     if (condition !== t.FALSE && this.solver.check([], condition).status === "unsat") {
-      return { status: "infeasible", reason: "no value meets its condition", isVacuous: true };
+      const reason = this.narrowedBy ?? "no value meets its condition";
+      return { status: this.narrowedBy ? "unknown" : "infeasible", reason, isVacuous: true };
     }
     const free = this.definitions.size > 0 ? this.solver.check(conditions, condition) : verdict;
     for (const [variable, value] of free.status === "sat" ? free.values : []) {
