@@ -21,6 +21,9 @@ export interface Suite {
   notes: string[];
 }
 
+const MOST_TESTS = 60;
+const SHARED_TEST =
+  "Of so many cases, only those that take a new branch have a test of their own. The rest that do not crash are in the test of all rows.";
 const LONGEST_NAME = 90;
 /** A case with more rows, made to reach some count, would drown the others. */
 const MOST_ROWS_JOINED = 20;
@@ -44,17 +47,18 @@ export async function recordSuite(
   const seen = new Set<string>();
   const isRepeat = ({ inputs }: Case): boolean =>
     seen.size === seen.add(JSON.stringify(inputs)).size;
-  const chosen = traced
+  const worthy = traced
     .toSorted((a, b) => first(a) - first(b))
     .filter(
       (one) => first(one) < paths.length || (one.case.purposes.length > 0 && !isRepeat(one.case)),
     );
+  const chosen = worthy.length > MOST_TESTS ? withNews(worthy) : worthy;
   const fillers = traced.filter(
-    (one) => one.case.isSpare && !one.case.aim && !chosen.includes(one),
+    (one) => one.case.isSpare && !one.case.aim && !worthy.includes(one),
   );
   const isCalm = (one: Traced): boolean =>
     !one.paths.some(isCrash) && rowCount(one.case.inputs) <= MOST_ROWS_JOINED;
-  const calm = [...chosen, ...fillers].filter(isCalm);
+  const calm = [...worthy, ...fillers].filter(isCalm);
   const mixtures = mixturesOf(flow, calm);
   const behaviours = await ask("record", {
     cases: [...chosen.map((one) => one.case), ...mixtures].map(({ inputs }) => inputs),
@@ -65,8 +69,8 @@ export async function recordSuite(
     crashes: [],
     crashing: [],
     passing: joined(flow, calm),
-    rows: rowCount(joined(flow, [...chosen, ...fillers.filter(isCalm)])),
-    notes: [],
+    rows: rowCount(joined(flow, [...worthy, ...fillers.filter(isCalm)])),
+    notes: chosen.length < worthy.length ? [SHARED_TEST] : [],
   };
   const later: TestCase[] = [];
   chosen.forEach((one, recorded) => {
@@ -111,6 +115,16 @@ export async function recordSuite(
     if (!threw && !unstated) later.push({ name, notes: [], recorded });
   });
   return { ...suite, tests: [...suite.tests, ...later], notes: [...new Set(suite.notes)] };
+}
+
+/** Independent branches multiply into hundreds of paths, of which a few show each branch. */
+function withNews(cases: Traced[]): Traced[] {
+  const seen = new Set<string>();
+  return cases.filter((one) => {
+    const before = seen.size;
+    for (const mark of one.paths.flat()) seen.add(mark);
+    return seen.size > before || one.case.purposes.length > 0;
+  });
 }
 
 function disagreement(
