@@ -29,7 +29,6 @@ export async function generate(
   const { suite, settings } = await (isPython(target) ? python : jvm)(host, target.name);
   const folder = await mkdtemp(path.join(await stateFolder(project, "generate"), "questions-"));
   const z3 = new Z3();
-  z3.start();
   const status = (text: string): void => screen.showStatus(() => text);
   const trial = host.run({ ...suite, work: { ...suite.work, generate: folder } }, { settings });
   const { files, stale, ...findings } = await converse(folder, trial, (ask) =>

@@ -223,6 +223,14 @@ def test_case_22_only_the_filter_keeps_a_row_from_the_result_frames_py_27(spark)
     assert_equal(result, [])
 
 
+def test_case_23_longer_texts_and_larger_numbers_than_it_needs(spark):
+    trips = spark.createDataFrame([("elm", "bay", None)], TRIPS_SCHEMA).coalesce(1)
+    places = spark.createDataFrame([("elm", "Palms")], PLACES_SCHEMA).coalesce(1)
+    result = commute_type(trips, places)
+    assert_schema_equal(result, RESULT_SCHEMA)
+    assert_equal(result, [("onfoot", 1)])
+
+
 def test_all_rows_together_and_some_twice(spark):
     trips = spark.createDataFrame(
         [
@@ -243,6 +251,7 @@ def test_all_rows_together_and_some_twice(spark):
             (None, "jam", None),
             ("bun", "egg", None),
             ("oak", "yew", None),
+            ("elm", "bay", None),
             ("fig", "pea", None),
             ("rye", "bay", None),
         ],
@@ -270,6 +279,7 @@ def test_all_rows_together_and_some_twice(spark):
             ("ore", "Palms"),
             ("bun", None),
             (None, "Palms"),
+            ("elm", "Palms"),
             ("fig", "Palms"),
             ("rye", "Palms"),
         ],
@@ -277,4 +287,4 @@ def test_all_rows_together_and_some_twice(spark):
     ).coalesce(1)
     result = commute_type(trips, places)
     assert_schema_equal(result, RESULT_SCHEMA)
-    assert_equal(result, [("onfoot", 12), ("public", 3), ("car", 2)])
+    assert_equal(result, [("onfoot", 13), ("public", 3), ("car", 2)])

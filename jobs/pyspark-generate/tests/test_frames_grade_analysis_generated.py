@@ -146,6 +146,13 @@ def test_case_14_it_explodes_null_frames_py_43(spark):
     assert_equal(result, [])
 
 
+def test_case_15_longer_texts_and_larger_numbers_than_it_needs(spark):
+    lines = spark.createDataFrame([("cat:1609,cat:1261",)], LINES_SCHEMA).coalesce(1)
+    result = grade_analysis(lines)
+    assert_schema_equal(result, RESULT_SCHEMA)
+    assert_equal(result, [("cat Pass", 2)])
+
+
 def test_all_rows_together_and_some_twice(spark):
     lines = spark.createDataFrame(
         [
@@ -161,6 +168,7 @@ def test_all_rows_together_and_some_twice(spark):
             ("tea:40,tea:2",),
             ("cod:21,hen:10",),
             (None,),
+            ("cat:1609,cat:1261",),
             ("koi:41",),
             ("koi:41",),
         ],
@@ -168,4 +176,5 @@ def test_all_rows_together_and_some_twice(spark):
     ).coalesce(1)
     result = grade_analysis(lines)
     assert_schema_equal(result, RESULT_SCHEMA)
-    assert_equal(result, [("koi Pass", 4), ("oak Pass", 2), ("ice Fail", 2), ("tea Fail", 2)])
+    expected = [("koi Pass", 4), ("oak Pass", 2), ("ice Fail", 2), ("tea Fail", 2), ("cat Pass", 2)]
+    assert_equal(result, expected)

@@ -87,6 +87,13 @@ def test_case_8_incomes_income_is_null(spark):
     assert_equal(result, [(None,)])
 
 
+def test_case_9_longer_texts_and_larger_numbers_than_it_needs(spark):
+    incomes = spark.createDataFrame([("$0",)], INCOMES_SCHEMA).coalesce(1)
+    result = income_aggregate(incomes)
+    assert_schema_equal(result, RESULT_SCHEMA)
+    assert_equal(result, [(0,)])
+
+
 def test_all_rows_together_and_some_twice(spark):
     incomes = spark.createDataFrame(
         [

@@ -66,6 +66,13 @@ def test_case_6_lines_line_is_null(spark):
     assert_equal(result, [])
 
 
+def test_case_7_longer_texts_and_larger_numbers_than_it_needs(spark):
+    lines = spark.createDataFrame([("pie:bun_9_soy,ale:oat",)], LINES_SCHEMA).coalesce(1)
+    result = movie_ratings(lines)
+    assert_schema_equal(result, RESULT_SCHEMA)
+    assert_equal(result, [("pie", 9)])
+
+
 def test_all_rows_together_and_some_twice(spark):
     lines = spark.createDataFrame(
         [
@@ -74,7 +81,7 @@ def test_all_rows_together_and_some_twice(spark):
             ("oak:yew_5",),
             ("oak:elm_5",),
             (None,),
-            ("pie:bun_5",),
+            ("pie:bun_9_soy,ale:oat",),
             ("ale:oat_9",),
             ("oak:yew_5",),
             ("oak:elm_5",),
@@ -83,4 +90,4 @@ def test_all_rows_together_and_some_twice(spark):
     ).coalesce(1)
     result = movie_ratings(lines)
     assert_schema_equal(result, RESULT_SCHEMA)
-    assert_equal(result, [("oak", 20), ("pie", 5), ("ale", 9)])
+    assert_equal(result, [("oak", 20), ("pie", 9), ("ale", 9)])

@@ -96,6 +96,14 @@ def test_case_9_only_the_filter_keeps_a_row_from_the_result_frames_py_38(spark):
     assert_equal(result, [])
 
 
+def test_case_10_longer_texts_and_larger_numbers_than_it_needs(spark):
+    views = spark.createDataFrame([("ale", 2044.5)], VIEWS_SCHEMA).coalesce(1)
+    users = spark.createDataFrame([("ale", "oak")], USERS_SCHEMA).coalesce(1)
+    result = pig_mix(views, users)
+    assert_schema_equal(result, RESULT_SCHEMA)
+    assert_equal(result, [("ale", 2044.5)], rel_tol=1e-9)
+
+
 def test_all_rows_together_and_some_twice(spark):
     views = spark.createDataFrame(
         [
@@ -105,7 +113,7 @@ def test_all_rows_together_and_some_twice(spark):
             (None, 17.5),
             (None, 22.5),
             ("pie", 3.5),
-            ("ale", 12.5),
+            ("ale", 2044.5),
             ("ash", 2.5),
             ("oak", 7.5),
         ],
@@ -127,5 +135,12 @@ def test_all_rows_together_and_some_twice(spark):
     ).coalesce(1)
     result = pig_mix(views, users)
     assert_schema_equal(result, RESULT_SCHEMA)
-    expected = [("ale", 12.5), ("ash", 2.5), ("oak", 7.5), ("oak", 7.5), ("oak", 7.5), ("oak", 7.5)]
+    expected = [
+        ("ale", 2044.5),
+        ("ash", 2.5),
+        ("oak", 7.5),
+        ("oak", 7.5),
+        ("oak", 7.5),
+        ("oak", 7.5),
+    ]
     assert_equal(result, expected, rel_tol=1e-9)

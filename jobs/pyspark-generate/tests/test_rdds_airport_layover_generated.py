@@ -74,6 +74,12 @@ def test_case_10_a_second_field_rdds_py_48(sc):
     assert_equal(result, ["tin48,-2"])
 
 
+def test_case_11_longer_texts_and_larger_numbers_than_it_needs(sc):
+    flights = sc.parallelize(["sea,mud,23:99,01:01,bun,ham"], 1)
+    result = airport_layover(flights)
+    assert_equal(result, ["bun23,22"])
+
+
 def test_all_rows_together_and_some_twice(sc):
     flights = sc.parallelize(
         [
@@ -86,11 +92,11 @@ def test_all_rows_together_and_some_twice(sc):
             "pug,bee,38:20,14:23,gnu",
             "dog,ray,44:24,20:18n,sun",
             "sky,dew,48:09,24:07,tin",
-            "sea,mud,33:05,09:04,bun",
+            "sea,mud,23:99,01:01,bun,ham",
             "rye,elm,24:00,00:44,oak",
             "owl,cod,24:02,00:05,oak",
         ],
         1,
     )
     result = airport_layover(flights)
-    assert_equal(result, ["oak24,94", "elm04,4", "tin48,-2", "gnu38,3", "sun44,-6", "bun33,-1"])
+    assert_equal(result, ["oak24,94", "elm04,4", "tin48,-2", "bun23,22", "gnu38,3", "sun44,-6"])

@@ -117,6 +117,13 @@ def test_case_14_only_the_filter_keeps_a_row_from_the_result_rdds_py_74(sc):
     assert_equal(result, [])
 
 
+def test_case_15_longer_texts_and_larger_numbers_than_it_needs(sc):
+    trips = sc.parallelize(["rye,yew,elm,2131,1,pea"], 1)
+    places = sc.parallelize(["yew,Palms,bay"], 1)
+    result = commute_type(trips, places)
+    assert_equal(result, ["car,1"])
+
+
 def test_all_rows_together_and_some_twice(sc):
     trips = sc.parallelize(
         [
@@ -130,6 +137,7 @@ def test_all_rows_together_and_some_twice(sc):
             "tin,mud,ore,41,1",
             "bun,jam,ham,16,1",
             "oat,soy,oak,41,1",
+            "rye,yew,elm,2131,1,pea",
             "ash,fig,rye,41,1",
             "nut,pea,ivy,41,1",
         ],
@@ -148,10 +156,11 @@ def test_all_rows_together_and_some_twice(sc):
             "mud,Palms",
             "jam,Palms",
             "soy,egg",
+            "yew,Palms,bay",
             "fig,Palms",
             "pea,Palms",
         ],
         1,
     )
     result = commute_type(trips, places)
-    assert_equal(result, ["car,11", "public,6", "onfoot,3"])
+    assert_equal(result, ["car,12", "public,6", "onfoot,3"])

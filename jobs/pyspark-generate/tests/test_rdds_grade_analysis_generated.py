@@ -167,6 +167,12 @@ def test_case_25_a_second_field_rdds_py_94(sc):
     assert_equal(result, ["ivy Pass,2"])
 
 
+def test_case_26_longer_texts_and_larger_numbers_than_it_needs(sc):
+    records = sc.parallelize(["hen:1261\nhen:1783"], 1)
+    result = grade_analysis(records)
+    assert_equal(result, ["hen Pass,2"])
+
+
 def test_all_rows_together_and_some_twice(sc):
     records = sc.parallelize(
         [
@@ -189,6 +195,7 @@ def test_all_rows_together_and_some_twice(sc):
             "koi:13,koi:21",
             "emu:17,emu:14\nemu:23,emu:16",
             "ivy:41\nivy:41",
+            "hen:1261\nhen:1783",
             "ice:41",
             "ice:41",
         ],
@@ -205,5 +212,6 @@ def test_all_rows_together_and_some_twice(sc):
         "koi Fail,2",
         "emu Fail,4",
         "ivy Pass,2",
+        "hen Pass,2",
     ]
     assert_equal(result, expected)

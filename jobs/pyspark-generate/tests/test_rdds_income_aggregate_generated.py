@@ -55,7 +55,13 @@ def test_path_7_incomes_map_line_0_false_filter_kept(sc):
     assert result == 16
 
 
-def test_all_rows_together_and_some_twice(sc):
-    incomes = sc.parallelize(["$300", "300", "$299", "$3", "4", "12", "$12", "$299", "$3"], 1)
+def test_case_8_longer_texts_and_larger_numbers_than_it_needs(sc):
+    incomes = sc.parallelize(["$1"], 1)
     result = income_aggregate(incomes)
-    assert result == 632
+    assert result == 1
+
+
+def test_all_rows_together_and_some_twice(sc):
+    incomes = sc.parallelize(["$300", "300", "$299", "$3", "4", "12", "$1", "$299", "$3"], 1)
+    result = income_aggregate(incomes)
+    assert result == 621

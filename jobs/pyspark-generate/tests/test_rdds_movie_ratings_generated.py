@@ -47,6 +47,12 @@ def test_case_6_a_second_field_rdds_py_24(sc):
     assert_equal(result, ["pie,5"])
 
 
+def test_case_7_longer_texts_and_larger_numbers_than_it_needs(sc):
+    movies = sc.parallelize(["ale:oat_9_yew,ash:rye"], 1)
+    result = movie_ratings(movies)
+    assert_equal(result, ["ale,9"])
+
+
 def test_all_rows_together_and_some_twice(sc):
     movies = sc.parallelize(
         [
@@ -55,7 +61,7 @@ def test_all_rows_together_and_some_twice(sc):
             "oak:elm_5",
             "gem:tin_9",
             "pie:bun_5,soy",
-            "ale:oat_9",
+            "ale:oat_9_yew,ash:rye",
             "ash:rye_5",
             "oak:yew_5",
             "oak:elm_5",

@@ -50,6 +50,13 @@ def test_case_6_a_second_field_rdds_py_88(sc):
     assert_equal(result, ["emu,fog"])
 
 
+def test_case_7_longer_texts_and_larger_numbers_than_it_needs(sc):
+    views = sc.parallelize(["ice,fog,sea,mud,gem,tin,ore,wax"], 1)
+    users = sc.parallelize(["ice,jam"], 1)
+    result = pig_mix(views, users)
+    assert_equal(result, ["ice,ore"])
+
+
 def test_all_rows_together_and_some_twice(sc):
     views = sc.parallelize(
         [
@@ -57,13 +64,13 @@ def test_all_rows_together_and_some_twice(sc):
             "oak,yew,ash,rye,elm,pea,bay",
             "koi,yak,dog,ray,emu,gnu,fox",
             "emu,fox,sky,dew,ice,sun,fog",
-            "ice,fog,sea,mud,gem,tin,ore",
+            "ice,fog,sea,mud,gem,tin,ore,wax",
             "gem,ore,wax,jam,pie,bun,ham",
             "oak,yew,ash,rye,elm,pea,bay",
         ],
         1,
     )
-    users = sc.parallelize(["tea", "oak", "koi", "emu,sea", "ice", "gem", "oak"], 1)
+    users = sc.parallelize(["tea", "oak", "koi", "emu,sea", "ice,jam", "gem", "oak"], 1)
     result = pig_mix(views, users)
     expected = [
         "oak,bay",

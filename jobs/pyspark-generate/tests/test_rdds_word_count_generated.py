@@ -30,7 +30,13 @@ def test_path_4_texts_flat_map_many_flat_map_many(sc):
     assert_equal(result, ["tea,4"])
 
 
-def test_all_rows_together_and_some_twice(sc):
-    texts = sc.parallelize(["ant", "oak\noak", "elm,elm", "tea,tea\ntea,tea", "ant"], 1)
+def test_case_5_longer_texts_and_larger_numbers_than_it_needs(sc):
+    texts = sc.parallelize(["nut"], 1)
     result = word_count(texts)
-    assert_equal(result, ["ant,2", "oak,2", "elm,2", "tea,4"])
+    assert_equal(result, ["nut,1"])
+
+
+def test_all_rows_together_and_some_twice(sc):
+    texts = sc.parallelize(["ant", "oak\noak", "elm,elm", "tea,tea\ntea,tea", "nut", "ant"], 1)
+    result = word_count(texts)
+    assert_equal(result, ["ant,2", "oak,2", "nut,1", "elm,2", "tea,4"])

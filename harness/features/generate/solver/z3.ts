@@ -22,8 +22,8 @@ interface Thread {
 export class Z3 {
   private thread?: Thread;
 
-  /** Optional: it lets Z3 load while the driver starts. */
-  start(): Thread {
+  /** Not before it is needed: many functions never need it, and loading slows the driver's start. */
+  private start(): Thread {
     if (this.thread) return this.thread;
     const { port1: port, port2: theirs } = new MessageChannel();
     const done = new Int32Array(new SharedArrayBuffer(4));

@@ -68,6 +68,11 @@ class AirportLayoverShortLayoversGeneratedSuite extends AnyFunSuite with SparkSu
     assertEqual(result, Seq("elm04,9"))
   }
 
+  test("case 11: longer texts and larger numbers than it needs") {
+    val result = resultOf(Seq("sea,mud,25:01,01:00,bun,ham"))
+    assertEqual(result, Seq("bun25,-1"))
+  }
+
   test("all rows together, and some twice") {
     val result = resultOf(
       Seq(
@@ -77,12 +82,12 @@ class AirportLayoverShortLayoversGeneratedSuite extends AnyFunSuite with SparkSu
         "owl,cod,59:05,08:02,oak",
         "ivy,tea,04:68,05:08,elm",
         "elk,pug,04:02,04:11,elm",
-        "sea,mud,32:04,08:05,bun",
+        "sea,mud,25:01,01:00,bun,ham",
         "rye,elm,59:00,35:44,oak",
         "owl,cod,59:05,08:02,oak"
       )
     )
-    assertEqual(result, Seq("elm04,9", "bun32,1", "oak59,-3158"))
+    assertEqual(result, Seq("bun25,-1", "elm04,9", "oak59,-3158"))
   }
 
   private def resultOf(lines: Seq[String]) =

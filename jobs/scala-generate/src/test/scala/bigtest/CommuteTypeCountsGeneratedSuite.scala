@@ -99,6 +99,11 @@ class CommuteTypeCountsGeneratedSuite extends AnyFunSuite with SparkSuite {
     assertEqual(result, Seq())
   }
 
+  test("case 14: longer texts and larger numbers than it needs") {
+    val result = resultOf(trips = Seq("rye,yew,elm,2653,1,pea"), places = Seq("yew,Palms,bay"))
+    assertEqual(result, Seq("car,1"))
+  }
+
   test("all rows together, and some twice") {
     val result = resultOf(
       trips = Seq(
@@ -111,6 +116,7 @@ class CommuteTypeCountsGeneratedSuite extends AnyFunSuite with SparkSuite {
         "pug,ram,bee,15,6",
         "bun,jam,ham,16,1",
         "oat,soy,oak,41,1",
+        "rye,yew,elm,2653,1,pea",
         "ash,fig,rye,41,1",
         "nut,pea,ivy,41,1"
       ),
@@ -125,11 +131,12 @@ class CommuteTypeCountsGeneratedSuite extends AnyFunSuite with SparkSuite {
         "ram,Palms",
         "jam,Palms",
         "soy,egg",
+        "yew,Palms,bay",
         "fig,Palms",
         "pea,Palms"
       )
     )
-    assertEqual(result, Seq("car,10", "onfoot,3", "public,6"))
+    assertEqual(result, Seq("car,11", "onfoot,3", "public,6"))
   }
 
   private def resultOf(trips: Seq[String], places: Seq[String]) =

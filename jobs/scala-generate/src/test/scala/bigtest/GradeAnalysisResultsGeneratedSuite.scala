@@ -75,8 +75,8 @@ class GradeAnalysisResultsGeneratedSuite extends AnyFunSuite with SparkSuite {
   }
 
   test("path 11: texts, flatMap: many, flatMap: none") {
-    val result = resultOf(Seq(",\n12 0:15"))
-    assertEqual(result, Seq())
+    val result = resultOf(Seq(":41,:41\n,"))
+    assertEqual(result, Seq(" Pass,2"))
   }
 
   // Path 12: texts, flatMap: one, flatMap: one, map: (mark > 40) true, filter: (count > 1) false, dropped
@@ -181,12 +181,17 @@ class GradeAnalysisResultsGeneratedSuite extends AnyFunSuite with SparkSuite {
     assertEqual(result, Seq("emu Fail,4"))
   }
 
+  test("case 28: longer texts and larger numbers than it needs") {
+    val result = resultOf(Seq("soy:2740\nsoy:2566"))
+    assertEqual(result, Seq("soy Pass,2"))
+  }
+
   test("all rows together, and some twice") {
     val result = resultOf(
       Seq(
         "\n",
         ",",
-        ",\n12 0:15",
+        ":41,:41\n,",
         "wax:41",
         "egg:41\nsoy:41",
         "fig:41,yew:41",
@@ -205,20 +210,22 @@ class GradeAnalysisResultsGeneratedSuite extends AnyFunSuite with SparkSuite {
         "ant:40\nant:11",
         "koi:13,koi:21",
         "emu:17,emu:14\nemu:23,emu:16",
-        "ice:41",
-        "ice:41"
+        "soy:2740\nsoy:2566",
+        ":41,:41\n,"
       )
     )
     assertEqual(
       result,
       Seq(
-        "ice Pass,4",
+        "ice Pass,2",
         "ash Fail,2",
+        "soy Pass,3",
         "oak Pass,2",
         "emu Fail,4",
         "tea Pass,4",
         "ant Fail,2",
         "koi Fail,2",
+        " Pass,4",
         "elm Pass,2"
       )
     )

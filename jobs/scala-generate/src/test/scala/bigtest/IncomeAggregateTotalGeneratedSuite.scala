@@ -56,9 +56,14 @@ class IncomeAggregateTotalGeneratedSuite extends AnyFunSuite with SparkSuite {
     assert(result == 16)
   }
 
+  test("case 8: longer texts and larger numbers than it needs") {
+    val result = resultOf(Seq("$1"))
+    assert(result == 1)
+  }
+
   test("all rows together, and some twice") {
-    val result = resultOf(Seq("$300", "300", "$299", "$3", "4", "12", "$12", "$299", "$3"))
-    assert(result == 632)
+    val result = resultOf(Seq("$300", "300", "$299", "$3", "4", "12", "$1", "$299", "$3"))
+    assert(result == 621)
   }
 
   private def resultOf(lines: Seq[String]) =

@@ -39,11 +39,24 @@ class MovieRatingsTopScoresGeneratedSuite extends AnyFunSuite with SparkSuite {
     assertEqual(result, Seq("oak,10"))
   }
 
+  test("case 6: longer texts and larger numbers than it needs") {
+    val result = resultOf(Seq("pie:bun_9_soy,ale:oat"))
+    assertEqual(result, Seq("pie,9"))
+  }
+
   test("all rows together, and some twice") {
     val result = resultOf(
-      Seq("tea:fir_4", "oak:yew_5", "oak:elm_5", "pie:bun_5", "ale:oat_9", "oak:yew_5", "oak:elm_5")
+      Seq(
+        "tea:fir_4",
+        "oak:yew_5",
+        "oak:elm_5",
+        "pie:bun_9_soy,ale:oat",
+        "ale:oat_9",
+        "oak:yew_5",
+        "oak:elm_5"
+      )
     )
-    assertEqual(result, Seq("ale,9", "pie,5", "oak,20"))
+    assertEqual(result, Seq("ale,9", "pie,9", "oak,20"))
   }
 
   private def resultOf(lines: Seq[String]) =

@@ -35,16 +35,24 @@ class PigMixL2RevenuesGeneratedSuite extends AnyFunSuite with SparkSuite {
     assertEqual(result, Seq("oak,bay"))
   }
 
+  test("case 6: longer texts and larger numbers than it needs") {
+    val result = resultOf(
+      pageViews = Seq("ice,fog,sea,mud,gem,tin,ore,wax"),
+      users = Seq("ice,jam")
+    )
+    assertEqual(result, Seq("ice,ore"))
+  }
+
   test("all rows together, and some twice") {
     val result = resultOf(
       pageViews = Seq(
         "elm,pea,bay,nut,ivy,tea,fir",
         "oak,yew,ash,rye,elm,pea,bay",
-        "ice,fog,sea,mud,gem,tin,ore",
+        "ice,fog,sea,mud,gem,tin,ore,wax",
         "gem,ore,wax,jam,pie,bun,ham",
         "oak,yew,ash,rye,elm,pea,bay"
       ),
-      users = Seq("tea", "oak", "ice", "gem", "oak")
+      users = Seq("tea", "oak", "ice,jam", "gem", "oak")
     )
     assertEqual(result, Seq("ice,ore", "oak,bay", "oak,bay", "oak,bay", "oak,bay", "gem,ham"))
   }

@@ -43,11 +43,16 @@ class WordCountCountsGeneratedSuite extends AnyFunSuite with SparkSuite {
     assertEqual(result, Seq("tea,4"))
   }
 
+  test("case 8: longer texts and larger numbers than it needs") {
+    val result = resultOf(Seq("dog"))
+    assertEqual(result, Seq("dog,1"))
+  }
+
   test("all rows together, and some twice") {
     val result = resultOf(
-      Seq("\n", ",", ",\npug", "ant", "oak\noak", "elm,elm", "tea,tea\ntea,tea", ",\npug")
+      Seq("\n", ",", ",\npug", "ant", "oak\noak", "elm,elm", "tea,tea\ntea,tea", "dog", ",\npug")
     )
-    assertEqual(result, Seq("pug,2", "elm,2", "tea,4", "oak,2", "ant,1"))
+    assertEqual(result, Seq("dog,1", "pug,2", "elm,2", "tea,4", "oak,2", "ant,1"))
   }
 
   private def resultOf(texts: Seq[String]) =
