@@ -1,12 +1,12 @@
 package org.apache.spark.sql.dtc.steps
 
-import java.io.{BufferedOutputStream, FileOutputStream}
+import java.io.{BufferedOutputStream, FileOutputStream, InputStream}
 import java.util.SplittableRandom
 
 import scala.collection.mutable
 
 import org.apache.hadoop.conf.Configuration
-import org.apache.hadoop.fs.{LocalFileSystem, Path}
+import org.apache.hadoop.fs.{LocalFileSystem, Path, Seekable}
 import org.apache.hadoop.io.compress.CompressionCodecFactory
 import org.apache.spark.SparkEnv
 import org.apache.spark.broadcast.Broadcast
@@ -70,7 +70,7 @@ private final class LineFiles private (
 
   /** The lines that the sieve lets through, out of all. */
   def sieved(sieve: Picker, design: Design): Frame = {
-    val size = math.max(1L << 22, files.map(_.length).sum / (16 * tasks))
+    val size = math.max(LongPiece, files.map(_.length).sum / (16 * tasks))
     val pieces = files.flatMap(file => (0L until file.length by size).map(Piece(file, _, size, 0)))
     read(pieces, sieve, design)
   }
@@ -162,6 +162,7 @@ private object LineFiles {
   private val LinesPerBlock = 2L
   private val TinyBytes = 1L << 16
   private val MostBytesHere = 1L << 21
+  private val LongPiece = 1L << 22
   private val MostBuffered = 1 << 16
 
   def of(pass: SidePass, scan: LogicalPlan): Option[LineFiles] =
@@ -225,13 +226,15 @@ private object LineFiles {
     ): Unit = {
       val path = new Path(file.uri)
       val buffer = math.max(1024L, math.min(MostBuffered.toLong, 2 * pieces.head.length)).toInt
-      val fs = path.getFileSystem(conf) match {
-        // Checking its checksums, as the job has done, takes as long as the rest.
-        case local: LocalFileSystem => local.getRaw
-        case other                  => other
-      }
       // A read that is longer than the stream's own buffer is not copied through it.
-      Using.resource(fs.open(path, buffer / 2)) { in =>
+      val stream: InputStream with Seekable = path.getFileSystem(conf) match {
+        // Checking its checksums, as the job has done, takes as long as the rest.
+        case local: LocalFileSystem if pieces.head.length < LongPiece =>
+          local.getRaw.open(path, buffer / 2)
+        case local: LocalFileSystem => new LongRead(local.pathToFile(path).toPath)
+        case other                  => other.open(path, buffer / 2)
+      }
+      Using.resource(stream) { in =>
         pieces.foreach { piece =>
           in.seek(piece.start)
           val line = new Lines(in, buffer)
