@@ -97,6 +97,7 @@ describe("the solver", () => {
   test.each([
     ["ranges that do not meet", [t.gt(x, t.int(5)), t.lt(x, t.int(3))]],
     ["two digits above 99", [t.isInt(cut(a, 0, 2)), t.gt(t.intOf(cut(a, 0, 2)), t.int(99))]],
+    ["a number with two fields", [t.isInt(a), hasFields(a, 2)]],
     ["a field that holds its separator", [hasFields(a, 1), t.eq(field(a, 0), t.text("a,b"))]],
     ["an empty line with two fields", [t.eq(a, t.text("")), hasFields(a, 2)]],
   ])("proves that there is no solution for %s", (_, conditions) => {

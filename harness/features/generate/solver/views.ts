@@ -173,6 +173,10 @@ export class Views {
     }
     for (const { splitter, count, pieces } of splits.values()) {
       facts.push(t.ge(count, t.int(splitter.dropsTrailing || !splitter.isLiteral ? 0 : 1)));
+      // No parser takes such a character in a number.
+      if (splitter.isLiteral && /[,;:|/]/.test(splitter.separator)) {
+        facts.push(t.implies(t.or(isInt ?? t.FALSE, isReal ?? t.FALSE), t.eq(count, t.int(1))));
+      }
       for (const [at, piece] of pieces) {
         if (!splitter.dropsTrailing || at === 0 || !piece.length) continue;
         facts.push(t.implies(t.eq(count, t.int(at + 1)), t.gt(piece.length, t.int(0))));
