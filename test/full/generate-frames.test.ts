@@ -84,7 +84,8 @@ describePaths("kinds of plan", () => fixture("python"), [
   ["shop:dated", ORDERS, 7, 1],
   ["shop:cleaned", ORDERS, 7, 0],
   ["shop:nested", NESTED, 14, 0],
-  ["shop:pivoted", ORDERS, 4, 0, 2],
+  // The fifth takes three rows in a group, and is found by the search.
+  ["shop:pivoted", ORDERS, 5, 0, 2],
   ["shop:looked_up", ORDERS, 3, 0],
   ["shop:unmodelled", ORDERS, 3, 0],
   ["shop:handed_over", ORDERS, 3, 0],
