@@ -135,7 +135,7 @@ describe("step logs with no command", () => {
       const env = { PYSPARK_PYTHON: python, PYTHONPATH: site };
       const pytest = [python, "-m", "pytest", "-q", "test_steps.py"];
       const { output } = await runPlain(await copyFixture("steps/python"), pytest, env);
-      expect(output).toMatch(/^20 passed/m);
+      expect(output).toMatch(/^24 passed/m);
     },
     STEPS_MS,
   );
