@@ -26,6 +26,10 @@ const TRIES_PER_WISH = 6;
 /** The test of all rows should have this many results, so that their order means something. */
 const RESULTS = 3;
 
+export function noRows(parameters: string[]): Inputs {
+  return Object.fromEntries(parameters.map((name) => [name, []]));
+}
+
 export function rowCount(inputs: Inputs): number {
   return Object.values(inputs).reduce((sum, rows) => sum + rows.length, 0);
 }
@@ -42,18 +46,19 @@ export function casesFor(
   const rank = ({ result, marks }: Run): number => (result ? 0 : isCrash(marks) ? 2 : 1);
   const runs = found.runs.toSorted((a, b) => rank(a) - rank(b) || size(a) - size(b));
   const passing = runs.filter(({ marks }) => !isCrash(marks));
+  const smallest = new Map(runs.toReversed().map((run) => [keyOf(run.marks), run]));
   const tries = new Map<string, number>();
   const shown = new Set<string>();
   for (const run of runs.toSorted(
     (a, b) => rank(a) - rank(b) || fullness(b, runs) - fullness(a, runs),
   )) {
-    const count = tries.get(keyOf(run.marks)) ?? 0;
+    const key = keyOf(run.marks);
+    const count = tries.get(key) ?? 0;
     if (count >= (limits.isOverdue() ? 1 : TRIES_PER_PATH)) continue;
     const isPlain = count > 0 || isCrash(run.marks) || limits.isOverdue();
     // Groups are full only until each mark has been seen with a full one, which saves rows.
     const isNews = [...essence(run.marks)].some((mark) => !shown.has(mark));
-    const smallest = runs.find(({ marks }) => keyOf(marks) === keyOf(run.marks))!;
-    const chosen = count === 0 && !(isNews && run.result) ? smallest : run;
+    const chosen = count === 0 && !(isNews && run.result) ? smallest.get(key)! : run;
     if (
       !maker.add(chosen, isPlain ? [] : boundariesOf(chosen), {
         aim: run.marks,
@@ -61,7 +66,7 @@ export function casesFor(
       })
     )
       continue;
-    tries.set(keyOf(run.marks), count + 1);
+    tries.set(key, count + 1);
     if (run.result) for (const mark of essence(run.marks)) shown.add(mark);
   }
   const read = nullsRead(runs);
@@ -135,7 +140,7 @@ class Maker {
     if (verdict.status !== "sat") return !needsWish && met.length > 0 && this.add(run, [], given);
     const read = (term: Term): Scalar =>
       evaluate(term, (one) => verdict.values.get(one) ?? usual.of(one));
-    const inputs: Inputs = Object.fromEntries(this.flow.parameters.map(({ name }) => [name, []]));
+    const inputs = noRows(this.flow.parameters.map(({ name }) => name));
     for (const { parameter, made } of run.walk.inputs) inputs[parameter]!.push(made.datum(read));
     const purposes = [
       ...(given.purposes ?? []),

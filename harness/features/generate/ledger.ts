@@ -24,7 +24,7 @@ export interface Traced {
 /** What is known of each path. Only a trace from Spark makes one covered. */
 export class Ledger {
   /** The marks that depend on the input, which are those worth showing. */
-  readonly decided = new Set<Mark>();
+  private readonly decided = new Set<Mark>();
   readonly gaps: Gap[];
   private readonly paths = new Map<string, Path>();
   private readonly predicted = new Set<Mark>();

@@ -1,13 +1,13 @@
 import type { Datum, Inputs } from "../../protocol/dataflow.js";
 import type { Reach } from "../../protocol/generation.js";
+import { noRows } from "./cases.js";
 import type { Asker } from "./conversation.js";
 import { keyOf } from "./marks.js";
 
-/** A real row. Equal rows are told apart by `copy`, since a path may need two of them. */
+/** A real row. Equal rows have ids of their own, since a path may need two of them. */
 interface Row {
   parameter: string;
   datum: Datum;
-  copy: number;
 }
 
 /** Keeps a round of trials to about this many rows. */
@@ -29,12 +29,12 @@ export async function minimize(
       return data.map((datum) => {
         const text = JSON.stringify([parameter, datum]);
         const copy = copies.set(text, (copies.get(text) ?? 0) + 1).get(text)!;
-        rows.set(text + copy, { parameter, datum, copy });
+        rows.set(text + copy, { parameter, datum });
         return text + copy;
       });
     });
   const inputsOf = (ids: string[]): Inputs => {
-    const inputs: Inputs = Object.fromEntries(parameters.map((name) => [name, []]));
+    const inputs = noRows(parameters);
     for (const id of ids) inputs[rows.get(id)!.parameter]!.push(rows.get(id)!.datum);
     return inputs;
   };
@@ -56,9 +56,8 @@ export async function minimize(
       ...chosen.slice(0, ROWS_PER_ROUND / chosen.length).map((_, at) => chosen.toSpliced(at, 1)),
     ];
     const results = await reachOf(trials);
-    const best = results.findIndex(
-      ({ size }) => size === Math.max(...results.map((one) => one.size)),
-    );
+    const sizes = results.map(({ size }) => size);
+    const best = sizes.indexOf(Math.max(...sizes));
     isBetter = best >= 0 && results[best]!.size > reached.size;
     if (isBetter) [chosen, reached] = [trials[best]!, results[best]!];
   }

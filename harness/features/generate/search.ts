@@ -1,5 +1,5 @@
 import type { Dataflow, Inputs } from "../../protocol/dataflow.js";
-import { rowCount, type Case } from "./cases.js";
+import { noRows, rowCount, type Case } from "./cases.js";
 import type { Asker } from "./conversation.js";
 import type { Limits } from "./explore.js";
 import type { Ledger, Traced } from "./ledger.js";
@@ -26,7 +26,7 @@ export async function search(
   limits: Limits,
 ): Promise<Traced[]> {
   const variations = new Variations(flow);
-  const empty: Inputs = Object.fromEntries(flow.parameters.map(({ name }) => [name, []]));
+  const empty = noRows(flow.parameters.map(({ name }) => name));
   const tried = new Set(start.map((one) => JSON.stringify(one.case.inputs)));
   const useful: Traced[] = [];
   // Those that got furthest are varied most.

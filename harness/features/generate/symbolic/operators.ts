@@ -1,7 +1,6 @@
 import type { Expr, Step } from "../../../protocol/dataflow.js";
 import { distinct, grouped } from "./groups.js";
 import { joined } from "./joins.js";
-import * as t from "./terms.js";
 import { Stop } from "./trail.js";
 import * as v from "./values.js";
 import type { Value } from "./values.js";
@@ -106,8 +105,7 @@ function flatMap(walk: Walk, step: Step, spread: Spread): Rows {
 
 /** The positions of the items worth following. Those of a text's pieces or an input are all alike. */
 function unlike(items: Value[], collection: Value): number[] {
-  const isFree = (item: Value): boolean =>
-    v.termsOf(item).every((term) => term.op === "var" && t.valueOf(term) === undefined);
+  const isFree = (item: Value): boolean => v.termsOf(item).every((term) => term.op === "var");
   const isInput = collection.kind === "list" && collection.isBounded && items.every(isFree);
   return collection.kind === "split" || isInput ? [0] : [...items.keys()];
 }
