@@ -5,12 +5,12 @@ import path from "node:path";
 
 import { execa } from "execa";
 
-import { filesUnder } from "../dist/project/files.js";
+import { filesUnder } from "../dist/project/disk/files.js";
 import { zincJars } from "../dist/project/incremental/toolkit.js";
-import { resolveJars } from "../dist/project/maven.js";
-import { scalac } from "../dist/project/scalac.js";
-import { enginePart } from "../dist/project/shim.js";
-import { hypothesisFolder } from "../dist/project/temporal.js";
+import { enginePart } from "../dist/project/shim/engine.js";
+import { hypothesisFolder } from "../dist/project/shim/temporal.js";
+import { resolveJars } from "../dist/project/toolchain/maven.js";
+import { scalac } from "../dist/project/toolchain/scalac.js";
 import { developmentPython, ROOT, setup, workbench } from "./workbench.js";
 
 const fix = process.argv.includes("--fix");

@@ -4,10 +4,10 @@ import path from "node:path";
 
 import { execa } from "execa";
 
-import { prepareToolchain } from "../dist/features/run/toolchain.js";
-import { scalaTestJars } from "../dist/project/maven.js";
-import { runner } from "../dist/project/runner.js";
-import { engine } from "../dist/project/shim.js";
+import { prepareToolchain } from "../dist/features/run/programs/toolchain.js";
+import { engine } from "../dist/project/shim/engine.js";
+import { runner } from "../dist/project/shim/runner.js";
+import { scalaTestJars } from "../dist/project/toolchain/maven.js";
 
 export const ROOT = path.resolve(import.meta.dirname, "..");
 

@@ -1,7 +1,7 @@
 import { readRequest, runBench, type BenchOptions } from "../features/bench/index.js";
 import { submitJob } from "../features/run/job.js";
 import { runTests } from "../features/run/tests.js";
-import { resolveSettings } from "../project/settings.js";
+import { resolveSettings } from "../project/settings/index.js";
 import { ExitCode } from "../protocol/errors.js";
 import { interruptible } from "./interrupt.js";
 import { passedThrough } from "./options.js";

@@ -1,6 +1,6 @@
 import type { Argv, CommandModule } from "yargs";
 
-import { lastOf } from "../project/flag-values.js";
+import { lastOf } from "../project/settings/flag-values.js";
 import { dataStoreOptions, dryRunOption, refusePassedThrough, valued } from "./options.js";
 import { printAnswer } from "./output.js";
 

@@ -28,7 +28,7 @@ export const doctorCommand: CommandModule = {
 
 async function doctor(argv: Record<string, unknown>): Promise<void> {
   const { env } = process;
-  const { resolveSettings } = await import("../project/settings.js");
+  const { resolveSettings } = await import("../project/settings/index.js");
   const { diagnose } = await import("../features/doctor/doctor.js");
   const { checkLines } = await import("../report/checks.js");
   const { colorsFor } = await import("../report/screen.js");

@@ -1,5 +1,5 @@
 import { findFlaky, flakySettings, readRequest, replayWriter } from "../features/flaky/index.js";
-import { resolveSettings } from "../project/settings.js";
+import { resolveSettings } from "../project/settings/index.js";
 import { withHost } from "./hosted.js";
 import { passedThrough } from "./options.js";
 import { printJson } from "./output.js";

@@ -1,5 +1,5 @@
 import { generate, generationSettings, readRequest } from "../features/generate/index.js";
-import { resolveSettings } from "../project/settings.js";
+import { resolveSettings } from "../project/settings/index.js";
 import { withHost } from "./hosted.js";
 import { printJson } from "./output.js";
 

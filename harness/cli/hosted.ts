@@ -1,7 +1,7 @@
 import type { TestHost } from "../driver/test-host.js";
 import { withTestHost } from "../features/run/host.js";
 import { dismiss, residents } from "../project/daemon/fleet.js";
-import type { Settings } from "../project/settings.js";
+import type { Settings } from "../project/settings/index.js";
 import type { Reporter } from "../report/reporter.js";
 import { Screen } from "../report/screen.js";
 import { terminalReporter } from "../report/terminal.js";

@@ -20,7 +20,7 @@ export const initCommand: CommandModule = {
 };
 
 async function init(argv: Record<string, unknown>): Promise<void> {
-  const { projectPath } = await import("../project/settings.js");
+  const { projectPath } = await import("../project/settings/index.js");
   const { scaffold } = await import("../features/init/init.js");
   const result = await scaffold(projectPath(argv), languageOf(argv.language), process.env);
   if (argv.json) return printJson({ schemaVersion: 1, status: "passed", ...result });

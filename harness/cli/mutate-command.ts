@@ -1,5 +1,5 @@
 import { markEquivalent, mutate, mutationSettings, readRequest } from "../features/mutate/index.js";
-import { resolveSettings } from "../project/settings.js";
+import { resolveSettings } from "../project/settings/index.js";
 import { withHost } from "./hosted.js";
 import { printJson } from "./output.js";
 

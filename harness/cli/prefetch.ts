@@ -18,8 +18,8 @@ export const prefetchCommand: CommandModule = {
 
 async function run(argv: Record<string, unknown>): Promise<void> {
   const { env } = process;
-  const { cachePath } = await import("../project/cache.js");
-  const { resolveSettings } = await import("../project/settings.js");
+  const { cachePath } = await import("../project/disk/cache.js");
+  const { resolveSettings } = await import("../project/settings/index.js");
   const { prefetch } = await import("../features/run/prefetch.js");
   const settings = await resolveSettings(argv);
   const setup = {

@@ -3,7 +3,7 @@ import { pathToFileURL } from "node:url";
 
 import type { CommandModule } from "yargs";
 
-import { lastOf } from "../project/flag-values.js";
+import { lastOf } from "../project/settings/flag-values.js";
 import { usageError } from "../protocol/errors.js";
 import { secretMask } from "../protocol/secrets.js";
 import { refusePassedThrough, valued } from "./options.js";
@@ -35,7 +35,7 @@ export const reportCommand: CommandModule = {
 
 async function report(argv: Record<string, unknown>): Promise<void> {
   const [{ projectFolder, projectPath }, { writeReport }, { oneLine }] = await Promise.all([
-    import("../project/settings.js"),
+    import("../project/settings/index.js"),
     import("../features/report/index.js"),
     import("../report/text.js"),
   ]);

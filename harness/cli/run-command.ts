@@ -1,5 +1,5 @@
 import type { RunOptions } from "../features/run/run.js";
-import { resolveSettings, type Flags } from "../project/settings.js";
+import { resolveSettings, type Flags } from "../project/settings/index.js";
 import { ExitCode, messageOf } from "../protocol/errors.js";
 import type { RunRecord } from "../protocol/record.js";
 import { secretMask, type Mask } from "../protocol/secrets.js";

@@ -2,7 +2,7 @@ import path from "node:path";
 
 import { watchProject, type Watching } from "../features/run/quick/watch.js";
 import { runTests, type TestRequest } from "../features/run/tests.js";
-import { resolveSettings, type Flags } from "../project/settings.js";
+import { resolveSettings, type Flags } from "../project/settings/index.js";
 import { ExitCode, toHarnessError } from "../protocol/errors.js";
 import { counted, oneLine } from "../report/text.js";
 import { interruptible } from "./interrupt.js";

@@ -2,7 +2,7 @@ import { mkdir, symlink, writeFile } from "node:fs/promises";
 import path from "node:path";
 
 import { scalaBinary } from "../project/build/jar-names.js";
-import type { Spark } from "../project/spark.js";
+import type { Spark } from "../project/toolchain/spark.js";
 import { splitWords } from "../project/words.js";
 import type { Conf } from "./conf.js";
 import { withConfigured } from "./java-options.js";

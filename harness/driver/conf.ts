@@ -1,8 +1,8 @@
 import { readFile } from "node:fs/promises";
 import path from "node:path";
 
-import type { Settings } from "../project/settings.js";
-import type { Spark } from "../project/spark.js";
+import type { Settings } from "../project/settings/index.js";
+import type { Spark } from "../project/toolchain/spark.js";
 import { heapOf, quotedWithoutHeap } from "./java-options.js";
 
 export type Conf = Record<string, string>;

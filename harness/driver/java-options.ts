@@ -1,4 +1,4 @@
-import type { Settings } from "../project/settings.js";
+import type { Settings } from "../project/settings/index.js";
 import { splitWords } from "../project/words.js";
 
 const HEAP = /^-Xmx(\d+[kmgt]?)$/i;

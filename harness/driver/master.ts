@@ -1,7 +1,7 @@
 import net from "node:net";
 
-import { runningCluster } from "../project/cluster.js";
-import type { Settings } from "../project/settings.js";
+import { runningCluster } from "../project/cluster/own.js";
+import type { Settings } from "../project/settings/index.js";
 import { environmentError, errnoOf, messageOf, usageError } from "../protocol/errors.js";
 import { resourceManagers } from "./yarn.js";
 

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 
-import { clusterAt } from "../project/cluster.js";
+import { clusterAt } from "../project/cluster/own.js";
 import type { Setup } from "../project/tools.js";
 import { asClient, isClusterMode } from "./deploy/mode.js";
 import { startOnCluster } from "./deploy/start.js";

@@ -1,5 +1,5 @@
 import type { Built, JvmModule } from "../project/build/module.js";
-import type { Settings } from "../project/settings.js";
+import type { Settings } from "../project/settings/index.js";
 import type { Setup } from "../project/tools.js";
 import type { HarnessError } from "../protocol/errors.js";
 import type { DriverEvent } from "../protocol/events.js";

@@ -1,7 +1,7 @@
 import { jarNamed, scalaBinary } from "../project/build/jar-names.js";
-import { isFolder } from "../project/files.js";
-import { hadoopConfFolders, hadoopSettings } from "../project/hadoop-settings.js";
-import { resolveJars } from "../project/maven.js";
+import { isFolder } from "../project/disk/files.js";
+import { hadoopConfFolders, hadoopSettings } from "../project/hadoop/settings.js";
+import { resolveJars } from "../project/toolchain/maven.js";
 import type { Setup } from "../project/tools.js";
 import { environmentError } from "../protocol/errors.js";
 import type { Conf } from "./conf.js";

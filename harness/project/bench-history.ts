@@ -5,9 +5,9 @@ import { type BenchResult, benchResultSchema } from "../protocol/bench.js";
 import { errnoOf, messageOf, usageError } from "../protocol/errors.js";
 import { conform, isLater, Malformed } from "../protocol/json.js";
 import { MAX_BYTES } from "../protocol/limits.js";
+import { readJson } from "./disk/read-file.js";
+import { replaceFile } from "./disk/replace-file.js";
 import { stateFolder } from "./layout.js";
-import { readJson } from "./read-file.js";
-import { replaceFile } from "./replace-file.js";
 
 const FOLDER = path.join("bench", "history");
 

@@ -2,7 +2,7 @@ import { accessSync, constants, existsSync } from "node:fs";
 import { mkdir, writeFile } from "node:fs/promises";
 import path from "node:path";
 
-import { filesUnder, isFolder } from "./files.js";
+import { filesUnder, isFolder } from "./disk/files.js";
 
 export type Scope = "main" | "test" | "it";
 

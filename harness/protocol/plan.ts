@@ -77,6 +77,6 @@ export interface Plan {
   /** A folder. In place of tests, the driver answers what is asked there: see `generation.ts`. */
   generate?: string;
   variation?: Changes;
-  /** For the JVM: what each test framework is asked. See `features/run/jvm-arguments.ts`. */
+  /** For the JVM: what each test framework is asked. See `features/run/selection/jvm-arguments.ts`. */
   adapters?: object;
 }

@@ -1,5 +1,5 @@
 import type { Component, Entry } from "../protocol/manifest.js";
-import { UPLOADS } from "./data-catalog.js";
+import { UPLOADS } from "./uploads/catalog.js";
 
 /** A component that differs between two entries. */
 export interface Change {

@@ -1,5 +1,5 @@
-export { readSource } from "./data-source.js";
-export { provide } from "./data-upload.js";
+export { readSource } from "./uploads/source.js";
+export { provide } from "./uploads/upload.js";
 export { missExplainer, type MissExplainer } from "./explain.js";
 export { collectGarbage } from "./gc.js";
 export { canConnectStore, canOpenStore, connectStore, openStore } from "./open.js";

@@ -1,9 +1,9 @@
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 
-import type { Settings } from "../project/settings.js";
+import type { Settings } from "../project/settings/index.js";
 import { usageError } from "../protocol/errors.js";
-import { LocalStore } from "./local.js";
+import { LocalStore } from "./backends/local.js";
 import type { Address, Store } from "./store.js";
 
 const REMOTE = /^(hdfs|s3a):(?:\/\/([^/]*))?(\/.*)?$/s;
@@ -22,11 +22,13 @@ export async function connectStore(
   const [, scheme, authority = "", folder = ""] = REMOTE.exec(uri) ?? [];
   if (scheme === undefined) return openStore(uri, env.HARNESS_STORE_KEY ?? "", flag);
   const address = addressOf(scheme, authority, folder, flag);
-  const { hadoopSettings } = await import("../project/hadoop-settings.js");
+  const { hadoopSettings } = await import("../project/hadoop/settings.js");
   const settings = await hadoopSettings(env, conf, uri);
   // The AWS SDK takes longer to load than most commands take to run.
   const Remote =
-    scheme === "s3a" ? (await import("./s3.js")).S3 : (await import("./webhdfs.js")).WebHdfs;
+    scheme === "s3a"
+      ? (await import("./backends/s3.js")).S3
+      : (await import("./backends/webhdfs.js")).WebHdfs;
   return new Remote(address, env.HARNESS_STORE_KEY || undefined, settings, env);
 }
 

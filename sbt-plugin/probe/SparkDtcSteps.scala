@@ -4,7 +4,7 @@ import sbt._
 import sbt.Keys._
 
 /** How sbt compiled each folder of a class path, so that the command can do the same after an edit.
-  * harness/project/build/sbt-steps.ts reads it.
+  * harness/project/build/sbt/steps.ts reads it.
   */
 object SparkDtcSteps {
 

@@ -4,7 +4,7 @@ import path from "node:path";
 import { expect, test } from "@jest/globals";
 
 import { parserOf } from "../../harness/cli/main.js";
-import { filesUnder } from "../../harness/project/files.js";
+import { filesUnder } from "../../harness/project/disk/files.js";
 import { splitWords } from "../../harness/project/words.js";
 import { messageOf } from "../../harness/protocol/errors.js";
 import { REPOSITORY } from "../support/harness.js";

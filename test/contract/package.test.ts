@@ -5,7 +5,7 @@ import { beforeAll, describe, expect, test } from "@jest/globals";
 import { execa } from "execa";
 import { z } from "zod";
 
-import { filesUnder } from "../../harness/project/files.js";
+import { filesUnder } from "../../harness/project/disk/files.js";
 import { runRecordSchema } from "../../harness/protocol/record.js";
 import { REPOSITORY } from "../support/harness.js";
 import { schemaErrors, shippedSchema } from "../support/records.js";

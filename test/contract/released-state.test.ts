@@ -13,7 +13,7 @@ import { writeReport } from "../../harness/features/report/index.js";
 import { History } from "../../harness/features/run/history.js";
 import { readLedger } from "../../harness/features/run/quick/ledger.js";
 import { readBenchHistory } from "../../harness/project/bench-history.js";
-import { contentDigest, filesUnder } from "../../harness/project/files.js";
+import { contentDigest, filesUnder } from "../../harness/project/disk/files.js";
 import { keptRunFiles } from "../../harness/report/kept-runs.js";
 import { openStore } from "../../harness/store/index.js";
 import { schemaErrors } from "../support/records.js";

@@ -6,7 +6,7 @@ import { beforeAll, describe, expect, test } from "@jest/globals";
 
 import { residents } from "../../harness/project/daemon/fleet.js";
 import { endDaemon, signalDaemon } from "../../harness/project/daemon/process.js";
-import { writeJar } from "../../harness/project/jar.js";
+import { writeJar } from "../../harness/project/toolchain/jar.js";
 import { makeProject } from "../support/harness.js";
 import { compilers, contentOf, putSources, type Sources } from "../support/incremental.js";
 import { warmEnv } from "../support/warm.js";

@@ -3,8 +3,8 @@ import path from "node:path";
 
 import { beforeAll, describe, expect, test } from "@jest/globals";
 
-import { filesUnder } from "../../harness/project/files.js";
-import { installedMaven } from "../../harness/project/maven.js";
+import { filesUnder } from "../../harness/project/disk/files.js";
+import { installedMaven } from "../../harness/project/toolchain/maven.js";
 import { ownContent, replaceIn, runIn, type BuildRun } from "../support/builds.js";
 import { copyFixture } from "../support/fixtures.js";
 import { writeFiles } from "../support/harness.js";

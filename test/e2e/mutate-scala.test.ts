@@ -4,7 +4,7 @@ import path from "node:path";
 import { beforeAll, expect, test } from "@jest/globals";
 
 import type { MutationReport } from "../../harness/features/mutate/report.js";
-import { filesUnder } from "../../harness/project/files.js";
+import { filesUnder } from "../../harness/project/disk/files.js";
 import { copyFixture } from "../support/fixtures.js";
 import { REPOSITORY, runJson } from "../support/harness.js";
 import { breachesOfSchema, editedSource, mutantsIn, type Listed } from "../support/mutants.js";

@@ -4,7 +4,7 @@ import path from "node:path";
 import { describe, expect, test } from "@jest/globals";
 import { execa } from "execa";
 
-import { resolveJars } from "../../harness/project/maven.js";
+import { resolveJars } from "../../harness/project/toolchain/maven.js";
 import { findOnPath } from "../../harness/project/tools.js";
 import { LIGHT_TOOLS, replaceIn, runIn } from "../support/builds.js";
 import { copyFixture } from "../support/fixtures.js";

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import { expect, test } from "@jest/globals";
 
-import { cachePath } from "../../harness/project/cache.js";
+import { cachePath } from "../../harness/project/disk/cache.js";
 import { sparkLine } from "../scenarios/provision.js";
 import { makeProject } from "../support/harness.js";
 import { app, CODE_SUITE, EditedScala, suite } from "../support/warm-jvm.js";

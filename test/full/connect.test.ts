@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import { afterAll, beforeAll, describe, expect, test } from "@jest/globals";
 
-import { filesUnder } from "../../harness/project/files.js";
+import { filesUnder } from "../../harness/project/disk/files.js";
 import type { RunRecord } from "../../harness/protocol/record.js";
 import { startConnectServer, type ConnectServer } from "../support/connect-server.js";
 import { copyFixture } from "../support/fixtures.js";

@@ -7,9 +7,9 @@ import { execa } from "execa";
 
 import { driverContainer } from "../../harness/driver/compose/agent.js";
 import { describeImage, packagesFor } from "../../harness/driver/compose/python.js";
-import { COMPOSE_PORTS, portVariable } from "../../harness/project/compose.js";
-import { s3aJars } from "../../harness/project/hadoop.js";
-import { inspectPython } from "../../harness/project/python.js";
+import { COMPOSE_PORTS, portVariable } from "../../harness/project/cluster/compose.js";
+import { s3aJars } from "../../harness/project/hadoop/support.js";
+import { inspectPython } from "../../harness/project/python/interpreter.js";
 import type { ClusterDocument } from "../../harness/protocol/cluster.js";
 import type { RunRecord } from "../../harness/protocol/record.js";
 import { withoutClouds, type StoreKind } from "../support/cluster.js";

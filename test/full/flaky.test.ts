@@ -3,7 +3,7 @@ import path from "node:path";
 
 import { beforeAll, describe, expect, test } from "@jest/globals";
 
-import { filesUnder } from "../../harness/project/files.js";
+import { filesUnder } from "../../harness/project/disk/files.js";
 import type { FlakyReport } from "../../harness/protocol/flaky.js";
 import { copyFixture } from "../support/fixtures.js";
 import {

@@ -4,10 +4,10 @@ import path from "node:path";
 import { beforeAll, describe, expect, test } from "@jest/globals";
 import { execa } from "execa";
 
-import { jvmArguments } from "../../harness/features/run/jvm-arguments.js";
-import { requireJava } from "../../harness/project/java.js";
-import { runner } from "../../harness/project/runner.js";
-import { fetchScala, scalac } from "../../harness/project/scalac.js";
+import { jvmArguments } from "../../harness/features/run/selection/jvm-arguments.js";
+import { runner } from "../../harness/project/shim/runner.js";
+import { requireJava } from "../../harness/project/toolchain/java.js";
+import { fetchScala, scalac } from "../../harness/project/toolchain/scalac.js";
 import { parseEvent } from "../../harness/protocol/events.js";
 import { jarsOf, quietSetup as setup } from "../support/frameworks.js";
 import { makeProject, REPOSITORY } from "../support/harness.js";

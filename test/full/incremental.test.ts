@@ -3,10 +3,10 @@ import path from "node:path";
 
 import { beforeAll, describe, expect, test } from "@jest/globals";
 
+import { jvmTestPrograms } from "../../harness/features/run/programs/jvm.js";
 import { stampOf } from "../../harness/project/build/inputs.js";
-import { filesUnder } from "../../harness/project/files.js";
-import { resolveSettings } from "../../harness/project/settings.js";
-import { jvmTestPrograms } from "../../harness/features/run/jvm-programs.js";
+import { filesUnder } from "../../harness/project/disk/files.js";
+import { resolveSettings } from "../../harness/project/settings/index.js";
 import { LIGHT_TOOLS, replaceIn, runIn } from "../support/builds.js";
 import { copyFixture } from "../support/fixtures.js";
 import { makeProject, REPOSITORY, writeFiles } from "../support/harness.js";

@@ -4,7 +4,7 @@ import path from "node:path";
 import { expect, test } from "@jest/globals";
 import { execa } from "execa";
 
-import { installedMaven } from "../../harness/project/maven.js";
+import { installedMaven } from "../../harness/project/toolchain/maven.js";
 import { debugSuite, TWICE } from "../support/debugger.js";
 import { makeProject, runJson } from "../support/harness.js";
 

@@ -4,7 +4,7 @@ import path from "node:path";
 import { beforeAll, describe, expect, test } from "@jest/globals";
 import { execa } from "execa";
 
-import { filesUnder } from "../../harness/project/files.js";
+import { filesUnder } from "../../harness/project/disk/files.js";
 import { buildLibrary, editSuffix, runPlain, VERSION } from "../scenarios/library.js";
 import { sparkLine } from "../scenarios/provision.js";
 import { copyFixture } from "../support/fixtures.js";

@@ -4,7 +4,7 @@ import path from "node:path";
 import { beforeAll, describe, expect, test } from "@jest/globals";
 
 import type { MutationReport } from "../../harness/features/mutate/report.js";
-import { filesUnder } from "../../harness/project/files.js";
+import { filesUnder } from "../../harness/project/disk/files.js";
 import { OPERATORS } from "../../harness/protocol/mutants.js";
 import { copyFixture } from "../support/fixtures.js";
 import { makeProject, REPOSITORY, runJson, startHarness, writeFiles } from "../support/harness.js";

@@ -2,7 +2,7 @@ import fs from "node:fs";
 
 import { afterAll, beforeAll, describe, expect, test } from "@jest/globals";
 
-import { s3Keys } from "../../harness/project/cluster-state.js";
+import { s3Keys } from "../../harness/project/cluster/state.js";
 import type { ClusterDocument } from "../../harness/protocol/cluster.js";
 import type { RunRecord } from "../../harness/protocol/record.js";
 import { HAS_CEPH, REMOTE_KINDS, TestCluster } from "../support/cluster.js";

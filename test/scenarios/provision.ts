@@ -4,7 +4,7 @@ import path from "node:path";
 
 import { execa } from "execa";
 
-import { cachePath } from "../../harness/project/cache.js";
+import { cachePath } from "../../harness/project/disk/cache.js";
 import { makeProject, testPython } from "../support/harness.js";
 
 const CACHE = cachePath(process.env, "test-tools");

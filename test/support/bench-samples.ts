@@ -5,7 +5,7 @@ import { planOf } from "../../harness/features/bench/plan.js";
 import { readRequest } from "../../harness/features/bench/request.js";
 import { resultOf } from "../../harness/features/bench/result.js";
 import { schedule } from "../../harness/features/bench/schedule.js";
-import { resolveSettings } from "../../harness/project/settings.js";
+import { resolveSettings } from "../../harness/project/settings/index.js";
 import type { BenchResult } from "../../harness/protocol/bench.js";
 import type { Checkpoint } from "../../harness/protocol/record.js";
 import { makeProject } from "./harness.js";

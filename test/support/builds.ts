@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 
-import { filesUnder } from "../../harness/project/files.js";
+import { filesUnder } from "../../harness/project/disk/files.js";
 import type { RunRecord } from "../../harness/protocol/record.js";
 import { runJson, type RunOptions } from "./harness.js";
 

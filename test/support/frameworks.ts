@@ -1,7 +1,7 @@
 import { copyFile, mkdir, readFile } from "node:fs/promises";
 import path from "node:path";
 
-import { resolveJars } from "../../harness/project/maven.js";
+import { resolveJars } from "../../harness/project/toolchain/maven.js";
 import type { Setup } from "../../harness/project/tools.js";
 import { copyFixture } from "./fixtures.js";
 import { REPOSITORY } from "./harness.js";

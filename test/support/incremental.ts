@@ -3,11 +3,11 @@ import { readFileSync, rmSync } from "node:fs";
 import path from "node:path";
 
 import { moduleJvm } from "../../harness/project/build/module-jvm.js";
-import { filesUnder, textOf } from "../../harness/project/files.js";
-import { requireJava } from "../../harness/project/java.js";
-import { runner } from "../../harness/project/runner.js";
-import { buildScala } from "../../harness/project/scala-build.js";
-import { fetchScala } from "../../harness/project/scalac.js";
+import { buildScala } from "../../harness/project/build/plain.js";
+import { filesUnder, textOf } from "../../harness/project/disk/files.js";
+import { runner } from "../../harness/project/shim/runner.js";
+import { requireJava } from "../../harness/project/toolchain/java.js";
+import { fetchScala } from "../../harness/project/toolchain/scalac.js";
 import type { Setup } from "../../harness/project/tools.js";
 import { HarnessError } from "../../harness/protocol/errors.js";
 import { makeProject, writeFiles } from "./harness.js";

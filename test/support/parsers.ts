@@ -2,8 +2,8 @@ import { readFileSync } from "node:fs";
 import os from "node:os";
 import path from "node:path";
 
-import { EventFile } from "../../harness/driver/event-file.js";
 import { parseEntry } from "../../harness/driver/deploy/journal.js";
+import { EventFile } from "../../harness/driver/event-file.js";
 import { readEvent } from "../../harness/driver/launch.js";
 import { compare } from "../../harness/features/bench/comparison.js";
 import { newJournal, readJournal } from "../../harness/features/bench/journal.js";
@@ -16,17 +16,17 @@ import { memoryFile } from "../../harness/features/mutate/memory.js";
 import { writeReport } from "../../harness/features/report/index.js";
 import { History } from "../../harness/features/run/history.js";
 import { readLedger, writeLedger } from "../../harness/features/run/quick/ledger.js";
-import { Tally } from "../../harness/features/run/tally.js";
+import { Tally } from "../../harness/features/run/verdicts/tally.js";
 import { readBenchResult } from "../../harness/project/bench-history.js";
 import {
   addressesOf,
   readState,
   s3Keys,
   USUAL_PORTS,
-} from "../../harness/project/cluster-state.js";
+} from "../../harness/project/cluster/state.js";
 import { Home } from "../../harness/project/daemon/home.js";
-import { filesUnder } from "../../harness/project/files.js";
-import { resolveSettings } from "../../harness/project/settings.js";
+import { filesUnder } from "../../harness/project/disk/files.js";
+import { resolveSettings } from "../../harness/project/settings/index.js";
 import { MAX_BYTES } from "../../harness/protocol/limits.js";
 import type { RunRecord } from "../../harness/protocol/record.js";
 import { maskDeep } from "../../harness/protocol/secrets.js";

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 
 import { execa } from "execa";
 
-import { buildOnce, cachePath } from "../../harness/project/cache.js";
+import { buildOnce, cachePath } from "../../harness/project/disk/cache.js";
 import type { Setup } from "../../harness/project/tools.js";
 import type { RunRecord } from "../../harness/protocol/record.js";
 import { testPython } from "./harness.js";

@@ -6,8 +6,8 @@ import path from "node:path";
 
 import { execa } from "execa";
 
-import { inspectPython } from "../../harness/project/python.js";
-import { requireSpark, type InstalledSpark } from "../../harness/project/spark.js";
+import { inspectPython } from "../../harness/project/python/interpreter.js";
+import { requireSpark, type InstalledSpark } from "../../harness/project/toolchain/spark.js";
 import { testPython } from "./harness.js";
 
 export interface Standalone {

@@ -2,7 +2,7 @@ import path from "node:path";
 
 import { describe, expect, test } from "@jest/globals";
 
-import { s3Keys } from "../../harness/project/cluster-state.js";
+import { s3Keys } from "../../harness/project/cluster/state.js";
 import type { ClusterDocument } from "../../harness/protocol/cluster.js";
 import { HAS_CEPH, withoutClouds } from "./cluster.js";
 import { makeProject, REPOSITORY, runHarness } from "./harness.js";

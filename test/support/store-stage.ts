@@ -5,10 +5,10 @@ import type { AddressInfo } from "node:net";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
-import { hadoopConfOf } from "../../harness/project/hadoop-settings.js";
+import { hadoopConfOf } from "../../harness/project/hadoop/settings.js";
 import type { ClusterDocument } from "../../harness/protocol/cluster.js";
+import { ensureBucket } from "../../harness/store/backends/s3.js";
 import { connectStore } from "../../harness/store/index.js";
-import { ensureBucket } from "../../harness/store/s3.js";
 import { pidOf, type TestCluster } from "./cluster.js";
 import { DAMAGES, SIGNING_KEY, writesOf } from "./damages.js";
 import { runHarness } from "./harness.js";

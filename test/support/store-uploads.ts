@@ -5,8 +5,13 @@ import path from "node:path";
 import { expect, test } from "@jest/globals";
 
 import type { Setup } from "../../harness/project/tools.js";
-import { allUploads, expired, itemsBelow, removeUpload } from "../../harness/store/data-catalog.js";
 import { bodyOf, provide, readSource, type Store } from "../../harness/store/index.js";
+import {
+  allUploads,
+  expired,
+  itemsBelow,
+  removeUpload,
+} from "../../harness/store/uploads/catalog.js";
 import { makeProject } from "./harness.js";
 import { DAY } from "./store-fixture.js";
 

@@ -5,9 +5,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import { execa } from "execa";
 
-import { hdfsServerJars, PINNED_HADOOP } from "../../harness/project/hadoop.js";
-import { requireJava } from "../../harness/project/java.js";
-import { resolveJars } from "../../harness/project/maven.js";
+import { hdfsServerJars, PINNED_HADOOP } from "../../harness/project/hadoop/support.js";
+import { requireJava } from "../../harness/project/toolchain/java.js";
+import { resolveJars } from "../../harness/project/toolchain/maven.js";
 import { freePort } from "./standalone.js";
 
 export interface YarnApplication {

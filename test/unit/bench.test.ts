@@ -19,7 +19,7 @@ import { inputsOf, whyNotResumed } from "../../harness/features/bench/resuming.j
 import { schedule } from "../../harness/features/bench/schedule.js";
 import { groupBySeries, phasesOf } from "../../harness/features/bench/series.js";
 import { spreadOf } from "../../harness/features/bench/statistics.js";
-import { resolveSettings } from "../../harness/project/settings.js";
+import { resolveSettings } from "../../harness/project/settings/index.js";
 import type { Ratio } from "../../harness/protocol/bench.js";
 import { namedArguments, secretMask } from "../../harness/protocol/secrets.js";
 import {

@@ -7,9 +7,9 @@ import { buildFailure } from "../../harness/project/build/failure.js";
 import { findBuild } from "../../harness/project/build/find.js";
 import { mismatches } from "../../harness/project/build/mismatch.js";
 import type { BuildRequest, Built } from "../../harness/project/build/module.js";
-import { buildUnlessUnchanged } from "../../harness/project/build/record.js";
-import { launcherOptions } from "../../harness/project/build/sbt-command.js";
-import { filesUnder } from "../../harness/project/files.js";
+import { buildUnlessUnchanged } from "../../harness/project/build/reuse/record.js";
+import { launcherOptions } from "../../harness/project/build/sbt/command.js";
+import { filesUnder } from "../../harness/project/disk/files.js";
 import { makeProject, writeFiles } from "../support/harness.js";
 
 describe("finding the build", () => {

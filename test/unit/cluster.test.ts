@@ -5,15 +5,19 @@ import { describe, expect, test } from "@jest/globals";
 import { execa } from "execa";
 import { z } from "zod";
 
-import { checkClusterSuits, clusterShare, runningCluster } from "../../harness/project/cluster.js";
-import { markOf } from "../../harness/project/cluster-processes.js";
-import { USUAL_PORTS, writeState } from "../../harness/project/cluster-state.js";
-import { storeSupport } from "../../harness/project/hadoop.js";
-import { hadoopSettings } from "../../harness/project/hadoop-settings.js";
-import { isAlive } from "../../harness/project/lock.js";
+import {
+  checkClusterSuits,
+  clusterShare,
+  runningCluster,
+} from "../../harness/project/cluster/own.js";
+import { markOf } from "../../harness/project/cluster/processes.js";
+import { USUAL_PORTS, writeState } from "../../harness/project/cluster/state.js";
+import { isAlive } from "../../harness/project/disk/lock.js";
+import { hadoopSettings } from "../../harness/project/hadoop/settings.js";
+import { storeSupport } from "../../harness/project/hadoop/support.js";
 import { clusterSchema } from "../../harness/protocol/cluster.js";
+import { namenodesOf } from "../../harness/store/backends/namenodes.js";
 import { connectStore } from "../../harness/store/index.js";
-import { namenodesOf } from "../../harness/store/namenodes.js";
 import { makeProject, REPOSITORY, runHarness } from "../support/harness.js";
 
 const SPARK = { home: "/spark", version: "4.1.2", scalaVersion: "2.13.17" };

@@ -7,10 +7,14 @@ import { parse } from "yaml";
 
 import { fitsImage, type Interpreter, type Package } from "../../harness/driver/compose/python.js";
 import { viewsOf } from "../../harness/driver/compose/view.js";
-import { unreachableFile } from "../../harness/features/run/unreachable.js";
-import { COMPOSE_BUCKET, COMPOSE_PORTS, portVariable } from "../../harness/project/compose.js";
-import { PINNED_HADOOP } from "../../harness/project/hadoop.js";
-import { PINNED_SPARK } from "../../harness/project/spark-download.js";
+import { unreachableFile } from "../../harness/features/run/verdicts/unreachable.js";
+import {
+  COMPOSE_BUCKET,
+  COMPOSE_PORTS,
+  portVariable,
+} from "../../harness/project/cluster/compose.js";
+import { PINNED_HADOOP } from "../../harness/project/hadoop/support.js";
+import { PINNED_SPARK } from "../../harness/project/toolchain/spark-download.js";
 import { makeProject, REPOSITORY } from "../support/harness.js";
 
 interface Service {

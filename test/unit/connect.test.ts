@@ -6,8 +6,8 @@ import { expect, test } from "@jest/globals";
 
 import { parseAddress, secretsIn } from "../../harness/driver/connect/address.js";
 import { ConnectServer } from "../../harness/driver/connect/server.js";
-import { withWhatIsMissing } from "../../harness/features/run/missing.js";
-import { Tally } from "../../harness/features/run/tally.js";
+import { withWhatIsMissing } from "../../harness/features/run/verdicts/missing.js";
+import { Tally } from "../../harness/features/run/verdicts/tally.js";
 import type { DriverEvent } from "../../harness/protocol/events.js";
 import { secretMask } from "../../harness/protocol/secrets.js";
 

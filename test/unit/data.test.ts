@@ -4,11 +4,11 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import { describe, expect, test } from "@jest/globals";
 
-import { dataStoreOf } from "../../harness/driver/data-store.js";
-import { dataPlaces, withData } from "../../harness/driver/data.js";
 import { chooseMaster } from "../../harness/driver/master.js";
 import type { Program } from "../../harness/driver/submission.js";
-import { resolveSettings, type Flags } from "../../harness/project/settings.js";
+import { dataStoreOf } from "../../harness/driver/target/data-store.js";
+import { dataPlaces, withData } from "../../harness/driver/target/data.js";
+import { resolveSettings, type Flags } from "../../harness/project/settings/index.js";
 import type { Entry } from "../../harness/protocol/manifest.js";
 import { compareEntries, describeChange } from "../../harness/store/changes.js";
 import { openStore, readSource } from "../../harness/store/index.js";

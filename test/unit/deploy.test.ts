@@ -13,7 +13,7 @@ import { Mounts } from "../../harness/driver/deploy/mounts.js";
 import { chooseMaster, probeMaster } from "../../harness/driver/master.js";
 import { prepareSubmission, type DriverSpec } from "../../harness/driver/submission.js";
 import { resourceManagers } from "../../harness/driver/yarn.js";
-import { resolveSettings } from "../../harness/project/settings.js";
+import { resolveSettings } from "../../harness/project/settings/index.js";
 import { makeProject } from "../support/harness.js";
 import { freePort } from "../support/standalone.js";
 

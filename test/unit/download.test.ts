@@ -11,8 +11,8 @@ import { afterEach, beforeAll, beforeEach, expect, test } from "@jest/globals";
 import { execa } from "execa";
 import { create } from "tar";
 
-import { fetchMaven } from "../../harness/project/maven.js";
-import { fetchSpark, type SparkRelease } from "../../harness/project/spark-download.js";
+import { fetchMaven } from "../../harness/project/toolchain/maven.js";
+import { fetchSpark, type SparkRelease } from "../../harness/project/toolchain/spark-download.js";
 import { makeProject, writeFiles } from "../support/harness.js";
 
 const APACHE_PATH = "/apache/spark/spark-4.9.9/pyspark-4.9.9.tar.gz";

@@ -8,7 +8,7 @@ import { replayWriter } from "../../harness/features/flaky/replay.js";
 import { readRequest } from "../../harness/features/flaky/request.js";
 import { Take, type Scene } from "../../harness/features/flaky/take.js";
 import { judge } from "../../harness/features/flaky/verdicts.js";
-import { resolveSettings } from "../../harness/project/settings.js";
+import { resolveSettings } from "../../harness/project/settings/index.js";
 import type { TestResult } from "../../harness/protocol/record.js";
 import { wordsOf } from "../support/flaky.js";
 import { makeProject } from "../support/harness.js";

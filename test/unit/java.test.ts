@@ -1,6 +1,6 @@
 import { expect, test } from "@jest/globals";
 
-import { checkJavaSuits } from "../../harness/project/java.js";
+import { checkJavaSuits } from "../../harness/project/toolchain/java.js";
 
 function check(java: string, spark: string, hadoop: string): void {
   const jars = [`/jars/hadoop-client-api-${hadoop}.jar`];

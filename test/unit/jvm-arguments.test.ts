@@ -1,8 +1,8 @@
 import { expect, test } from "@jest/globals";
 
-import { jvmArguments } from "../../harness/features/run/jvm-arguments.js";
-import { missingParts } from "../../harness/project/runner.js";
-import { testFrameworks } from "../../harness/project/test-frameworks.js";
+import { jvmArguments } from "../../harness/features/run/selection/jvm-arguments.js";
+import { missingParts } from "../../harness/project/shim/runner.js";
+import { testFrameworks } from "../../harness/project/shim/test-frameworks.js";
 import type { FrameworkOptions } from "../../harness/protocol/plan.js";
 
 const SCALATEST = "/m2/scalatest-core_2.13-3.2.19.jar";

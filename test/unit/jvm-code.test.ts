@@ -5,7 +5,7 @@ import { beforeAll, describe, expect, test } from "@jest/globals";
 import { execa } from "execa";
 
 import { jvmCode, suiteUnit } from "../../harness/features/run/quick/jvm/index.js";
-import { filesUnder } from "../../harness/project/files.js";
+import { filesUnder } from "../../harness/project/disk/files.js";
 import { makeProject } from "../support/harness.js";
 
 const SOURCE = `

@@ -3,7 +3,7 @@ import path from "node:path";
 
 import { expect, test } from "@jest/globals";
 
-import { resolveSettings } from "../../harness/project/settings.js";
+import { resolveSettings } from "../../harness/project/settings/index.js";
 import { toHarnessError } from "../../harness/protocol/errors.js";
 import { MAX_BYTES, MAX_DEPTH, megabytes } from "../../harness/protocol/limits.js";
 import { makeProject, REPOSITORY } from "../support/harness.js";

@@ -1,7 +1,7 @@
 import { expect, test } from "@jest/globals";
 
-import type { Element, MavenModule } from "../../harness/project/build/maven-description.js";
-import { classPattern, runnersOf } from "../../harness/project/build/maven-runners.js";
+import type { Element, MavenModule } from "../../harness/project/build/maven/description.js";
+import { classPattern, runnersOf } from "../../harness/project/build/maven/runners.js";
 
 type Xml = { [name: string]: string | string[] | Xml };
 

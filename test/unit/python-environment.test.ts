@@ -5,13 +5,13 @@ import path from "node:path";
 import { describe, expect, test } from "@jest/globals";
 import { execa } from "execa";
 
-import { requirementsOf } from "../../harness/project/python-declarations.js";
-import { isPythonTest, usesPytest } from "../../harness/project/python-tests.js";
+import { requirementsOf } from "../../harness/project/python/declarations.js";
 import {
   checkDeclarations,
   checkPythonSuits,
   requirePython,
-} from "../../harness/project/python.js";
+} from "../../harness/project/python/interpreter.js";
+import { isPythonTest, usesPytest } from "../../harness/project/python/tests.js";
 import { makeProject, testPython, writeFiles } from "../support/harness.js";
 import { quietSetup } from "../support/python.js";
 

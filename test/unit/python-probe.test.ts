@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { beforeAll, describe, expect, test } from "@jest/globals";
 import { execa } from "execa";
 
-import { inspectPython } from "../../harness/project/python.js";
+import { inspectPython } from "../../harness/project/python/interpreter.js";
 import { makeProject, testPython, writeFiles } from "../support/harness.js";
 import { quietSetup } from "../support/python.js";
 

@@ -3,9 +3,9 @@ import path from "node:path";
 
 import { expect, test } from "@jest/globals";
 
-import { needsTool } from "../../harness/project/build/edits.js";
-import type { RecipeUnit } from "../../harness/project/build/recipe.js";
-import { namesToolsFolder } from "../../harness/project/build/tool-bound.js";
+import { needsTool } from "../../harness/project/build/reuse/edits.js";
+import type { RecipeUnit } from "../../harness/project/build/reuse/recipe.js";
+import { namesToolsFolder } from "../../harness/project/build/reuse/tool-bound.js";
 import { isSpoilt, seal } from "../../harness/project/incremental/seal.js";
 import { makeProject } from "../support/harness.js";
 

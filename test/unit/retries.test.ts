@@ -1,6 +1,6 @@
 import { expect, test } from "@jest/globals";
 
-import { afterRetry, worthRetrying } from "../../harness/features/run/retries.js";
+import { afterRetry, worthRetrying } from "../../harness/features/run/verdicts/retries.js";
 import type { TestResult, TestStatus } from "../../harness/protocol/record.js";
 
 /** From text such as "S::a failed, S error". */

@@ -2,7 +2,7 @@ import path from "node:path";
 
 import { expect, test } from "@jest/globals";
 
-import { sparksOwn } from "../../harness/project/build/sbt-libraries.js";
+import { sparksOwn } from "../../harness/project/build/sbt/libraries.js";
 import { makeProject } from "../support/harness.js";
 
 test("a cluster has what Spark needs at run time, but no connector and no test library", async () => {

@@ -1,8 +1,8 @@
 import { expect, test } from "@jest/globals";
 
-import { scopeOf } from "../../harness/features/run/scope.js";
-import { candidates, matches, widest } from "../../harness/features/run/selection.js";
-import { resolveSettings } from "../../harness/project/settings.js";
+import { candidates, matches, widest } from "../../harness/features/run/selection/patterns.js";
+import { scopeOf } from "../../harness/features/run/selection/scope.js";
+import { resolveSettings } from "../../harness/project/settings/index.js";
 import { makeProject } from "../support/harness.js";
 
 const suite = { name: "shop.CartSuite", file: "src/test/scala/shop/Suites.scala" };

@@ -2,7 +2,7 @@ import path from "node:path";
 
 import { expect, test } from "@jest/globals";
 
-import { resolveSettings } from "../../harness/project/settings.js";
+import { resolveSettings } from "../../harness/project/settings/index.js";
 import { makeProject } from "../support/harness.js";
 
 async function withConfig(content: string | Buffer, flags = {}, env = {}) {

@@ -1,6 +1,6 @@
 import { expect, test } from "@jest/globals";
 
-import { deal, shardOf } from "../../harness/features/run/shares.js";
+import { deal, shardOf } from "../../harness/features/run/selection/shares.js";
 
 const NAMES = ["a.ASuite", "a.AUtil", "a.BSuite", "a.BUtil", "b.CSpec", "b.DTest", "b.checks"];
 const TARGETS = ["core", "app"].flatMap((module) => NAMES.map((name) => ({ module, name })));

@@ -2,7 +2,7 @@ import { expect, test } from "@jest/globals";
 
 import { siteConf, sparkConf } from "../../harness/driver/conf.js";
 import { javaOptions } from "../../harness/driver/java-options.js";
-import { resolveSettings } from "../../harness/project/settings.js";
+import { resolveSettings } from "../../harness/project/settings/index.js";
 import { makeProject } from "../support/harness.js";
 
 async function confFor(

@@ -1,7 +1,7 @@
 import picocolors from "picocolors";
 import { expect, test } from "@jest/globals";
 
-import { resolveSettings } from "../../harness/project/settings.js";
+import { resolveSettings } from "../../harness/project/settings/index.js";
 import { parseEvent } from "../../harness/protocol/events.js";
 import type { Step } from "../../harness/protocol/steps.js";
 import { abridge } from "../../harness/report/abridge.js";

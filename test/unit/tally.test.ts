@@ -1,7 +1,7 @@
 import { expect, test } from "@jest/globals";
 
-import { Outcome, Results } from "../../harness/features/run/results.js";
-import { Tally } from "../../harness/features/run/tally.js";
+import { Outcome, Results } from "../../harness/features/run/verdicts/results.js";
+import { Tally } from "../../harness/features/run/verdicts/tally.js";
 import { parseEvent, type DriverEvent } from "../../harness/protocol/events.js";
 
 function tallied(events: DriverEvent[], url = "local[*]", keepMaster = false) {

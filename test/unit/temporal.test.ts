@@ -1,8 +1,8 @@
 import { describe, expect, test } from "@jest/globals";
 
 import { buildFailure } from "../../harness/project/build/failure.js";
-import type { Python } from "../../harness/project/python.js";
-import { hypothesisFolder, mentionsTemporal } from "../../harness/project/temporal.js";
+import type { Python } from "../../harness/project/python/interpreter.js";
+import { hypothesisFolder, mentionsTemporal } from "../../harness/project/shim/temporal.js";
 import { makeProject } from "../support/harness.js";
 
 describe("whether a source uses temporal properties", () => {

@@ -12,11 +12,11 @@ import { mayShadow, namesIn, placesOf } from "../../harness/driver/fast-start/sh
 import { isLight } from "../../harness/driver/fast-start/workload.js";
 import type { DriverSpec } from "../../harness/driver/submission.js";
 import { needsOwnDriver } from "../../harness/driver/warm/fit.js";
-import { Repeats } from "../../harness/features/run/repeats.js";
+import { Repeats } from "../../harness/features/run/lanes/repeats.js";
 import { daemonRoot, Home } from "../../harness/project/daemon/home.js";
 import { isRunning, spawnDaemon } from "../../harness/project/daemon/process.js";
 import { changedFacts, wear } from "../../harness/project/daemon/renewal.js";
-import { resolveSettings } from "../../harness/project/settings.js";
+import { resolveSettings } from "../../harness/project/settings/index.js";
 import type { TestResult } from "../../harness/protocol/record.js";
 import { makeProject, REPOSITORY, runJson } from "../support/harness.js";
 import { warmEnv } from "../support/warm.js";

@@ -2,7 +2,7 @@ import { spawn, type ChildProcessWithoutNullStreams } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { createInterface } from "node:readline";
 
-import { running } from "../../project/compose.js";
+import { running } from "../../project/cluster/compose.js";
 import { packagePath } from "../../project/package.js";
 import { lastLines } from "../../project/tools.js";
 import { environmentError, type HarnessError } from "../../protocol/errors.js";

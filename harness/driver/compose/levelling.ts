@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 
-import { isWithin } from "../../project/files.js";
+import { isWithin } from "../../project/disk/files.js";
 import { throwIfInterrupted, type Setup } from "../../project/tools.js";
 import { errnoOf, HarnessError, messageOf } from "../../protocol/errors.js";
 import type { Agent } from "./agent.js";

@@ -2,11 +2,11 @@ import fs from "node:fs";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 
-import { isFolder, isWithin } from "../../project/files.js";
-import { hadoopConfFolders } from "../../project/hadoop-settings.js";
+import { isFolder, isWithin } from "../../project/disk/files.js";
+import { hadoopConfFolders } from "../../project/hadoop/settings.js";
 import { environmentsIn } from "../../project/layout.js";
-import { dataPlaces } from "../data.js";
 import type { DriverSpec } from "../submission.js";
+import { dataPlaces } from "../target/data.js";
 import type { Packages } from "./python.js";
 import { covers, readableFacts, type Tree } from "./trees.js";
 

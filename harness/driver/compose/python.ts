@@ -1,12 +1,12 @@
 import { mkdir, symlink, writeFile } from "node:fs/promises";
 import path from "node:path";
 
-import { buildOnce, cachePath } from "../../project/cache.js";
-import { isFolder } from "../../project/files.js";
-import { normalName } from "../../project/python-declarations.js";
-import { pipInstall, type Python } from "../../project/python.js";
+import { buildOnce, cachePath } from "../../project/disk/cache.js";
+import { isFolder } from "../../project/disk/files.js";
+import { normalName } from "../../project/python/declarations.js";
+import { pipInstall, type Python } from "../../project/python/interpreter.js";
+import { minorOf, lineOf } from "../../project/toolchain/versions.js";
 import { lastLines, refuseIfOffline, runTool, type Setup } from "../../project/tools.js";
-import { minorOf, lineOf } from "../../project/versions.js";
 import { environmentError, messageOf } from "../../protocol/errors.js";
 import type { View } from "../submission.js";
 import { Agent, agentSource, type Host } from "./agent.js";

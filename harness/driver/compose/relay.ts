@@ -5,7 +5,7 @@ import net from "node:net";
 import os from "node:os";
 import { createInterface } from "node:readline";
 
-import type { ComposePorts } from "../../project/compose.js";
+import type { ComposePorts } from "../../project/cluster/compose.js";
 import { Home } from "../../project/daemon/home.js";
 import { EVENTS_FILE } from "../submission.js";
 import { ContainerProcess, type ContainerLaunch, type Heard } from "./process.js";

@@ -2,12 +2,12 @@ import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
 
-import { retireSiblings } from "../../project/cache.js";
-import { BY_DATANODE_NAME } from "../../project/cluster.js";
-import { composePorts, running } from "../../project/compose.js";
+import { composePorts, running } from "../../project/cluster/compose.js";
+import { BY_DATANODE_NAME } from "../../project/cluster/own.js";
 import { freeCluster } from "../../project/daemon/fleet.js";
-import { isWithin } from "../../project/files.js";
-import type { Settings } from "../../project/settings.js";
+import { retireSiblings } from "../../project/disk/cache.js";
+import { isWithin } from "../../project/disk/files.js";
+import type { Settings } from "../../project/settings/index.js";
 import type { Setup } from "../../project/tools.js";
 import type { Feed } from "../feed.js";
 import type { RunningDriver } from "../process.js";

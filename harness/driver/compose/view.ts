@@ -1,7 +1,7 @@
 import { pathToFileURL } from "node:url";
 
-import { CLUSTER_HOST } from "../../project/cluster-state.js";
-import type { ComposePorts } from "../../project/compose.js";
+import type { ComposePorts } from "../../project/cluster/compose.js";
+import { CLUSTER_HOST } from "../../project/cluster/state.js";
 import type { View } from "../submission.js";
 import { MIRROR_ROOT } from "./mirror.js";
 

@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { mkdir, symlink, writeFile } from "node:fs/promises";
 import path from "node:path";
 
-import { composePorts } from "../../project/compose.js";
+import { composePorts } from "../../project/cluster/compose.js";
 import { daemonRoot, type Home } from "../../project/daemon/home.js";
 import { packagePath } from "../../project/package.js";
 import type { Setup } from "../../project/tools.js";

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { mkdir, writeFile } from "node:fs/promises";
 import path from "node:path";
 
-import { isWithin } from "../../project/files.js";
+import { isWithin } from "../../project/disk/files.js";
 import { executorConf } from "../command.js";
 import type { Conf } from "../conf.js";
 import { heapOf, withConfigured } from "../java-options.js";

@@ -3,8 +3,8 @@ import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
 import { moduleJvm } from "../../project/build/module-jvm.js";
-import { deployJar } from "../../project/runner.js";
-import { jvmOf } from "../../project/scalac.js";
+import { deployJar } from "../../project/shim/runner.js";
+import { jvmOf } from "../../project/toolchain/scalac.js";
 import type { Setup } from "../../project/tools.js";
 import type { Conf } from "../conf.js";
 import { EventFile } from "../event-file.js";

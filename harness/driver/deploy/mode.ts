@@ -1,10 +1,10 @@
 import os from "node:os";
 import path from "node:path";
 
-import { clusterAt } from "../../project/cluster.js";
-import { isWithin } from "../../project/files.js";
-import { hadoopSettings } from "../../project/hadoop-settings.js";
-import type { Settings } from "../../project/settings.js";
+import { clusterAt } from "../../project/cluster/own.js";
+import { isWithin } from "../../project/disk/files.js";
+import { hadoopSettings } from "../../project/hadoop/settings.js";
+import type { Settings } from "../../project/settings/index.js";
 import { usageError } from "../../protocol/errors.js";
 import type { Conf } from "../conf.js";
 import { hasManager, type Master } from "../master.js";

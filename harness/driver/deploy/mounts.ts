@@ -2,7 +2,7 @@ import { existsSync, statSync } from "node:fs";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 
-import { filesUnder, isFolder } from "../../project/files.js";
+import { filesUnder, isFolder } from "../../project/disk/files.js";
 import { usageError } from "../../protocol/errors.js";
 
 const NOT_SENT = new Set([".git", ".harness", "node_modules", "__pycache__", ".pytest_cache"]);

@@ -4,9 +4,9 @@ import { mkdir, writeFile } from "node:fs/promises";
 import path from "node:path";
 
 import { digestOf, stampOf } from "../../project/build/inputs.js";
-import { cachePath, retireSiblings } from "../../project/cache.js";
-import type { Java } from "../../project/java.js";
-import type { Spark } from "../../project/spark.js";
+import { cachePath, retireSiblings } from "../../project/disk/cache.js";
+import type { Java } from "../../project/toolchain/java.js";
+import type { Spark } from "../../project/toolchain/spark.js";
 import { archivable, fileless } from "./class-list.js";
 import { mayShadow, namesIn, placesOf } from "./shadows.js";
 

@@ -2,10 +2,10 @@ import { statSync } from "node:fs";
 
 import * as z from "zod";
 
-import { textOf } from "../../project/files.js";
+import { textOf } from "../../project/disk/files.js";
+import { StateFile } from "../../project/disk/state-file.js";
 import { ownFiles } from "../../project/layout.js";
-import type { Settings } from "../../project/settings.js";
-import { StateFile } from "../../project/state-file.js";
+import type { Settings } from "../../project/settings/index.js";
 
 /** Of one module's tasks in a run, on real data. Below it, the optimising compiler does not pay. */
 export const HEAVY_CPU_MS = 3_000;

@@ -2,10 +2,10 @@ import { existsSync, readdirSync, statSync } from "node:fs";
 import path from "node:path";
 
 import { stampOf } from "../../project/build/inputs.js";
-import { filesUnder, isFolder, textOf } from "../../project/files.js";
-import { hadoopConfFolders } from "../../project/hadoop-settings.js";
+import { filesUnder, isFolder, textOf } from "../../project/disk/files.js";
+import { hadoopConfFolders } from "../../project/hadoop/settings.js";
 import { packagePath, packageVersion } from "../../project/package.js";
-import { isVolatile } from "../../project/variables.js";
+import { isVolatile } from "../../project/settings/variables.js";
 import { splitWords } from "../../project/words.js";
 import { driverConf, driverEnvironment, type DriverSpec } from "../submission.js";
 

@@ -1,12 +1,12 @@
 import { mkdir, rm, writeFile } from "node:fs/promises";
 import path from "node:path";
 
-import { dataStoreOf } from "../../driver/data-store.js";
 import { probeMaster } from "../../driver/master.js";
+import { dataStoreOf } from "../../driver/target/data-store.js";
 import { saveBenchResult } from "../../project/bench-history.js";
+import { withLock } from "../../project/disk/lock.js";
 import { stateFolder } from "../../project/layout.js";
-import { withLock } from "../../project/lock.js";
-import type { Settings } from "../../project/settings.js";
+import type { Settings } from "../../project/settings/index.js";
 import type { Setup } from "../../project/tools.js";
 import type { BenchResult } from "../../protocol/bench.js";
 import {

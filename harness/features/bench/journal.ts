@@ -4,8 +4,8 @@ import path from "node:path";
 
 import * as z from "zod";
 
-import { readOrNothing } from "../../project/read-file.js";
-import { replaceFile } from "../../project/replace-file.js";
+import { readOrNothing } from "../../project/disk/read-file.js";
+import { replaceFile } from "../../project/disk/replace-file.js";
 import { answerSchema } from "../../protocol/events.js";
 import { MAX_BYTES } from "../../protocol/limits.js";
 import { checkpointSchema } from "../../protocol/record.js";

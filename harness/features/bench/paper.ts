@@ -2,8 +2,8 @@ import { cp, rm } from "node:fs/promises";
 import path from "node:path";
 
 import { packagePath } from "../../project/package.js";
-import { requirePython } from "../../project/python.js";
-import type { Settings } from "../../project/settings.js";
+import { requirePython } from "../../project/python/interpreter.js";
+import type { Settings } from "../../project/settings/index.js";
 import { environmentError } from "../../protocol/errors.js";
 import type { DriverEvent } from "../../protocol/events.js";
 import type { Checkpoint } from "../../protocol/record.js";

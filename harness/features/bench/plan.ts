@@ -1,10 +1,10 @@
 import path from "node:path";
 
 import { chooseMaster, type Master } from "../../driver/master.js";
-import { contentDigest } from "../../project/files.js";
+import { contentDigest } from "../../project/disk/files.js";
 import { allJvmSources, ownFiles } from "../../project/layout.js";
 import { packageVersion } from "../../project/package.js";
-import type { Settings } from "../../project/settings.js";
+import type { Settings } from "../../project/settings/index.js";
 import type { BenchResult } from "../../protocol/bench.js";
 import { usageError } from "../../protocol/errors.js";
 import { isSecretName } from "../../protocol/secrets.js";

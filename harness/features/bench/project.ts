@@ -1,8 +1,8 @@
 import path from "node:path";
 
-import { requireJava } from "../../project/java.js";
-import { requirePython } from "../../project/python.js";
-import type { Settings } from "../../project/settings.js";
+import { requirePython } from "../../project/python/interpreter.js";
+import type { Settings } from "../../project/settings/index.js";
+import { requireJava } from "../../project/toolchain/java.js";
 import type { ProjectTest } from "../../protocol/bench.js";
 import { isFailure, type Checkpoint, type RunRecord } from "../../protocol/record.js";
 import { Unsound } from "./checks.js";

@@ -1,6 +1,6 @@
 import path from "node:path";
 
-import * as read from "../../project/setting-types.js";
+import * as read from "../../project/settings/readers.js";
 import { FORMATS, HASHES } from "../../protocol/choices.js";
 import { messageOf, usageError } from "../../protocol/errors.js";
 import {

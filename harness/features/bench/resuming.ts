@@ -1,9 +1,9 @@
 import { fstatSync, statSync, type Stats } from "node:fs";
 import path from "node:path";
 
-import { filesUnder, isFolder } from "../../project/files.js";
+import { filesUnder, isFolder } from "../../project/disk/files.js";
 import { ownFiles } from "../../project/layout.js";
-import type { Settings } from "../../project/settings.js";
+import type { Settings } from "../../project/settings/index.js";
 import type { Journal } from "./journal.js";
 
 /** Figures that are older say more about the machine's other work than about ours. */

@@ -1,6 +1,6 @@
-import type { Settings } from "../../project/settings.js";
-import { itemsBelow, removeFolder } from "../../store/data-catalog.js";
+import type { Settings } from "../../project/settings/index.js";
 import { connectStore, type Store } from "../../store/index.js";
+import { itemsBelow, removeFolder } from "../../store/uploads/catalog.js";
 
 /** A run's own folder in a store. Nothing outside it is read, written or removed. */
 export class Scratch {

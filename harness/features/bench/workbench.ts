@@ -1,4 +1,4 @@
-import type { Settings } from "../../project/settings.js";
+import type { Settings } from "../../project/settings/index.js";
 import type { Setup } from "../../project/tools.js";
 import { HarnessError, type ExitCode } from "../../protocol/errors.js";
 import type { DriverEvent } from "../../protocol/events.js";

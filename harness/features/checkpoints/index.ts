@@ -1,16 +1,16 @@
 import { stat } from "node:fs/promises";
 
 import { storeConf } from "../../driver/conf.js";
-import { lastOf } from "../../project/flag-values.js";
-import { resolveSettings, type Flags } from "../../project/settings.js";
+import { lastOf } from "../../project/settings/flag-values.js";
+import { resolveSettings, type Flags } from "../../project/settings/index.js";
 import { HarnessError, usageError } from "../../protocol/errors.js";
+import { visible } from "../../report/columns.js";
 import { canOpenStore, connectStore, type Store } from "../../store/index.js";
 import { explainCheckpoint } from "./explain.js";
 import type { Answer } from "./inventory.js";
 import { parseLimit, parseMaxAge, parseMaxSize } from "./limits.js";
 import { listCheckpoints } from "./list.js";
 import { clearCheckpoints, collectCheckpoints } from "./remove.js";
-import { visible } from "../../report/columns.js";
 import { verifyCheckpoints } from "./verify.js";
 
 /** A repeated flag arrives as a list, and its last value counts. */

@@ -1,4 +1,4 @@
-import { size } from "../../project/setting-types.js";
+import { size } from "../../project/settings/readers.js";
 import { messageOf, usageError } from "../../protocol/errors.js";
 import { visible } from "../../report/columns.js";
 

@@ -1,4 +1,4 @@
-import type { Addresses } from "../../project/cluster-state.js";
+import type { Addresses } from "../../project/cluster/state.js";
 import type { ClusterDocument, ServiceFacts } from "../../protocol/cluster.js";
 import { messageOf } from "../../protocol/errors.js";
 import { hdfsCapacity, liveWorkers } from "./probes.js";

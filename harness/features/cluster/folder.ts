@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 
-import { STATE_FILE } from "../../project/cluster-state.js";
+import { STATE_FILE } from "../../project/cluster/state.js";
 import { environmentError } from "../../protocol/errors.js";
 
 const OWNER_FILE = ".harness-cluster";

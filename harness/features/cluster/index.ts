@@ -1,11 +1,11 @@
 import path from "node:path";
 
-import { clusterFolder } from "../../project/cluster-state.js";
-import { containers } from "../../project/compose.js";
-import { runningCluster } from "../../project/cluster.js";
+import { containers } from "../../project/cluster/compose.js";
+import { runningCluster } from "../../project/cluster/own.js";
+import { clusterFolder } from "../../project/cluster/state.js";
 import { freeCluster } from "../../project/daemon/fleet.js";
-import { withLock } from "../../project/lock.js";
-import { resolveSettings } from "../../project/settings.js";
+import { withLock } from "../../project/disk/lock.js";
+import { resolveSettings } from "../../project/settings/index.js";
 import type { Setup } from "../../project/tools.js";
 import type { ClusterDocument } from "../../protocol/cluster.js";
 import { usageError } from "../../protocol/errors.js";

@@ -1,7 +1,7 @@
 import { randomInt } from "node:crypto";
 import net from "node:net";
 
-import { CLUSTER_HOST } from "../../project/cluster-state.js";
+import { CLUSTER_HOST } from "../../project/cluster/state.js";
 import { environmentError, usageError } from "../../protocol/errors.js";
 
 /** Below the range from which systems give out ports, where one could be lost before it is bound. */

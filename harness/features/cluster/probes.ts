@@ -3,7 +3,7 @@ import net from "node:net";
 
 import * as z from "zod";
 
-import { CLUSTER_HOST, type Addresses } from "../../project/cluster-state.js";
+import { CLUSTER_HOST, type Addresses } from "../../project/cluster/state.js";
 import type { ClusterDocument, WorkerFacts } from "../../protocol/cluster.js";
 
 const TIMEOUT_MS = 15_000;

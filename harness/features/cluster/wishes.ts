@@ -1,9 +1,9 @@
-import { MAX_WORKERS, PORT_NAMES } from "../../project/cluster-state.js";
-import { COMPOSE_PORTS } from "../../project/compose.js";
-import { lastOf } from "../../project/flag-values.js";
-import { requirePython, type Python } from "../../project/python.js";
-import { size, wholeNumber } from "../../project/setting-types.js";
-import type { Settings } from "../../project/settings.js";
+import { COMPOSE_PORTS } from "../../project/cluster/compose.js";
+import { MAX_WORKERS, PORT_NAMES } from "../../project/cluster/state.js";
+import { requirePython, type Python } from "../../project/python/interpreter.js";
+import { lastOf } from "../../project/settings/flag-values.js";
+import type { Settings } from "../../project/settings/index.js";
+import { size, wholeNumber } from "../../project/settings/readers.js";
 import type { Setup } from "../../project/tools.js";
 import { messageOf, usageError } from "../../protocol/errors.js";
 

@@ -1,12 +1,13 @@
 import { storeConf } from "../../driver/conf.js";
-import { dataStoreOf } from "../../driver/data-store.js";
 import { chooseMaster } from "../../driver/master.js";
-import { resolveSettings, type Flags } from "../../project/settings.js";
+import { dataStoreOf } from "../../driver/target/data-store.js";
+import { resolveSettings, type Flags } from "../../project/settings/index.js";
 import { usageError } from "../../protocol/errors.js";
 import type { UploadFacts, Uploads } from "../../protocol/uploads.js";
 import { ago, alignColumns, visible } from "../../report/columns.js";
 import { counted, size } from "../../report/text.js";
 import { concurrently } from "../../store/concurrently.js";
+import { connectStore, type Store } from "../../store/index.js";
 import {
   allUploads,
   DEFAULT_MAX_AGE_MS,
@@ -14,8 +15,7 @@ import {
   readReceipt,
   removeUpload,
   type Upload,
-} from "../../store/data-catalog.js";
-import { connectStore, type Store } from "../../store/index.js";
+} from "../../store/uploads/catalog.js";
 
 export interface DataAnswer {
   document: Uploads;

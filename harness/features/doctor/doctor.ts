@@ -6,21 +6,26 @@ import { storeConf } from "../../driver/conf.js";
 import { checkDeployMode, isClusterMode, stagingPlace } from "../../driver/deploy/mode.js";
 import { chooseMaster, hasManager, probeMaster } from "../../driver/master.js";
 import { findBuild } from "../../project/build/find.js";
-import { cachePath } from "../../project/cache.js";
-import { isFolder } from "../../project/files.js";
-import { requireJava } from "../../project/java.js";
+import { cachePath } from "../../project/disk/cache.js";
+import { isFolder } from "../../project/disk/files.js";
 import { jvmLayoutWarnings, jvmSources, ownFiles } from "../../project/layout.js";
-import { PINNED_MAVEN } from "../../project/maven.js";
 import {
   checkPythonSuits,
   PINNED_PYTEST,
   requirePython,
   type Python,
-} from "../../project/python.js";
-import { usesPytest } from "../../project/python-tests.js";
-import type { Settings } from "../../project/settings.js";
-import { PINNED_SPARK } from "../../project/spark-download.js";
-import { findSpark, isSupported, SUPPORTED_LINES, type Spark } from "../../project/spark.js";
+} from "../../project/python/interpreter.js";
+import { usesPytest } from "../../project/python/tests.js";
+import type { Settings } from "../../project/settings/index.js";
+import { requireJava } from "../../project/toolchain/java.js";
+import { PINNED_MAVEN } from "../../project/toolchain/maven.js";
+import { PINNED_SPARK } from "../../project/toolchain/spark-download.js";
+import {
+  findSpark,
+  isSupported,
+  SUPPORTED_LINES,
+  type Spark,
+} from "../../project/toolchain/spark.js";
 import { findOnPath, throwIfInterrupted, type Setup } from "../../project/tools.js";
 import { environmentError, HarnessError } from "../../protocol/errors.js";
 import { maskUrls } from "../../protocol/secrets.js";

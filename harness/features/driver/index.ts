@@ -3,7 +3,7 @@ import { realpath } from "node:fs/promises";
 import { Connection } from "../../project/daemon/connection.js";
 import { dismiss, residents, type Resident } from "../../project/daemon/fleet.js";
 import { endDaemon, mainProcess } from "../../project/daemon/process.js";
-import { projectPath, type Flags } from "../../project/settings.js";
+import { projectPath, type Flags } from "../../project/settings/index.js";
 import type { Drivers, DriverStatus } from "../../protocol/drivers.js";
 import { counted, duration, oneLine, size } from "../../report/text.js";
 

@@ -1,4 +1,4 @@
-import * as read from "../../project/setting-types.js";
+import * as read from "../../project/settings/readers.js";
 import type { FACTORS } from "../../protocol/choices.js";
 import type { Changes } from "../../protocol/plan.js";
 import { counted } from "../../report/text.js";

@@ -1,6 +1,6 @@
 import path from "node:path";
 
-import { buildOnce, cachePath } from "../../project/cache.js";
+import { buildOnce, cachePath } from "../../project/disk/cache.js";
 import { runTool, throwIfInterrupted, type Setup } from "../../project/tools.js";
 
 const PROBE = "import locale; locale.setlocale(locale.LC_ALL, '')";

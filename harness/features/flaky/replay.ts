@@ -3,7 +3,7 @@ import path from "node:path";
 
 import { packagePath } from "../../project/package.js";
 import { findOnPath } from "../../project/programs.js";
-import { resolveSettings, type Settings } from "../../project/settings.js";
+import { resolveSettings, type Settings } from "../../project/settings/index.js";
 import { escaped, oneLine, shellWord } from "../../report/text.js";
 import { labelOf } from "./factors.js";
 import type { Scene } from "./take.js";

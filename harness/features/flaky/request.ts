@@ -1,8 +1,8 @@
 import { existsSync, realpathSync } from "node:fs";
 import path from "node:path";
 
-import { isWithin } from "../../project/files.js";
-import { wholeNumber } from "../../project/setting-types.js";
+import { isWithin } from "../../project/disk/files.js";
+import { wholeNumber } from "../../project/settings/readers.js";
 import { FACTORS } from "../../protocol/choices.js";
 import { messageOf, usageError } from "../../protocol/errors.js";
 import { didYouMean } from "../../protocol/suggest.js";

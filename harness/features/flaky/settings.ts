@@ -1,5 +1,5 @@
 import { embeddedMaster } from "../../driver/master.js";
-import type { Settings } from "../../project/settings.js";
+import type { Settings } from "../../project/settings/index.js";
 
 /** A restored result would hide a variation, and a stored one would outlive it. */
 export function flakySettings(given: Settings): Settings {

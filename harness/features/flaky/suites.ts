@@ -4,9 +4,9 @@ import type { Program } from "../../driver/submission.js";
 import type { Suite, TestHost } from "../../driver/test-host.js";
 import { jarNamed } from "../../project/build/jar-names.js";
 import { moduleJvm } from "../../project/build/module-jvm.js";
-import { fileAgent } from "../../project/runner.js";
-import { jvmOf } from "../../project/scalac.js";
-import { compilePart } from "../../project/shim-part.js";
+import { compilePart } from "../../project/shim/part.js";
+import { fileAgent } from "../../project/shim/runner.js";
+import { jvmOf } from "../../project/toolchain/scalac.js";
 import type { Setup } from "../../project/tools.js";
 import { environmentError } from "../../protocol/errors.js";
 

@@ -4,7 +4,7 @@ import path from "node:path";
 import { setTimeout } from "node:timers/promises";
 
 import type { Trial } from "../../driver/test-host.js";
-import { replaceFile } from "../../project/replace-file.js";
+import { replaceFile } from "../../project/disk/replace-file.js";
 import { ExitCode, HarnessError, usageError } from "../../protocol/errors.js";
 import type { Answer, Ask, Questions } from "../../protocol/generation.js";
 

@@ -2,7 +2,7 @@ import { existsSync, readdirSync } from "node:fs";
 import { mkdir, readFile, rm, rmdir } from "node:fs/promises";
 import path from "node:path";
 
-import { replaceFile } from "../../project/replace-file.js";
+import { replaceFile } from "../../project/disk/replace-file.js";
 import type { Dataflow, Datum, Inputs, Parameter } from "../../protocol/dataflow.js";
 import { usageError } from "../../protocol/errors.js";
 import type { Target } from "../../protocol/generation.js";

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
 
-import { lastOf } from "../../project/flag-values.js";
-import type { Settings } from "../../project/settings.js";
+import { lastOf } from "../../project/settings/flag-values.js";
+import type { Settings } from "../../project/settings/index.js";
 import { usageError } from "../../protocol/errors.js";
 import type { Target } from "../../protocol/generation.js";
 import { oneLine, shellWord } from "../../report/text.js";

@@ -2,7 +2,7 @@ import { constants, existsSync } from "node:fs";
 import { copyFile, mkdir } from "node:fs/promises";
 import path from "node:path";
 
-import { filesUnder, isFolder } from "../../project/files.js";
+import { filesUnder, isFolder } from "../../project/disk/files.js";
 import { packagePath } from "../../project/package.js";
 import { findOnPath } from "../../project/tools.js";
 import type { Language } from "../../protocol/choices.js";

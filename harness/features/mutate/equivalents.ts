@@ -2,8 +2,8 @@ import path from "node:path";
 
 import * as z from "zod";
 
-import { readJson } from "../../project/read-file.js";
-import { replaceFile } from "../../project/replace-file.js";
+import { readJson } from "../../project/disk/read-file.js";
+import { replaceFile } from "../../project/disk/replace-file.js";
 import { usageError } from "../../protocol/errors.js";
 import { conform, isLater, Malformed } from "../../protocol/json.js";
 import { MAX_BYTES } from "../../protocol/limits.js";

@@ -2,7 +2,7 @@ import { mkdir, readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import path from "node:path";
 
-import { replaceFile } from "../../project/replace-file.js";
+import { replaceFile } from "../../project/disk/replace-file.js";
 import { environmentError, messageOf } from "../../protocol/errors.js";
 import type { MutationReport } from "./report.js";
 

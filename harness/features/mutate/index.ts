@@ -2,10 +2,10 @@ import { mkdir, rm } from "node:fs/promises";
 import path from "node:path";
 
 import type { TestHost } from "../../driver/test-host.js";
-import { lastOf } from "../../project/flag-values.js";
+import { withLock } from "../../project/disk/lock.js";
 import { stateFolder } from "../../project/layout.js";
-import { withLock } from "../../project/lock.js";
 import { packageVersion } from "../../project/package.js";
+import { lastOf } from "../../project/settings/flag-values.js";
 import { ExitCode, usageError } from "../../protocol/errors.js";
 import { maskDeep } from "../../protocol/secrets.js";
 import { labelled } from "../../report/lines.js";

@@ -1,5 +1,5 @@
 import type { Trial } from "../../driver/test-host.js";
-import type { Settings } from "../../project/settings.js";
+import type { Settings } from "../../project/settings/index.js";
 import type { Mutation } from "../../protocol/mutants.js";
 import { isFailure } from "../../protocol/record.js";
 import type { Order, Subject, Survey } from "./language.js";

@@ -1,6 +1,6 @@
 import type { Program } from "../../driver/submission.js";
 import type { TestHost, Trial } from "../../driver/test-host.js";
-import type { Settings } from "../../project/settings.js";
+import type { Settings } from "../../project/settings/index.js";
 import type { Mutation } from "../../protocol/mutants.js";
 import type { TestResult } from "../../protocol/record.js";
 

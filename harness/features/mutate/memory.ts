@@ -1,7 +1,7 @@
 import * as z from "zod";
 
 import type { Snapshot } from "../../driver/test-host.js";
-import { StateFile } from "../../project/state-file.js";
+import { StateFile } from "../../project/disk/state-file.js";
 import { EQUIVALENTS_FILE } from "./equivalents.js";
 import { digest, isDetected, STATUSES, type Mutant, type Verdict } from "./mutant.js";
 

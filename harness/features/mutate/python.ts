@@ -4,12 +4,12 @@ import path from "node:path";
 
 import type { Program } from "../../driver/submission.js";
 import type { Suite, Trial } from "../../driver/test-host.js";
-import { isWithin, textOf } from "../../project/files.js";
+import { isWithin, textOf } from "../../project/disk/files.js";
+import { replaceFile } from "../../project/disk/replace-file.js";
 import { ownFiles } from "../../project/layout.js";
 import { packagePath } from "../../project/package.js";
-import { isPythonTest } from "../../project/python-tests.js";
-import { replaceFile } from "../../project/replace-file.js";
-import { fileAgent } from "../../project/runner.js";
+import { isPythonTest } from "../../project/python/tests.js";
+import { fileAgent } from "../../project/shim/runner.js";
 import { lastLines, runTool } from "../../project/tools.js";
 import { environmentError } from "../../protocol/errors.js";
 import type { EventOf } from "../../protocol/events.js";

@@ -1,8 +1,8 @@
 import { existsSync, realpathSync } from "node:fs";
 import path from "node:path";
 
-import { isWithin } from "../../project/files.js";
-import { lastOf } from "../../project/flag-values.js";
+import { isWithin } from "../../project/disk/files.js";
+import { lastOf } from "../../project/settings/flag-values.js";
 import { usageError } from "../../protocol/errors.js";
 import { OPERATORS, RULES, type Operator, type Rule } from "../../protocol/mutants.js";
 import { didYouMean } from "../../protocol/suggest.js";

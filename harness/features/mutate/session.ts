@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import path from "node:path";
 
 import type { Snapshot, TestHost } from "../../driver/test-host.js";
-import { isWithin } from "../../project/files.js";
+import { isWithin } from "../../project/disk/files.js";
 import { throwIfInterrupted } from "../../project/tools.js";
 import { ExitCode, HarnessError, messageOf, usageError } from "../../protocol/errors.js";
 import { isFailure } from "../../protocol/record.js";

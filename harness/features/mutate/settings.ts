@@ -1,7 +1,7 @@
 import path from "node:path";
 
 import { embeddedMaster } from "../../driver/master.js";
-import type { Settings } from "../../project/settings.js";
+import type { Settings } from "../../project/settings/index.js";
 import { usageError } from "../../protocol/errors.js";
 
 export function workFolder(project: string): string {

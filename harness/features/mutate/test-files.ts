@@ -1,6 +1,6 @@
 import path from "node:path";
 
-import { isPythonTest } from "../../project/python-tests.js";
+import { isPythonTest } from "../../project/python/tests.js";
 
 const SUPPORT = /(^|\/)(tests?\/|src\/it\/|conftest\.py$)/;
 

@@ -1,7 +1,7 @@
 import { createReadStream, statSync } from "node:fs";
 
 import { benchResultFiles } from "../../project/bench-history.js";
-import { decodeText } from "../../project/read-file.js";
+import { decodeText } from "../../project/disk/read-file.js";
 import { benchResultSchema, type BenchResult } from "../../protocol/bench.js";
 import { errnoOf, messageOf, usageError, type HarnessError } from "../../protocol/errors.js";
 import { conform, isLater, Malformed } from "../../protocol/json.js";

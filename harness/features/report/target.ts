@@ -1,7 +1,7 @@
 import { mkdir, open, realpath, stat } from "node:fs/promises";
 import path from "node:path";
 
-import { replaceFile } from "../../project/replace-file.js";
+import { replaceFile } from "../../project/disk/replace-file.js";
 import { environmentError, messageOf, usageError } from "../../protocol/errors.js";
 import { isOwnFile } from "../../report/signature.js";
 

@@ -1,7 +1,7 @@
 import * as z from "zod";
 
-import { contentDigest } from "../../project/files.js";
-import { StateFile } from "../../project/state-file.js";
+import { contentDigest } from "../../project/disk/files.js";
+import { StateFile } from "../../project/disk/state-file.js";
 import { suiteOf, type TestResult } from "../../protocol/record.js";
 
 const MAX_SELECTIONS = 100;

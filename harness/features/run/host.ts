@@ -9,21 +9,21 @@ import type {
   Trial,
   TrialOptions,
 } from "../../driver/test-host.js";
-import { isPythonTest } from "../../project/python-tests.js";
-import type { Settings } from "../../project/settings.js";
+import { isPythonTest } from "../../project/python/tests.js";
+import type { Settings } from "../../project/settings/index.js";
 import { throwIfInterrupted, type Setup } from "../../project/tools.js";
 import { ExitCode, HarnessError, toHarnessError } from "../../protocol/errors.js";
-import { jvmArguments } from "./jvm-arguments.js";
-import { jvmJobProgram, jvmTestPrograms } from "./jvm-programs.js";
-import { Lane } from "./lane.js";
-import { entryFor } from "./module-program.js";
-import { pythonProgram } from "./python-program.js";
+import { Lane } from "./lanes/lane.js";
+import { jvmJobProgram, jvmTestPrograms } from "./programs/jvm.js";
+import { entryFor } from "./programs/module.js";
+import { pythonProgram } from "./programs/python.js";
 import { digestOf, Files } from "./quick/files.js";
 import { groundOf, steadyVariables } from "./quick/ground.js";
-import { Outcome, Results } from "./results.js";
 import { Run, type RunOptions } from "./run.js";
-import { scopeOf, type Scope } from "./scope.js";
-import { candidates, patternSource, widest, type Container } from "./selection.js";
+import { jvmArguments } from "./selection/jvm-arguments.js";
+import { candidates, patternSource, widest, type Container } from "./selection/patterns.js";
+import { scopeOf, type Scope } from "./selection/scope.js";
+import { Outcome, Results } from "./verdicts/results.js";
 
 /** Lends `use` the running of tests. Nothing of it enters the history of `harness test`. */
 export async function withTestHost<T>(

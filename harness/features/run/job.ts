@@ -5,10 +5,10 @@ import type { Program } from "../../driver/submission.js";
 import { ownFiles } from "../../project/layout.js";
 import { usageError } from "../../protocol/errors.js";
 import type { RunRecord } from "../../protocol/record.js";
-import { jvmJobProgram } from "./jvm-programs.js";
-import { pythonProgram } from "./python-program.js";
+import { runBatches } from "./lanes/schedule.js";
+import { jvmJobProgram } from "./programs/jvm.js";
+import { pythonProgram } from "./programs/python.js";
 import { Run, type RunOptions } from "./run.js";
-import { runBatches } from "./schedule.js";
 
 export interface JobRequest {
   /** A Python script, or the full name of a class with a main method. */

@@ -1,11 +1,11 @@
-import { s3aJars } from "../../project/hadoop.js";
+import { s3aJars } from "../../project/hadoop/support.js";
 import { prepareCompiler } from "../../project/incremental/toolkit.js";
-import type { Settings } from "../../project/settings.js";
+import type { Settings } from "../../project/settings/index.js";
 import type { Setup } from "../../project/tools.js";
 import { usageError } from "../../protocol/errors.js";
-import { jvmTestPrograms } from "./jvm-programs.js";
-import { pythonProgram } from "./python-program.js";
-import { scopeOf } from "./scope.js";
+import { jvmTestPrograms } from "./programs/jvm.js";
+import { pythonProgram } from "./programs/python.js";
+import { scopeOf } from "./selection/scope.js";
 
 export interface Prefetched {
   language: "jvm" | "python";

@@ -5,8 +5,8 @@ import { ConnectServer } from "../../driver/connect/server.js";
 import { checkDeployMode } from "../../driver/deploy/mode.js";
 import { RunLog } from "../../driver/log.js";
 import { chooseMaster, probeMaster, type Master } from "../../driver/master.js";
-import { isFolder } from "../../project/files.js";
-import type { Settings } from "../../project/settings.js";
+import { isFolder } from "../../project/disk/files.js";
+import type { Settings } from "../../project/settings/index.js";
 import type { Setup } from "../../project/tools.js";
 import {
   ExitCode,
@@ -18,8 +18,8 @@ import type { DriverEvent, EventOf } from "../../protocol/events.js";
 import type { DriverStart, RunRecord } from "../../protocol/record.js";
 import { maskDeep, secretMask, type Mask } from "../../protocol/secrets.js";
 import type { Reporter, RunEvent } from "../../report/reporter.js";
-import { Results } from "./results.js";
 import { StoreCare } from "./store-care.js";
+import { Results } from "./verdicts/results.js";
 
 export interface RunOptions {
   settings: Settings;

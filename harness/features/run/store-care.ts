@@ -1,4 +1,4 @@
-import type { Settings } from "../../project/settings.js";
+import type { Settings } from "../../project/settings/index.js";
 import { messageOf } from "../../protocol/errors.js";
 import { PLAIN_MISS } from "../../protocol/events.js";
 import type { Checkpoint } from "../../protocol/record.js";

@@ -1,20 +1,26 @@
 import path from "node:path";
 
-import { isPythonTest } from "../../project/python-tests.js";
-import { fileAgent } from "../../project/runner.js";
+import { isPythonTest } from "../../project/python/tests.js";
+import { fileAgent } from "../../project/shim/runner.js";
 import { messageOf, usageError } from "../../protocol/errors.js";
 import { isFailure, isSuiteLevel, type RunRecord, type TestResult } from "../../protocol/record.js";
 import { History } from "./history.js";
-import { jvmArguments } from "./jvm-arguments.js";
-import { jvmTestPrograms, type JvmProgram } from "./jvm-programs.js";
-import { pythonProgram } from "./python-program.js";
+import { jvmTestPrograms, type JvmProgram } from "./programs/jvm.js";
+import { pythonProgram } from "./programs/python.js";
 import { PYTEST, type Part } from "./quick/part.js";
 import { QuickRun } from "./quick/quick-run.js";
 import type { Watching } from "./quick/watch.js";
 import { Run, type RunOptions } from "./run.js";
-import { scopeOf, type Scope } from "./scope.js";
-import { candidates, matches, patternSource, widest, type Container } from "./selection.js";
-import { deal, looksLikeSuite, shardOf } from "./shares.js";
+import { jvmArguments } from "./selection/jvm-arguments.js";
+import {
+  candidates,
+  matches,
+  patternSource,
+  widest,
+  type Container,
+} from "./selection/patterns.js";
+import { scopeOf, type Scope } from "./selection/scope.js";
+import { deal, looksLikeSuite, shardOf } from "./selection/shares.js";
 
 export interface TestRequest {
   /** Files and folders to keep to. None means the whole project. */

@@ -1,13 +1,13 @@
 import path from "node:path";
 
-import { textOf } from "../files.js";
+import { textOf } from "../disk/files.js";
 import { warmthFor } from "../incremental/warmth.js";
-import type { Java } from "../java.js";
-import type { Settings } from "../settings.js";
+import type { Settings } from "../settings/index.js";
+import type { Java } from "../toolchain/java.js";
 import type { Setup } from "../tools.js";
 import type { Build, BuildRequest, Built, ToolBuild } from "./module.js";
-import { buildUnlessUnchanged } from "./record.js";
-import { buildWithSbt, readSbtDescription } from "./sbt-build.js";
+import { buildUnlessUnchanged } from "./reuse/record.js";
+import { buildWithSbt, readSbtDescription } from "./sbt/build.js";
 
 /** Has the project's own tool compile it, unless we can reuse or repeat what it last did. */
 export async function buildProject(
@@ -24,7 +24,7 @@ export async function buildProject(
   if (described && asked.tool === "sbt") return readSbtDescription(textOf(described), request);
   const build = async (reason?: string): Promise<ToolBuild> => {
     if (asked.tool === "sbt") return buildWithSbt(setup, java, { ...request, reason });
-    const { buildWithMaven } = await import("./maven-build.js");
+    const { buildWithMaven } = await import("./maven/build.js");
     return buildWithMaven(setup, java, { ...request, reason });
   };
   const warmth = warmthFor(settings, `${asked.tool} ${asked.goal}`);

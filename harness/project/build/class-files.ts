@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
 
-import { filesUnder, textOf } from "../files.js";
+import { filesUnder, textOf } from "../disk/files.js";
 import type { SourcedClass } from "./module.js";
 
 export interface ClassFacts {

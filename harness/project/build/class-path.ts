@@ -2,7 +2,7 @@ import { existsSync, readdirSync, statSync } from "node:fs";
 import path from "node:path";
 
 import { usageError } from "../../protocol/errors.js";
-import { isFolder } from "../files.js";
+import { isFolder } from "../disk/files.js";
 import { allJvmSources, isMainSource } from "../layout.js";
 import { classesIn, classFile } from "./class-files.js";
 import type { BuildRequest, Built } from "./module.js";

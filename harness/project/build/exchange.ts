@@ -8,9 +8,9 @@ import { stripVTControlCharacters } from "node:util";
 import { execa } from "execa";
 
 import { secretMask } from "../../protocol/secrets.js";
-import { textOf } from "../files.js";
+import { textOf } from "../disk/files.js";
+import { replaceFile } from "../disk/replace-file.js";
 import { stateFolder } from "../layout.js";
-import { replaceFile } from "../replace-file.js";
 import { throwIfInterrupted, withUtf8, type Setup } from "../tools.js";
 import { buildFailure, noSuchModule } from "./failure.js";
 import { checkVersions } from "./mismatch.js";

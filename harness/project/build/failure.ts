@@ -1,7 +1,7 @@
 import path from "node:path";
 
 import { environmentError, ExitCode, HarnessError, usageError } from "../../protocol/errors.js";
-import { SCALACHECK_VERSION } from "../maven.js";
+import { SCALACHECK_VERSION } from "../toolchain/maven.js";
 import { lastLines } from "../tools.js";
 import type { BuildRequest } from "./module.js";
 

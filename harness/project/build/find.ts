@@ -2,8 +2,8 @@ import { existsSync, readdirSync } from "node:fs";
 import path from "node:path";
 
 import { usageError } from "../../protocol/errors.js";
-import { isFolder, isWithin, textOf } from "../files.js";
-import type { Settings } from "../settings.js";
+import { isFolder, isWithin, textOf } from "../disk/files.js";
+import type { Settings } from "../settings/index.js";
 import type { Build } from "./module.js";
 
 type Choice = Pick<Settings, "project" | "build" | "classPath">;

@@ -3,7 +3,7 @@ import { accessSync, constants, existsSync, readFileSync, statSync } from "node:
 import os from "node:os";
 import path from "node:path";
 
-import { filesUnder, isFolder, isWithin, namesUnder, textOf } from "../files.js";
+import { filesUnder, isFolder, isWithin, namesUnder, textOf } from "../disk/files.js";
 import type { BuildRequest, Built } from "./module.js";
 
 /** For each file, the digest of its content, and a stamp that vouches for the digest if it is set. */

@@ -1,6 +1,6 @@
 import path from "node:path";
 
-import { lineOf } from "../versions.js";
+import { lineOf } from "../toolchain/versions.js";
 
 /** What a jar's name says, as in `spark-sql_2.13-4.0.1.jar`. */
 export interface JarName {

@@ -1,8 +1,8 @@
 import path from "node:path";
 
 import { environmentError } from "../../protocol/errors.js";
+import { lineOf } from "../toolchain/versions.js";
 import type { Setup } from "../tools.js";
-import { lineOf } from "../versions.js";
 import { isSparkModule, jarNamed, namedJars, scalaBinary, type JarName } from "./jar-names.js";
 
 export interface Mismatch {

@@ -1,10 +1,10 @@
 import path from "node:path";
 
 import { environmentError, ExitCode, HarnessError } from "../../protocol/errors.js";
-import type { Java } from "../java.js";
-import { resolveJars } from "../maven.js";
-import type { Jvm } from "../scalac.js";
-import { isSupported } from "../spark.js";
+import type { Java } from "../toolchain/java.js";
+import { resolveJars } from "../toolchain/maven.js";
+import type { Jvm } from "../toolchain/scalac.js";
+import { isSupported } from "../toolchain/spark.js";
 import type { Setup } from "../tools.js";
 import { jarNamed, namedJars } from "./jar-names.js";
 

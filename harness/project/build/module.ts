@@ -1,5 +1,5 @@
 import type { FrameworkOptions } from "../../protocol/plan.js";
-import type { Obstacle, Steps } from "./steps.js";
+import type { Obstacle, Steps } from "./reuse/steps.js";
 
 /** A class, and the source file that it was compiled from. */
 export interface SourcedClass {

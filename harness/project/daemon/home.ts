@@ -7,8 +7,8 @@ import * as z from "zod";
 
 import { environmentError } from "../../protocol/errors.js";
 import { MAX_BYTES } from "../../protocol/limits.js";
-import { isAlive } from "../lock.js";
-import { readOrNothing } from "../read-file.js";
+import { isAlive } from "../disk/lock.js";
+import { readOrNothing } from "../disk/read-file.js";
 
 /** A socket's path may have 104 bytes on macOS, and ours adds about 45 to the temporary folder's. */
 const MAX_TEMP_BYTES = 55;

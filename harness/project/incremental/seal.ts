@@ -2,7 +2,7 @@ import { existsSync, statSync, writeFileSync } from "node:fs";
 import path from "node:path";
 
 import { digestOf } from "../build/inputs.js";
-import { filesUnder, textOf } from "../files.js";
+import { filesUnder, textOf } from "../disk/files.js";
 
 const SEAL = "seal";
 

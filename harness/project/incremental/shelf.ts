@@ -2,8 +2,8 @@ import { readdirSync, renameSync, rmSync, statSync, writeFileSync } from "node:f
 import os from "node:os";
 import path from "node:path";
 
-import { textOf } from "../files.js";
-import { isAlive } from "../lock.js";
+import { textOf } from "../disk/files.js";
+import { isAlive } from "../disk/lock.js";
 
 /** Long enough that no running driver loses its classes to a later build. */
 export const KEEP_UNUSED_MS = 24 * 3600 * 1000;

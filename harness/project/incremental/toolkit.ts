@@ -2,12 +2,12 @@ import path from "node:path";
 
 import { environmentError } from "../../protocol/errors.js";
 import { jarNamed } from "../build/jar-names.js";
-import type { Java } from "../java.js";
-import { resolveJars } from "../maven.js";
-import type { Scala } from "../scalac.js";
-import { compilePart } from "../shim-part.js";
+import { compilePart } from "../shim/part.js";
+import type { Java } from "../toolchain/java.js";
+import { resolveJars } from "../toolchain/maven.js";
+import type { Scala } from "../toolchain/scalac.js";
+import { lineOf } from "../toolchain/versions.js";
 import type { Setup } from "../tools.js";
-import { lineOf } from "../versions.js";
 
 const ZINC_VERSION = "1.11.0";
 /** The Scala that this Zinc runs on. A project's compiler is loaded apart from it. */

@@ -1,4 +1,4 @@
-import type { Settings } from "../settings.js";
+import type { Settings } from "../settings/index.js";
 
 /** Which warm compiler to use. */
 export interface Warmth {

@@ -3,8 +3,8 @@ import path from "node:path";
 
 import * as z from "zod";
 
-import { portSchema } from "../../../project/cluster-state.js";
-import { readJson } from "../../../project/read-file.js";
+import { portSchema } from "../../../project/cluster/state.js";
+import { readJson } from "../../../project/disk/read-file.js";
 import { environmentError, messageOf } from "../../../protocol/errors.js";
 import { conform } from "../../../protocol/json.js";
 import { MAX_BYTES } from "../../../protocol/limits.js";

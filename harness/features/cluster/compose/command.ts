@@ -1,5 +1,5 @@
-import { clusterFolder, clusterId } from "../../../project/cluster-state.js";
-import { containers } from "../../../project/compose.js";
+import { containers } from "../../../project/cluster/compose.js";
+import { clusterFolder, clusterId } from "../../../project/cluster/state.js";
 import { packagePath } from "../../../project/package.js";
 import {
   findOnPath,

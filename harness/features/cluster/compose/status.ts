@@ -1,12 +1,12 @@
-import { composeAddresses } from "../../../project/cluster.js";
-import { clusterFolder } from "../../../project/cluster-state.js";
 import {
   composePorts,
   containers,
   isRunning,
   refreshContainers,
   type Container,
-} from "../../../project/compose.js";
+} from "../../../project/cluster/compose.js";
+import { composeAddresses } from "../../../project/cluster/own.js";
+import { clusterFolder } from "../../../project/cluster/state.js";
 import type { ClusterDocument, ServiceFacts } from "../../../protocol/cluster.js";
 import { CEPH_SERVICES, checked, downDocument, upDocument } from "../document.js";
 import { checkDatanode, checkPort, hdfsCapacity, liveWorkers } from "../probes.js";

@@ -5,10 +5,10 @@ import {
   portVariable,
   refreshContainers,
   running,
-} from "../../../project/compose.js";
-import type { Settings } from "../../../project/settings.js";
-import { findSpark } from "../../../project/spark.js";
-import { PINNED_SPARK } from "../../../project/spark-download.js";
+} from "../../../project/cluster/compose.js";
+import type { Settings } from "../../../project/settings/index.js";
+import { PINNED_SPARK } from "../../../project/toolchain/spark-download.js";
+import { findSpark } from "../../../project/toolchain/spark.js";
 import { lastLines, runTool, type Setup } from "../../../project/tools.js";
 import { environmentError } from "../../../protocol/errors.js";
 import { CEPH_SERVICES } from "../document.js";

@@ -1,13 +1,13 @@
 import path from "node:path";
 
-import { clusterStoreSettings } from "../../../project/cluster.js";
+import { clusterStoreSettings } from "../../../project/cluster/own.js";
+import { isWorker, runningServices } from "../../../project/cluster/processes.js";
 import {
   addressesOf,
   s3Keys,
   type ClusterState,
   type PortName,
-} from "../../../project/cluster-state.js";
-import { isWorker, runningServices } from "../../../project/cluster-processes.js";
+} from "../../../project/cluster/state.js";
 import { checkDatanode, checkPort, hdfsCapacity, liveWorkers } from "../probes.js";
 
 export interface Service {
@@ -46,7 +46,7 @@ export function servicesOf(folder: string, state: ClusterState): Service[] {
   async function checkGateway(): Promise<void> {
     if (s3Keys(folder) === undefined) throw new Error("it has yet to reach the OSD");
     await checkPort(state.ports.s3);
-    const { ensureBucket } = await import("../../../store/s3.js");
+    const { ensureBucket } = await import("../../../store/backends/s3.js");
     await ensureBucket(at.bucket, clusterStoreSettings({ HARNESS_CLUSTER_DIR: folder }, at.s3));
   }
   const workers = Array.from({ length: state.workers.count }, (_, index): Service => {

@@ -3,12 +3,12 @@ import fs from "node:fs";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
-import { markOf, runningServices } from "../../../project/cluster-processes.js";
-import { CLUSTER_HOST, writeState, type ClusterState } from "../../../project/cluster-state.js";
-import { portVariable } from "../../../project/compose.js";
+import { portVariable } from "../../../project/cluster/compose.js";
+import { markOf, runningServices } from "../../../project/cluster/processes.js";
+import { CLUSTER_HOST, writeState, type ClusterState } from "../../../project/cluster/state.js";
 import { packagePath } from "../../../project/package.js";
+import { lineOf } from "../../../project/toolchain/versions.js";
 import { lastLines, throwIfInterrupted, withUtf8, type Setup } from "../../../project/tools.js";
-import { lineOf } from "../../../project/versions.js";
 import { environmentError, messageOf } from "../../../protocol/errors.js";
 import { logOf, servicesOf, type Service } from "./services.js";
 import { stopServices } from "./stop.js";

@@ -1,5 +1,5 @@
-import { markedProcesses, runningServices } from "../../../project/cluster-processes.js";
-import { addressesOf, readState } from "../../../project/cluster-state.js";
+import { markedProcesses, runningServices } from "../../../project/cluster/processes.js";
+import { addressesOf, readState } from "../../../project/cluster/state.js";
 import type { ClusterDocument, ServiceFacts } from "../../../protocol/cluster.js";
 import { checked, downDocument, upDocument } from "../document.js";
 import { logOf, servicesOf } from "./services.js";

@@ -1,24 +1,24 @@
 import os from "node:os";
 
-import { isWorker, runningServices } from "../../../project/cluster-processes.js";
+import { isWorker, runningServices } from "../../../project/cluster/processes.js";
 import {
   PORT_NAMES,
   readState,
   USUAL_PORTS,
   writeState,
   type ClusterState,
-} from "../../../project/cluster-state.js";
-import { hdfsServerJars } from "../../../project/hadoop.js";
-import { requireJava } from "../../../project/java.js";
-import type { Settings } from "../../../project/settings.js";
-import { requireSpark } from "../../../project/spark.js";
+} from "../../../project/cluster/state.js";
+import { hdfsServerJars } from "../../../project/hadoop/support.js";
+import type { Settings } from "../../../project/settings/index.js";
+import { requireJava } from "../../../project/toolchain/java.js";
+import { requireSpark } from "../../../project/toolchain/spark.js";
 import { findOnPath, type Setup } from "../../../project/tools.js";
 import { environmentError } from "../../../protocol/errors.js";
 import { choosePorts } from "../ports.js";
+import { projectPython, type Wishes } from "../wishes.js";
 import { PORT_OWNERS, servicesOf } from "./services.js";
 import { startServices } from "./start.js";
 import { stopServices } from "./stop.js";
-import { projectPython, type Wishes } from "../wishes.js";
 
 const CEPH_PROGRAMS = [
   ...["ceph", "ceph-authtool", "monmaptool", "ceph-mon", "ceph-osd"],

@@ -3,8 +3,8 @@ import { createInterface } from "node:readline";
 
 import { execa } from "execa";
 
-import { SHORT_LIVED_JVM, type Jvm } from "../../../project/scalac.js";
-import { compilePart } from "../../../project/shim-part.js";
+import { compilePart } from "../../../project/shim/part.js";
+import { SHORT_LIVED_JVM, type Jvm } from "../../../project/toolchain/scalac.js";
 import { throwIfInterrupted, withUtf8, type Setup } from "../../../project/tools.js";
 import { environmentError } from "../../../protocol/errors.js";
 import type { Outline } from "./outline.js";

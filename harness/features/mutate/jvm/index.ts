@@ -2,10 +2,10 @@ import { rm } from "node:fs/promises";
 import path from "node:path";
 
 import type { JvmSuite, Trial } from "../../../driver/test-host.js";
-import { retireSiblings } from "../../../project/cache.js";
-import { textOf } from "../../../project/files.js";
+import { retireSiblings } from "../../../project/disk/cache.js";
+import { textOf } from "../../../project/disk/files.js";
 import { allJvmSources, stateFolder } from "../../../project/layout.js";
-import type { Settings } from "../../../project/settings.js";
+import type { Settings } from "../../../project/settings/index.js";
 import type { Mutation } from "../../../protocol/mutants.js";
 import { isFailure, suiteOf, type TestResult } from "../../../protocol/record.js";
 import type { Language, Order, Subject, Survey, Workshop } from "../language.js";

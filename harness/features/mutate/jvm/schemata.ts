@@ -2,8 +2,8 @@ import { mkdir, readFile, rm, writeFile } from "node:fs/promises";
 import path from "node:path";
 
 import { digestOf, stampOf } from "../../../project/build/inputs.js";
-import { buildOnce } from "../../../project/cache.js";
-import { contentDigest, filesUnder } from "../../../project/files.js";
+import { buildOnce } from "../../../project/disk/cache.js";
+import { contentDigest, filesUnder } from "../../../project/disk/files.js";
 import { packagePath } from "../../../project/package.js";
 import type { Setup } from "../../../project/tools.js";
 import { environmentError } from "../../../protocol/errors.js";

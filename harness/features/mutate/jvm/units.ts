@@ -3,9 +3,14 @@ import path from "node:path";
 import type { JvmSuite } from "../../../driver/test-host.js";
 import { readClass, sourceFinder } from "../../../project/build/class-files.js";
 import { jarNamed } from "../../../project/build/jar-names.js";
-import { filesUnder, isWithin } from "../../../project/files.js";
+import { filesUnder, isWithin } from "../../../project/disk/files.js";
 import { allJvmSources, isMainSource } from "../../../project/layout.js";
-import { fetchScala, jvmOf, withRecentCompiler, type Jvm } from "../../../project/scalac.js";
+import {
+  fetchScala,
+  jvmOf,
+  withRecentCompiler,
+  type Jvm,
+} from "../../../project/toolchain/scalac.js";
 import type { Setup } from "../../../project/tools.js";
 import { usageError } from "../../../protocol/errors.js";
 

@@ -1,8 +1,8 @@
 import path from "node:path";
 
-import { clusterAt, runningCluster } from "../../../project/cluster.js";
+import { clusterAt, runningCluster } from "../../../project/cluster/own.js";
 import { packagePath, packageVersion } from "../../../project/package.js";
-import type { Settings } from "../../../project/settings.js";
+import type { Settings } from "../../../project/settings/index.js";
 import type { Explanation, RunRecord } from "../../../protocol/record.js";
 import type { RunOptions } from "../run.js";
 import type { TestRequest } from "../tests.js";

@@ -1,6 +1,6 @@
 import { suiteOf, type Explanation } from "../../../protocol/record.js";
-import type { Outcome } from "../results.js";
-import type { Batch } from "../schedule.js";
+import type { Batch } from "../lanes/schedule.js";
+import type { Outcome } from "../verdicts/results.js";
 import { groupsOf, type Places } from "./groups.js";
 import { dueTests, isSettled, sharesStateWith } from "./judge.js";
 import type { Book } from "./ledger.js";

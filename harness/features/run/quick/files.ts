@@ -3,8 +3,8 @@ import { existsSync, readdirSync, readFileSync, statSync, type Stats } from "nod
 import path from "node:path";
 
 import { findBuild } from "../../../project/build/find.js";
-import { filesUnder } from "../../../project/files.js";
-import type { Settings } from "../../../project/settings.js";
+import { filesUnder } from "../../../project/disk/files.js";
+import type { Settings } from "../../../project/settings/index.js";
 
 /** A larger file counts by its inode and change time, which no edit can keep. */
 const MAX_READ_BYTES = 1024 * 1024;

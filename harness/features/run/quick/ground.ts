@@ -2,10 +2,10 @@ import { realpathSync } from "node:fs";
 import path from "node:path";
 
 import type { Program } from "../../../driver/submission.js";
-import { clusterAt } from "../../../project/cluster.js";
+import { clusterAt } from "../../../project/cluster/own.js";
 import { packagePath, packageVersion } from "../../../project/package.js";
-import type { Settings } from "../../../project/settings.js";
-import { isVolatile } from "../../../project/variables.js";
+import type { Settings } from "../../../project/settings/index.js";
+import { isVolatile } from "../../../project/settings/variables.js";
 import type { Files } from "./files.js";
 
 /** They say which tests run, where and when, not what a test does. */

@@ -1,6 +1,6 @@
 import path from "node:path";
 
-import { clusterAt } from "../../../project/cluster.js";
+import { clusterAt } from "../../../project/cluster/own.js";
 import { daemonRoot } from "../../../project/daemon/home.js";
 import type { Explanation } from "../../../protocol/record.js";
 import type { CodeIndex } from "./code-index.js";

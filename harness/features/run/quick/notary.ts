@@ -2,7 +2,7 @@ import { realpathSync } from "node:fs";
 import os from "node:os";
 import path from "node:path";
 
-import type { Settings } from "../../../project/settings.js";
+import type { Settings } from "../../../project/settings/index.js";
 import { FOLDER, isUnder, MISSING, statOf } from "./files.js";
 import { parts, UNSTEADY, type Fact, type Need, type Present } from "./present.js";
 import type { Used } from "./usage.js";

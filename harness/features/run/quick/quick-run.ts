@@ -2,11 +2,11 @@ import { existsSync } from "node:fs";
 import path from "node:path";
 
 import type { Program } from "../../../driver/submission.js";
-import { withLock } from "../../../project/lock.js";
+import { withLock } from "../../../project/disk/lock.js";
 import { messageOf } from "../../../protocol/errors.js";
 import type { Explanation } from "../../../protocol/record.js";
+import { runBatches } from "../lanes/schedule.js";
 import type { Run } from "../run.js";
-import { runBatches } from "../schedule.js";
 import type { TestRequest } from "../tests.js";
 import { noteCalm } from "./calm.js";
 import { Course } from "./course.js";

@@ -1,6 +1,6 @@
 import { renameSync, rmSync, writeFileSync } from "node:fs";
 
-import { isTaken, textOrNothing } from "../../../project/read-file.js";
+import { isTaken, textOrNothing } from "../../../project/disk/read-file.js";
 import { MAX_BYTES } from "../../../protocol/limits.js";
 import { digestOf } from "./files.js";
 

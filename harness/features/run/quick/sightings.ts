@@ -1,5 +1,5 @@
 import { isFailure, isSuiteLevel, suiteOf, type TestResult } from "../../../protocol/record.js";
-import type { Outcome } from "../results.js";
+import type { Outcome } from "../verdicts/results.js";
 import { digestOf } from "./files.js";
 import type { Places } from "./groups.js";
 import type { Verdict } from "./ledger.js";

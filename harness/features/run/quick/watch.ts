@@ -4,7 +4,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import { watch } from "chokidar";
 
-import type { Settings } from "../../../project/settings.js";
+import type { Settings } from "../../../project/settings/index.js";
 import { environmentError, messageOf } from "../../../protocol/errors.js";
 import { Files, isGenerated, isUnder, rootOf, statOf } from "./files.js";
 

@@ -18,7 +18,7 @@ private[runner] class Fields(json: Any) {
     get(name).collect { case all: Vector[_] => all }.getOrElse(Nil)
 }
 
-/** What one framework is asked; see `harness/features/run/jvm-arguments.ts`. */
+/** What one framework is asked; see `harness/features/run/selection/jvm-arguments.ts`. */
 final class Options private[runner] (fields: Fields) {
   val name: String = fields.text("name").mkString
 

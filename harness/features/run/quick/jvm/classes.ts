@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
 
-import { filesUnder } from "../../../../project/files.js";
+import { filesUnder } from "../../../../project/disk/files.js";
 import { errnoOf } from "../../../../protocol/errors.js";
 import { parseClass, type ClassFile } from "./class-file.js";
 import { Methods } from "./methods.js";

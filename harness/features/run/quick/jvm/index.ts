@@ -2,7 +2,7 @@ import { createHash, randomUUID } from "node:crypto";
 import { readFileSync, statSync } from "node:fs";
 import path from "node:path";
 
-import { filesUnder, isFolder, textOf } from "../../../../project/files.js";
+import { filesUnder, isFolder, textOf } from "../../../../project/disk/files.js";
 import type { CodeIndex } from "../code-index.js";
 import { Classes, remembered } from "./classes.js";
 import { Reach } from "./reach.js";

@@ -1,0 +1,23 @@
+import { storeSupport } from "../../project/hadoop/support.js";
+import type { Step } from "../submission.js";
+import { dataPlaces } from "./data.js";
+
+/** Adds the settings, credentials and jars that stores on HDFS or S3 need. */
+export const withStores: Step = async (setup, target) => {
+  const { settings, site, master, program } = target;
+  const { conf, jars, shipped } = await storeSupport(setup, {
+    stores: [settings.store, settings.readStore, ...dataPlaces(program)],
+    conf: { ...site, ...settings.conf },
+    master: master.url,
+    spark: program.spark,
+  });
+  return {
+    ...target,
+    settings: { ...settings, conf: { ...settings.conf, ...conf } },
+    program: {
+      ...program,
+      jars: [...program.jars, ...jars],
+      shipped: [...(program.shipped ?? program.jars), ...shipped],
+    },
+  };
+};

@@ -1,0 +1,215 @@
+import path from "node:path";
+
+import { environmentError } from "../../protocol/errors.js";
+import { buildOnce, cachePath } from "../disk/cache.js";
+import type { Settings } from "../settings/index.js";
+import { minorOf } from "../toolchain/versions.js";
+import {
+  findOnPath,
+  isProgram,
+  lastLines,
+  refuseIfOffline,
+  runTool,
+  type Setup,
+  type ToolResult,
+} from "../tools.js";
+import { isPytestPlugin, normalName, requirementsOf } from "./declarations.js";
+import {
+  declaredEnvironments,
+  describingFolder,
+  IN_PROJECT,
+  interpreterIn,
+  isEnvironment,
+  owningFolders,
+  type Declared,
+} from "./environment.js";
+import { probe } from "./probe.js";
+
+export interface Python {
+  executable: string;
+  version: string;
+  /** The folder of its own `pyspark` package. */
+  pyspark?: string;
+  hasPytest: boolean;
+  /** The distributions that are installed, spelt as their folders are. */
+  packages: string[];
+  /** Of the virtual or conda environment that it belongs to. */
+  environment?: { kind: "venv" | "conda"; folder: string };
+  /** Whether it is from the project's own environment, whose versions then beat the machine's. */
+  isProjects: boolean;
+  /** The environment that the project declares, if it is not installed and this one stands in. */
+  insteadOf?: Declared;
+}
+
+export const PINNED_PYTEST = "9.2.0";
+const PYTEST_FOR_PYTHON_39 = "8.4.2";
+
+type Choice = Pick<Settings, "project" | "python">;
+
+const chosen = new WeakMap<Choice, Promise<Python>>();
+
+/** The one named, else the project's own environment, else the active one, else PATH's. */
+export function requirePython(setup: Setup, settings: Choice): Promise<Python> {
+  const python = chosen.get(settings) ?? choosePython(setup, settings);
+  chosen.set(settings, python);
+  return python;
+}
+
+async function choosePython(setup: Setup, { project, python }: Choice): Promise<Python> {
+  if (python !== undefined) return inspectPython(setup, python, project);
+  const { env } = setup;
+  const declared = await declaredEnvironments(setup, project);
+  const [wanted] = declared;
+  const found = await findEnvironment(env, project, declared);
+  if (found !== undefined) {
+    if (isProgram(interpreterIn(found.folder))) {
+      const facts = await inspectPython(setup, interpreterIn(found.folder), project);
+      return { ...facts, isProjects: found.isProjects };
+    }
+    throw environmentError(
+      "PYTHON_NOT_FOUND",
+      `The environment ${found.folder} has no working bin/python; the Python that it was made ` +
+        `from may be gone. Delete it and make it again${wanted ? ` with "${wanted.install}"` : ""}, ` +
+        "or name an interpreter with --python.",
+    );
+  }
+  const executable =
+    env.PYSPARK_PYTHON || (findOnPath("python3", env) ?? findOnPath("python", env));
+  if (executable !== undefined) {
+    return { ...(await inspectPython(setup, executable, project)), insteadOf: wanted };
+  }
+  if (wanted !== undefined) throw notInstalled(wanted);
+  throw environmentError(
+    "PYTHON_NOT_FOUND",
+    "Python was not found: the project has no .venv and there is no python3 on PATH. " +
+      "Install Python 3.11 or later, or name an interpreter with --python.",
+  );
+}
+
+async function findEnvironment(
+  env: NodeJS.ProcessEnv,
+  project: string,
+  declared: Declared[],
+): Promise<{ folder: string; isProjects: boolean } | undefined> {
+  const inside = (folder: string): string | undefined =>
+    IN_PROJECT.map((name) => path.join(folder, name)).find(isEnvironment);
+  const own = (folder?: string) => (folder ? { folder, isProjects: true } : undefined);
+  const uvs = await declared.find(({ tool }) => tool === "uv")?.locate();
+  const nearest = own(uvs ?? inside(project) ?? inside(describingFolder(project)));
+  if (nearest) return nearest;
+  // Poetry and Pipenv, too, use an active environment in place of their own.
+  if (env.VIRTUAL_ENV && isProgram(interpreterIn(env.VIRTUAL_ENV))) {
+    return { folder: env.VIRTUAL_ENV, isProjects: declared.length > 0 };
+  }
+  for (const one of declared) {
+    const folder = await one.locate();
+    if (folder !== undefined) return own(folder);
+  }
+  const conda = env.CONDA_DEFAULT_ENV === "base" ? undefined : env.CONDA_PREFIX;
+  if (conda && isProgram(interpreterIn(conda))) {
+    return { folder: conda, isProjects: declared.length > 0 };
+  }
+  return own(declared.length > 0 ? undefined : owningFolders(project).map(inside).find(Boolean));
+}
+
+/** Holds the interpreter against what the project declares. */
+export async function checkDeclarations(
+  setup: Setup,
+  project: string,
+  python: Python,
+  runsTests: boolean,
+): Promise<void> {
+  const [declared] = await declaredEnvironments(setup, project);
+  const installed = new Set(python.packages.map(normalName));
+  const required = await requirementsOf(describingFolder(project), declared?.tool === "uv");
+  const missing = required.filter(
+    ({ name }, at) => !installed.has(name) && required.findIndex((r) => r.name === name) === at,
+  );
+  const spark = python.pyspark ? undefined : missing.find(({ name }) => name === "pyspark");
+  if (python.insteadOf) {
+    // In a container, a project's packages are often installed straight into the system's Python.
+    if (python.pyspark === undefined) throw notInstalled(python.insteadOf);
+    setup.warn(`${notInstalled(python.insteadOf).message} For now, ${python.executable} is used.`);
+  } else if (spark) {
+    const message =
+      `${spark.file} declares pyspark, but ${python.executable} does not have it. ` +
+      `Run "${spark.install}".`;
+    if (declared && python.isProjects && !setup.env.SPARK_HOME) {
+      throw environmentError("PYTHON_ENVIRONMENT_MISSING", message);
+    }
+    setup.warn(`${message} For now another Spark is used, whose version may differ.`);
+  }
+  const plugins = runsTests ? missing.filter(({ name }) => isPytestPlugin(name)) : [];
+  for (const { name, file, install } of plugins) {
+    setup.warn(
+      `${file} declares the pytest plugin ${name}, but ${python.executable} does not have it, so ` +
+        `tests may be left out or behave differently. Run "${install}".`,
+    );
+  }
+}
+
+function notInstalled({ tool, file, folder, install }: Declared): Error {
+  return environmentError(
+    "PYTHON_ENVIRONMENT_MISSING",
+    `${file} declares a ${tool} environment, which is not installed. Run "${install}" in ` +
+      `${folder}, or name an interpreter with --python.`,
+  );
+}
+
+export async function inspectPython(
+  setup: Setup,
+  executable: string,
+  cwd?: string,
+): Promise<Python> {
+  const { facts, output } = await probe(setup, executable, cwd);
+  if (facts !== undefined) return facts as Python;
+  const cause = /ENOENT/.test(output) ? "it does not exist" : lastLines(output, 1).slice(0, 200);
+  throw environmentError(
+    "PYTHON_NOT_FOUND",
+    `${executable} is not a working Python 3${cause && ` (${cause})`}. Name another with --python.`,
+  );
+}
+
+export function checkPythonSuits(python: Python, sparkVersion: string): void {
+  const line = sparkVersion.startsWith("3.") ? 0 : minorOf(sparkVersion);
+  const oldest = line >= 3 ? 11 : line >= 1 ? 10 : 9;
+  if (minorOf(python.version) >= oldest) return;
+  throw environmentError(
+    "PYTHON_UNSUPPORTED",
+    `${python.executable} is Python ${python.version}, but with Spark ${sparkVersion} the harness ` +
+      `needs 3.${oldest} or later. Name a newer one with --python.`,
+  );
+}
+
+/** A folder that supplies pytest, if the interpreter lacks it. The user's packages stay as they are. */
+export async function pytestFolder(setup: Setup, python: Python): Promise<string | undefined> {
+  if (python.hasPytest) return undefined;
+  const version = minorOf(python.version) >= 10 ? PINNED_PYTEST : PYTEST_FOR_PYTHON_39;
+  const name = `${version}-python3.${minorOf(python.version)}`;
+  const activity = `Fetching pytest ${version}`;
+  return buildOnce(setup, cachePath(setup.env, "pytest", name), activity, async (draft) => {
+    refuseIfOffline(setup, `pytest ${version}`);
+    const result = await pipInstall(setup, python, draft, [`pytest==${version}`]);
+    if (result.ok) return;
+    throw environmentError(
+      "PYTEST_NOT_FOUND",
+      `${python.executable} has no pytest, and pip could not fetch it. Install pytest for that ` +
+        `interpreter, or name another with --python.\n${lastLines(result.output, 5)}`,
+    );
+  });
+}
+
+export async function pipInstall(
+  setup: Setup,
+  { executable }: Python,
+  folder: string,
+  args: string[],
+): Promise<ToolResult> {
+  const install = ["install", "--quiet", "--target", folder, ...args];
+  const env = { PIP_USER: "0", PIP_REQUIRE_VIRTUALENV: "0" };
+  const result = await runTool(setup, executable, ["-m", "pip", ...install], { env });
+  // Environments made by uv have no pip, but another pip can install on their behalf.
+  const otherPip = findOnPath("pip3", setup.env);
+  if (!/No module named pip/.test(result.output) || otherPip === undefined) return result;
+  return runTool(setup, otherPip, ["--python", executable, ...install], { env });
+}
