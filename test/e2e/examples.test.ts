@@ -1,7 +1,6 @@
 import { afterAll, beforeAll, describe, expect, test } from "@jest/globals";
 
 import {
-  copyExample,
   expectComputed,
   expectRestored,
   KNOWN_LINES,
@@ -9,6 +8,7 @@ import {
   runExample,
   type Example,
 } from "../support/examples.js";
+import { copyExample } from "../support/fixtures.js";
 import { describeWithData, makeProject } from "../support/harness.js";
 import { startStandalone } from "../support/standalone.js";
 

@@ -5,7 +5,8 @@ import { beforeAll, expect, test } from "@jest/globals";
 
 import type { Generated } from "../../harness/protocol/generated.js";
 import { replaceIn } from "../support/builds.js";
-import { generated, sourcesOf, tally, testsThatFail } from "../support/generate-python.js";
+import { copyExample } from "../support/fixtures.js";
+import { generated, tally, testsThatFail } from "../support/generate-python.js";
 import { runHarness, writeFiles } from "../support/harness.js";
 import { warmEnv } from "../support/warm.js";
 
@@ -15,7 +16,7 @@ let cwd: string;
 let report: Generated;
 
 beforeAll(async () => {
-  cwd = await sourcesOf("pyspark-generate", "subjects");
+  cwd = await copyExample("pyspark-generate", "subjects");
   report = await generated([TARGET], { cwd, env });
 });
 

@@ -93,7 +93,7 @@ describe("the warm compiler", () => {
     await edit();
     const both = await Promise.all([build.warm(project), build.warm(project)]);
     expect(both).toEqual(Array(2).fill(await build.clean(sources)));
-    expect(build.setup.warnings).toEqual([]);
+    expect(build.warnings).toEqual([]);
   });
 
   test("stops when interrupted, and a new one goes on", async () => {
@@ -110,7 +110,7 @@ describe("the warm compiler", () => {
     const notPrivate = await makeProject({ [`harness-${process.getuid?.()}/file`]: "" });
     const own = { env: { ...build.setup.env, HARNESS_DAEMON_DIR: notPrivate } };
     expect(await build.warm(project, own)).toEqual(expected);
-    expect(build.setup.warnings.splice(0)).toEqual([
+    expect(build.warnings.splice(0)).toEqual([
       expect.stringMatching(/^Compiling without the warm compiler.*only you can enter/),
     ]);
   });

@@ -9,6 +9,7 @@ import { ownContent, replaceIn, runIn, type BuildRun } from "../support/builds.j
 import { copyFixture } from "../support/fixtures.js";
 import { writeFiles } from "../support/harness.js";
 import { outcomesOf, resultOf, statuses } from "../support/records.js";
+import { quietSetup } from "../support/setup.js";
 
 const PRICES = {
   "shop.PricesTest::addsTax": "passed",
@@ -64,12 +65,7 @@ describe("from inside the Java module", () => {
   });
 
   test("N28 passes profiles and properties on, through the project's wrapper", async () => {
-    const setup = {
-      env: process.env,
-      signal: new AbortController().signal,
-      progress() {},
-      warn() {},
-    };
+    const setup = quietSetup();
     const wrapper = `echo used > wrapper.log; exec '${await installedMaven(setup)}' "$@"`;
     await writeFiles(file(".."), { mvnw: wrapper });
     const args = ["--build-arg=-Psouth", "--build-arg=-Dexpected.region=south", "--integration"];

@@ -8,8 +8,8 @@ import { stepLineSchema } from "../../harness/protocol/steps.js";
 import { describeInBrowser } from "../support/browser.js";
 import { copyFixture } from "../support/fixtures.js";
 import { REPOSITORY, runHarness, runJson } from "../support/harness.js";
-import { resultOf, schemaErrors } from "../support/records.js";
-import { failuresOf, flowOf, STEPS_MS, testScalaSteps } from "../support/steps.js";
+import { problemsIn, resultOf, schemaErrors } from "../support/records.js";
+import { flowOf, STEPS_MS, testScalaSteps } from "../support/steps.js";
 
 const AXE = readFileSync(path.join(REPOSITORY, "node_modules/axe-core/axe.min.js"), "utf8");
 
@@ -29,7 +29,7 @@ describe("--steps in PySpark", () => {
   }, STEPS_MS);
 
   test("only the test with the bug fails, and it shows its hints", () => {
-    expect(failuresOf(record)).toEqual([expect.stringContaining("test_fails: RowMismatch")]);
+    expect(problemsIn(record)).toEqual([expect.stringContaining("test_fails: RowMismatch")]);
     expect(flowOf(resultOf(record, "test_fails").steps)).toEqual([
       "filter 2 0 exact",
       "select 0 0 exact",

@@ -10,6 +10,7 @@ import { LIGHT_TOOLS, replaceIn, runIn } from "../support/builds.js";
 import { copyFixture } from "../support/fixtures.js";
 import { makeProject, REPOSITORY } from "../support/harness.js";
 import { statuses } from "../support/records.js";
+import { quietSetup } from "../support/setup.js";
 import { startStandalone } from "../support/standalone.js";
 import { warmEnv } from "../support/warm.js";
 
@@ -109,12 +110,7 @@ test("the sbt plugin's tasks run the command, which starts no second sbt", async
   );
   replaceIn(path.join(project, "build.sbt"), "aggregate(prices, jobs)", "aggregate(prices)");
 
-  const setup = {
-    env: process.env,
-    signal: new AbortController().signal,
-    progress() {},
-    warn() {},
-  };
+  const setup = quietSetup();
   const [launcher = ""] = await resolveJars(setup, "org.scala-sbt:sbt-launch:1.11.7", ["*"]);
   const sbt = (origin: string, tasks: string[]) =>
     execa(

@@ -15,17 +15,12 @@ import type { RunRecord } from "../../harness/protocol/record.js";
 import { withoutClouds, type StoreKind } from "../support/cluster.js";
 import { debugSuite } from "../support/debugger.js";
 import { CAN_START_ENGINE, Docker, HAS_ENGINE } from "../support/docker.js";
-import {
-  copyExample,
-  expectComputed,
-  expectRestored,
-  runExample,
-  type Example,
-} from "../support/examples.js";
-import { copyFixture } from "../support/fixtures.js";
+import { expectComputed, expectRestored, runExample, type Example } from "../support/examples.js";
+import { copyExample, copyFixture } from "../support/fixtures.js";
 import { makeProject, runJson, startHarness } from "../support/harness.js";
 import { add, quickRun, replace, type Change } from "../support/quick-runs.js";
 import { outcomesOf, resultOf } from "../support/records.js";
+import { quietSetup } from "../support/setup.js";
 import { freePort, testSpark } from "../support/standalone.js";
 import * as jvm from "../support/warm-jvm.js";
 import * as python from "../support/warm-python.js";
@@ -56,12 +51,7 @@ const run = async (cwd: string, args: string[], env = {}) =>
 const containerOf = (service: string) =>
   status.services.find(({ name }) => name === service)!.container!;
 /** For what must be fetched beforehand, since the engine's namespace has no network. */
-const online = () => ({
-  env: { ...process.env, ...docker.env },
-  signal: new AbortController().signal,
-  progress() {},
-  warn() {},
-});
+const online = () => quietSetup({ ...process.env, ...docker.env });
 
 async function get(url: string): Promise<string> {
   const script = "fetch(process.argv[1]).then((it) => it.text()).then(console.log)";

@@ -2,17 +2,16 @@ import { readFile } from "node:fs/promises";
 import path from "node:path";
 
 import { expect, test } from "@jest/globals";
-import { execa } from "execa";
 
 import { sparkLine } from "../scenarios/provision.js";
-import { expectPythonToPass, expectScalaToPass, problemsIn } from "../support/equality.js";
+import { startConnectServer } from "../support/connect-server.js";
+import { expectPythonToPass, expectScalaToPass } from "../support/equality.js";
 import { copyFixture } from "../support/fixtures.js";
-import { makeProject, runJson, testPython, writeFiles } from "../support/harness.js";
-import { outcomesOf, resultOf } from "../support/records.js";
-import { freePort, testSpark } from "../support/standalone.js";
+import { runJson, writeFiles } from "../support/harness.js";
+import { outcomesOf, problemsIn, resultOf } from "../support/records.js";
+import { testSpark } from "../support/standalone.js";
 
 const LONG_MS = 3_600_000;
-const CONNECT_CLIENT = ["grpcio", "grpcio-status", "googleapis-common-protos", "zstandard"];
 
 test(
   "Python gives every vector's outcome on the executors and from a snapshot",
@@ -31,34 +30,10 @@ test("so does Python", async () => expectPythonToPass(await sparkLine("3.5")), L
 test(
   "so does Python over Spark Connect",
   async () => {
-    const [{ home }, port, folder] = [await testSpark(), await freePort(), await makeProject()];
-    await execa(testPython(), ["-m", "pip", "install", "--target", folder, ...CONNECT_CLIENT]);
-    const settings = [
-      "spark.connect.grpc.binding.address=127.0.0.1",
-      `spark.connect.grpc.binding.port=${port}`,
-      "spark.ui.enabled=false",
-    ].flatMap((setting) => ["--conf", setting]);
-    const main = ["--class", "org.apache.spark.sql.connect.service.SparkConnectServer"];
-    const server = execa(
-      path.join(home, "bin", "spark-submit"),
-      ["--master", "local[2]", ...settings, ...main, "spark-internal"],
-      {
-        cwd: folder,
-        env: { SPARK_HOME: home, PYSPARK_PYTHON: testPython(), TZ: "America/New_York" },
-        reject: false,
-        stdio: "ignore",
-      },
-    );
-    try {
-      // The client retries until the server listens.
-      await expectPythonToPass({
-        EQUALITY_REMOTE: `sc://127.0.0.1:${port}`,
-        PYTHONPATH: [folder, process.env.HARNESS_TEST_PYSPARK_PATH].join(path.delimiter),
-      });
-    } finally {
-      server.kill();
-      await server;
-    }
+    const server = await startConnectServer({ TZ: "America/New_York" });
+    const packages = [server.clientPackages, process.env.HARNESS_TEST_PYSPARK_PATH];
+    const env = { EQUALITY_REMOTE: server.url, PYTHONPATH: packages.join(path.delimiter) };
+    await expectPythonToPass(env).finally(() => server.stop());
   },
   LONG_MS,
 );

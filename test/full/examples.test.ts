@@ -5,7 +5,6 @@ import { beforeAll, expect, test } from "@jest/globals";
 import { execa } from "execa";
 
 import {
-  copyExample,
   expectComputed,
   expectRestored,
   KNOWN,
@@ -13,6 +12,7 @@ import {
   runExample,
   type Example,
 } from "../support/examples.js";
+import { copyExample } from "../support/fixtures.js";
 import { describeWithData, REPOSITORY, runHarness } from "../support/harness.js";
 
 const projects = {} as Record<Example, string>;

@@ -9,8 +9,9 @@ import { runner } from "../../harness/project/shim/runner.js";
 import { requireJava } from "../../harness/project/toolchain/java.js";
 import { fetchScala, scalac } from "../../harness/project/toolchain/scalac.js";
 import { parseEvent } from "../../harness/protocol/events.js";
-import { jarsOf, quietSetup as setup } from "../support/frameworks.js";
+import { jarsOf } from "../support/frameworks.js";
 import { makeProject, REPOSITORY } from "../support/harness.js";
+import { quietSetup } from "../support/setup.js";
 
 interface Release {
   scala: string;
@@ -66,16 +67,19 @@ async function prepare(release: Release): Promise<(plan: object) => Promise<stri
   const [output = "", plan = "", events = ""] = ["classes", "plan.json", "events"].map((name) =>
     path.join(folder, name),
   );
-  const jvm = { java: await requireJava(setup), scala: await fetchScala(setup, release.scala) };
+  const jvm = {
+    java: await requireJava(quietSetup()),
+    scala: await fetchScala(quietSetup(), release.scala),
+  };
   const libraries = await jarsOf(release.libraries);
   const sources = [path.join(REPOSITORY, "test/fixtures/frameworks/releases", release.source)];
   await mkdir(output);
-  const compiled = await scalac(setup, jvm, { sources, classPath: libraries, output });
+  const compiled = await scalac(quietSetup(), jvm, { sources, classPath: libraries, output });
   if (!compiled.ok) throw new Error(compiled.output);
 
   const classes = release.classes ?? [];
   const frameworks = { classes, arguments: [], includeTags: [], excludeTags: ["slow"] };
-  const ours = await runner(setup, jvm, { libraries, suppliesFramework: false, frameworks });
+  const ours = await runner(quietSetup(), jvm, { libraries, suppliesFramework: false, frameworks });
   const jars = [...libraries, ...ours.jars];
   const others = Object.keys(release.others ?? {}).filter((id) => !id.includes("::"));
   const targets = [...release.suites, ...others];

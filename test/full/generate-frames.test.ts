@@ -5,8 +5,8 @@ import { beforeAll, describe, expect, test } from "@jest/globals";
 
 import type { Generated } from "../../harness/protocol/generated.js";
 import { sparkLine } from "../scenarios/provision.js";
-import { copyFixture } from "../support/fixtures.js";
-import { generated, sourcesOf, tally, testsThatFail } from "../support/generate-python.js";
+import { copyExample, copyFixture } from "../support/fixtures.js";
+import { generated, tally, testsThatFail } from "../support/generate-python.js";
 import { describeWithData, runHarness, type RunOptions } from "../support/harness.js";
 import { warmEnv } from "../support/warm.js";
 
@@ -54,7 +54,7 @@ function describePaths(title: string, open: () => Promise<RunOptions>, rows: Row
   });
 }
 
-const subjects = async () => ({ cwd: await sourcesOf("pyspark-generate", "subjects"), env });
+const subjects = async () => ({ cwd: await copyExample("pyspark-generate", "subjects"), env });
 const fixture = async (language: string, more = {}) => ({
   cwd: await copyFixture(`generate-frames/${language}`),
   env: { ...env, ...more },

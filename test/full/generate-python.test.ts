@@ -3,8 +3,8 @@ import path from "node:path";
 import { beforeAll, describe, expect, test } from "@jest/globals";
 
 import { sparkLine } from "../scenarios/provision.js";
-import { copyFixture } from "../support/fixtures.js";
-import { generated, sourcesOf, tally, testsThatFail } from "../support/generate-python.js";
+import { copyExample, copyFixture } from "../support/fixtures.js";
+import { generated, tally, testsThatFail } from "../support/generate-python.js";
 import { describeWithData, runHarness, writeFiles } from "../support/harness.js";
 import { startStandalone } from "../support/standalone.js";
 import { warmEnv } from "../support/warm.js";
@@ -34,7 +34,7 @@ function describePaths(title: string, open: () => Promise<string>, rows: Row[]):
   });
 }
 
-describePaths("BigTest's programs", () => sourcesOf("pyspark-generate", "subjects"), [
+describePaths("BigTest's programs", () => copyExample("pyspark-generate", "subjects"), [
   ["subjects.rdds:income_aggregate", { covered: 7 }],
   ["subjects.rdds:movie_ratings", { covered: 4 }],
   ["subjects.rdds:airport_layover", { covered: 7 }],
@@ -44,7 +44,7 @@ describePaths("BigTest's programs", () => sourcesOf("pyspark-generate", "subject
   ["subjects.rdds:word_count", { covered: 4 }],
 ]);
 
-describePaths("the programs for mutation", () => sourcesOf("pyspark-mutation", "programs"), [
+describePaths("the programs for mutation", () => copyExample("pyspark-mutation", "programs"), [
   ["programs.text:word_count", { covered: 2 }],
   ["programs.text:same_hosts", { covered: 4 }],
   ["programs.text:all_lines", { covered: 8 }],

@@ -11,8 +11,9 @@ import { LIGHT_TOOLS, replaceIn, runIn } from "../support/builds.js";
 import { copyFixture } from "../support/fixtures.js";
 import { makeProject, REPOSITORY, writeFiles } from "../support/harness.js";
 import { compilers, contentOf, EDITS, putSources } from "../support/incremental.js";
-import { quietSetup, startingSources } from "../support/incremental.js";
+import { startingSources } from "../support/incremental.js";
 import { outcomesOf, statuses } from "../support/records.js";
+import { watchedSetup } from "../support/setup.js";
 import { warmEnv } from "../support/warm.js";
 
 const env = warmEnv();
@@ -34,7 +35,7 @@ describe.each(["2.13.18", "2.12.18"])("plain folders on Scala %s", (version) => 
       expect(await build.warm(project)).toEqual(await build.clean(sources));
     }
     expect(await build.warm(project)).toHaveProperty("files");
-    expect(build.setup.warnings).toEqual([]);
+    expect(build.warnings).toEqual([]);
   });
 
   test("equal a clean build after each of 40 seeded edits, and leave few folders", async () => {
@@ -55,7 +56,7 @@ describe.each(["2.13.18", "2.12.18"])("plain folders on Scala %s", (version) => 
       if (!("errors" in result)) [sound, compiled] = [sources, compiled + 1];
     }
     expect(compiled).toBeGreaterThan(20);
-    expect(build.setup.warnings).toEqual([]);
+    expect(build.warnings).toEqual([]);
     expect(readdirSync(path.join(project, ".harness", "build")).length).toBeLessThan(15);
   }, 1_800_000);
 });
@@ -87,14 +88,18 @@ describe.each([
       .map((file) => `${file} ${stampOf(file)}`);
 
   async function build(warm = true) {
-    const setup = quietSetup({ ...env, ...LIGHT_TOOLS });
+    const { setup, activities, warnings } = watchedSetup({
+      ...process.env,
+      ...env,
+      ...LIGHT_TOOLS,
+    });
     const programs = await jvmTestPrograms(
       setup,
       await resolveSettings({ project, warm }, setup.env),
     );
-    expect(setup.warnings.join()).not.toContain("warm compiler");
+    expect(warnings.join()).not.toContain("warm compiler");
     return {
-      tool: setup.said.find((line) => line.startsWith("Building with")),
+      tool: activities.find((line) => line.startsWith("Building with")),
       folders: programs.flatMap(({ code }) => code),
       made: programs.map(({ code, classes }) => ({ files: code.map(contentOf), classes })),
     };

@@ -7,6 +7,7 @@ import { execa } from "execa";
 import { installedMaven } from "../../harness/project/toolchain/maven.js";
 import { debugSuite, TWICE } from "../support/debugger.js";
 import { makeProject, runJson } from "../support/harness.js";
+import { quietSetup } from "../support/setup.js";
 
 const JACOCO = "0.8.12";
 
@@ -19,12 +20,7 @@ test("a debugger stops a test at a breakpoint, and no time-out runs meanwhile", 
 
 test("JaCoCo's agent records which methods the tests ran", async () => {
   const [cwd, tools] = [await makeProject(TWICE), await makeProject()];
-  const setup = {
-    env: process.env,
-    signal: new AbortController().signal,
-    progress() {},
-    warn() {},
-  };
+  const setup = quietSetup();
   const jar = async (name: string, classifier: string) => {
     const artifact = `-Dartifact=org.jacoco:org.jacoco.${name}:${JACOCO}:jar:${classifier}`;
     const copy = ["-q", "dependency:copy", artifact, `-DoutputDirectory=${tools}`];

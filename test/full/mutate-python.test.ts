@@ -6,8 +6,8 @@ import { beforeAll, describe, expect, test } from "@jest/globals";
 import type { MutationReport } from "../../harness/features/mutate/report.js";
 import { filesUnder } from "../../harness/project/disk/files.js";
 import { OPERATORS } from "../../harness/protocol/mutants.js";
-import { copyFixture } from "../support/fixtures.js";
-import { makeProject, REPOSITORY, runJson, startHarness, writeFiles } from "../support/harness.js";
+import { copyExample, copyFixture } from "../support/fixtures.js";
+import { makeProject, runJson, startHarness, writeFiles } from "../support/harness.js";
 import { editedSource, mutantsIn, withStatus, type Listed } from "../support/mutants.js";
 import { warmEnv } from "../support/warm.js";
 
@@ -17,20 +17,14 @@ const LONG_MS = 900_000;
 const mutate = (cwd: string, ...args: string[]) =>
   runJson<MutationReport>(["mutate", ...args], { cwd, env });
 
-async function copyOfExample(): Promise<string> {
-  const project = await makeProject();
-  fs.cpSync(path.join(REPOSITORY, "jobs/pyspark-mutation"), project, {
-    recursive: true,
-    filter: (file) => ![".harness", "__pycache__"].includes(path.basename(file)),
-  });
-  return project;
-}
-
 describe("the example", () => {
   test(
     "has tests that kill every mutant that is not marked equivalent",
     async () => {
-      const { report, exitCode } = await mutate(await copyOfExample(), "--no-reduce");
+      const { report, exitCode } = await mutate(
+        await copyExample("pyspark-mutation"),
+        "--no-reduce",
+      );
       expect(Object.keys(report.summary.statuses).sort()).toEqual(["Ignored", "Killed"]);
       expect(Object.keys(report.summary.operators).sort()).toEqual(Object.keys(OPERATORS).sort());
       expect(exitCode).toBe(0);
@@ -39,7 +33,7 @@ describe("the example", () => {
   );
 
   test("leaves the expected survivors once a test is weakened", async () => {
-    const cwd = await copyOfExample();
+    const cwd = await copyExample("pyspark-mutation");
     const file = path.join(cwd, "tests/test_visits.py");
     const weak = fs.readFileSync(file, "utf8").replace('"a,300,9"', '"a,200,9"');
     fs.writeFileSync(file, weak);
@@ -55,7 +49,7 @@ describe("the example", () => {
 describe("a verdict equals that of a cold run on the edited source", () => {
   let sample: Listed[];
   beforeAll(async () => {
-    const cwd = await copyOfExample();
+    const cwd = await copyExample("pyspark-mutation");
     const all = mutantsIn((await mutate(cwd, "--list", "--no-reduce")).report);
     // Of each operator its last mutant, and the first that is expected to survive.
     const ids = Object.keys(OPERATORS).flatMap((name) => {
@@ -73,7 +67,7 @@ describe("a verdict equals that of a cold run on the edited source", () => {
     const own = sample.filter(({ mutatorName }) => mutatorName === operator);
     expect(own).not.toEqual([]);
     for (const mutant of own) {
-      const cwd = await copyOfExample();
+      const cwd = await copyExample("pyspark-mutation");
       await writeFiles(cwd, { [mutant.file]: editedSource(mutant) });
       const tests = `tests/test_${path.basename(mutant.file)}`;
       const { report } = await runJson(["test", tests, "--fail-fast", "--no-warm"], { cwd });

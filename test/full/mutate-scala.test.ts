@@ -6,8 +6,8 @@ import { beforeAll, describe, expect, test } from "@jest/globals";
 import type { MutationReport } from "../../harness/features/mutate/report.js";
 import { filesUnder } from "../../harness/project/disk/files.js";
 import { OPERATORS } from "../../harness/protocol/mutants.js";
-import { copyFixture } from "../support/fixtures.js";
-import { makeProject, REPOSITORY, runJson, writeFiles } from "../support/harness.js";
+import { copyExample, copyFixture } from "../support/fixtures.js";
+import { makeProject, runJson, writeFiles } from "../support/harness.js";
 import { editedSource, mutantsIn, withStatus, type Listed } from "../support/mutants.js";
 import { warmEnv } from "../support/warm.js";
 
@@ -52,11 +52,7 @@ describe("the paper's subjects", () => {
       .filter((name) => OF_THE_PAPER.includes(name));
 
   beforeAll(async () => {
-    cwd = await makeProject();
-    fs.cpSync(path.join(REPOSITORY, "jobs/scala/subjects"), cwd, {
-      recursive: true,
-      filter: (file) => path.basename(file) !== ".harness",
-    });
+    cwd = await copyExample("scala/subjects");
     all = (await mutate(cwd, "--no-reduce")).report;
     reduced = (await mutate(cwd, "--list")).report;
   }, LONG_MS);

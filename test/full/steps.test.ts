@@ -6,7 +6,7 @@ import { execa } from "execa";
 
 import { buildLibrary, runPlain, VERSION } from "../scenarios/library.js";
 import { sparkLine } from "../scenarios/provision.js";
-import { copyFixture } from "../support/fixtures.js";
+import { copyExample, copyFixture } from "../support/fixtures.js";
 import {
   describeWithData,
   makeProject,
@@ -14,15 +14,9 @@ import {
   runJson,
   testPython,
 } from "../support/harness.js";
-import { resultOf } from "../support/records.js";
+import { problemsIn, resultOf } from "../support/records.js";
 import { startStandalone } from "../support/standalone.js";
-import {
-  copyStepsExample,
-  failuresOf,
-  flowOf,
-  STEPS_MS,
-  testScalaSteps,
-} from "../support/steps.js";
+import { flowOf, STEPS_MS, testScalaSteps } from "../support/steps.js";
 
 const JOB = ["filter 10 5 exact", "limit 5 2 exact"];
 const LINES = {
@@ -38,11 +32,11 @@ describe.each(Object.entries(LINES))("step logs on %s", (_, environment) => {
     async () => {
       const options = { cwd: await copyFixture("steps/python"), env: await environment() };
       const plain = (await runJson(["test"], options)).report;
-      expect(failuresOf(plain)).toEqual([expect.stringContaining("test_fails: RowMismatch")]);
+      expect(problemsIn(plain)).toEqual([expect.stringContaining("test_fails: RowMismatch")]);
       expect(resultOf(plain, "test_restored").steps).toBeUndefined();
 
       const { report } = await runJson(["test-only-on-cluster", "*restored*", "--steps"], options);
-      expect([report.summary?.hits, ...failuresOf(report)]).toEqual([2]);
+      expect([report.summary?.hits, ...problemsIn(report)]).toEqual([2]);
       expect(report.tests.map(({ steps }) => flowOf(steps))).toEqual([
         ["filter null null restored", "withColumn null 500 restored", "filter 500 5 exact"],
         ["filter null null restored", "map null null restored", "filter 5 2 exact"],
@@ -71,9 +65,9 @@ test(
   async () => {
     const cluster = await startStandalone();
     try {
-      const cwd = await copyStepsExample();
+      const cwd = await copyExample("pyspark-steps");
       const { report } = await runJson(["test", "--master", cluster.master], { cwd });
-      expect([report.summary?.passed, ...failuresOf(report)]).toEqual([18]);
+      expect([report.summary?.passed, ...problemsIn(report)]).toEqual([18]);
     } finally {
       await cluster.stop();
     }
@@ -96,7 +90,7 @@ test(
     ];
     await runJson(args, { cwd });
     const { report } = await runJson([...args, "--steps"], { cwd });
-    expect([report.summary?.passed, ...failuresOf(report)]).toEqual([4]);
+    expect([report.summary?.passed, ...problemsIn(report)]).toEqual([4]);
     for (const { steps, jobs } of report.tests) {
       expect(steps?.map(({ basis }) => basis)).toContain("restored");
       expect(JSON.stringify(jobs)).not.toMatch(/words\.txt|HadoopRDD|FileScanRDD|textFile/);
@@ -153,7 +147,7 @@ describeWithData("step logs of real tables", () => {
         env: { SPARK_SUBMIT_OPTS: undefined },
       };
       const { report } = await runJson(["test", file], options);
-      expect([report.summary?.passed, ...failuresOf(report)]).toEqual([count]);
+      expect([report.summary?.passed, ...problemsIn(report)]).toEqual([count]);
     },
     STEPS_MS,
   );

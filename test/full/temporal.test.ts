@@ -9,10 +9,10 @@ import type { RunRecord } from "../../harness/protocol/record.js";
 import { sparkLine } from "../scenarios/provision.js";
 import { replaceIn, runIn } from "../support/builds.js";
 import { sharedCluster } from "../support/cluster.js";
-import { copyFixture } from "../support/fixtures.js";
+import { copyExample, copyFixture } from "../support/fixtures.js";
 import { runHarness, runJson } from "../support/harness.js";
 import { resultOf, schemaErrors, statuses } from "../support/records.js";
-import { copyStreams, expectAllPassed, runFixture } from "../support/temporal.js";
+import { expectAllPassed, runFixture } from "../support/temporal.js";
 import { warmEnv } from "../support/warm.js";
 
 const LONG_MS = 1_800_000;
@@ -24,7 +24,7 @@ const EXAMPLES = [
 test.each(EXAMPLES)(
   "the %s examples: correct subjects pass, and faulty ones give the smallest counterexample",
   async (language, count) => {
-    const { report } = await runJson(["test"], { cwd: await copyStreams(language) });
+    const { report } = await runJson(["test"], { cwd: await copyExample(`${language}-streams`) });
     expectAllPassed(report, count);
   },
   LONG_MS,
@@ -45,7 +45,7 @@ describe("on the cluster", () => {
   const cluster = sharedCluster((up) => (hdfs = up.stores.hdfs), "--no-ceph");
 
   test("a query restarts from a checkpoint on HDFS", async () => {
-    const options = { cwd: await copyStreams("pyspark"), env: cluster.env };
+    const options = { cwd: await copyExample("pyspark-streams"), env: cluster.env };
     const folder = ["--conf", `spark.dtc.temporal.checkpointDir=${hdfs}`];
     const args = ["test-only-on-cluster", "*state_survives*", ...folder];
     expectAllPassed((await runJson(args, options)).report, 1);
@@ -57,7 +57,7 @@ describe("on the cluster", () => {
   ] as const)(
     "%s keeps state, restarts and shrinks",
     async (language, patterns, count) => {
-      const options = { cwd: await copyStreams(language), env: cluster.env };
+      const options = { cwd: await copyExample(`${language}-streams`), env: cluster.env };
       const { report } = await runJson(["test-only-on-cluster", ...patterns], options);
       expect(report.spark?.master).toMatch(/^spark:/);
       expectAllPassed(report, count);

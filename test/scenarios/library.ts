@@ -4,12 +4,10 @@ import path from "node:path";
 
 import { execa } from "execa";
 
-import { makeProject, REPOSITORY, testPython } from "../support/harness.js";
+import { LIGHT_JVM, makeProject, REPOSITORY, testPython } from "../support/harness.js";
 
 const packageJson = readFileSync(path.join(REPOSITORY, "package.json"), "utf8");
 export const { version: VERSION } = JSON.parse(packageJson) as { version: string };
-
-const LIGHT_JVM = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC";
 
 /** Builds the library for these releases into a new folder. */
 export async function buildLibrary(releases: string[], ...more: string[]) {

@@ -3,11 +3,8 @@ import path from "node:path";
 
 import { filesUnder } from "../../harness/project/disk/files.js";
 import type { RunRecord } from "../../harness/protocol/record.js";
-import { runJson, type RunOptions } from "./harness.js";
+import { LIGHT_JVM, runJson, type RunOptions } from "./harness.js";
 
-const LIGHT_JVM = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC";
-
-/** A build tool runs too briefly here for the optimising JIT to pay. */
 export const LIGHT_TOOLS = { MAVEN_OPTS: LIGHT_JVM, SBT_OPTS: LIGHT_JVM };
 
 export interface BuildRun {

@@ -5,6 +5,7 @@ import { execa } from "execa";
 
 import { connect } from "../../harness/driver/master.js";
 import { makeProject, testPython } from "./harness.js";
+import { pythonPackages } from "./python.js";
 import { freePort, testSpark } from "./standalone.js";
 
 export interface ConnectServer {
@@ -20,8 +21,7 @@ const CLIENT = ["grpcio", "grpcio-status", "googleapis-common-protos", "zstandar
 /** A real Spark Connect server on loopback, with `env` added to its environment. */
 export async function startConnectServer(env: Record<string, string>): Promise<ConnectServer> {
   const [{ home }, port, folder] = [await testSpark(), await freePort(), await makeProject()];
-  const clientPackages = path.join(folder, "client");
-  await execa(testPython(), ["-m", "pip", "install", "--target", clientPackages, ...CLIENT]);
+  const clientPackages = await pythonPackages(CLIENT);
   const settings = [
     "spark.connect.grpc.binding.address=127.0.0.1",
     `spark.connect.grpc.binding.port=${port}`,

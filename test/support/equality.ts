@@ -4,9 +4,9 @@ import path from "node:path";
 import { expect } from "@jest/globals";
 import { execa } from "execa";
 
-import type { RunRecord } from "../../harness/protocol/record.js";
 import { copyFixture } from "./fixtures.js";
-import { REPOSITORY, runJson, testPython } from "./harness.js";
+import { LIGHT_JVM, REPOSITORY, runJson, testPython } from "./harness.js";
+import { problemsIn } from "./records.js";
 
 type Env = Record<string, string | undefined>;
 
@@ -17,14 +17,6 @@ const COMMON = {
 
 /** Fewer tests than this would mean that the vectors were not found. */
 const FEWEST = 150;
-
-export function problemsIn(report: RunRecord): string[] {
-  const broken = report.tests.filter(({ status }) => status !== "passed");
-  return [
-    ...broken.map(({ id, message }) => `${id}: ${message}`),
-    ...(report.error ? [JSON.stringify(report.error)] : []),
-  ];
-}
 
 /** Runs the Scala suites of the equality fixture through the command. */
 export async function expectScalaToPass(env: Env = {}, args: string[] = []): Promise<void> {
@@ -45,7 +37,7 @@ export async function expectPythonToPass(env: Env = {}): Promise<void> {
       ...COMMON,
       PYSPARK_PYTHON: python,
       PYTHONPATH: env.HARNESS_PYTHON ? undefined : process.env.HARNESS_TEST_PYSPARK_PATH,
-      SPARK_SUBMIT_OPTS: "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC",
+      SPARK_SUBMIT_OPTS: LIGHT_JVM,
       ...env,
     },
     reject: false,

@@ -4,7 +4,7 @@ import path from "node:path";
 import { expect } from "@jest/globals";
 
 import type { Checkpoint, RunRecord } from "../../harness/protocol/record.js";
-import { makeProject, REPOSITORY, runJson } from "./harness.js";
+import { makeProject, runJson } from "./harness.js";
 
 export type Example = "scala" | "pyspark";
 
@@ -53,15 +53,6 @@ export function realInputs(shared: string): { TEXT_FILE: string; EDGE_FILE: stri
     TEXT_FILE: path.join(shared, "data/text/war-and-peace.txt.gz"),
     EDGE_FILE: path.join(shared, "data/graphs/wiki-vote.tsv.gz"),
   };
-}
-
-export async function copyExample(example: Example): Promise<string> {
-  const project = await makeProject();
-  fs.cpSync(path.join(REPOSITORY, "jobs", example), project, {
-    recursive: true,
-    filter: (file) => ![".harness", "__pycache__"].includes(path.basename(file)),
-  });
-  return project;
 }
 
 /** Runs a command that must pass, with Spark's event log on. */

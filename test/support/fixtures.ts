@@ -14,6 +14,18 @@ export async function copyFixture(fixture: string, files: Record<string, string>
   return project;
 }
 
+/** A temporary copy of a project under jobs/, or of some folders of it, without what runs left. */
+export async function copyExample(example: string, ...folders: string[]): Promise<string> {
+  const project = await makeProject();
+  const filter = (file: string) =>
+    !/^(\.harness|\.\w+_cache|__pycache__)$/.test(path.basename(file));
+  for (const folder of folders.length > 0 ? folders : ["."]) {
+    const from = path.join(REPOSITORY, "jobs", example, folder);
+    fs.cpSync(from, path.join(project, folder), { recursive: true, filter });
+  }
+  return project;
+}
+
 /** The text of a fixture's Scala tests. */
 export function fixtureSources(fixture: string): string {
   const folder = path.join(folderOf(fixture), "src", "test", "scala");

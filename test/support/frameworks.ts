@@ -2,23 +2,15 @@ import { copyFile, mkdir, readFile } from "node:fs/promises";
 import path from "node:path";
 
 import { resolveJars } from "../../harness/project/toolchain/maven.js";
-import type { Setup } from "../../harness/project/tools.js";
 import { copyFixture } from "./fixtures.js";
 import { REPOSITORY } from "./harness.js";
-
-export const quietSetup: Setup = {
-  env: process.env,
-  signal: new AbortController().signal,
-  offline: false,
-  warn: () => undefined,
-  progress: () => undefined,
-};
+import { quietSetup } from "./setup.js";
 
 /** The jars of these artifacts, each once, without Scala's own. */
 export async function jarsOf(coordinates: string[]): Promise<string[]> {
   const jars = new Map<string, string>();
   for (const one of coordinates) {
-    for (const jar of await resolveJars(quietSetup, one, ["org.scala-lang"])) {
+    for (const jar of await resolveJars(quietSetup(), one, ["org.scala-lang"])) {
       const artifact = path.basename(jar).replace(/-\d.*$/, "");
       if (!jars.has(artifact)) jars.set(artifact, jar);
     }

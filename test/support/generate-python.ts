@@ -1,25 +1,29 @@
-import fs from "node:fs";
 import path from "node:path";
 
 import { expect } from "@jest/globals";
 
 import type { Generated } from "../../harness/protocol/generated.js";
-import { makeProject, REPOSITORY, runJson, type RunOptions } from "./harness.js";
+import { runJson, type RunOptions } from "./harness.js";
 
-/** A copy of some folders of an example, which so has no tests yet. */
-export async function sourcesOf(example: string, ...folders: string[]): Promise<string> {
-  const project = await makeProject();
-  for (const folder of folders) {
-    const from = path.join(REPOSITORY, "jobs", example, folder);
-    fs.cpSync(from, path.join(project, folder), { recursive: true });
-  }
-  return project;
+export type GenerateReport = Generated & { error?: { code: string; message: string } };
+
+export async function generate(args: string[], options: RunOptions): Promise<GenerateReport> {
+  return (await runJson<GenerateReport>(["generate", ...args], options)).report;
 }
 
+/** As `generate`, for a call that must succeed. */
 export async function generated(args: string[], options: RunOptions): Promise<Generated> {
   const { report, exitCode } = await runJson<Generated>(["generate", ...args], options);
   expect(exitCode === 0 ? "" : report).toBe("");
   return report;
+}
+
+/** How each path with this status ends, in no order. */
+export function endings({ paths }: Generated, status = "covered"): string[] {
+  return paths
+    .filter((path) => path.status === status)
+    .map(({ throws, turns }) => throws?.replace("java.lang.", "") ?? turns.at(-1)!.outcome)
+    .sort();
 }
 
 export function tally({ paths }: Generated): Record<string, number> {

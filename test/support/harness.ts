@@ -9,6 +9,8 @@ import { execa } from "execa";
 import type { RunRecord } from "../../harness/protocol/record.js";
 
 export const REPOSITORY = fileURLToPath(new URL("../..", import.meta.url));
+/** For JVMs that are too short-lived for the optimising JIT to pay. */
+export const LIGHT_JVM = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC";
 
 export interface RunOptions {
   cwd?: string;
@@ -53,8 +55,7 @@ export function startHarness(args: string[], options: RunOptions = {}) {
       AWS_EC2_METADATA_DISABLED: "true",
       FORCE_COLOR: undefined,
       GITHUB_ACTIONS: undefined,
-      // These drivers are too short-lived for the optimising JIT to pay.
-      SPARK_SUBMIT_OPTS: "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC",
+      SPARK_SUBMIT_OPTS: LIGHT_JVM,
       ...options.env,
     },
     extendEnv: false,

@@ -11,6 +11,7 @@ import { fetchScala } from "../../harness/project/toolchain/scalac.js";
 import type { Setup } from "../../harness/project/tools.js";
 import { HarnessError } from "../../harness/protocol/errors.js";
 import { makeProject, writeFiles } from "./harness.js";
+import { watchedSetup } from "./setup.js";
 
 /** By name in the project; `undefined` is a file that is not there. */
 export type Sources = Record<string, string | undefined>;
@@ -33,21 +34,9 @@ export function contentOf(folder: string): Record<string, string> {
   );
 }
 
-export function quietSetup(env: NodeJS.ProcessEnv): Setup & { said: string[]; warnings: string[] } {
-  const [said, warnings]: [string[], string[]] = [[], []];
-  return {
-    env: { ...process.env, ...env },
-    signal: new AbortController().signal,
-    said,
-    warnings,
-    progress: (activity) => void said.push(activity),
-    warn: (message) => void warnings.push(message),
-  };
-}
-
 /** Compiles plain folders without Spark, which keeps a clean build short. */
 export async function compilers(env: NodeJS.ProcessEnv, scalaVersion: string) {
-  const setup = quietSetup(env);
+  const { setup, warnings } = watchedSetup({ ...process.env, ...env });
   const { compiler } = await fetchScala(setup, scalaVersion);
   const library = compiler.filter((jar) => /scala-(library|reflect)-/.test(path.basename(jar)));
   const version = (jar: string) => jar.replace(/-2\.1\d\.\d+\.jar$/, `-${scalaVersion}.jar`);
@@ -78,6 +67,7 @@ export async function compilers(env: NodeJS.ProcessEnv, scalaVersion: string) {
   }
   return {
     setup,
+    warnings,
     folders: (project: string) => folders(project, "warm"),
     warm: (project: string, own?: Partial<Setup>) => build(project, "warm", own),
     cold: (project: string) => build(project),

@@ -3,14 +3,9 @@ import { createHash } from "node:crypto";
 import { execa } from "execa";
 
 import { buildOnce, cachePath } from "../../harness/project/disk/cache.js";
-import type { Setup } from "../../harness/project/tools.js";
 import type { RunRecord } from "../../harness/protocol/record.js";
 import { testPython } from "./harness.js";
-
-export function quietSetup(env: NodeJS.ProcessEnv, warnings: string[] = []): Setup {
-  const { signal } = new AbortController();
-  return { env, signal, warn: (message) => warnings.push(message), progress: () => undefined };
-}
+import { quietSetup } from "./setup.js";
 
 /** A cached folder for PYTHONPATH. In the tests' own environment, plugins would join every run. */
 export function pythonPackages(requirements: string[]): Promise<string> {
@@ -18,7 +13,7 @@ export function pythonPackages(requirements: string[]): Promise<string> {
     .update([testPython(), ...requirements].join(" "))
     .digest("hex");
   const folder = cachePath(process.env, "test-python", name.slice(0, 16));
-  return buildOnce(quietSetup(process.env), folder, "Fetching Python packages", async (draft) => {
+  return buildOnce(quietSetup(), folder, "Fetching Python packages", async (draft) => {
     await execa(testPython(), ["-m", "pip", "install", "-q", "--target", draft, ...requirements]);
   });
 }

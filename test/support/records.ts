@@ -32,3 +32,12 @@ export function resultOf(report: RunRecord, name: string): TestResult {
 export function outcomesOf(report: RunRecord, name: string): string[] {
   return resultOf(report, name).checkpoints.map(({ outcome }) => outcome);
 }
+
+/** Each test that did not pass, and the error that ended the run. */
+export function problemsIn(report: RunRecord): string[] {
+  const broken = report.tests.filter(({ status }) => status !== "passed");
+  return [
+    ...broken.map(({ id, message }) => `${id}: ${message}`),
+    ...(report.error ? [JSON.stringify(report.error)] : []),
+  ];
+}

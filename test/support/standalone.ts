@@ -8,7 +8,8 @@ import { execa } from "execa";
 
 import { inspectPython } from "../../harness/project/python/interpreter.js";
 import { requireSpark, type InstalledSpark } from "../../harness/project/toolchain/spark.js";
-import { testPython } from "./harness.js";
+import { LIGHT_JVM, testPython } from "./harness.js";
+import { quietSetup } from "./setup.js";
 
 export interface Standalone {
   master: string;
@@ -16,16 +17,10 @@ export interface Standalone {
 }
 
 const START_TIMEOUT_MS = 180_000;
-const LIGHT_JVM = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC";
 
 /** The Spark that the command under test will choose. */
 export async function testSpark(): Promise<InstalledSpark> {
-  const setup = {
-    env: process.env,
-    signal: new AbortController().signal,
-    progress() {},
-    warn() {},
-  };
+  const setup = quietSetup();
   const python = await inspectPython(setup, testPython());
   return requireSpark(setup, { python, runsPython: true });
 }

@@ -1,34 +1,16 @@
-import { cpSync } from "node:fs";
-import path from "node:path";
-
 import { beforeAll, expect, test } from "@jest/globals";
 
 import type { RunRecord } from "../../harness/protocol/record.js";
 import type { Step } from "../../harness/protocol/steps.js";
 import { copyFixture } from "./fixtures.js";
-import { makeProject, REPOSITORY, runJson, type RunOptions } from "./harness.js";
-import { resultOf } from "./records.js";
+import { runJson, type RunOptions } from "./harness.js";
+import { problemsIn, resultOf } from "./records.js";
 
 export const STEPS_MS = 900_000;
-
-export async function copyStepsExample(): Promise<string> {
-  const project = await makeProject();
-  const filter = (file: string): boolean => !/\/(\.harness|__pycache__)$/.test(file);
-  cpSync(path.join(REPOSITORY, "jobs/pyspark-steps"), project, { recursive: true, filter });
-  return project;
-}
 
 /** Such as "filter 5 4 exact". */
 export function flowOf(steps: Step[] = []): string[] {
   return steps.map((step) => `${step.operation} ${step.rowsIn} ${step.rowsOut} ${step.basis}`);
-}
-
-export function failuresOf({ tests, error }: RunRecord): string[] {
-  const failed = tests.filter(({ status }) => status !== "passed");
-  return [
-    ...failed.map(({ id, message }) => `${id}: ${message}`),
-    ...(error ? [error.message] : []),
-  ];
 }
 
 /** A Scala suite runs without the log, which stores its checkpoints, and then with it. */
@@ -43,7 +25,7 @@ export function testScalaSteps(environment: () => Promise<RunOptions["env"]>): v
   }, STEPS_MS);
 
   test("the tests pass either way, and only a step log in the code needs no flag", () => {
-    expect([...failuresOf(plain), ...failuresOf(logged), ...logged.warnings]).toEqual([]);
+    expect([...problemsIn(plain), ...problemsIn(logged), ...logged.warnings]).toEqual([]);
     expect(plain.tests.map(({ steps }) => steps?.length)).toEqual([undefined, 3]);
   });
 

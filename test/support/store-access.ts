@@ -5,6 +5,7 @@ import { describe, expect, test } from "@jest/globals";
 import { s3Keys } from "../../harness/project/cluster/state.js";
 import type { ClusterDocument } from "../../harness/protocol/cluster.js";
 import { HAS_CEPH, withoutClouds } from "./cluster.js";
+import { siteFile } from "./hadoop-site.js";
 import { makeProject, REPOSITORY, runHarness } from "./harness.js";
 import { contentOf, fill, webHdfsPut } from "./remote-stores.js";
 import { freePort } from "./standalone.js";
@@ -17,13 +18,6 @@ const ONE_ENTRY = Object.fromEntries(
   ),
 );
 const SIMPLE = "org.apache.hadoop.fs.s3a.SimpleAWSCredentialsProvider";
-
-function siteFile(settings: Variables): string {
-  const properties = Object.entries(settings).map(
-    ([name, value]) => `<property><name>${name}</name><value>${value}</value></property>`,
-  );
-  return `<?xml version="1.0"?>\n<configuration>${properties.join("\n")}</configuration>`;
-}
 
 /** The commands treat the cluster as somebody else's here, so they know only what they are told. */
 export function describeStoreAccess(status: () => ClusterDocument): void {

@@ -4,7 +4,6 @@ import path from "node:path";
 
 import { expect, test } from "@jest/globals";
 
-import type { Setup } from "../../harness/project/tools.js";
 import { bodyOf, provide, readSource, type Store } from "../../harness/store/index.js";
 import {
   allUploads,
@@ -13,6 +12,7 @@ import {
   removeUpload,
 } from "../../harness/store/uploads/catalog.js";
 import { makeProject } from "./harness.js";
+import { watchedSetup } from "./setup.js";
 import { DAY } from "./store-fixture.js";
 
 const ORDERS = {
@@ -20,22 +20,6 @@ const ORDERS = {
   "orders/year=2021/part.csv.gz": "3,4\n",
   "orders/_SUCCESS": "",
 };
-
-/** A set-up that keeps what it is told. */
-export function watchedSetup(env: NodeJS.ProcessEnv = {}, onProgress?: Setup["progress"]) {
-  const [activities, warnings]: [string[], string[]] = [[], []];
-  const interrupt = new AbortController();
-  const setup: Setup = {
-    env,
-    signal: interrupt.signal,
-    warn: (message) => warnings.push(message),
-    progress(activity, bytes) {
-      activities.push(activity);
-      onProgress?.(activity, bytes);
-    },
-  };
-  return { setup, activities, warnings, interrupt };
-}
 
 async function upload(store: Store, place: string, watched = watchedSetup()) {
   const source = await readSource(watched.setup, path.dirname(place), place);

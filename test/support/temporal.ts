@@ -1,12 +1,11 @@
-import fs from "node:fs";
 import path from "node:path";
 
 import { expect } from "@jest/globals";
 
 import type { RunRecord } from "../../harness/protocol/record.js";
-import { problemsIn } from "./equality.js";
 import { copyFixture } from "./fixtures.js";
-import { makeProject, REPOSITORY, runJson, type RunOptions } from "./harness.js";
+import { REPOSITORY, runJson, type RunOptions } from "./harness.js";
+import { problemsIn } from "./records.js";
 
 export const VECTORS = path.join(REPOSITORY, "test", "vectors", "temporal", "logic.json");
 
@@ -20,14 +19,4 @@ export async function runFixture(env: RunOptions["env"] = {}): Promise<RunRecord
 export function expectAllPassed(report: RunRecord, fewest: number): void {
   expect(problemsIn(report)).toEqual([]);
   expect(report.tests.length).toBeGreaterThanOrEqual(fewest);
-}
-
-export async function copyStreams(language: "scala" | "pyspark"): Promise<string> {
-  const project = await makeProject();
-  const filter = (file: string): boolean => !/^(\.|__pycache__)/.test(path.basename(file));
-  fs.cpSync(path.join(REPOSITORY, "jobs", `${language}-streams`), project, {
-    recursive: true,
-    filter,
-  });
-  return project;
 }

@@ -3,6 +3,7 @@ import path from "node:path";
 
 import type { RunRecord } from "../../harness/protocol/record.js";
 import { makeProject, runJson, writeFiles, type RunOptions } from "./harness.js";
+import { problemsIn } from "./records.js";
 
 export interface WarmRun {
   report: RunRecord;
@@ -51,12 +52,7 @@ export class EditedProject {
 
 /** Empty only if tests ran, and all passed. */
 export function faultsOf({ report }: WarmRun): string[] {
-  const failed = report.tests.filter(({ status }) => status !== "passed");
-  return [
-    ...failed.map(({ id, message }) => `${id}: ${message}`),
-    ...(report.error ? [report.error.message] : []),
-    ...(report.tests.length === 0 ? ["No test ran."] : []),
-  ];
+  return report.tests.length > 0 || report.error ? problemsIn(report) : ["No test ran."];
 }
 
 export function session(settings = "", before = ""): string {

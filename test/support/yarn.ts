@@ -8,6 +8,9 @@ import { execa } from "execa";
 import { hdfsServerJars, PINNED_HADOOP } from "../../harness/project/hadoop/support.js";
 import { requireJava } from "../../harness/project/toolchain/java.js";
 import { resolveJars } from "../../harness/project/toolchain/maven.js";
+import { siteFile } from "./hadoop-site.js";
+import { LIGHT_JVM } from "./harness.js";
+import { quietSetup } from "./setup.js";
 import { freePort } from "./standalone.js";
 
 export interface YarnApplication {
@@ -26,7 +29,6 @@ export interface Yarn {
 }
 
 const START_TIMEOUT_MS = 300_000;
-const LIGHT_JVM = ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"];
 const SERVERS = {
   resourcemanager: "org.apache.hadoop.yarn.server.resourcemanager.ResourceManager",
   nodemanager: "org.apache.hadoop.yarn.server.nodemanager.NodeManager",
@@ -38,8 +40,7 @@ log4j.appender.out.layout=org.apache.log4j.SimpleLayout
 
 /** A real resource manager and one node manager with 6 GB, on loopback, over the given HDFS. */
 export async function startYarn(defaultFs: string): Promise<Yarn> {
-  const signal = new AbortController().signal;
-  const setup = { env: process.env, signal, progress() {}, warn() {} };
+  const setup = quietSetup();
   const java = await requireJava(setup);
   const folder = await mkdtemp(path.join(os.tmpdir(), "harness-yarn-"));
   const confDir = path.join(folder, "conf");
@@ -69,14 +70,18 @@ export async function startYarn(defaultFs: string): Promise<Yarn> {
     classPath.push(...(await hdfsServerJars(setup)));
     for (const [name, main] of Object.entries(SERVERS)) {
       const log = { file: path.join(folder, `${name}.log`) };
-      const options = ["-Xmx384m", ...LIGHT_JVM, "--add-opens=java.base/java.lang=ALL-UNNAMED"];
+      const options = [
+        "-Xmx384m",
+        ...LIGHT_JVM.split(" "),
+        "--add-opens=java.base/java.lang=ALL-UNNAMED",
+      ];
       const daemon = execa(java.executable, [...options, main], {
         cwd: folder,
         env: {
           CLASSPATH: classPath.join(path.delimiter),
           // Containers inherit these.
           JAVA_HOME: path.dirname(path.dirname(java.executable)),
-          JAVA_TOOL_OPTIONS: LIGHT_JVM.join(" "),
+          JAVA_TOOL_OPTIONS: LIGHT_JVM,
           SPARK_LOCAL_IP: "127.0.0.1",
         },
         stdin: "ignore",
@@ -142,11 +147,7 @@ async function writeSettings(folder: string, defaultFs: string): Promise<string>
   };
   await mkdir(path.join(folder, "conf"));
   for (const [file, settings] of Object.entries(files)) {
-    const properties = Object.entries(settings).map(
-      ([name, value]) => `<property><name>${name}</name><value>${value}</value></property>`,
-    );
-    const text = `<configuration>\n${properties.join("\n")}\n</configuration>\n`;
-    await writeFile(path.join(folder, "conf", file), text);
+    await writeFile(path.join(folder, "conf", file), siteFile(settings));
   }
   return addresses["yarn.resourcemanager.webapp.address"] ?? "";
 }

@@ -11,6 +11,7 @@ import { buildUnlessUnchanged } from "../../harness/project/build/reuse/record.j
 import { launcherOptions } from "../../harness/project/build/sbt/command.js";
 import { filesUnder } from "../../harness/project/disk/files.js";
 import { makeProject, writeFiles } from "../support/harness.js";
+import { quietSetup } from "../support/setup.js";
 
 describe("finding the build", () => {
   const sbt = { "build.sbt": 'lazy val core = project\nval b = project.in(file("mods/b-1"))' };
@@ -79,7 +80,7 @@ describe("skipping the build tool", () => {
     const at = (name: string): string => path.join(root, name);
     await writeFiles(root, { "src/main/A.java": "old", "target/classes/A.class": "", [jar]: "" });
     const env: NodeJS.ProcessEnv = { HOME: top };
-    const setup = { env, signal: new AbortController().signal, progress() {}, warn() {} };
+    const setup = quietSetup(env);
     const request: BuildRequest = {
       ...{ tool: "maven", root, project: root, goal: "tests", integration: false },
       ...{ modules: [], args: [], ignored: [at("junit.xml")], library: async () => [] },

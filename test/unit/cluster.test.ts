@@ -19,6 +19,7 @@ import { clusterSchema } from "../../harness/protocol/cluster.js";
 import { namenodesOf } from "../../harness/store/backends/namenodes.js";
 import { connectStore } from "../../harness/store/index.js";
 import { makeProject, REPOSITORY, runHarness } from "../support/harness.js";
+import { quietSetup } from "../support/setup.js";
 
 const SPARK = { home: "/spark", version: "4.1.2", scalaVersion: "2.13.17" };
 
@@ -166,7 +167,7 @@ describe("the settings for a store", () => {
       version: "4.1.2",
       jars: ["hadoop-client-api-3.4.2.jar", "hadoop-aws-3.4.2.jar"],
     };
-    const setup = { env, signal: new AbortController().signal, progress() {}, warn() {} };
+    const setup = quietSetup(env);
     const conf = { "fs.s3a.path.style.access": "true" };
     const use = { stores: ["/folder", "s3a://b/x"], conf, master: "local[*]", spark };
     expect(await storeSupport(setup, use)).toEqual({
@@ -184,7 +185,7 @@ describe("the settings for a store", () => {
 
   test("shorten HDFS's wait on closing a file, unless the user has set it", async () => {
     const env = { HOME: await makeProject() };
-    const setup = { env, signal: new AbortController().signal, progress() {}, warn() {} };
+    const setup = quietSetup(env);
     const use = {
       stores: ["hdfs://n:1/x"],
       master: "local",

@@ -13,7 +13,7 @@ import {
 } from "../../harness/project/python/interpreter.js";
 import { isPythonTest, usesPytest } from "../../harness/project/python/tests.js";
 import { makeProject, testPython, writeFiles } from "../support/harness.js";
-import { quietSetup } from "../support/python.js";
+import { quietSetup } from "../support/setup.js";
 
 const POETRY = '[tool.poetry]\nname = "app"\n[tool.poetry.dependencies]\npyspark = "*"\n';
 const WORKSPACE = '[tool.uv.workspace]\nmembers = ["./app"]\n';

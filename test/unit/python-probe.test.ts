@@ -7,7 +7,7 @@ import { execa } from "execa";
 
 import { inspectPython } from "../../harness/project/python/interpreter.js";
 import { makeProject, testPython, writeFiles } from "../support/harness.js";
-import { quietSetup } from "../support/python.js";
+import { quietSetup } from "../support/setup.js";
 
 describe("what an interpreter has", () => {
   let home: string, python: string, packages: string;
