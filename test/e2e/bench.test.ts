@@ -3,7 +3,7 @@ import path from "node:path";
 
 import { expect, test } from "@jest/globals";
 
-import { outcomesIn, runBench } from "../support/bench.js";
+import { outcomesIn, runBench } from "../support/bench/command.js";
 import { makeProject } from "../support/harness.js";
 
 test("a word count is measured across a restart, in a store that keeps what it had", async () => {

@@ -7,12 +7,18 @@ import { execa } from "execa";
 
 import type { ClusterDocument } from "../../harness/protocol/cluster.js";
 import { connectStore } from "../../harness/store/index.js";
-import { HAS_CEPH, pidOf, REMOTE_KINDS, sharedCluster, TestCluster } from "../support/cluster.js";
+import {
+  HAS_CEPH,
+  pidOf,
+  REMOTE_KINDS,
+  sharedCluster,
+  TestCluster,
+} from "../support/clusters/native.js";
 import { makeProject, REPOSITORY, runHarness, runJson } from "../support/harness.js";
-import { fill } from "../support/remote-stores.js";
-import { freePort } from "../support/standalone.js";
-import { describeStoreAccess } from "../support/store-access.js";
-import { describeStores } from "../support/store-contract.js";
+import { fill } from "../support/store/remote.js";
+import { freePort } from "../support/clusters/standalone.js";
+import { describeStoreAccess } from "../support/store/access.js";
+import { describeStores } from "../support/store/contract.js";
 
 // One cluster serves the whole file, so its tests run in the order of a cluster's life.
 let status: ClusterDocument;

@@ -6,7 +6,7 @@ import { describe, expect, test } from "@jest/globals";
 
 import { makeProject, runHarness, runJson, testPython } from "../support/harness.js";
 import { schemaErrors } from "../support/records.js";
-import { freePort } from "../support/standalone.js";
+import { freePort } from "../support/clusters/standalone.js";
 
 const PYTHON_PROJECT = { "test_a.py": "def test_a(): pass\n" };
 

@@ -1,7 +1,7 @@
 import { test } from "@jest/globals";
 
 import { expectPythonToPass, expectScalaToPass } from "../support/equality.js";
-import { testSpark } from "../support/standalone.js";
+import { testSpark } from "../support/clusters/standalone.js";
 
 test("Scala's assertions give the vectors' verdicts and messages", () => expectScalaToPass());
 

@@ -10,7 +10,7 @@ import {
 } from "../support/examples.js";
 import { copyExample } from "../support/fixtures.js";
 import { describeWithData, makeProject } from "../support/harness.js";
-import { startStandalone } from "../support/standalone.js";
+import { startStandalone } from "../support/clusters/standalone.js";
 
 const MARKS = { scala: { generated: 6, real: 4 }, pyspark: { generated: 2, real: 2 } };
 const EXAMPLES = ["scala", "pyspark"] as const;

@@ -4,7 +4,7 @@ import type { FlakyReport } from "../../harness/protocol/flaky.js";
 import { copyFixture } from "../support/fixtures.js";
 import { breachesOfSchema, factorsIn, findingOf, MACHINE, paste } from "../support/flaky.js";
 import { runJson } from "../support/harness.js";
-import { warmEnv } from "../support/warm.js";
+import { warmEnv } from "../support/warm/env.js";
 
 const env = { ...warmEnv(), ...MACHINE };
 const VICTIM = "test_has_no_views[it's $(odd) *]";

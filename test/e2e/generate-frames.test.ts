@@ -6,9 +6,9 @@ import { beforeAll, expect, test } from "@jest/globals";
 import type { Generated } from "../../harness/protocol/generated.js";
 import { replaceIn } from "../support/builds.js";
 import { copyFixture } from "../support/fixtures.js";
-import { generated, tally, testsThatFail } from "../support/generate-python.js";
+import { generated, tally, testsThatFail } from "../support/generate/command.js";
 import { writeFiles } from "../support/harness.js";
-import { warmEnv } from "../support/warm.js";
+import { warmEnv } from "../support/warm/env.js";
 
 const SCHEMA = ["--schema", "id INT, amount INT"];
 const env = warmEnv();

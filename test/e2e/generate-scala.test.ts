@@ -3,9 +3,9 @@ import path from "node:path";
 
 import { beforeAll, expect, test } from "@jest/globals";
 
-import { endings, generate, type GenerateReport } from "../support/generated.js";
+import { endings, generate, type GenerateReport } from "../support/generate/command.js";
 import { makeProject, runJson, writeFiles } from "../support/harness.js";
-import { warmEnv } from "../support/warm.js";
+import { warmEnv } from "../support/warm/env.js";
 
 const env = warmEnv();
 const FILE = "src/main/scala/shop/Prices.scala";

@@ -9,7 +9,7 @@ import { endDaemon, signalDaemon } from "../../harness/project/daemon/process.js
 import { writeJar } from "../../harness/project/toolchain/jar.js";
 import { makeProject } from "../support/harness.js";
 import { compilers, contentOf, putSources, type Sources } from "../support/incremental.js";
-import { warmEnv } from "../support/warm.js";
+import { warmEnv } from "../support/warm/env.js";
 
 const env = warmEnv();
 const RATE = "src/main/scala/Rate.scala";

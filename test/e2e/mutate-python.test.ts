@@ -8,7 +8,7 @@ import { describeInBrowser } from "../support/browser.js";
 import { copyFixture } from "../support/fixtures.js";
 import { runHarness, runJson, writeFiles } from "../support/harness.js";
 import { breachesOfSchema, editedSource, mutantsIn, withStatus } from "../support/mutants.js";
-import { warmEnv } from "../support/warm.js";
+import { warmEnv } from "../support/warm/env.js";
 
 const env = warmEnv();
 const BOUNDARY = "17 ColumnBoundary > becomes >=";

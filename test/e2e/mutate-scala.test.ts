@@ -8,7 +8,7 @@ import { filesUnder } from "../../harness/project/disk/files.js";
 import { copyFixture } from "../support/fixtures.js";
 import { REPOSITORY, runJson } from "../support/harness.js";
 import { breachesOfSchema, editedSource, mutantsIn, type Listed } from "../support/mutants.js";
-import { warmEnv } from "../support/warm.js";
+import { warmEnv } from "../support/warm/env.js";
 
 const STOCK = "src/main/scala/shop/Stock.scala";
 const env = warmEnv();

@@ -4,8 +4,8 @@ import { isFailure, type RunRecord } from "../../harness/protocol/record.js";
 import { keptRunFiles } from "../../harness/report/kept-runs.js";
 import { copyFixture } from "../support/fixtures.js";
 import { runJson, startHarness } from "../support/harness.js";
-import { quickRun, replace, shortName } from "../support/quick-runs.js";
-import { warmEnv } from "../support/warm.js";
+import { quickRun, replace, shortName } from "../support/quick/runs.js";
+import { warmEnv } from "../support/warm/env.js";
 
 const PARSE = "etl/parse.py";
 const PASSING = 22;

@@ -3,7 +3,7 @@ import { afterAll, beforeAll, describe, expect, test } from "@jest/globals";
 import type { RunRecord } from "../../harness/protocol/record.js";
 import { makeProject, runJson } from "../support/harness.js";
 import { resultOf } from "../support/records.js";
-import { startStandalone, type Standalone } from "../support/standalone.js";
+import { startStandalone, type Standalone } from "../support/clusters/standalone.js";
 
 let cluster: Standalone;
 beforeAll(async () => {

@@ -5,8 +5,8 @@ import { beforeAll, describe, expect, test } from "@jest/globals";
 import { execaSync } from "execa";
 
 import type { RunRecord } from "../../harness/protocol/record.js";
-import { DAMAGES, SIGNING_KEY, writesOf } from "../support/damages.js";
-import { outcomesOf, runFaults } from "../support/faults.js";
+import { DAMAGES, SIGNING_KEY, writesOf } from "../support/store/damages.js";
+import { outcomesOf, runFaults } from "../support/store/faults.js";
 import { copyFixture } from "../support/fixtures.js";
 import { runHarness, writeFiles } from "../support/harness.js";
 

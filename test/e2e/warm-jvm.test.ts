@@ -5,9 +5,9 @@ import { beforeAll, describe, expect, test } from "@jest/globals";
 
 import type { Drivers } from "../../harness/protocol/drivers.js";
 import { outcomesOf } from "../support/records.js";
-import { app, CODE_SUITE, EditedScala, LEAK_SUITES, suite, versions } from "../support/warm-jvm.js";
-import { faultsOf, type WarmRun } from "../support/warm-python.js";
-import { warmEnv } from "../support/warm.js";
+import { app, CODE_SUITE, EditedScala, LEAK_SUITES, suite, versions } from "../support/warm/jvm.js";
+import { faultsOf, type WarmRun } from "../support/warm/python.js";
+import { warmEnv } from "../support/warm/env.js";
 
 const env = warmEnv();
 const KRYO = "org.apache.spark.serializer.KryoSerializer";

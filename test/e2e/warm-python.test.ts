@@ -11,8 +11,8 @@ import {
   LEAK_TESTS,
   session,
   type WarmRun,
-} from "../support/warm-python.js";
-import { warmEnv } from "../support/warm.js";
+} from "../support/warm/python.js";
+import { warmEnv } from "../support/warm/env.js";
 
 const env = warmEnv();
 const KRYO = "org.apache.spark.serializer.KryoSerializer";

@@ -6,8 +6,8 @@ import { describe, expect, test } from "@jest/globals";
 
 import type { ClusterDocument } from "../../harness/protocol/cluster.js";
 import { connectStore } from "../../harness/store/index.js";
-import { benchArgs, outcomesIn, runBench } from "../support/bench.js";
-import { REMOTE_KINDS, sharedCluster } from "../support/cluster.js";
+import { benchArgs, outcomesIn, runBench } from "../support/bench/command.js";
+import { REMOTE_KINDS, sharedCluster } from "../support/clusters/native.js";
 import { describeWithData, makeProject, runJson, startHarness } from "../support/harness.js";
 
 const TEN = "mhhhhhhhhh";

@@ -11,8 +11,8 @@ import { copyFixture } from "../support/fixtures.js";
 import { makeProject, REPOSITORY } from "../support/harness.js";
 import { statuses } from "../support/records.js";
 import { quietSetup } from "../support/setup.js";
-import { startStandalone } from "../support/standalone.js";
-import { warmEnv } from "../support/warm.js";
+import { startStandalone } from "../support/clusters/standalone.js";
+import { warmEnv } from "../support/warm/env.js";
 
 const warm = warmEnv();
 

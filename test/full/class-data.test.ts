@@ -7,9 +7,9 @@ import { expect, test } from "@jest/globals";
 import { cachePath } from "../../harness/project/disk/cache.js";
 import { sparkLine } from "../scenarios/provision.js";
 import { makeProject } from "../support/harness.js";
-import { app, CODE_SUITE, EditedScala, suite } from "../support/warm-jvm.js";
-import { faultsOf } from "../support/warm-python.js";
-import { warmEnv } from "../support/warm.js";
+import { app, CODE_SUITE, EditedScala, suite } from "../support/warm/jvm.js";
+import { faultsOf } from "../support/warm/python.js";
+import { warmEnv } from "../support/warm/env.js";
 
 const warm = warmEnv();
 const OPTIONS_SUITE = suite(

@@ -6,7 +6,7 @@ import { afterAll, beforeAll, describe, expect, test } from "@jest/globals";
 
 import { filesUnder } from "../../harness/project/disk/files.js";
 import type { RunRecord } from "../../harness/protocol/record.js";
-import { startConnectServer, type ConnectServer } from "../support/connect-server.js";
+import { startConnectServer, type ConnectServer } from "../support/clusters/connect.js";
 import { copyFixture } from "../support/fixtures.js";
 import { makeProject, runJson, startHarness } from "../support/harness.js";
 import { resultOf, schemaErrors } from "../support/records.js";

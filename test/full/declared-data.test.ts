@@ -3,10 +3,10 @@ import { beforeAll, describe, expect, test } from "@jest/globals";
 import type { ClusterDocument } from "../../harness/protocol/cluster.js";
 import type { RunRecord } from "../../harness/protocol/record.js";
 import { connectStore } from "../../harness/store/index.js";
-import { REMOTE_KINDS, sharedCluster } from "../support/cluster.js";
+import { REMOTE_KINDS, sharedCluster } from "../support/clusters/native.js";
 import { copyFixture } from "../support/fixtures.js";
 import { runJson } from "../support/harness.js";
-import { testUploads } from "../support/store-uploads.js";
+import { testUploads } from "../support/store/uploads.js";
 
 let status: ClusterDocument;
 const cluster = sharedCluster((up) => (status = up));

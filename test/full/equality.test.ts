@@ -4,12 +4,12 @@ import path from "node:path";
 import { expect, test } from "@jest/globals";
 
 import { sparkLine } from "../scenarios/provision.js";
-import { startConnectServer } from "../support/connect-server.js";
+import { startConnectServer } from "../support/clusters/connect.js";
 import { expectPythonToPass, expectScalaToPass } from "../support/equality.js";
 import { copyFixture } from "../support/fixtures.js";
 import { runJson, writeFiles } from "../support/harness.js";
 import { outcomesOf, problemsIn, resultOf } from "../support/records.js";
-import { testSpark } from "../support/standalone.js";
+import { testSpark } from "../support/clusters/standalone.js";
 
 const LONG_MS = 3_600_000;
 

@@ -7,7 +7,7 @@ import { execa } from "execa";
 import type { RunRecord } from "../../harness/protocol/record.js";
 import { makeProject, runJson, testPython } from "../support/harness.js";
 import { outcomesOf, resultOf } from "../support/records.js";
-import { startStandalone, testSpark, type Standalone } from "../support/standalone.js";
+import { startStandalone, testSpark, type Standalone } from "../support/clusters/standalone.js";
 
 const LONG_MS = 1_200_000;
 const otherPython = process.env.HARNESS_TEST_OTHER_PYTHON ?? "";

@@ -7,9 +7,9 @@ import { afterAll, afterEach, beforeAll, describe, expect, test } from "@jest/gl
 import type { RunRecord } from "../../harness/protocol/record.js";
 import { copyFixture } from "../support/fixtures.js";
 import { makeProject, startHarness } from "../support/harness.js";
-import { startManagers, type Managers } from "../support/managers.js";
+import { startManagers, type Managers } from "../support/clusters/managers.js";
 import { resultOf, statuses } from "../support/records.js";
-import { testSpark } from "../support/standalone.js";
+import { testSpark } from "../support/clusters/standalone.js";
 
 type Name = "standalone" | "yarn";
 type Mode = "client" | "cluster";

@@ -15,7 +15,7 @@ import {
   paste,
 } from "../support/flaky.js";
 import { makeProject, REPOSITORY, runJson, startHarness } from "../support/harness.js";
-import { warmEnv } from "../support/warm.js";
+import { warmEnv } from "../support/warm/env.js";
 
 const env = { ...warmEnv(), ...MACHINE };
 const LONG_MS = 30 * 60 * 1000;

@@ -5,9 +5,9 @@ import { beforeAll, describe, expect, test } from "@jest/globals";
 
 import type { Generated } from "../../harness/protocol/generated.js";
 import { isFailure, type RunRecord } from "../../harness/protocol/record.js";
-import { FAULTS, withFault } from "../support/bigtest.js";
+import { FAULTS, withFault } from "../support/generate/bigtest.js";
 import { makeProject, REPOSITORY, runJson, writeFiles } from "../support/harness.js";
-import { warmEnv } from "../support/warm.js";
+import { warmEnv } from "../support/warm/env.js";
 
 const env = warmEnv();
 const LONG_MS = 1_200_000;

@@ -4,7 +4,7 @@ import path from "node:path";
 import { beforeAll, describe, expect, test } from "@jest/globals";
 
 import type { Generated } from "../../harness/protocol/generated.js";
-import { generated } from "../support/generate-python.js";
+import { generated } from "../support/generate/command.js";
 import { makeProject, REPOSITORY } from "../support/harness.js";
 
 const SPARK_35 = process.env.HARNESS_TEST_SPARK35_PYTHON;

@@ -6,9 +6,9 @@ import { beforeAll, describe, expect, test } from "@jest/globals";
 import type { Generated } from "../../harness/protocol/generated.js";
 import { sparkLine } from "../scenarios/provision.js";
 import { copyExample, copyFixture } from "../support/fixtures.js";
-import { generated, tally, testsThatFail } from "../support/generate-python.js";
+import { generated, tally, testsThatFail } from "../support/generate/command.js";
 import { describeWithData, runHarness, type RunOptions } from "../support/harness.js";
-import { warmEnv } from "../support/warm.js";
+import { warmEnv } from "../support/warm/env.js";
 
 const env = warmEnv();
 const LONG_MS = 900_000;

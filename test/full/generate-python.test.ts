@@ -4,10 +4,10 @@ import { beforeAll, describe, expect, test } from "@jest/globals";
 
 import { sparkLine } from "../scenarios/provision.js";
 import { copyExample, copyFixture } from "../support/fixtures.js";
-import { generated, tally, testsThatFail } from "../support/generate-python.js";
+import { generated, tally, testsThatFail } from "../support/generate/command.js";
 import { describeWithData, runHarness, writeFiles } from "../support/harness.js";
-import { startStandalone } from "../support/standalone.js";
-import { warmEnv } from "../support/warm.js";
+import { startStandalone } from "../support/clusters/standalone.js";
+import { warmEnv } from "../support/warm/env.js";
 
 const env = warmEnv();
 const LONG_MS = 900_000;

@@ -6,10 +6,10 @@ import { afterAll, beforeAll, describe, expect, test } from "@jest/globals";
 
 import { LIGHT_TOOLS } from "../support/builds.js";
 import { copyFixture } from "../support/fixtures.js";
-import { endings, generate, type GenerateReport } from "../support/generated.js";
+import { endings, generate, type GenerateReport } from "../support/generate/command.js";
 import { makeProject, REPOSITORY, runJson, writeFiles } from "../support/harness.js";
-import { startStandalone, type Standalone } from "../support/standalone.js";
-import { warmEnv } from "../support/warm.js";
+import { startStandalone, type Standalone } from "../support/clusters/standalone.js";
+import { warmEnv } from "../support/warm/env.js";
 
 const env = warmEnv();
 const LONG_MS = 1_200_000;

@@ -14,7 +14,7 @@ import { compilers, contentOf, EDITS, putSources } from "../support/incremental.
 import { startingSources } from "../support/incremental.js";
 import { outcomesOf, statuses } from "../support/records.js";
 import { watchedSetup } from "../support/setup.js";
-import { warmEnv } from "../support/warm.js";
+import { warmEnv } from "../support/warm/env.js";
 
 const env = warmEnv();
 

@@ -2,7 +2,7 @@ import { afterAll, beforeAll, expect, test } from "@jest/globals";
 
 import { copyFixture } from "../support/fixtures.js";
 import { runJson } from "../support/harness.js";
-import { startStandalone, type Standalone } from "../support/standalone.js";
+import { startStandalone, type Standalone } from "../support/clusters/standalone.js";
 
 let cluster: Standalone;
 beforeAll(async () => {

@@ -10,10 +10,10 @@ import {
   trimStore,
   type Store,
 } from "../../harness/store/index.js";
-import { REMOTE_KINDS, sharedCluster } from "../support/cluster.js";
+import { REMOTE_KINDS, sharedCluster } from "../support/clusters/native.js";
 import { makeProject } from "../support/harness.js";
-import { contentOf, fill, Relay } from "../support/remote-stores.js";
-import { component, DAY, putEntry, type Draft } from "../support/store-fixture.js";
+import { contentOf, fill, Relay } from "../support/store/remote.js";
+import { component, DAY, putEntry, type Draft } from "../support/store/entries.js";
 
 const MINUTES = 600_000;
 let status: ClusterDocument;

@@ -9,7 +9,7 @@ import { OPERATORS } from "../../harness/protocol/mutants.js";
 import { copyExample, copyFixture } from "../support/fixtures.js";
 import { makeProject, runJson, writeFiles } from "../support/harness.js";
 import { editedSource, mutantsIn, withStatus, type Listed } from "../support/mutants.js";
-import { warmEnv } from "../support/warm.js";
+import { warmEnv } from "../support/warm/env.js";
 
 const env = warmEnv();
 const LONG_MS = 1_200_000;

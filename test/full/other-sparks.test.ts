@@ -9,7 +9,7 @@ import { markedProject, outcomes, PASSING } from "../scenarios/marked-project.js
 import { sparkHome } from "../scenarios/provision.js";
 import { makeProject, runJson } from "../support/harness.js";
 import { statuses } from "../support/records.js";
-import { warmEnv } from "../support/warm.js";
+import { warmEnv } from "../support/warm/env.js";
 
 const LONG_MS = 1_200_000;
 const kinds = (report: RunRecord) => [...new Set(Object.values(outcomes(report)))];

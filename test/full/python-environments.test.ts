@@ -6,7 +6,7 @@ import { execa } from "execa";
 import { findOnPath } from "../../harness/project/tools.js";
 import { makeProject, runJson, testPython } from "../support/harness.js";
 import { pythonPackages } from "../support/python.js";
-import { testSpark } from "../support/standalone.js";
+import { testSpark } from "../support/clusters/standalone.js";
 
 const PYPROJECT = '[project]\nname = "app"\nversion = "1"\nrequires-python = ">=3.9"\n';
 const TEST = `import os, shutil, sys

@@ -7,7 +7,7 @@ import { copyFixture } from "../support/fixtures.js";
 import { makeProject, runJson } from "../support/harness.js";
 import { pythonPackages, verdicts } from "../support/python.js";
 import { resultOf } from "../support/records.js";
-import { startStandalone, type Standalone } from "../support/standalone.js";
+import { startStandalone, type Standalone } from "../support/clusters/standalone.js";
 
 test.each([
   ["6.2.5", "0.13.1"],

@@ -7,8 +7,8 @@ import { LIGHT_TOOLS } from "../support/builds.js";
 import { copyFixture } from "../support/fixtures.js";
 import { jarsOf } from "../support/frameworks.js";
 import { makeProject, runJson, writeFiles } from "../support/harness.js";
-import { add, move, quickRun, replace, testCases, type Case } from "../support/quick-runs.js";
-import { warmEnv } from "../support/warm.js";
+import { add, move, quickRun, replace, testCases, type Case } from "../support/quick/runs.js";
+import { warmEnv } from "../support/warm/env.js";
 
 const MAIN = "src/main/scala/shop/Prices.scala";
 const SUITES = "src/test/scala/shop/Suites.scala";

@@ -4,9 +4,9 @@ import { afterAll, beforeAll, describe, expect, test } from "@jest/globals";
 
 import { copyFixture } from "../support/fixtures.js";
 import { makeProject, writeFiles } from "../support/harness.js";
-import { add, move, quickRun, replace, testCases, type Case } from "../support/quick-runs.js";
-import { startStandalone, type Standalone } from "../support/standalone.js";
-import { warmEnv } from "../support/warm.js";
+import { add, move, quickRun, replace, testCases, type Case } from "../support/quick/runs.js";
+import { startStandalone, type Standalone } from "../support/clusters/standalone.js";
+import { warmEnv } from "../support/warm/env.js";
 
 const PARSE = "etl/parse.py";
 const MORE = "tests/test_more.py";

@@ -8,7 +8,7 @@ import { RandomProject, type Verdicts } from "../support/edits/project.js";
 import { python } from "../support/edits/python.js";
 import { scala } from "../support/edits/scala.js";
 import { makeProject, runJson, writeFiles } from "../support/harness.js";
-import { warmEnv } from "../support/warm.js";
+import { warmEnv } from "../support/warm/env.js";
 
 const EDITS = 100;
 const SEED = Number(process.env.HARNESS_TEST_SEED ?? 20240607);

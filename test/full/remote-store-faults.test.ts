@@ -5,12 +5,12 @@ import { afterAll, beforeAll, describe, expect, test } from "@jest/globals";
 import { s3Keys } from "../../harness/project/cluster/state.js";
 import type { ClusterDocument } from "../../harness/protocol/cluster.js";
 import type { RunRecord } from "../../harness/protocol/record.js";
-import { HAS_CEPH, REMOTE_KINDS, TestCluster } from "../support/cluster.js";
-import { DAMAGES, SIGNING_KEY } from "../support/damages.js";
-import { outcomesOf } from "../support/faults.js";
+import { HAS_CEPH, REMOTE_KINDS, TestCluster } from "../support/clusters/native.js";
+import { DAMAGES, SIGNING_KEY } from "../support/store/damages.js";
+import { outcomesOf } from "../support/store/faults.js";
 import { copyFixture } from "../support/fixtures.js";
 import { runJson } from "../support/harness.js";
-import { Stage, WRONG_SECRET } from "../support/store-stage.js";
+import { Stage, WRONG_SECRET } from "../support/store/stage.js";
 
 type Row = [title: string, scene: string, outcomes: (string | RegExp)[]];
 

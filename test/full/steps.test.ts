@@ -15,7 +15,7 @@ import {
   testPython,
 } from "../support/harness.js";
 import { problemsIn, resultOf } from "../support/records.js";
-import { startStandalone } from "../support/standalone.js";
+import { startStandalone } from "../support/clusters/standalone.js";
 import { flowOf, STEPS_MS, testScalaSteps } from "../support/steps.js";
 
 const JOB = ["filter 10 5 exact", "limit 5 2 exact"];

@@ -1,10 +1,10 @@
 import { afterAll, beforeAll, expect, test } from "@jest/globals";
 
 import type { RunRecord } from "../../harness/protocol/record.js";
-import { outcomesOf, runFaults } from "../support/faults.js";
+import { outcomesOf, runFaults } from "../support/store/faults.js";
 import { copyFixture } from "../support/fixtures.js";
 import { writeFiles } from "../support/harness.js";
-import { startStandalone, type Standalone } from "../support/standalone.js";
+import { startStandalone, type Standalone } from "../support/clusters/standalone.js";
 
 let cluster: Standalone | undefined;
 let report: RunRecord;

@@ -8,12 +8,12 @@ import { execa } from "execa";
 import type { RunRecord } from "../../harness/protocol/record.js";
 import { sparkLine } from "../scenarios/provision.js";
 import { replaceIn, runIn } from "../support/builds.js";
-import { sharedCluster } from "../support/cluster.js";
+import { sharedCluster } from "../support/clusters/native.js";
 import { copyExample, copyFixture } from "../support/fixtures.js";
 import { runHarness, runJson } from "../support/harness.js";
 import { resultOf, schemaErrors, statuses } from "../support/records.js";
 import { expectAllPassed, runFixture } from "../support/temporal.js";
-import { warmEnv } from "../support/warm.js";
+import { warmEnv } from "../support/warm/env.js";
 
 const LONG_MS = 1_800_000;
 const EXAMPLES = [

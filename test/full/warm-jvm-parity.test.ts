@@ -5,9 +5,9 @@ import { beforeAll, describe, expect, test } from "@jest/globals";
 
 import { jarsOf } from "../support/frameworks.js";
 import { writeFiles } from "../support/harness.js";
-import { EditedScala, suite } from "../support/warm-jvm.js";
-import { faultsOf, type WarmRun } from "../support/warm-python.js";
-import { warmEnv } from "../support/warm.js";
+import { EditedScala, suite } from "../support/warm/jvm.js";
+import { faultsOf, type WarmRun } from "../support/warm/python.js";
+import { warmEnv } from "../support/warm/env.js";
 
 const env = warmEnv();
 let project: EditedScala;

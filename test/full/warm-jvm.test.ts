@@ -7,10 +7,10 @@ import { afterAll, beforeAll, describe, expect, test } from "@jest/globals";
 import { residents, type Resident } from "../../harness/project/daemon/fleet.js";
 import { sparkLine } from "../scenarios/provision.js";
 import { startHarness, writeFiles } from "../support/harness.js";
-import { startStandalone, type Standalone } from "../support/standalone.js";
-import { app, CODE_SUITE, EditedScala, LEAK_SUITES, suite, versions } from "../support/warm-jvm.js";
-import { faultsOf, type WarmRun } from "../support/warm-python.js";
-import { warmEnv } from "../support/warm.js";
+import { startStandalone, type Standalone } from "../support/clusters/standalone.js";
+import { app, CODE_SUITE, EditedScala, LEAK_SUITES, suite, versions } from "../support/warm/jvm.js";
+import { faultsOf, type WarmRun } from "../support/warm/python.js";
+import { warmEnv } from "../support/warm/env.js";
 
 const env = warmEnv();
 const FILES = { ...app(1), ...CODE_SUITE };

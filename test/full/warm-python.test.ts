@@ -8,7 +8,7 @@ import { sparkLine } from "../scenarios/provision.js";
 import { makeProject, writeFiles } from "../support/harness.js";
 import { verdicts } from "../support/python.js";
 import { resultOf } from "../support/records.js";
-import { startStandalone, type Standalone } from "../support/standalone.js";
+import { startStandalone, type Standalone } from "../support/clusters/standalone.js";
 import {
   app,
   CODE_TESTS,
@@ -17,8 +17,8 @@ import {
   LEAK_TESTS,
   session,
   type WarmRun,
-} from "../support/warm-python.js";
-import { warmEnv } from "../support/warm.js";
+} from "../support/warm/python.js";
+import { warmEnv } from "../support/warm/env.js";
 
 const env = warmEnv();
 const FILES = { "conftest.py": session(), "app.py": app(1), "test_code.py": CODE_TESTS };

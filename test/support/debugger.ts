@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { execa } from "execa";
 
 import { makeProject, startHarness, type RunOptions } from "./harness.js";
-import { freePort } from "./standalone.js";
+import { freePort } from "./clusters/standalone.js";
 
 export const TWICE = {
   "src/main/scala/Twice.scala": `object Twice {

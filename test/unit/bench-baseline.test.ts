@@ -13,7 +13,7 @@ import {
 } from "../../harness/project/bench-history.js";
 import type { Ratio } from "../../harness/protocol/bench.js";
 import { MAX_BYTES } from "../../harness/protocol/limits.js";
-import { result } from "../support/bench-samples.js";
+import { result } from "../support/bench/samples.js";
 import { makeProject, writeFiles } from "../support/harness.js";
 
 describe("a baseline", () => {

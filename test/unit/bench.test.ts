@@ -32,7 +32,7 @@ import {
   sample,
   USUAL_WAY,
   usualTime,
-} from "../support/bench-samples.js";
+} from "../support/bench/samples.js";
 import { makeProject, writeFiles } from "../support/harness.js";
 
 describe("the matrix", () => {

@@ -14,7 +14,7 @@ import {
   type ShowDocument,
   type VerifyDocument,
 } from "../../harness/protocol/inventory.js";
-import { avroFile } from "../support/avro-file.js";
+import { avroFile } from "../support/store/avro-file.js";
 import { makeProject, REPOSITORY, runHarness, runJson, testPython } from "../support/harness.js";
 import {
   component,
@@ -25,7 +25,7 @@ import {
   putEntry,
   putFolder,
   type Draft,
-} from "../support/store-fixture.js";
+} from "../support/store/entries.js";
 
 /** A project with the default store, and the commands run in it with no Java in reach. */
 async function project() {

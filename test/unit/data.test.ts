@@ -15,7 +15,7 @@ import { openStore, readSource } from "../../harness/store/index.js";
 import { makeProject, runHarness } from "../support/harness.js";
 import { schemaErrors } from "../support/records.js";
 import { watchedSetup } from "../support/setup.js";
-import { testUploads } from "../support/store-uploads.js";
+import { testUploads } from "../support/store/uploads.js";
 
 const ENV = { HARNESS_CLUSTER_DIR: "/no-cluster", HADOOP_USER_NAME: "ann" };
 const CLUSTER = "spark://127.0.0.1:1";

@@ -15,7 +15,7 @@ import { prepareSubmission, type DriverSpec } from "../../harness/driver/submiss
 import { resourceManagers } from "../../harness/driver/yarn.js";
 import { resolveSettings } from "../../harness/project/settings/index.js";
 import { makeProject } from "../support/harness.js";
-import { freePort } from "../support/standalone.js";
+import { freePort } from "../support/clusters/standalone.js";
 
 const K8S = "k8s://api.invalid:6443";
 

@@ -9,7 +9,7 @@ import { dataFiles, staleCrashes, writeAll } from "../../harness/features/genera
 import { minimize } from "../../harness/features/generate/minimize.js";
 import { commandOf, readRequest } from "../../harness/features/generate/request.js";
 import type { Inputs } from "../../harness/protocol/dataflow.js";
-import { dataflow, PAIR, TEXT } from "../support/dataflow.js";
+import { dataflow, PAIR, TEXT } from "../support/generate/dataflow.js";
 
 const project = mkdtempSync(path.join(os.tmpdir(), "harness-generate-"));
 afterAll(() => rmSync(project, { recursive: true }));

@@ -19,7 +19,7 @@ import {
   when,
   x,
   y,
-} from "../support/dataflow.js";
+} from "../support/generate/dataflow.js";
 
 const z3 = new Z3();
 afterAll(() => z3.close());

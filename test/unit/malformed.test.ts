@@ -7,8 +7,8 @@ import { resolveSettings } from "../../harness/project/settings/index.js";
 import { toHarnessError } from "../../harness/protocol/errors.js";
 import { MAX_BYTES, MAX_DEPTH, megabytes } from "../../harness/protocol/limits.js";
 import { makeProject, REPOSITORY } from "../support/harness.js";
-import * as spoil from "../support/malformed.js";
-import { PARSERS, type Parser } from "../support/parsers.js";
+import * as spoil from "../support/malformed/spoil.js";
+import { PARSERS, type Parser } from "../support/malformed/parsers.js";
 import { releasedProject } from "../support/released.js";
 
 const MAX_MESSAGE = 2000;

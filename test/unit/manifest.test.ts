@@ -1,7 +1,7 @@
 import { describe, expect, test } from "@jest/globals";
 
 import { parseManifest } from "../../harness/protocol/manifest.js";
-import { draftEntry, manifestBytes } from "../support/store-fixture.js";
+import { draftEntry, manifestBytes } from "../support/store/entries.js";
 
 const entry = draftEntry({ name: "zażółć\n名" });
 const [part] = entry.parts;

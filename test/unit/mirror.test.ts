@@ -7,7 +7,7 @@ import type { MirrorRules } from "../../harness/driver/compose/levelling.js";
 import { Mirror } from "../../harness/driver/compose/mirror.js";
 import type { Tree } from "../../harness/driver/compose/trees.js";
 import { makeProject, testPython, writeFiles } from "../support/harness.js";
-import { contentOf } from "../support/remote-stores.js";
+import { contentOf } from "../support/store/remote.js";
 
 const PATH = [path.dirname(testPython()), process.env.PATH].join(path.delimiter);
 

@@ -6,7 +6,7 @@ import { describe, expect, test } from "@jest/globals";
 import { groupsOf, type Places } from "../../harness/features/run/quick/groups.js";
 import { Echoes } from "../../harness/features/run/quick/watch.js";
 import { makeProject, writeFiles } from "../support/harness.js";
-import { World, type Command, type Script } from "../support/quick-world.js";
+import { World, type Command, type Script } from "../support/quick/world.js";
 
 const LEDGER = ".harness/history/uses.json";
 const LIB =

@@ -7,7 +7,7 @@ import {
   type RetentionPolicy,
   type WriterSigns,
 } from "../../harness/store/retention.js";
-import { DAY, MINUTE } from "../support/store-fixture.js";
+import { DAY, MINUTE } from "../support/store/entries.js";
 
 /** "a2" is the second write of key "a". */
 function write(id: string, idleMs: number, more: Partial<Candidate> = {}): Candidate {

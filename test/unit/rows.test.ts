@@ -9,7 +9,7 @@ import { rowToJson, rowToText } from "../../harness/features/checkpoints/rows/ce
 import { readParquet } from "../../harness/features/checkpoints/rows/parquet.js";
 import { sparkColumns } from "../../harness/features/checkpoints/rows/spark-schema.js";
 import { typeName, type Raw } from "../../harness/features/checkpoints/rows/table.js";
-import { avroFile } from "../support/avro-file.js";
+import { avroFile } from "../support/store/avro-file.js";
 import { describeWithData } from "../support/harness.js";
 
 async function read(reader: typeof readAvro, bytes: Buffer, limit = Infinity) {

@@ -22,7 +22,7 @@ import {
   putEntry,
   putFolder,
   type Draft,
-} from "../support/store-fixture.js";
+} from "../support/store/entries.js";
 
 const PART = "part-00000-1.kryo";
 const EVERYTHING = { maxBytes: 0, maxAgeMs: 0 };

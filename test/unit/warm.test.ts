@@ -19,7 +19,7 @@ import { changedFacts, wear } from "../../harness/project/daemon/renewal.js";
 import { resolveSettings } from "../../harness/project/settings/index.js";
 import type { TestResult } from "../../harness/protocol/record.js";
 import { makeProject, REPOSITORY, runJson } from "../support/harness.js";
-import { warmEnv } from "../support/warm.js";
+import { warmEnv } from "../support/warm/env.js";
 
 const env = warmEnv();
 const MB = 1024 ** 2;

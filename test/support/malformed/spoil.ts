@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { mkdirSync, truncateSync, writeFileSync } from "node:fs";
 import path from "node:path";
 
-import { randomFrom } from "../../harness/features/bench/generate.js";
+import { randomFrom } from "../../../harness/features/bench/generate.js";
 
 const SEED = Number(process.env.HARNESS_TEST_SEED ?? 1);
 const IS_FULL = process.env.HARNESS_TEST_FULL === "1";

@@ -1,9 +1,9 @@
 import { readFile, rm } from "node:fs/promises";
 import path from "node:path";
 
-import type { RunRecord } from "../../harness/protocol/record.js";
-import { makeProject, runJson, writeFiles, type RunOptions } from "./harness.js";
-import { problemsIn } from "./records.js";
+import type { RunRecord } from "../../../harness/protocol/record.js";
+import { makeProject, runJson, writeFiles, type RunOptions } from "../harness.js";
+import { problemsIn } from "../records.js";
 
 export interface WarmRun {
   report: RunRecord;

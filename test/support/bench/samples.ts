@@ -1,14 +1,14 @@
-import { USUAL } from "../../harness/features/bench/inputs.js";
-import { newJournal, type Outcome, type Sample } from "../../harness/features/bench/journal.js";
-import { selectSeries, seriesId, type SeriesSpec } from "../../harness/features/bench/matrix.js";
-import { planOf } from "../../harness/features/bench/plan.js";
-import { readRequest } from "../../harness/features/bench/request.js";
-import { resultOf } from "../../harness/features/bench/result.js";
-import { schedule } from "../../harness/features/bench/schedule.js";
-import { resolveSettings } from "../../harness/project/settings/index.js";
-import type { BenchResult } from "../../harness/protocol/bench.js";
-import type { Checkpoint } from "../../harness/protocol/record.js";
-import { makeProject } from "./harness.js";
+import { USUAL } from "../../../harness/features/bench/inputs.js";
+import { newJournal, type Outcome, type Sample } from "../../../harness/features/bench/journal.js";
+import { selectSeries, seriesId, type SeriesSpec } from "../../../harness/features/bench/matrix.js";
+import { planOf } from "../../../harness/features/bench/plan.js";
+import { readRequest } from "../../../harness/features/bench/request.js";
+import { resultOf } from "../../../harness/features/bench/result.js";
+import { schedule } from "../../../harness/features/bench/schedule.js";
+import { resolveSettings } from "../../../harness/project/settings/index.js";
+import type { BenchResult } from "../../../harness/protocol/bench.js";
+import type { Checkpoint } from "../../../harness/protocol/record.js";
+import { makeProject } from "../harness.js";
 
 export const ENV = { HARNESS_CLUSTER_DIR: "/no/cluster" };
 export const USUAL_WAY = {

@@ -3,8 +3,8 @@ import path from "node:path";
 
 import { expect, test } from "@jest/globals";
 
-import { isFailure, type TestResult } from "../../harness/protocol/record.js";
-import { runJson, writeFiles, type RunOptions } from "./harness.js";
+import { isFailure, type TestResult } from "../../../harness/protocol/record.js";
+import { runJson, writeFiles, type RunOptions } from "../harness.js";
 
 /** Changes the project, and gives what undoes that. */
 export type Change = (project: string) => Promise<() => Promise<void>>;

@@ -4,9 +4,9 @@ import path from "node:path";
 
 import { afterAll, beforeAll } from "@jest/globals";
 
-import { findOnPath } from "../../harness/project/tools.js";
-import type { ClusterDocument } from "../../harness/protocol/cluster.js";
-import { runHarness, runJson } from "./harness.js";
+import { findOnPath } from "../../../harness/project/tools.js";
+import type { ClusterDocument } from "../../../harness/protocol/cluster.js";
+import { runHarness, runJson } from "../harness.js";
 
 export type StoreKind = keyof ClusterDocument["stores"];
 

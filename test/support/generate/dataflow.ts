@@ -1,7 +1,7 @@
-import { LIBRARIES } from "../../harness/features/generate/models/index.js";
-import * as t from "../../harness/features/generate/symbolic/terms.js";
-import * as v from "../../harness/features/generate/symbolic/values.js";
-import type { Dataflow, Expr, Operator, Type } from "../../harness/protocol/dataflow.js";
+import { LIBRARIES } from "../../../harness/features/generate/models/index.js";
+import * as t from "../../../harness/features/generate/symbolic/terms.js";
+import * as v from "../../../harness/features/generate/symbolic/values.js";
+import type { Dataflow, Expr, Operator, Type } from "../../../harness/protocol/dataflow.js";
 
 // A language just large enough to write dataflows by hand, with no front end.
 LIBRARIES.toy = {

@@ -6,10 +6,10 @@ import path from "node:path";
 
 import { execa } from "execa";
 
-import { inspectPython } from "../../harness/project/python/interpreter.js";
-import { requireSpark, type InstalledSpark } from "../../harness/project/toolchain/spark.js";
-import { LIGHT_JVM, testPython } from "./harness.js";
-import { quietSetup } from "./setup.js";
+import { inspectPython } from "../../../harness/project/python/interpreter.js";
+import { requireSpark, type InstalledSpark } from "../../../harness/project/toolchain/spark.js";
+import { LIGHT_JVM, testPython } from "../harness.js";
+import { quietSetup } from "../setup.js";
 
 export interface Standalone {
   master: string;

@@ -8,10 +8,10 @@ import { text } from "node:stream/consumers";
 
 import { PutObjectCommand } from "@aws-sdk/client-s3";
 
-import { clusterStoreSettings } from "../../harness/project/cluster/own.js";
-import type { ClusterDocument } from "../../harness/protocol/cluster.js";
-import { s3Client } from "../../harness/store/backends/s3-client.js";
-import { concurrently } from "../../harness/store/concurrently.js";
+import { clusterStoreSettings } from "../../../harness/project/cluster/own.js";
+import type { ClusterDocument } from "../../../harness/protocol/cluster.js";
+import { s3Client } from "../../../harness/store/backends/s3-client.js";
+import { concurrently } from "../../../harness/store/concurrently.js";
 
 /** By path below the store. A path that ends in "/" is a folder. */
 export type Content = Record<string, string | Buffer>;

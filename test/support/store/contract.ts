@@ -3,18 +3,18 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import { describe, expect, test } from "@jest/globals";
 
-import type { ClusterDocument } from "../../harness/protocol/cluster.js";
+import type { ClusterDocument } from "../../../harness/protocol/cluster.js";
 import type {
   ListDocument,
   RemovalDocument,
   ShowDocument,
   VerifyDocument,
-} from "../../harness/protocol/inventory.js";
-import { bodyOf, collectGarbage, connectStore } from "../../harness/store/index.js";
-import { REMOTE_KINDS, type StoreKind, type TestCluster } from "./cluster.js";
-import { makeProject, REPOSITORY, runJson } from "./harness.js";
-import { contentOf, fill, Relay, type Content } from "./remote-stores.js";
-import { putEntry } from "./store-fixture.js";
+} from "../../../harness/protocol/inventory.js";
+import { bodyOf, collectGarbage, connectStore } from "../../../harness/store/index.js";
+import { REMOTE_KINDS, type StoreKind, type TestCluster } from "../clusters/native.js";
+import { makeProject, REPOSITORY, runJson } from "../harness.js";
+import { contentOf, fill, Relay, type Content } from "./remote.js";
+import { putEntry } from "./entries.js";
 
 const VECTORS = path.join(REPOSITORY, "test", "vectors", "store");
 

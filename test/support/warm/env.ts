@@ -2,8 +2,8 @@ import { mkdtempSync, rmSync } from "node:fs";
 
 import { afterAll } from "@jest/globals";
 
-import { dismiss, residents } from "../../harness/project/daemon/fleet.js";
-import { endDaemon } from "../../harness/project/daemon/process.js";
+import { dismiss, residents } from "../../../harness/project/daemon/fleet.js";
+import { endDaemon } from "../../../harness/project/daemon/process.js";
 
 /** Variables that turn the warm driver on, with daemons of their own that end with the test file. */
 export function warmEnv(): { HARNESS_WARM: string; HARNESS_DAEMON_DIR: string } {

@@ -1,6 +1,6 @@
-import type { BenchResult } from "../../harness/protocol/bench.js";
-import { runJson, type RunOptions } from "./harness.js";
-import { schemaErrors } from "./records.js";
+import type { BenchResult } from "../../../harness/protocol/bench.js";
+import { runJson, type RunOptions } from "../harness.js";
+import { schemaErrors } from "../records.js";
 
 type Document = BenchResult & { error?: { code: string; message: string } };
 

@@ -4,14 +4,14 @@ import path from "node:path";
 import { ListMultipartUploadsCommand, PutBucketPolicyCommand } from "@aws-sdk/client-s3";
 import { execa } from "execa";
 
-import { s3Keys } from "../../harness/project/cluster/state.js";
-import { hadoopConfOf } from "../../harness/project/hadoop/settings.js";
-import type { ClusterDocument } from "../../harness/protocol/cluster.js";
-import { s3Client } from "../../harness/store/backends/s3-client.js";
-import { bodyOf, type Store } from "../../harness/store/index.js";
-import { itemsBelow } from "../../harness/store/uploads/catalog.js";
-import { makeProject, REPOSITORY } from "./harness.js";
-import { contentOf, webHdfsPut } from "./remote-stores.js";
+import { s3Keys } from "../../../harness/project/cluster/state.js";
+import { hadoopConfOf } from "../../../harness/project/hadoop/settings.js";
+import type { ClusterDocument } from "../../../harness/protocol/cluster.js";
+import { s3Client } from "../../../harness/store/backends/s3-client.js";
+import { bodyOf, type Store } from "../../../harness/store/index.js";
+import { itemsBelow } from "../../../harness/store/uploads/catalog.js";
+import { makeProject, REPOSITORY } from "../harness.js";
+import { contentOf, webHdfsPut } from "./remote.js";
 
 const HDFS_BLOCK = 128 * 2 ** 20;
 const DENIED: Record<string, string[]> = {

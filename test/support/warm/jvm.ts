@@ -1,9 +1,9 @@
 import { readFile, rm } from "node:fs/promises";
 import path from "node:path";
 
-import type { Drivers } from "../../harness/protocol/drivers.js";
-import { makeProject, runJson, writeFiles, type RunOptions } from "./harness.js";
-import type { WarmRun } from "./warm-python.js";
+import type { Drivers } from "../../../harness/protocol/drivers.js";
+import { makeProject, runJson, writeFiles, type RunOptions } from "../harness.js";
+import type { WarmRun } from "./python.js";
 
 /** `tell(name, value)` tells the test of the harness, and `identify(spark)` notes what it ran on. */
 const NOTES = `import java.nio.file.{Files, Paths, StandardOpenOption}

@@ -5,12 +5,12 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import { execa } from "execa";
 
-import { hdfsServerJars, PINNED_HADOOP } from "../../harness/project/hadoop/support.js";
-import { requireJava } from "../../harness/project/toolchain/java.js";
-import { resolveJars } from "../../harness/project/toolchain/maven.js";
-import { siteFile } from "./hadoop-site.js";
-import { LIGHT_JVM } from "./harness.js";
-import { quietSetup } from "./setup.js";
+import { hdfsServerJars, PINNED_HADOOP } from "../../../harness/project/hadoop/support.js";
+import { requireJava } from "../../../harness/project/toolchain/java.js";
+import { resolveJars } from "../../../harness/project/toolchain/maven.js";
+import { siteFile } from "../hadoop-site.js";
+import { LIGHT_JVM } from "../harness.js";
+import { quietSetup } from "../setup.js";
 import { freePort } from "./standalone.js";
 
 export interface YarnApplication {

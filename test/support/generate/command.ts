@@ -1,9 +1,7 @@
-import path from "node:path";
-
 import { expect } from "@jest/globals";
 
-import type { Generated } from "../../harness/protocol/generated.js";
-import { runJson, type RunOptions } from "./harness.js";
+import type { Generated } from "../../../harness/protocol/generated.js";
+import { runJson, type RunOptions } from "../harness.js";
 
 export type GenerateReport = Generated & { error?: { code: string; message: string } };
 

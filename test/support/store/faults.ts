@@ -2,9 +2,9 @@ import path from "node:path";
 
 import { execa } from "execa";
 
-import type { RunRecord } from "../../harness/protocol/record.js";
+import type { RunRecord } from "../../../harness/protocol/record.js";
 import { SIGNING_KEY } from "./damages.js";
-import { REPOSITORY, testPython } from "./harness.js";
+import { REPOSITORY, testPython } from "../harness.js";
 
 interface FaultRun {
   run?: number;

@@ -5,8 +5,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import { execa, execaSync } from "execa";
 
-import { findOnPath } from "../../harness/project/tools.js";
-import { REPOSITORY } from "./harness.js";
+import { findOnPath } from "../../../harness/project/tools.js";
+import { REPOSITORY } from "../harness.js";
 
 const BASE_IMAGE = "harness-base";
 const CERTIFICATES = "/usr/local/share/ca-certificates";

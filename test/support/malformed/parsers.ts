@@ -2,42 +2,42 @@ import { readFileSync } from "node:fs";
 import os from "node:os";
 import path from "node:path";
 
-import { parseEntry } from "../../harness/driver/deploy/journal.js";
-import { EventFile } from "../../harness/driver/event-file.js";
-import { readEvent } from "../../harness/driver/launch.js";
-import { compare } from "../../harness/features/bench/comparison.js";
-import { newJournal, readJournal } from "../../harness/features/bench/journal.js";
-import { actions } from "../../harness/features/checkpoints/index.js";
-import { readChoices } from "../../harness/features/cluster/compose/choices.js";
-import { servicesOf } from "../../harness/features/cluster/native/services.js";
-import { listData } from "../../harness/features/data/index.js";
-import { addEquivalents, readEquivalents } from "../../harness/features/mutate/equivalents.js";
-import { memoryFile } from "../../harness/features/mutate/memory.js";
-import { writeReport } from "../../harness/features/report/index.js";
-import { History } from "../../harness/features/run/history.js";
-import { readLedger, writeLedger } from "../../harness/features/run/quick/ledger.js";
-import { Tally } from "../../harness/features/run/verdicts/tally.js";
-import { readBenchResult } from "../../harness/project/bench-history.js";
+import { parseEntry } from "../../../harness/driver/deploy/journal.js";
+import { EventFile } from "../../../harness/driver/event-file.js";
+import { readEvent } from "../../../harness/driver/launch.js";
+import { compare } from "../../../harness/features/bench/comparison.js";
+import { newJournal, readJournal } from "../../../harness/features/bench/journal.js";
+import { actions } from "../../../harness/features/checkpoints/index.js";
+import { readChoices } from "../../../harness/features/cluster/compose/choices.js";
+import { servicesOf } from "../../../harness/features/cluster/native/services.js";
+import { listData } from "../../../harness/features/data/index.js";
+import { addEquivalents, readEquivalents } from "../../../harness/features/mutate/equivalents.js";
+import { memoryFile } from "../../../harness/features/mutate/memory.js";
+import { writeReport } from "../../../harness/features/report/index.js";
+import { History } from "../../../harness/features/run/history.js";
+import { readLedger, writeLedger } from "../../../harness/features/run/quick/ledger.js";
+import { Tally } from "../../../harness/features/run/verdicts/tally.js";
+import { readBenchResult } from "../../../harness/project/bench-history.js";
 import {
   addressesOf,
   readState,
   s3Keys,
   USUAL_PORTS,
-} from "../../harness/project/cluster/state.js";
-import { Home } from "../../harness/project/daemon/home.js";
-import { filesUnder } from "../../harness/project/disk/files.js";
-import { resolveSettings } from "../../harness/project/settings/index.js";
-import { MAX_BYTES } from "../../harness/protocol/limits.js";
-import type { RunRecord } from "../../harness/protocol/record.js";
-import { maskDeep } from "../../harness/protocol/secrets.js";
-import { junitXml } from "../../harness/report/junit.js";
-import { terminalReporter } from "../../harness/report/terminal.js";
-import { openStore, type Store } from "../../harness/store/index.js";
-import { readSummary } from "../../harness/store/summary.js";
-import { mark, outcome, sample } from "./bench-samples.js";
-import { RELEASED } from "./released.js";
-import { runRecord } from "./report-samples.js";
-import { sha256 } from "./store-fixture.js";
+} from "../../../harness/project/cluster/state.js";
+import { Home } from "../../../harness/project/daemon/home.js";
+import { filesUnder } from "../../../harness/project/disk/files.js";
+import { resolveSettings } from "../../../harness/project/settings/index.js";
+import { MAX_BYTES } from "../../../harness/protocol/limits.js";
+import type { RunRecord } from "../../../harness/protocol/record.js";
+import { maskDeep } from "../../../harness/protocol/secrets.js";
+import { junitXml } from "../../../harness/report/junit.js";
+import { terminalReporter } from "../../../harness/report/terminal.js";
+import { openStore, type Store } from "../../../harness/store/index.js";
+import { readSummary } from "../../../harness/store/summary.js";
+import { mark, outcome, sample } from "../bench/samples.js";
+import { RELEASED } from "../released.js";
+import { runRecord } from "../report-samples.js";
+import { sha256 } from "../store/entries.js";
 
 export interface Parser {
   /** Its place in a copy of the released project. */

@@ -5,15 +5,15 @@ import type { AddressInfo } from "node:net";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
-import { hadoopConfOf } from "../../harness/project/hadoop/settings.js";
-import type { ClusterDocument } from "../../harness/protocol/cluster.js";
-import { ensureBucket } from "../../harness/store/backends/s3.js";
-import { connectStore } from "../../harness/store/index.js";
-import { pidOf, type TestCluster } from "./cluster.js";
+import { hadoopConfOf } from "../../../harness/project/hadoop/settings.js";
+import type { ClusterDocument } from "../../../harness/protocol/cluster.js";
+import { ensureBucket } from "../../../harness/store/backends/s3.js";
+import { connectStore } from "../../../harness/store/index.js";
+import { pidOf, type TestCluster } from "../clusters/native.js";
 import { DAMAGES, SIGNING_KEY, writesOf } from "./damages.js";
-import { runHarness } from "./harness.js";
-import { webHdfsPut } from "./remote-stores.js";
-import { Harm, s3Conf } from "./store-harm.js";
+import { runHarness } from "../harness.js";
+import { webHdfsPut } from "./remote.js";
+import { Harm, s3Conf } from "./harm.js";
 
 export const WRONG_SECRET = "not-the-secret-key";
 /** Quotas, policies and keys belong to a bucket, so these scenes have their own. */

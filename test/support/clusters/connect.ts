@@ -3,9 +3,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import { execa } from "execa";
 
-import { connect } from "../../harness/driver/master.js";
-import { makeProject, testPython } from "./harness.js";
-import { pythonPackages } from "./python.js";
+import { connect } from "../../../harness/driver/master.js";
+import { makeProject, testPython } from "../harness.js";
+import { pythonPackages } from "../python.js";
 import { freePort, testSpark } from "./standalone.js";
 
 export interface ConnectServer {

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 
-import { manifestBytes } from "./store-fixture.js";
+import { manifestBytes } from "./entries.js";
 
 export const SIGNING_KEY = "the team's key";
 

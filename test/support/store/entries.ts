@@ -2,7 +2,7 @@ import { createHash, createHmac } from "node:crypto";
 import fs from "node:fs";
 import path from "node:path";
 
-import type { Component, Entry } from "../../harness/protocol/manifest.js";
+import type { Component, Entry } from "../../../harness/protocol/manifest.js";
 
 export const MINUTE = 60_000;
 export const DAY = 24 * 60 * MINUTE;

@@ -1,7 +1,7 @@
 import os from "node:os";
 import path from "node:path";
 
-import { TestCluster } from "./cluster.js";
+import { TestCluster } from "./native.js";
 import { testSpark } from "./standalone.js";
 import { startYarn } from "./yarn.js";
 

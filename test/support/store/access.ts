@@ -2,13 +2,13 @@ import path from "node:path";
 
 import { describe, expect, test } from "@jest/globals";
 
-import { s3Keys } from "../../harness/project/cluster/state.js";
-import type { ClusterDocument } from "../../harness/protocol/cluster.js";
-import { HAS_CEPH, withoutClouds } from "./cluster.js";
-import { siteFile } from "./hadoop-site.js";
-import { makeProject, REPOSITORY, runHarness } from "./harness.js";
-import { contentOf, fill, webHdfsPut } from "./remote-stores.js";
-import { freePort } from "./standalone.js";
+import { s3Keys } from "../../../harness/project/cluster/state.js";
+import type { ClusterDocument } from "../../../harness/protocol/cluster.js";
+import { HAS_CEPH, withoutClouds } from "../clusters/native.js";
+import { siteFile } from "../hadoop-site.js";
+import { makeProject, REPOSITORY, runHarness } from "../harness.js";
+import { contentOf, fill, webHdfsPut } from "./remote.js";
+import { freePort } from "../clusters/standalone.js";
 
 type Variables = Record<string, string | undefined>;
 

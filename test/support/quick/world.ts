@@ -1,18 +1,18 @@
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
-import type { Program } from "../../harness/driver/submission.js";
-import type { Batch } from "../../harness/features/run/lanes/schedule.js";
-import { calmRun } from "../../harness/features/run/quick/calm.js";
-import { PYTEST, type Part } from "../../harness/features/run/quick/part.js";
-import { QuickRun } from "../../harness/features/run/quick/quick-run.js";
-import { Run } from "../../harness/features/run/run.js";
-import type { TestRequest } from "../../harness/features/run/tests.js";
-import { Outcome } from "../../harness/features/run/verdicts/results.js";
-import { Tally } from "../../harness/features/run/verdicts/tally.js";
-import { resolveSettings, type Flags } from "../../harness/project/settings/index.js";
-import type { EventOf } from "../../harness/protocol/events.js";
-import { makeProject, testPython, writeFiles } from "./harness.js";
+import type { Program } from "../../../harness/driver/submission.js";
+import type { Batch } from "../../../harness/features/run/lanes/schedule.js";
+import { calmRun } from "../../../harness/features/run/quick/calm.js";
+import { PYTEST, type Part } from "../../../harness/features/run/quick/part.js";
+import { QuickRun } from "../../../harness/features/run/quick/quick-run.js";
+import { Run } from "../../../harness/features/run/run.js";
+import type { TestRequest } from "../../../harness/features/run/tests.js";
+import { Outcome } from "../../../harness/features/run/verdicts/results.js";
+import { Tally } from "../../../harness/features/run/verdicts/tally.js";
+import { resolveSettings, type Flags } from "../../../harness/project/settings/index.js";
+import type { EventOf } from "../../../harness/protocol/events.js";
+import { makeProject, testPython, writeFiles } from "../harness.js";
 
 /** What a scripted driver says of one test. Paths and units are given from the project. */
 export type Script = Omit<EventOf<"uses">, "type" | "id"> & {

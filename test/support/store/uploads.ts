@@ -4,16 +4,16 @@ import path from "node:path";
 
 import { expect, test } from "@jest/globals";
 
-import { bodyOf, provide, readSource, type Store } from "../../harness/store/index.js";
+import { bodyOf, provide, readSource, type Store } from "../../../harness/store/index.js";
 import {
   allUploads,
   expired,
   itemsBelow,
   removeUpload,
-} from "../../harness/store/uploads/catalog.js";
-import { makeProject } from "./harness.js";
-import { watchedSetup } from "./setup.js";
-import { DAY } from "./store-fixture.js";
+} from "../../../harness/store/uploads/catalog.js";
+import { makeProject } from "../harness.js";
+import { watchedSetup } from "../setup.js";
+import { DAY } from "./entries.js";
 
 const ORDERS = {
   "orders/year=2020/a b+é%20.csv": "1,2\n",
