@@ -1,6 +1,7 @@
 import { readRequest, runBench, type BenchOptions } from "../features/bench/index.js";
 import { submitJob } from "../features/run/job.js";
 import { runTests } from "../features/run/tests.js";
+import type { Given } from "../project/settings/flag-values.js";
 import { resolveSettings } from "../project/settings/index.js";
 import { ExitCode } from "../protocol/errors.js";
 import { interruptible } from "./interrupt.js";
@@ -8,7 +9,7 @@ import { passedThrough } from "./options.js";
 import { printJson } from "./output.js";
 
 /** Hands the bench the runs of `submit` and `test`, since features may not import each other. */
-export async function bench(argv: Record<string, unknown>): Promise<void> {
+export async function bench(argv: Given): Promise<void> {
   const request = readRequest(argv, passedThrough(argv));
   // For the paper's programs these two are filters, and may be lists.
   const flags = request.paper ? { ...argv, format: undefined, hash: undefined } : argv;

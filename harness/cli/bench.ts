@@ -1,12 +1,6 @@
 import type { CommandModule } from "yargs";
 
-import { driverOptions, valued } from "./options.js";
-
-const SHARED = [
-  ...["master", "store", "python", "conf", "java-option", "deploy-mode", "staging-store"],
-  ...["data-store", "startup-timeout", "offline", "inject", "data", "module", "build"],
-  ...["build-arg", "class-path", "integration", "keep-master", "timeout", "time-zone"],
-];
+import { buildOptions, reworded, shared, valued } from "./options.js";
 
 export const benchCommand: CommandModule = {
   command: "bench",
@@ -21,8 +15,6 @@ export const benchCommand: CommandModule = {
         mechanism: valued("Keep to these of none, spark and dtc"),
         scenario: valued("Keep to consecutive or restart"),
         size: valued("Keep to these multiples of the input, such as 1,10"),
-        format: valued("Keep to these formats; with --project, use this one"),
-        hash: valued("Keep to these hashes; with --project, use this one"),
         "input-hashing": valued("Keep to on or off"),
         seed: valued("The seed of the made-up inputs (default: 1)"),
         text: valued("A real text for the word counts, plain or gzipped"),
@@ -30,10 +22,15 @@ export const benchCommand: CommandModule = {
         baseline: valued("Exit with 1 if worse than this result: a file, an id, or last"),
         csv: valued("Also write the result to this CSV file"),
         fresh: { type: "boolean", describe: "Do not resume an interrupted run" },
+        ...shared("python", "data", "conf", "java-option", "time-zone", "timeout"),
+        ...shared("master", "keep-master", "deploy-mode", "staging-store", "data-store"),
+        ...shared("startup-timeout", "store", "inject"),
+        ...reworded({
+          format: "Keep to these formats; with --project, use this one",
+          hash: "Keep to these hashes; with --project, use this one",
+        }),
+        ...buildOptions,
       })
-      .options(
-        Object.fromEntries(Object.entries(driverOptions).filter(([name]) => SHARED.includes(name))),
-      )
       .example("$0 bench", "Run the paper's programs on small inputs")
       .example("$0 bench --project .", "Time this project's tests with and without checkpoints")
       .example("$0 bench --preset nightly --baseline last", "Run the whole matrix, and compare"),

@@ -1,13 +1,12 @@
 import type { Argv, CommandModule } from "yargs";
 
-import type { actions, Request } from "../features/checkpoints/index.js";
-import { ExitCode } from "../protocol/errors.js";
+import type { actions } from "../features/checkpoints/index.js";
+import { valuesOf, type Given } from "../project/settings/flag-values.js";
 import {
   dryRunOption,
   passedThrough,
   refusePassedThrough,
-  storeConfOption,
-  storeOption,
+  storeOptions,
   valued,
 } from "./options.js";
 import { printAnswer } from "./output.js";
@@ -20,7 +19,7 @@ export const checkpointsCommand: CommandModule = {
   describe: "Look after the checkpoint store; needs no JVM",
   builder: (parser) =>
     parser
-      .options({ ...storeOption, ...storeConfOption })
+      .options(storeOptions)
       .command("list", "List the entries, most recently used first", listUsage, run("list"))
       .command("show <entry>", "Print an entry's facts, schema and rows", showUsage, run("show"))
       .command("explain [entry]", "Say what made an entry miss", explainUsage, run("explain"))
@@ -74,15 +73,11 @@ function clearUsage(parser: Argv): Argv {
     .example("$0 checkpoints clear counts", 'Remove every entry named "counts"');
 }
 
-function run(action: keyof typeof actions): (argv: Record<string, unknown>) => Promise<void> {
+function run(action: keyof typeof actions): (argv: Given) => Promise<void> {
   return async (argv) => {
     const feature = await import("../features/checkpoints/index.js");
-    const request = argv as Request;
-    if (action !== "clear" && action !== "verify")
-      refusePassedThrough(argv, `checkpoints ${action}`);
-    const named = [...(request.entries ?? []), ...passedThrough(argv)];
-    const answer = await feature.actions[action]({ ...request, entries: named });
-    printAnswer(argv, answer);
-    process.exitCode = answer.failed ? ExitCode.failed : ExitCode.passed;
+    if (action !== "clear" && action !== "verify") refusePassedThrough(argv, "checkpoints", action);
+    const entries = [...valuesOf(argv.entries), ...passedThrough(argv)];
+    printAnswer(argv, await feature.actions[action]({ ...argv, entries }));
   };
 }

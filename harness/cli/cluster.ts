@@ -1,10 +1,10 @@
 import type { Argv, CommandModule } from "yargs";
 
 import type { actions } from "../features/cluster/index.js";
-import { ExitCode } from "../protocol/errors.js";
+import type { Given } from "../project/settings/flag-values.js";
 import { secretMask } from "../protocol/secrets.js";
 import { interruptible } from "./interrupt.js";
-import { valued } from "./options.js";
+import { reworded, valued } from "./options.js";
 import { plainProgress, printAnswer } from "./output.js";
 
 export const clusterCommand: CommandModule = {
@@ -29,12 +29,15 @@ function upUsage(parser: Argv): Argv {
       "worker-memory": valued("Memory of each, for executors (default: 1g; native: 2g)"),
       ceph: { type: "boolean", describe: "Also run Ceph with its S3 gateway" },
       port: valued("A fixed port, such as master=7077; may be repeated"),
-      python: valued("The interpreter whose PySpark to run (default: a run's)"),
+
       "spark-version": valued("The image's Spark (default: the project's)"),
       "base-image": valued("What the image is built on, to choose its Python"),
       rebuild: { type: "boolean", describe: "Build the image even if there is one" },
-      "startup-timeout": valued("Seconds to wait for health (default: 300)"),
-      offline: { type: "boolean", describe: "Download nothing" },
+      ...reworded({
+        python: "The interpreter whose PySpark to run (default: a run's)",
+        "startup-timeout": "Seconds to wait for health (default: 300)",
+        offline: "Download nothing",
+      }),
     })
     .example("$0 cluster up --native --ceph", "Also start an S3 store")
     .example("$0 cluster up --workers 4", "Scale a cluster that is up");
@@ -50,14 +53,13 @@ function downUsage(parser: Argv): Argv {
     .example("$0 cluster down --delete-data", "Leave nothing behind");
 }
 
-function run(action: keyof typeof actions): (argv: Record<string, unknown>) => Promise<void> {
+function run(action: keyof typeof actions): (argv: Given) => Promise<void> {
   return async (argv) => {
     const feature = await import("../features/cluster/index.js");
     const { env } = process;
-    const { document, lines } = await interruptible((signal) =>
+    const answer = await interruptible((signal) =>
       feature.actions[action]({ env, signal, ...plainProgress(secretMask(env)) }, argv),
     );
-    printAnswer(argv, { document, lines });
-    process.exitCode = document.status === "degraded" ? ExitCode.environment : ExitCode.passed;
+    printAnswer(argv, answer);
   };
 }

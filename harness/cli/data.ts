@@ -1,17 +1,28 @@
 import type { Argv, CommandModule } from "yargs";
 
-import { lastOf } from "../project/settings/flag-values.js";
-import { dataStoreOptions, dryRunOption, refusePassedThrough, valued } from "./options.js";
+import type { Given } from "../project/settings/flag-values.js";
+import {
+  dryRunOption,
+  refusePassedThrough,
+  reworded,
+  shared,
+  storeOptions,
+  valued,
+} from "./options.js";
 import { printAnswer } from "./output.js";
-
-type Arguments = Record<string, unknown>;
 
 export const dataCommand: CommandModule = {
   command: "data",
   describe: "Look after the declared data that runs have uploaded to a cluster",
   builder: (parser) =>
     parser
-      .options(dataStoreOptions)
+      .options({
+        ...shared("data-store"),
+        ...reworded({
+          master: "The cluster whose data store is meant (default: yours, if it is up)",
+        }),
+        ...storeOptions,
+      })
       .command("list", "List the uploads, most recently used first", listUsage, list)
       .command("gc", "Remove the uploads that no run has used lately", gcUsage, collect)
       .demandCommand(1, "Name one of list and gc")
@@ -30,16 +41,13 @@ function gcUsage(parser: Argv): Argv {
     .example("$0 data gc --max-age 7d", "Keep what was used in the last week");
 }
 
-async function list(argv: Arguments): Promise<void> {
+async function list(argv: Given): Promise<void> {
   const { listData } = await import("../features/data/index.js");
   printAnswer(argv, await listData(argv));
 }
 
-async function collect(argv: Arguments): Promise<void> {
-  refusePassedThrough(argv, "data gc");
-  const { parseMaxAge } = await import("../features/checkpoints/limits.js");
+async function collect(argv: Given): Promise<void> {
+  refusePassedThrough(argv, "data", "gc");
   const { collectData } = await import("../features/data/index.js");
-  const age = lastOf(argv.maxAge);
-  const maxAgeMs = age === undefined ? undefined : parseMaxAge(age);
-  printAnswer(argv, await collectData(argv, argv.dryRun === true, maxAgeMs));
+  printAnswer(argv, await collectData(argv));
 }

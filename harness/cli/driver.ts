@@ -1,9 +1,7 @@
 import type { Argv, CommandModule } from "yargs";
 
-import { ExitCode } from "../protocol/errors.js";
+import type { Given } from "../project/settings/flag-values.js";
 import { printAnswer } from "./output.js";
-
-type Arguments = Record<string, unknown>;
 
 export const driverCommand: CommandModule = {
   command: "driver",
@@ -28,15 +26,12 @@ function stopUsage(parser: Argv): Argv {
     .example("$0 driver stop", "Have the next run start afresh");
 }
 
-async function status(argv: Arguments): Promise<void> {
+async function status(argv: Given): Promise<void> {
   const { driverStatus } = await import("../features/driver/index.js");
   printAnswer(argv, await driverStatus(argv));
 }
 
-async function stop(argv: Arguments): Promise<void> {
+async function stop(argv: Given): Promise<void> {
   const { stopDrivers } = await import("../features/driver/index.js");
-  const answer = await stopDrivers(argv);
-  printAnswer(argv, answer);
-  const isLeft = answer.document.drivers.some(({ state }) => state !== "stopped");
-  if (isLeft) process.exitCode = ExitCode.failed;
+  printAnswer(argv, await stopDrivers(argv));
 }

@@ -1,10 +1,11 @@
 import { findFlaky, flakySettings, readRequest, replayWriter } from "../features/flaky/index.js";
+import type { Given } from "../project/settings/flag-values.js";
 import { resolveSettings } from "../project/settings/index.js";
 import { withHost } from "./hosted.js";
 import { passedThrough } from "./options.js";
 import { printJson } from "./output.js";
 
-export async function runFlaky(argv: Record<string, unknown>): Promise<void> {
+export async function runFlaky(argv: Given): Promise<void> {
   const given = await resolveSettings(argv);
   const [request, settings] = [readRequest(argv, given.project), flakySettings(given)];
   const replayOf = await replayWriter(given, passedThrough(argv), process.env);

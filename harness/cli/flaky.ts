@@ -1,9 +1,15 @@
 import type { CommandModule } from "yargs";
 
 import { FACTORS } from "../protocol/choices.js";
-import { buildOptions, driverOptions, storeOption, testOptions, valued } from "./options.js";
+import {
+  EMBEDDED_MASTER,
+  hostedOptions,
+  reworded,
+  shared,
+  testOptions,
+  valued,
+} from "./options.js";
 
-const { python, conf, data, timeout, warm } = driverOptions;
 const IGNORED = "Ignored: these runs use no checkpoints";
 
 export const flakyCommand: CommandModule = {
@@ -17,16 +23,16 @@ export const flakyCommand: CommandModule = {
         skip: valued("Leave this factor out; may be repeated"),
         replay: valued("Just run the test with this id, as --vary says; may be repeated"),
         repeat: valued("Runs with nothing varied (default: 2), or tries of a replay (default: 1)"),
-        master: valued("An embedded master, such as local[2] (default: local[*])"),
-        ...buildOptions,
-        ...{ python, conf, data, timeout, warm },
-        "java-option": driverOptions["java-option"],
-        "time-zone": valued("The zone of the runs that do not vary it (default: the machine's)"),
         "keep-leaks": testOptions["keep-leaks"],
-        "idle-timeout": driverOptions["idle-timeout"],
-        store: { ...storeOption.store, describe: IGNORED },
-        checkpoints: valued(IGNORED),
-        inject: { type: "boolean", describe: IGNORED },
+        ...hostedOptions,
+        ...shared("data", "timeout"),
+        ...reworded({
+          master: EMBEDDED_MASTER,
+          "time-zone": "The zone of the runs that do not vary it (default: the machine's)",
+          store: IGNORED,
+          checkpoints: IGNORED,
+          inject: IGNORED,
+        }),
       })
       .epilogue(`Factors: ${FACTORS.join(", ")}`)
       .example("$0 flaky", "Try every factor on every test")

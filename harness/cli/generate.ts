@@ -1,8 +1,6 @@
 import type { CommandModule } from "yargs";
 
-import { buildOptions, driverOptions, valued } from "./options.js";
-
-const { master, python, conf, warm, timeout } = driverOptions;
+import { hostedOptions, reworded, shared, valued } from "./options.js";
 
 export const generateCommand: CommandModule = {
   command: "generate <function>",
@@ -25,13 +23,9 @@ export const generateCommand: CommandModule = {
         out: valued("The folder for all files (default: beside the tests, and testdata/)"),
         force: { type: "boolean", describe: "Replace files that exist" },
         list: { type: "boolean", describe: "Show the paths, and write nothing" },
-        ...{ master, python, conf, warm },
-        ...buildOptions,
-        timeout: { ...timeout, describe: "Seconds that the driver may take in all" },
-        "java-option": driverOptions["java-option"],
-        "time-zone": driverOptions["time-zone"],
-        "idle-timeout": driverOptions["idle-timeout"],
-        "startup-timeout": driverOptions["startup-timeout"],
+        ...hostedOptions,
+        ...shared("master", "startup-timeout"),
+        ...reworded({ timeout: "Seconds that the driver may take in all" }),
       })
       .example("$0 generate shop.Orders.byCountry", "Make data and a ScalaTest suite")
       .example(

@@ -1,6 +1,7 @@
 import type { TestHost } from "../driver/test-host.js";
 import { withTestHost } from "../features/run/host.js";
 import { dismiss, residents } from "../project/daemon/fleet.js";
+import type { Given } from "../project/settings/flag-values.js";
 import type { Settings } from "../project/settings/index.js";
 import type { Reporter } from "../report/reporter.js";
 import { Screen } from "../report/screen.js";
@@ -13,7 +14,7 @@ import { passedThrough } from "./options.js";
  * user's settings, and `settings` what the feature has made of them. `warnings` fills as it works.
  */
 export async function withHost<T>(
-  argv: Record<string, unknown>,
+  argv: Given,
   { given, settings }: { given: Settings; settings: Settings },
   use: (host: TestHost, screen: Screen, warnings: string[]) => Promise<T>,
 ): Promise<T> {

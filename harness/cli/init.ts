@@ -1,9 +1,10 @@
 import type { CommandModule } from "yargs";
 
+import type { Given } from "../project/settings/flag-values.js";
 import { LANGUAGES, type Language } from "../protocol/choices.js";
-import { usageError } from "../protocol/errors.js";
 import { didYouMean } from "../protocol/suggest.js";
-import { printJson } from "./output.js";
+import { wrongUsage } from "../protocol/usage.js";
+import { printAnswer } from "./output.js";
 
 export const initCommand: CommandModule = {
   command: "init [language]",
@@ -19,18 +20,18 @@ export const initCommand: CommandModule = {
   handler: init,
 };
 
-async function init(argv: Record<string, unknown>): Promise<void> {
+async function init(argv: Given): Promise<void> {
   const { projectPath } = await import("../project/settings/index.js");
-  const { scaffold } = await import("../features/init/init.js");
+  const { scaffold } = await import("../features/init/index.js");
   const result = await scaffold(projectPath(argv), languageOf(argv.language), process.env);
-  if (argv.json) return printJson({ schemaVersion: 1, status: "passed", ...result });
+
   const place = result.project === process.cwd() ? "" : ` in ${result.project}`;
   const lines = [
     ...result.created.map((file) => `  created ${file}`),
     ...result.kept.map((file) => `  kept    ${file} (it was there already)`),
     `\nNext, run "harness test-on-cluster"${place} twice: a miss, then a hit.`,
   ];
-  process.stdout.write(`${lines.join("\n")}\n`);
+  printAnswer(argv, { document: { schemaVersion: 1, status: "passed", ...result }, lines });
 }
 
 function languageOf(given: unknown): Language | undefined {
@@ -39,5 +40,5 @@ function languageOf(given: unknown): Language | undefined {
   const language = LANGUAGES.find((name) => name === (word === "python" ? "pyspark" : word));
   if (language !== undefined) return language;
   const hint = didYouMean(word, LANGUAGES);
-  throw usageError("USAGE", `There is no example for "${word}".${hint} Choose scala or pyspark.`);
+  throw wrongUsage("init", `There is no example for "${word}".${hint} Choose scala or pyspark.`);
 }

@@ -1,9 +1,10 @@
 import { markEquivalent, mutate, mutationSettings, readRequest } from "../features/mutate/index.js";
+import type { Given } from "../project/settings/flag-values.js";
 import { resolveSettings } from "../project/settings/index.js";
 import { withHost } from "./hosted.js";
 import { printJson } from "./output.js";
 
-export async function runMutate(argv: Record<string, unknown>): Promise<void> {
+export async function runMutate(argv: Given): Promise<void> {
   const given = await resolveSettings(argv);
   const { project } = given;
   if (argv.equivalent !== undefined || argv.reason !== undefined) {

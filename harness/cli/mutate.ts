@@ -1,8 +1,6 @@
 import type { CommandModule } from "yargs";
 
-import { buildOptions, driverOptions, storeOption, valued } from "./options.js";
-
-const { python, conf, data } = driverOptions;
+import { EMBEDDED_MASTER, hostedOptions, reworded, shared, valued } from "./options.js";
 
 export const mutateCommand: CommandModule = {
   command: "mutate [path..]",
@@ -30,22 +28,13 @@ export const mutateCommand: CommandModule = {
         equivalent: valued("Mark the mutant with this id as one that no test can kill"),
         reason: valued("Why it is equivalent"),
         out: valued("The folder for the reports (default: .harness/mutate/report)"),
-        master: {
-          ...driverOptions.master,
-          describe: "An embedded master, such as local[2] (default: local[*])",
-        },
-        ...storeOption,
-        checkpoints: {
-          ...driverOptions.checkpoints,
-          describe: "How checkpoints are used: on, off (default: on)",
-        },
-        ...buildOptions,
-        ...{ python, conf, data },
-        "java-option": driverOptions["java-option"],
-        "time-zone": driverOptions["time-zone"],
-        timeout: valued("Seconds that one test may take (default: by the unmutated run)"),
-        warm: driverOptions.warm,
-        "idle-timeout": driverOptions["idle-timeout"],
+        ...hostedOptions,
+        ...shared("data", "store"),
+        ...reworded({
+          master: EMBEDDED_MASTER,
+          checkpoints: "How checkpoints are used: on, off (default: on)",
+          timeout: "Seconds that one test may take (default: by the unmutated run)",
+        }),
       })
       .example("$0 mutate", "Try every mutant")
       .example("$0 mutate --since main --threshold 80", "Check the tests of a branch")

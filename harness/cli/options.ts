@@ -1,5 +1,6 @@
 import type { Options } from "yargs";
 
+import type { Given } from "../project/settings/flag-values.js";
 import {
   BUILDS,
   CHECKPOINT_MODES,
@@ -8,7 +9,7 @@ import {
   STEP_LEVELS,
   STEP_MODES,
 } from "../protocol/choices.js";
-import { usageError } from "../protocol/errors.js";
+import { wrongUsage, type Refuser } from "../protocol/usage.js";
 
 // No option has a default or a list of choices here: a default would beat the variable and the
 // config file, and `resolveSettings` checks values from all three places alike.
@@ -28,28 +29,8 @@ export const globalOptions = {
   json: { type: "boolean", describe: "Print one JSON document; all else goes to stderr" },
 } as const satisfies Record<string, Options>;
 
-export const storeOption = grouped("Checkpoints:", {
-  store: valued("Where checkpoints are kept (default: .harness/checkpoints)"),
-});
-
-export const storeConfOption = {
-  conf: valued("An HDFS or S3 setting as key=value; may be repeated"),
-} as const satisfies Record<string, Options>;
-
 export const dryRunOption = {
   "dry-run": { type: "boolean", describe: "Only say what would be removed" },
-} as const satisfies Record<string, Options>;
-
-export const environmentOptions = {
-  ...grouped("Running:", {
-    python: valued("The Python interpreter (default: the project's .venv, else python3)"),
-  }),
-  ...grouped("Clusters:", {
-    master: valued(
-      "A Spark master, such as spark://host:7077 or yarn (default: your cluster if up, else local[*])",
-    ),
-  }),
-  ...storeOption,
 } as const satisfies Record<string, Options>;
 
 export const buildOptions = grouped("Building:", {
@@ -76,16 +57,9 @@ export const quickOptions = {
   watch: { type: "boolean", describe: "Run again after each save, failures first" },
 } as const satisfies Record<string, Options>;
 
-export const dataStoreOptions = {
-  "data-store": valued("Where declared data is uploaded for a cluster"),
-  master: valued("The cluster whose data store is meant (default: yours, if it is up)"),
-  ...storeOption,
-  ...storeConfOption,
-} as const satisfies Record<string, Options>;
-
 export const driverOptions = {
-  ...environmentOptions,
   ...grouped("Running:", {
+    python: valued("The Python interpreter (default: the project's .venv, else python3)"),
     data: valued("A file or folder that tests find by name, as NAME=PATH; may be repeated"),
     conf: valued("A Spark setting as key=value; may be repeated"),
     "java-option": valued("An option for the driver's JVM, such as -Xmx4g; may be repeated"),
@@ -95,16 +69,21 @@ export const driverOptions = {
       type: "boolean",
       describe: "Keep the driver for the next run (default: on, but off in CI; or --no-warm)",
     },
+    timeout: valued("Seconds that one test, or a submitted job, may take"),
     "idle-timeout": valued("Seconds after which an unused warm driver ends (default: 900)"),
   }),
   ...grouped("Clusters:", {
+    master: valued(
+      "A Spark master, such as spark://host:7077 or yarn (default: your cluster if up, else local[*])",
+    ),
     "keep-master": { type: "boolean", describe: "Let code that names a local master stay local" },
     "deploy-mode": valued("client, or cluster to run the driver on the cluster (default: client)"),
     "staging-store": valued("Where a run in cluster deploy mode is staged"),
-    "data-store": dataStoreOptions["data-store"],
+    "data-store": valued("Where declared data is uploaded for a cluster"),
     "startup-timeout": valued("Seconds to wait for a cluster's first executor (default: 120)"),
   }),
   ...grouped("Checkpoints:", {
+    store: valued("Where checkpoints are kept (default: .harness/checkpoints)"),
     checkpoints: valued(`How checkpoints are used: ${CHECKPOINT_MODES.join(", ")} (default: on)`),
     "read-store": valued("A second store, which is only read"),
     inject: { type: "boolean", describe: "Also checkpoint costly work that has no mark" },
@@ -113,9 +92,37 @@ export const driverOptions = {
   }),
   ...buildOptions,
   annotations: { type: "boolean", describe: "Print GitHub annotations (default: on Actions)" },
-  timeout: valued("Seconds that one test, or a submitted job, may take"),
   junit: valued("Also write a JUnit XML report to this file"),
 } as const satisfies Record<string, Options>;
+
+type Shared = keyof typeof driverOptions;
+
+/** Some of the flags of a test run, for another command. */
+export function shared(...names: Shared[]): Record<string, Options> {
+  return Object.fromEntries(names.map((name) => [name, driverOptions[name]]));
+}
+
+/** The same, in the words that fit that command. Each stays under its heading. */
+export function reworded(texts: { [Name in Shared]?: string }): Record<string, Options> {
+  const names = Object.keys(texts) as Shared[];
+  return Object.fromEntries(
+    names.map((name) => [name, { ...driverOptions[name], describe: texts[name] }]),
+  );
+}
+
+export const EMBEDDED_MASTER = "An embedded master, such as local[2] (default: local[*])";
+
+/** For a command that reaches a store, and starts no driver. */
+export const storeOptions = {
+  ...shared("store"),
+  ...reworded({ conf: "An HDFS or S3 setting as key=value; may be repeated" }),
+};
+
+/** For a command that hands its tests to a warm driver, time and again. */
+export const hostedOptions = {
+  ...shared("python", "conf", "java-option", "time-zone", "warm", "idle-timeout"),
+  ...buildOptions,
+};
 
 export const stepOptions = grouped("Step logs:", {
   steps: { type: "boolean", describe: "Log what each step of a pipeline does to the data" },
@@ -137,14 +144,15 @@ export const stepOptions = grouped("Step logs:", {
 });
 
 /** What followed `--` on the command line. */
-export function passedThrough(argv: Record<string, unknown>): string[] {
+export function passedThrough(argv: Given): string[] {
   return ((argv["--"] ?? []) as unknown[]).map(String);
 }
 
 /** Ignoring what follows "--" would turn "gc -- --dry-run" into a purge. */
-export function refusePassedThrough(argv: Record<string, unknown>, command: string): void {
+export function refusePassedThrough(argv: Given, command: Refuser, action?: string): void {
   if (passedThrough(argv).length === 0) return;
-  throw usageError("BAD_USAGE", `${command} takes nothing after "--". Remove it.`);
+  const name = action ? `${command} ${action}` : command;
+  throw wrongUsage(command, `${name} takes nothing after "--". Remove it.`);
 }
 
 /** Joins another program's option to the flag that carries it, lest it be read as one of ours. */

@@ -1,19 +1,18 @@
 import type { Setup } from "../project/tools.js";
 import type { HarnessError } from "../protocol/errors.js";
 import { secretMask, type Mask } from "../protocol/secrets.js";
+import type { Answer } from "../report/answer.js";
 import { printable } from "../report/text.js";
 
 export function printJson(document: unknown): void {
   process.stdout.write(`${JSON.stringify(document, undefined, 2)}\n`);
 }
 
-/** Prints what a command found: the document for programs, or else the lines for people. */
-export function printAnswer(
-  argv: { json?: unknown },
-  { document, lines }: { document: unknown; lines: readonly string[] },
-): void {
+/** Ends a command that gives an answer. */
+export function printAnswer(argv: { json?: unknown }, { document, lines, exitCode }: Answer): void {
   if (argv.json) printJson(document);
   else process.stdout.write(`${lines.join("\n")}\n`);
+  process.exitCode = exitCode;
 }
 
 /** For a command with no live line: says each activity and warning once, on stderr. */

@@ -3,11 +3,11 @@ import { pathToFileURL } from "node:url";
 
 import type { CommandModule } from "yargs";
 
-import { lastOf } from "../project/settings/flag-values.js";
-import { usageError } from "../protocol/errors.js";
+import { lastOf, type Given } from "../project/settings/flag-values.js";
 import { secretMask } from "../protocol/secrets.js";
+import { wrongUsage } from "../protocol/usage.js";
 import { refusePassedThrough, valued } from "./options.js";
-import { printJson } from "./output.js";
+import { printAnswer } from "./output.js";
 
 export const reportCommand: CommandModule = {
   command: "report [file]",
@@ -33,7 +33,7 @@ export const reportCommand: CommandModule = {
   handler: report,
 };
 
-async function report(argv: Record<string, unknown>): Promise<void> {
+async function report(argv: Given): Promise<void> {
   const [{ projectFolder, projectPath }, { writeReport }, { oneLine }] = await Promise.all([
     import("../project/settings/index.js"),
     import("../features/report/index.js"),
@@ -42,7 +42,7 @@ async function report(argv: Record<string, unknown>): Promise<void> {
   refusePassedThrough(argv, "report");
   const kind = given(argv, "of");
   if (kind !== undefined && kind !== "run" && kind !== "bench") {
-    throw usageError("BAD_USAGE", `--of cannot be "${oneLine(kind)}". Choose run or bench.`);
+    throw wrongUsage("report", `--of cannot be "${oneLine(kind)}". Choose run or bench.`);
   }
   const [file, output, chart] = ["file", "output", "chart"]
     .map((name) => given(argv, name))
@@ -54,18 +54,20 @@ async function report(argv: Record<string, unknown>): Promise<void> {
     mask: secretMask(process.env),
   });
   for (const warning of answer.warnings) process.stderr.write(`warning: ${oneLine(warning)}\n`);
-  if (argv.json) return printJson(answer);
   const written = [answer.html, answer.chart].filter((one) => one !== undefined);
-  process.stdout.write(`Read  ${oneLine(answer.source)}\n`);
-  for (const one of written) process.stdout.write(`Wrote ${pathToFileURL(one).href}\n`);
+  const lines = [
+    `Read  ${oneLine(answer.source)}`,
+    ...written.map((one) => `Wrote ${pathToFileURL(one).href}`),
+  ];
+  printAnswer(argv, { document: answer, lines });
 }
 
 /** The last value of a flag. An empty one is most likely a shell variable that was not set. */
-function given(argv: Record<string, unknown>, name: string): string | undefined {
+function given(argv: Given, name: string): string | undefined {
   const value: unknown = lastOf(argv[name]);
   if (value === undefined || (typeof value === "string" && value !== "")) return value;
-  throw usageError(
-    "BAD_USAGE",
+  throw wrongUsage(
+    "report",
     `${name === "file" ? "The file" : `--${name}`} is empty. Give a value.`,
   );
 }

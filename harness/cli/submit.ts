@@ -1,5 +1,6 @@
 import type { CommandModule } from "yargs";
 
+import type { Given } from "../project/settings/flag-values.js";
 import { driverOptions, passedThrough, stepOptions } from "./options.js";
 
 export const submitCommand: CommandModule = {
@@ -17,7 +18,7 @@ export const submitCommand: CommandModule = {
   handler: submit,
 };
 
-async function submit(argv: Record<string, unknown>): Promise<void> {
+async function submit(argv: Given): Promise<void> {
   const [{ runCommand }, { submitJob }] = await Promise.all([
     import("./run-command.js"),
     import("../features/run/job.js"),

@@ -1,6 +1,7 @@
 import type { CommandModule } from "yargs";
 
 import type { TestRequest } from "../features/run/tests.js";
+import type { Given } from "../project/settings/flag-values.js";
 import { driverOptions, passedThrough, quickOptions, stepOptions, testOptions } from "./options.js";
 
 export const testCommand: CommandModule = {
@@ -45,7 +46,7 @@ export const testQuickCommand: CommandModule = {
   handler: quick,
 };
 
-async function quick(argv: Record<string, unknown>): Promise<void> {
+async function quick(argv: Given): Promise<void> {
   const request: TestRequest = {
     paths: [],
     patterns: (argv.pattern ?? []) as string[],
@@ -64,10 +65,7 @@ async function quick(argv: Record<string, unknown>): Promise<void> {
   });
 }
 
-async function test(
-  argv: Record<string, unknown>,
-  request: Omit<TestRequest, "frameworkArgs">,
-): Promise<void> {
+async function test(argv: Given, request: Omit<TestRequest, "frameworkArgs">): Promise<void> {
   const [{ runCommand }, { runTests }] = await Promise.all([
     import("./run-command.js"),
     import("../features/run/tests.js"),

@@ -1,5 +1,6 @@
 import { usageError, type HarnessError } from "../protocol/errors.js";
 import { didYouMean } from "../protocol/suggest.js";
+import { wrongUsage } from "../protocol/usage.js";
 
 export interface Vocabulary {
   commands: string[];
@@ -11,13 +12,13 @@ export function explainUsage(complaint: string, args: string[], known: Vocabular
   const command = args.find((arg) => known.commands.includes(arg));
   const help = `Run "harness ${command ? `${command} ` : ""}--help" to see what it accepts.`;
   if (complaint.startsWith("Not enough non-option")) {
-    return usageError("USAGE", `"harness ${command}" needs an argument. ${help}`);
+    return wrongUsage("parser", `"harness ${command}" needs an argument. ${help}`);
   }
   const valueless = /^Not enough arguments following: (.+)/.exec(complaint)?.[1];
-  if (valueless !== undefined) return usageError("USAGE", `--${valueless} needs a value. ${help}`);
+  if (valueless !== undefined) return wrongUsage("parser", `--${valueless} needs a value. ${help}`);
   const unknown = /^Unknown (?:argument|command)s?: ([^,]+)/.exec(complaint)?.[1];
   if (unknown === undefined)
-    return usageError("USAGE", `${complaint.replace(/\.?$/, ".")} ${help}`);
+    return wrongUsage("parser", `${complaint.replace(/\.?$/, ".")} ${help}`);
 
   const flags = args.filter((arg) => arg.startsWith("-")).map((arg) => arg.replace(/=.*/s, ""));
   const flag =

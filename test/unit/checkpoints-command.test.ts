@@ -5,7 +5,7 @@ import { describe, expect, test } from "@jest/globals";
 import { execa } from "execa";
 import { z } from "zod";
 
-import { parseMaxAge } from "../../harness/features/checkpoints/limits.js";
+import { age } from "../../harness/project/settings/readers.js";
 import {
   inventorySchema,
   type ExplainDocument,
@@ -272,11 +272,11 @@ describe("gc and clear", () => {
     ["2w", 14 * DAY],
     ["0", 0],
   ])("--max-age %s is %d ms", (text, ms) => {
-    expect(parseMaxAge(text)).toBe(ms);
+    expect(age(text)).toBe(ms);
   });
 
   test.each(["7", "1M", "1mo", "-1d", "1,5d", "d", ""])("--max-age %j is refused", (text) => {
-    expect(() => parseMaxAge(text)).toThrow(/--max-age must be a time such as/);
+    expect(() => age(text)).toThrow(/must be a time such as/);
   });
 });
 

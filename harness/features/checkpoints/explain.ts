@@ -1,18 +1,12 @@
 import { usageError } from "../../protocol/errors.js";
 import type { EntryFacts, ExplainDocument } from "../../protocol/inventory.js";
 import type { Entry } from "../../protocol/manifest.js";
+import type { Answer } from "../../report/answer.js";
+import { ago, visible } from "../../report/columns.js";
 import { compareEntries, describeChange, findNearest } from "../../store/changes.js";
 import type { Store } from "../../store/store.js";
 import type { SurveyedWrite } from "../../store/survey.js";
-import {
-  entryOf,
-  factsOf,
-  keyShortener,
-  selectOne,
-  takeInventory,
-  type Answer,
-} from "./inventory.js";
-import { ago, visible } from "../../report/columns.js";
+import { entryOf, factsOf, keyShortener, selectOne, takeInventory } from "./inventory.js";
 
 /** Says what an entry's key has that the nearest earlier entry's has not, or `against`'s. */
 export async function explainCheckpoint(

@@ -1,39 +1,28 @@
 import { stat } from "node:fs/promises";
 
 import { storeConf } from "../../driver/conf.js";
-import { lastOf } from "../../project/settings/flag-values.js";
-import { resolveSettings, type Flags } from "../../project/settings/index.js";
+import { lastOf, readFlag, valuesOf, type Given } from "../../project/settings/flag-values.js";
+import { resolveSettings } from "../../project/settings/index.js";
+import { age, size, wholeNumber } from "../../project/settings/readers.js";
 import { HarnessError, usageError } from "../../protocol/errors.js";
+import type { Answer } from "../../report/answer.js";
 import { visible } from "../../report/columns.js";
 import { canOpenStore, connectStore, type Store } from "../../store/index.js";
 import { explainCheckpoint } from "./explain.js";
-import type { Answer } from "./inventory.js";
-import { parseLimit, parseMaxAge, parseMaxSize } from "./limits.js";
 import { listCheckpoints } from "./list.js";
 import { clearCheckpoints, collectCheckpoints } from "./remove.js";
 import { verifyCheckpoints } from "./verify.js";
 
-/** A repeated flag arrives as a list, and its last value counts. */
-type Flag = string | string[] | undefined;
-
-export interface Request extends Flags {
-  readonly entry?: Flag;
-  readonly entries?: string[] | undefined;
-  readonly limit?: Flag;
-  readonly against?: Flag;
-  readonly maxAge?: Flag;
-  readonly maxSize?: Flag;
-  readonly dryRun?: boolean | undefined;
-}
-
-const DEFAULT_LIMIT = "20";
+const DEFAULT_LIMIT = 20;
+/** Rows are held in memory, and in a terminal's. */
+const MAX_ROWS = 1_000_000;
 const DATA_FILE = /\.(parquet|avro)$/i;
 
 export const actions = {
   list: async (request) => listCheckpoints(await storeOf(request)),
 
   async show(request) {
-    const limit = parseLimit(lastOf(request.limit) ?? DEFAULT_LIMIT);
+    const limit = readFlag(request, "limit", wholeNumber(0, MAX_ROWS)) ?? DEFAULT_LIMIT;
     const target = lastOf(request.entry) ?? "";
     // The decoders take longer to load than the other commands take to run.
     const { showCheckpoint, showFile } = await import("./show.js");
@@ -56,23 +45,22 @@ export const actions = {
   explain: async (request) =>
     explainCheckpoint(await storeOf(request), lastOf(request.entry), lastOf(request.against)),
 
-  verify: async (request) => verifyCheckpoints(await storeOf(request), request.entries ?? []),
+  verify: async (request) => verifyCheckpoints(await storeOf(request), valuesOf(request.entries)),
 
   async gc(request) {
-    const [age, size] = [lastOf(request.maxAge), lastOf(request.maxSize)];
-    const settings = await resolveSettings(request);
+    const { storeMaxSize } = await resolveSettings(request);
     const policy = {
-      maxAgeMs: age === undefined ? undefined : parseMaxAge(age),
-      maxBytes: size === undefined ? settings.storeMaxSize : parseMaxSize(size),
+      maxAgeMs: readFlag(request, "max-age", age),
+      maxBytes: readFlag(request, "max-size", size) ?? storeMaxSize,
     };
-    return collectCheckpoints(await storeOf(request), policy, request.dryRun ?? false);
+    return collectCheckpoints(await storeOf(request), policy, request.dryRun === true);
   },
 
   clear: async (request) =>
-    clearCheckpoints(await storeOf(request), request.entries ?? [], request.dryRun ?? false),
-} satisfies Record<string, (request: Request) => Promise<Answer<object>>>;
+    clearCheckpoints(await storeOf(request), valuesOf(request.entries), request.dryRun === true),
+} satisfies Record<string, (request: Given) => Promise<Answer<object>>>;
 
-async function storeOf(request: Request): Promise<Store> {
+async function storeOf(request: Given): Promise<Store> {
   const { store, conf } = await resolveSettings(request);
   return connectStore({
     store,

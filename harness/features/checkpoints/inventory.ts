@@ -1,18 +1,11 @@
-import { HarnessError, ExitCode, usageError } from "../../protocol/errors.js";
+import { ExitCode, HarnessError, usageError } from "../../protocol/errors.js";
 import type { EntryFacts } from "../../protocol/inventory.js";
 import { FORMAT_VERSION, type Entry } from "../../protocol/manifest.js";
 import { didYouMean } from "../../protocol/suggest.js";
+import { visible } from "../../report/columns.js";
 import { listStore } from "../../store/catalog.js";
 import type { Store } from "../../store/store.js";
 import { surveyWrites, type SurveyedWrite } from "../../store/survey.js";
-import { visible } from "../../report/columns.js";
-
-/** What a command found, for programs and for people. */
-export interface Answer<Document> {
-  readonly document: Document;
-  readonly lines: readonly string[];
-  readonly failed?: boolean;
-}
 
 const SHORT_KEY = 12;
 const KEY_PREFIX = /^[0-9a-f]{4,}$/;

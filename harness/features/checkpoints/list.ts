@@ -1,8 +1,9 @@
 import type { EntryFacts, ListDocument } from "../../protocol/inventory.js";
+import type { Answer } from "../../report/answer.js";
+import { ago, alignColumns, visible } from "../../report/columns.js";
 import { counted, size } from "../../report/text.js";
 import type { Store } from "../../store/store.js";
-import { factsOf, keyShortener, takeInventory, type Answer } from "./inventory.js";
-import { ago, alignColumns, visible } from "../../report/columns.js";
+import { factsOf, keyShortener, takeInventory } from "./inventory.js";
 
 const HEADER = ["KEY", "NAME", "SITE", "FORMAT", "ROWS", "SIZE", "USED", ""];
 

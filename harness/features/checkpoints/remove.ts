@@ -1,11 +1,12 @@
 import type { RemovalDocument } from "../../protocol/inventory.js";
+import type { Answer } from "../../report/answer.js";
+import { alignColumns } from "../../report/columns.js";
 import { counted, size } from "../../report/text.js";
 import { refuseNewerStore } from "../../store/catalog.js";
 import { clearWrites, collectGarbage, type Collection } from "../../store/gc.js";
 import { isRemovable, type RemovalCause, type RetentionPolicy } from "../../store/retention.js";
 import type { Store } from "../../store/store.js";
-import { factsOf, keyShortener, selectAll, takeInventory, type Answer } from "./inventory.js";
-import { alignColumns } from "../../report/columns.js";
+import { factsOf, keyShortener, selectAll, takeInventory } from "./inventory.js";
 
 const CAUSES: Record<RemovalCause, string> = {
   abandoned: "its writer stopped before the end",

@@ -1,18 +1,13 @@
+import { ExitCode } from "../../protocol/errors.js";
 import type { EntryFacts, VerifyDocument } from "../../protocol/inventory.js";
+import type { Answer } from "../../report/answer.js";
+import { alignColumns, visible } from "../../report/columns.js";
 import { counted } from "../../report/text.js";
 import { readManifest } from "../../store/catalog.js";
 import { findDamagedPart } from "../../store/parts.js";
 import type { Store } from "../../store/store.js";
-import {
-  entryOf,
-  factsOf,
-  keyShortener,
-  selectAll,
-  takeInventory,
-  type Answer,
-} from "./inventory.js";
+import { entryOf, factsOf, keyShortener, selectAll, takeInventory } from "./inventory.js";
 import { remarks } from "./list.js";
-import { alignColumns, visible } from "../../report/columns.js";
 
 /** Checks manifests, signatures and every byte of every part. Changes nothing. */
 export async function verifyCheckpoints(
@@ -50,5 +45,5 @@ export async function verifyCheckpoints(
   }
   const status = bad > 0 ? "failed" : "passed";
   const document = { schemaVersion: 1, store: store.location, status, entries } as const;
-  return { document, lines, failed: bad > 0 };
+  return { document, lines, exitCode: bad > 0 ? ExitCode.failed : ExitCode.passed };
 }

@@ -5,10 +5,12 @@ import { runningCluster } from "../../project/cluster/own.js";
 import { clusterFolder } from "../../project/cluster/state.js";
 import { freeCluster } from "../../project/daemon/fleet.js";
 import { withLock } from "../../project/disk/lock.js";
+import type { Given } from "../../project/settings/flag-values.js";
 import { resolveSettings } from "../../project/settings/index.js";
 import type { Setup } from "../../project/tools.js";
 import type { ClusterDocument } from "../../protocol/cluster.js";
-import { usageError } from "../../protocol/errors.js";
+import { ExitCode, usageError } from "../../protocol/errors.js";
+import type { Answer } from "../../report/answer.js";
 import { composeDown, requireCompose } from "./compose/command.js";
 import { inspectCompose, isComposeRunning } from "./compose/status.js";
 import { composeUp } from "./compose/up.js";
@@ -19,13 +21,6 @@ import { stopServices } from "./native/stop.js";
 import { bringUp } from "./native/up.js";
 import { statusLines } from "./text.js";
 import { readWishes } from "./wishes.js";
-
-type Flags = Record<string, unknown>;
-
-export interface Answer {
-  document: ClusterDocument;
-  lines: string[];
-}
 
 export const actions = {
   async up(given, flags) {
@@ -85,15 +80,16 @@ export const actions = {
     const line = `The cluster is down.${hadContainers || isClaimed(folder) ? data : ""}`;
     return { document: downDocument(kind, folder), lines: [line] };
   },
-} satisfies Record<string, (setup: Setup, flags: Flags) => Promise<Answer>>;
+} satisfies Record<string, (setup: Setup, flags: Given) => Promise<Answer<ClusterDocument>>>;
 
 function alone(setup: Setup, folder: string, work: () => Promise<void>): Promise<void> {
   return withLock(setup, path.join(folder, "lock"), "starting or stopping the cluster", work);
 }
 
-async function describe(env: NodeJS.ProcessEnv, flags: Flags): Promise<Answer> {
+async function describe(env: NodeJS.ProcessEnv, flags: Given): Promise<Answer<ClusterDocument>> {
   const folder = clusterFolder(env);
   const isNative = flags.native || isNativeRunning(folder) || containers(env).length === 0;
   const document = await (isNative ? inspectNative(folder) : inspectCompose(env));
-  return { document, lines: statusLines(document) };
+  const exitCode = document.status === "degraded" ? ExitCode.environment : ExitCode.passed;
+  return { document, lines: statusLines(document), exitCode };
 }

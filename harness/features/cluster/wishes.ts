@@ -1,11 +1,11 @@
 import { COMPOSE_PORTS } from "../../project/cluster/compose.js";
 import { MAX_WORKERS, PORT_NAMES } from "../../project/cluster/state.js";
 import { requirePython, type Python } from "../../project/python/interpreter.js";
-import { lastOf } from "../../project/settings/flag-values.js";
+import { readFlag, readValue, valuesOf, type Given } from "../../project/settings/flag-values.js";
 import type { Settings } from "../../project/settings/index.js";
 import { size, wholeNumber } from "../../project/settings/readers.js";
 import type { Setup } from "../../project/tools.js";
-import { messageOf, usageError } from "../../protocol/errors.js";
+import { badSetting } from "../../protocol/usage.js";
 
 /** What `cluster up` was asked for. What is left out stays as it is, or takes its default. */
 export interface Wishes {
@@ -27,36 +27,25 @@ const DEFAULT_TIMEOUT_SECONDS = 300;
 /** What an executor asks for by default. A smaller worker would never be given one. */
 const MIN_MEMORY_MB = 1024;
 
-export function readWishes(flags: Record<string, unknown>): Wishes {
-  const number = (flag: string, most: number): number | undefined =>
-    read(flag, flags[flag], (value) => wholeNumber(1, most)(value, ""));
+export function readWishes(flags: Given): Wishes {
   const names = flags.native ? PORT_NAMES : Object.keys(COMPOSE_PORTS);
-  const ports = [flags.port ?? []]
-    .flat()
-    .map((value) => read("port", value, (one) => namedPort(one, names)) ?? []);
+  const ports = valuesOf(flags.port).map((value) =>
+    readValue("--port", value, (one) => namedPort(one, names)),
+  );
   const unfit = COMPOSE_FLAGS.find((flag) => flags.native && flags[flag] !== undefined);
-  if (unfit)
-    throw usageError("BAD_SETTING", `--${unfit} is for the image. Leave out it or --native.`);
+  if (unfit) throw badSetting(`--${unfit} is for the image. Leave it or --native out.`);
   return {
-    workers: number("workers", MAX_WORKERS),
-    workerCores: number("worker-cores", 1024),
-    workerMemoryMb: read("worker-memory", flags["worker-memory"], megabytes),
-    ceph: read("ceph", flags.ceph, Boolean),
-    ports: Object.fromEntries(ports) as Wishes["ports"],
-    sparkVersion: read("spark-version", flags["spark-version"], like(RELEASE, "3.5.6")),
-    baseImage: read("base-image", flags["base-image"], like(IMAGE, "python:3.12-slim-bookworm")),
+    workers: readFlag(flags, "workers", wholeNumber(1, MAX_WORKERS)),
+    workerCores: readFlag(flags, "worker-cores", wholeNumber(1, 1024)),
+    workerMemoryMb: readFlag(flags, "worker-memory", megabytes),
+    ceph: readFlag(flags, "ceph", Boolean),
+    ports: Object.fromEntries(ports),
+    sparkVersion: readFlag(flags, "spark-version", like(RELEASE, "3.5.6")),
+    baseImage: readFlag(flags, "base-image", like(IMAGE, "python:3.12-slim-bookworm")),
     rebuild: Boolean(flags.rebuild),
-    timeoutSeconds: number("startup-timeout", 86_400) ?? DEFAULT_TIMEOUT_SECONDS,
+    timeoutSeconds:
+      readFlag(flags, "startup-timeout", wholeNumber(1, 86_400)) ?? DEFAULT_TIMEOUT_SECONDS,
   };
-}
-
-function read<T>(flag: string, given: unknown, parse: (value: unknown) => T): T | undefined {
-  const value = lastOf(given);
-  try {
-    return value === undefined ? undefined : parse(value);
-  } catch (error) {
-    throw usageError("BAD_SETTING", `--${flag} ${messageOf(error)}`);
-  }
 }
 
 /** Whose PySpark the cluster should run. Only one that was named has to work. */

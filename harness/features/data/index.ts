@@ -1,9 +1,12 @@
 import { storeConf } from "../../driver/conf.js";
 import { chooseMaster } from "../../driver/master.js";
 import { dataStoreOf } from "../../driver/target/data-store.js";
-import { resolveSettings, type Flags } from "../../project/settings/index.js";
+import { readFlag, type Given } from "../../project/settings/flag-values.js";
+import { resolveSettings } from "../../project/settings/index.js";
+import { age } from "../../project/settings/readers.js";
 import { usageError } from "../../protocol/errors.js";
 import type { UploadFacts, Uploads } from "../../protocol/uploads.js";
+import type { Answer } from "../../report/answer.js";
 import { ago, alignColumns, visible } from "../../report/columns.js";
 import { counted, size } from "../../report/text.js";
 import { concurrently } from "../../store/concurrently.js";
@@ -17,12 +20,7 @@ import {
   type Upload,
 } from "../../store/uploads/catalog.js";
 
-export interface DataAnswer {
-  document: Uploads;
-  lines: string[];
-}
-
-export async function listData(flags: Flags): Promise<DataAnswer> {
+export async function listData(flags: Given): Promise<Answer<Uploads>> {
   const store = await storeOf(flags);
   const uploads = await factsOf(store, await allUploads(store));
   const document = { schemaVersion: 1, store: store.location, uploads } as const;
@@ -32,11 +30,9 @@ export async function listData(flags: Flags): Promise<DataAnswer> {
   return { document, lines: [...table, "", `${amountOf(uploads)} in ${place}.`] };
 }
 
-export async function collectData(
-  flags: Flags,
-  dryRun: boolean,
-  maxAgeMs = DEFAULT_MAX_AGE_MS,
-): Promise<DataAnswer> {
+export async function collectData(flags: Given): Promise<Answer<Uploads>> {
+  const maxAgeMs = readFlag(flags, "max-age", age) ?? DEFAULT_MAX_AGE_MS;
+  const dryRun = flags.dryRun === true;
   const store = await storeOf(flags);
   const all = await allUploads(store);
   const old = new Set(expired(all, maxAgeMs, Date.now()));
@@ -54,7 +50,7 @@ export async function collectData(
   };
 }
 
-async function storeOf(flags: Flags): Promise<Store> {
+async function storeOf(flags: Given): Promise<Store> {
   const { env } = process;
   const settings = await resolveSettings(flags);
   const conf = await storeConf(settings.conf, env);

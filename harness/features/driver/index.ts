@@ -5,16 +5,13 @@ import { dismiss, residents, type Resident } from "../../project/daemon/fleet.js
 import { endDaemon, mainProcess } from "../../project/daemon/process.js";
 import { projectPath, type Flags } from "../../project/settings/index.js";
 import type { Drivers, DriverStatus } from "../../protocol/drivers.js";
+import { ExitCode } from "../../protocol/errors.js";
+import type { Answer } from "../../report/answer.js";
 import { counted, duration, oneLine, size } from "../../report/text.js";
-
-export interface DriverAnswer {
-  document: Drivers;
-  lines: string[];
-}
 
 type Request = Flags & { all?: unknown; force?: unknown };
 
-export async function driverStatus(request: Request): Promise<DriverAnswer> {
+export async function driverStatus(request: Request): Promise<Answer<Drivers>> {
   const { chosen, none } = await choose(request);
   const drivers = await Promise.all(chosen.map(examine));
   const lines = drivers.flatMap((one) => [title(one, request), `  ${details(one)}`]);
@@ -22,7 +19,7 @@ export async function driverStatus(request: Request): Promise<DriverAnswer> {
 }
 
 /** A driver that a command is using is left to it, unless `force` is set. */
-export async function stopDrivers(request: Request): Promise<DriverAnswer> {
+export async function stopDrivers(request: Request): Promise<Answer<Drivers>> {
   const { chosen, none } = await choose(request);
   const drivers = await Promise.all(
     chosen.map(async (one): Promise<DriverStatus> => {
@@ -38,7 +35,12 @@ export async function stopDrivers(request: Request): Promise<DriverAnswer> {
       ? title(one, request)
       : `${title(one, request)}. Wait for its run to end, or pass --force.`,
   );
-  return { document: { schemaVersion: 1, drivers }, lines: lines.length > 0 ? lines : [none] };
+  const isLeft = drivers.some(({ state }) => state !== "stopped");
+  return {
+    document: { schemaVersion: 1, drivers },
+    lines: lines.length > 0 ? lines : [none],
+    exitCode: isLeft ? ExitCode.failed : ExitCode.passed,
+  };
 }
 
 async function choose(request: Request): Promise<{ chosen: Resident[]; none: string }> {

@@ -5,6 +5,7 @@ import { stateFolder } from "../../project/layout.js";
 import type { BenchResult } from "../../protocol/bench.js";
 import { messageOf, usageError } from "../../protocol/errors.js";
 import { maskDeep, type Mask } from "../../protocol/secrets.js";
+import { wrongUsage } from "../../protocol/usage.js";
 import { benchPage, headlineSvg, NIGHTS_SHOWN, runPage } from "../../report/html/index.js";
 import { latestFile, readSource, type Kind, type Source } from "./source.js";
 import { checkTarget, writeTarget } from "./target.js";
@@ -38,15 +39,15 @@ export async function writeReport(request: ReportRequest): Promise<ReportAnswer>
   const { project, chart, force } = request;
   if (chart !== undefined && (request.kind === "run" || chart === request.output)) {
     const other = request.kind === "run" ? "--of run" : "--output of the same name";
-    throw usageError("BAD_USAGE", `--chart cannot go with ${other}. Leave one of them out.`);
+    throw wrongUsage("report", `--chart cannot go with ${other}. Leave one of them out.`);
   }
   const kind = chart === undefined ? request.kind : "bench";
   const file = request.file ?? (await latestFile(project, kind));
   const next = request.file ? undefined : "Delete it to report the one before, or run again.";
   const source = maskDeep(await readSource(file, next), request.mask);
   if (kind !== undefined && source.kind !== kind) {
-    throw usageError(
-      "BAD_USAGE",
+    throw wrongUsage(
+      "report",
       `${file} is of ${NAMES[source.kind]}, but ${chart ? "--chart" : "--of"} asks for ${NAMES[kind]}. Name another file.`,
     );
   }

@@ -4,6 +4,7 @@ import { isPythonTest } from "../../project/python/tests.js";
 import { fileAgent } from "../../project/shim/runner.js";
 import { messageOf, usageError } from "../../protocol/errors.js";
 import { isFailure, isSuiteLevel, type RunRecord, type TestResult } from "../../protocol/record.js";
+import { badSetting } from "../../protocol/usage.js";
 import { History } from "./history.js";
 import { jvmTestPrograms, type JvmProgram } from "./programs/jvm.js";
 import { pythonProgram } from "./programs/python.js";
@@ -85,7 +86,7 @@ class TestRun {
     const { patterns } = this.request;
     if (!scope.hasPython && !scope.hasJvm) throw this.noTests(patterns);
     if (debugPort && workers > 1) {
-      throw usageError("BAD_SETTING", "Drivers cannot share a debug port. Pass --workers 1.");
+      throw badSetting("Drivers cannot share a debug port. Pass --workers 1.");
     }
     if (run.settings.updateSnapshots) run.warn("Snapshots are being written, not checked.");
     await run.prepare();

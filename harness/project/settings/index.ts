@@ -10,10 +10,10 @@ import {
   STEP_MODES,
 } from "../../protocol/choices.js";
 import { clip } from "../../protocol/clip.js";
-import { messageOf, usageError } from "../../protocol/errors.js";
+import { usageError } from "../../protocol/errors.js";
 import { didYouMean } from "../../protocol/suggest.js";
 import { CONFIG_FILE, readConfig } from "./config.js";
-import { lastOf } from "./flag-values.js";
+import { lastOf, MAX_COMPLAINT, readValue } from "./flag-values.js";
 import * as read from "./readers.js";
 import { isCi } from "./variables.js";
 
@@ -70,9 +70,6 @@ const READERS = {
   stepsSamples: read.toggle,
   stepsFile: read.filePath,
 } satisfies Record<string, read.Reader<unknown>>;
-
-/** A complaint quotes the value, which may be of any length. */
-const MAX_COMPLAINT = 600;
 
 type Key = keyof typeof READERS;
 type Layer = { [K in Key]?: ReturnType<(typeof READERS)[K]> };
@@ -182,12 +179,8 @@ function readLayer(base: string, lookUp: (key: Key) => [value: unknown, origin: 
   for (const key of KEYS) {
     const [value, origin] = lookUp(key);
     if (value === undefined || value === null) continue;
-    try {
-      read.refuseNul(value);
-      layer[key] = READERS[key](value, base);
-    } catch (error) {
-      throw usageError("BAD_SETTING", `${origin} ${clip(messageOf(error), MAX_COMPLAINT)}`);
-    }
+    readValue(origin, value, read.refuseNul);
+    layer[key] = readValue<unknown>(origin, value, READERS[key], base);
   }
   return layer;
 }

@@ -19,6 +19,14 @@ const RESERVED =
 /** The longest delay that a timer can hold. */
 const MAX_SECONDS = 2_000_000;
 
+const SECONDS_PER: [names: RegExp, seconds: number][] = [
+  [/^(s|sec|secs|seconds?)$/, 1],
+  [/^(m|min|mins|minutes?)$/, 60],
+  [/^(h|hr|hrs|hours?)$/, 3600],
+  [/^(d|days?)$/, 86_400],
+  [/^(w|weeks?)$/, 604_800],
+];
+
 /** No path, variable or argument of a process can hold one. */
 export function refuseNul(value: unknown): void {
   if (typeof value === "object" && value !== null) Object.entries(value).flat().forEach(refuseNul);
@@ -56,6 +64,15 @@ export function seconds(value: unknown): number {
   throw new Error(
     `must be a number of seconds above 0 and up to ${MAX_SECONDS}, not ${JSON.stringify(value)}.`,
   );
+}
+
+/** In milliseconds. The unit is required, and "M" is refused: a guess would delete entries. */
+export function age(value: unknown): number {
+  const [, amount = "", unit = ""] = /^(\d+(?:\.\d+)?) *([a-z]*)$/i.exec(wordOf(value)) ?? [];
+  if (amount !== "" && Number(amount) === 0 && unit === "") return 0;
+  const seconds = SECONDS_PER.find(([names]) => names.test(unit.toLowerCase()))?.[1];
+  if (seconds !== undefined && unit !== "M") return Number(amount) * seconds * 1000;
+  throw new Error(`must be a time such as 30m, 12h, 7d or 2w, not ${JSON.stringify(value)}.`);
 }
 
 export function size(value: unknown): number {

@@ -1,7 +1,8 @@
 import { S3Client, type S3ClientConfig } from "@aws-sdk/client-s3";
 
 import { s3Setting, type HadoopSettings } from "../../project/hadoop/settings.js";
-import { environmentError, usageError } from "../../protocol/errors.js";
+import { environmentError } from "../../protocol/errors.js";
+import { badSetting } from "../../protocol/usage.js";
 import { ANSWER_TIMEOUT_MS, CONNECT_TIMEOUT_MS } from "./remote.js";
 
 export const KEYS_ADVICE =
@@ -17,8 +18,7 @@ export function endpointOf(bucket: string, settings: HadoopSettings): string | u
   const isPlain = s3Setting(settings, bucket, "connection.ssl.enabled") === "false";
   const endpoint = given.includes("://") ? given : `${isPlain ? "http" : "https"}://${given}`;
   if (/^https?:/.test(endpoint) && URL.canParse(endpoint)) return endpoint;
-  throw usageError(
-    "BAD_SETTING",
+  throw badSetting(
     "The S3 endpoint, from fs.s3a.endpoint or AWS_ENDPOINT_URL, is not a web address. Write it " +
       "as https://HOST:PORT.",
   );

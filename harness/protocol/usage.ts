@@ -1,0 +1,26 @@
+import { usageError, type HarnessError } from "./errors.js";
+
+/** The three codes mean the same. Each was released with its commands, and programs may test for it. */
+const CODES = {
+  parser: "USAGE",
+  init: "USAGE",
+  bench: "USAGE",
+  checkpoints: "BAD_USAGE",
+  data: "BAD_USAGE",
+  report: "BAD_USAGE",
+  flaky: "BAD_FLAGS",
+  generate: "BAD_FLAGS",
+  mutate: "BAD_FLAGS",
+};
+
+export type Refuser = keyof typeof CODES;
+
+/** For words or flags that a command does not take, or not together. */
+export function wrongUsage(refuser: Refuser, message: string): HarnessError {
+  return usageError(CODES[refuser], message);
+}
+
+/** For a value that its flag, variable or config key cannot have. */
+export function badSetting(message: string): HarnessError {
+  return usageError("BAD_SETTING", message);
+}
