@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { once } from "node:events";
 import { chmod, readdir, readFile, utimes } from "node:fs/promises";
 import http from "node:http";
+import https from "node:https";
 import type { AddressInfo } from "node:net";
 import os from "node:os";
 import path from "node:path";
@@ -11,8 +12,13 @@ import { afterEach, beforeAll, beforeEach, expect, test } from "@jest/globals";
 import { execa } from "execa";
 import { create } from "tar";
 
+import { hostOf } from "../../harness/project/toolchain/download.js";
 import { fetchMaven } from "../../harness/project/toolchain/maven.js";
-import { fetchSpark, type SparkRelease } from "../../harness/project/toolchain/spark-download.js";
+import {
+  fetchSpark,
+  sparkArchive,
+  type SparkRelease,
+} from "../../harness/project/toolchain/spark-download.js";
 import { makeProject, writeFiles } from "../support/harness.js";
 
 const APACHE_PATH = "/apache/spark/spark-4.9.9/pyspark-4.9.9.tar.gz";
@@ -185,6 +191,34 @@ test("a download goes through the proxy that the environment names", async () =>
   });
   await fetchSpark(setup({ HTTP_PROXY: base, HARNESS_SPARK_URL: `${base}/spark.tgz` }), release);
   expect(tunnels).toEqual([new URL(base).host]);
+});
+
+test("a private certificate authority is asked for by name, and then trusted", async () => {
+  const cwd = await makeProject();
+  const options = "-newkey rsa:2048 -nodes -subj /CN=own -addext subjectAltName=IP:127.0.0.1";
+  await execa({ cwd })`openssl req -x509 ${options.split(" ")} -keyout key -out cert`;
+  const [key, cert] = await Promise.all(["key", "cert"].map((name) => readFile(`${cwd}/${name}`)));
+  const secure = https.createServer({ key, cert }, (_, response) => response.end(archive));
+  await once(secure.listen(0, "127.0.0.1"), "listening");
+  const HARNESS_SPARK_URL = `https://127.0.0.1:${(secure.address() as AddressInfo).port}/s.tgz`;
+  try {
+    await expect(fetchSpark(setup({ HARNESS_SPARK_URL }), release)).rejects.toThrow(
+      /SSL_CERT_FILE/,
+    );
+    await fetchSpark(setup({ HARNESS_SPARK_URL, SSL_CERT_FILE: `${cwd}/cert` }), release);
+    expect(await cached()).toEqual(["4.9.9"]);
+  } finally {
+    secure.closeAllConnections();
+    secure.close();
+  }
+});
+
+test("asking where Spark would come from fails as its download does, and keeps nothing", async () => {
+  const ask = () => hostOf(direct(), sparkArchive(direct(), release));
+  expect(await ask()).toBe(new URL(base).host);
+  expect(await readdir(cache)).toEqual([]);
+  routes = {};
+  await expect(ask()).rejects.toThrow(/Could not download Spark 4.9.9.\n.*HTTP 404/);
 });
 
 test("Maven comes from an Apache site, and is checked like Spark", async () => {

@@ -15,11 +15,12 @@ import {
   requirePython,
   type Python,
 } from "../../project/python/interpreter.js";
-import { usesPytest } from "../../project/python/tests.js";
+import { isPythonTest, usesPytest } from "../../project/python/tests.js";
 import type { Settings } from "../../project/settings/index.js";
+import { hostOf } from "../../project/toolchain/download.js";
 import { requireJava } from "../../project/toolchain/java.js";
 import { PINNED_MAVEN } from "../../project/toolchain/maven.js";
-import { PINNED_SPARK } from "../../project/toolchain/spark-download.js";
+import { PINNED_SPARK, sparkArchive } from "../../project/toolchain/spark-download.js";
 import {
   findSpark,
   isSupported,
@@ -44,7 +45,8 @@ type Finding = string | { warning: string };
 export async function diagnose(setup: Setup, settings: Settings): Promise<Check[]> {
   const { project, readStore } = settings;
   const build = findBuild(settings);
-  const runsPython = usesPytest(ownFiles(project));
+  const files = ownFiles(project);
+  const runsPython = usesPytest(files);
   const master = chooseMaster(settings);
   let python: Python | undefined;
   let spark: Spark | undefined;
@@ -98,7 +100,8 @@ export async function diagnose(setup: Setup, settings: Settings): Promise<Check[
         return { warning: `${found}. Checkpoints need Spark ${SUPPORTED_LINES.join(", ")}.` };
       }
       const megabytes = Math.round(PINNED_SPARK.bytes / 1024 ** 2);
-      return `none found; the first run downloads ${PINNED_SPARK.version} (${megabytes} MB)`;
+      const host = await hostOf(setup, sparkArchive(setup));
+      return `none found; the first run downloads ${PINNED_SPARK.version} (${megabytes} MB) from ${host}`;
     }),
     await check("Maven", async () => {
       const fallback = `none found; ${PINNED_MAVEN.version} is downloaded when it is needed`;
@@ -115,7 +118,7 @@ export async function diagnose(setup: Setup, settings: Settings): Promise<Check[
       const staging = await stagingPlace(setup.env, master, settings, settings.conf);
       return `${found}; the driver runs on the cluster, staged in ${maskUrls(staging)}`;
     }),
-    await check("Project", async () => describeProject(settings, runsPython)),
+    await check("Project", async () => describeProject(settings, files)),
     await check("Store", () => lookAtStore(settings.store, "--store"), false),
     ...(readStore
       ? [await check("Read store", () => lookAtStore(readStore, "--read-store"), false)]
@@ -124,8 +127,9 @@ export async function diagnose(setup: Setup, settings: Settings): Promise<Check[
   ];
 }
 
-function describeProject(settings: Settings, hasPython: boolean): Finding {
+function describeProject(settings: Settings, files: string[]): Finding {
   const { project, classPath } = settings;
+  const hasPython = usesPytest(files);
   const build = findBuild(settings);
   if (build) {
     const tool = build.tool === "sbt" ? "an sbt" : "a Maven";
@@ -135,7 +139,10 @@ function describeProject(settings: Settings, hasPython: boolean): Finding {
   const kinds = [hasScala && "Scala", hasPython && "PySpark"].filter(Boolean).join(" and ");
   if (!kinds) return { warning: `${project} has no tests. Run "harness init" for an example.` };
   const warnings = hasScala && classPath.length === 0 ? jvmLayoutWarnings(project) : [];
-  const found = `${kinds} in ${project}`;
+  // In a wrong folder, such as the home, it is some other project's tests that are found.
+  const example = files.find(isPythonTest);
+  const such = example ? `, with tests such as ${path.relative(project, example)}` : "";
+  const found = `${kinds} in ${project}${such}`;
   return warnings.length > 0 ? { warning: [found, ...warnings].join("\n") } : found;
 }
 

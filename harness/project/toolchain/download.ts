@@ -1,16 +1,19 @@
 import { createHash } from "node:crypto";
 import { open } from "node:fs/promises";
+import { types } from "node:util";
 
 import type { Response } from "undici";
 
 import { environmentError, errnoOf, messageOf } from "../../protocol/errors.js";
 import { maskUrls } from "../../protocol/secrets.js";
 import { refuseIfOffline, throwIfInterrupted, type Setup } from "../tools.js";
+import { adviceOnCertificates, trustedAuthorities } from "./certificates.js";
 
 export interface Artifact {
   title: string;
   bytes: number;
   sha256: string;
+  sources: Source[];
   /** What to do when no address works. */
   advice: string;
 }
@@ -19,41 +22,61 @@ export interface Artifact {
 export type Source = () => Promise<string | undefined>;
 
 const STALL_MS = 120_000;
+const PROBE_MS = 10_000;
 
 /** Saves `artifact` as `file` from the first source that delivers exactly the pinned bytes. */
-export async function download(
+export async function download(setup: Setup, artifact: Artifact, file: string): Promise<void> {
+  await fromFirstSource(setup, artifact, (url) => save(setup, artifact, url, file));
+}
+
+/** The host that offers `artifact`. It fails as a download would, and fetches nothing. */
+export async function hostOf(setup: Setup, artifact: Artifact): Promise<string> {
+  const url = await fromFirstSource(setup, artifact, async (url) => {
+    const signal = AbortSignal.any([setup.signal, AbortSignal.timeout(PROBE_MS)]);
+    await (await get(url, setup.env, signal)).body?.cancel();
+  });
+  return new URL(url).host;
+}
+
+async function fromFirstSource(
   setup: Setup,
   artifact: Artifact,
-  sources: Source[],
-  file: string,
-): Promise<void> {
+  use: (url: string) => Promise<void>,
+): Promise<string> {
   refuseIfOffline(setup, artifact.title);
   const failures: string[] = [];
-  for (const source of sources) {
+  for (const source of artifact.sources) {
     let url: string | undefined;
     try {
       url = await source();
-      if (url !== undefined) return await save(setup, artifact, url, file);
+      if (url === undefined) continue;
+      await use(url);
+      return url;
     } catch (error) {
       throwIfInterrupted(setup.signal);
       if (["ENOSPC", "EDQUOT"].includes(errnoOf(error) ?? "")) throw error;
       failures.push(`  ${url === undefined ? "" : `${url}: `}${causeOf(error)}`);
     }
   }
+  const advice = [...adviceOnCertificates(failures), artifact.advice];
   throw environmentError(
     "DOWNLOAD_FAILED",
-    maskUrls([`Could not download ${artifact.title}.`, ...failures, artifact.advice].join("\n")),
+    maskUrls([`Could not download ${artifact.title}.`, ...failures, ...advice].join("\n")),
   );
 }
 
-/** Adds what Node's own `fetch` lacks and company networks need: proxies, and logins in a URL. */
+/** Adds what Node's own `fetch` lacks and company networks need: proxies, authorities, logins. */
 export async function get(
   address: string,
   env: NodeJS.ProcessEnv,
   signal: AbortSignal,
 ): Promise<Response> {
   const { EnvHttpProxyAgent, fetch } = await import("undici");
+  const tls = { ca: trustedAuthorities(env) };
   const dispatcher = new EnvHttpProxyAgent({
+    connect: tls,
+    requestTls: tls,
+    proxyTls: tls,
     httpProxy: env.http_proxy ?? env.HTTP_PROXY ?? "",
     httpsProxy: env.https_proxy ?? env.HTTPS_PROXY ?? "",
     noProxy: env.no_proxy ?? env.NO_PROXY ?? "",
@@ -73,7 +96,7 @@ export async function get(
 
 export function causeOf(error: unknown): string {
   const cause = (error as Error | undefined)?.cause;
-  return cause instanceof Error ? cause.message || (errnoOf(cause) ?? "") : messageOf(error);
+  return types.isNativeError(cause) ? cause.message || (errnoOf(cause) ?? "") : messageOf(error);
 }
 
 /** Current releases are on the first site, and all releases on the second. */

@@ -71,7 +71,7 @@ export async function fetchMaven(setup: Setup, release = PINNED_MAVEN): Promise<
     );
     const advice = "Install Maven and put mvn on PATH, or set HARNESS_APACHE_MIRROR to a mirror.";
     const file = path.join(draft, fileName);
-    await download(setup, { ...release, title, advice }, sources, file);
+    await download(setup, { ...release, title, sources, advice }, file);
     const { extract } = await import("tar");
     await extract({ file, cwd: draft, strip: 1, preserveOwner: false, strict: true });
     await rm(file);

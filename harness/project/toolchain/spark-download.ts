@@ -29,8 +29,7 @@ export function cachedSparkHome(env: NodeJS.ProcessEnv, release = PINNED_SPARK):
   return cachePath(env, "spark", release.version);
 }
 
-export async function fetchSpark(setup: Setup, release = PINNED_SPARK): Promise<string> {
-  const title = `Spark ${release.version}`;
+export function sparkArchive(setup: Setup, release = PINNED_SPARK): Artifact {
   const fileName = `pyspark-${release.version}.tar.gz`;
   const named = setup.env.HARNESS_SPARK_URL;
   const sources: Source[] = named
@@ -42,14 +41,19 @@ export async function fetchSpark(setup: Setup, release = PINNED_SPARK): Promise<
   const advice =
     `Check the network and run again, or set HARNESS_SPARK_URL to a copy of ${fileName}, ` +
     "or set SPARK_HOME to a Spark 4 that you have.";
+  return { ...release, title: `Spark ${release.version}`, sources, advice };
+}
 
+export async function fetchSpark(setup: Setup, release = PINNED_SPARK): Promise<string> {
+  const archive = sparkArchive(setup, release);
+  const { title } = archive;
   const home = cachedSparkHome(setup.env, release);
   return buildOnce(setup, home, `Downloading ${title}`, async (draft) => {
     const work = path.join(draft, "archive");
     await mkdir(work);
     await mkdir(path.join(draft, "python"));
-    const file = path.join(work, fileName);
-    await download(setup, { ...release, title, advice }, sources, file);
+    const file = path.join(work, "spark.tar.gz");
+    await download(setup, archive, file);
     setup.progress(`Unpacking ${title}`);
     const { extract } = await import("tar");
     await extract({ file, cwd: work, strip: 1, preserveOwner: false, strict: true });
