@@ -28,9 +28,10 @@ export async function withHost<T>(
     if (event.type === "warning") warnings.push(event.message);
     if (["begin", "set-up", "note", "warning"].includes(event.type)) show(event);
   };
+  const purpose = String((argv._ as unknown[])[0]);
   try {
     return await interruptible((signal) =>
-      withTestHost({ settings, env, signal, reporter }, passedThrough(argv), (host) =>
+      withTestHost({ settings, env, signal, reporter, purpose }, passedThrough(argv), (host) =>
         use(host, screen, warnings),
       ),
     );

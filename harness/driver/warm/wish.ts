@@ -22,10 +22,12 @@ export function wishFor(spec: DriverSpec): DaemonWish {
   const { settings, master, program } = spec;
   const isPython = "python" in program.entry;
   const module = path.relative(settings.project, program.folder);
+  // Step logs need other jars, and a look at them should not cool the driver of ordinary runs.
+  const purpose = program.purpose ?? (settings.steps ? "steps" : undefined);
   return {
     project: settings.project,
     role: "driver",
-    name: [isPython ? "Python" : "JVM", module, program.purpose].filter(Boolean).join(" "),
+    name: [isPython ? "Python" : "JVM", module, purpose].filter(Boolean).join(" "),
     master: master.url,
     idleSeconds: settings.idleTimeout,
     facts: (home) => startUpFacts(withoutCode(spec, home.folder), program.code, home.folder),

@@ -25,9 +25,14 @@ import { candidates, patternSource, widest, type Container } from "./selection/p
 import { scopeOf, type Scope } from "./selection/scope.js";
 import { Outcome, Results } from "./verdicts/results.js";
 
+export interface HostOptions extends RunOptions {
+  /** The command. Its drivers start otherwise than those of ordinary runs, so it gets its own. */
+  purpose: string;
+}
+
 /** Lends `use` the running of tests. Nothing of it enters the history of `harness test`. */
 export async function withTestHost<T>(
-  options: RunOptions,
+  options: HostOptions,
   frameworkArgs: string[],
   use: (host: TestHost) => Promise<T>,
 ): Promise<T> {
@@ -49,16 +54,18 @@ class Host implements TestHost {
   readonly settings: Settings;
   private readonly shared: Run;
   private readonly scope: Scope;
+  private readonly purpose: string;
   private tap: TrialOptions["tap"];
   private hasRun = false;
 
   constructor(
-    options: RunOptions,
+    options: HostOptions,
     private readonly frameworkArgs: string[],
   ) {
     this.shared = new Run({ ...options, tap: (event) => this.tap?.(event) });
     this.setup = this.shared.setup;
     this.settings = options.settings;
+    this.purpose = options.purpose;
     this.scope = scopeOf(this.settings, []);
   }
 
@@ -126,7 +133,9 @@ class Host implements TestHost {
 
   async run(suite: Suite, { settings, tap }: TrialOptions = {}): Promise<Trial> {
     [this.tap, this.hasRun] = [tap, true];
-    const lane = new Lane(this.shared, { ...suite, settings }, new AbortController().signal);
+    const program = { ...suite.program, purpose: this.purpose };
+    const { signal } = new AbortController();
+    const lane = new Lane(this.shared, { ...suite, program, settings }, signal);
     const outcome = new Outcome(lane.tally);
     outcome.tests = lane.tally.tests;
     const results = new Results();
