@@ -24,3 +24,13 @@ export function wrongUsage(refuser: Refuser, message: string): HarnessError {
 export function badSetting(message: string): HarnessError {
   return usageError("BAD_SETTING", message);
 }
+
+/** `where` narrows "No test", as in " of shard 1/2". */
+export function noTestMatches(patterns: string[], where = ""): HarnessError {
+  const word = patterns.find((pattern) => /^[\w -]+$/.test(pattern)) ?? "part";
+  return usageError(
+    "NO_TESTS",
+    `No test${where} matches ${patterns.map((pattern) => `"${pattern}"`).join(" or ")}. A pattern ` +
+      `is a test's whole id, suite, file or name. For a part of one, write '*${word}*'.`,
+  );
+}

@@ -55,7 +55,11 @@ export function stepsSummary(steps: Step[], c: Colors): string {
   );
   const count = warningsOf(steps).length;
   const warnings = counted(count, "warning");
-  return steps.length > 0 ? `${bases.join(", ")}; ${count ? c.yellow(warnings) : warnings}` : "";
+  if (steps.length === 0) return "";
+  const advice = steps.some(({ basis }) => basis === "restored")
+    ? ". To count the restored steps' rows, add --checkpoints off"
+    : "";
+  return `${bases.join(", ")}; ${count ? c.yellow(warnings) : warnings}${advice}`;
 }
 
 function hintLine({ level, message }: Hint, c: Colors, place = ""): string {

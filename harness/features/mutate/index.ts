@@ -61,8 +61,8 @@ function progressOn(screen: Screen, host: TestHost, request: MutateRequest): Pro
   return {
     surveyed(tests, chosen, found) {
       total = chosen;
-      const of = chosen < found ? ` of ${found}` : "";
-      screen.print(`  ${counted(tests, "test")} ran unmutated. Mutants: ${chosen}${of}\n`);
+      const rest = chosen < found ? `; reduction and flags leave out ${found - chosen} more` : "";
+      screen.print(`  ${counted(tests, "test")} ran unmutated. Mutants: ${chosen}${rest}\n`);
       if (found === 0)
         screen.print("  No operator applies to these sources. Tests are not mutated.");
       screen.showStatus(() => `[${Math.min(done + 1, total)}/${total}]  ${alive} alive`);

@@ -5,6 +5,7 @@ import { fileAgent } from "../../project/shim/runner.js";
 import { messageOf, usageError } from "../../protocol/errors.js";
 import { isFailure, isSuiteLevel, type RunRecord, type TestResult } from "../../protocol/record.js";
 import { badSetting } from "../../protocol/usage.js";
+import { noTestMatches } from "../../protocol/usage.js";
 import { History } from "./history.js";
 import { jvmTestPrograms, type JvmProgram } from "./programs/jvm.js";
 import { pythonProgram } from "./programs/python.js";
@@ -235,13 +236,7 @@ class TestRun {
     const { paths, frameworkArgs } = this.request;
     const { project, shard } = this.run.settings;
     const inShard = shard ? ` of shard ${shard.index}/${shard.count}` : "";
-    if (unmatched.length > 0) {
-      return usageError(
-        "NO_TESTS",
-        `No test${inShard} matches ${unmatched.map((pattern) => `"${pattern}"`).join(" or ")}. A ` +
-          "pattern is a test's id, suite, file or name, where * stands for any text.",
-      );
-    }
+    if (unmatched.length > 0) return noTestMatches(unmatched, inShard);
     const place = paths.length > 0 ? paths.join(", ") : project;
     const next =
       frameworkArgs.length > 0
