@@ -1,26 +1,23 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import path from "node:path";
 
-import { expect, test } from "@jest/globals";
+import { expect, jest, test } from "@jest/globals";
 
 import { parserOf } from "../../harness/cli/main.js";
 import { filesUnder } from "../../harness/project/disk/files.js";
 import { splitWords } from "../../harness/project/words.js";
 import { messageOf } from "../../harness/protocol/errors.js";
 import { REPOSITORY } from "../support/harness.js";
+import { EXAMPLES } from "../support/manual-examples.js";
+import { FENCE, linesMissing, PAGES, read } from "../support/manual.js";
 
-const PAGES = [path.join(REPOSITORY, "README.md"), ...filesUnder(path.join(REPOSITORY, "docs"))]
-  .filter((file) => file.endsWith(".md"))
-  .map((file) => path.relative(REPOSITORY, file));
-const FENCE = /^ *```(\w*)\n(.*?)^ *```/gms;
 /** Where a shell would begin a command, up to where it would end it. */
 const COMMAND = /(?:^ *(?:\$ )?|npx |[;{(] ?|&& |or: |^\w+=\S+ )harness +([^#;|&>)\n]*)/gm;
 /** Stands for words that the reader supplies. */
 const PLACEHOLDER = /^(…|\[.*\]|<.*)$/;
 
-function read(page: string): string {
-  return readFileSync(path.resolve(REPOSITORY, page), "utf8");
-}
+// yargs prints the script of "completion" as it parses that line.
+jest.spyOn(console, "log").mockReturnValue();
 
 function commandsIn(text: string): string[] {
   const blocks = [...text.matchAll(FENCE)].map(([, , code = ""]) => code.replaceAll("\\\n", ""));
@@ -116,4 +113,16 @@ test("every link in the manual leads to a file, and to its heading", () => {
       .map(({ link }) => `${page}: ${link}`),
   );
   expect(broken).toEqual([]);
+});
+
+test("every Scala and Python example has a setting to be run in", () => {
+  expect(EXAMPLES.filter(({ isKnown }) => !isKnown).map(({ name }) => name)).toEqual([]);
+  expect(EXAMPLES.length).toBeGreaterThan(15);
+});
+
+test("output that a page shows may differ in times and padding, but not in facts or order", () => {
+  const output = "  hit    a  2 rows, 1.2 KB, saved 40 ms\nTests  1 passed";
+  expect(linesMissing("hit a 2 rows, 9 B, saved 1.5 s\n\nTests … passed", output)).toEqual([]);
+  expect(linesMissing("hit a 3 rows, 9 B, saved 1.5 s", output)).toHaveLength(1);
+  expect(linesMissing("Tests 1 passed\nhit …", output)).toEqual(["hit …"]);
 });
