@@ -6,7 +6,8 @@ import path from "node:path";
 import { execa } from "execa";
 
 const ROOT = path.resolve(import.meta.dirname, "..");
-const TEST = ["test-only-on-cluster", "WordCountSuite", "--checkpoints", "strict"];
+// A warm driver would be the same JVM in both runs, and would stay behind.
+const TEST = ["test-only-on-cluster", "WordCountSuite", "--checkpoints", "strict", "--no-warm"];
 const STEPS = [
   ["First run: the store is empty, so Spark counts the words.", TEST],
   ["Second run, in a new JVM: nothing changed, so the counts are restored.", TEST],
@@ -16,6 +17,7 @@ const STEPS = [
 // Ctrl-C reaches the harness too. Outliving it lets us remove the store.
 process.on("SIGINT", () => undefined);
 
+console.log("In jobs/scala:");
 const store = await mkdtemp(path.join(os.tmpdir(), "harness-demo-"));
 try {
   for (const [title, args] of STEPS) {

@@ -13,7 +13,7 @@ import {
   type Example,
 } from "../support/examples.js";
 import { copyExample } from "../support/fixtures.js";
-import { describeWithData, REPOSITORY, runHarness } from "../support/harness.js";
+import { describeWithData, REPOSITORY, runHarness, runJson } from "../support/harness.js";
 
 const projects = {} as Record<Example, string>;
 beforeAll(async () => {
@@ -32,6 +32,11 @@ test("the demo shows a miss, then a hit, then rows", async () => {
   const [, first, second, shown] = stdout.split(/^\$ harness .*$/m);
   expect(first).toMatch(/0 hits, 2 misses/);
   expect(second).toMatch(/2 hits, 0 misses/);
+  // The README's claim of a new JVM holds only if no driver is kept.
+  const status = await runJson<{ drivers: unknown[] }>(["driver", "status"], {
+    cwd: path.join(REPOSITORY, "jobs", "scala"),
+  });
+  expect(status.report.drivers).toEqual([]);
   expect(shown).toMatch(/^word +count$/m);
 });
 

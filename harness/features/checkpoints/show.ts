@@ -137,7 +137,7 @@ function describe(facts: EntryFacts, namesakes: number): string[] {
     `${kind} as ${format}`,
     rows !== undefined && counted(rows, "row"),
     counted(partitions, "partition"),
-    size(facts.bytes),
+    `${size(facts.bytes)} with its manifest`,
     remarks(facts),
     facts.signed && "signed",
   ];
@@ -146,9 +146,16 @@ function describe(facts: EntryFacts, namesakes: number): string[] {
     ["key", facts.key],
     ...(site === undefined ? [] : [["site", site]]),
     ["holds", content.filter(Boolean).join(", ")],
-    ["stored", `${facts.createdAt}, after ${duration(computeMs)} of Spark ${facts.sparkVersion}`],
+    [
+      "stored",
+      `${toSeconds(facts.createdAt)}, after ${duration(computeMs)} of Spark ${facts.sparkVersion}`,
+    ],
     ["used", ago(facts.usedAt)],
   ]);
+}
+
+function toSeconds(instant = ""): string {
+  return instant.replace(/\.\d+/, "");
 }
 
 function whyNoRows({ kind, format }: Entry): string {
