@@ -1,4 +1,4 @@
-import { accessSync, constants, existsSync } from "node:fs";
+import { accessSync, constants, existsSync, readdirSync } from "node:fs";
 import { mkdir, writeFile } from "node:fs/promises";
 import path from "node:path";
 
@@ -6,6 +6,10 @@ import { filesUnder, isFolder } from "./disk/files.js";
 
 export type Scope = "main" | "test" | "it";
 
+const PROJECT_MARKERS = [
+  ...[".git", "harness.config.json", "pom.xml", "build.sbt"],
+  ...["pyproject.toml", "setup.py", "requirements.txt", "pytest.ini"],
+];
 const NOT_SOURCES = new Set(["node_modules", "site-packages"]);
 const OTHER_ADVICE = "To use the build's versions, pass its test class path with --class-path.";
 const GRADLE_ADVICE = `${OTHER_ADVICE} docs/builds.md has a recipe for Gradle.`;
@@ -55,6 +59,21 @@ export function environmentsIn(project: string): string[] {
   const found: string[] = [];
   ownFiles(project, (folder) => found.push(folder));
   return found;
+}
+
+/** Says so if the folder is not a project, but one that holds projects, such as a home. */
+export function wrongFolderWarnings(project: string): string[] {
+  const isProject = (folder: string): boolean =>
+    PROJECT_MARKERS.some((name) => existsSync(path.join(folder, name)));
+  if (isProject(project)) return [];
+  const inner = readdirSync(project).filter(
+    (name) => !/^(\.|tests?$|src$)/.test(name) && isProject(path.join(project, name)),
+  );
+  if (inner.length === 0) return [];
+  return [
+    `${project} is no project itself, but holds some (${inner.slice(0, 3).join(", ")}), whose ` +
+      "tests all count as its own. Go to the one that you mean, or name it with --project.",
+  ];
 }
 
 /** What compiling the project's folders ourselves leaves out, to be said aloud. */

@@ -4,3 +4,8 @@ const WORD = /(?:"[^"]*"|'[^']*'|\S)+/g;
 export function splitWords(line: string): string[] {
   return (line.match(WORD) ?? []).map((word) => word.replace(/"([^"]*)"|'([^']*)'/g, "$1$2"));
 }
+
+/** For sh, bash and zsh, which expands a word that starts with "=". */
+export function shellWord(word: string): string {
+  return /^[\w./-][\w./:=,@+-]*$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}

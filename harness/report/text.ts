@@ -35,8 +35,3 @@ export function counted(count: number, one: string, many = `${one}s`): string {
 export function indented(text: string, spaces: number): string {
   return text.replace(/^(?=.)/gm, " ".repeat(spaces));
 }
-
-/** For sh, bash and zsh, which expands a word that starts with "=". */
-export function shellWord(word: string): string {
-  return /^[\w./-][\w./:=,@+-]*$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
-}

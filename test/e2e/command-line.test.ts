@@ -132,6 +132,18 @@ describe("doctor", () => {
     }
   });
 
+  test("names packages that are declared and missing, and a folder that only holds projects", async () => {
+    const cwd = await makeProject({ "etl/test_a.py": "", "etl/requirements.txt": "no-such-thing" });
+    const warningsIn = async (folder: string) =>
+      (await runJson<Diagnosis>(["doctor"], { cwd: folder })).report.checks
+        .filter(({ status }) => status === "warning")
+        .map(({ detail }) => detail);
+    expect(await warningsIn(cwd)).toEqual([expect.stringContaining("holds some (etl)")]);
+    expect(await warningsIn(path.join(cwd, "etl"))).toEqual([
+      expect.stringContaining(`no-such-thing. If needed, run "${testPython()} -m pip install -r`),
+    ]);
+  });
+
   test("prefers the project's own .venv", async () => {
     const cwd = await makeProject({ ...PYTHON_PROJECT, ".venv/bin/activate": "" });
     await symlink(await realpath(testPython()), path.join(cwd, ".venv/bin/python"));

@@ -6,11 +6,8 @@ import { describe, expect, test } from "@jest/globals";
 import { execa } from "execa";
 
 import { requirementsOf } from "../../harness/project/python/declarations.js";
-import {
-  checkDeclarations,
-  checkPythonSuits,
-  requirePython,
-} from "../../harness/project/python/interpreter.js";
+import { checkPythonSuits, requirePython } from "../../harness/project/python/interpreter.js";
+import { checkDeclarations } from "../../harness/project/python/missing.js";
 import { isPythonTest, usesPytest } from "../../harness/project/python/tests.js";
 import { makeProject, testPython, writeFiles } from "../support/harness.js";
 import { quietSetup } from "../support/setup.js";

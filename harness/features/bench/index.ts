@@ -8,6 +8,7 @@ import { withLock } from "../../project/disk/lock.js";
 import { stateFolder } from "../../project/layout.js";
 import type { Settings } from "../../project/settings/index.js";
 import type { Setup } from "../../project/tools.js";
+import { shellWord } from "../../project/words.js";
 import type { BenchResult } from "../../protocol/bench.js";
 import {
   ExitCode,
@@ -18,7 +19,7 @@ import {
 } from "../../protocol/errors.js";
 import { maskDeep, namedArguments, secretMask, type Mask } from "../../protocol/secrets.js";
 import type { Output } from "../../report/screen.js";
-import { counted, shellWord } from "../../report/text.js";
+import { counted } from "../../report/text.js";
 import { findBaselines } from "./baseline.js";
 import { Unsound } from "./checks.js";
 import { csvOf } from "./csv.js";

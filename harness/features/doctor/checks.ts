@@ -8,13 +8,20 @@ import { chooseMaster, hasManager, probeMaster } from "../../driver/master.js";
 import { findBuild } from "../../project/build/find.js";
 import { cachePath } from "../../project/disk/cache.js";
 import { isFolder } from "../../project/disk/files.js";
-import { jvmLayoutWarnings, jvmSources, ownFiles } from "../../project/layout.js";
+import {
+  jvmLayoutWarnings,
+  jvmSources,
+  ownFiles,
+  wrongFolderWarnings,
+} from "../../project/layout.js";
+import { CONDA_FILES } from "../../project/python/declarations.js";
 import {
   checkPythonSuits,
   PINNED_PYTEST,
   requirePython,
   type Python,
 } from "../../project/python/interpreter.js";
+import { checkDeclarations, missingPackages } from "../../project/python/missing.js";
 import { isPythonTest, usesPytest } from "../../project/python/tests.js";
 import type { Settings } from "../../project/settings/index.js";
 import { hostOf } from "../../project/toolchain/download.js";
@@ -73,6 +80,10 @@ export async function diagnose(setup: Setup, settings: Settings): Promise<Check[
     return `${python.version} at ${python.executable}, ${pytest}`;
   }
 
+  async function checkPackages(used: Python | undefined): Promise<Check[]> {
+    return used ? [await check("Packages", () => lookAtPackages(setup, project, used))] : [];
+  }
+
   async function lookAtStore(uri: string, flag: string): Promise<Finding> {
     if (!canConnectStore(uri)) return `${maskUrls(uri)} (not checked)`;
     const conf = await storeConf(settings.conf, setup.env, spark?.home);
@@ -91,6 +102,7 @@ export async function diagnose(setup: Setup, settings: Settings): Promise<Check[
       return `${java.version} at ${java.executable}`;
     }),
     await check("Python", lookAtPython, runsPython),
+    ...(await checkPackages(runsPython ? python : undefined)),
     await check("Spark", async () => {
       if (build && !runsPython) return "whichever the build resolves";
       spark = await findSpark(setup, { python, runsPython });
@@ -127,6 +139,22 @@ export async function diagnose(setup: Setup, settings: Settings): Promise<Check[
   ];
 }
 
+async function lookAtPackages(setup: Setup, project: string, python: Python): Promise<Finding> {
+  const warnings: string[] = [];
+  await checkDeclarations({ ...setup, warn: (one) => warnings.push(one) }, project, python, true);
+  // Conda's files also name what is no Python package, and the harness brings a pytest.
+  const missing = (await missingPackages(setup, project, python)).filter(
+    ({ name, file }) => !CONDA_FILES.includes(file) && !["python", "pytest"].includes(name),
+  );
+  for (const command of new Set(missing.map(({ install }) => install))) {
+    const names = missing.filter(({ install }) => install === command).map(({ name }) => name);
+    warnings.push(`Declared and not installed: ${names.join(", ")}. If needed, run "${command}".`);
+  }
+  return warnings.length > 0
+    ? { warning: warnings.join("\n") }
+    : "none that is declared is missing";
+}
+
 function describeProject(settings: Settings, files: string[]): Finding {
   const { project, classPath } = settings;
   const hasPython = usesPytest(files);
@@ -138,7 +166,10 @@ function describeProject(settings: Settings, files: string[]): Finding {
   const hasScala = jvmSources(project, "test").length + jvmSources(project, "main").length > 0;
   const kinds = [hasScala && "Scala", hasPython && "PySpark"].filter(Boolean).join(" and ");
   if (!kinds) return { warning: `${project} has no tests. Run "harness init" for an example.` };
-  const warnings = hasScala && classPath.length === 0 ? jvmLayoutWarnings(project) : [];
+  const warnings = [
+    ...wrongFolderWarnings(project),
+    ...(hasScala && classPath.length === 0 ? jvmLayoutWarnings(project) : []),
+  ];
   // In a wrong folder, such as the home, it is some other project's tests that are found.
   const example = files.find(isPythonTest);
   const such = example ? `, with tests such as ${path.relative(project, example)}` : "";

@@ -4,7 +4,8 @@ import path from "node:path";
 import { packagePath } from "../../project/package.js";
 import { findOnPath } from "../../project/programs.js";
 import { resolveSettings, type Settings } from "../../project/settings/index.js";
-import { escaped, oneLine, shellWord } from "../../report/text.js";
+import { shellWord } from "../../project/words.js";
+import { escaped, oneLine } from "../../report/text.js";
 import { labelOf } from "./factors.js";
 import type { Scene } from "./take.js";
 

@@ -3,9 +3,10 @@ import path from "node:path";
 
 import { lastOf } from "../../project/settings/flag-values.js";
 import type { Settings } from "../../project/settings/index.js";
+import { shellWord } from "../../project/words.js";
 import { usageError } from "../../protocol/errors.js";
 import type { Target } from "../../protocol/generation.js";
-import { oneLine, shellWord } from "../../report/text.js";
+import { oneLine } from "../../report/text.js";
 
 export interface GenerateRequest {
   target: Target;

@@ -2,10 +2,10 @@ import path from "node:path";
 
 import type { TestHost } from "../../driver/test-host.js";
 import { throwIfInterrupted } from "../../project/tools.js";
+import { shellWord } from "../../project/words.js";
 import type { Dataflow } from "../../protocol/dataflow.js";
 import type { Generated } from "../../protocol/generated.js";
 import type { Target } from "../../protocol/generation.js";
-import { shellWord } from "../../report/text.js";
 import { rowCount } from "./cases.js";
 import type { Asker } from "./conversation.js";
 import { merged, withRealData } from "./coverage.js";

@@ -1,11 +1,11 @@
 import path from "node:path";
 
+import { wrongFolderWarnings } from "../../project/layout.js";
 import { isPythonTest } from "../../project/python/tests.js";
 import { fileAgent } from "../../project/shim/runner.js";
 import { messageOf, usageError } from "../../protocol/errors.js";
 import { isFailure, isSuiteLevel, type RunRecord, type TestResult } from "../../protocol/record.js";
-import { badSetting } from "../../protocol/usage.js";
-import { noTestMatches } from "../../protocol/usage.js";
+import { badSetting, noTestMatches } from "../../protocol/usage.js";
 import { History } from "./history.js";
 import { jvmTestPrograms, type JvmProgram } from "./programs/jvm.js";
 import { pythonProgram } from "./programs/python.js";
@@ -48,6 +48,8 @@ export function runTests(options: RunOptions, request: TestRequest): Promise<Run
   return run.perform(
     async () => {
       const scope = scopeOf(run.settings, request.paths);
+      const doubts = request.paths.length > 0 ? [] : wrongFolderWarnings(run.settings.project);
+      for (const doubt of doubts) run.setup.warn(doubt);
       quick = new QuickRun(run, request, scope.hasJvm);
       await new TestRun(run, request, scope, quick).perform();
     },

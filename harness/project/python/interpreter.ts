@@ -13,7 +13,6 @@ import {
   type Setup,
   type ToolResult,
 } from "../tools.js";
-import { isPytestPlugin, normalName, requirementsOf } from "./declarations.js";
 import {
   declaredEnvironments,
   describingFolder,
@@ -112,43 +111,7 @@ async function findEnvironment(
   return own(declared.length > 0 ? undefined : owningFolders(project).map(inside).find(Boolean));
 }
 
-/** Holds the interpreter against what the project declares. */
-export async function checkDeclarations(
-  setup: Setup,
-  project: string,
-  python: Python,
-  runsTests: boolean,
-): Promise<void> {
-  const [declared] = await declaredEnvironments(setup, project);
-  const installed = new Set(python.packages.map(normalName));
-  const required = await requirementsOf(describingFolder(project), declared?.tool === "uv");
-  const missing = required.filter(
-    ({ name }, at) => !installed.has(name) && required.findIndex((r) => r.name === name) === at,
-  );
-  const spark = python.pyspark ? undefined : missing.find(({ name }) => name === "pyspark");
-  if (python.insteadOf) {
-    // In a container, a project's packages are often installed straight into the system's Python.
-    if (python.pyspark === undefined) throw notInstalled(python.insteadOf);
-    setup.warn(`${notInstalled(python.insteadOf).message} For now, ${python.executable} is used.`);
-  } else if (spark) {
-    const message =
-      `${spark.file} declares pyspark, but ${python.executable} does not have it. ` +
-      `Run "${spark.install}".`;
-    if (declared && python.isProjects && !setup.env.SPARK_HOME) {
-      throw environmentError("PYTHON_ENVIRONMENT_MISSING", message);
-    }
-    setup.warn(`${message} For now another Spark is used, whose version may differ.`);
-  }
-  const plugins = runsTests ? missing.filter(({ name }) => isPytestPlugin(name)) : [];
-  for (const { name, file, install } of plugins) {
-    setup.warn(
-      `${file} declares the pytest plugin ${name}, but ${python.executable} does not have it, so ` +
-        `tests may be left out or behave differently. Run "${install}".`,
-    );
-  }
-}
-
-function notInstalled({ tool, file, folder, install }: Declared): Error {
+export function notInstalled({ tool, file, folder, install }: Declared): Error {
   return environmentError(
     "PYTHON_ENVIRONMENT_MISSING",
     `${file} declares a ${tool} environment, which is not installed. Run "${install}" in ` +

@@ -3,11 +3,8 @@ import { textOf } from "../../../project/disk/files.js";
 import { libraryJars } from "../../../project/layout.js";
 import { packagePath } from "../../../project/package.js";
 import { activation } from "../../../project/python/activation.js";
-import {
-  checkDeclarations,
-  pytestFolder,
-  requirePython,
-} from "../../../project/python/interpreter.js";
+import { pytestFolder, requirePython } from "../../../project/python/interpreter.js";
+import { checkDeclarations } from "../../../project/python/missing.js";
 import { removeStaleBytecode } from "../../../project/python/stale-bytecode.js";
 import type { Settings } from "../../../project/settings/index.js";
 import { engine } from "../../../project/shim/engine.js";
