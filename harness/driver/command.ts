@@ -3,11 +3,11 @@ import path from "node:path";
 
 import { scalaBinary } from "../project/build/jar-names.js";
 import type { Spark } from "../project/toolchain/spark.js";
-import { splitWords } from "../project/words.js";
+import { quoteWord, splitWords } from "../project/words.js";
 import type { Conf } from "./conf.js";
 import { withConfigured } from "./java-options.js";
 import { isEmbedded, type Master } from "./master.js";
-import type { Program, View } from "./submission.js";
+import type { Program, View } from "./spec.js";
 
 export interface Command {
   command: string;
@@ -90,7 +90,7 @@ async function javaCommand(launch: Launch, needs: string[], main: string[]): Pro
 }
 
 function quote(word: string): string {
-  return `"${word.replace(/["\\]/g, "\\$&").replaceAll("\n", "\\n").replaceAll("\r", "\\r")}"`;
+  return quoteWord(word).replaceAll("\n", "\\n").replaceAll("\r", "\\r");
 }
 
 function propertyOf({ javaOptions = [] }: Program, key: string): string | undefined {

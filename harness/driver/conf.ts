@@ -1,8 +1,6 @@
-import { readFile } from "node:fs/promises";
 import path from "node:path";
 
 import type { Settings } from "../project/settings/index.js";
-import type { Spark } from "../project/toolchain/spark.js";
 import { heapOf, quotedWithoutHeap } from "./java-options.js";
 
 export type Conf = Record<string, string>;
@@ -28,10 +26,15 @@ export interface ConfFacts {
   isPythonLocal?: boolean;
 }
 
+/** The user's settings, over the installation's. */
+export function confOf({ site, settings }: Pick<ConfFacts, "site" | "settings">): Conf {
+  return { ...site, ...settings.conf };
+}
+
 /** Our defaults yield to anything configured; lists that we need are extended, not replaced. */
 export function sparkConf(facts: ConfFacts): Conf {
   const { settings, scratch } = facts;
-  const configured = { ...facts.site, ...settings.conf };
+  const configured = confOf(facts);
   const extend = (key: string, ours: string[], separator: string, first = false): Conf => {
     const all = (first ? [...ours, configured[key]] : [configured[key], ...ours]).filter(Boolean);
     return all.length > 0 ? { [key]: all.join(separator) } : {};
@@ -117,31 +120,6 @@ function stepsConf(settings: Settings): Conf {
       value === undefined ? [] : [[`spark.dtc.steps.${name}`, String(value)]],
     ),
   );
-}
-
-/** The settings that reach a remote store, for a command that starts no driver. */
-export async function storeConf(
-  conf: Conf,
-  env: NodeJS.ProcessEnv,
-  home = env.SPARK_HOME,
-): Promise<Conf> {
-  return { ...(await siteConf({ home }, env)), ...conf };
-}
-
-/** spark-submit leaves this file out once it is given one of ours, so ours includes it. */
-export async function siteConf(
-  spark: Pick<Spark, "home"> | undefined,
-  env: NodeJS.ProcessEnv,
-): Promise<Conf> {
-  const folder = env.SPARK_CONF_DIR || (spark?.home && path.join(spark.home, "conf"));
-  if (!folder) return {};
-  const text = await readFile(path.join(folder, "spark-defaults.conf"), "utf8").catch(() => "");
-  const { getProperties } = await import("properties-file");
-  // The store and its mode are the command's to choose, whatever the installation says.
-  const entries = Object.entries(getProperties(text)).filter(
-    ([key]) => !key.startsWith("spark.dtc."),
-  );
-  return Object.fromEntries(entries.map(([key, value]) => [key, value.trim()]));
 }
 
 /** In Java's properties format. A file keeps secrets out of the process list. */

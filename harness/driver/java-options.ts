@@ -1,5 +1,5 @@
 import type { Settings } from "../project/settings/index.js";
-import { splitWords } from "../project/words.js";
+import { quoteWord, splitWords } from "../project/words.js";
 
 const HEAP = /^-Xmx(\d+[kmgt]?)$/i;
 const COLLECTOR = /^-XX:\+Use(Serial|Parallel|G1|Z|Shenandoah|Epsilon)GC$/;
@@ -57,7 +57,5 @@ export function heapOf(options: string[]): string | undefined {
 
 /** For `spark.driver.extraJavaOptions`, where Spark refuses a heap size. */
 export function quotedWithoutHeap(options: string[]): string[] {
-  return options
-    .filter((option) => !HEAP.test(option))
-    .map((option) => `"${option.replace(/["\\]/g, "\\$&")}"`);
+  return options.filter((option) => !HEAP.test(option)).map(quoteWord);
 }

@@ -6,11 +6,13 @@ import type { Setup } from "../project/tools.js";
 import { environmentError, messageOf } from "../protocol/errors.js";
 import { parseEvent, type DriverEvent } from "../protocol/events.js";
 import type { DriverStart } from "../protocol/record.js";
+import { confOf } from "./conf.js";
 import { withConsole } from "./console.js";
 import { Feed } from "./feed.js";
 import type { Exited, RunningDriver } from "./process.js";
+import type { DriverSpec } from "./spec.js";
 import { startDriver } from "./start.js";
-import { EVENTS_FILE, type DriverSpec } from "./submission.js";
+import { EVENTS_FILE } from "./submission.js";
 import { CoreClaim } from "./warm/cores.js";
 import { needsOwnDriver } from "./warm/fit.js";
 import { Watchdog, type Overdue } from "./watchdog.js";
@@ -65,14 +67,14 @@ export async function runDriver(
   }
 }
 
-function watchdogFor({ settings, site, plan }: DriverSpec): Watchdog {
-  const conf = { ...site, ...settings.conf };
+function watchdogFor(spec: DriverSpec): Watchdog {
+  const { settings, plan } = spec;
   const limits = {
     // A test that stands at a breakpoint is not stuck.
     timeout: settings.debugPort ? undefined : settings.timeout,
     startupTimeout: settings.startupTimeout,
     exitTimeout: plan.kind === "tests" ? EXIT_TIMEOUT_SECONDS : settings.timeout,
-    executorsOnDemand: conf["spark.dynamicAllocation.enabled"] === "true",
+    executorsOnDemand: confOf(spec)["spark.dynamicAllocation.enabled"] === "true",
   };
   return new Watchdog(limits, performance.now());
 }

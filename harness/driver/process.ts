@@ -3,6 +3,7 @@ import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 
 import { STOP_GRACE_MS } from "../project/daemon/process.js";
+import { signalGroup, within } from "../project/processes.js";
 import type { DriverStart } from "../protocol/record.js";
 import type { Command } from "./command.js";
 import type { Feed } from "./feed.js";
@@ -24,7 +25,6 @@ export interface RunningDriver {
   stop(): Promise<void>;
 }
 
-export { STOP_GRACE_MS };
 export const STACK_DUMP_MS = 1_000;
 const DRAIN_MS = 1_000;
 
@@ -62,37 +62,20 @@ export class LocalProcess implements RunningDriver {
   }
 
   async dumpStacks(): Promise<void> {
-    this.signalGroup("SIGQUIT");
+    signalGroup(this.child.pid, "SIGQUIT");
     await sleep(STACK_DUMP_MS);
   }
 
   async stop(): Promise<void> {
     if (this.exit === undefined) {
-      this.signalGroup("SIGTERM");
+      signalGroup(this.child.pid, "SIGTERM");
       await within(STOP_GRACE_MS, this.exited);
     }
-    this.signalGroup("SIGKILL");
+    signalGroup(this.child.pid, "SIGKILL");
     await this.exited;
     // A process that left the group may hold the pipes open for ever.
     await within(DRAIN_MS, this.drained);
     this.child.stdout?.destroy();
     this.child.stderr?.destroy();
   }
-
-  private signalGroup(signal: NodeJS.Signals): void {
-    try {
-      if (this.child.pid !== undefined) process.kill(-this.child.pid, signal);
-    } catch {
-      // The group is empty already.
-    }
-  }
-}
-
-export async function within(milliseconds: number, work: Promise<void>): Promise<void> {
-  const timer = new AbortController();
-  await Promise.race([
-    work,
-    sleep(milliseconds, undefined, { signal: timer.signal }).catch(() => undefined),
-  ]);
-  timer.abort();
 }

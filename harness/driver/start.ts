@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 
 import { clusterAt } from "../project/cluster/own.js";
 import type { Setup } from "../project/tools.js";
+import { confOf } from "./conf.js";
 import { asClient, isClusterMode } from "./deploy/mode.js";
 import { startOnCluster } from "./deploy/start.js";
 import { YarnClientDriver } from "./deploy/yarn-client.js";
@@ -9,7 +10,8 @@ import { withFastStart } from "./fast-start/index.js";
 import type { Feed } from "./feed.js";
 import { hasManager } from "./master.js";
 import { LocalProcess, type RunningDriver } from "./process.js";
-import { prepareSubmission, type DriverSpec } from "./submission.js";
+import type { DriverSpec } from "./spec.js";
+import { prepareSubmission } from "./submission.js";
 import { startWarm } from "./warm/driver.js";
 import { needsOwnDriver } from "./warm/fit.js";
 import { forYarn } from "./yarn.js";
@@ -38,7 +40,7 @@ export async function startDriver(
   const run = `harness-${randomUUID()}`;
   const spec = isYarn ? await forYarn(setup, given, run) : given;
   const place = { setup, spec, run, scratch, feed };
-  if (usesManager && isClusterMode({ ...spec.site, ...spec.settings.conf })) {
+  if (usesManager && isClusterMode(confOf(spec))) {
     return startOnCluster(place);
   }
   const command = await prepareSubmission(

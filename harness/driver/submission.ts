@@ -4,66 +4,15 @@ import { pathToFileURL } from "node:url";
 
 import { hadoopConfFolders } from "../project/hadoop/settings.js";
 import { packagePath } from "../project/package.js";
-import type { Python } from "../project/python/interpreter.js";
-import type { Settings } from "../project/settings/index.js";
 import { writeJar } from "../project/toolchain/jar.js";
-import type { Java } from "../project/toolchain/java.js";
-import type { Spark } from "../project/toolchain/spark.js";
-import { withUtf8, type Setup } from "../project/tools.js";
+import { withUtf8 } from "../project/tools.js";
 import type { Plan } from "../protocol/plan.js";
 import { driverCommand, type Command } from "./command.js";
 import { printProperties, sparkConf, type Conf } from "./conf.js";
 import { javaOptions } from "./java-options.js";
-import type { Master } from "./master.js";
-
-/** The code that a driver runs. */
-export interface Program {
-  java: Java;
-  spark?: Spark;
-  /** The working directory. */
-  folder: string;
-  /** What the project's build asks for. */
-  javaOptions?: string[];
-  env?: Record<string, string>;
-  /** The project's libraries and ours, in class path order, without an installed Spark's. */
-  jars: string[];
-  /** Those of `jars` that a cluster's executors lack, if not all do. */
-  shipped?: string[];
-  /** The Spark plugins in our jars. */
-  plugins: string[];
-  /** The project's class and resource folders. */
-  code: string[];
-  /** For a warm driver, which gets `code` later: a folder with the resources that cannot wait. */
-  startUpResources?: string;
-  /** What class-data sharing needs at the start of the class path. */
-  first?: string[];
-  /** Gives it a warm driver of its own, so that the one for ordinary runs stays warm. */
-  purpose?: string;
-  entry: { mainClass: string } | { python: Python; supplied: string[] };
-}
-
-export interface DriverSpec {
-  settings: Settings;
-  env: NodeJS.ProcessEnv;
-  site: Conf;
-  master: Master;
-  /** Absent where Spark must find it out for itself. */
-  driverHost?: string;
-  program: Program;
-  plan: Omit<
-    Plan,
-    "scratch" | "project" | "inject" | `${"report" | "keep"}Leaks` | "supplied" | "code"
-  >;
-}
-
-/** What is known of a driver before its work is. */
-export type Target = Pick<DriverSpec, "settings" | "site" | "master" | "program">;
-export type Step = (setup: Setup, target: Target) => Promise<Target>;
+import type { DriverSpec, Program, View } from "./spec.js";
 
 export const EVENTS_FILE = "events.jsonl";
-
-/** Rewrites the paths and addresses in a text for a driver that does not run on this machine. */
-export type View = (text: string) => string;
 
 /** A driver's Spark settings and JVM options. */
 export function driverConf(

@@ -1,10 +1,9 @@
-import type { Built, JvmModule } from "../project/build/module.js";
 import type { Settings } from "../project/settings/index.js";
 import type { Setup } from "../project/tools.js";
 import type { HarnessError } from "../protocol/errors.js";
 import type { DriverEvent } from "../protocol/events.js";
 import type { TestResult } from "../protocol/record.js";
-import type { DriverSpec, Program } from "./submission.js";
+import type { DriverSpec, JvmProgram, Program } from "./spec.js";
 
 /** A program, and the work of running all its tests. */
 export interface Suite<P extends Program = Program> {
@@ -14,9 +13,7 @@ export interface Suite<P extends Program = Program> {
   module: string;
 }
 
-export type JvmSuite = Suite<
-  Program & Pick<JvmModule, "name" | "classes" | "frameworks"> & { build?: Pick<Built, "scalac"> }
->;
+export type JvmSuite = Suite<JvmProgram>;
 
 export interface TrialOptions {
   /** For this trial alone. One that changes a Spark setting restarts the warm driver. */

@@ -4,8 +4,8 @@ import { hadoopConfFolders, hadoopSettings } from "../project/hadoop/settings.js
 import { resolveJars } from "../project/toolchain/maven.js";
 import type { Setup } from "../project/tools.js";
 import { environmentError } from "../protocol/errors.js";
-import type { Conf } from "./conf.js";
-import type { DriverSpec, Program } from "./submission.js";
+import { confOf, type Conf } from "./conf.js";
+import type { DriverSpec, Program } from "./spec.js";
 
 const PREFIX = "yarn.resourcemanager";
 
@@ -31,8 +31,8 @@ export async function resourceManagers(env: NodeJS.ProcessEnv, conf: Conf): Prom
 
 /** Tags the run's applications, so that they can be found and withdrawn whatever became of the driver. */
 export async function forYarn(setup: Setup, spec: DriverSpec, tag: string): Promise<DriverSpec> {
-  const { settings, site } = spec;
-  const tags = [{ ...site, ...settings.conf }["spark.yarn.tags"], tag].filter(Boolean).join(",");
+  const { settings } = spec;
+  const tags = [confOf(spec)["spark.yarn.tags"], tag].filter(Boolean).join(",");
   return {
     ...spec,
     settings: { ...settings, conf: { ...settings.conf, "spark.yarn.tags": tags } },

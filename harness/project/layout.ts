@@ -1,8 +1,8 @@
-import { accessSync, constants, existsSync, readdirSync } from "node:fs";
+import { constants, existsSync, readdirSync } from "node:fs";
 import { mkdir, writeFile } from "node:fs/promises";
 import path from "node:path";
 
-import { filesUnder, isFolder } from "./disk/files.js";
+import { filesUnder, isAllowed, isFolder } from "./disk/files.js";
 
 export type Scope = "main" | "test" | "it";
 
@@ -45,13 +45,16 @@ export function libraryJars(project: string): string[] {
 export function ownFiles(project: string, onEnvironment?: (folder: string) => void): string[] {
   return filesUnder(project, (folder) => {
     const name = path.basename(folder);
-    if (NOT_SOURCES.has(name) || !isReadable(folder)) return false;
-    if (!["pyvenv.cfg", "conda-meta"].some((marker) => existsSync(path.join(folder, marker)))) {
-      return !name.startsWith(".");
-    }
+    if (NOT_SOURCES.has(name) || !isAllowed(folder, constants.R_OK | constants.X_OK)) return false;
+    if (!isPythonEnvironment(folder)) return !name.startsWith(".");
     onEnvironment?.(folder);
     return false;
   });
+}
+
+/** A virtual or a conda one. */
+export function isPythonEnvironment(folder: string): boolean {
+  return ["pyvenv.cfg", "conda-meta"].some((marker) => existsSync(path.join(folder, marker)));
 }
 
 /** The virtual and conda environments inside the project. */
@@ -105,13 +108,4 @@ export async function stateFolder(project: string, name: string): Promise<string
   const ignore = path.join(root, ".gitignore");
   if (!existsSync(ignore)) await writeFile(ignore, "*\n");
   return path.join(root, name);
-}
-
-function isReadable(folder: string): boolean {
-  try {
-    accessSync(folder, constants.R_OK | constants.X_OK);
-    return true;
-  } catch {
-    return false;
-  }
 }

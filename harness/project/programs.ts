@@ -1,13 +1,12 @@
-import { accessSync, constants, statSync } from "node:fs";
+import { constants, statSync } from "node:fs";
 import path from "node:path";
 
+import { isAllowed } from "./disk/files.js";
+
 export function isProgram(file: string): boolean {
-  try {
-    accessSync(file, constants.X_OK);
-    return statSync(file).isFile();
-  } catch {
-    return false;
-  }
+  return (
+    isAllowed(file, constants.X_OK) && statSync(file, { throwIfNoEntry: false })?.isFile() === true
+  );
 }
 
 export function findOnPath(name: string, env: NodeJS.ProcessEnv): string | undefined {

@@ -9,3 +9,8 @@ export function splitWords(line: string): string[] {
 export function shellWord(word: string): string {
   return /^[\w./-][\w./:=,@+-]*$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
+
+/** One word, as Spark's launcher, scalac and the JVM's files of arguments read it. */
+export function quoteWord(word: string): string {
+  return `"${word.replace(/["\\]/g, "\\$&")}"`;
+}

@@ -2,7 +2,7 @@ import * as z from "zod";
 
 const count = z.number().int().nonnegative();
 
-export const entryFactsSchema = z.object({
+const entryFactsSchema = z.object({
   key: z.string(),
   writeId: z.string(),
   state: z.enum(["whole", "damaged", "untrusted", "newer", "writing", "abandoned"]),

@@ -1,6 +1,7 @@
 import { clip } from "../protocol/clip.js";
-import { isFailure, type RunRecord, type TestResult } from "../protocol/record.js";
+import type { RunRecord } from "../protocol/record.js";
 import { stepsOf } from "./step-words.js";
+import { worstFirst } from "./summary.js";
 import { counted } from "./text.js";
 
 export interface Abridged<Record> {
@@ -60,8 +61,7 @@ function clipTexts<R>(record: R, length: number): R {
 }
 
 function cutLists<R extends RunRecord>(record: R, most: number): R {
-  const rank = (test: TestResult): number => (isFailure(test) ? 0 : test.flaky ? 1 : 2);
-  const chosen = new Set(record.tests.toSorted((a, b) => rank(a) - rank(b)).slice(0, most));
+  const chosen = new Set(worstFirst(record.tests).slice(0, most));
   return {
     ...record,
     tests: record.tests

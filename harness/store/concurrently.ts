@@ -1,10 +1,11 @@
 /** Hides a remote store's latency, and stays well under its servers' handler threads. */
 const AT_ONCE = 12;
 
-/** Maps `items` in order, a few at a time. After a failure, nothing more is begun. */
+/** Maps `items` in order, a few at a time. A failure begins no more, and waits for those begun. */
 export async function concurrently<T, R>(
   items: readonly T[],
   work: (item: T) => Promise<R>,
+  atOnce = AT_ONCE,
 ): Promise<R[]> {
   const results: R[] = [];
   const failures: unknown[] = [];
@@ -19,7 +20,7 @@ export async function concurrently<T, R>(
       }
     }
   }
-  await Promise.all(Array.from({ length: Math.min(AT_ONCE, items.length) }, lane));
+  await Promise.all(Array.from({ length: Math.min(atOnce, items.length) }, lane));
   if (failures.length > 0) throw failures[0];
   return results;
 }

@@ -1,6 +1,6 @@
 import os from "node:os";
 
-import { errnoOf } from "../protocol/errors.js";
+import { isAlive } from "../project/processes.js";
 import {
   declaredVersion,
   FORMAT_VERSION,
@@ -17,16 +17,7 @@ export interface SurveyedWrite extends Write, Candidate {
   readonly manifest: Manifest | undefined;
 }
 
-const thisMachine: Machine = {
-  host: os.hostname(),
-  isRunning(pid) {
-    try {
-      return process.kill(pid, 0);
-    } catch (error) {
-      return errnoOf(error) === "EPERM";
-    }
-  },
-};
+const thisMachine: Machine = { host: os.hostname(), isRunning: isAlive };
 
 /**
  * Finds the condition of each write. A `quick` survey reads only the head of a manifest that is

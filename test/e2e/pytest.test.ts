@@ -6,7 +6,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { beforeAll, describe, expect, test } from "@jest/globals";
 
 import { textOf } from "../../harness/project/disk/files.js";
-import { isAlive } from "../../harness/project/disk/lock.js";
+import { isAlive } from "../../harness/project/processes.js";
 import type { RunRecord } from "../../harness/protocol/record.js";
 import { keptRunFiles } from "../../harness/report/kept-runs.js";
 import { makeProject, runHarness, runJson, startHarness, writeFiles } from "../support/harness.js";

@@ -4,14 +4,19 @@ import path from "node:path";
 import { beforeAll, describe, expect, test } from "@jest/globals";
 
 import { jvmTestPrograms } from "../../harness/features/run/programs/jvm.js";
-import { stampOf } from "../../harness/project/build/inputs.js";
 import { filesUnder } from "../../harness/project/disk/files.js";
+import { stampOf } from "../../harness/project/disk/stamps.js";
 import { resolveSettings } from "../../harness/project/settings/index.js";
 import { LIGHT_TOOLS, replaceIn, runIn } from "../support/builds.js";
 import { copyFixture } from "../support/fixtures.js";
 import { makeProject, REPOSITORY, writeFiles } from "../support/harness.js";
-import { compilers, contentOf, EDITS, putSources } from "../support/incremental.js";
-import { startingSources } from "../support/incremental.js";
+import {
+  compilers,
+  contentOf,
+  EDITS,
+  putSources,
+  startingSources,
+} from "../support/incremental.js";
 import { outcomesOf, statuses } from "../support/records.js";
 import { watchedSetup } from "../support/setup.js";
 import { warmEnv } from "../support/warm/env.js";

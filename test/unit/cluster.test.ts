@@ -5,6 +5,7 @@ import { describe, expect, test } from "@jest/globals";
 import { execa } from "execa";
 import { z } from "zod";
 
+import { planDown, type Situation } from "../../harness/features/cluster/down.js";
 import {
   checkClusterSuits,
   clusterShare,
@@ -12,9 +13,9 @@ import {
 } from "../../harness/project/cluster/own.js";
 import { markOf } from "../../harness/project/cluster/processes.js";
 import { USUAL_PORTS, writeState } from "../../harness/project/cluster/state.js";
-import { isAlive } from "../../harness/project/disk/lock.js";
 import { hadoopSettings } from "../../harness/project/hadoop/settings.js";
 import { storeSupport } from "../../harness/project/hadoop/support.js";
+import { isAlive } from "../../harness/project/processes.js";
 import { clusterSchema } from "../../harness/protocol/cluster.js";
 import { namenodesOf } from "../../harness/store/backends/namenodes.js";
 import { connectStore } from "../../harness/store/index.js";
@@ -198,5 +199,24 @@ describe("the settings for a store", () => {
     });
     const conf = { [`${wait}.retries`]: "3" };
     expect((await storeSupport(setup, { ...use, conf })).conf).toEqual(conf);
+  });
+});
+
+test.each<[string, Partial<Situation>, boolean, boolean]>([
+  ["both kinds' while none runs", {}, true, true],
+  ["only the volumes of running containers", { containers: "running" }, true, false],
+  [
+    "only a running native cluster's folder",
+    { isNativeRunning: true, containers: "stopped" },
+    false,
+    true,
+  ],
+  ["only the folder with --native", { isNativeNamed: true, containers: "running" }, false, true],
+  ["nothing unless asked", { deletes: false, containers: "running" }, false, false],
+])("of the data, cluster down deletes %s", (_, situation, deletesVolumes, deletesFolder) => {
+  const usual = { deletes: true, isNativeNamed: false, isNativeRunning: false };
+  expect(planDown({ ...usual, containers: "none", ...situation })).toMatchObject({
+    deletesVolumes,
+    deletesFolder,
   });
 });

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "@jest/globals";
 
 import { chooseMaster } from "../../harness/driver/master.js";
-import type { Program } from "../../harness/driver/submission.js";
+import type { Program } from "../../harness/driver/spec.js";
 import { dataStoreOf } from "../../harness/driver/target/data-store.js";
 import { dataPlaces, withData } from "../../harness/driver/target/data.js";
 import { resolveSettings, type Flags } from "../../harness/project/settings/index.js";

@@ -11,11 +11,12 @@ import type { RecordEntry, Status } from "../../harness/driver/deploy/journal.js
 import { checkDeployMode, stagingPlace } from "../../harness/driver/deploy/mode.js";
 import { Mounts } from "../../harness/driver/deploy/mounts.js";
 import { chooseMaster, probeMaster } from "../../harness/driver/master.js";
-import { prepareSubmission, type DriverSpec } from "../../harness/driver/submission.js";
+import type { DriverSpec } from "../../harness/driver/spec.js";
+import { prepareSubmission } from "../../harness/driver/submission.js";
 import { resourceManagers } from "../../harness/driver/yarn.js";
 import { resolveSettings } from "../../harness/project/settings/index.js";
-import { makeProject } from "../support/harness.js";
 import { freePort } from "../support/clusters/standalone.js";
+import { makeProject } from "../support/harness.js";
 
 const K8S = "k8s://api.invalid:6443";
 

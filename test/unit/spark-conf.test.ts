@@ -1,7 +1,8 @@
 import { expect, test } from "@jest/globals";
 
-import { siteConf, sparkConf } from "../../harness/driver/conf.js";
+import { sparkConf } from "../../harness/driver/conf.js";
 import { javaOptions } from "../../harness/driver/java-options.js";
+import { siteConf } from "../../harness/driver/site.js";
 import { resolveSettings } from "../../harness/project/settings/index.js";
 import { makeProject } from "../support/harness.js";
 
@@ -15,7 +16,7 @@ async function confFor(
   const settings = await resolveSettings({ project: home, ...flags }, {});
   return sparkConf({
     settings,
-    site: await siteConf({ home }, {}),
+    site: siteConf({ home }, {}),
     kind,
     scratch: "/scratch",
     driverHost: "127.0.0.1",

@@ -10,7 +10,7 @@ import { archivable, fileless } from "../../harness/driver/fast-start/class-list
 import { defaultFlags } from "../../harness/driver/fast-start/flags.js";
 import { mayShadow, namesIn, placesOf } from "../../harness/driver/fast-start/shadows.js";
 import { isLight } from "../../harness/driver/fast-start/workload.js";
-import type { DriverSpec } from "../../harness/driver/submission.js";
+import type { DriverSpec } from "../../harness/driver/spec.js";
 import { needsOwnDriver } from "../../harness/driver/warm/fit.js";
 import { Repeats } from "../../harness/features/run/lanes/repeats.js";
 import { daemonRoot, Home } from "../../harness/project/daemon/home.js";

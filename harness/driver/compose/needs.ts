@@ -5,7 +5,8 @@ import { fileURLToPath } from "node:url";
 import { isFolder, isWithin } from "../../project/disk/files.js";
 import { hadoopConfFolders } from "../../project/hadoop/settings.js";
 import { environmentsIn } from "../../project/layout.js";
-import type { DriverSpec } from "../submission.js";
+import { confOf } from "../conf.js";
+import type { DriverSpec } from "../spec.js";
 import { dataPlaces } from "../target/data.js";
 import type { Packages } from "./python.js";
 import { covers, readableFacts, type Tree } from "./trees.js";
@@ -24,7 +25,7 @@ const PYTEST_FILES = [
 /** What a driver and its executors need of this machine's files. */
 export function treesFor(spec: DriverSpec, scratch: string, packages?: Packages): Tree[] {
   const { settings, program, plan, env } = spec;
-  const conf = { ...spec.site, ...settings.conf };
+  const conf = confOf(spec);
   const [store, readStore, eventLogs] = [
     settings.store,
     settings.readStore,

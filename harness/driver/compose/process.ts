@@ -3,16 +3,12 @@ import net from "node:net";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
+import { STOP_GRACE_MS } from "../../project/daemon/process.js";
+import { within } from "../../project/processes.js";
 import { ANSWERS_FILE, PROMPT_FILE } from "../console.js";
 import { EventFile } from "../event-file.js";
 import type { Feed } from "../feed.js";
-import {
-  STACK_DUMP_MS,
-  STOP_GRACE_MS,
-  within,
-  type Exited,
-  type RunningDriver,
-} from "../process.js";
+import { STACK_DUMP_MS, type Exited, type RunningDriver } from "../process.js";
 import { EVENTS_FILE } from "../submission.js";
 import { Agent, agentSource, execIn, type Host } from "./agent.js";
 import type { Views } from "./view.js";

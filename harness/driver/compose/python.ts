@@ -5,10 +5,10 @@ import { buildOnce, cachePath } from "../../project/disk/cache.js";
 import { isFolder } from "../../project/disk/files.js";
 import { normalName } from "../../project/python/declarations.js";
 import { pipInstall, type Python } from "../../project/python/interpreter.js";
-import { minorOf, lineOf } from "../../project/toolchain/versions.js";
+import { lineOf, minorOf } from "../../project/toolchain/versions.js";
 import { lastLines, refuseIfOffline, runTool, type Setup } from "../../project/tools.js";
 import { environmentError, messageOf } from "../../protocol/errors.js";
-import type { View } from "../submission.js";
+import type { View } from "../spec.js";
 import { Agent, agentSource, type Host } from "./agent.js";
 
 export interface Package {

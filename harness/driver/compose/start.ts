@@ -1,5 +1,4 @@
 import fs from "node:fs";
-import os from "node:os";
 import path from "node:path";
 
 import { composePorts, running } from "../../project/cluster/compose.js";
@@ -7,18 +6,25 @@ import { BY_DATANODE_NAME } from "../../project/cluster/own.js";
 import { freeCluster } from "../../project/daemon/fleet.js";
 import { retireSiblings } from "../../project/disk/cache.js";
 import { isWithin } from "../../project/disk/files.js";
+import { hadoopUser } from "../../project/hadoop/settings.js";
 import type { Settings } from "../../project/settings/index.js";
 import type { Setup } from "../../project/tools.js";
 import type { Feed } from "../feed.js";
 import type { RunningDriver } from "../process.js";
+import type { DriverSpec, Program, View } from "../spec.js";
 import { EVENTS_FILE, prepareSubmission } from "../submission.js";
-import type { DriverSpec, Program, View } from "../submission.js";
 import { driverContainer, type Host } from "./agent.js";
 import { Mirror } from "./mirror.js";
 import { treesFor } from "./needs.js";
 import { ContainerProcess, type ContainerLaunch } from "./process.js";
-import { describeImage, packagesFor, sparkHomeOf, writeEnvironment } from "./python.js";
-import type { Interpreter, Packages } from "./python.js";
+import {
+  describeImage,
+  packagesFor,
+  sparkHomeOf,
+  writeEnvironment,
+  type Interpreter,
+  type Packages,
+} from "./python.js";
 import { viewsOf, type Views } from "./view.js";
 
 /** These describe this machine. The container has its own. */
@@ -116,7 +122,7 @@ async function submitInside(
   const supplied = "python" in program.entry ? program.entry.supplied : [];
   const ours = {
     // As on a native cluster, so that the checkpoints commands may read what a run has stored.
-    HADOOP_USER_NAME: env.HADOOP_USER_NAME || os.userInfo().username,
+    HADOOP_USER_NAME: hadoopUser(env),
     TZ: timeZoneOf(settings),
     SPARK_HOME: sparkHomeOf(image),
     SPARK_LOCAL_IP: inside.driverHost,

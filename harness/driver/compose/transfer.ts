@@ -3,13 +3,12 @@ import fs from "node:fs";
 import { open } from "node:fs/promises";
 import path from "node:path";
 
+import { RACY_MS } from "../../project/disk/stamps.js";
 import type { Agent } from "./agent.js";
 import type { Agreed } from "./reconcile.js";
 import { readableFacts, stampOf } from "./trees.js";
 
 const CHUNK_BYTES = 2 ** 20;
-/** The coarsest clock among common file systems. */
-const RACY_MS = 2_000;
 
 type Chunk = { data?: string; there?: string; mode?: number; mtime?: number };
 

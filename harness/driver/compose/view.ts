@@ -1,8 +1,10 @@
 import { pathToFileURL } from "node:url";
 
+import escapeRegExp from "escape-string-regexp";
+
 import type { ComposePorts } from "../../project/cluster/compose.js";
 import { CLUSTER_HOST } from "../../project/cluster/state.js";
-import type { View } from "../submission.js";
+import type { View } from "../spec.js";
 import { MIRROR_ROOT } from "./mirror.js";
 
 export interface Views {
@@ -14,7 +16,7 @@ export interface Views {
 /** `roots` are the files and folders that are mirrored. Any other path is left as it is. */
 export function viewsOf(roots: string[], ports: ComposePorts): Views {
   const spellings = roots.flatMap((root) => [root, pathToFileURL(root).pathname]);
-  const choices = [...new Set(spellings)].map((one) => one.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"));
+  const choices = [...new Set(spellings)].map(escapeRegExp);
   const paths = new RegExp(`(?<=^|file://|[\\s=:,;"'@])(?:${choices.join("|")})(?![\\w.-])`, "g");
   const services = [
     ["spark", "master", ports.master],

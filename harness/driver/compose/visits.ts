@@ -1,4 +1,4 @@
-import { isAlive } from "../../project/disk/lock.js";
+import { isAlive } from "../../project/processes.js";
 import { covers, type Tree } from "./trees.js";
 
 /** A driver's use of some trees, on record in the volume until what it wrote has been brought back. */

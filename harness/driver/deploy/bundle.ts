@@ -4,9 +4,10 @@ import path from "node:path";
 
 import { isWithin } from "../../project/disk/files.js";
 import { executorConf } from "../command.js";
-import type { Conf } from "../conf.js";
+import { confOf, type Conf } from "../conf.js";
 import { heapOf, withConfigured } from "../java-options.js";
-import { driverEnvironment, prepareFiles, type DriverSpec } from "../submission.js";
+import type { DriverSpec } from "../spec.js";
+import { driverEnvironment, prepareFiles } from "../submission.js";
 import type { Delivery, Place } from "./courier.js";
 import { VERSION } from "./journal.js";
 import { attemptsAllowed } from "./mode.js";
@@ -27,10 +28,10 @@ type Bundle = Omit<Delivery, "staging"> & { heap: string };
 /** Gathers all that a driver on a node needs. `Launch.scala` is the other end. */
 export async function prepareBundle(place: Place): Promise<Bundle> {
   const { spec: given, run } = place;
-  const { master, settings } = given;
+  const { master } = given;
   const scratch = path.join(place.scratch, "node");
   await mkdir(scratch);
-  const configured = { ...given.site, ...settings.conf };
+  const configured = confOf(given);
   const isStandalone = master.url.startsWith("spark:");
   // Other managers send these files themselves, and tell the driver where they are.
   const isOurs = (key: string): boolean => isStandalone || !FILE_LISTS.includes(key);

@@ -2,15 +2,15 @@ import { mkdir, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
-import { moduleJvm } from "../../project/build/module-jvm.js";
+import { sparkJvm } from "../../project/build/module-jvm.js";
 import { deployJar } from "../../project/shim/runner.js";
-import { jvmOf } from "../../project/toolchain/scalac.js";
 import type { Setup } from "../../project/tools.js";
-import type { Conf } from "../conf.js";
+import { confOf, type Conf } from "../conf.js";
 import { EventFile } from "../event-file.js";
 import type { Feed } from "../feed.js";
 import { LocalProcess } from "../process.js";
-import { prepareSubmission, type DriverSpec } from "../submission.js";
+import type { DriverSpec } from "../spec.js";
+import { prepareSubmission } from "../submission.js";
 import { parseEntry, VERSION, type Entry, type Status } from "./journal.js";
 
 /** One driver's surroundings. `run` tells it from every other, here and on the cluster. */
@@ -42,8 +42,7 @@ const POLL_MS = 50;
 export async function courierJar({ setup, spec }: Place): Promise<string> {
   const { java, spark } = spec.program;
   if (spark === undefined) throw new Error("A program without Spark has no cluster.");
-  const jvm = spark.home ? jvmOf(java, spark) : await moduleJvm(setup, java, spark.jars);
-  return deployJar(setup, { ...jvm, spark });
+  return deployJar(setup, await sparkJvm(setup, java, spark));
 }
 
 /** The JVM on this machine that speaks to the cluster; see `Courier.scala`. */
@@ -66,7 +65,7 @@ export class Courier {
     const { settings, program } = spec;
     const folder = path.join(place.scratch, "courier");
     await mkdir(folder);
-    const configured = Object.entries({ ...spec.site, ...settings.conf });
+    const configured = Object.entries(confOf(spec));
     const conf = Object.fromEntries(configured.filter(([key]) => FOR_CONNECTING.test(key)));
     const command = await prepareSubmission(
       {

@@ -1,6 +1,6 @@
 import { environmentError } from "../../protocol/errors.js";
 import { parseEvent, type DriverEvent } from "../../protocol/events.js";
-import type { DriverSpec } from "../submission.js";
+import type { DriverSpec } from "../spec.js";
 import type { Outcome } from "./attempts.js";
 
 /** Gives a node's events this machine's paths, and ends a driver that cannot go on where it is. */

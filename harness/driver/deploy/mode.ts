@@ -6,9 +6,9 @@ import { isWithin } from "../../project/disk/files.js";
 import { hadoopSettings } from "../../project/hadoop/settings.js";
 import type { Settings } from "../../project/settings/index.js";
 import { usageError } from "../../protocol/errors.js";
-import type { Conf } from "../conf.js";
+import { confOf, type Conf } from "../conf.js";
 import { hasManager, type Master } from "../master.js";
-import type { DriverSpec } from "../submission.js";
+import type { DriverSpec } from "../spec.js";
 
 const MODE = "spark.submit.deployMode";
 /** A standalone master would start a supervised driver again for ever. */
@@ -21,14 +21,14 @@ export function isClusterMode(conf: Conf): boolean {
 
 /** For a driver that no cluster manager starts, whatever mode the installation prefers. */
 export function asClient(spec: DriverSpec): DriverSpec {
-  const { site, settings } = spec;
-  if (!isClusterMode({ ...site, ...settings.conf })) return spec;
+  const { settings } = spec;
+  if (!isClusterMode(confOf(spec))) return spec;
   return { ...spec, settings: { ...settings, conf: { ...settings.conf, [MODE]: "client" } } };
 }
 
 /** Refuses what cannot work with a driver on another machine. */
 export function checkDeployMode(master: Master, settings: Settings, site: Conf = {}): void {
-  const conf = { ...site, ...settings.conf };
+  const conf = confOf({ site, settings });
   const refuse = (cause: string, otherwise: string): never => {
     throw usageError("UNSUPPORTED_SETTING", `${cause} Pass --deploy-mode client, or ${otherwise}.`);
   };
@@ -62,8 +62,8 @@ export function isOutOfReach({ url }: Master, { project, store }: Settings): boo
 }
 
 /** How often the cluster may start this driver. Only once, unless the settings ask for more. */
-export function attemptsAllowed({ master, site, settings }: DriverSpec): number {
-  const conf = { ...site, ...settings.conf };
+export function attemptsAllowed(spec: DriverSpec): number {
+  const [{ master }, conf] = [spec, confOf(spec)];
   if (!isClusterMode(conf)) return 1;
   if (master.url === "yarn") return Math.max(1, Number(conf["spark.yarn.maxAppAttempts"]) || 1);
   const isSupervised = conf["spark.driver.supervise"]?.trim().toLowerCase() === "true";

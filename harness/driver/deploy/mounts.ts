@@ -2,11 +2,13 @@ import { existsSync, statSync } from "node:fs";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 
+import escapeRegExp from "escape-string-regexp";
+
 import { filesUnder, isFolder } from "../../project/disk/files.js";
+import { isPythonEnvironment } from "../../project/layout.js";
 import { usageError } from "../../protocol/errors.js";
 
 const NOT_SENT = new Set([".git", ".harness", "node_modules", "__pycache__", ".pytest_cache"]);
-const ENVIRONMENT_MARKS = ["pyvenv.cfg", "conda-meta"];
 /** Beside one of these, "target" is a build's output, of which the class path has what is needed. */
 const BUILD_MARKS = ["pom.xml", "build.sbt", "build.properties", "src"];
 
@@ -54,9 +56,7 @@ export class Mounts {
   readonly view = (text: string): string => {
     const locals = [...this.places.keys()].filter((local) => text.includes(local));
     if (locals.length === 0) return text;
-    const choices = locals
-      .sort((a, b) => b.length - a.length)
-      .map((local) => local.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"));
+    const choices = locals.sort((a, b) => b.length - a.length).map(escapeRegExp);
     const whole = new RegExp(`(?<![\\w./-])(${choices.join("|")})(?![^/\\s"':,;#])`, "g");
     return text.replace(whole, (local) => this.places.get(local) ?? local);
   };
@@ -64,8 +64,8 @@ export class Mounts {
 
 export function isSent(folder: string): boolean {
   const name = path.basename(folder);
-  const has = (where: string, marks: string[]): boolean =>
-    marks.some((mark) => existsSync(path.join(where, mark)));
-  if (NOT_SENT.has(name) || has(folder, ENVIRONMENT_MARKS)) return false;
-  return name !== "target" || !has(path.dirname(folder), BUILD_MARKS);
+  if (NOT_SENT.has(name) || isPythonEnvironment(folder)) return false;
+  return (
+    name !== "target" || !BUILD_MARKS.some((mark) => existsSync(path.join(folder, "..", mark)))
+  );
 }

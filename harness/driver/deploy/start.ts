@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import { environmentError, interruptedError, type HarnessError } from "../../protocol/errors.js";
 import { maskUrls } from "../../protocol/secrets.js";
+import { confOf } from "../conf.js";
 import type { RunningDriver } from "../process.js";
 import { prepareBundle } from "./bundle.js";
 import { ClusterDriver } from "./cluster-driver.js";
@@ -15,8 +16,8 @@ const POLL_MS = 50;
 export async function startOnCluster(given: Place): Promise<RunningDriver> {
   const place = withReachableStore(given);
   const { setup, spec, run } = place;
-  const { master, settings, site } = spec;
-  const base = await stagingPlace(setup.env, master, settings, { ...site, ...settings.conf });
+  const { master, settings } = spec;
+  const base = await stagingPlace(setup.env, master, settings, confOf(spec));
   const jar = await courierJar(place);
   setup.progress(`Staging the driver in ${maskUrls(base)}, to run on one of the cluster's nodes`);
   const { heap, ...bundle } = await prepareBundle(place);
@@ -52,7 +53,7 @@ function withReachableStore(place: Place): Place {
 
 function notPlaced({ spec }: Place, status: Status, heap: string): HarnessError {
   const { master, settings } = spec;
-  const conf = { ...spec.site, ...settings.conf };
+  const conf = confOf(spec);
   const where = master.url === "yarn" ? "the queue has no room for" : "no worker has";
   return environmentError(
     "DRIVER_NOT_PLACED",

@@ -27,10 +27,7 @@ export function submittedConf(request: Request): Conf {
     // A worker puts these on a command line.
     const shown = keep(
       configured,
-      (key, value) =>
-        (FOR_CONNECTING.test(key) || PLACING.test(key)) &&
-        !isSecretName(key) &&
-        maskUrls(value) === value,
+      (key, value) => (FOR_CONNECTING.test(key) || PLACING.test(key)) && !isSecret(key, value),
     );
     return { ...shown, "spark.driver.memory": heap };
   }
@@ -44,11 +41,7 @@ export function submittedConf(request: Request): Conf {
     return {
       "spark.kubernetes.driver.pod.name": request.run,
       // Kubernetes keeps the submitted settings in a config map, which others may read.
-      ...keep(
-        common,
-        (key, value) =>
-          (!isSecretName(key) && maskUrls(value) === value) || key.startsWith("spark.kubernetes."),
-      ),
+      ...keep(common, (key, value) => !isSecret(key, value) || key.startsWith("spark.kubernetes.")),
       "spark.kubernetes.submission.waitAppCompletion": "true",
     };
   }
@@ -61,6 +54,10 @@ export function submittedConf(request: Request): Conf {
     // Makes Spark send PySpark along.
     ...(request.isPython && { "spark.yarn.isPython": "true" }),
   };
+}
+
+function isSecret(key: string, value: string): boolean {
+  return isSecretName(key) || maskUrls(value) !== value;
 }
 
 /** The container is as large as asked for, and has room for the bootstrap besides. */

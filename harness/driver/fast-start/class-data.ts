@@ -3,8 +3,8 @@ import { existsSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs
 import { mkdir, writeFile } from "node:fs/promises";
 import path from "node:path";
 
-import { digestOf, stampOf } from "../../project/build/inputs.js";
 import { cachePath, retireSiblings } from "../../project/disk/cache.js";
+import { digestOf, stampOf } from "../../project/disk/stamps.js";
 import type { Java } from "../../project/toolchain/java.js";
 import type { Spark } from "../../project/toolchain/spark.js";
 import { archivable, fileless } from "./class-list.js";

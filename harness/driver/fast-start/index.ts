@@ -1,8 +1,10 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
 
-import { splitWords } from "../../project/words.js";
-import type { DriverSpec } from "../submission.js";
+import { quoteWord } from "../../project/words.js";
+import { confOf } from "../conf.js";
+import { sparkConfFolder } from "../site.js";
+import { givenOptions, type DriverSpec } from "../spec.js";
 import { classData } from "./class-data.js";
 import { defaultFlags } from "./flags.js";
 
@@ -17,19 +19,13 @@ export async function withFastStart(
   code: string[],
   isLight = false,
 ): Promise<DriverSpec> {
-  const { program, settings, env, site } = spec;
+  const { program, settings, env } = spec;
   const { spark, entry } = program;
   if (spark === undefined) return spec;
-  const conf = { ...site, ...settings.conf };
+  const conf = confOf(spec);
   const own = program.env?.SPARK_SUBMIT_OPTS ?? env.SPARK_SUBMIT_OPTS ?? "";
-  const texts = [own, env.JAVA_TOOL_OPTIONS, env.JDK_JAVA_OPTIONS, env._JAVA_OPTIONS];
-  texts.push(conf["spark.driver.defaultJavaOptions"], conf["spark.driver.extraJavaOptions"]);
-  const given = [
-    ...texts.flatMap((text) => splitWords(text ?? "")),
-    ...(program.javaOptions ?? []),
-    ...settings.javaOptions,
-  ];
-  const confFolder = env.SPARK_CONF_DIR || (spark.home && path.join(spark.home, "conf")) || "";
+  const given = givenOptions(spec);
+  const confFolder = sparkConfFolder(spark, env) ?? "";
   // These may hold options that we cannot see, such as a second collector, which the JVM refuses.
   const hasHidden =
     given.some((option) => /^(@|-XX:(Flags|VMOptionsFile)=)/.test(option)) ||
@@ -56,7 +52,7 @@ export async function withFastStart(
     ...(spec.plan.kind === "tests" ? defaultFlags(given, isLight) : []),
     ...(shared?.options ?? []),
   ];
-  const quoted = flags.map((flag) => `"${flag.replace(/["\\]/g, "\\$&")}"`);
+  const quoted = flags.map(quoteWord);
   const added = { SPARK_SUBMIT_OPTS: [...quoted, own].join(" "), HARNESS_OWN_SUBMIT_OPTS: own };
   return {
     ...spec,

@@ -2,8 +2,8 @@ import { existsSync, readFileSync } from "node:fs";
 import { mkdir, writeFile } from "node:fs/promises";
 import path from "node:path";
 
-import { digestOf, stampOf } from "../../project/build/inputs.js";
 import { filesUnder, isFolder } from "../../project/disk/files.js";
+import { digestOf, stampOf } from "../../project/disk/stamps.js";
 
 /** Nothing looks for these expecting one jar's copy. */
 const HARMLESS = /^(META-INF\/|module-info\.class$|(LICEN[CS]E|NOTICE|README)[^/]*$)|\/$/i;

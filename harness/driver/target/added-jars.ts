@@ -1,7 +1,8 @@
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 
-import type { Step } from "../submission.js";
+import { confOf } from "../conf.js";
+import type { Step } from "../spec.js";
 
 const CLASS_PATH = "spark.driver.extraClassPath";
 
@@ -10,8 +11,8 @@ const CLASS_PATH = "spark.driver.extraClassPath";
  * JVM's own class path, from where they could not see those jars.
  */
 export const withAddedJars: Step = async (_, target) => {
-  const { settings, site, program } = target;
-  const conf = { ...site, ...settings.conf };
+  const { settings, program } = target;
+  const conf = confOf(target);
   const files = (conf["spark.jars"] ?? "")
     .split(",")
     .map((jar) => (jar.startsWith("file:") ? fileURLToPath(jar) : jar.trim()))

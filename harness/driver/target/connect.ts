@@ -1,7 +1,7 @@
 import type { Settings } from "../../project/settings/index.js";
 import { connectRunner } from "../../project/shim/connect.js";
 import type { Conf } from "../conf.js";
-import type { Step } from "../submission.js";
+import type { Step } from "../spec.js";
 
 /** Settings of the client's own process, which are nothing to the server. */
 const CLIENTS_OWN = /^spark\.(master|remote|api\.mode|driver\..+|pyspark\.driver\..+|ui\..+)$/;

@@ -1,7 +1,5 @@
-import os from "node:os";
-
 import { clusterAt } from "../../project/cluster/own.js";
-import { hadoopSettings } from "../../project/hadoop/settings.js";
+import { hadoopSettings, hadoopUser } from "../../project/hadoop/settings.js";
 import type { Settings } from "../../project/settings/index.js";
 import type { Conf } from "../conf.js";
 
@@ -20,5 +18,5 @@ export async function dataStoreOf(
   if (/^(hdfs|s3a):/.test(store)) return `${store.replace(/(?<!:\/*)\/$/, "")}/data`;
   const [root] =
     REMOTE_ROOT.exec((await hadoopSettings(env, conf, ""))["fs.defaultFS"] ?? "") ?? [];
-  return root && `${root}/user/${env.HADOOP_USER_NAME || os.userInfo().username}/harness/data`;
+  return root && `${root}/user/${hadoopUser(env)}/harness/data`;
 }

@@ -4,7 +4,8 @@ import path from "node:path";
 import { isWithin } from "../../project/disk/files.js";
 import type { Setup } from "../../project/tools.js";
 import { usageError } from "../../protocol/errors.js";
-import type { Program, Step, Target } from "../submission.js";
+import { confOf } from "../conf.js";
+import type { Program, Step, Target } from "../spec.js";
 import { dataStoreOf } from "./data-store.js";
 
 type Places = Record<string, string>;
@@ -42,14 +43,15 @@ export function dataPlaces({ env }: Program): string[] {
   return env?.HARNESS_DATA?.split("\n").map((line) => line.slice(line.indexOf("=") + 1)) ?? [];
 }
 
-async function place(setup: Setup, { settings, site, master }: Target): Promise<Places> {
+async function place(setup: Setup, target: Target): Promise<Places> {
+const { settings, master } = target;
   const local = Object.entries(settings.data).filter(([, place]) => path.isAbsolute(place));
   for (const [name, place] of local) {
     if (!existsSync(place)) throw badData(name, place, "does not exist");
   }
   if (local.length === 0 || master.url.startsWith("local")) return settings.data;
 
-  const conf = { ...site, ...settings.conf };
+  const conf = confOf(target);
   const uri = await dataStoreOf(setup.env, settings, master.url, conf);
   if (uri === undefined) {
     setup.warn(

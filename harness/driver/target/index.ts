@@ -1,5 +1,5 @@
 import type { Setup } from "../../project/tools.js";
-import type { Step, Target } from "../submission.js";
+import type { Step, Target } from "../spec.js";
 import { withAddedJars } from "./added-jars.js";
 import { withConnect } from "./connect.js";
 import { withData } from "./data.js";

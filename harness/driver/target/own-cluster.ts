@@ -4,7 +4,8 @@ import { containers, refreshContainers, running } from "../../project/cluster/co
 import { checkClusterSuits, clusterAt, clusterShare } from "../../project/cluster/own.js";
 import { throwIfInterrupted, type Setup } from "../../project/tools.js";
 import { environmentError } from "../../protocol/errors.js";
-import type { Step } from "../submission.js";
+import { confOf } from "../conf.js";
+import type { Step } from "../spec.js";
 
 const SHARED_FOLDER_PLUGIN = "org.apache.spark.sql.dtc.runner.SharedFolderPlugin";
 const POLL_MS = 1_000;
@@ -14,7 +15,7 @@ const POLL_MS = 1_000;
  * Refuses a Spark that the cluster cannot run.
  */
 export const withOwnCluster: Step = async (setup, target) => {
-  const { settings, site, master, program } = target;
+  const { settings, master, program } = target;
   const cluster = clusterAt(setup.env, master.url);
   if (cluster === undefined) return target;
   checkClusterSuits(setup.env, master.url, program.spark);
@@ -22,7 +23,7 @@ export const withOwnCluster: Step = async (setup, target) => {
   if (program.spark === undefined) return target;
   const conf = {
     ...settings.conf,
-    ...clusterShare(setup.env, master.url, settings.workers, { ...site, ...settings.conf }),
+    ...clusterShare(setup.env, master.url, settings.workers, confOf(target)),
     "spark.dtc.sharedFolder": program.folder,
   };
   return {

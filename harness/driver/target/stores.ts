@@ -1,13 +1,14 @@
 import { storeSupport } from "../../project/hadoop/support.js";
-import type { Step } from "../submission.js";
+import { confOf } from "../conf.js";
+import type { Step } from "../spec.js";
 import { dataPlaces } from "./data.js";
 
 /** Adds the settings, credentials and jars that stores on HDFS or S3 need. */
 export const withStores: Step = async (setup, target) => {
-  const { settings, site, master, program } = target;
+  const { settings, master, program } = target;
   const { conf, jars, shipped } = await storeSupport(setup, {
     stores: [settings.store, settings.readStore, ...dataPlaces(program)],
-    conf: { ...site, ...settings.conf },
+    conf: confOf(target),
     master: master.url,
     spark: program.spark,
   });

@@ -1,6 +1,6 @@
 import { freeCluster } from "../../project/daemon/fleet.js";
 import type { DriverEvent } from "../../protocol/events.js";
-import type { DriverSpec } from "../submission.js";
+import type { DriverSpec } from "../spec.js";
 
 const INTERVAL_MS = 1_000;
 

@@ -7,7 +7,8 @@ import { exitOf } from "../../project/daemon/process.js";
 import type { Setup } from "../../project/tools.js";
 import type { Feed } from "../feed.js";
 import { STACK_DUMP_MS, type Exited, type RunningDriver } from "../process.js";
-import { EVENTS_FILE, stageCode, writePlan, type DriverSpec, type View } from "../submission.js";
+import type { DriverSpec, View } from "../spec.js";
+import { EVENTS_FILE, stageCode, writePlan } from "../submission.js";
 import { OutputFile } from "./output.js";
 import { RESUME, wishFor } from "./wish.js";
 

@@ -1,13 +1,16 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
 import path from "node:path";
 
-import { stampOf } from "../../project/build/inputs.js";
 import { filesUnder, isFolder, textOf } from "../../project/disk/files.js";
+import { stampOf } from "../../project/disk/stamps.js";
 import { hadoopConfFolders } from "../../project/hadoop/settings.js";
 import { packagePath, packageVersion } from "../../project/package.js";
 import { isVolatile } from "../../project/settings/variables.js";
 import { splitWords } from "../../project/words.js";
-import { driverConf, driverEnvironment, type DriverSpec } from "../submission.js";
+import { confOf } from "../conf.js";
+import { sparkConfFolder } from "../site.js";
+import { givenOptions, type DriverSpec } from "../spec.js";
+import { driverConf, driverEnvironment } from "../submission.js";
 
 /** Libraries read these once, and not through the loader of the project's classes. */
 const READ_AT_START =
@@ -33,12 +36,12 @@ export function startUpFacts(
   code: string[],
   home: string,
 ): Record<string, unknown> {
-  const { program, master, settings, site } = spec;
+  const { program, master } = spec;
   const { spark, entry } = program;
   const { conf, options } = driverConf(spec, home, []);
-  const configured = { ...site, ...settings.conf };
+  const configured = confOf(spec);
   const env: NodeJS.ProcessEnv = { ...driverEnvironment(spec), HARNESS_COMMAND_PID: undefined };
-  const sparkConfFolder = env.SPARK_CONF_DIR || (spark?.home && path.join(spark.home, "conf"));
+
   const each = (word: string, entries: [string, unknown][]): [string, unknown][] =>
     entries.map(([name, value]) => [`${word} ${name}`, value]);
   const setting = (key: string): unknown => {
@@ -55,7 +58,7 @@ export function startUpFacts(
     ["the libraries", program.jars.map(stampOf)],
     ["the JVM's options", options],
     ["a file that the JVM's options name", stampsOfOptions(spec)],
-    ["Spark's configuration files", stampsOfFolder(sparkConfFolder)],
+    ["Spark's configuration files", stampsOfFolder(sparkConfFolder(spark, env))],
     ["Hadoop's configuration files", hadoopConfFolders(spec.env).map(stampsOfFolder)],
     ...startUpResources(code)
       .reverse()
@@ -72,29 +75,18 @@ export function startUpFacts(
 }
 
 /** The driver's JVM options from every source, with those in the files of options among them. */
-export function optionsOf({ settings, site, program, ...spec }: DriverSpec): string[] {
-  const conf = { ...site, ...settings.conf };
-  const env = { ...spec.env, ...program.env };
-  const texts = [
-    ...["extra", "default"].map((kind) => conf[`spark.driver.${kind}JavaOptions`]),
-    ...[env.SPARK_SUBMIT_OPTS, env.JAVA_TOOL_OPTIONS, env.JDK_JAVA_OPTIONS, env._JAVA_OPTIONS],
-  ];
-  const given = [
-    ...(program.javaOptions ?? []),
-    ...settings.javaOptions,
-    ...texts.flatMap((text) => splitWords(text ?? "")),
-  ];
-  return given.flatMap((option) => {
+export function optionsOf(spec: DriverSpec): string[] {
+  return givenOptions(spec).flatMap((option) => {
     const file = OPTIONS_FILE.exec(option)?.[1];
-    const text = file ? textOf(path.resolve(program.folder, file)) : "";
+    const text = file ? textOf(path.resolve(spec.program.folder, file)) : "";
     return [option, ...splitWords(text.replace(/^\s*#.*/gm, ""))];
   });
 }
 
 /** Whatever in an option could be a file's path. A wrong guess names no file. */
 function stampsOfOptions(spec: DriverSpec): string[] | undefined {
-  const { settings, site, program } = spec;
-  const ofExecutors = { ...site, ...settings.conf }["spark.executor.extraJavaOptions"];
+  const { program } = spec;
+  const ofExecutors = confOf(spec)["spark.executor.extraJavaOptions"];
   const stamps = [...optionsOf(spec), ...splitWords(ofExecutors ?? "")]
     .filter((option) => !WRITES.test(option))
     .flatMap((option) => option.replace(/^@|^[^=]*=?/, "").split(/[,:=]/))

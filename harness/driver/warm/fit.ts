@@ -1,7 +1,8 @@
 import path from "node:path";
 
+import { confOf } from "../conf.js";
 import { isClusterMode } from "../deploy/mode.js";
-import type { DriverSpec } from "../submission.js";
+import type { DriverSpec } from "../spec.js";
 import { filesIn, optionsOf } from "./facts.js";
 
 /** A driver asks for a cold successor by this variable. */
@@ -16,8 +17,8 @@ const MOVING_VERSION = /SNAPSHOT|latest\.|[+[\]()]/;
 
 /** Why `spec` needs a driver of its own although a warm one is wanted. */
 export function needsOwnDriver(spec: DriverSpec): string | undefined {
-  const { settings, master, program, site } = spec;
-  const conf = { ...site, ...settings.conf };
+  const { settings, master, program } = spec;
+  const conf = confOf(spec);
   if (spec.plan.kind === "job") return "a job ends with its JVM";
   if (program.env?.[COLD]) return program.env[COLD];
   // Clearing a JVM takes Spark's --add-opens, with which a test could pass that fails in its build.

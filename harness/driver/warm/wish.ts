@@ -8,7 +8,8 @@ import type { DaemonCommand } from "../../project/daemon/process.js";
 import { COMPILER_OPTION } from "../fast-start/flags.js";
 import { withFastStart } from "../fast-start/index.js";
 import { isLight } from "../fast-start/workload.js";
-import { EVENTS_FILE, prepareSubmission, type DriverSpec } from "../submission.js";
+import type { DriverSpec } from "../spec.js";
+import { EVENTS_FILE, prepareSubmission } from "../submission.js";
 import { optionsOf, startUpFacts, startUpResources } from "./facts.js";
 
 /** Where a driver that was asked for by its forerunner takes up the work. */

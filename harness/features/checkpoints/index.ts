@@ -1,6 +1,6 @@
 import { stat } from "node:fs/promises";
 
-import { storeConf } from "../../driver/conf.js";
+import { storeConf } from "../../driver/site.js";
 import { lastOf, readFlag, valuesOf, type Given } from "../../project/settings/flag-values.js";
 import { resolveSettings } from "../../project/settings/index.js";
 import { age, size, wholeNumber } from "../../project/settings/readers.js";
@@ -64,6 +64,6 @@ async function storeOf(request: Given): Promise<Store> {
   const { store, conf } = await resolveSettings(request);
   return connectStore({
     store,
-    conf: canOpenStore(store) ? conf : await storeConf(conf, process.env),
+    conf: canOpenStore(store) ? conf : storeConf(conf, process.env),
   });
 }

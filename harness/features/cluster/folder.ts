@@ -2,6 +2,8 @@ import fs from "node:fs";
 import path from "node:path";
 
 import { STATE_FILE } from "../../project/cluster/state.js";
+import { withLock } from "../../project/disk/lock.js";
+import type { Setup } from "../../project/tools.js";
 import { environmentError } from "../../protocol/errors.js";
 
 const OWNER_FILE = ".harness-cluster";
@@ -27,4 +29,9 @@ export function deleteData(folder: string): void {
   for (const name of ["data", "logs", STATE_FILE]) {
     fs.rmSync(path.join(folder, name), { recursive: true, force: true });
   }
+}
+
+/** Keeps two commands from starting or stopping the cluster at once. */
+export function alone(setup: Setup, folder: string, work: () => Promise<void>): Promise<void> {
+  return withLock(setup, path.join(folder, "lock"), "starting or stopping the cluster", work);
 }

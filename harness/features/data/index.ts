@@ -1,5 +1,5 @@
-import { storeConf } from "../../driver/conf.js";
 import { chooseMaster } from "../../driver/master.js";
+import { storeConf } from "../../driver/site.js";
 import { dataStoreOf } from "../../driver/target/data-store.js";
 import { readFlag, type Given } from "../../project/settings/flag-values.js";
 import { resolveSettings } from "../../project/settings/index.js";
@@ -53,7 +53,7 @@ export async function collectData(flags: Given): Promise<Answer<Uploads>> {
 async function storeOf(flags: Given): Promise<Store> {
   const { env } = process;
   const settings = await resolveSettings(flags);
-  const conf = await storeConf(settings.conf, env);
+  const conf = storeConf(settings.conf, env);
   const store = await dataStoreOf(env, settings, chooseMaster(settings, env).url, conf);
   if (store !== undefined) return connectStore({ store, conf }, env, "--data-store");
   throw usageError(

@@ -1,13 +1,12 @@
 import { constants, existsSync } from "node:fs";
-import { access } from "node:fs/promises";
 import path from "node:path";
 
-import { storeConf } from "../../driver/conf.js";
 import { checkDeployMode, isClusterMode, stagingPlace } from "../../driver/deploy/mode.js";
 import { chooseMaster, hasManager, probeMaster } from "../../driver/master.js";
+import { storeConf } from "../../driver/site.js";
 import { findBuild } from "../../project/build/find.js";
 import { cachePath } from "../../project/disk/cache.js";
-import { isFolder } from "../../project/disk/files.js";
+import { isAllowed, isFolder } from "../../project/disk/files.js";
 import {
   jvmLayoutWarnings,
   jvmSources,
@@ -86,7 +85,7 @@ export async function diagnose(setup: Setup, settings: Settings): Promise<Check[
 
   async function lookAtStore(uri: string, flag: string): Promise<Finding> {
     if (!canConnectStore(uri)) return `${maskUrls(uri)} (not checked)`;
-    const conf = await storeConf(settings.conf, setup.env, spark?.home);
+    const conf = storeConf(settings.conf, setup.env, spark?.home);
     const store = await connectStore({ store: uri, conf }, setup.env, flag);
     if (!store.isRemote && flag === "--store") {
       await writable(store.location, "Checkpoints will be bypassed; name another with --store.");
@@ -180,11 +179,7 @@ function describeProject(settings: Settings, files: string[]): Finding {
 async function writable(folder: string, advice: string): Promise<string> {
   let existing = folder;
   while (!existsSync(existing)) existing = path.dirname(existing);
-  const allowed = await access(existing, constants.W_OK).then(
-    () => true,
-    () => false,
-  );
-  if (allowed && isFolder(existing)) return folder;
+  if (isAllowed(existing, constants.W_OK) && isFolder(existing)) return folder;
   throw environmentError(
     "NOT_WRITABLE",
     `${folder} is not a folder that can be written. ${advice}`,

@@ -1,6 +1,6 @@
 import path from "node:path";
 
-import type { Program } from "../../driver/submission.js";
+import type { Program } from "../../driver/spec.js";
 import type { Suite, TestHost } from "../../driver/test-host.js";
 import { jarNamed } from "../../project/build/jar-names.js";
 import { moduleJvm } from "../../project/build/module-jvm.js";

@@ -1,6 +1,6 @@
 import path from "node:path";
 
-import type { Program } from "../../driver/submission.js";
+import type { Program } from "../../driver/spec.js";
 import { moduleJvm } from "../../project/build/module-jvm.js";
 import { buildOnce, retireSiblings } from "../../project/disk/cache.js";
 import { contentDigest, filesUnder } from "../../project/disk/files.js";

@@ -1,4 +1,4 @@
-import type { Program } from "../../driver/submission.js";
+import type { Program } from "../../driver/spec.js";
 import type { TestHost, Trial } from "../../driver/test-host.js";
 import type { Settings } from "../../project/settings/index.js";
 import type { Mutation } from "../../protocol/mutants.js";

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import path from "node:path";
 
-import type { Program } from "../../driver/submission.js";
+import type { Program } from "../../driver/spec.js";
 import type { Suite, Trial } from "../../driver/test-host.js";
 import { isWithin, textOf } from "../../project/disk/files.js";
 import { replaceFile } from "../../project/disk/replace-file.js";

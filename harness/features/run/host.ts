@@ -1,6 +1,6 @@
 import path from "node:path";
 
-import type { Program } from "../../driver/submission.js";
+import type { Program } from "../../driver/spec.js";
 import type {
   JvmSuite,
   Snapshot,
@@ -9,8 +9,8 @@ import type {
   Trial,
   TrialOptions,
 } from "../../driver/test-host.js";
-import { isPythonTest } from "../../project/python/tests.js";
 import type { Settings } from "../../project/settings/index.js";
+import { steadyVariables } from "../../project/settings/variables.js";
 import { throwIfInterrupted, type Setup } from "../../project/tools.js";
 import { ExitCode, HarnessError, toHarnessError } from "../../protocol/errors.js";
 import { Lane } from "./lanes/lane.js";
@@ -18,11 +18,11 @@ import { jvmJobProgram, jvmTestPrograms } from "./programs/jvm.js";
 import { entryFor } from "./programs/module.js";
 import { pythonProgram } from "./programs/python.js";
 import { digestOf, Files } from "./quick/files.js";
-import { groundOf, steadyVariables } from "./quick/ground.js";
+import { groundOf } from "./quick/ground.js";
 import { Run, type RunOptions } from "./run.js";
 import { jvmArguments } from "./selection/jvm-arguments.js";
 import { candidates, patternSource, widest, type Container } from "./selection/patterns.js";
-import { scopeOf, type Scope } from "./selection/scope.js";
+import { pythonTestFiles, scopeOf, type Scope } from "./selection/scope.js";
 import { Outcome, Results } from "./verdicts/results.js";
 
 export interface HostOptions extends RunOptions {
@@ -109,10 +109,7 @@ class Host implements TestHost {
   matching(suites: Suite[], patterns: string[]): Suite[] {
     if (patterns.length === 0) return suites;
     const { project } = this.settings;
-    const pythonFiles = this.scope.files
-      .filter(isPythonTest)
-      .map((file) => path.relative(project, file))
-      .map((file) => ({ name: file, file }));
+    const pythonFiles = pythonTestFiles(this.scope, project);
     const held = (suite: Suite | JvmSuite): Container[] =>
       "classes" in suite.program ? suite.program.classes : pythonFiles;
     const containers = suites.flatMap(held);

@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from "node:fs";
 import path from "node:path";
 
-import type { Program } from "../../driver/submission.js";
+import type { Program } from "../../driver/spec.js";
 import { ownFiles } from "../../project/layout.js";
 import { usageError } from "../../protocol/errors.js";
 import type { RunRecord } from "../../protocol/record.js";

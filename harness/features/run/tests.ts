@@ -1,13 +1,13 @@
 import path from "node:path";
 
+import type { JvmProgram } from "../../driver/spec.js";
 import { wrongFolderWarnings } from "../../project/layout.js";
-import { isPythonTest } from "../../project/python/tests.js";
 import { fileAgent } from "../../project/shim/runner.js";
 import { messageOf, usageError } from "../../protocol/errors.js";
 import { isFailure, isSuiteLevel, type RunRecord, type TestResult } from "../../protocol/record.js";
 import { badSetting, noTestMatches } from "../../protocol/usage.js";
 import { History } from "./history.js";
-import { jvmTestPrograms, type JvmProgram } from "./programs/jvm.js";
+import { jvmTestPrograms } from "./programs/jvm.js";
 import { pythonProgram } from "./programs/python.js";
 import { PYTEST, type Part } from "./quick/part.js";
 import { QuickRun } from "./quick/quick-run.js";
@@ -21,7 +21,7 @@ import {
   widest,
   type Container,
 } from "./selection/patterns.js";
-import { scopeOf, type Scope } from "./selection/scope.js";
+import { pythonTestFiles, scopeOf, type Scope } from "./selection/scope.js";
 import { deal, looksLikeSuite, shardOf } from "./selection/shares.js";
 
 export interface TestRequest {
@@ -95,10 +95,7 @@ class TestRun {
     await run.prepare();
     const programs = scope.hasJvm ? await jvmTestPrograms(run.setup, run.settings) : [];
     const suites = programs.flatMap(({ classes }) => classes.filter((c) => scope.holds(c.file)));
-    const pythonFiles = scope.files
-      .filter(isPythonTest)
-      .map((file) => path.relative(project, file))
-      .map((file) => ({ name: file, file }));
+    const pythonFiles = pythonTestFiles(scope, project);
     this.containers = [...suites, ...pythonFiles];
     this.narrowed = patterns.length > 0 ? candidates(patterns, this.containers) : undefined;
     const filter = patterns.map((pattern) => patternSource(pattern, this.containers)).join("|");
@@ -133,14 +130,14 @@ class TestRun {
     const own = new Set(shardOf(all, shard));
     this.otherShardsHaveSuites = all.some((one) => !own.has(one) && looksLikeSuite(one));
     const times = await new History(project).suiteTimes();
-    const traced = await Promise.all(programs.map((program) => this.quick.traces(program)));
-    return programs.flatMap((program, at): Part[] => {
+
+    return programs.flatMap((program): Part[] => {
       const { name: module, frameworks } = program;
       const containers = [...own].filter((one) => one.module === module).map(({ name }) => name);
       if (containers.length === 0) return [];
       const options = jvmArguments(request.frameworkArgs, program.jars, frameworks, programs);
       const filters = [...this.filters, ...options.filters];
-      const trace = traced[at] === true;
+      const trace = this.quick.traces(program);
       const work = { frameworks, ...options, kind: "tests" as const, filters, trace };
       const batches: Part["batches"] = (names, done) =>
         deal(names, workers, times).map((targets) => {
@@ -169,7 +166,7 @@ class TestRun {
     }
     const needs = { files: scope.files, pytest: true };
     const plain = await pythonProgram(run.setup, run.settings, needs);
-    const trace = await this.quick.traces(plain);
+    const trace = this.quick.traces(plain);
     const program = trace ? { ...plain, javaOptions: fileAgent(plain) } : plain;
     const [targets, args] = [named ?? scope.pythonPaths, this.request.frameworkArgs];
     const work = { kind: "tests" as const, targets, args, filters, trace };

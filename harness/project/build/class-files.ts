@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import path from "node:path";
 
 import { filesUnder, textOf } from "../disk/files.js";
+import { attributesOf, Cursor, Pool } from "./constant-pool.js";
 import type { SourcedClass } from "./module.js";
 
 export interface ClassFacts {
@@ -18,9 +19,9 @@ export interface ClassFacts {
 
 const NAMED_CLASS = /\/[^$/]+(\$|(\$[^$/\d][^$/]*)*)\.class$/;
 const NEEDS_OUTER = /^(this\$\d+|\$outer|Lorg\/junit\/jupiter\/api\/Nested;)$/;
-const UTF8 = 1;
-/** The bytes after the tag of each other kind of constant, by tag (JVM specification, 4.4). */
-const CONSTANT_BYTES = [0, 0, 0, 4, 4, 8, 8, 2, 2, 4, 4, 4, 4, 0, 0, 3, 2, 4, 4, 2, 2];
+
+/** The magic number and the version; and a member's flags, name and type. */
+const [HEADER_BYTES, MEMBER_HEADER_BYTES] = [8, 6];
 
 export function isJvmSource(file: string): boolean {
   return /^[^.].*\.(scala|java|kt|groovy)$/.test(path.basename(file));
@@ -36,36 +37,20 @@ export function readClass(file: string): ClassFacts | undefined {
 }
 
 function parse(bytes: Buffer): ClassFacts {
-  let at = 8;
-  const skip = (count: number): number => (at += count) - count;
-  const short = (): number => bytes.readUInt16BE(skip(2));
-  const times = <T>(read: () => T): T[] => Array.from({ length: short() }, read);
-  const texts = new Map<number, string>();
-  const offsets: number[] = [];
-  for (let index = 1, count = short(); index < count; index++) {
-    const tag = bytes.readUInt8(skip(1));
-    offsets[index] = at;
-    if (tag === UTF8) texts.set(index, bytes.toString("utf8", skip(short()), at));
-    else if (skip(CONSTANT_BYTES[tag] ?? NaN) + 8 === at) index++;
-  }
-  const textAt = (offset = 0): string => texts.get(bytes.readUInt16BE(offset)) ?? "";
-  const className = (): string => textAt(offsets[short()]);
-  const attributes = () =>
-    times(() => ({ name: textAt(skip(2)), start: skip(bytes.readUInt32BE(skip(4))) }));
-
-  const access = short();
-  const name = className().replaceAll("/", ".");
-  const parents = [className(), ...times(className)];
+  const cursor = new Cursor(bytes, HEADER_BYTES);
+  const pool = new Pool(cursor);
+  const [access, name, parent] = [cursor.u2(), pool.name(cursor.u2()), cursor.u2()];
+  const parents = [parent, ...cursor.list(() => cursor.u2())].filter(Boolean);
   for (let fieldsThenMethods = 0; fieldsThenMethods < 2; fieldsThenMethods++) {
-    times(() => [skip(6), attributes()]);
+    cursor.list(() => [cursor.take(MEMBER_HEADER_BYTES), attributesOf(cursor, pool)]);
   }
-  const source = attributes().find((one) => one.name === "SourceFile");
+  const source = attributesOf(cursor, pool).get("SourceFile");
   return {
-    name,
+    name: name.replaceAll("/", "."),
     access,
-    parents,
-    source: source && textAt(source.start),
-    texts: [...texts.values()],
+    parents: parents.map((index) => pool.name(index)),
+    source: source && pool.text(source.readUInt16BE()),
+    texts: pool.allTexts(),
   };
 }
 

@@ -11,6 +11,7 @@ import { secretMask } from "../../protocol/secrets.js";
 import { textOf } from "../disk/files.js";
 import { replaceFile } from "../disk/replace-file.js";
 import { stateFolder } from "../layout.js";
+import { signalGroup, within } from "../processes.js";
 import { throwIfInterrupted, withUtf8, type Setup } from "../tools.js";
 import { buildFailure, noSuchModule } from "./failure.js";
 import { checkVersions } from "./mismatch.js";
@@ -77,13 +78,7 @@ async function converse(
     // A group of its own, so that the compilers that it forks can be ended with it.
     detached: true,
   });
-  const signalGroup = (signal: NodeJS.Signals): void => {
-    try {
-      if (tool.pid !== undefined) process.kill(-tool.pid, signal);
-    } catch {
-      // The group is empty already.
-    }
-  };
+
   const state = { hasEnded: false };
   const ending = tool.finally(() => (state.hasEnded = true));
   try {
@@ -93,9 +88,9 @@ async function converse(
       await sleep(POLL_MS);
     }
   } catch (error) {
-    signalGroup("SIGTERM");
-    await Promise.race([ending, sleep(STOP_GRACE_MS, undefined, { ref: false })]);
-    signalGroup("SIGKILL");
+    signalGroup(tool.pid, "SIGTERM");
+    await within(STOP_GRACE_MS, ending);
+    signalGroup(tool.pid, "SIGKILL");
     throw error;
   }
   const result = await ending;

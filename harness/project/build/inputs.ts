@@ -1,9 +1,17 @@
-import { createHash } from "node:crypto";
-import { accessSync, constants, existsSync, readFileSync, statSync } from "node:fs";
-import os from "node:os";
+import { existsSync, readFileSync, statSync } from "node:fs";
 import path from "node:path";
 
-import { filesUnder, isFolder, isWithin, namesUnder, textOf } from "../disk/files.js";
+import {
+  filesUnder,
+  inHome,
+  isAllowed,
+  isFolder,
+  isWithin,
+  namesUnder,
+  textOf,
+} from "../disk/files.js";
+import { digestOf, RACY_MS, stampOf } from "../disk/stamps.js";
+import { isPythonEnvironment } from "../layout.js";
 import type { BuildRequest, Built } from "./module.js";
 
 /** For each file, the digest of its content, and a stamp that vouches for the digest if it is set. */
@@ -17,8 +25,6 @@ const BUILD_FILE =
   /(^|\/)(pom\.xml|settings\.xml|[^/]*\.sbt|project\/.*\.scala|\.mvn\/.*|mvnw|sbt)$/;
 const TOOL_VARIABLE = /^(_?JAVA_|JDK_|JVM_|MAVEN_|MVNW_|M2_|SBT_|COURSIER_|CI$|HOME$)/;
 const LARGE_BYTES = 1024 * 1024;
-/** A file system's clock is coarse, so a file changed this lately may change again unseen. */
-const RACY_MS = 2_000;
 
 /**
  * All that the build may read. A plugin can generate code from any file, so this is the whole tree
@@ -37,7 +43,7 @@ export function inputFiles(
       (top !== root && !isModule(top)) || path.relative(top, file).split(path.sep).includes("src");
     const counts = (folder: string): boolean =>
       isKept(folder + path.sep) &&
-      isReadable(folder) &&
+      isAllowed(folder) &&
       (inSources(folder) || !isLitter(folder)) &&
       ![".harness", ".git"].includes(path.basename(folder));
     const enter = (folder: string): boolean => {
@@ -58,24 +64,14 @@ function isModule(folder: string): boolean {
 }
 
 function isLitter(folder: string): boolean {
-  const markers = ["pyvenv.cfg", "conda-meta"].map((name) => path.join(folder, name));
-  return LITTER.test(path.basename(folder)) || markers.some(existsSync);
+  return LITTER.test(path.basename(folder)) || isPythonEnvironment(folder);
 }
 
-function isReadable(file: string): boolean {
-  try {
-    accessSync(file, constants.R_OK);
-    return true;
-  } catch {
-    return false;
-  }
-}
-
-function userSettings(env: NodeJS.ProcessEnv): string[] {
+/** The user's own settings of Maven and sbt, whether or not they are there. */
+export function userSettings(env: NodeJS.ProcessEnv): string[] {
   const names = [".m2/settings.xml", ".m2/toolchains.xml", ".mavenrc", ".sbt/repositories"];
-  const home = env.HOME || os.homedir();
-  const global = filesUnder(path.join(home, ".sbt", "1.0"), (one) => one.endsWith("/plugins"));
-  return [...names.map((name) => path.join(home, name)), ...global];
+  const global = filesUnder(inHome(env, ".sbt", "1.0"), (one) => one.endsWith("/plugins"));
+  return [...names.map((name) => inHome(env, name)), ...global];
 }
 
 /** Reads only the files that `before` cannot vouch for. No edit keeps a file's change time. */
@@ -86,7 +82,7 @@ export function survey(files: string[], before: Survey = {}): Survey {
     if (facts === undefined) continue;
     const stamp = stampOf(file);
     const known = before[file];
-    const isCheap = facts.size <= LARGE_BYTES && isReadable(file);
+    const isCheap = facts.size <= LARGE_BYTES && isAllowed(file);
     result[file] =
       known?.stamp === stamp
         ? known
@@ -104,15 +100,6 @@ export function isSameContent(one: Survey, other: Survey): boolean {
     files.length === Object.keys(other).length &&
     files.every((file) => one[file]?.digest === other[file]?.digest)
   );
-}
-
-export function stampOf(file: string): string {
-  const facts = statSync(file, { bigint: true, throwIfNoEntry: false });
-  return facts ? `${facts.ino}-${facts.size}-${facts.mtimeNs}-${facts.ctimeNs}` : "";
-}
-
-export function digestOf(content: string | Buffer): string {
-  return createHash("sha256").update(content).digest("hex").slice(0, 24);
 }
 
 /** Such as the file of `-s settings.xml`. */

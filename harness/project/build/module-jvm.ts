@@ -3,8 +3,8 @@ import path from "node:path";
 import { environmentError, ExitCode, HarnessError } from "../../protocol/errors.js";
 import type { Java } from "../toolchain/java.js";
 import { resolveJars } from "../toolchain/maven.js";
-import type { Jvm } from "../toolchain/scalac.js";
-import { isSupported } from "../toolchain/spark.js";
+import { jvmOf, scalaAmong, type Jvm, type SparkJvm } from "../toolchain/scalac.js";
+import { isSupported, type Spark } from "../toolchain/spark.js";
 import type { Setup } from "../tools.js";
 import { jarNamed, namedJars } from "./jar-names.js";
 
@@ -28,13 +28,10 @@ export async function moduleJvm(setup: Setup, java: Java, jars: string[]): Promi
     );
   }
   const fetched = await resolveJars(setup, `org.scala-lang:scala-compiler:${version}`);
-  const compiler = fetched.filter((jar) =>
-    /^scala-(compiler|library|reflect)-/.test(path.basename(jar)),
-  );
-  const scala = { version, compiler };
+  const scala = scalaAmong(fetched, version);
   const core = jarNamed(jars, "spark-core");
   if (core?.scala === undefined) {
-    const runtime = compiler.filter((jar) => path.basename(jar).startsWith("scala-library"));
+    const runtime = scala.compiler.filter((jar) => path.basename(jar).startsWith("scala-library"));
     return { java, scala, added: lacking(runtime, jars) };
   }
   // A project of RDDs alone may do without Spark SQL, but the checkpoint engine cannot.
@@ -47,6 +44,11 @@ export async function moduleJvm(setup: Setup, java: Java, jars: string[]): Promi
     origin: "the project's class path",
   };
   return { java, scala, added, spark: { ...spark, jars: [...jars, ...added] } };
+}
+
+/** What compiles a part of the shim for a Spark, be that installed or a build's. */
+export async function sparkJvm(setup: Setup, java: Java, spark: Spark): Promise<SparkJvm> {
+  return spark.home ? jvmOf(java, spark) : { ...(await moduleJvm(setup, java, spark.jars)), spark };
 }
 
 /** The tests can run without the engine, which then says that it is missing. */

@@ -6,6 +6,7 @@ import { isDeepStrictEqual } from "node:util";
 import { newDraft, publish, retireSiblings } from "../disk/cache.js";
 import { contentDigest, filesUnder, isFolder, isWithin } from "../disk/files.js";
 import { withLock } from "../disk/lock.js";
+import { digestOf, stampOf } from "../disk/stamps.js";
 import { compileError } from "../incremental/compile-error.js";
 import type { CompileJob, Outcome } from "../incremental/compiler.js";
 import { clearShelf, KEEP_UNUSED_MS, pin } from "../incremental/shelf.js";
@@ -14,7 +15,6 @@ import { jvmSources, resourceFolders, stateFolder, type Scope } from "../layout.
 import { jarIdentities } from "../shim/part.js";
 import { runWithCompiler, type Jvm } from "../toolchain/scalac.js";
 import type { Setup } from "../tools.js";
-import { digestOf, stampOf } from "./inputs.js";
 
 export interface ScalaBuild {
   /** The project's class and resource folders, in class path order. */

@@ -1,6 +1,5 @@
 import { createHash } from "node:crypto";
-import { existsSync, realpathSync, renameSync, writeFileSync } from "node:fs";
-import os from "node:os";
+import { existsSync, realpathSync } from "node:fs";
 import path from "node:path";
 
 import * as z from "zod";
@@ -8,7 +7,9 @@ import * as z from "zod";
 import { environmentError, errnoOf, messageOf } from "../../protocol/errors.js";
 import { conform, parseOrNothing } from "../../protocol/json.js";
 import { MAX_BYTES } from "../../protocol/limits.js";
+import { inHome } from "../disk/files.js";
 import { readJson, textOrNothing } from "../disk/read-file.js";
+import { replaceFileSync } from "../disk/replace-file.js";
 
 export const CLUSTER_HOST = "127.0.0.1";
 export const MAX_WORKERS = 64;
@@ -51,7 +52,7 @@ const userSchema = z.object({
 
 /** Not in the cache folder, which people and CI services empty or copy at will. */
 export function clusterFolder(env: NodeJS.ProcessEnv): string {
-  const shared = env.XDG_DATA_HOME || path.join(env.HOME || os.homedir(), ".local", "share");
+  const shared = env.XDG_DATA_HOME || inHome(env, ".local", "share");
   const folder = env.HARNESS_CLUSTER_DIR || path.join(shared, "spark-dtc-harness", "cluster");
   return withoutLinks(path.resolve(folder));
 }
@@ -67,25 +68,40 @@ export function clusterId(folder: string): string {
 }
 
 export function readState(folder: string): ClusterState | undefined {
-  const file = path.join(folder, STATE_FILE);
   try {
-    const content = readJson(file, MAX_BYTES.note);
-    return content === undefined ? undefined : conform(stateSchema, content);
+    const advice = 'run "harness cluster down" and delete that file; the data beside it is kept';
+    return readClusterFile(path.join(folder, STATE_FILE), stateSchema, advice);
   } catch (error) {
     // Every run looks here, also in a container whose home folder is another user's.
     if (["ENOTDIR", "EACCES"].includes(errnoOf((error as Error).cause) ?? "")) return undefined;
-    throw environmentError(
-      "CLUSTER_STATE_UNREADABLE",
-      `${file} ${messageOf(error)}. If a newer release wrote it, upgrade the harness. Else run ` +
-        '"harness cluster down" and delete that file; the data beside it is kept.',
-    );
+    throw error;
   }
 }
 
 export function writeState(folder: string, state: ClusterState): void {
-  const file = path.join(folder, STATE_FILE);
-  writeFileSync(`${file}.new`, `${JSON.stringify(state, undefined, 2)}\n`);
-  renameSync(`${file}.new`, file);
+  writeClusterFile(path.join(folder, STATE_FILE), state);
+}
+
+/** `advice` is what to do about a damaged one. */
+export function readClusterFile<T>(
+  file: string,
+  schema: z.ZodType<T>,
+  advice: string,
+): T | undefined {
+  try {
+    const content = readJson(file, MAX_BYTES.note);
+    return content === undefined ? undefined : conform(schema, content);
+  } catch (error) {
+    throw environmentError(
+      "CLUSTER_STATE_UNREADABLE",
+      `${file} ${messageOf(error)}. If a newer release wrote it, upgrade the harness. Else ${advice}.`,
+      (error as Error).cause,
+    );
+  }
+}
+
+export function writeClusterFile(file: string, content: object): void {
+  replaceFileSync(file, `${JSON.stringify(content, undefined, 2)}\n`);
 }
 
 export type Addresses = Record<

@@ -1,5 +1,13 @@
-import { lstatSync, mkdirSync, readdirSync, readFileSync, realpathSync } from "node:fs";
-import { existsSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import os from "node:os";
 import path from "node:path";
 
@@ -7,8 +15,9 @@ import * as z from "zod";
 
 import { environmentError } from "../../protocol/errors.js";
 import { MAX_BYTES } from "../../protocol/limits.js";
-import { isAlive } from "../disk/lock.js";
 import { readOrNothing } from "../disk/read-file.js";
+import { replaceFileSync } from "../disk/replace-file.js";
+import { isAlive } from "../processes.js";
 
 /** A socket's path may have 104 bytes on macOS, and ours adds about 45 to the temporary folder's. */
 const MAX_TEMP_BYTES = 55;
@@ -84,8 +93,7 @@ export class Home {
   }
 
   write(record: DaemonRecord): void {
-    writeFileSync(this.file(`${RECORD}.draft`), JSON.stringify(record));
-    renameSync(this.file(`${RECORD}.draft`), this.file(RECORD));
+    replaceFileSync(this.file(RECORD), JSON.stringify(record));
   }
 
   /** Notes why its daemon was ended. One that ends by itself writes the same file. */

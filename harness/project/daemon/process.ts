@@ -3,6 +3,7 @@ import { closeSync, openSync, readFileSync } from "node:fs";
 import os from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 
+import { signalGroup } from "../processes.js";
 import type { Home } from "./home.js";
 
 export interface DaemonCommand {
@@ -74,11 +75,7 @@ export function exitOf(home: Home): DaemonExit {
 }
 
 export function signalDaemon(home: Home, pid: number, signal: NodeJS.Signals): void {
-  try {
-    if (isRunning(home, pid)) process.kill(-pid, signal);
-  } catch {
-    // It has just ended.
-  }
+  if (isRunning(home, pid)) signalGroup(pid, signal);
 }
 
 /** Returns when nothing of it is left. */

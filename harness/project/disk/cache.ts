@@ -3,11 +3,13 @@ import { mkdir, mkdtemp, readdir, rename, rm, stat, utimes } from "node:fs/promi
 import os from "node:os";
 import path from "node:path";
 
+import { isAlive } from "../processes.js";
 import type { Setup } from "../tools.js";
-import { isAlive, withLock } from "./lock.js";
+import { inHome } from "./files.js";
+import { withLock } from "./lock.js";
 
 export function cachePath(env: NodeJS.ProcessEnv, ...segments: string[]): string {
-  const shared = env.XDG_CACHE_HOME || path.join(env.HOME || os.homedir(), ".cache");
+  const shared = env.XDG_CACHE_HOME || inHome(env, ".cache");
   return path.resolve(env.HARNESS_CACHE_DIR || path.join(shared, "spark-dtc-harness"), ...segments);
 }
 

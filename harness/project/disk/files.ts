@@ -1,5 +1,14 @@
 import { createHash } from "node:crypto";
-import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
+import {
+  accessSync,
+  constants,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  statSync,
+} from "node:fs";
+import os from "node:os";
 import path from "node:path";
 
 import { errnoOf } from "../../protocol/errors.js";
@@ -59,6 +68,19 @@ export function textOf(file: string): string {
 
 export function isFolder(file: string): boolean {
   return existsSync(file) && statSync(file).isDirectory();
+}
+
+export function isAllowed(file: string, mode = constants.R_OK): boolean {
+  try {
+    accessSync(file, mode);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+export function inHome(env: NodeJS.ProcessEnv, ...segments: string[]): string {
+  return path.join(env.HOME || os.homedir(), ...segments);
 }
 
 export function isWithin(folder: string, file: string): boolean {

@@ -4,6 +4,7 @@ import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
 import { errnoOf } from "../../protocol/errors.js";
+import { isAlive } from "../processes.js";
 import { throwIfInterrupted, type Setup } from "../tools.js";
 
 const RENEW_MS = 5_000;
@@ -39,14 +40,6 @@ export async function withLock<T>(
   } finally {
     clearInterval(renewal);
     await rm(file, { force: true });
-  }
-}
-
-export function isAlive(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return errnoOf(error) === "EPERM";
   }
 }
 

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
+import os from "node:os";
 import path from "node:path";
 
 import { environmentError, errnoOf, messageOf } from "../../protocol/errors.js";
@@ -38,6 +39,11 @@ export async function hadoopSettings(
 /** The folders that spark-submit puts on the class path, in its order. */
 export function hadoopConfFolders(env: NodeJS.ProcessEnv): string[] {
   return [env.HADOOP_CONF_DIR, env.YARN_CONF_DIR].flatMap((one) => (one ? path.resolve(one) : []));
+}
+
+/** Who we are to an HDFS with simple authentication. */
+export function hadoopUser(env: NodeJS.ProcessEnv): string {
+  return env.HADOOP_USER_NAME || os.userInfo().username;
 }
 
 /** Hadoop's part of Spark's settings. Those of HDFS and S3 may also be given without the prefix. */

@@ -1,11 +1,12 @@
 import { existsSync } from "node:fs";
-import os from "node:os";
 import path from "node:path";
 
 import { environmentError } from "../../protocol/errors.js";
 import { clusterStoreSettings, runningCluster } from "../cluster/own.js";
+import { inHome } from "../disk/files.js";
 import { resolveJars } from "../toolchain/maven.js";
 import type { Spark } from "../toolchain/spark.js";
+import { hadoopVersion } from "../toolchain/versions.js";
 import type { Setup } from "../tools.js";
 import { hadoopConfOf, hadoopSettings, s3Setting, type HadoopSettings } from "./settings.js";
 
@@ -106,11 +107,6 @@ export async function s3aJars(
   );
 }
 
-function hadoopVersion({ jars }: Pick<Spark, "jars">): string | undefined {
-  const name = /^hadoop-(?:client-api|common)-(\d[\w.-]*)\.jar$/;
-  return jars.map((jar) => name.exec(path.basename(jar))?.[1]).find(Boolean);
-}
-
 /** What Hadoop would not work out by itself, such as from AWS's variables and profiles. */
 function bucketSettings(
   env: NodeJS.ProcessEnv,
@@ -127,8 +123,7 @@ function bucketSettings(
     s3Setting(known, bucket, n),
   );
   const hasProfiles =
-    PROFILE_VARIABLES.some((name) => env[name]) ||
-    existsSync(path.join(env.HOME || os.homedir(), ".aws", "credentials"));
+    PROFILE_VARIABLES.some((name) => env[name]) || existsSync(inHome(env, ".aws", "credentials"));
   if (!chosen && hasProfiles) {
     settings["aws.credentials.provider"] = hasFirstSdk(spark)
       ? "com.amazonaws.auth.DefaultAWSCredentialsProviderChain"

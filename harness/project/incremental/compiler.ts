@@ -3,8 +3,8 @@ import path from "node:path";
 import * as z from "zod";
 
 import { ExitCode, HarnessError } from "../../protocol/errors.js";
-import { stampOf } from "../build/inputs.js";
 import { leaseDaemon } from "../daemon/lease.js";
+import { stampOf } from "../disk/stamps.js";
 import type { Java } from "../toolchain/java.js";
 import type { Scala } from "../toolchain/scalac.js";
 import { throwIfInterrupted, withUtf8, type Setup } from "../tools.js";

@@ -1,8 +1,8 @@
 import { existsSync, statSync, writeFileSync } from "node:fs";
 import path from "node:path";
 
-import { digestOf } from "../build/inputs.js";
 import { filesUnder, textOf } from "../disk/files.js";
+import { digestOf } from "../disk/stamps.js";
 
 const SEAL = "seal";
 

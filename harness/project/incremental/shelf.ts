@@ -1,9 +1,10 @@
-import { readdirSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { readdirSync, renameSync, rmSync, statSync } from "node:fs";
 import os from "node:os";
 import path from "node:path";
 
 import { textOf } from "../disk/files.js";
-import { isAlive } from "../disk/lock.js";
+import { replaceFileSync } from "../disk/replace-file.js";
+import { isAlive } from "../processes.js";
 
 /** Long enough that no running driver loses its classes to a later build. */
 export const KEEP_UNUSED_MS = 24 * 3600 * 1000;
@@ -18,8 +19,7 @@ const BUILD = /^(.+)-[0-9a-f]{20,}$/;
  */
 export function pin(root: string, folders: string[]): void {
   const file = path.join(root, `pin-${os.hostname()}-${process.pid}`);
-  writeFileSync(`${file}.draft`, folders.map((folder) => path.basename(folder)).join("\n"));
-  renameSync(`${file}.draft`, file);
+  replaceFileSync(file, folders.map((folder) => path.basename(folder)).join("\n"));
 }
 
 /** Removes all but the pinned builds and the last used of each kind. It needs the build's lock. */

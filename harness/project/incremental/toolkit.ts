@@ -5,7 +5,7 @@ import { jarNamed } from "../build/jar-names.js";
 import { compilePart } from "../shim/part.js";
 import type { Java } from "../toolchain/java.js";
 import { resolveJars } from "../toolchain/maven.js";
-import type { Scala } from "../toolchain/scalac.js";
+import { scalaAmong, type Scala } from "../toolchain/scalac.js";
 import { lineOf } from "../toolchain/versions.js";
 import type { Setup } from "../tools.js";
 
@@ -17,11 +17,6 @@ const OWN_BRIDGE_SINCE = 12;
 
 export function zincJars(setup: Setup): Promise<string[]> {
   return resolveJars(setup, `org.scala-sbt:zinc_2.13:${ZINC_VERSION}`);
-}
-
-function scalaAmong(jars: string[], version: string): Scala {
-  const isScala = (jar: string) => /^scala-(compiler|library|reflect)-/.test(path.basename(jar));
-  return { version, compiler: jars.filter(isScala) };
 }
 
 /** The class path of the warm compiler. It is the same for every project, Scala and Spark. */

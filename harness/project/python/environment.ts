@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
 import { existsSync, readdirSync } from "node:fs";
-import os from "node:os";
 import path from "node:path";
 
-import { isFolder, textOf } from "../disk/files.js";
+import { inHome, isFolder, textOf } from "../disk/files.js";
+import { isPythonEnvironment } from "../layout.js";
 import { findOnPath, lastLines, runTool, type Setup } from "../tools.js";
 import { CONDA_FILES, readTable, tableAt } from "./declarations.js";
 
@@ -27,9 +27,7 @@ export function interpreterIn(environment: string): string {
 }
 
 export function isEnvironment(folder: string): boolean {
-  return ["pyvenv.cfg", "conda-meta", "bin/python"].some((name) =>
-    existsSync(path.join(folder, name)),
-  );
+  return isPythonEnvironment(folder) || existsSync(interpreterIn(folder));
 }
 
 /** The project, then the folders above it that describe a Python project or are its repository. */
@@ -190,8 +188,4 @@ function foldersIn(folder: string): string[] {
   } catch {
     return [];
   }
-}
-
-function inHome(env: NodeJS.ProcessEnv, name: string): string {
-  return path.join(env.HOME || os.homedir(), name);
 }

@@ -1,8 +1,10 @@
-import { mkdirSync, renameSync, statSync, writeFileSync } from "node:fs";
+import { mkdirSync, statSync } from "node:fs";
 import path from "node:path";
 
 import { cachePath } from "../disk/cache.js";
 import { contentDigest, textOf } from "../disk/files.js";
+import { replaceFileSync } from "../disk/replace-file.js";
+import { RACY_MS } from "../disk/stamps.js";
 import { lastLines, runTool, type Setup } from "../tools.js";
 
 // Finds packages without importing them, which would take a second.
@@ -32,8 +34,6 @@ print(json.dumps({"facts": {name: fact for name, fact in facts.items() if fact i
 `;
 
 const READ_BY_PYTHON = /^(_?PYTHON.*|__PYVENV_LAUNCHER__|HOME)$/;
-/** A file system's clock is coarse, so a file changed this lately may change again unseen. */
-const RACY_MS = 2000;
 
 interface Answer {
   facts: { executable: string };
@@ -86,8 +86,7 @@ function remember(file: string, answer: Answer, askedAt: number): void {
     if (stamps.some(([changedAt = 0]) => changedAt > askedAt - RACY_MS)) return;
     const memo: Memo = { version: 1, ...answer, stamps: JSON.stringify(stamps) };
     mkdirSync(path.dirname(file), { recursive: true });
-    writeFileSync(`${file}.${process.pid}`, JSON.stringify(memo));
-    renameSync(`${file}.${process.pid}`, file);
+    replaceFileSync(file, JSON.stringify(memo));
   } catch {
     // The memo only saves time, so a cache that cannot be written is no fault.
   }

@@ -10,3 +10,10 @@ export function isCi(env: NodeJS.ProcessEnv): boolean {
   const names = ["CI", "GITHUB_ACTIONS", "JENKINS_URL", "TF_BUILD", "TEAMCITY_VERSION"];
   return names.some((name) => !/^(|0|false)$/i.test(env[name] ?? ""));
 }
+
+/** Those that count as a change. */
+export function steadyVariables(env: NodeJS.ProcessEnv): [string, string | undefined][] {
+  return Object.entries(env)
+    .filter(([name]) => !isVolatile(name))
+    .sort();
+}

@@ -2,10 +2,9 @@ import path from "node:path";
 
 import { environmentError } from "../../protocol/errors.js";
 import { jarNamed, scalaBinary } from "../build/jar-names.js";
-import { moduleJvm } from "../build/module-jvm.js";
+import { sparkJvm } from "../build/module-jvm.js";
 import type { Java } from "../toolchain/java.js";
 import { resolveJars } from "../toolchain/maven.js";
-import { jvmOf } from "../toolchain/scalac.js";
 import type { Spark } from "../toolchain/spark.js";
 import type { Setup } from "../tools.js";
 import { compilePart } from "./part.js";
@@ -38,7 +37,7 @@ export async function connectRunner(setup: Setup, client: Client): Promise<strin
     throw unsupported('needs its Java agent. Move the cache to a folder with no "=" in its path');
   }
   const fetched = jarNamed(spark.jars, "spark-connect") ? [] : await connectJar(setup, spark);
-  const jvm = spark.home ? jvmOf(java, spark) : await moduleJvm(setup, java, spark.jars);
+  const jvm = await sparkJvm(setup, java, spark);
   const part = { jar: "sparkdtc-connect", title: "Connect client", roots: ["src/runner/connect"] };
   return [...fetched, await compilePart(setup, jvm, { ...part, classPath: [runner, ...fetched] })];
 }

@@ -2,7 +2,7 @@ import path from "node:path";
 
 import { HarnessError } from "../../protocol/errors.js";
 import type { FrameworkOptions } from "../../protocol/plan.js";
-import { resolveJars, SCALATEST_VERSION } from "../toolchain/maven.js";
+import { resolveJars, scalaTestJars } from "../toolchain/maven.js";
 import type { Jvm, SparkJvm } from "../toolchain/scalac.js";
 import { lineOf } from "../toolchain/versions.js";
 import type { Setup } from "../tools.js";
@@ -67,22 +67,20 @@ export async function runner(setup: Setup, jvm: Jvm, needs: RunnerNeeds): Promis
   const base = await runnerJar(setup, jvm);
   const own = [...needs.libraries];
   const fetched: string[] = [];
-  const fetch = async (coordinates: string, excluded: string[] = []): Promise<void> => {
+  const addLacking = (jars: string[]): void => {
     const present = new Set([...own, ...fetched].map(artifactOf));
-    const jars = await resolveJars(setup, coordinates, excluded);
     fetched.push(...jars.filter((jar) => !present.has(artifactOf(jar))));
   };
   if (needs.suppliesFramework && !hasJar(own, /^scalatest(-core)?_/)) {
-    // Spark brings the Scala library and its XML module, and two copies would clash.
-    const scala = lineOf(jvm.scala.version);
-    const scalaTest = `org.scalatest:scalatest_${scala}:${SCALATEST_VERSION}`;
-    await fetch(scalaTest, ["org.scala-lang", "org.scala-lang.modules"]);
+    addLacking(await scalaTestJars(setup, lineOf(jvm.scala.version)));
   }
   // JUnit 4 runs JUnit 3's tests, and its own packages do not clash with them.
   if (hasJar(own, /^junit-3\./)) fetched.push(...(await resolveJars(setup, JUNIT_4)));
   const compile = async (frameworks: TestFramework[]): Promise<string[]> => {
     const used = frameworks.map(({ adapter }) => adapter);
-    for (const coordinates of missingParts(own, used)) await fetch(coordinates);
+    for (const coordinates of missingParts(own, used)) {
+      addLacking(await resolveJars(setup, coordinates));
+    }
     return used.length > 0
       ? [await adapterJar(setup, jvm, frameworks, base, [...own, ...fetched])]
       : [];

@@ -3,6 +3,7 @@ import path from "node:path";
 
 import { environmentError } from "../../protocol/errors.js";
 import { findOnPath, isProgram, lastLines, runTool, type Setup } from "../tools.js";
+import { hadoopVersion } from "./versions.js";
 
 export interface Java {
   executable: string;
@@ -52,9 +53,8 @@ async function reportedVersion(setup: Setup, executable: string): Promise<string
 
 /** Hadoop before 3.4.3 asks for a part of the security manager that Java 24 removed. */
 export function checkJavaSuits(java: Java, spark: { version: string; jars: string[] }): void {
-  const hadoop = spark.jars
-    .map((jar) => /^hadoop-(?:client-api|common)-(\d+\.\d+\.\d+)/.exec(path.basename(jar))?.[1])
-    .find(Boolean);
+  // Without a vendor's suffix.
+  const hadoop = hadoopVersion(spark)?.match(/^\d+\.\d+\.\d+/)?.[0];
   const isOld = hadoop !== undefined && hadoop.localeCompare("3.4.3", "en", { numeric: true }) < 0;
   if (!isOld || parseInt(java.version, 10) < 24) return;
   throw environmentError(

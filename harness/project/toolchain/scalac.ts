@@ -2,6 +2,7 @@ import { writeFile } from "node:fs/promises";
 import path from "node:path";
 
 import { runTool, type Setup, type ToolResult } from "../tools.js";
+import { quoteWord } from "../words.js";
 import type { Java } from "./java.js";
 import { resolveJars } from "./maven.js";
 import type { Spark } from "./spark.js";
@@ -24,10 +25,12 @@ export type SparkJvm = Jvm & { spark: Spark };
 
 /** With the compiler that an installed Spark ships, so code is built by Spark's own Scala version. */
 export function jvmOf<S extends Spark>(java: Java, spark: S): Jvm & { spark: S } {
-  const compiler = spark.jars.filter((jar) =>
-    /^scala-(compiler|library|reflect)-/.test(path.basename(jar)),
-  );
-  return { java, spark, scala: { version: spark.scalaVersion, compiler } };
+  return { java, spark, scala: scalaAmong(spark.jars, spark.scalaVersion) };
+}
+
+export function scalaAmong(jars: string[], version: string): Scala {
+  const isScala = (jar: string) => /^scala-(compiler|library|reflect)-/.test(path.basename(jar));
+  return { version, compiler: jars.filter(isScala) };
 }
 
 /** The oldest compilers that run on Java 17 and build the shim. Older libraries run their output. */
@@ -80,7 +83,7 @@ export async function scalac(
   const args = ["-encoding", "UTF-8", ...(job.options ?? []), "-d", job.output, "-cp", classPath];
   // In a file, because a long class path can pass the system's limit on one argument.
   const file = `${job.output}.args`;
-  const quoted = [...args, ...job.sources].map((arg) => `"${arg.replace(/["\\]/g, "\\$&")}"`);
+  const quoted = [...args, ...job.sources].map(quoteWord);
   await writeFile(file, quoted.join("\n"));
   return runWithCompiler(setup, jvm, ["scala.tools.nsc.Main", `@${file}`]);
 }

@@ -1,9 +1,7 @@
-import os from "node:os";
-
 import { Agent, request } from "undici";
 import * as z from "zod";
 
-import type { HadoopSettings } from "../../project/hadoop/settings.js";
+import { hadoopUser, type HadoopSettings } from "../../project/hadoop/settings.js";
 import { HarnessError } from "../../protocol/errors.js";
 import { secretMask, type Mask } from "../../protocol/secrets.js";
 import { bodyOf, type Address, type Body, type Item, type Store } from "../store.js";
@@ -82,7 +80,7 @@ export class WebHdfs implements Store {
     env: NodeJS.ProcessEnv,
   ) {
     this.namenodes = namenodesOf(address.authority, settings);
-    this.user = env.HADOOP_USER_NAME || os.userInfo().username;
+    this.user = hadoopUser(env);
     this.location = address.location;
     this.mask = secretMask(env, settings);
   }

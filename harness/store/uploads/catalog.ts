@@ -17,7 +17,7 @@ const DAY_MS = 24 * 3_600_000;
 export const DEFAULT_MAX_AGE_MS = 30 * DAY_MS;
 
 /** Written last. It says what the store itself said of each file once all were there. */
-export const receiptSchema = z.object({
+const receiptSchema = z.object({
   formatVersion: z.literal(1),
   name: z.string(),
   files: z.array(z.tuple([z.string(), z.number(), z.string()])),

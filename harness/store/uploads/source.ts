@@ -5,13 +5,12 @@ import path from "node:path";
 
 import * as z from "zod";
 
+import { RACY_MS } from "../../project/disk/stamps.js";
 import { StateFile } from "../../project/disk/state-file.js";
 import { throwIfInterrupted, type Setup } from "../../project/tools.js";
 import { environmentError, errnoOf, HarnessError, messageOf } from "../../protocol/errors.js";
 import { concurrently } from "../concurrently.js";
 
-/** The coarsest clock of a file system in common use. */
-const TICK_MS = 2_000;
 const CHUNK_BYTES = 2 ** 20;
 
 const digestsSchema = z.object({
@@ -46,7 +45,7 @@ export interface Source {
 export async function readSource(setup: Setup, project: string, place: string): Promise<Source> {
   const state = new StateFile(project, "data.json", digestsSchema, { version: 1, sources: {} });
   const known = (await state.read()).sources[place] ?? {};
-  const settledBeforeMs = Date.now() - TICK_MS;
+  const settledBeforeMs = Date.now() - RACY_MS;
   const found = await walk(place, []).catch((error: unknown) => {
     throw unreadable(place, error);
   });

@@ -1,7 +1,7 @@
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
-import type { Program } from "../../../harness/driver/submission.js";
+import type { Program } from "../../../harness/driver/spec.js";
 import type { Batch } from "../../../harness/features/run/lanes/schedule.js";
 import { calmRun } from "../../../harness/features/run/quick/calm.js";
 import { PYTEST, type Part } from "../../../harness/features/run/quick/part.js";

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 
 import { markedProcesses } from "../../../project/cluster/processes.js";
-import { isAlive } from "../../../project/disk/lock.js";
+import { isAlive } from "../../../project/processes.js";
 import { environmentError, errnoOf } from "../../../protocol/errors.js";
 
 const POLL_MS = 100;

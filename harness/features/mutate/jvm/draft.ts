@@ -1,4 +1,4 @@
-import { digestOf } from "../../../project/build/inputs.js";
+import { digestOf } from "../../../project/disk/stamps.js";
 import type { Range } from "../../../protocol/mutants.js";
 import type { Change, Site } from "./change.js";
 import type { CompileError } from "./compiler.js";

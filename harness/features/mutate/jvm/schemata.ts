@@ -1,9 +1,9 @@
 import { mkdir, readFile, rm, writeFile } from "node:fs/promises";
 import path from "node:path";
 
-import { digestOf, stampOf } from "../../../project/build/inputs.js";
 import { buildOnce } from "../../../project/disk/cache.js";
 import { contentDigest, filesUnder } from "../../../project/disk/files.js";
+import { digestOf, stampOf } from "../../../project/disk/stamps.js";
 import { packagePath } from "../../../project/package.js";
 import type { Setup } from "../../../project/tools.js";
 import { environmentError } from "../../../protocol/errors.js";

@@ -1,6 +1,6 @@
 import { mayBeRetried } from "../../../driver/deploy/mode.js";
 import { runDriver, type DriverListener } from "../../../driver/launch.js";
-import type { DriverSpec } from "../../../driver/submission.js";
+import type { DriverSpec } from "../../../driver/spec.js";
 import type { Setup } from "../../../project/tools.js";
 import {
   environmentError,

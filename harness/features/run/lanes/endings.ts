@@ -1,8 +1,9 @@
+import { confOf } from "../../../driver/conf.js";
 import { WITHDRAWN } from "../../../driver/deploy/courier.js";
 import { isClusterMode } from "../../../driver/deploy/mode.js";
 import { heapOf, javaOptions } from "../../../driver/java-options.js";
 import type { DriverExit } from "../../../driver/launch.js";
-import type { DriverSpec } from "../../../driver/submission.js";
+import type { DriverSpec } from "../../../driver/spec.js";
 import { environmentError, ExitCode, HarnessError, usageError } from "../../../protocol/errors.js";
 import type { EventOf } from "../../../protocol/events.js";
 
@@ -83,7 +84,7 @@ export function clusterError(
     );
   }
   if (exit.kind !== "overdue" || exit.what !== "executors") return undefined;
-  const conf = { ...spec.site, ...spec.settings.conf };
+  const conf = confOf(spec);
   const wanted = `${conf["spark.executor.memory"] ?? "1g"} of memory and ${conf["spark.executor.cores"] ?? "any"} cores`;
   const host = conf["spark.driver.host"] ?? (isClusterMode(conf) ? undefined : spec.driverHost);
   const queue =

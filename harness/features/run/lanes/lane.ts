@@ -1,8 +1,9 @@
-import { siteConf } from "../../../driver/conf.js";
+import { confOf } from "../../../driver/conf.js";
 import { HEAVY_CPU_MS, noteHeavy } from "../../../driver/fast-start/workload.js";
 import type { DriverLog } from "../../../driver/log.js";
 import { isEmbedded } from "../../../driver/master.js";
-import type { DriverSpec } from "../../../driver/submission.js";
+import { siteConf } from "../../../driver/site.js";
+import type { DriverSpec } from "../../../driver/spec.js";
 import { fitToTarget } from "../../../driver/target/index.js";
 import { COLD } from "../../../driver/warm/fit.js";
 import { clusterAt } from "../../../project/cluster/own.js";
@@ -71,11 +72,11 @@ export class Lane {
     const { program: given } = this.batch;
     const { env, signal } = run.setup;
     if (given.spark) checkJavaSuits(given.java, given.spark);
-    const site = await siteConf(given.spark, env);
+    const site = siteConf(given.spark, env);
     const wanted = { ...run.settings, ...this.batch.settings };
     const target = { settings: wanted, master: run.master, program: given, site };
     const { settings, program } = await fitToTarget(run.setup, target);
-    run.store.reachBy({ ...site, ...settings.conf });
+    run.store.reachBy(confOf({ site, settings }));
     run.hide(site, settings.conf, program.env);
     const log = (await run.openLog()).forDriver();
     const isJob = work.kind === "job";

@@ -1,6 +1,7 @@
-import type { Program } from "../../../driver/submission.js";
+import type { Program } from "../../../driver/spec.js";
 import type { Settings } from "../../../project/settings/index.js";
 import { isFailure } from "../../../protocol/record.js";
+import { concurrently } from "../../../store/concurrently.js";
 import type { Run } from "../run.js";
 import { Outcome } from "../verdicts/results.js";
 import { worthRetrying } from "../verdicts/retries.js";
@@ -18,22 +19,18 @@ export interface Batch {
 
 /** Runs the batches on as many workers as the settings allow. An error in one stops them all. */
 export async function runBatches(run: Run, batches: Batch[]): Promise<void> {
-  const waiting = [...batches];
   const stop = new AbortController();
-  const errors: unknown[] = [];
-  async function worker(): Promise<void> {
-    for (let batch; !stop.signal.aborted && (batch = waiting.shift());) {
-      try {
-        const outcome = await runBatch(run, batch, stop.signal);
-        if (run.settings.failFast && outcome.tests.some(isFailure)) stop.abort();
-      } catch (error) {
-        errors.push(error);
-        stop.abort();
-      }
+  async function perform(batch: Batch): Promise<void> {
+    if (stop.signal.aborted) return;
+    try {
+      const outcome = await runBatch(run, batch, stop.signal);
+      if (run.settings.failFast && outcome.tests.some(isFailure)) stop.abort();
+    } catch (error) {
+      stop.abort();
+      throw error;
     }
   }
-  await Promise.all(Array.from({ length: run.settings.workers }, worker));
-  if (errors.length > 0) throw errors[0];
+  await concurrently(batches, perform, run.settings.workers);
 }
 
 async function runBatch(run: Run, batch: Batch, stop: AbortSignal): Promise<Outcome> {

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
 
+import type { JvmProgram } from "../../../driver/spec.js";
 import { buildProject } from "../../../project/build/build.js";
 import { expandClassPath, precompiled } from "../../../project/build/class-path.js";
 import { findBuild } from "../../../project/build/find.js";
@@ -16,16 +17,8 @@ import type { Settings } from "../../../project/settings/index.js";
 import { requireJava } from "../../../project/toolchain/java.js";
 import type { Setup } from "../../../project/tools.js";
 import { usageError } from "../../../protocol/errors.js";
-import {
-  libraryFor,
-  libraryUse,
-  moduleProgram,
-  type JvmProgram,
-  type LibraryUse,
-} from "./module.js";
+import { libraryFor, libraryUse, moduleProgram, type LibraryUse } from "./module.js";
 import { plainProgram, withUnbuiltSuites } from "./plain.js";
-
-export type { JvmProgram };
 
 /** Whether the files that are `wanted` may hold JVM tests. It starts no build. */
 export function hasJvmTests(settings: Settings, wanted: (file: string) => boolean): boolean {

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { mkdir } from "node:fs/promises";
 import path from "node:path";
 
-import type { Program } from "../../../driver/submission.js";
+import type { JvmProgram, Program } from "../../../driver/spec.js";
 import {
   isOurLibrary,
   isSparkModule,
@@ -11,7 +11,7 @@ import {
 } from "../../../project/build/jar-names.js";
 import { checkVersions } from "../../../project/build/mismatch.js";
 import { moduleJvm } from "../../../project/build/module-jvm.js";
-import type { BuildRequest, Built, JvmModule } from "../../../project/build/module.js";
+import type { BuildRequest, JvmModule } from "../../../project/build/module.js";
 import { isFolder, textOf } from "../../../project/disk/files.js";
 import type { Settings } from "../../../project/settings/index.js";
 import { engine } from "../../../project/shim/engine.js";
@@ -23,13 +23,6 @@ import { mentionsTemporal, temporal } from "../../../project/shim/temporal.js";
 import { requireJava, type Java } from "../../../project/toolchain/java.js";
 import type { Jvm } from "../../../project/toolchain/scalac.js";
 import type { Setup } from "../../../project/tools.js";
-
-/** The files of `classes` are relative to the project. `name` is empty for a project's only module. */
-export type JvmProgram = Program &
-  Pick<JvmModule, "name" | "classes" | "frameworks"> & {
-    /** Where its build reads and writes, and how it compiles. */
-    build?: Pick<Built, "inputs" | "outputs" | "scalac">;
-  };
 
 const NOTHING: Supplied = { jars: [], plugins: [] };
 

@@ -1,5 +1,6 @@
 import path from "node:path";
 
+import type { JvmProgram } from "../../../driver/spec.js";
 import { expandClassPath } from "../../../project/build/class-path.js";
 import { isOurLibrary, jarNamed } from "../../../project/build/jar-names.js";
 import { ADD_INTEGRATION, leftOut } from "../../../project/build/left-out.js";
@@ -22,7 +23,6 @@ import {
   moduleProgram,
   ourParts,
   withDeclared,
-  type JvmProgram,
 } from "./module.js";
 import { prepareToolchain } from "./toolchain.js";
 

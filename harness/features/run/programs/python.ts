@@ -1,4 +1,4 @@
-import type { Program } from "../../../driver/submission.js";
+import type { Program } from "../../../driver/spec.js";
 import { textOf } from "../../../project/disk/files.js";
 import { libraryJars } from "../../../project/layout.js";
 import { packagePath } from "../../../project/package.js";

@@ -1,19 +1,20 @@
 import path from "node:path";
 
+import { userSettings } from "../../../project/build/inputs.js";
 import { clusterAt, runningCluster } from "../../../project/cluster/own.js";
 import { packagePath, packageVersion } from "../../../project/package.js";
 import type { Settings } from "../../../project/settings/index.js";
+import { steadyVariables } from "../../../project/settings/variables.js";
 import type { Explanation, RunRecord } from "../../../protocol/record.js";
+import { summaryOf } from "../../../report/summary.js";
 import type { RunOptions } from "../run.js";
 import type { TestRequest } from "../tests.js";
 import { digestOf, Files, type Look } from "./files.js";
-import { steadyVariables } from "./ground.js";
 import { ledgerFile } from "./ledger.js";
 import { readSealed, writeSealed } from "./sealed.js";
 
 /** They decide which interpreter a project gets, and what its build resolves. */
 const BESIDE_THE_PROJECT = [".venv", "venv", "pyproject.toml", "pom.xml", "build.sbt"];
-const IN_THE_HOME = [".m2/settings.xml", ".m2/toolchains.xml", ".mavenrc", ".sbt/repositories"];
 const MADE_BY_A_RUN = /\/(target|\.harness|__pycache__)$/;
 
 /**
@@ -63,8 +64,8 @@ export function noteCalm(
   const others = [".", "..", "../.."].flatMap((folder) =>
     BESIDE_THE_PROJECT.map((name) => path.resolve(settings.project, folder, name)),
   );
-  const home = IN_THE_HOME.map((name) => path.join(env.HOME ?? "/", name));
-  for (const file of [...tools, ...others, ...home, ledgerFile(settings.project)]) {
+
+  for (const file of [...tools, ...others, ...userSettings(env), ledgerFile(settings.project)]) {
     files.look("stamp", file);
   }
   const own = new Set(files.own.map((file) => `stamp ${file}`));
@@ -83,7 +84,7 @@ export function calmRun(options: RunOptions, request: TestRequest): RunRecord | 
   const { settings, reporter } = options;
   const calm = readSealed<Calm>(calmFile(settings));
   if (calm === undefined || !holds(calm, options, request)) return undefined;
-  const verdicts = { passed: 0, failed: 0, errors: 0, skipped: 0, unaffected: calm.unaffected };
+
   const record: RunRecord = {
     schemaVersion: 1,
     status: "passed",
@@ -94,7 +95,7 @@ export function calmRun(options: RunOptions, request: TestRequest): RunRecord | 
     checkpoints: [],
     jobs: [],
     warnings: [],
-    summary: { ...verdicts, hits: 0, misses: 0, bypasses: 0, savedMs: 0, bytesStored: 0 },
+    summary: { ...summaryOf([], []), unaffected: calm.unaffected },
     explanations: request.explain ? calm.explanations : undefined,
   };
   const { url, embedded } = calm.master;

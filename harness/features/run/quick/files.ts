@@ -4,6 +4,7 @@ import path from "node:path";
 
 import { findBuild } from "../../../project/build/find.js";
 import { filesUnder } from "../../../project/disk/files.js";
+import { isPythonEnvironment } from "../../../project/layout.js";
 import type { Settings } from "../../../project/settings/index.js";
 
 /** A larger file counts by its inode and change time, which no edit can keep. */
@@ -13,7 +14,6 @@ const RACY_MS = { fine: 20, wholeSeconds: 2_000 };
 const LITTER = /^(\..*|node_modules|site-packages|__pycache__|spark-warehouse|metastore_db)$/;
 /** A `target` folder beside one of these is a build's output. Elsewhere it may hold fixtures. */
 const BUILD_MARKERS = ["src", "pom.xml", "build.sbt", "build.properties", "../build.properties"];
-const ENVIRONMENT_MARKERS = ["pyvenv.cfg", "conda-meta"];
 export const MISSING = "missing";
 export const FOLDER = "folder";
 
@@ -43,7 +43,7 @@ export function isGenerated(folder: string, settings: Pick<Settings, "store">): 
   if (name === ".mvn") return false;
   if (LITTER.test(name) || folder === settings.store) return true;
   if (name === "target" && BUILD_MARKERS.some((marker) => has(`../${marker}`))) return true;
-  return ENVIRONMENT_MARKERS.some(has);
+  return isPythonEnvironment(folder);
 }
 
 /** The files as they are at one moment: it looks at each path once. */

@@ -1,11 +1,12 @@
 import { realpathSync } from "node:fs";
 import path from "node:path";
 
-import type { Program } from "../../../driver/submission.js";
+import { sparkConfFolder } from "../../../driver/site.js";
+import type { Program } from "../../../driver/spec.js";
 import { clusterAt } from "../../../project/cluster/own.js";
 import { packagePath, packageVersion } from "../../../project/package.js";
 import type { Settings } from "../../../project/settings/index.js";
-import { isVolatile } from "../../../project/settings/variables.js";
+import { steadyVariables } from "../../../project/settings/variables.js";
 import type { Files } from "./files.js";
 
 /** They say which tests run, where and when, not what a test does. */
@@ -26,12 +27,6 @@ export interface Surroundings {
   env: NodeJS.ProcessEnv;
   master: { url: string; embedded: boolean; remote?: string };
   frameworkArgs: string[];
-}
-
-export function steadyVariables(env: NodeJS.ProcessEnv): [string, string | undefined][] {
-  return Object.entries(env)
-    .filter(([name]) => !isVolatile(name))
-    .sort();
 }
 
 /** What every test of a program depends on, each under the words for it. */
@@ -55,7 +50,7 @@ export function groundOf(
     .flatMap(([, list]) => list.replace(/\bfile:(\/\/)?/g, "").split(/[,:]/))
     .map((name) => name.replace(/#.*|[^/]*\*.*/, ""));
   const python = "python" in entry ? entry.python : undefined;
-  const sparkConf = env.SPARK_CONF_DIR || (spark?.home && path.join(spark.home, "conf"));
+  const sparkConf = sparkConfFolder(spark, env);
   return new Map<string, unknown>([
     ["the harness", [packageVersion(), packagePath()]],
     ["the master", master.url],

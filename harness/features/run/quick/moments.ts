@@ -70,7 +70,7 @@ export class Moments {
 }
 
 /** The project as it is after they ran, and what that allows to be remembered. */
-export class Afterwards {
+class Afterwards {
   private readonly changed: string[];
   private far?: FarInputs;
   private readonly presents = new Map<Part, Present>();

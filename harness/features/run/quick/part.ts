@@ -1,7 +1,6 @@
-import type { Program } from "../../../driver/submission.js";
+import type { JvmProgram, Program } from "../../../driver/spec.js";
 import { suiteOf } from "../../../protocol/record.js";
 import type { Batch } from "../lanes/schedule.js";
-import type { JvmProgram } from "../programs/module.js";
 import { digestOf } from "./files.js";
 
 /** Stands for all of pytest's tests where a JVM module has a suite. */

@@ -1,9 +1,10 @@
 import path from "node:path";
 
+import { steadyVariables } from "../../../project/settings/variables.js";
 import { messageOf } from "../../../protocol/errors.js";
 import type { CodeIndex } from "./code-index.js";
 import { digestOf, isUnder, MISSING, type Files } from "./files.js";
-import { steadyVariables, type Surroundings } from "./ground.js";
+import type { Surroundings } from "./ground.js";
 
 /**
  * Something that a test depends on: its kind, a space, and which one.

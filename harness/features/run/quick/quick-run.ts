@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
 
-import type { Program } from "../../../driver/submission.js";
+import type { Program } from "../../../driver/spec.js";
 import { withLock } from "../../../project/disk/lock.js";
 import { messageOf } from "../../../protocol/errors.js";
 import type { Explanation } from "../../../protocol/record.js";
@@ -39,9 +39,9 @@ export class QuickRun {
     }
   }
 
-  async traces(program: Program): Promise<boolean> {
+  traces(program: Program): boolean {
     const { run, request } = this;
-    return wantsTracing(run, request.quick === true) && (await canTrace(run, program));
+    return wantsTracing(run, request.quick === true) && canTrace(run, program);
   }
 
   async perform(parts: Part[], carryOut = runBatches): Promise<void> {

@@ -1,6 +1,7 @@
-import { renameSync, rmSync, writeFileSync } from "node:fs";
+import { rmSync } from "node:fs";
 
 import { isTaken, textOrNothing } from "../../../project/disk/read-file.js";
+import { replaceFileSync } from "../../../project/disk/replace-file.js";
 import { MAX_BYTES } from "../../../protocol/limits.js";
 import { digestOf } from "./files.js";
 
@@ -21,13 +22,11 @@ export function writeSealed(file: string, value: unknown): void {
   if (isTaken(file) || Number(SEAL.exec(textIn(file))?.[1]) > VERSION) return;
   const content = JSON.stringify(value);
   const head = `{"version":${VERSION},"checksum":"${digestOf(Buffer.from(content))}","content":`;
-  const draft = `${file}.${process.pid}.draft`;
   try {
-    writeFileSync(draft, `${head}${content}}`, { mode: 0o600 });
-    renameSync(draft, file);
+    replaceFileSync(file, `${head}${content}}`, 0o600);
   } catch (error) {
     // The old record may hold a pass that has just been overturned.
-    for (const one of [draft, file]) rmSync(one, { force: true });
+    rmSync(file, { force: true });
     throw error;
   }
 }

@@ -1,5 +1,6 @@
+import escapeRegExp from "escape-string-regexp";
+
 import type { TestFramework } from "../../../project/shim/test-frameworks.js";
-import { literal } from "./patterns.js";
 
 /** What one framework is asked. `Options` in the runner reads it. */
 export interface Asked {
@@ -36,7 +37,7 @@ const byComma = (value: string): string[] => value.split(",").filter(Boolean);
 
 /** sbt's JUnit interfaces match a glob against `package.Class.method`. */
 function glob(value: string): string[] {
-  const source = value.split("*").map(literal).join(".*");
+  const source = value.split("*").map(escapeRegExp).join(".*");
   return [`^${source.replaceAll("\\.", "(?:\\.|::)")}(?:$|\\[)`];
 }
 
@@ -62,17 +63,17 @@ const FLAGS: Record<TestFramework["adapter"], Flag[]> = {
   scalatest: [
     { is: /^-n$/, valued: true, apply: add("includeTags", bySpace) },
     { is: /^-l$/, valued: true, apply: add("excludeTags", bySpace) },
-    { is: /^-z$/, valued: true, apply: add("names", (text) => [`::.*${literal(text)}`]) },
-    { is: /^-t$/, valued: true, apply: add("names", (name) => [`::${literal(name)}$`]) },
+    { is: /^-z$/, valued: true, apply: add("names", (text) => [`::.*${escapeRegExp(text)}`]) },
+    { is: /^-t$/, valued: true, apply: add("names", (name) => [`::${escapeRegExp(name)}$`]) },
     {
       is: /^-w$/,
       valued: true,
-      apply: add("includeClasses", (name) => [`${literal(name)}(\\..*)?`]),
+      apply: add("includeClasses", (name) => [`${escapeRegExp(name)}(\\..*)?`]),
     },
     {
       is: /^-m$/,
       valued: true,
-      apply: add("includeClasses", (name) => [`${literal(name)}\\.[^.]*`]),
+      apply: add("includeClasses", (name) => [`${escapeRegExp(name)}\\.[^.]*`]),
     },
     { is: /^-D(.+=.*)$/s, apply: add("config") },
     // Ours, for a @DoNotDiscover suite that the build names.

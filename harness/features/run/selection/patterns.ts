@@ -1,3 +1,5 @@
+import escapeRegExp from "escape-string-regexp";
+
 /** A Scala suite or a Python test file. Its `name` starts the id of each of its tests. */
 export interface Container {
   name: string;
@@ -13,13 +15,13 @@ export function patternSource(pattern: string, containers: Container[]): string 
   const glob = pattern
     .replace(/^\.\/|(?<=.)\/$/g, "")
     .split(/\*+/)
-    .map(literal)
+    .map(escapeRegExp)
     .join(".*");
   const direct = `${PART_START}${glob.replace("::", "(?:\\.py)?::")}${PART_END}`;
   // A Scala id does not hold its file's name.
   const inFile = new RegExp(`(?:^|/)${glob}(?:$|\\.scala$)|^${glob}/`, "s");
   const suites = containers.filter(({ name, file }) => name !== file && inFile.test(file));
-  return [direct, ...suites.map(({ name }) => `^${literal(name)}::`)].join("|");
+  return [direct, ...suites.map(({ name }) => `^${escapeRegExp(name)}::`)].join("|");
 }
 
 export function matches(pattern: string, containers: Container[]): (id: string) => boolean {
@@ -53,8 +55,4 @@ export function widest(files: string[], patterns: string[]): string[] {
     return folders.find((folder) => tests.some((test) => test(`${folder}/`))) ?? file;
   });
   return [...new Set(named)];
-}
-
-export function literal(text: string): string {
-  return text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
 }

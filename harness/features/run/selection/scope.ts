@@ -4,10 +4,11 @@ import path from "node:path";
 import { findBuild } from "../../../project/build/find.js";
 import { isWithin } from "../../../project/disk/files.js";
 import { ownFiles } from "../../../project/layout.js";
-import { areSideTests, usesPytest } from "../../../project/python/tests.js";
+import { areSideTests, isPythonTest, usesPytest } from "../../../project/python/tests.js";
 import type { Settings } from "../../../project/settings/index.js";
 import { usageError } from "../../../protocol/errors.js";
 import { hasJvmTests } from "../programs/jvm.js";
+import type { Container } from "./patterns.js";
 
 const JVM = /\.(scala|java)$/;
 
@@ -58,4 +59,9 @@ function resolvePath(given: string, project: string): { file: string; within: st
       ? `${name} is outside the project, ${project}. Name its own project with --project.`
       : `There is no file or folder ${name}. To choose tests by name, use test-only-on-cluster.`,
   );
+}
+
+export function pythonTestFiles({ files }: Scope, project: string): Container[] {
+  const names = files.filter(isPythonTest).map((file) => path.relative(project, file));
+  return names.map((file) => ({ name: file, file }));
 }

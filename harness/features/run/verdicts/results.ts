@@ -1,4 +1,4 @@
-import type { Program } from "../../../driver/submission.js";
+import type { Program } from "../../../driver/spec.js";
 import { ExitCode, HarnessError } from "../../../protocol/errors.js";
 import {
   isFailure,
@@ -9,6 +9,7 @@ import {
   type TestResult,
 } from "../../../protocol/record.js";
 import type { Step } from "../../../protocol/steps.js";
+import { summaryOf } from "../../../report/summary.js";
 import { afterRetry } from "./retries.js";
 import type { Tally } from "./tally.js";
 
@@ -94,24 +95,11 @@ export class Results {
   }
 
   summary(): Summary {
-    const { tests } = this;
+    // Those of failed attempts count too.
     const ofTests = this.tallies().flatMap((tally) => tally.tests.flatMap((t) => t.checkpoints));
-    const [hits = [], misses = [], bypasses = []] = ["hit", "miss", "bypass"].map((outcome) =>
-      [...ofTests, ...this.checkpoints].filter((checkpoint) => checkpoint.outcome === outcome),
-    );
-    const count = (status: string): number => tests.filter((t) => t.status === status).length;
     return {
-      passed: count("passed"),
-      failed: count("failed"),
-      errors: count("error"),
-      skipped: count("skipped"),
-      flaky: tests.filter(({ flaky }) => flaky).length || undefined,
+      ...summaryOf(this.tests, [...ofTests, ...this.checkpoints]),
       unaffected: this.unaffected,
-      hits: hits.length,
-      misses: misses.length,
-      bypasses: bypasses.length,
-      savedMs: hits.reduce((sum, hit) => sum + Math.max(0, hit.savedMs ?? 0), 0),
-      bytesStored: misses.reduce((sum, miss) => sum + (miss.bytes ?? 0), 0),
     };
   }
 

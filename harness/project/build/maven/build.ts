@@ -13,7 +13,7 @@ import { installedMaven, resolveJars } from "../../toolchain/maven.js";
 import { isProgram, lastLines, runTool, type Setup } from "../../tools.js";
 import { describeBuild, type ToolCommand } from "../exchange.js";
 import type { BuildRequest, Built, ToolBuild } from "../module.js";
-import { readState, writeState } from "../reuse/record.js";
+import { readState, writeState } from "../state.js";
 import type { MavenDescription } from "./description.js";
 import { audit, removeLeftovers, type Ledger } from "./leftovers.js";
 import { jobModule, sourceRoots, sourcesOf, testModules } from "./modules.js";

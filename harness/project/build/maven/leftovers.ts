@@ -3,10 +3,9 @@ import { rm } from "node:fs/promises";
 import path from "node:path";
 
 import { filesUnder, isWithin } from "../../disk/files.js";
+import { changedAt, digestOf, stampOf } from "../../disk/stamps.js";
 import { readClass, sourceFinder } from "../class-files.js";
-import { digestOf, stampOf } from "../inputs.js";
 import { isOurLibrary } from "../jar-names.js";
-import { changedAt } from "../reuse/record.js";
 import type { MavenModule } from "./description.js";
 import { sourcesOf } from "./modules.js";
 

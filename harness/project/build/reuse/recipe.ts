@@ -2,10 +2,10 @@ import { closeSync, existsSync, fstatSync, openSync, readFileSync, readSync } fr
 import path from "node:path";
 
 import { filesUnder, isFolder, namesUnder } from "../../disk/files.js";
+import { digestOf, stampOf } from "../../disk/stamps.js";
 import { bridgeFor } from "../../incremental/toolkit.js";
 import type { Java } from "../../toolchain/java.js";
 import { readClass, sourceFinder } from "../class-files.js";
-import { digestOf, stampOf } from "../inputs.js";
 import type { Built } from "../module.js";
 import { isBelow, isSourceOf, placeOf, type Obstacle, type Steps, type Unit } from "./steps.js";
 import { census } from "./suite-shapes.js";

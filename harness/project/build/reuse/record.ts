@@ -1,9 +1,8 @@
-import { statSync } from "node:fs";
 import path from "node:path";
 
 import { filesUnder, isFolder, isWithin, textOf } from "../../disk/files.js";
 import { withLock } from "../../disk/lock.js";
-import { replaceFile } from "../../disk/replace-file.js";
+import { changedAt, digestOf, stampOf } from "../../disk/stamps.js";
 import type { Warmth } from "../../incremental/warmth.js";
 import { stateFolder } from "../../layout.js";
 import { packagePath } from "../../package.js";
@@ -11,6 +10,7 @@ import type { Java } from "../../toolchain/java.js";
 import type { Setup } from "../../tools.js";
 import * as inputs from "../inputs.js";
 import type { BuildRequest, Built, ToolBuild } from "../module.js";
+import { readState, writeState } from "../state.js";
 import { changedFiles, needsTool } from "./edits.js";
 import { evidenceOf, recipeFor, type Recipe } from "./recipe.js";
 import { repeatBuild } from "./repeat.js";
@@ -49,13 +49,13 @@ export async function buildUnlessUnchanged(
   const { tool, root, project, goal, modules, integration, args } = request;
   const asked = JSON.stringify([tool, root, project, goal, modules, integration, args]);
   const folder = await stateFolder(root, "builds");
-  const file = path.join(folder, `${inputs.digestOf(asked)}.json`);
+  const file = path.join(folder, `${digestOf(asked)}.json`);
   const look = (built: Built | undefined, before?: inputs.Survey) => {
     const named = { inputs: [...(built?.inputs ?? []), ...inputs.filesNamedIn(request)] };
     const all = inputs.inputFiles(request, setup.env, { ...named, outputs: built?.outputs ?? [] });
     const text = inputs.buildText(all, root);
     const facts = [java, inputs.environmentFacts(text, setup.env), inputs.commitOf(root), own()];
-    const surroundings = inputs.digestOf(JSON.stringify(facts));
+    const surroundings = digestOf(JSON.stringify(facts));
     return { files: inputs.survey(all, before), surroundings, text };
   };
 
@@ -165,35 +165,11 @@ function isRead(file: string, built: Built, root: string): boolean {
 function own(): string[] {
   const folders = ["dist/project/build", "sbt-plugin/probe", "sbt-plugin/src", "maven-extension"];
   const files = folders.flatMap((folder) => filesUnder(packagePath(folder)));
-  return [...files, packagePath("package.json")].map((file) => inputs.digestOf(textOf(file)));
+  return [...files, packagePath("package.json")].map((file) => digestOf(textOf(file)));
 }
 
 function productsOf({ modules }: Built): string {
   const entries = [...new Set(modules.flatMap(({ classPath }) => classPath))];
   const files = entries.flatMap((entry) => (isFolder(entry) ? filesUnder(entry) : [entry]));
-  return inputs.digestOf(files.map((file) => `${file} ${inputs.stampOf(file)}`).join("\n"));
-}
-
-export function changedAt(file: string): number {
-  return statSync(file, { throwIfNoEntry: false })?.ctimeMs ?? Infinity;
-}
-
-/** A file that is missing, cut short or of another version is as good as none. */
-export function readState<State extends { version: 1 }>(file: string): State | undefined {
-  try {
-    const { check, text } = JSON.parse(textOf(file)) as { check: string; text: string };
-    const state = JSON.parse(text) as State;
-    return check === inputs.digestOf(text) && state.version === 1 ? state : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-/** For its owner only, because a build may hand its tests a password. */
-export async function writeState<State extends { version: 1 }>(
-  file: string,
-  state: State,
-): Promise<void> {
-  const text = JSON.stringify(state);
-  await replaceFile(file, JSON.stringify({ check: inputs.digestOf(text), text }), 0o600);
+  return digestOf(files.map((file) => `${file} ${stampOf(file)}`).join("\n"));
 }

@@ -4,6 +4,7 @@ import path from "node:path";
 
 import { newDraft, publish, retireSiblings } from "../../disk/cache.js";
 import { filesUnder, textOf } from "../../disk/files.js";
+import { digestOf, stampOf } from "../../disk/stamps.js";
 import { compileError } from "../../incremental/compile-error.js";
 import type { CompileJob } from "../../incremental/compiler.js";
 import { isSpoilt, seal } from "../../incremental/seal.js";
@@ -13,7 +14,7 @@ import { stateFolder } from "../../layout.js";
 import type { Java } from "../../toolchain/java.js";
 import type { Setup } from "../../tools.js";
 import { classFile } from "../class-files.js";
-import { digestOf, stampOf, type Survey } from "../inputs.js";
+import type { Survey } from "../inputs.js";
 import type { BuildRequest, Built } from "../module.js";
 import type { Recipe, RecipeUnit } from "./recipe.js";
 import { addResources, type Resource } from "./resources.js";

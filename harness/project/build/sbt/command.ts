@@ -4,13 +4,13 @@ import path from "node:path";
 import { environmentError } from "../../../protocol/errors.js";
 import { buildOnce, cachePath } from "../../disk/cache.js";
 import { textOf } from "../../disk/files.js";
+import { digestOf } from "../../disk/stamps.js";
 import { packagePath } from "../../package.js";
 import type { Java } from "../../toolchain/java.js";
 import { resolveJars } from "../../toolchain/maven.js";
 import { findOnPath, isProgram, type Setup } from "../../tools.js";
 import { splitWords } from "../../words.js";
 import type { ToolCommand } from "../exchange.js";
-import { digestOf } from "../inputs.js";
 import type { BuildRequest } from "../module.js";
 
 /** It starts whichever sbt the project names, and this one if it names none. */

@@ -1,4 +1,5 @@
 import type { Checkpoint } from "../../../protocol/record.js";
+import { having, savedMs } from "../../summary.js";
 import { counted, size } from "../../text.js";
 import { splitBar } from "../charts/bars.js";
 import { h, joined, type Content, type Markup } from "../markup.js";
@@ -10,18 +11,6 @@ import { groupBy, sum, time, whole } from "../values.js";
 const MARKS_SHOWN = 10;
 const MAX_MARKS = 500;
 const REASONS_SHOWN = 3;
-
-export function savedMs(checkpoints: Checkpoint[]): number {
-  return sum(having("hit", checkpoints).map((hit) => Math.max(0, hit.savedMs ?? 0)));
-}
-
-export function bytesOf(outcome: Checkpoint["outcome"], checkpoints: Checkpoint[]): number {
-  return sum(having(outcome, checkpoints).map(({ bytes }) => bytes ?? 0));
-}
-
-export function having(outcome: string, checkpoints: Checkpoint[]): Checkpoint[] {
-  return checkpoints.filter((checkpoint) => checkpoint.outcome === outcome);
-}
 
 export function outcomeBadges(checkpoints: Checkpoint[]): Content {
   const count = (outcome: string): number => having(outcome, checkpoints).length;

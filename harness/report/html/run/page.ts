@@ -1,12 +1,18 @@
 import type { KeptRun } from "../../../protocol/kept-run.js";
-import { isFailure, type Checkpoint, type RunRecord } from "../../../protocol/record.js";
+import {
+  isFailure,
+  type Checkpoint,
+  type RunRecord,
+  type Summary,
+} from "../../../protocol/record.js";
 import { abridge } from "../../abridge.js";
+import { bytesOf, summaryOf } from "../../summary.js";
 import { counted, duration, size } from "../../text.js";
 import { h, joined, type Content } from "../markup.js";
 import { renderPage, type Page, type Section } from "../page.js";
 import { code, facts, notice, phrase, tiles } from "../parts.js";
 import { moment, whole } from "../values.js";
-import { bytesOf, checkpointEntry, having, marksTable, savedMs } from "./checkpoints.js";
+import { checkpointEntry, marksTable } from "./checkpoints.js";
 import { stepsSection } from "./steps.js";
 import { explanationList, failureCard, failureText, testList, workOf } from "./tests.js";
 
@@ -69,8 +75,6 @@ export function runPage(run: KeptRun, name: string): string {
   });
 }
 
-type Counts = NonNullable<RunRecord["summary"]>;
-
 function checkpointsOf(record: RunRecord): Checkpoint[] {
   return [...record.tests.flatMap(({ checkpoints }) => checkpoints), ...record.checkpoints];
 }
@@ -80,28 +84,15 @@ function didWork({ checkpoints, jobs = [], error }: RunRecord): boolean {
 }
 
 /** The record's own summary also covers retries and what was left out, but it may be missing. */
-function countsOf(record: RunRecord): Counts {
-  if (record.summary) return record.summary;
-  const checkpoints = checkpointsOf(record);
-  const count = (status: string): number => record.tests.filter((t) => t.status === status).length;
-  return {
-    passed: count("passed"),
-    failed: count("failed"),
-    errors: count("error"),
-    skipped: count("skipped"),
-    hits: having("hit", checkpoints).length,
-    misses: having("miss", checkpoints).length,
-    bypasses: having("bypass", checkpoints).length,
-    savedMs: savedMs(checkpoints),
-    bytesStored: bytesOf("miss", checkpoints),
-  };
+function countsOf(record: RunRecord): Summary {
+  return record.summary ?? summaryOf(record.tests, checkpointsOf(record));
 }
 
-function totalOf({ passed, failed, errors, skipped }: Counts): number {
+function totalOf({ passed, failed, errors, skipped }: Summary): number {
   return passed + failed + errors + skipped;
 }
 
-function verdictOf({ status }: RunRecord, counts: Counts, isJob: boolean): Page["verdict"] {
+function verdictOf({ status }: RunRecord, counts: Summary, isJob: boolean): Page["verdict"] {
   const what = isJob ? "The job" : "The run";
   const failed = counts.failed + counts.errors;
   if (status === "interrupted") return { tone: "warn", text: `${what} was interrupted` };
@@ -116,7 +107,7 @@ function verdictOf({ status }: RunRecord, counts: Counts, isJob: boolean): Page[
   return { tone: "quiet", text: counts.skipped > 0 ? "Every test was skipped" : "No test ran" };
 }
 
-function summaryTiles(record: RunRecord, counts: Counts, isJob: boolean): Content {
+function summaryTiles(record: RunRecord, counts: Summary, isJob: boolean): Content {
   const { hits, misses, bypasses } = counts;
   const all = hits + misses + bypasses;
   const verdicts = [

@@ -7,6 +7,7 @@ import {
   type TestResult,
   type TestStatus,
 } from "../../../protocol/record.js";
+import { worstFirst } from "../../summary.js";
 import { counted } from "../../text.js";
 import { list, type Row } from "../list.js";
 import { h, type Content, type Markup } from "../markup.js";
@@ -52,7 +53,6 @@ export function failureCard(test: TestResult): Markup {
 }
 
 export function testList(tests: TestResult[]): Markup {
-  const rank = (test: TestResult): number => (isFailure(test) ? 0 : test.flaky ? 1 : 2);
   const statuses = { failed: "Failed", error: "Error", flaky: "Flaky", passed: "Passed" };
   return list({
     id: "tests",
@@ -62,7 +62,7 @@ export function testList(tests: TestResult[]): Markup {
       { label: "Status", choices: { ...statuses, skipped: "Skipped" } },
       { label: "Checkpoint", choices: { hit: "Hit", miss: "Miss", bypass: "Bypass" } },
     ],
-    rows: tests.toSorted((a, b) => rank(a) - rank(b)).map(testRow),
+    rows: worstFirst(tests).map(testRow),
   });
 }
 

@@ -1,5 +1,5 @@
+import { Cursor, Tag, type Ref } from "../../../../project/build/constant-pool.js";
 import type { ClassFile, Member } from "./class-file.js";
-import { Cursor, Tag, type Ref } from "./pool.js";
 
 /** A method's code without line numbers, pool indexes or byte offsets, and what it refers to. */
 export interface Body {

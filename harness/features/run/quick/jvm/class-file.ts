@@ -1,4 +1,4 @@
-import { Cursor, Pool } from "./pool.js";
+import { attributesOf, Cursor, Pool } from "../../../../project/build/constant-pool.js";
 
 export const Access = { private: 0x2, static: 0x8, synthetic: 0x1000 } as const;
 
@@ -78,10 +78,6 @@ function member(cursor: Cursor, pool: Pool): Member {
   const attributes = attributesOf(cursor, pool);
   const facts = factsOf(attributes, pool, []);
   return { access, name, descriptor, key: name + descriptor, facts, code: attributes.get("Code") };
-}
-
-function attributesOf(cursor: Cursor, pool: Pool): Map<string, Buffer> {
-  return new Map(cursor.list(() => [pool.text(cursor.u2()), cursor.take(cursor.s4())]));
 }
 
 function factsOf(attributes: Map<string, Buffer>, pool: Pool, pickle: string[]): string[] {

@@ -1,4 +1,4 @@
-import type { Ref } from "./pool.js";
+import type { Ref } from "../../../../project/build/constant-pool.js";
 
 const FINDS_CLASS =
   /^(java\/lang\/Class\.forName|java\/\w+\/\w*ClassLoader\.loadClass|java\/util\/ServiceLoader\.load|scala\/tools\/.*)$/;

@@ -1,8 +1,8 @@
+import type { Ref } from "../../../../project/build/constant-pool.js";
 import type { Body } from "./bytecode.js";
 import type { ClassFile, Member } from "./class-file.js";
 import type { Classes } from "./classes.js";
 import { effects } from "./effects.js";
-import type { Ref } from "./pool.js";
 import { dispatched, isStatic, pickleOf, typesIn } from "./shapes.js";
 import { Kind, methodLabel } from "./units.js";
 

@@ -84,6 +84,12 @@ export class Pool {
     return (this.texts[index] ??= decode(this.raw(index)));
   }
 
+  allTexts(): string[] {
+    return this.starts.flatMap((start, index) =>
+      start && this.tag(index) === Tag.text ? this.text(index) : [],
+    );
+  }
+
   /** The text of a class, a string or a method type. */
   name(index: number): string {
     return this.text(this.part(index));
@@ -129,4 +135,9 @@ function decode(bytes: Buffer): string {
       for (let at = 1; at < one.length; at++) code = (code << 6) | (one.charCodeAt(at) & 0x3f);
       return String.fromCharCode(code);
     });
+}
+
+/** Those of the class, field or method at the cursor, by name. */
+export function attributesOf(cursor: Cursor, pool: Pool): Map<string, Buffer> {
+  return new Map(cursor.list(() => [pool.text(cursor.u2()), cursor.take(cursor.s4())]));
 }
