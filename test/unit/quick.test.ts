@@ -364,3 +364,20 @@ describe("a watch", () => {
     expect(rounds.map((one) => echoes.saves(one, lesson, () => false).length)).toEqual(expected);
   });
 });
+
+test.each([
+  ["spark.metrics.conf", "--conf"],
+  ["spark.jars", "spark-defaults.conf"],
+])("every test depends on a file that %s names in %s", async (key, place) => {
+  const [world, outside] = [await World.of(FILES, { one: {} }), await makeProject({ named: "1" })];
+  const setting = `${key}=${outside}/named`;
+  await writeFiles(outside, { "conf/spark-defaults.conf": place === "--conf" ? "" : setting });
+  const flags = { conf: place === "--conf" ? [setting] : [] };
+  const command = { flags, env: { SPARK_CONF_DIR: `${outside}/conf` } };
+  await world.run(command);
+  await writeFiles(outside, { named: "2" });
+  expect(await world.isCalm(command)).toBe(false);
+  expect((await world.run(command)).reasons).toEqual({
+    one: "a file that a setting names changed",
+  });
+});

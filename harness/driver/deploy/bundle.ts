@@ -6,6 +6,7 @@ import { isWithin } from "../../project/disk/files.js";
 import { executorConf } from "../command.js";
 import { confOf, type Conf } from "../conf.js";
 import { heapOf, withConfigured } from "../java-options.js";
+import { FILE_LISTS } from "../named-files.js";
 import type { DriverSpec } from "../spec.js";
 import { driverEnvironment, prepareFiles } from "../submission.js";
 import type { Delivery, Place } from "./courier.js";
@@ -14,7 +15,6 @@ import { attemptsAllowed } from "./mode.js";
 import { isSent, Mounts } from "./mounts.js";
 import { keep, submittedConf } from "./submitted.js";
 
-const FILE_LISTS = ["spark.jars", "spark.files", "spark.archives", "spark.submit.pyFiles"];
 const PYTHON_KEYS = ["spark.pyspark.python", "spark.pyspark.driver.python"];
 /** These may lie in the project, yet mean the original and not its copy. */
 const NOT_MOVED = [...PYTHON_KEYS, "localPython", "spark.dtc.store", "spark.dtc.readStore"];

@@ -8,6 +8,7 @@ import { packagePath, packageVersion } from "../../project/package.js";
 import { isVolatile } from "../../project/settings/variables.js";
 import { splitWords } from "../../project/words.js";
 import { confOf } from "../conf.js";
+import { filesNamedBy } from "../named-files.js";
 import { sparkConfFolder } from "../site.js";
 import { givenOptions, type DriverSpec } from "../spec.js";
 import { driverConf, driverEnvironment } from "../submission.js";
@@ -17,10 +18,6 @@ const READ_AT_START =
   /^(log4j2?|logback|commons-logging|simplelogger|metrics|fairscheduler)([-.].*)?\.(properties|xml|ya?ml|json)$|-site\.xml$/;
 /** Their parts have facts of their own, which name a change better. */
 const LISTS = ["spark.driver.extraClassPath", "spark.driver.extraJavaOptions"];
-const LOCAL_FILES = new RegExp(
-  "^spark\\.(jars|files|archives|submit\\.pyFiles|(driver|executor)\\.extraClassPath|" +
-    "scheduler\\.allocation\\.file|metrics\\.conf|jars\\.ivySettings)$",
-);
 const OPTIONS_FILE = /^(?:@|-XX:(?:VMOptionsFile|Flags)=)(.+)/;
 /** The JVM writes what these name, so that it changes with every run. */
 const WRITES = /^-Xlog|\.log$/;
@@ -46,7 +43,9 @@ export function startUpFacts(
     entries.map(([name, value]) => [`${word} ${name}`, value]);
   const setting = (key: string): unknown => {
     const value = LISTS.includes(key) ? configured[key] : conf[key];
-    return value && LOCAL_FILES.test(key) ? [value, stampsIn(value, program.folder)] : value;
+    const named = filesNamedBy({ [key]: value ?? "" }, program.folder);
+    const files = named.flatMap((one) => (isFolder(one) ? filesUnder(one) : one));
+    return files.length > 0 ? [value, files.map(stampOf)] : value;
   };
   return Object.fromEntries([
     ["the harness", [packageVersion(), packagePath()]],
@@ -103,14 +102,4 @@ export function filesIn(folder: string | undefined): string[] {
 
 function stampsOfFolder(folder: string | undefined): string[] {
   return filesIn(folder).map(stampOf);
-}
-
-/** Of the local files in a setting's list. Spark reads each once, as it starts. */
-function stampsIn(list: string, base: string): string[] {
-  const names = list.replace(/\bfile:(\/\/)?/g, "").split(/[,:]/);
-  return names.flatMap((name) => {
-    const place = path.resolve(base, name.replace(/#.*/, ""));
-    const folder = place.includes("*") ? path.dirname(place) : place;
-    return name === "" ? [] : isFolder(folder) ? filesUnder(folder).map(stampOf) : stampOf(place);
-  });
 }

@@ -2,6 +2,7 @@ import path from "node:path";
 
 import { confOf } from "../conf.js";
 import { isClusterMode } from "../deploy/mode.js";
+import { FILE_LISTS } from "../named-files.js";
 import type { DriverSpec } from "../spec.js";
 import { filesIn, optionsOf } from "./facts.js";
 
@@ -11,7 +12,6 @@ export const COLD = "HARNESS_COLD";
 const FOREIGN_AGENT = /-(javaagent:(?!\S*sparkdtc-runner\.jar)|agentlib:|agentpath:)/;
 /** The JDK, Hadoop and Spark's JDBC source look for these services once in a JVM's life. */
 const LOADED_ONCE = /^(java\.|org\.apache\.hadoop\.|org\.apache\.spark\.sql\.jdbc\.)/;
-const FETCHED = ["spark.jars", "spark.files", "spark.archives", "spark.submit.pyFiles"];
 const REMOTE = /(^|,)\s*(?!file:)[a-z][a-z\d+.-]*:\//i;
 const MOVING_VERSION = /SNAPSHOT|latest\.|[+[\]()]/;
 
@@ -33,7 +33,7 @@ export function needsOwnDriver(spec: DriverSpec): string | undefined {
     return "in cluster deploy mode it runs on the cluster";
   const unseen = MOVING_VERSION.test(conf["spark.jars.packages"] ?? "")
     ? "spark.jars.packages"
-    : FETCHED.find((key) => REMOTE.test(conf[key] ?? ""));
+    : FILE_LISTS.find((key) => REMOTE.test(conf[key] ?? ""));
   if (unseen) return `what ${unseen} names may change unseen`;
   const service = program.code
     .flatMap((folder) => filesIn(path.join(folder, "META-INF", "services")))

@@ -1,7 +1,9 @@
 import { realpathSync } from "node:fs";
 import path from "node:path";
 
-import { sparkConfFolder } from "../../../driver/site.js";
+import { confOf } from "../../../driver/conf.js";
+import { filesNamedBy } from "../../../driver/named-files.js";
+import { siteConf, sparkConfFolder } from "../../../driver/site.js";
 import type { Program } from "../../../driver/spec.js";
 import { clusterAt } from "../../../project/cluster/own.js";
 import { packagePath, packageVersion } from "../../../project/package.js";
@@ -19,8 +21,6 @@ const SCHEDULING = new Set([
 const READ_UNSEEN =
   /^(_?JAVA|JDK|SCALA|SPARK|PYSPARK|PYTHON|PYTEST|HADOOP|YARN|HIVE|AWS|ARROW|PYARROW|PANDAS|NUMPY|NPY|OMP|MKL|OPENBLAS|LC|LD|DYLD|SSL|COVERAGE)|^(LANG|LANGUAGE|TZ|TZDIR|PATH|HOME|USER|TMPDIR|CLASSPATH)$/;
 const CONFTEST = /\/conftest\.py$/;
-const LOCAL_FILES =
-  /^spark\.(jars|files|archives|submit\.pyFiles|(driver|executor)\.extraClassPath)$/;
 
 export interface Surroundings {
   settings: Settings;
@@ -45,10 +45,7 @@ export function groundOf(
     .filter(([name]) => !SCHEDULING.has(name))
     .sort();
   const variables = steadyVariables(env).filter(([name]) => READ_UNSEEN.test(name));
-  const added = Object.entries(conf)
-    .filter(([key]) => LOCAL_FILES.test(key))
-    .flatMap(([, list]) => list.replace(/\bfile:(\/\/)?/g, "").split(/[,:]/))
-    .map((name) => name.replace(/#.*|[^/]*\*.*/, ""));
+  const added = filesNamedBy(confOf({ site: siteConf(spark, env), settings }), program.folder);
   const python = "python" in entry ? entry.python : undefined;
   const sparkConf = sparkConfFolder(spark, env);
   return new Map<string, unknown>([
