@@ -39,7 +39,7 @@ export interface Program {
 export type JvmProgram = Program &
   Pick<JvmModule, "name" | "classes" | "frameworks"> & {
     /** Where its build reads and writes, and how it compiles. */
-    build?: Pick<Built, "inputs" | "outputs" | "scalac">;
+    build?: Pick<Built, "inputs" | "outputs" | "scalac" | "expiresAt">;
   };
 
 export interface DriverSpec {

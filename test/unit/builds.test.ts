@@ -108,7 +108,8 @@ describe("skipping the build tool", () => {
     await new Promise((resolve) => setTimeout(resolve, 5));
     await build();
     change(at, request, env);
-    expect(await build()).toEqual(built);
+    const { expiresAt = NaN, ...again } = await build();
+    expect([again, expiresAt <= Date.now()]).toEqual([built, jar.includes("SNAPSHOT")]);
     return count;
   }
 

@@ -381,3 +381,23 @@ test.each([
     one: "a file that a setting names changed",
   });
 });
+
+describe("a quick run asks the build again", () => {
+  const BUILD = { ...FILES, "pom.xml": "<project/>", ".git/HEAD": "1111" };
+
+  test("after a commit", async () => {
+    const world = await World.of(BUILD, { one: {} });
+    await world.run();
+    expect(await world.isCalm()).toBe(true);
+    await world.write({ ".git/HEAD": "2222" });
+    expect(await world.isCalm()).toBe(false);
+  });
+
+  test("once a snapshot may have been replaced", async () => {
+    const world = await World.of(BUILD, { one: {} });
+    await world.run({ expiresAt: Date.now() + 3_600_000 });
+    expect(await world.isCalm()).toBe(true);
+    await world.run({ expiresAt: Date.now() });
+    expect(await world.isCalm()).toBe(false);
+  });
+});

@@ -40,6 +40,8 @@ export interface Built {
   outputs: string[];
   /** What the tool gives scalac for the sources under each set of folders. */
   scalac?: ScalacUse[];
+  /** From when only the tool can say what its libraries are, in milliseconds since 1970. */
+  expiresAt?: number;
 }
 
 export interface ScalacUse {

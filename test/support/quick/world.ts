@@ -27,6 +27,8 @@ export interface Command extends Partial<TestRequest> {
   env?: Record<string, string>;
   filter?: string;
   isSound?: boolean;
+  /** That of the project's build. */
+  expiresAt?: number;
 }
 
 /** Quick runs over real files, with a script in place of the driver. */
@@ -81,11 +83,12 @@ export class World {
     };
   }
 
-  private part({ filter }: Command, isTraced: boolean): Part {
+  private part({ filter, expiresAt }: Command, isTraced: boolean): Part {
     const python = { executable: testPython(), version: "3", packages: [] };
     const program = {
       java: { executable: process.execPath, version: "17" },
       folder: this.project,
+      build: expiresAt && { expiresAt },
       ...{ jars: [], plugins: [], code: [], entry: { python, supplied: [] } },
     } as unknown as Program;
     const work = { kind: "tests" as const, targets: [], args: [], filters: filter ? [filter] : [] };

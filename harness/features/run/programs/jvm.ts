@@ -57,8 +57,8 @@ export async function jvmTestPrograms(setup: Setup, settings: Settings): Promise
     counts.set(usual, nth);
     const name = nth > 1 ? `${usual || module.name} #${nth}` : usual;
     const program = await moduleProgram(setup, settings, { ...module, name }, "tests", use);
-    const { inputs, outputs, scalac } = built;
-    programs.push({ ...program, build: { inputs, outputs, scalac } });
+    const { inputs, outputs, scalac, expiresAt } = built;
+    programs.push({ ...program, build: { inputs, outputs, scalac, expiresAt } });
   }
   return programs;
 }

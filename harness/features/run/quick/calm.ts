@@ -25,6 +25,8 @@ interface Calm {
   request: string;
   own: string;
   looks: [string, string][];
+  /** That of the project's build. */
+  expiresAt?: number;
   master: { url: string; embedded: boolean };
   unaffected: number;
   explanations: Explanation[];
@@ -46,14 +48,18 @@ function requestOf({ settings, env }: Pick<RunOptions, "settings" | "env">, requ
 function ownState(files: Files): string {
   // A new link or hidden folder adds no own file, but may add a resource.
   const folders = [...files.folders.keys()].filter((one) => !MADE_BY_A_RUN.test(one)).sort();
-  return digestOf([folders, files.own.map((file) => [file, files.look("stamp", file)])]);
+  return digestOf([
+    folders,
+    files.commit,
+    files.own.map((file) => [file, files.look("stamp", file)]),
+  ]);
 }
 
 export function noteCalm(
   options: Pick<RunOptions, "settings" | "env">,
   request: TestRequest,
   files: Files,
-  outcome: Pick<Calm, "master" | "unaffected" | "explanations">,
+  outcome: Pick<Calm, "master" | "expiresAt" | "unaffected" | "explanations">,
 ): void {
   const { settings, env } = options;
   if (files.isRacy) return;
@@ -106,6 +112,7 @@ export function calmRun(options: RunOptions, request: TestRequest): RunRecord | 
 
 function holds(calm: Calm, options: RunOptions, request: TestRequest): boolean {
   try {
+    if (Date.now() >= (calm.expiresAt ?? Infinity)) return false;
     if (calm.request !== requestOf(options, request)) return false;
     const files = new Files(options.settings);
     const isSame = ([key, found]: [string, string]): boolean => {

@@ -3,6 +3,7 @@ import { existsSync, readdirSync, readFileSync, statSync, type Stats } from "nod
 import path from "node:path";
 
 import { findBuild } from "../../../project/build/find.js";
+import { commitOf } from "../../../project/build/inputs.js";
 import { filesUnder } from "../../../project/disk/files.js";
 import { isPythonEnvironment } from "../../../project/layout.js";
 import type { Settings } from "../../../project/settings/index.js";
@@ -51,6 +52,8 @@ export class Files {
   /** By the kind of look, a space and the path. */
   readonly looks = new Map<string, string>();
   readonly root: string;
+  /** Empty without a build, which may put it into generated code. */
+  readonly commit: string;
   /** The project's own files. */
   readonly own: string[];
   /** Each folder that the search for those met, and whether it went in. */
@@ -63,7 +66,9 @@ export class Files {
     settings: Settings,
     readonly digests: Digests = {},
   ) {
-    this.root = rootOf(settings);
+    const build = findBuild(settings);
+    this.root = build?.root ?? settings.project;
+    this.commit = build ? commitOf(build.root) : "";
     const enter = (folder: string): boolean => {
       const isOwn = !isGenerated(folder, settings) && entriesOf(folder) !== undefined;
       this.folders.set(folder, isOwn);

@@ -2,7 +2,6 @@ import path from "node:path";
 
 import { clusterAt } from "../../../project/cluster/own.js";
 import { daemonRoot } from "../../../project/daemon/home.js";
-import type { Explanation } from "../../../protocol/record.js";
 import type { CodeIndex } from "./code-index.js";
 import { Course } from "./course.js";
 import { FarInputs } from "./far-inputs.js";
@@ -85,8 +84,9 @@ class Afterwards {
 
   /** Whether all that the build and the tests may read is as it was when the command began. */
   isQuiet(): boolean {
-    const { isRacy, at } = this.moments.files;
-    return this.changed.length === 0 && !isRacy && this.farInputs().heldStill(at);
+    const { isRacy, at, commit } = this.moments.files;
+    const isSame = this.changed.length === 0 && commit === this.files.commit;
+    return isSame && !isRacy && this.farInputs().heldStill(at);
   }
 
   /** Nothing if it is unknown what the tests ran, as when another command has compiled since. */
@@ -116,12 +116,12 @@ class Afterwards {
     return { notary, ground, suiteUnit: start.suiteUnit };
   }
 
-  /** Why each test would be left out, if a quick run would now start no driver. */
-  calmOf({ part }: Course, book: Book): Explanation[] | undefined {
+  /** What a quick run would now decide, if that is to start no driver. */
+  calmOf({ part }: Course, book: Book): Course | undefined {
     const [next, present] = [new Course(part, book), this.presents.get(part)];
     if (present === undefined) return undefined;
     next.judge(present);
-    return next.batches().length === 0 ? next.explanations() : undefined;
+    return next.batches().length === 0 ? next : undefined;
   }
 
   /** Forgets the digests of files that are gone. */

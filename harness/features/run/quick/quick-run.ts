@@ -93,20 +93,19 @@ export class QuickRun {
       // Another command may have written it meanwhile.
       const isOurs = this.stampOfLedger() === this.ledgerStamp;
       const ledger = isOurs ? this.ledger : { ...this.ledger, books: readLedger(project).books };
-      const explanations = new Map<Course, Explanation[] | undefined>();
+      const next: (Course | undefined)[] = [];
       for (const course of courses) {
         const book = bookOf(ledger, course.part);
         const witness = after?.witnessFor(course);
         if (witness) remember(course, book, witness, ending);
         else forgetFailures(course, book);
-        explanations.set(course, witness && after?.calmOf(course, book));
+        next.push(witness && after?.calmOf(course, book));
       }
       after?.prune(ledger);
       await writeLedger(project, ledger);
       this.request.watch?.learn(after?.lesson() ?? { outside: [], inputs: [], written: [] });
-      const all = [...explanations.values()];
-      if (ending.isSound && all.every((one) => one !== undefined) && after?.isQuiet()) {
-        this.noteCalm(after.files, all.flat());
+      if (ending.isSound && next.every((one) => one !== undefined) && after?.isQuiet()) {
+        this.noteCalm(after.files, next);
       }
     });
   }
@@ -133,12 +132,16 @@ export class QuickRun {
     }
   }
 
-  private noteCalm(files: Files, explanations: Explanation[]): void {
+  private noteCalm(files: Files, next: Course[]): void {
     const { settings, setup, master } = this.run;
-    const unaffected = explanations.filter(({ reason }) => reason.startsWith("it passed")).length;
+    const unaffected = next.flatMap((one) => one.unaffected()).length;
     if (unaffected === 0) return;
-    const outcome = { master: { url: master.url, embedded: master.embedded }, unaffected };
-    noteCalm({ settings, env: setup.env }, this.request, files, { ...outcome, explanations });
+    noteCalm({ settings, env: setup.env }, this.request, files, {
+      master: { url: master.url, embedded: master.embedded },
+      expiresAt: next.map(({ part }) => part.program.build?.expiresAt).find(Boolean),
+      unaffected,
+      explanations: next.flatMap((one) => one.explanations()),
+    });
   }
 
   private stampOfLedger(): string {

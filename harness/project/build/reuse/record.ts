@@ -78,10 +78,11 @@ export async function buildUnlessUnchanged(
       [startedAt, before] = [Date.now(), look(last.built, files)];
     }
 
-    const { steps, ...built } = await build(reason);
+    const { steps, ...made } = await build(reason);
     const how = warmth && steps?.();
-    const recipe = how && ("obstacle" in how ? how : recipeFor(how, built, java, root));
-    const { files, surroundings, text } = look(built, before.files);
+    const recipe = how && ("obstacle" in how ? how : recipeFor(how, made, java, root));
+    const { files, surroundings, text } = look(made, before.files);
+    const built = { ...made, expiresAt: startedAt + lifetime(made, text) };
     // After an edit during the build, nobody knows which version of the file was compiled.
     // That goes for one that was undone too. What is written in each build is a generator's work.
     const rewritten = Object.keys(files).filter(
@@ -93,7 +94,7 @@ export async function buildUnlessUnchanged(
         before.files[name] ? before.files[name].digest === digest : changedAt(name) < startedAt,
       ) &&
       Object.keys(before.files).every((name) => changedAt(name) < Infinity);
-    const usableUntil = heldStill ? startedAt + lifetime(built, text) : 0;
+    const usableUntil = heldStill ? built.expiresAt : 0;
     const products = productsOf(built);
     await writeState(file, {
       version: 1,
