@@ -3,6 +3,7 @@ import { mkdir, writeFile } from "node:fs/promises";
 import path from "node:path";
 
 import { filesUnder, isAllowed, isFolder } from "./disk/files.js";
+import type { Settings } from "./settings/index.js";
 
 export type Scope = "main" | "test" | "it";
 
@@ -99,6 +100,11 @@ export function jvmLayoutWarnings(project: string): string[] {
         `${name} is not used: the harness compiles src/main and src/test itself, with its own ` +
         `Spark, Scala and ScalaTest, and the jars in lib/. ${next}`,
     );
+}
+
+/** The files and folders that the settings have a run write. They are no input of anything. */
+export function writtenByRuns({ store, junit, stepsFile }: Settings): string[] {
+  return [store, junit ?? "", stepsFile ?? ""].filter((one) => path.isAbsolute(one));
 }
 
 /** A folder under `.harness/`, which keeps itself out of version control. */

@@ -401,3 +401,11 @@ describe("a quick run asks the build again", () => {
     expect(await world.isCalm()).toBe(false);
   });
 });
+
+test.each(["junit", "stepsFile"])("the file of the setting %s is no input", async (setting) => {
+  const world = await World.of(FILES, { one: { doubt: "why" } });
+  const command = { flags: { [setting]: "out.txt" } };
+  await world.run(command);
+  await world.write({ "out.txt": "1" });
+  expect((await world.run(command)).drivers).toEqual([]);
+});

@@ -1,7 +1,6 @@
-import path from "node:path";
-
 import { textOf } from "../disk/files.js";
 import { warmthFor } from "../incremental/warmth.js";
+import { writtenByRuns } from "../layout.js";
 import type { Settings } from "../settings/index.js";
 import type { Java } from "../toolchain/java.js";
 import type { Setup } from "../tools.js";
@@ -16,8 +15,8 @@ export async function buildProject(
   settings: Settings,
   asked: Build & Pick<BuildRequest, "goal" | "library">,
 ): Promise<Built> {
-  const { project, modules, integration, buildArgs, store, junit } = settings;
-  const ignored = [store, junit ?? ""].filter((one) => path.isAbsolute(one));
+  const { project, modules, integration, buildArgs } = settings;
+  const ignored = writtenByRuns(settings);
   const request = { ...asked, project, modules, integration, args: buildArgs, ignored };
   const described = setup.env.HARNESS_SBT_DESCRIPTION;
   // Under the sbt plugin, the sbt that started this run has built the project already.

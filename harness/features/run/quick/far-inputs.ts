@@ -1,4 +1,5 @@
 import { filesNamedIn, inputFiles, pureInputs } from "../../../project/build/inputs.js";
+import { writtenByRuns } from "../../../project/layout.js";
 import { isUnder, statOf, type Files } from "./files.js";
 import type { Surroundings } from "./ground.js";
 import { isPython, type Part } from "./part.js";
@@ -22,7 +23,7 @@ export class FarInputs {
     const built = { inputs: named, outputs: build?.outputs ?? [] };
     const own = new Set(files.own);
     const isFar = (one: string): boolean => !own.has(one) && files.folders.get(one) !== true;
-    const ignored = [settings.store, settings.junit ?? ""].filter(Boolean);
+    const ignored = writtenByRuns(settings);
     const found = inputFiles({ root, ignored }, env, built, (folder) => {
       if (isFar(folder)) this.folders.add(folder);
     });

@@ -5,7 +5,7 @@ import path from "node:path";
 import { findBuild } from "../../../project/build/find.js";
 import { commitOf } from "../../../project/build/inputs.js";
 import { filesUnder } from "../../../project/disk/files.js";
-import { isPythonEnvironment } from "../../../project/layout.js";
+import { isPythonEnvironment, writtenByRuns } from "../../../project/layout.js";
 import type { Settings } from "../../../project/settings/index.js";
 
 /** A larger file counts by its inode and change time, which no edit can keep. */
@@ -75,8 +75,9 @@ export class Files {
       return isOwn;
     };
     this.folders.set(this.root, true);
+    const written = writtenByRuns(settings);
     this.own = filesUnder(this.root, enter).filter(
-      (file) => file !== settings.junit && !/\/(derby\.log|\.coverage(\.[^/]*)?)$/.test(file),
+      (file) => !written.includes(file) && !/\/(derby\.log|\.coverage(\.[^/]*)?)$/.test(file),
     );
     for (const file of this.own) this.look("stamp", file);
   }
