@@ -112,7 +112,12 @@ export const runRecordSchema = z
       .describe("Each driver that the run used"),
     shard: z.object({ index: count, count }).optional(),
     error: z
-      .object({ code: z.string(), message: z.string(), location: locationSchema.optional() })
+      .object({
+        code: z.string(),
+        message: z.string(),
+        location: locationSchema.optional(),
+        trace: z.string().optional().describe("Of a job that failed"),
+      })
       .optional()
       .describe("What went wrong outside any test"),
     tests: z.array(testSchema).describe("The tests that ran; empty for submit"),

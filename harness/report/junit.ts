@@ -34,9 +34,8 @@ export function junitXml(record: RunRecord): string {
 function runAsTest({ error, tests, checkpoints, durationMs }: RunRecord): TestResult[] {
   if (error === undefined && tests.length > 0) return [];
   const status = error ? "error" : "passed";
-  return [
-    { id: "harness::run", status, message: error?.message, durationMs, checkpoints, jobs: [] },
-  ];
+  const { message, trace } = error ?? {};
+  return [{ id: "harness::run", status, message, trace, durationMs, checkpoints, jobs: [] }];
 }
 
 function testCase(test: TestResult): string[] {

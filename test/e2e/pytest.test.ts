@@ -251,6 +251,7 @@ sys.exit(0)
       code: "JOB_FAILED",
       message: "job.py failed: ZeroDivisionError: division by zero",
       location: { file: "job.py", line: 2 },
+      trace: expect.stringContaining("x / 0"),
     });
     expect(exitCode).toBe(1);
   });

@@ -252,6 +252,6 @@ test("runs at once take turns", async () => {
 
 test("a project past the limit is refused before anything is copied", async () => {
   await writeFiles(here, { large: Buffer.alloc(6e6) });
-  await expect(send()).rejects.toThrow(/more than 4.77MB to copy.*--data.*--stage-max-size/);
+  await expect(send()).rejects.toThrow(/more than 4.77MB to copy.*--data.*stageMaxSize/);
   expect(fs.existsSync(there)).toBe(false);
 });

@@ -1,8 +1,11 @@
 import { expect, test } from "@jest/globals";
 
+import { Run } from "../../harness/features/run/run.js";
 import { Outcome, Results } from "../../harness/features/run/verdicts/results.js";
 import { Tally } from "../../harness/features/run/verdicts/tally.js";
+import { resolveSettings } from "../../harness/project/settings/index.js";
 import { parseEvent, type DriverEvent } from "../../harness/protocol/events.js";
+import { makeProject } from "../support/harness.js";
 
 function tallied(events: DriverEvent[], url = "local[*]", keepMaster = false) {
   const master = { url, embedded: url.startsWith("local") };
@@ -85,3 +88,12 @@ test.each(['{"type":"test-end","id":"a","status":"ok","durationMs":1}', '{"type"
   "%s is refused as an event",
   (line) => expect(() => parseEvent(line)).toThrow(),
 );
+
+test("a note that several drivers have is shown once", async () => {
+  const events: unknown[] = [];
+  const settings = await resolveSettings({ master: "local" }, {}, await makeProject({}));
+  const { signal } = new AbortController();
+  const { setup } = new Run({ settings, env: {}, signal, reporter: (one) => events.push(one) });
+  for (const message of ["a", "a", "b"]) setup.note?.(message);
+  expect(events).toMatchObject([{ message: "a" }, { message: "b" }]);
+});

@@ -80,7 +80,7 @@ function checkLimits(count: number, size: number, maxBytes: number): void {
   if (count <= MAX_FILES && size <= maxBytes) return;
   const [limit, remedy] =
     size > maxBytes
-      ? [bytes(maxBytes), "or raise --stage-max-size"]
+      ? [bytes(maxBytes), 'or raise "stageMaxSize"']
       : [`${MAX_FILES} files`, "and give the project a Python environment of its own"];
   throw usageError(
     "TOO_MUCH_TO_STAGE",

@@ -65,6 +65,7 @@ function asJobRecord(record: RunRecord): RunRecord {
     code: "JOB_FAILED",
     message: `${job.id} failed: ${job.message}`,
     location: job.location,
+    trace: job.trace,
   };
   return {
     ...record,

@@ -10,9 +10,9 @@ import type { Settings } from "../../project/settings/index.js";
 import type { Setup } from "../../project/tools.js";
 import {
   ExitCode,
-  type HarnessError,
   interruptedError,
   toHarnessError,
+  type HarnessError,
 } from "../../protocol/errors.js";
 import type { DriverEvent, EventOf } from "../../protocol/events.js";
 import type { DriverStart, RunRecord } from "../../protocol/record.js";
@@ -47,6 +47,7 @@ export class Run {
   /** The framework was asked to list tests, not to run them. */
   wasListing = false;
   private readonly warnings = new Set<string>();
+  private readonly notes = new Set<string>();
   private readonly withSecrets: Record<string, string | undefined>[] = [];
   private spark: RunRecord["spark"];
   private log?: Promise<RunLog>;
@@ -65,7 +66,7 @@ export class Run {
       signal,
       offline: settings.offline,
       warn: (message) => this.warn(message),
-      note: (message) => this.report({ type: "note", message }),
+      note: (message) => this.note(message),
       progress: (activity, bytes) => this.report({ type: "set-up", activity, bytes }),
     };
   }
@@ -143,6 +144,12 @@ export class Run {
 
   report(event: RunEvent): void {
     this.options.reporter(maskDeep(event, this.mask));
+  }
+
+  /** Each language, module and worker has a driver, and they mostly have the same to say. */
+  private note(message: string): void {
+    if (!this.notes.has(message)) this.report({ type: "note", message });
+    this.notes.add(message);
   }
 
   private record(thrown: HarnessError | undefined, log: string | undefined): RunRecord {
