@@ -6,8 +6,8 @@ import { describe, expect, test } from "@jest/globals";
 
 import { chooseMaster } from "../../harness/driver/master.js";
 import type { Program } from "../../harness/driver/spec.js";
-import { dataStoreOf } from "../../harness/driver/target/data-store.js";
-import { dataPlaces, withData } from "../../harness/driver/target/data.js";
+import { dataStoreOf } from "../../harness/driver/fitting/data-store.js";
+import { dataPlaces, withData } from "../../harness/driver/fitting/data.js";
 import { resolveSettings, type Flags } from "../../harness/project/settings/index.js";
 import type { Entry } from "../../harness/protocol/manifest.js";
 import { compareEntries, describeChange } from "../../harness/store/changes.js";

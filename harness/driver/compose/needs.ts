@@ -6,8 +6,8 @@ import { isFolder, isWithin } from "../../project/disk/files.js";
 import { hadoopConfFolders } from "../../project/hadoop/settings.js";
 import { environmentsIn } from "../../project/layout.js";
 import { confOf } from "../conf.js";
+import { dataPlaces } from "../fitting/data.js";
 import type { DriverSpec } from "../spec.js";
-import { dataPlaces } from "../target/data.js";
 import type { Packages } from "./python.js";
 import { covers, readableFacts, type Tree } from "./trees.js";
 

@@ -2,7 +2,7 @@ import { mkdir, rm, writeFile } from "node:fs/promises";
 import path from "node:path";
 
 import { probeMaster } from "../../driver/master.js";
-import { dataStoreOf } from "../../driver/target/data-store.js";
+import { dataStoreOf } from "../../driver/fitting/data-store.js";
 import { saveBenchResult } from "../../project/bench-history.js";
 import { withLock } from "../../project/disk/lock.js";
 import { stateFolder } from "../../project/layout.js";

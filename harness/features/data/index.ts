@@ -1,6 +1,6 @@
 import { chooseMaster } from "../../driver/master.js";
 import { storeConf } from "../../driver/site.js";
-import { dataStoreOf } from "../../driver/target/data-store.js";
+import { dataStoreOf } from "../../driver/fitting/data-store.js";
 import { readFlag, type Given } from "../../project/settings/flag-values.js";
 import { resolveSettings } from "../../project/settings/index.js";
 import { age } from "../../project/settings/readers.js";

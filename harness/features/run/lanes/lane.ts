@@ -4,7 +4,7 @@ import type { DriverLog } from "../../../driver/log.js";
 import { isEmbedded } from "../../../driver/master.js";
 import { siteConf } from "../../../driver/site.js";
 import type { DriverSpec } from "../../../driver/spec.js";
-import { fitToTarget } from "../../../driver/target/index.js";
+import { fitToTarget } from "../../../driver/fitting/index.js";
 import { COLD } from "../../../driver/warm/fit.js";
 import { clusterAt } from "../../../project/cluster/own.js";
 import type { Settings } from "../../../project/settings/index.js";

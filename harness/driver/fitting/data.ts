@@ -44,7 +44,7 @@ export function dataPlaces({ env }: Program): string[] {
 }
 
 async function place(setup: Setup, target: Target): Promise<Places> {
-const { settings, master } = target;
+  const { settings, master } = target;
   const local = Object.entries(settings.data).filter(([, place]) => path.isAbsolute(place));
   for (const [name, place] of local) {
     if (!existsSync(place)) throw badData(name, place, "does not exist");
