@@ -65,7 +65,11 @@ async function examine(one: Resident): Promise<DriverStatus> {
   const connection = new Connection(home);
   const health = await connection.greeting();
   connection.close();
-  if (!health) return { ...describe(one), state: home.isClaimed() ? "busy" : "not answering" };
+  if (!health) {
+    // A driver whose packages have changed finds that out when it is called, and ends.
+    const silence = home.text("retired") === undefined ? "not answering" : "stopped";
+    return { ...describe(one), state: home.isClaimed() ? "busy" : silence };
+  }
   const { heapBytes, metaspaceBytes, threads } = health;
   const expiresAt = new Date(record.usedAt + record.idleSeconds * 1000).toISOString();
   return { ...describe(one), state: "idle", expiresAt, heapBytes, metaspaceBytes, threads };
@@ -76,7 +80,7 @@ function title({ role, name, master, project, state }: DriverStatus, request: Re
   return oneLine(`Warm ${role} (${name})${place}${master ? ` on ${master}` : ""}: ${state}`);
 }
 
-function details({ pid, runs, heapBytes, threads, expiresAt }: DriverStatus): string {
+function details({ state, pid, runs, heapBytes, threads, expiresAt }: DriverStatus): string {
   const parts = [
     `process ${pid}`,
     counted(runs, "run"),
@@ -84,6 +88,7 @@ function details({ pid, runs, heapBytes, threads, expiresAt }: DriverStatus): st
     heapBytes && `${size(heapBytes)} of heap`,
     threads !== undefined && counted(threads, "thread"),
     expiresAt && `expires in ${duration(Math.max(0, Date.parse(expiresAt) - Date.now()))}`,
+    state === "not answering" && "the next run replaces it",
   ];
   return parts.filter(Boolean).join(", ");
 }

@@ -11,6 +11,8 @@ const PYTEST = { failed: 1, usage: 4, noTests: 5 };
 const JVM_OUT_OF_MEMORY = 52;
 const OUT_OF_MEMORY_CODES = [JVM_OUT_OF_MEMORY, 137];
 const MAX_CLUES = 8;
+/** As pytest shows one. Its source follows, indented. */
+const LIBRARY_FRAME = /^\S*[\\/](site-packages|pyspark|lib[\\/]python[\d.]+)[\\/]\S*\.py:\d+: in /;
 
 /** The lines of a driver's output that are most likely to say why it ended. */
 export class Clues {
@@ -18,6 +20,7 @@ export class Clues {
   /** What became of the application, as a sentence that can follow another. */
   withdrawal = "";
   private readonly lines: string[] = [];
+  private isInLibrary = false;
 
   add(line: string): void {
     this.outOfMemory ||= line.includes("java.lang.OutOfMemoryError");
@@ -27,7 +30,8 @@ export class Clues {
     }
     const isNoise =
       /^\s+(at |\.\.\. \d+ more)|^\S+ \S+ (INFO|WARN|DEBUG) |^WARNING: |^Using Spark's/;
-    if (line.trim() === "" || isNoise.test(line)) return;
+    this.isInLibrary = LIBRARY_FRAME.test(line) || (this.isInLibrary && line.startsWith(" "));
+    if (line.trim() === "" || isNoise.test(line) || this.isInLibrary) return;
     this.lines.push(line.slice(0, 400));
     if (this.lines.length > MAX_CLUES) this.lines.shift();
   }
