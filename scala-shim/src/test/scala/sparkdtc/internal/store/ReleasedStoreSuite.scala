@@ -30,6 +30,9 @@ class ReleasedStoreSuite extends StoreFixture {
 
   for (format <- Seq("java", "kryo", "avro", "parquet"))
     test(s"the $format rows of release 0.1.0 are restored")(new Released {
+      // A key names the Scala version, so no other one ever meets these serialized tuples.
+      val isScalaBound = format == "java" || format == "kryo"
+      assume(!isScalaBound || scala.util.Properties.versionNumberString.startsWith("2.13"))
       val rows = store.readLocal(entries(s"counts-$format"), codec[(String, Int)](format))
       assert(rows.toMap == Map("tea" -> 2, "caf\u00e9" -> 1))
     })
