@@ -48,7 +48,7 @@ test("starts without the optimising compiler, and gets it once the tests prove h
       val until = clock.getCurrentThreadCpuTime + 3500L * 1000 * 1000
       while (clock.getCurrentThreadCpuTime < until) {}
     }`;
-  const reason = "the tests process enough data for the JVM's optimising compiler to pay";
+  const reason = "the tests process much data, so the JVM gets its optimising compiler";
   expect(await run("spark.range(5).count()")).toEqual(["true", [{ start: "new" }]]);
   expect(await run(busy)).toEqual(["true", [{ start: "reused" }]]);
   expect(await run("")).toEqual(["false", [{ start: "new", reason }]]);

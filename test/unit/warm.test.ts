@@ -9,7 +9,7 @@ import { zipSync } from "fflate";
 import { archivable, fileless } from "../../harness/driver/fast-start/class-list.js";
 import { defaultFlags } from "../../harness/driver/fast-start/flags.js";
 import { mayShadow, namesIn, placesOf } from "../../harness/driver/fast-start/shadows.js";
-import { isLight } from "../../harness/driver/fast-start/workload.js";
+import { signOfWeight } from "../../harness/driver/fast-start/workload.js";
 import type { DriverSpec } from "../../harness/driver/spec.js";
 import { needsOwnDriver } from "../../harness/driver/warm/fit.js";
 import { Repeats } from "../../harness/features/run/lanes/repeats.js";
@@ -185,7 +185,7 @@ describe("a faster start", () => {
     ["a heavy run", false, { ".harness/history/workload.json": `{"version":1,"heavy":true}` }, {}],
   ])("judges whether a project with %s is light: %s", async (_, light, files, flags) => {
     const settings = await resolveSettings({ project: await makeProject(files), ...flags });
-    expect(await isLight(settings)).toBe(light);
+    expect((await signOfWeight(settings)) === undefined).toBe(light);
   });
 
   test("archives no class that a jar has a copy of for a later Java", () => {

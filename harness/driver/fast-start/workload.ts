@@ -1,4 +1,5 @@
 import { statSync } from "node:fs";
+import path from "node:path";
 
 import * as z from "zod";
 
@@ -29,12 +30,20 @@ export async function noteHeavy(project: string): Promise<void> {
   if (!(await wasHeavy(project))) await note(project).update((all) => void (all.heavy = true));
 }
 
-/** Whether nothing suggests that the project's tests process much data. */
-export async function isLight({ project, inject, data }: Settings): Promise<boolean> {
-  if (inject || Object.keys(data).length > 0 || (await wasHeavy(project))) return false;
-  return !ownFiles(project).some((file) =>
+/** What suggests that the project's tests process much data, if anything does. */
+export async function signOfWeight({
+  project,
+  inject,
+  data,
+}: Settings): Promise<string | undefined> {
+  if (inject) return "--inject is for costly work";
+  if (Object.keys(data).length > 0) return "the project declares data";
+  if (await wasHeavy(project)) return "the tests process much data";
+  const sign = ownFiles(project).find((file) =>
     SOURCE.test(file) ? MARK.test(textOf(file)) : isLargeData(file, project),
   );
+  if (sign === undefined) return undefined;
+  return `${path.relative(project, sign)} ${SOURCE.test(sign) ? "marks costly work" : "is large"}`;
 }
 
 function isLargeData(file: string, project: string): boolean {

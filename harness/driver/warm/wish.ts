@@ -7,7 +7,7 @@ import type { DaemonWish } from "../../project/daemon/lease.js";
 import type { DaemonCommand } from "../../project/daemon/process.js";
 import { COMPILER_OPTION } from "../fast-start/flags.js";
 import { withFastStart } from "../fast-start/index.js";
-import { isLight } from "../fast-start/workload.js";
+import { signOfWeight } from "../fast-start/workload.js";
 import type { DriverSpec } from "../spec.js";
 import { EVENTS_FILE, prepareSubmission } from "../submission.js";
 import { optionsOf, startUpFacts, startUpResources } from "./facts.js";
@@ -33,10 +33,10 @@ export function wishFor(spec: DriverSpec): DaemonWish {
     idleSeconds: settings.idleTimeout,
     facts: (home) => startUpFacts(withoutCode(spec, home.folder), program.code, home.folder),
     command: (home) => commandFor(spec, home),
-    objection: async (home) =>
-      existsSync(home.file(LIGHT)) && !(await isLight(settings))
-        ? "the tests process enough data for the JVM's optimising compiler to pay"
-        : undefined,
+    objection: async (home) => {
+      const sign = existsSync(home.file(LIGHT)) ? await signOfWeight(settings) : undefined;
+      return sign && `${sign}, so the JVM gets its optimising compiler`;
+    },
   };
 }
 
@@ -71,7 +71,7 @@ export async function furnish(spec: DriverSpec, folder: string): Promise<DriverS
 
 async function commandFor(spec: DriverSpec, home: Home): Promise<DaemonCommand> {
   const isOurChoice = !optionsOf(spec).some((option) => COMPILER_OPTION.test(option));
-  const light = isOurChoice && (await isLight(spec.settings));
+  const light = isOurChoice && (await signOfWeight(spec.settings)) === undefined;
   const furnished = await furnish(spec, home.folder);
   const started = await withFastStart(furnished, [home.file(RESOURCES)], light);
   if (light && started !== furnished) await writeFile(home.file(LIGHT), "");
