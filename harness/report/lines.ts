@@ -101,10 +101,11 @@ export function summaryText(record: RunRecord, summary: Summary, c: Colors): str
   const gains = `${duration(summary.savedMs)} saved, ${size(summary.bytesStored)} stored`;
   const result = (record.status === "passed" ? c.green : c.red)(record.status);
   const isIdle = summary.unaffected && record.tests.every(({ status }) => status === "skipped");
+  const isUnstarted = record.error && record.tests.length + record.checkpoints.length === 0;
   const spark = record.spark ? ` on Spark ${record.spark.version}` : "";
   const rows = [
     ["Tests", `${isIdle ? "nothing affected: " : ""}${verdicts.join(", ")}`],
-    ["Checkpoints", `${checkpoints.join(", ")}; ${gains}`],
+    ["Checkpoints", isUnstarted ? "" : `${checkpoints.join(", ")}; ${gains}`],
     ["Steps", stepsSummary(stepsOf(record), c)],
     ["Result", `${result} in ${duration(record.durationMs)}${spark}`],
   ];
