@@ -11,6 +11,7 @@ import { driverCommand } from "./driver.js";
 import { flakyCommand } from "./flaky.js";
 import { generateCommand } from "./generate.js";
 import { initCommand } from "./init.js";
+import { libraryCommand } from "./library.js";
 import { mutateCommand } from "./mutate.js";
 import { globalOptions, withJoinedValues } from "./options.js";
 import { printError } from "./output.js";
@@ -41,6 +42,7 @@ function withCommands(parser: Argv): Argv {
     .command(clusterCommand)
     .command(driverCommand)
     .command(initCommand)
+    .command(libraryCommand)
     .command(doctorCommand)
     .completion("completion", "Print a script that completes commands and flags in your shell");
 }

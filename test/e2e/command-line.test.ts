@@ -27,6 +27,11 @@ test.each([
   [["test", "--conf", "novalue"], /--conf must be key=value/],
   [["test", "--master", "localhost:7077"], /not a master.*spark:\/\/host:7077/],
   [["test", "--project", "nowhere"], /nowhere does not exist.*--project/],
+  [["test", "--wacth"], /--watch belongs to test-quick-on-cluster/],
+  [["test", "--watch"], /--watch belongs to test-quick-on-cluster/],
+  [["test", "-k", "valid"], /Unknown flag -k\. .*after "--"/],
+  [["library", "--spark", "2.4.8"], /cannot be built for Spark "2.4.8"/],
+  [["library", "--spark", "all,4.1.1"], /both be sparkdtc-spark4.1_2.13/],
   [["test", "nowhere"], /no file or folder nowhere/],
   [["test"], /No tests were found in .*harness init/],
   [["test-only-on-cluster"], /needs an argument/],
@@ -142,6 +147,16 @@ describe("doctor", () => {
     expect(await warningsIn(path.join(cwd, "etl"))).toEqual([
       expect.stringContaining(`no-such-thing. If needed, run "${testPython()} -m pip install -r`),
     ]);
+  });
+
+  test("says when only the harness could compile a build's use of the library", async () => {
+    const packagesWith = async (pom: string) => {
+      const cwd = await makeProject({ "pom.xml": pom, "src/A.scala": "import sparkdtc._" });
+      const { report } = await runJson<Diagnosis>(["doctor"], { cwd });
+      return report.checks.find(({ name }) => name === "Packages");
+    };
+    expect((await packagesWith("<project/>"))?.detail).toContain("harness library --spark");
+    expect((await packagesWith("<project>sparkdtc</project>"))?.status).toBe("ok");
   });
 
   test("prefers the project's own .venv", async () => {

@@ -1,9 +1,10 @@
-import { cp } from "node:fs/promises";
+import { cp, readFile } from "node:fs/promises";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 
 import { beforeAll, expect, test } from "@jest/globals";
 import { execa } from "execa";
+import { unzipSync } from "fflate";
 
 import type { RunRecord } from "../../harness/protocol/record.js";
 import { makeProject, REPOSITORY, testPython } from "../support/harness.js";
@@ -57,4 +58,10 @@ test.each([
       { status: "passed", checkpoints: [{ outcome: "miss" }] },
     ]);
   }
+  if (how === "locally") return;
+  const { stdout } = await run(harness, ["library"], path.join(project, "pyspark"));
+  const wheel = unzipSync(await readFile(stdout.split("\n").at(-1) ?? ""));
+  expect(Object.keys(wheel)).toEqual(
+    expect.arrayContaining(["sparkdtc_pytest.py", expect.stringMatching(/^sparkdtc\/jvm\/.*jar$/)]),
+  );
 });

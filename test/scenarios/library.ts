@@ -12,7 +12,7 @@ export const { version: VERSION } = JSON.parse(packageJson) as { version: string
 /** Builds the library for these releases into a new folder. */
 export async function buildLibrary(releases: string[], ...more: string[]) {
   const out = await makeProject();
-  const args = ["scripts/library.js", "--spark", releases.join(), "--out", out, ...more];
+  const args = ["bin/harness.js", "library", "--spark", releases.join(), "--out", out, ...more];
   const env = { HARNESS_PYTHON: testPython() };
   const { stdout } = await execa(process.execPath, args, { cwd: REPOSITORY, env });
   return { repository: path.join(out, "maven"), wheel: stdout.split("\n").at(-1) ?? "" };

@@ -13,14 +13,12 @@ import {
   ownFiles,
   wrongFolderWarnings,
 } from "../../project/layout.js";
-import { CONDA_FILES } from "../../project/python/declarations.js";
 import {
   checkPythonSuits,
   PINNED_PYTEST,
   requirePython,
   type Python,
 } from "../../project/python/interpreter.js";
-import { checkDeclarations, missingPackages } from "../../project/python/missing.js";
 import { isPythonTest, usesPytest } from "../../project/python/tests.js";
 import type { Settings } from "../../project/settings/index.js";
 import { hostOf } from "../../project/toolchain/download.js";
@@ -38,6 +36,7 @@ import { environmentError, HarnessError } from "../../protocol/errors.js";
 import { maskUrls } from "../../protocol/secrets.js";
 import { refuseNewerStore } from "../../store/catalog.js";
 import { canConnectStore, connectStore } from "../../store/index.js";
+import { libraryWarnings, packageWarnings } from "./packages.js";
 
 export interface Check {
   name: string;
@@ -79,8 +78,13 @@ export async function diagnose(setup: Setup, settings: Settings): Promise<Check[
     return `${python.version} at ${python.executable}, ${pytest}`;
   }
 
-  async function checkPackages(used: Python | undefined): Promise<Check[]> {
-    return used ? [await check("Packages", () => lookAtPackages(setup, project, used))] : [];
+  async function lookAtPackages(): Promise<Finding> {
+    const used = runsPython ? python : undefined;
+    const warnings = [
+      ...(used ? await packageWarnings(setup, project, used) : []),
+      ...libraryWarnings(files, used),
+    ];
+    return warnings.length > 0 ? { warning: warnings.join("\n") } : "none is seen to be missing";
   }
 
   async function lookAtStore(uri: string, flag: string): Promise<Finding> {
@@ -101,7 +105,7 @@ export async function diagnose(setup: Setup, settings: Settings): Promise<Check[
       return `${java.version} at ${java.executable}`;
     }),
     await check("Python", lookAtPython, runsPython),
-    ...(await checkPackages(runsPython ? python : undefined)),
+    await check("Packages", lookAtPackages),
     await check("Spark", async () => {
       if (build && !runsPython) return "whichever the build resolves";
       spark = await findSpark(setup, { python, runsPython });
@@ -136,22 +140,6 @@ export async function diagnose(setup: Setup, settings: Settings): Promise<Check[
       : []),
     await check("Cache", () => writable(cachePath(setup.env), "Set HARNESS_CACHE_DIR to another.")),
   ];
-}
-
-async function lookAtPackages(setup: Setup, project: string, python: Python): Promise<Finding> {
-  const warnings: string[] = [];
-  await checkDeclarations({ ...setup, warn: (one) => warnings.push(one) }, project, python, true);
-  // Conda's files also name what is no Python package, and the harness brings a pytest.
-  const missing = (await missingPackages(setup, project, python)).filter(
-    ({ name, file }) => !CONDA_FILES.includes(file) && !["python", "pytest"].includes(name),
-  );
-  for (const command of new Set(missing.map(({ install }) => install))) {
-    const names = missing.filter(({ install }) => install === command).map(({ name }) => name);
-    warnings.push(`Declared and not installed: ${names.join(", ")}. If needed, run "${command}".`);
-  }
-  return warnings.length > 0
-    ? { warning: warnings.join("\n") }
-    : "none that is declared is missing";
 }
 
 function describeProject(settings: Settings, files: string[]): Finding {
