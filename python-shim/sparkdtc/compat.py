@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import pyspark.sql.utils
 import pyspark.util
+from pyspark.sql.types import StructType
 
 if TYPE_CHECKING:
     from pyspark.sql.classic.dataframe import DataFrame
@@ -31,6 +32,14 @@ def classic_frame() -> type[DataFrame]:
     except ImportError:
         from pyspark.sql.dataframe import DataFrame  # type: ignore[assignment]
     return DataFrame
+
+
+def schema_from(fields: Any) -> StructType:
+    """Of JSON from a file. PySpark does not check that, and fails in any way, even an `assert`."""
+    try:
+        return StructType.fromJson(fields)
+    except Exception as wrong:
+        raise ValueError(f"its columns are not a schema ({wrong!r:.200})") from None
 
 
 def cloudpickle_modules() -> list[Any]:

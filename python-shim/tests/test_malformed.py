@@ -5,11 +5,14 @@ import os
 import random
 from pathlib import Path
 
+import pytest
+
 import sparkdtc
 from sparkdtc.equality.snapshot_file import read_snapshot
-from sparkdtc.steps.api import saved_schema
+from sparkdtc.steps.samples import checked_schema
 
 GOLDEN = Path(__file__).parents[2] / "test/vectors/equality/types.golden"
+COLUMN = {"name": "n", "type": "long", "nullable": True, "metadata": {}}
 ODD = [b"null", b"-1", b"1e999", b"[]", b"{}", b'""', b"\xc3\x28", b"\0", b"[" * 20_000]
 
 
@@ -51,8 +54,41 @@ def test_a_malformed_snapshot_is_named_with_the_next_step(tmp_path):
     assert [text for text in found if "--update-snapshots" not in text] == []
 
 
-def test_a_malformed_sample_is_named_with_the_next_step(tmp_path):
-    field = {"name": "n", "type": "long", "nullable": True, "metadata": {}}
-    whole = json.dumps({"version": 1, "schema": {"type": "struct", "fields": [field]}}).encode()
-    found = refusals(tmp_path / "sample.json", whole, lambda: saved_schema(tmp_path))
-    assert [text for text in found if not text.startswith(f"The sample in {tmp_path}")] == []
+@pytest.mark.parametrize(
+    ("good", "bad", "cause"),
+    [
+        ('"long"', '{"type":"udt","pyClass":"json.Such"}', "not a schema"),
+        ('"long"', '{"type":"udt","pyClass":"no.Such"}', "not a schema"),
+        ("(n=1)", '(n="1")', "at line 5: a value is not of its column's type"),
+    ],
+)
+def test_a_snapshot_that_parses_but_means_nothing_is_named_too(tmp_path, good, bad, cause):
+    column = json.dumps(COLUMN, separators=(",", ":"))
+    whole = f"sparkdtc snapshot 1\nof a frame\ncolumn {column}\nrows sorted\n(n=1)\n"
+    file = tmp_path / "rows.golden"
+    file.write_text(whole.replace(good, bad))
+    with pytest.raises(ValueError, match=f"rows.golden cannot be read.*{cause}.*--update-snap"):
+        read_snapshot(file)
+
+
+@pytest.fixture
+def sample(tmp_path):
+    about = {"version": 1, "schema": {"type": "struct", "fields": [COLUMN]}}
+    (tmp_path / "sample.json").write_text(json.dumps(about))
+    (tmp_path / "rows.jsonl").write_text('{"n":1}\n{}\n{"n":23}\n')
+    assert checked_schema(tmp_path).names == ["n"]
+    return tmp_path
+
+
+@pytest.mark.parametrize("name", ["sample.json", "rows.jsonl"])
+def test_a_malformed_sample_is_named_with_the_next_step(sample, name):
+    found = refusals(sample / name, (sample / name).read_bytes(), lambda: checked_schema(sample))
+    assert [text for text in found if not text.startswith(f"The sample in {sample}")] == []
+
+
+def test_a_sample_without_its_files_is_named_with_the_next_step(sample):
+    (sample / "rows.jsonl").unlink()
+    with pytest.raises(ValueError, match=r"is damaged .* Log its step again"):
+        checked_schema(sample)
+    with pytest.raises(FileNotFoundError, match=r"There is no sample in .*other\. Give the folder"):
+        checked_schema(sample / "other")

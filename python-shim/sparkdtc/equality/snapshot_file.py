@@ -5,16 +5,19 @@ from __future__ import annotations
 import contextlib
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from pyspark.sql.types import StructType
 
+from sparkdtc import compat
 from sparkdtc.equality.datatypes import canonical
 from sparkdtc.equality.errors import WrongUsage
+from sparkdtc.equality.fit import Fit
 from sparkdtc.equality.parser import parse_row
 from sparkdtc.equality.printer import show
+from sparkdtc.equality.shapes import ACTUAL, whole_shape
 from sparkdtc.equality.values import STRUCT, Value
 
 MOST_ROWS = 100_000
@@ -65,25 +68,39 @@ def read_snapshot(path: Path) -> SnapshotFile:
         if not (end and texts[1] in (_OF_FRAME, _OF_RDD) and are_columns):
             raise ValueError("the lines before its rows are damaged")
         fields = [json.loads(line[len(_COLUMN) :]) for line in columns]
-        schema = StructType.fromJson({"fields": fields}) if texts[1] == _OF_FRAME else None
+        schema = compat.schema_from({"fields": fields}) if texts[1] == _OF_FRAME else None
     if len(lines) - end - 1 > MOST_ROWS:
         raise WrongUsage(TOO_LARGE)
-    rows = []
+    rows, check = [], _row_check(schema)
     for number, line in lines[end + 1 :]:
         with _reading(path, f" at line {number}"):
             row = parse_row(line)
-            if row[0] != STRUCT or (schema is not None and list(row[2]) != schema.names):
-                raise ValueError("the row does not have the snapshot's columns")
+            check(row)
             rows.append(row)
     return SnapshotFile(schema, texts[end] == _IN_ORDER, rows)
+
+
+def _row_check(schema: StructType | None) -> Callable[[Value], None]:
+    """A comparison would refuse such a row too, but without a word of the file."""
+    fit, shape = Fit(ACTUAL, by_position=True), None if schema is None else whole_shape(schema)
+
+    def check(row: Value) -> None:
+        if row[0] != STRUCT or (shape and row[2] != shape.names):
+            raise ValueError("the row does not have the snapshot's columns")
+        try:
+            if shape:
+                fit.row(row, shape)
+        except WrongUsage:
+            raise ValueError("a value is not of its column's type") from None
+
+    return check
 
 
 @contextlib.contextmanager
 def _reading(path: Path, where: str = "") -> Iterator[None]:
     try:
         yield
-    # PySpark checks a schema with `assert`, which must not pass for a mismatch of rows.
-    except (ValueError, LookupError, TypeError, AssertionError, RecursionError) as wrong:
+    except (ValueError, LookupError, TypeError, OverflowError, RecursionError) as wrong:
         raise WrongUsage(
             f"The snapshot {path} cannot be read{where}: {wrong}. Mend it, or renew it with "
             "--update-snapshots."

@@ -12,12 +12,11 @@ from pathlib import Path
 from typing import Any, Literal
 
 from pyspark.sql import DataFrame, SparkSession
-from pyspark.sql.types import StructType
 
 from sparkdtc import compat
+from sparkdtc.steps.samples import read_sample
 
 LOGGER = logging.getLogger("sparkdtc.steps")
-_SAMPLE_VERSION = 1
 
 
 @dataclass(frozen=True)
@@ -136,19 +135,4 @@ def step_log(
 
 def load_sample(spark: SparkSession, folder: str | os.PathLike[str]) -> DataFrame:
     """The rows of a saved sample. A step's `json["sample"]["saved"]` names its folder."""
-    place = Path(folder).absolute()
-    return spark.read.schema(saved_schema(place)).json(f"file:{place / 'rows.jsonl'}")
-
-
-def saved_schema(place: Path) -> StructType:
-    try:
-        about = json.loads((place / "sample.json").read_text(encoding="utf-8"))
-        is_newer = about["version"] > _SAMPLE_VERSION
-        schema = None if is_newer else StructType.fromJson(about["schema"])
-    except (ValueError, LookupError, TypeError, AssertionError, RecursionError) as wrong:
-        raise ValueError(
-            f"The sample in {place} is damaged ({wrong!r:.200}). Log its step again to renew it."
-        ) from None
-    if schema is None:
-        raise ValueError(f"The sample in {place} is of a newer format. Upgrade sparkdtc.")
-    return schema
+    return read_sample(spark, Path(folder).absolute())
