@@ -127,7 +127,7 @@ describe("step logs with no command", () => {
       const [python, site] = [testPython(), await makeProject()];
       await execa(python, ["-m", "pip", "install", "--no-deps", "--target", site, library.wheel]);
       const env = { PYSPARK_PYTHON: python, PYTHONPATH: site };
-      const pytest = [python, "-m", "pytest", "-q", "test_steps.py"];
+      const pytest = [python, "-m", "pytest", "-q", "test_steps.py", "test_samples.py"];
       const { output } = await runPlain(await copyFixture("steps/python"), pytest, env);
       expect(output).toMatch(/^24 passed/m);
     },
