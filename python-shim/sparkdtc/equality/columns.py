@@ -44,8 +44,7 @@ def compare_columns(frame: DataFrame, actual: str, expected: str, options: Optio
             ours, theirs = sides(held.frame)
             diff = compare(as_input(ours, "actual"), as_input(theirs, "expected"), rules)
     # Position is what pairs the cells, so it is neither an option here nor a way out.
-    return dataclasses.replace(
-        diff,
-        options=[one for one in diff.options if not one.startswith("ordered=")],
-        hint=None if (diff.hint or "").startswith(("ordered=", "ignore_columns=")) else diff.hint,
-    )
+    if (diff.hint or "").startswith(("ordered=", "ignore_columns=")):
+        diff = dataclasses.replace(diff, hint=None, hint_code=None)
+    others = [one for one in diff.options if not one.startswith("ordered=")]
+    return dataclasses.replace(diff, options=others)

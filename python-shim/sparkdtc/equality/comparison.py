@@ -42,8 +42,14 @@ def criteria_for(actual: StructType, expected: StructType, options: Options) -> 
     paths = paths_in_schemas([actual, expected], options)
     shape, differences = align(actual, expected, paths.selection, options)
     if differences:
-        hint = hint_for_schemas(actual, expected, paths.selection, options)
-        return RowDiff("schema", options=describe_options(options), schema=differences, hint=hint)
+        hint, code = hint_for_schemas(actual, expected, paths.selection, options)
+        return RowDiff(
+            "schema",
+            options=describe_options(options),
+            schema=differences,
+            hint=hint,
+            hint_code=code,
+        )
     if actual.fields and not shape.members:
         raise WrongUsage(NO_COLUMN_LEFT)
     check_keys(paths, shape)

@@ -45,7 +45,7 @@ class RowDiff:
     """`verdict` is equal, differ or schema; with the last, no row was read and the counts are 0.
 
     `rows` has up to `max_rows` of the mismatches, and the counts cover all. `columns` says how many
-    rows changed in each column.
+    rows changed in each column. `hint_code` is the option of `hint`, as Python source.
     """
 
     verdict: str
@@ -59,6 +59,7 @@ class RowDiff:
     rows: list[Mismatch] = field(default_factory=list)
     columns: dict[str, int] = field(default_factory=dict)
     hint: str | None = None
+    hint_code: str | None = None
 
     @property
     def is_equal(self) -> bool:
@@ -123,7 +124,7 @@ class RowDiff:
             )
         if self.hint:
             outcome = "the schemas match" if self.verdict == "schema" else "it passes"
-            yield f"Hint: {outcome} with {self.hint}"
+            yield f"Hint: {outcome} with {self.hint_code or self.hint}"
 
     def _section(self, kind: str, colour: bool) -> Iterator[str]:
         (mark, tint), left_out = _MARKS[kind], getattr(self, kind)

@@ -4,50 +4,60 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
 
 from pyspark.sql.types import StructType
 
 from sparkdtc.equality.errors import WrongUsage
 from sparkdtc.equality.findings import Entry, Finding
 from sparkdtc.equality.judge import Judge
-from sparkdtc.equality.options import Options, Rule, describe_options, type_name
+from sparkdtc.equality.options import Options, Rule, as_argument, describe_option, type_name
 from sparkdtc.equality.paths import Selection
 from sparkdtc.equality.rules import Criteria
 from sparkdtc.equality.shapes import align
 from sparkdtc.equality.values import NANOS, NULL, STRUCT
 
 _GAPS = (1e-12, 1e-9, 1e-6, 1e-3, 0.01, 0.1)
+_FOR_SCHEMAS = {
+    "ignore_column_order": True,
+    "types": "widen",
+    "check_nullability": False,
+    "check_metadata": False,
+    "ignore_column_names": True,
+}
+
+
+class Hint(NamedTuple):
+    """One option, as a message's first line would name it, and as a call takes it."""
+
+    text: str | None = None
+    code: str | None = None
 
 
 def hint_for_schemas(
     actual: StructType, expected: StructType, selection: Selection, options: Options
-) -> str | None:
+) -> Hint:
     def fits(changed: Options, within: Selection = selection) -> bool:
         shape, differences = align(actual, expected, within, changed)
         return not differences and bool(shape.members)
 
     is_free = not options.ignore_column_order and not options.ignore_column_names
-    for hint, changed in [
-        ("ignore_column_order=True", is_free and options._replace(ignore_column_order=True)),
-        ("types=widen", options._replace(types="widen")),
-        ("check_nullability=False", options._replace(check_nullability=False)),
-        ("check_metadata=False", options._replace(check_metadata=False)),
-        ("ignore_column_names=True", is_free and options._replace(ignore_column_names=True)),
-    ]:
-        if isinstance(changed, Options) and fits(changed):
-            return hint
+    for name, value in _FOR_SCHEMAS.items():
+        may_change = is_free or not name.startswith("ignore_column_")
+        if may_change and fits(_with(options, name, value)):
+            return _hint(name, value)
     ours, theirs = Counter(actual.names), Counter(expected.names)
     extra = list(filter(selection.keeps, (ours - theirs) + (theirs - ours)))
     without = selection._replace(ignored=(*selection.ignored, *((name,) for name in extra)))
-    return _ignoring(options, extra) if fits(options, without) else None
+    return _ignoring(options, extra) if fits(options, without) else Hint()
 
 
-def hint_for_rows(findings: list[Finding], criteria: Criteria) -> str | None:
+def hint_for_rows(findings: list[Finding], criteria: Criteria) -> Hint:
     """The rows that did match still would, so it is enough to try the mismatches."""
     options = criteria.options
     actual, expected = [f[1] for f in findings if f[1]], [f[2] for f in findings if f[2]]
     if not actual or sum(entry[2] for entry in actual) != sum(entry[2] for entry in expected):
-        return None
+        return Hint()
 
     def passes(changed: Options, edit: Callable[[Entry], Entry] = lambda entry: entry) -> bool:
         judge = Judge(criteria._replace(options=changed))
@@ -57,38 +67,37 @@ def hint_for_rows(findings: list[Finding], criteria: Criteria) -> str | None:
             return False
 
     if options.ordered and passes(options._replace(ordered=False), lambda e: (e[0], -1, e[2])):
-        return "ordered=False"
+        return _hint("ordered", False)
     if not options.nan_equal and passes(options._replace(nan_equal=True)):
-        return "nan_equal=True"
-    for steps in _ladders(options):
-        if steps and passes(steps[-1]):
-            least = describe_options(next(filter(passes, steps)))
-            return "".join(one for one in least if one not in describe_options(options))
+        return _hint("nan_equal", True)
+    for name, values in _ladders(options):
+        if values and passes(_with(options, name, values[-1])):
+            return _hint(name, next(one for one in values if passes(_with(options, name, one))))
     keys = {path[0] for path in criteria.paths.keys}
     free = [name for name in dict.fromkeys(actual[0][0][2]) if name not in keys]
     for name in free if len(free) > 1 else []:
         if passes(options, _blanking(name)):
             return _ignoring(options, [name])
-    return None
+    return Hint()
 
 
-def _ladders(options: Options) -> list[list[Options]]:
-    """Each is one option, ever looser."""
+def _ladders(options: Options) -> list[tuple[str, list[Any]]]:
+    """Each is one option, with ever looser values."""
 
-    def typed(name: str, *rules: Rule) -> list[Options]:
+    def typed(name: str, *rules: Rule) -> list[Any]:
         if any(type_name(known).startswith(name) for known, _ in options.per_type):
             return []
-        return [options._replace(per_type=(*options.per_type, (name, rule))) for rule in rules]
+        return [(*options.per_type, (name, rule)) for rule in rules]
 
     return [
-        [options._replace(types="widen")],
-        [options._replace(unordered_arrays=True)],
-        [options._replace(abs_tol=gap) for gap in _GAPS if gap > options.abs_tol],
-        [options._replace(rel_tol=gap) for gap in _GAPS[:4] if gap > options.rel_tol],
-        [options._replace(time_tol=gap) for gap in (10**6, NANOS) if gap > options.time_tol],
-        typed("decimal", *map(Rule, _GAPS)),
-        typed("string", Rule(trim=True), Rule(fold_whitespace=True)),
-        typed("string", Rule(ignore_case=True)),
+        ("types", ["widen"]),
+        ("unordered_arrays", [True]),
+        ("abs_tol", [gap for gap in _GAPS if gap > options.abs_tol]),
+        ("rel_tol", [gap for gap in _GAPS[:4] if gap > options.rel_tol]),
+        ("time_tol", [gap for gap in (10**6, NANOS) if gap > options.time_tol]),
+        ("per_type", typed("decimal", *map(Rule, _GAPS))),
+        ("per_type", typed("string", Rule(trim=True), Rule(fold_whitespace=True))),
+        ("per_type", typed("string", Rule(ignore_case=True))),
     ]
 
 
@@ -101,5 +110,13 @@ def _blanking(column: str) -> Callable[[Entry], Entry]:
     return blank
 
 
-def _ignoring(options: Options, names: Iterable[str]) -> str:
-    return f"ignore_columns=[{', '.join([*options.ignore_columns, *names])}]"
+def _ignoring(options: Options, names: Iterable[str]) -> Hint:
+    return _hint("ignore_columns", (*options.ignore_columns, *names))
+
+
+def _with(options: Options, name: str, value: Any) -> Options:
+    return options._replace(**{name: value})
+
+
+def _hint(name: str, value: object) -> Hint:
+    return Hint(describe_option(name, value), as_argument(name, value))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import difflib
+import json
 import math
 import numbers
 import re
@@ -87,12 +88,38 @@ def check_applies(rule: Rule, name: str, families: Collection[str]) -> None:
 
 
 def describe_options(options: Options | Rule) -> list[str]:
+    return [describe_option(name, value) for name, value in _chosen(options).items()]
+
+
+def describe_option(name: str, value: object) -> str:
+    """Briefly, and as Scala does."""
+    return name if name == "compare" else f"{name}={_describe(name, value)}"
+
+
+def as_argument(name: str, value: object) -> str:
+    """As Python source, to be pasted into the call."""
+    return f"{name}={_source(name, value)}"
+
+
+def _chosen(options: Options | Rule) -> dict[str, Any]:
     """Those that bear on the verdict and are not at their default."""
-    return [
-        name if name == "compare" else f"{name}={_describe(name, value)}"
+    return {
+        name: value
         for name, value in options._asdict().items()
         if value != options._field_defaults[name] and name not in _OUTPUT_ONLY
-    ]
+    }
+
+
+def _source(name: str, value: Any) -> str:
+    if isinstance(value, Rule) or name in ("per_column", "per_type"):
+        pairs = _chosen(value).items() if isinstance(value, Rule) else value
+        return "{" + ", ".join(f'"{key}": {_source(key, one)}' for key, one in pairs) + "}"
+    if name == "compare":
+        return str(getattr(value, "__name__", "..."))
+    if name == "time_tol":
+        return f"timedelta(seconds={seconds(value)})"
+    is_text = isinstance(value, (str, tuple))
+    return json.dumps(value, ensure_ascii=False) if is_text else _describe(name, value)
 
 
 def _describe(name: str, value: Any) -> str:

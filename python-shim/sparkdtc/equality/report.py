@@ -23,6 +23,7 @@ _MOST_CELLS = 20
 
 def report(findings: Findings, sizes: Iterable[int], criteria: Criteria) -> RowDiff:
     actual_rows, expected_rows = sizes
+    hint, code = hint_for_rows(findings.all(), criteria)
     return RowDiff(
         "differ" if findings.found else "equal",
         actual_rows,
@@ -33,7 +34,8 @@ def report(findings: Findings, sizes: Iterable[int], criteria: Criteria) -> RowD
         describe_options(criteria.options),
         rows=_mismatches(findings.shown(), criteria),
         columns=dict(sorted(findings.columns.items(), key=lambda one: (-one[1], one[0]))),
-        hint=hint_for_rows(findings.all(), criteria),
+        hint=hint,
+        hint_code=code,
     )
 
 
