@@ -19,12 +19,12 @@ from pyspark.sql import DataFrame, SparkSession
 
 from sparkdtc_generate import results
 from sparkdtc_generate.code.translator import Translator
-from sparkdtc_generate.errors import UsageError
+from sparkdtc_generate.errors import UsageError, described
 from sparkdtc_generate.flow.tracer import Inputs
 from sparkdtc_generate.literals import NoLiteral
 from sparkdtc_generate.rdds import Rdds
 from sparkdtc_generate.results import Outcome, Part
-from sparkdtc_generate.subject import Subject, described
+from sparkdtc_generate.subject import Subject
 from sparkdtc_generate.writer import STEADY, Writer
 
 _AT_ONCE = 4

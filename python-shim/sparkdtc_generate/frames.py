@@ -14,11 +14,10 @@ from pyspark.serializers import CloudPickleSerializer, NoOpSerializer
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql.types import StructType
 
-from sparkdtc_generate.errors import UsageError
+from sparkdtc_generate.errors import UsageError, described
 from sparkdtc_generate.frames_data import value_of
 from sparkdtc_generate.frames_places import placing
 from sparkdtc_generate.frames_worker import Caller
-from sparkdtc_generate.subject import described
 
 _PACKAGE = "org.apache.spark.sql.dtc.generate"
 _Call = Callable[[dict[str, DataFrame]], object]

@@ -22,6 +22,7 @@ from sparkdtc.runner.shipping import code_files
 from sparkdtc_generate import hook
 from sparkdtc_generate.answers import Answers, tests_folder
 from sparkdtc_generate.errors import UsageError
+from sparkdtc_generate.shipping import failed_import
 
 _POLL_SECONDS = 0.003
 _TEST = "test_generate"
@@ -94,4 +95,7 @@ class Generation:
             return json.dumps({"error": str(error), "isUsage": True})
         except Exception:
             traceback.print_exc()
-            return json.dumps({"error": f"The driver failed to {ask}:\n{traceback.format_exc()}"})
+            trace = traceback.format_exc()
+            if problem := failed_import(trace):
+                return json.dumps({"error": problem, "isUsage": True})
+            return json.dumps({"error": f"The driver failed to {ask}:\n{trace}"})

@@ -13,7 +13,7 @@ from pyspark import RDD, SparkContext
 from pyspark.sql import DataFrame, SparkSession
 
 from sparkdtc_generate.code.translator import Translator
-from sparkdtc_generate.errors import UsageError
+from sparkdtc_generate.errors import UsageError, described
 from sparkdtc_generate.flow import methods, tracer
 from sparkdtc_generate.flow.capture import Capture
 from sparkdtc_generate.flow.held import Held, HeldBroadcast
@@ -22,7 +22,7 @@ from sparkdtc_generate.flow.steps import Step, behind
 from sparkdtc_generate.results import ddl_of, parts_of
 from sparkdtc_generate.rows import TEXT, Datum
 from sparkdtc_generate.sources import Sources
-from sparkdtc_generate.subject import Subject, described
+from sparkdtc_generate.subject import Subject
 
 _SAMPLE_LINES = [separator.join(["1"] * n) for n in (1, 2, 3, 4, 5, 12) for separator in ",\t ;|:"]
 _SECONDS_FOR_RERUNS = 20

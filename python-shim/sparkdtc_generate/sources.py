@@ -14,10 +14,10 @@ from pyspark.sql import DataFrame, Row, SparkSession
 from pyspark.sql.types import StructType
 
 from sparkdtc_generate import rows
-from sparkdtc_generate.errors import UsageError
+from sparkdtc_generate.errors import UsageError, described
 from sparkdtc_generate.results import crash_of
 from sparkdtc_generate.rows import Kind
-from sparkdtc_generate.subject import Parameter, Subject, described, format_of
+from sparkdtc_generate.subject import Parameter, Subject, format_of
 
 
 class Sources:

@@ -9,7 +9,6 @@ import importlib
 import inspect
 import json
 import os
-import traceback
 import typing
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -21,7 +20,7 @@ from pyspark.sql import DataFrame, Row, SparkSession
 
 from sparkdtc_generate import hook, rows
 from sparkdtc_generate.code.translator import Translator
-from sparkdtc_generate.errors import UsageError
+from sparkdtc_generate.errors import UsageError, described
 
 Role = Literal["rdd", "frame", "spark", "sc", "plain", "broadcast", "default"]
 
@@ -64,7 +63,9 @@ class Subject:
         try:
             module = _imported(self.module, project)
         except UsageError:
-            if SparkContext._active_spark_context is not None or self.module not in hook.modules:
+            # The session may be needed by the module itself, or by a package that holds it.
+            has_begun = any(f"{self.module}.".startswith(f"{one}.") for one in hook.modules)
+            if SparkContext._active_spark_context is not None or not has_begun:
                 raise
             start()
             module, self.is_imported_late = _imported(self.module, project), True
@@ -222,20 +223,6 @@ def format_of(file: str) -> str:
     extension = os.path.splitext(file.lower().rstrip("/").removesuffix(".gz"))[1][1:]
     formats = {"jsonl": "json", "ndjson": "json", "tsv": "tsv"}
     return formats.get(extension, extension if extension in ("csv", "json", "parquet") else "text")
-
-
-def described(error: BaseException, project: str) -> str:
-    """With the last line of the project's that it passed."""
-    files = {one.file for one in hook.modules.values()}
-    frames = [
-        one for one in traceback.walk_tb(error.__traceback__) if one[0].f_code.co_filename in files
-    ]
-    message = str(error).strip().partition("\n")[0]
-    text = f"{type(error).__name__}: {message}"
-    if not frames:
-        return text.rstrip(": .")
-    file, line = frames[-1][0].f_code.co_filename, frames[-1][1]
-    return f"{text.rstrip(': .')} ({os.path.relpath(file, project)}:{hook.real_line(file, line)})"
 
 
 def _first_line(function: Any) -> int:

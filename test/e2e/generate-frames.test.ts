@@ -7,7 +7,7 @@ import type { Generated } from "../../harness/protocol/generated.js";
 import { replaceIn } from "../support/builds.js";
 import { copyFixture } from "../support/fixtures.js";
 import { generated, tally, testsThatFail } from "../support/generate/command.js";
-import { writeFiles } from "../support/harness.js";
+import { runHarness, writeFiles } from "../support/harness.js";
 import { warmEnv } from "../support/warm/env.js";
 
 const SCHEMA = ["--schema", "id INT, amount INT"];
@@ -41,4 +41,17 @@ test("the written tests pass, until a boundary moves", async () => {
   expect(await testsThatFail([], { cwd, env })).toEqual([]);
   replaceIn(path.join(cwd, "shop.py"), "amount > 500", "amount >= 500");
   expect(await testsThatFail([], { cwd, env })).not.toEqual([]);
+});
+
+test("a package may define a UDF that needs a session as it is imported", async () => {
+  expect(tally(await generated(["fees.jobs:charged", ...SCHEMA], { cwd, env }))).toEqual({
+    covered: 2,
+  });
+  expect(await testsThatFail(["tests/test_jobs_charged_generated.py"], { cwd, env })).toEqual([]);
+});
+
+test("if the workers must import such a package, the error names the line", async () => {
+  const run = await runHarness(["generate", "fees.jobs:halved", ...SCHEMA], { cwd, env });
+  expect(run.stderr).toMatch(/The workers cannot import fees \(line 6\): .* StringType\(\)/);
+  expect(run.exitCode).toBe(2);
 });
