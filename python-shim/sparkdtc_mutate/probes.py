@@ -10,8 +10,8 @@ import functools
 import json
 import os
 import sys
+import traceback
 from collections.abc import Iterable, Iterator
-from types import FrameType
 from typing import Any
 
 from sparkdtc_mutate.shapes import kind_of, shape_of
@@ -23,6 +23,8 @@ journal = ""
 remembering: set[tuple[str, str]] = set()
 """The file and name of code whose result may outlast a test: modules, and caches."""
 _reached: set[tuple[str, str]] = set()
+_kept: set[tuple[str, str]] = set()
+"""The sites that have been noted as reached on behalf of such code."""
 _typed: set[tuple[str, str, type]] = set()
 _told: set[str] = set()
 _task: object = None
@@ -63,14 +65,16 @@ def reach(file: str, site: str) -> None:
         _reached.clear()
     if (file, site) in _reached:
         return
+    frames = [frame.f_code for frame, _ in traceback.walk_stack(sys._getframe(1))]
+    keepers = [code for code in frames if (code.co_filename, code.co_name) in remembering]
+    if frames[0] in keepers:
+        # What this calls may have been reached before, but now its result is kept for others.
+        _reached.intersection_update(_kept)
+    if keepers:
+        _kept.add((file, site))
     _reached.add((file, site))
-    keepers = set()
-    frame: FrameType | None = sys._getframe(1)
-    while frame is not None:
-        if (frame.f_code.co_filename, frame.f_code.co_name) in remembering:
-            keepers.add(frame.f_code.co_name)
-        frame = frame.f_back
-    note("reach", file, site, task is not None and "<module>" not in keepers, bool(keepers))
+    is_import = any(code.co_name == "<module>" for code in keepers)
+    note("reach", file, site, task is not None and not is_import, bool(keepers))
 
 
 def value(file: str, site: str, found: Any) -> Any:
