@@ -42,7 +42,7 @@ def dtCheckpoint(
         Accepts unseeded randomness and the clock, and pins the first result.
     """
     chosen = options.parse(sys._getframe(1), hash_input, name, format, version, freeze, others)
-    if any(kind.__module__.startswith("pyspark.sql.connect.") for kind in type(self).__mro__):
+    if compat.is_of_connect(self):
         bypasses.on_connect(cast(DataFrame, self).sparkSession, chosen)
     else:
         from sparkdtc import marks

@@ -45,7 +45,7 @@ def run(
     try:
         result = function(*arguments)
         # Pickling the last step can fail, and the engine must hear of that as well.
-        batches = bridge.java_rdd(result._jrdd) if isinstance(result, RDD) else None
+        batches = compat.java_rdd(result._jrdd) if isinstance(result, RDD) else None
     except BaseException:
         block.abandon()
         raise

@@ -19,6 +19,7 @@ from sparkdtc.options import MODE, STORE, Options
 
 _ENGINE = "org.apache.spark.sql.dtc.PythonBridge"
 
+_is_turned_off = False
 _imported_ns = time.time_ns()
 _with_fresh_workers: weakref.WeakSet[SparkContext] = weakref.WeakSet()
 _lock = threading.RLock()
@@ -44,10 +45,16 @@ def note_fresh_workers(context: SparkContext) -> None:
     _with_fresh_workers.add(context)
 
 
+def turn_off() -> None:
+    """For a run that watches the user's code, which a hit would spare and so hide."""
+    global _is_turned_off
+    _is_turned_off = True
+
+
 def store_is_configured(context: SparkContext | None = None) -> bool:
     context = context or SparkContext._active_spark_context
     is_running = getattr(context, "_jsc", None) is not None
-    return bool(context and is_running and context._conf.get(STORE))
+    return bool(context and is_running and not _is_turned_off and context._conf.get(STORE))
 
 
 def engine_for(context: SparkContext, mark: Options | None = None) -> Any | None:
@@ -112,8 +119,3 @@ def install_when_context_starts() -> None:
         SparkContext._do_init = starting  # type: ignore[method-assign,assignment]
     if SparkContext._active_spark_context is not None:
         engine_for(SparkContext._active_spark_context)
-
-
-def java_rdd(handle: Any) -> Any:
-    """PySpark holds a JavaPairRDD after `zip` and `cartesian`; the engine takes a JavaRDD."""
-    return handle.rdd().toJavaRDD()

@@ -1,4 +1,4 @@
-"""What differs between PySpark 3.5 and 4. Importing it must work with any PySpark."""
+"""PySpark's quirks, and what differs between 3.5 and 4. Importing it must work with any PySpark."""
 
 from __future__ import annotations
 
@@ -23,6 +23,21 @@ def is_remote() -> bool:
 def is_remote_only() -> bool:
     """Whether this is the Spark Connect client, which has no RDDs and no JVM."""
     return bool(getattr(pyspark.util, "is_remote_only", bool)())
+
+
+def is_of_connect(thing: object) -> bool:
+    """Whether it is a session or a DataFrame of Spark Connect's."""
+    return any(kind.__module__.startswith("pyspark.sql.connect.") for kind in type(thing).__mro__)
+
+
+def line_of(version: str) -> str:
+    """3.5 for 3.5.1. Releases of one line work together."""
+    return ".".join(version.split(".")[:2])
+
+
+def java_rdd(handle: Any) -> Any:
+    """PySpark holds a JavaPairRDD after `zip` and `cartesian`; the engine takes a JavaRDD."""
+    return handle.rdd().toJavaRDD()
 
 
 def classic_frame() -> type[DataFrame]:

@@ -10,6 +10,8 @@ from py4j.java_gateway import JavaClass
 from py4j.protocol import Py4JError
 from pyspark import SparkContext
 
+from sparkdtc.compat import line_of
+
 _PROBE = "org.apache.spark.sql.dtc.Probe"
 _FOLDER = Path(__file__).with_name("jvm")
 
@@ -31,7 +33,7 @@ def add(context: SparkContext) -> str | None:
     if isinstance(getattr(jvm, _PROBE), JavaClass):
         return None
     scala = getattr(jvm, "scala.util.Properties").versionNumberString()
-    jar = _FOLDER / f"sparkdtc-spark{_line(context.version)}_{_line(scala)}.jar"
+    jar = _FOLDER / f"sparkdtc-spark{line_of(context.version)}_{line_of(scala)}.jar"
     if not jar.is_file():
         return f"This sparkdtc has no engine for Spark {context.version} with Scala {scala}."
     try:
@@ -50,7 +52,3 @@ def ship(context: SparkContext) -> None:
     if jar is not None and context not in _shipped:
         context._jsc.addJar(jar.as_uri())
         _shipped.add(context)
-
-
-def _line(version: str) -> str:
-    return ".".join(version.split(".")[:2])

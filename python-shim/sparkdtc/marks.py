@@ -21,7 +21,7 @@ def mark(marked: object, chosen: options.Options) -> None:
 def _mark_rdd(rdd: RDD[Any], chosen: options.Options) -> None:
     engine = bridge.engine_for(rdd.context, chosen)
     if engine is not None:
-        engine.markRdd(bridge.java_rdd(rdd._jrdd), chosen.to_json(), Rows(rdd._jrdd_deserializer))
+        engine.markRdd(compat.java_rdd(rdd._jrdd), chosen.to_json(), Rows(rdd._jrdd_deserializer))
         # Otherwise PySpark fuses later steps with this one, and they never read the marked RDD.
         rdd.is_checkpointed = True
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import dis
 import json
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from types import FrameType
+
+from sparkdtc.reflection import next_instruction
 
 STORE = "spark.dtc.store"
 MODE = "spark.dtc.checkpoints"
@@ -26,7 +27,8 @@ class Options:
     site: str
 
     def to_json(self) -> str:
-        fields = {**vars(self), "hashInput": self.hash_input, "hash_input": None}
+        fields = dict(vars(self))
+        fields["hashInput"] = fields.pop("hash_input")
         return json.dumps({name: value for name, value in fields.items() if value is not None})
 
 
@@ -75,8 +77,7 @@ def _text(option: str, value: object) -> str | None:
 
 def _assigned_name(caller: FrameType) -> str | None:
     """`counts`, for `counts = words.dtCheckpoint()`."""
-    later = (op for op in dis.get_instructions(caller.f_code) if op.offset > caller.f_lasti)
-    op = next((op for op in later if op.opname != "EXTENDED_ARG"), None)
+    op = next_instruction(caller)
     if op is None or not op.opname.startswith(_STORES):
         return None
     variable: str = op.argval[0] if isinstance(op.argval, tuple) else op.argval

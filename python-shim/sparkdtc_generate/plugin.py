@@ -34,8 +34,7 @@ class Generation:
         self._folder = Path(folder)
         self._answers: Answers | None = None
         hook.install_for(project)
-        # A hit would hide the code that it spares.
-        bridge.store_is_configured = lambda context=None: False
+        bridge.turn_off()
 
     def arguments(self) -> list[str]:
         """pytest wants a file that is there. Its folder decides which fixtures apply."""

@@ -13,7 +13,7 @@ from pyspark import SparkContext
 from pyspark.sql import SparkSession
 
 from sparkdtc import bridge
-from sparkdtc.runner.selection import path_of
+from sparkdtc.runner.nodes import fixtures_of, id_of, name_of_fixture
 from sparkdtc_mutate import overlay, probes
 from sparkdtc_mutate.journal import EVERYONE
 
@@ -21,18 +21,8 @@ _PROJECT = os.getcwd()
 _HOLD_NO_ROWS = (SparkSession, SparkContext, str, int, float, PurePath, type(None))
 _owners = [EVERYONE]
 
-# A hit would hide the code that it spares.
-bridge.store_is_configured = lambda context=None: False
+bridge.turn_off()
 probes.turn_to(EVERYONE)
-
-
-def _id_of(item: Any) -> str:
-    _, separator, within = item.nodeid.partition("::")
-    return str(os.path.relpath(path_of(item), _PROJECT) + separator + within)
-
-
-def _name_of(fixture: Any) -> str:
-    return f"fixture {fixture.baseid}::{fixture.argname}"
 
 
 def _enter(owner: str) -> None:
@@ -47,8 +37,9 @@ def _leave() -> None:
 
 @pytest.hookimpl(hookwrapper=True)
 def pytest_runtest_protocol(item: Any) -> Generator[None, Any, None]:
-    probes.note("test", _id_of(item))
-    _enter(_id_of(item))
+    name = id_of(item, _PROJECT)
+    probes.note("test", name)
+    _enter(name)
     yield
     _leave()
 
@@ -58,21 +49,19 @@ def pytest_fixture_setup(fixturedef: Any, request: Any) -> Generator[None, Any, 
     if request.scope == "function":
         yield
         return
-    _enter(_name_of(fixturedef))
+    _enter(name_of_fixture(fixturedef))
     outcome = yield
     _leave()
     is_own = not getattr(fixturedef.func, "__module__", "").startswith("_pytest.tmpdir")
     has_value = outcome.excinfo is None and is_own
     if has_value and not issubclass(type(outcome.get_result()), _HOLD_NO_ROWS):
-        probes.note("holder", _name_of(fixturedef))
+        probes.note("holder", name_of_fixture(fixturedef))
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_teardown(item: Any) -> None:
-    declared = getattr(getattr(item, "_fixtureinfo", None), "name2fixturedefs", {})
-    active = getattr(getattr(item, "_request", None), "_fixture_defs", {})
-    fixtures = {*(one for chain in declared.values() for one in chain), *active.values()}
-    probes.note("uses", _owners[-1], [_name_of(one) for one in fixtures if hasattr(one, "baseid")])
+    names = {name_of_fixture(one) for one in fixtures_of(item) if hasattr(one, "baseid")}
+    probes.note("uses", _owners[-1], sorted(names))
 
 
 def pytest_sessionfinish() -> None:

@@ -16,7 +16,6 @@ from pyspark.sql.types import ArrayType, DataType, DecimalType, MapType, StructT
 
 from sparkdtc.equality.datatypes import FLOATS, NUMBERS, describe, family
 from sparkdtc.equality.errors import WrongUsage
-from sparkdtc.equality.natives import EPOCH
 from sparkdtc.equality.printer import digits, nearest, plain, show
 from sparkdtc.equality.rules import families_of
 from sparkdtc.equality.schemaless import as_struct
@@ -25,6 +24,7 @@ from sparkdtc.equality.values import (
     DECIMAL,
     DOUBLE,
     ENTRIES,
+    EPOCH,
     FOLD,
     INSTANT,
     ITEMS,

@@ -12,6 +12,7 @@ from sparkdtc.equality.printer import show
 from sparkdtc.equality.values import (
     DATE,
     ENTRIES,
+    EPOCH,
     INSTANT,
     ITEMS,
     MONTHS,
@@ -24,8 +25,6 @@ from sparkdtc.equality.values import (
     TIME,
     Value,
 )
-
-EPOCH = datetime.datetime(1970, 1, 1)
 
 
 def native(value: Value) -> Any:

@@ -11,12 +11,12 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
-from sparkdtc.equality.printer import EPOCH_DAY
 from sparkdtc.equality.values import (
     BINARY,
     BOOL,
     DATE,
     DECIMAL,
+    EPOCH_DAY,
     FOLD,
     INSTANT,
     ITEMS,
@@ -38,6 +38,7 @@ from sparkdtc.equality.values import (
     Value,
     entries,
     floating,
+    nanos_of_day,
     unnamed,
 )
 from sparkdtc.equality.variants import read_variant
@@ -108,11 +109,11 @@ def _time(thing: Any) -> Value:
     if isinstance(thing, datetime.time) and thing.tzinfo is not None:
         return (TAGGED, "zoned_time", (TEXT, thing.isoformat()))
     if isinstance(thing, datetime.time):
-        return (TIME, OF_DAY, _of_day(thing))
+        return (TIME, OF_DAY, nanos_of_day(thing))
     days = thing.toordinal() - EPOCH_DAY
     if not isinstance(thing, datetime.datetime):
         return (TIME, DATE, days)
-    wall = days * NANOS_PER_DAY + _of_day(thing) + getattr(thing, "nanosecond", 0)
+    wall = days * NANOS_PER_DAY + nanos_of_day(thing) + getattr(thing, "nanosecond", 0)
     offset = thing.utcoffset()
     if offset is not None:
         return (TIME, INSTANT, wall - _nanos(offset))
@@ -121,10 +122,6 @@ def _time(thing: Any) -> Value:
 
 def _nanos(span: datetime.timedelta) -> int:
     return span.days * NANOS_PER_DAY + span.seconds * NANOS + span.microseconds * 1000
-
-
-def _of_day(time: datetime.time | datetime.datetime) -> int:
-    return (time.hour * 3600 + time.minute * 60 + time.second) * NANOS + time.microsecond * 1000
 
 
 def _of_library(thing: Any) -> Value | None:

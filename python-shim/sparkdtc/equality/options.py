@@ -30,6 +30,10 @@ class Rule(NamedTuple):
     ignore_case: bool = False
     compare: Callable[[Any, Any], object] | None = None
 
+    @property
+    def is_tolerant(self) -> bool:
+        return bool(self.abs_tol or self.rel_tol or self.time_tol)
+
 
 class Options(NamedTuple):
     ordered: bool = False
@@ -111,7 +115,7 @@ def _chosen(options: Options | Rule) -> dict[str, Any]:
 
 
 def _source(name: str, value: Any) -> str:
-    if isinstance(value, Rule) or name in ("per_column", "per_type"):
+    if isinstance(value, Rule) or name == "per_type":
         pairs = _chosen(value).items() if isinstance(value, Rule) else value
         return "{" + ", ".join(f'"{key}": {_source(key, one)}' for key, one in pairs) + "}"
     if name == "compare":

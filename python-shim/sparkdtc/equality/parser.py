@@ -9,13 +9,15 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NoReturn, TypeVar
 
-from sparkdtc.equality.printer import DAYS_PER_ERA, EPOCH_DAY, nearest
+from sparkdtc.equality.printer import nearest
 from sparkdtc.equality.values import (
     BINARY,
     BOOL,
     DATE,
+    DAYS_PER_ERA,
     DECIMAL,
     DOUBLE,
+    EPOCH_DAY,
     INSTANT,
     ITEMS,
     MONTHS,
@@ -36,6 +38,7 @@ from sparkdtc.equality.values import (
     Value,
     entries,
     floating,
+    nanos_of_day,
 )
 
 Item = TypeVar("Item")
@@ -51,10 +54,7 @@ def parse_row(line: str) -> Value:
 
 def clock_nanos(written: str) -> int:
     whole, _, fraction = written.partition(".")
-    clock = datetime.time.fromisoformat(whole)
-    return (clock.hour * 3600 + clock.minute * 60 + clock.second) * NANOS + int(
-        fraction.ljust(9, "0")
-    )
+    return nanos_of_day(datetime.time.fromisoformat(whole)) + int(fraction.ljust(9, "0"))
 
 
 def _days(written: str) -> int:

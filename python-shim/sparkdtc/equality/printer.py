@@ -13,8 +13,10 @@ from sparkdtc.equality.values import (
     BINARY,
     BOOL,
     DATE,
+    DAYS_PER_ERA,
     DECIMAL,
     ENTRIES,
+    EPOCH_DAY,
     INSTANT,
     ITEMS,
     MONTHS,
@@ -33,10 +35,6 @@ from sparkdtc.equality.values import (
     WHOLE,
     Value,
 )
-
-EPOCH_DAY = datetime.date(1970, 1, 1).toordinal()
-# The calendar repeats after 400 years, which carries `datetime` to any year.
-DAYS_PER_ERA = 146097
 
 _PLAIN_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 # Unseen, or easily taken for something else. Fixed, since Unicode's tables vary by release.

@@ -25,7 +25,7 @@ class Sieve:
         self._columns = {f"_{i}": rules.field(i, name) for i, name in enumerate(shape.names)}
         places = [place for column in self._columns.values() for place in _places(column)]
         # Then identical rows may not cancel: one of them could be another row's only partner.
-        self.is_tolerant = any(place.declared and any(place.declared[:3]) for place in places)
+        self.is_tolerant = any(place.declared and place.declared.is_tolerant for place in places)
         self.applies = is_groupable(shape) and not criteria.has_custom()
 
     def unsieved(self, rows: DataFrame) -> DataFrame:

@@ -5,6 +5,7 @@ Tuples bring exact equality, a hash and a total order, which is the same as Scal
 
 from __future__ import annotations
 
+import datetime
 import math
 import zlib
 from collections.abc import Iterable, Sequence
@@ -37,6 +38,10 @@ UNREADABLE = "unreadable"
 
 NANOS = 10**9
 NANOS_PER_DAY = 86400 * NANOS
+EPOCH = datetime.datetime(1970, 1, 1)
+EPOCH_DAY = EPOCH.toordinal()
+# The calendar repeats after 400 years, which carries `datetime` to any year.
+DAYS_PER_ERA = 146097
 
 
 def floating(number: float, kind: int = DOUBLE) -> Value:
@@ -46,6 +51,10 @@ def floating(number: float, kind: int = DOUBLE) -> Value:
 
 def text(stored: bytes | bytearray) -> Value:
     return (TEXT, stored.decode("utf-8", "surrogateescape"))
+
+
+def nanos_of_day(time: datetime.time | datetime.datetime) -> int:
+    return (time.hour * 3600 + time.minute * 60 + time.second) * NANOS + time.microsecond * 1000
 
 
 def entries(pairs: Iterable[tuple[Value, Value]]) -> Value:

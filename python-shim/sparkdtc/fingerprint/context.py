@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import importlib.util
 import os
 import sys
@@ -14,6 +13,7 @@ from typing import Any, NamedTuple
 from sparkdtc.fingerprint.evidence import Part
 from sparkdtc.fingerprint.scanner import Facts, facts_of
 from sparkdtc.fingerprint.uses import Use
+from sparkdtc.reflection import cells_of
 
 
 class Place(NamedTuple):
@@ -71,11 +71,3 @@ class Spot(NamedTuple):
 
 def site(file: str, line: int) -> str:
     return f"{os.path.basename(file)}:{line}"
-
-
-def cells_of(function: FunctionType) -> dict[str, object]:
-    found = {}
-    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or ()):
-        with contextlib.suppress(ValueError):
-            found[name] = cell.cell_contents
-    return found

@@ -18,6 +18,7 @@ from sparkdtc.fingerprint.ordering import ATOMS
 from sparkdtc.fingerprint.scanner import facts_of
 from sparkdtc.fingerprint.shipped import Global, ShippedClass
 from sparkdtc.fingerprint.uses import EACH, UNKNOWN, Call, Expr, Use, is_attribute
+from sparkdtc.reflection import defaults_of
 
 if TYPE_CHECKING:
     from sparkdtc.fingerprint.walk import Walk
@@ -64,7 +65,7 @@ class Flow:
         self._unset_fields: set[object] = set()
 
     def check(self, scope: Scope) -> None:
-        defaults = self._defaults(scope) if scope.function else {}
+        defaults = self._defaults(scope)
         shared = {name: known for name, known in defaults.items() if known.shared}
         self._pending.append(Frame(scope, shared))
 
@@ -124,7 +125,7 @@ class Flow:
         for scope, seed, doubt in self._seeds:
             calls = self._calls.get(id(scope.function), [])
             if not any(seed.name in frame.arguments for frame in calls):
-                calls = [*calls, Frame(scope, self._defaults(scope) if scope.function else {})]
+                calls = [*calls, Frame(scope, self._defaults(scope))]
             values = [self._evaluate(seed, frame).value for frame in calls]
             field = seed.steps[-1] if seed.steps and isinstance(seed.steps[-1], str) else ""
             unset = not self._unset_fields.isdisjoint((field, field.lstrip("_")))
@@ -132,11 +133,7 @@ class Flow:
                 doubt()
 
     def _defaults(self, scope: Scope) -> dict[str, Known]:
-        function = scope.function
-        assert function is not None
-        names = function.__code__.co_varnames[: function.__code__.co_argcount]
-        defaults = dict(zip(reversed(names), reversed(function.__defaults__ or ())))
-        defaults.update(function.__kwdefaults__ or {})
+        defaults = defaults_of(scope.function) if scope.function else {}
         return {n: self._held(v, f"the default of {n}", scope) for n, v in defaults.items()}
 
     def _held(self, value: object, name: str, scope: Scope) -> Known:

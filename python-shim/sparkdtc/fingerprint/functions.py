@@ -6,10 +6,11 @@ import builtins
 from types import FunctionType
 from typing import TYPE_CHECKING
 
-from sparkdtc.fingerprint.context import Place, Scope, Spot, cells_of, site
+from sparkdtc.fingerprint.context import Place, Scope, Spot, site
 from sparkdtc.fingerprint.instructions import PYTEST_HELPERS
 from sparkdtc.fingerprint.scanner import facts_of
 from sparkdtc.fingerprint.uses import Call, Use
+from sparkdtc.reflection import cells_of
 
 if TYPE_CHECKING:
     from sparkdtc.fingerprint.walk import Walk

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from pyspark.sql import functions
 
-from sparkdtc import broadcasts
+from sparkdtc import broadcasts, compat
 from sparkdtc.fingerprint import objects, shipped
 from sparkdtc.fingerprint.context import Place
 from sparkdtc.fingerprint.ordering import encode
@@ -76,7 +76,7 @@ class SparkValues:
         elif "WindowSpec" in kinds:
             self._jvm_input(functions.row_number().over(value)._jc, place)
         elif "RDD" in kinds:
-            self._jvm_input(value._jrdd.rdd().toJavaRDD(), place)
+            self._jvm_input(compat.java_rdd(value._jrdd), place)
             walk.values.add((value._jrdd_deserializer, value.partitioner), place)
         elif kinds and (handle := vars(value).get("_jdf") or vars(value).get("_jc")) is not None:
             self._jvm_input(handle, place)

@@ -7,12 +7,14 @@ import os
 import platform
 import re
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pyspark
 from py4j.protocol import Py4JJavaError
 
+from sparkdtc.compat import line_of
 from sparkdtc.runner import channel
 
 _PROBE = "org.apache.spark.sql.dtc.runner.ExecutorProbe"
@@ -74,17 +76,19 @@ def for_workers(sc: Any, submitted: dict[str, str], scratch: str, lasting: str |
         return sys.executable
     commands = [named] if named else _candidates(sc)
     # Kept for later contexts and rounds, so that a driver probes once.
-    memory = os.path.join(scratch, "workers-python.json")
+    memory = Path(scratch, "workers-python.json")
     question = [sc.master, sc._conf.get("spark.archives"), commands]
-    if os.path.exists(memory):
-        with open(memory, encoding="utf-8") as file:
-            asked, answer = json.load(file)
-        if asked == question:
-            return str(answer)
-    chosen = _choose(sc, commands, _survey(sc, commands, lasting))
-    with open(memory, "w", encoding="utf-8") as out:
-        json.dump([question, chosen], out)
-    return chosen
+    return str(
+        _remembered(memory, question, lambda: _choose(sc, commands, _survey(sc, commands, lasting)))
+    )
+
+
+def _remembered(memory: Path, question: list[Any], find: Callable[[], Any]) -> Any:
+    asked, answer = json.loads(memory.read_bytes()) if memory.exists() else (None, None)
+    if asked != question:
+        answer = find()
+        memory.write_text(json.dumps([question, answer]), encoding="utf-8")
+    return answer
 
 
 def _candidates(sc: Any) -> list[str]:
@@ -107,11 +111,7 @@ def _survey(sc: Any, commands: list[str], lasting: str | None) -> Any:
     if lasting is None:
         return _probe(sc, commands)
     memory, question = Path(lasting, "executor.json"), [sc.applicationId, commands]
-    asked, answer = json.loads(memory.read_bytes()) if memory.exists() else (None, None)
-    if asked != question:
-        answer = _probe(sc, commands)
-        memory.write_text(json.dumps([question, answer]), encoding="utf-8")
-    return answer
+    return _remembered(memory, question, lambda: _probe(sc, commands))
 
 
 def _probe(sc: Any, commands: list[str]) -> Any:
@@ -129,7 +129,7 @@ def _probe(sc: Any, commands: list[str]) -> Any:
 def _choose(sc: Any, commands: list[str], executor: Any) -> str:
     tried = [_Found(**one) for one in executor["tried"]]
     found, host = tried[-1], executor["host"]
-    if _line(found.version) != sc.pythonVer:
+    if line_of(found.version) != sc.pythonVer:
         lines = [
             f"The workers have no Python {sc.pythonVer}, which they need to run the driver's code.",
             f"  driver: Python {platform.python_version()} at {sys.executable}",
@@ -152,8 +152,7 @@ def _choose(sc: Any, commands: list[str], executor: Any) -> str:
 
 
 def _object(other: str, message: str) -> None:
-    """Releases of one line work together."""
-    if _line(other) != _line(pyspark.__version__):
+    if line_of(other) != line_of(pyspark.__version__):
         raise BrokenEnvironment(message)
     channel.warn(message)
 
@@ -166,10 +165,6 @@ def _describe(found: _Found) -> str:
 
 def _own_pyspark() -> str:
     return f"{pyspark.__version__} at {os.path.dirname(pyspark.__file__)}"
-
-
-def _line(version: str) -> str:
-    return ".".join(version.split(".")[:2])
 
 
 def _release(version: str) -> list[str]:

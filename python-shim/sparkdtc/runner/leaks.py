@@ -18,9 +18,9 @@ from pyspark.sql import SparkSession
 
 from sparkdtc.runner import channel
 from sparkdtc.runner.contexts import Contexts
+from sparkdtc.runner.nodes import path_of
 from sparkdtc.runner.plan import Plan
 from sparkdtc.runner.scene import Scene
-from sparkdtc.runner.selection import path_of
 
 _BOOK = "org.apache.spark.sql.dtc.runner.Leaks"
 _NAMED = re.compile(r"the (?:view|function|table|database) (?:\S+\.)?(\S+)")
@@ -44,7 +44,9 @@ class Leaks:
         def get_session(builder: Any) -> Any:
             session = build(builder)
             # A helper in another file may prepare the session just once, for every file.
-            if self._is_on and (self._contexts.callers_site() or "").startswith(f"{self._file}:"):
+            if self._is_on and (self._contexts.callers_site() or "").startswith(
+                f"{self._scene.file}:"
+            ):
                 self._tell()
             return session
 
@@ -72,7 +74,7 @@ class Leaks:
     ) -> Generator[None, Any, None]:
         self._tell()
         is_last = nextitem is None or path_of(nextitem) != path_of(item)
-        self._ending = self._file if is_last else None
+        self._ending = self._scene.file if is_last else None
         self._has_next = nextitem is not None
         yield
         self._end_file()
@@ -88,13 +90,9 @@ class Leaks:
             words = set(re.findall(r"\w+", said.lower())) if _MISSING.search(said) else set()
             for name in sorted(words & self._removed.keys())[:1]:
                 self._scene.put_off_failed(
-                    f"{self._file} misses {self._removed[name]} and which was cleared after it "
+                    f"{self._scene.file} misses {self._removed[name]} and which was cleared after it "
                     "(--keep-leaks turns that off)"
                 )
-
-    @property
-    def _file(self) -> str:
-        return self._scene.name.split("::")[0]
 
     def _end_file(self) -> None:
         file, self._ending = self._ending, None

@@ -14,6 +14,8 @@ import pyspark
 from pyspark import RDD, SparkContext, cloudpickle
 from pyspark.sql import DataFrame, SparkSession
 
+from sparkdtc.reflection import cells_of
+
 _PYSPARK = os.path.dirname(pyspark.__file__) + os.sep
 _DRIVER_ONLY: dict[type, str] = {
     SparkSession: "the Spark session",
@@ -64,11 +66,8 @@ def _can_pickle(value: object) -> bool:
 
 def _parts_of(value: Any) -> Iterator[_Link]:
     if isinstance(value, FunctionType):
-        for name, cell in zip(value.__code__.co_freevars, value.__closure__ or ()):
-            try:
-                yield f"captured variable `{name}`", cell.cell_contents
-            except ValueError:
-                continue
+        for name, captured in cells_of(value).items():
+            yield f"captured variable `{name}`", captured
         for name in _globals_read(value.__code__):
             if name in value.__globals__:
                 yield f"global `{name}`", value.__globals__[name]

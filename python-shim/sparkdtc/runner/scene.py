@@ -13,8 +13,9 @@ from pyspark import SparkContext
 from pyspark.sql import SparkSession
 
 from sparkdtc.runner import channel, fixtures
+from sparkdtc.runner.nodes import file_of, fixtures_of, path_of
 from sparkdtc.runner.rounds import Backlog
-from sparkdtc.runner.selection import Selection, path_of
+from sparkdtc.runner.selection import Selection
 
 _EVERYWHERE = Path("/")
 
@@ -51,6 +52,10 @@ class Scene:
     def name(self) -> str:
         is_named = self._node is not None and not isinstance(self._node, pytest.Session)
         return self._selection.id_of(self._node) if is_named else "conftest.py"
+
+    @property
+    def file(self) -> str:
+        return file_of(self.name)
 
     @property
     def is_our_fixture(self) -> bool:
@@ -172,6 +177,4 @@ class Scene:
         ]
 
     def _fixtures_used(self) -> list[Any]:
-        declared = getattr(getattr(self._node, "_fixtureinfo", None), "name2fixturedefs", {})
-        active = getattr(getattr(self._node, "_request", None), "_fixture_defs", {})
-        return [*(chain[-1] for chain in declared.values() if chain), *active.values()]
+        return fixtures_of(self._node, with_overridden=False)

@@ -2,22 +2,17 @@
 
 from __future__ import annotations
 
-import os
-from pathlib import Path
 from typing import Any
 
 import pytest
 from _pytest.reports import CollectReport
 
 from sparkdtc.runner import channel
+from sparkdtc.runner.nodes import file_of, id_of, path_of
 from sparkdtc.runner.plan import Plan, is_under
 from sparkdtc.runner.rounds import Backlog
 
 KEEP_MASTER = "keep_master"
-
-
-def path_of(node: Any) -> Path:
-    return Path(node.path if hasattr(node, "path") else node.fspath)
 
 
 class Selection:
@@ -27,19 +22,13 @@ class Selection:
         self._round = backlog.current
         self._is_on_cluster = is_on_cluster
         self._listing = listing
-        self._files: dict[Path, str] = {}
         needed = plan.only if not plan.shares else None
         if self._round.number > 1:
             needed = frozenset([*self._round.tests, *self._round.files])
-        self._needed = None if needed is None else frozenset(i.split("::")[0] for i in needed)
+        self._needed = None if needed is None else frozenset(map(file_of, needed))
 
     def id_of(self, node: Any) -> str:
-        """pytest's id, but from the project's folder, wherever pytest finds its root."""
-        path = path_of(node)
-        if path not in self._files:
-            self._files[path] = os.path.relpath(path, self._plan.project)
-        _, separator, within = node.nodeid.partition("::")
-        return str(self._files[path] + separator + within)
+        return id_of(node, self._plan.project)
 
     def may_leave_out(self, collector: Any) -> bool:
         """pytest gives up if it does not find what an argument names."""
@@ -101,7 +90,7 @@ class Selection:
             groups, late = {}, frozenset(self._round.files)
             for one in chosen:
                 if is_under(one, late):
-                    groups.setdefault(one.split("::")[0], []).append(one)
+                    groups.setdefault(file_of(one), []).append(one)
         channel.emit("collected", count=sum(map(len, groups.values())))
         shared = {one for group in groups.values() for one in self._plan.share_of(group)}
         return shared - self._plan.done

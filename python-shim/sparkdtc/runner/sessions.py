@@ -24,6 +24,7 @@ from sparkdtc.runner import channel, fixtures
 from sparkdtc.runner.contexts import Contexts
 from sparkdtc.runner.jvm import Jvm
 from sparkdtc.runner.jvm_settings import Conf
+from sparkdtc.runner.nodes import file_of
 from sparkdtc.runner.scene import Holders, Scene
 from sparkdtc.runner.start_up import StartUpSettings
 
@@ -90,16 +91,16 @@ class Sessions:
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtest_setup(self, item: pytest.Item) -> None:
         """Gives a live session to a file whose own was stopped by another."""
-        file = self._scene.name.split("::")[0]
+        file = self._scene.file
         for context in self._scene.contexts_in_reach() if self._any_stopped else ():
             stopper = self._lives[context].stopper if context in self._lives else None
-            if stopper is not None and stopper.split("::")[0] != file:
+            if stopper is not None and file_of(stopper) != file:
                 self._scene.put_off(f"{stopper} stopped the Spark session that {file} uses")
         for context in fixtures.end_stopped(item):
             stopper = self._lives[context].stopper if context in self._lives else None
             if stopper is not None:
                 channel.warn(
-                    f"{stopper.split('::')[0]} stopped the shared Spark session, so later tests "
+                    f"{file_of(stopper)} stopped the shared Spark session, so later tests "
                     "had to wait for a new one."
                 )
 

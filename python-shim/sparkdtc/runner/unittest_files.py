@@ -13,7 +13,7 @@ from typing import Any
 import pytest
 
 from sparkdtc.runner import channel
-from sparkdtc.runner.selection import path_of
+from sparkdtc.runner.nodes import path_of
 from sparkdtc.runner.shipping import holds_sources
 
 _DEFAULT_PATTERNS = ["test_*.py", "*_test.py"]

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql.types import StructType
 
+from sparkdtc import compat
 from sparkdtc.temporal import batches, streams
 from sparkdtc.temporal.formulas import Formula, require_formula
 from sparkdtc.temporal.properties import SEED, Checked, Options, Property
@@ -122,7 +123,7 @@ def _tagged(name: str, stream: streams.Operand, inputs: int) -> streams.StreamGe
 
 
 def _options(spark: SparkSession, given: dict[str, Any]) -> Options:
-    if ".connect." in type(spark).__module__:
+    if compat.is_of_connect(spark):
         raise ValueError(
             "Properties need a Spark context, which Spark Connect lacks. Run them on a master."
         )

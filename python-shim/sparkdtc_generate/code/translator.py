@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import ast
 import collections
-import contextlib
 import datetime
 import decimal
 import enum
@@ -22,6 +21,7 @@ from typing import Any
 from pyspark import Accumulator, Broadcast
 from pyspark.sql import Row
 
+from sparkdtc.reflection import cells_of, defaults_of
 from sparkdtc_generate import hook, probes
 from sparkdtc_generate.code import classes, ir
 from sparkdtc_generate.code.expressions import signed
@@ -176,15 +176,9 @@ class Translator:
     def _function(self, value: FunctionType, module: Module, node: Function) -> Expr:
         if value not in self._routines:
             self._routines[value] = self._name_for(module, node)
-            live = dict(value.__globals__)
-            for name, cell in zip(value.__code__.co_freevars, value.__closure__ or ()):
-                with contextlib.suppress(ValueError):
-                    live[name] = cell.cell_contents
+            live = {**value.__globals__, **cells_of(value)}
             self.define(module, node, Scope(node, live), self._routines[value])
-        positional = value.__code__.co_varnames[: value.__code__.co_argcount]
-        defaults = dict(zip(reversed(positional), reversed(value.__defaults__ or ())))
-        defaults.update(value.__kwdefaults__ or {})
-        given = [(name, self.constant(one)) for name, one in defaults.items()]
+        given = [(name, self.constant(one)) for name, one in defaults_of(value).items()]
         return signed(ir.closure(self._routines[value]), node.args, given)
 
     def _class(self, kind: type) -> Expr:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dis
 import functools
 import sys
 import sysconfig
@@ -10,6 +9,7 @@ from collections.abc import Callable
 from types import FrameType, SimpleNamespace
 from typing import Any, NoReturn
 
+from sparkdtc.reflection import next_instruction
 from sparkdtc.runner import channel
 from sparkdtc.runner.failures import UNSUPPORTED
 
@@ -61,8 +61,7 @@ class Refusals:
 
 
 def _goes_on_to(caller: FrameType, attribute: str) -> bool:
-    later = (op for op in dis.get_instructions(caller.f_code) if op.offset > caller.f_lasti)
-    op = next((op for op in later if op.opname != "EXTENDED_ARG"), None)
+    op = next_instruction(caller)
     return op is not None and op.opname in ("LOAD_ATTR", "LOAD_METHOD") and op.argval == attribute
 
 

@@ -13,8 +13,8 @@ from typing import Any
 import pytest
 
 from sparkdtc.runner import channel
+from sparkdtc.runner.nodes import file_of, fixtures_of, name_of_fixture, path_of
 from sparkdtc.runner.plan import Plan
-from sparkdtc.runner.selection import path_of
 from sparkdtc.runner.uses.accesses import Accesses
 from sparkdtc.runner.uses.closure import Closure
 from sparkdtc.runner.uses.memos import Memos
@@ -113,7 +113,7 @@ class Tracing:
         if request.scope == "function":
             yield
             return
-        uses, place = self._fixtures.setdefault(fixturedef, Uses()), _place_of(fixturedef)
+        uses, place = self._fixtures.setdefault(fixturedef, Uses()), name_of_fixture(fixturedef)
         with self._span(uses):
             outcome = yield
         # Its tear-down runs with whichever test is the last.
@@ -124,7 +124,7 @@ class Tracing:
 
     def pytest_fixture_post_finalizer(self, fixturedef: Any) -> None:
         if fixturedef in self._fixtures:
-            place = _place_of(fixturedef)
+            place = name_of_fixture(fixturedef)
             self._tracer.guarded(self._note_changes, self._tracer.current, {place})
             self._state.forget(place)
 
@@ -132,14 +132,11 @@ class Tracing:
     def pytest_runtest_teardown(self, item: Any) -> Generator[None, Any, None]:
         """Only now are the fixtures known that the test asked for by name as it ran."""
         uses = self._tracer.current
-        declared = getattr(getattr(item, "_fixtureinfo", None), "name2fixturedefs", {})
-        active = getattr(getattr(item, "_request", None), "_fixture_defs", {})
-        fixtures = {*(one for chain in declared.values() for one in chain), *active.values()}
-        for fixture in self._with_requested(fixtures & self._fixtures.keys()):
+        for fixture in self._with_requested(self._fixtures.keys() & fixtures_of(item)):
             shared = self._fixtures[fixture]
             uses.add(shared, *NEEDS, "modules", "imports", "wanted", "names", "touches")
-            uses["names"].add(_place_of(fixture))
-            uses["touches"].add(f"name:{_place_of(fixture)}")
+            uses["names"].add(name_of_fixture(fixture))
+            uses["touches"].add(f"name:{name_of_fixture(fixture)}")
             uses["prepares"] |= _prepared(shared)
         yield
 
@@ -265,14 +262,10 @@ class Tracing:
         channel.emit("uses", **whole.as_fields(*NEEDS, "written"))
 
     def _file_of(self, node: Any) -> str:
-        return self._id_of(node).partition("::")[0]
+        return file_of(self._id_of(node))
 
     def _folders_above(self, path: Path) -> list[Path]:
         return [one for one in path.parents if f"{one}{os.sep}".startswith(self._project)]
-
-
-def _place_of(fixture: Any) -> str:
-    return f"fixture {fixture.baseid}::{fixture.argname}"
 
 
 def _prepared(uses: Uses) -> set[str]:
