@@ -19,6 +19,7 @@ from sparkdtc.runner.plan import Plan
 from sparkdtc.runner.shipping import Shipper
 
 FORCED_MASTER = "HARNESS_FORCED_MASTER"
+REMOTE = "HARNESS_REMOTE"
 _exit = os._exit
 _SHIM = os.path.dirname(os.path.dirname(__file__)) + os.sep
 

@@ -6,12 +6,10 @@ import atexit
 import contextlib
 import faulthandler
 import os
-import runpy
 import signal
 import sys
 import threading
 import time
-import traceback
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NoReturn
 
@@ -21,8 +19,8 @@ from pyspark.sql import SparkSession
 
 from sparkdtc.runner import channel
 from sparkdtc.runner.connect import client
-from sparkdtc.runner.contexts import FORCED_MASTER, Contexts
-from sparkdtc.runner.failures import describe
+from sparkdtc.runner.contexts import FORCED_MASTER, REMOTE, Contexts
+from sparkdtc.runner.job_run import run_job
 from sparkdtc.runner.jvm import Jvm
 from sparkdtc.runner.plan import Plan
 from sparkdtc.runner.rounds import Round
@@ -31,7 +29,6 @@ from sparkdtc.runner.source_roots import source_roots
 if TYPE_CHECKING:
     from sparkdtc.runner.warm.visit import Visit
 
-_REMOTE = "HARNESS_REMOTE"
 _exit = os._exit
 _sleep = time.sleep
 
@@ -60,7 +57,7 @@ def main(plan_file: str) -> None:
     jvm = _install_jvm(plan, start)
     if current.is_local:
         del os.environ[FORCED_MASTER]
-        os.environ.pop(_REMOTE, None)
+        os.environ.pop(REMOTE, None)
         jvm.default_master = "local[*]"
     visit = None if home is None else _visit(home, jvm)
     contexts = Contexts(plan, jvm, home)
@@ -76,12 +73,12 @@ def main(plan_file: str) -> None:
         jvm.after_work = recorder.after_work
     sys.path[:0] = source_roots(plan.project)
     # The sessions of an earlier round on a server are nothing to this one.
-    if current.number == 1 or _REMOTE in start.environment:
+    if current.number == 1 or REMOTE in start.environment:
         channel.emit("run-start")
-    if _REMOTE in os.environ:
+    if REMOTE in os.environ:
         _use_server(plan, contexts)
     if plan.kind == "job":
-        _run_job(plan, jvm)
+        run_job(plan, jvm)
     else:
         from sparkdtc.runner.pytest_run import run_round
 
@@ -120,7 +117,7 @@ def _use_server(plan: Plan, contexts: Contexts) -> None:
         _exit(0)
     from sparkdtc.runner.connect.steering import Steering
 
-    Steering(os.environ[_REMOTE], plan, contexts).install()
+    Steering(os.environ[REMOTE], plan, contexts).install()
 
 
 def _finish(visit: Visit | None) -> None:
@@ -146,32 +143,6 @@ def _start_afresh(start: _Start) -> NoReturn:
 def _clean_up() -> None:
     atexit._run_exitfuncs()
     sys.stdout.flush()
-
-
-def _run_job(plan: Plan, jvm: Jvm) -> None:
-    script = plan.targets[0]
-    name = os.path.relpath(script, plan.project)
-    sys.argv = [script, *plan.args]
-    sys.path.insert(0, os.path.dirname(script))
-    channel.emit("test-start", id=name)
-    verdict: dict[str, object] = {"status": "passed"}
-    try:
-        runpy.run_path(script, run_name="__main__")
-    except BaseException as error:
-        if not isinstance(error, SystemExit) or error.code not in (0, None):
-            failure = describe(error)
-            if failure.unsupported:
-                channel.emit("unsupported", **failure.unsupported)
-            verdict.update(status="failed", message=failure.message, frames=failure.frames)
-            verdict.update(trace=traceback.format_exc())
-    jvm.after_work()
-    jvm.settle()
-    channel.emit("test-end", id=name, durationMs=0, **verdict)
-    channel.emit("run-end")
-    if verdict["status"] != "passed":
-        sys.stdout.flush()
-        jvm.close()
-        _exit(1)
 
 
 def _watch(jvm: int, command: int) -> None:

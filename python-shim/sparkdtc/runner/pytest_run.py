@@ -10,7 +10,7 @@ import pytest
 
 from sparkdtc.runner import channel, fixtures
 from sparkdtc.runner.console import Console
-from sparkdtc.runner.contexts import Contexts
+from sparkdtc.runner.contexts import REMOTE, Contexts
 from sparkdtc.runner.jvm import Jvm
 from sparkdtc.runner.leaks import Leaks
 from sparkdtc.runner.other_plugins import OtherPlugins
@@ -45,7 +45,7 @@ def run_round(
     sessions.install()
     leaks.install()
     contexts.put_off = scene.put_off
-    fixtures.server.is_default = "HARNESS_REMOTE" in os.environ
+    fixtures.server.is_default = REMOTE in os.environ
     console.install()
 
     cache = os.path.join(plan.project, ".harness", "pytest")
