@@ -4,32 +4,48 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
-import functools
 import json
 import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NoReturn, Protocol
 from unittest.mock import patch
 
-import pyspark
 from pyspark import RDD
 from pyspark.sql import DataFrame, SparkSession
 
+from sparkdtc import compat
 from sparkdtc_generate import results
 from sparkdtc_generate.code.translator import Translator
 from sparkdtc_generate.errors import UsageError, described
-from sparkdtc_generate.flow.tracer import Inputs
+from sparkdtc_generate.frames import Frames
 from sparkdtc_generate.literals import NoLiteral
 from sparkdtc_generate.rdds import Rdds
 from sparkdtc_generate.results import Outcome, Part
+from sparkdtc_generate.rows import Datum, Inputs
 from sparkdtc_generate.subject import Subject
 from sparkdtc_generate.writer import STEADY, Writer
 
 _AT_ONCE = 4
-# From Spark 4 on, DataFrame is only a base.
-_FRAMES = "pyspark.sql.dataframe" if pyspark.__version__ < "4" else "pyspark.sql.classic.dataframe"
+
+
+class Datasets(Protocol):
+    """What differs between a function of RDDs and one of DataFrames."""
+
+    def describe(self) -> dict[str, Any]: ...
+
+    def trace(self, cases: list[Inputs]) -> list[dict[str, Any]]: ...
+
+    def survey(self, data: dict[str, str], witnesses: bool) -> dict[str, Any]: ...
+
+    def rows(self, name: str, datums: list[Datum]) -> list[Any]:
+        """Of a parameter, as a test spells them."""
+
+    def argument(self, name: str, datums: list[Datum]) -> RDD[Any] | DataFrame: ...
+
+    def ddl(self, name: str) -> str: ...
+
+    def collected(self, result: object) -> list[Part]: ...
 
 
 class Answers:
@@ -39,16 +55,13 @@ class Answers:
         # As in a test file, the imports come before the fixtures.
         self._subject = Subject(target, self._translator, project, session)
         self._spark: SparkSession = session()
-        if ".connect." in type(self._spark).__module__:
+        if compat.is_of_connect(self._spark):
             raise UsageError("Spark Connect hides what generate follows. Run it without --remote.")
         self._frames = self._subject.named("frame")
         framed = (one.name for one in self._subject.parameters if one.is_framed)
         self._with_schemas = [*self._frames, *framed]
-        self._datasets: Any = (
-            self._bridge()
-            if self._frames
-            else Rdds(self._spark, project, self._subject, self._translator)
-        )
+        kind = Frames if self._frames else Rdds
+        self._datasets: Datasets = kind(self._spark, project, self._subject, self._translator)
         self._recorded: list[Outcome] = []
         self._hangs: set[str] = set()
         self._makes_views = False
@@ -57,12 +70,8 @@ class Answers:
         translator, subject = self._translator, self._subject
         views = self._views()
         refusal = property(_refuse_to_write)
-        with patch.multiple(f"{_FRAMES}.DataFrame", write=refusal, writeTo=refusal):
-            if self._frames:
-                call = functools.partial(subject.call, self._spark)
-                flow = self._datasets.describe(call, subject.where, translator.value)
-            else:
-                flow = self._datasets.describe()
+        with patch.multiple(compat.classic_frame(), write=refusal, writeTo=refusal):
+            flow = self._datasets.describe()
         self._makes_views = self._views() > views
         return {
             **flow,
@@ -72,13 +81,13 @@ class Answers:
         }
 
     def trace(self, cases: list[Inputs]) -> list[dict[str, Any]]:
-        answers: list[dict[str, Any]] = self._datasets.trace(cases)
+        answers = self._datasets.trace(cases)
         for case, answer in zip(cases, answers):
             if any(mark.endswith("|throws Hang") for path in answer["paths"] for mark in path):
                 self._hangs.add(json.dumps(case, sort_keys=True))
         return answers
 
-    def survey(self, data: dict[str, str], witnesses: bool) -> Any:
+    def survey(self, data: dict[str, str], witnesses: bool) -> dict[str, Any]:
         return self._datasets.survey(data, witnesses)
 
     def record(self, cases: list[Inputs]) -> list[dict[str, Any]]:
@@ -96,11 +105,6 @@ class Answers:
         pairs = [(test, self._recorded[test["recorded"]]) for test in tests]
         text = writer.text(header, [pair for pair in pairs if pair[1].unstated is None])
         return {"file": f"{tests_folder(self._project)}/{writer.file_name()}", "text": text}
-
-    def _bridge(self) -> Any:
-        from sparkdtc_generate.frames import Frames
-
-        return Frames(self._spark, Path(self._project), self._subject.target, self._frames)
 
     def _writer(self) -> Writer:
         return Writer(
@@ -150,13 +154,11 @@ class Answers:
         return outcome
 
     def _run(self, case: Inputs, rows: dict[str, list[Any]]) -> Outcome:
-        inputs = {name: self._datasets.frame(name, datums) for name, datums in case.items()}
-        is_sorted = self._datasets.is_sorted if self._frames else lambda frame: False
+        inputs = {name: self._datasets.argument(name, datums) for name, datums in case.items()}
         result = None
         try:
             result = self._subject.call(self._spark, inputs)
-            orders = {} if self._frames else self._datasets.orders
-            return Outcome(rows, results.collected(result, orders, is_sorted))
+            return Outcome(rows, self._datasets.collected(result))
         except Exception as error:
             parts = results.parts_of(result)
             lazy = [Part(at, "rdd", None) for at, one in parts if isinstance(one, (RDD, DataFrame))]

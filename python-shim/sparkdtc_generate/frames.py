@@ -4,91 +4,95 @@ from __future__ import annotations
 
 import contextlib
 import json
+import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
 from py4j.protocol import Py4JJavaError
+from pyspark import RDD
 from pyspark.serializers import CloudPickleSerializer, NoOpSerializer
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql.types import StructType
 
+from sparkdtc_generate.code.translator import Translator
 from sparkdtc_generate.errors import UsageError, described
 from sparkdtc_generate.frames_data import value_of
 from sparkdtc_generate.frames_places import placing
 from sparkdtc_generate.frames_worker import Caller
+from sparkdtc_generate.results import Part, collected, parts_of
+from sparkdtc_generate.rows import Datum, Inputs
+from sparkdtc_generate.subject import Subject
 
 _PACKAGE = "org.apache.spark.sql.dtc.generate"
-_Call = Callable[[dict[str, DataFrame]], object]
 
 
 class Frames:
     def __init__(
-        self, spark: SparkSession, root: Path, target: dict[str, Any], names: list[str]
+        self, spark: SparkSession, project: str, subject: Subject, translator: Translator
     ) -> None:
-        self._spark, self._root = spark, root.resolve()
+        self._spark, self._root = spark, Path(project).resolve()
+        self._subject, self._translator = subject, translator
         made = getattr(spark._jvm, f"{_PACKAGE}.sql.PythonFrames")
-        self._bridge = made(spark._jsparkSession, json.dumps(target))
+        self._bridge = made(spark._jsparkSession, json.dumps(subject.target))
+        names = subject.named("frame")
         with _usage_errors():
             schemas = {name: json.loads(self._bridge.declare(name)) for name in names}
         self._schemas = {name: StructType.fromJson(one) for name, one in schemas.items()}
         self._udfs: dict[bytes, Callable[..., Any]] = {}
 
-    def describe(
-        self, call: _Call, where: tuple[str, int], value: Callable[[object], Any]
-    ) -> dict[str, Any]:
+    def describe(self) -> dict[str, Any]:
         try:
-            result = self._rehearse(call, has_sample=False)
+            result = self._rehearse(has_sample=False)
         except UsageError:
             raise
         except Exception as error:
             try:
-                result = self._rehearse(call, has_sample=True)
+                result = self._rehearse(has_sample=True)
             except Exception:
                 raise UsageError(
                     f"The function failed before any row was read: "
                     f"{described(error, str(self._root))}\n"
                     "Check its columns against --schema, and its other parameters against --arg."
                 ) from error
-        for frame in _frames_in(result):
-            self._bridge.addResult(frame._jdf)
+        for _, part in parts_of(result):
+            if isinstance(part, DataFrame):
+                self._bridge.addResult(part._jdf)
         for udf in self._bridge.udfs():
-            self._supply(udf, value)
+            self._supply(udf)
         with _usage_errors():
-            flow: dict[str, Any] = json.loads(self._bridge.describe(str(self._root), *where))
-        return flow
+            return dict(json.loads(self._bridge.describe(str(self._root), *self._subject.where)))
 
-    def trace(self, cases: list[dict[str, Any]]) -> Any:
-        return json.loads(self._bridge.trace(json.dumps(cases)))
+    def trace(self, cases: list[Inputs]) -> list[dict[str, Any]]:
+        return list(json.loads(self._bridge.trace(json.dumps(cases))))
 
-    def survey(self, data: dict[str, str], witnesses: bool) -> Any:
+    def survey(self, data: dict[str, str], witnesses: bool) -> dict[str, Any]:
         with _usage_errors():
-            return json.loads(self._bridge.survey(json.dumps(data), witnesses))
+            return dict(json.loads(self._bridge.survey(json.dumps(data), witnesses)))
 
     def ddl(self, name: str) -> str:
         return str(self._bridge.ddl(name))
 
-    def rows(self, name: str, datums: list[Any]) -> list[Any]:
+    def rows(self, name: str, datums: list[Datum]) -> list[Any]:
         return [value_of(datum, self._schemas[name]) for datum in datums]
 
-    def frame(self, name: str, datums: list[Any]) -> DataFrame:
+    def argument(self, name: str, datums: list[Datum]) -> DataFrame:
         """Made as a test makes it, since the optimizer treats each source in its own way."""
         return self._spark.createDataFrame(self.rows(name, datums), self._schemas[name]).coalesce(1)
 
-    def is_sorted(self, result: DataFrame) -> bool:
-        return bool(self._bridge.isSorted(result._jdf))
+    def collected(self, result: object) -> list[Part]:
+        return collected(result, {}, is_sorted=lambda frame: self._bridge.isSorted(frame._jdf))
 
-    def _rehearse(self, call: _Call, *, has_sample: bool) -> object:
+    def _rehearse(self, *, has_sample: bool) -> object:
         frames = {
             name: DataFrame(self._bridge.standIn(name, has_sample), self._spark)
             for name in self._schemas
         }
-        frame_class = type(next(iter(frames.values())))
         self._bridge.watch()
         try:
-            with placing(self._bridge, self._root, frame_class), self._keeping_udfs():
-                return call(frames)
+            with placing(self._bridge, self._root), self._keeping_udfs():
+                return self._subject.call(self._spark, frames)
         finally:
             with _usage_errors():
                 self._bridge.unwatch()
@@ -104,7 +108,7 @@ class Frames:
 
         return patch.dict(_wrap_function.__globals__, _wrap_function=wrap)
 
-    def _supply(self, udf: Any, value: Callable[[object], Any]) -> None:
+    def _supply(self, udf: Any) -> None:
         pickled = bytes(self._bridge.pickled(udf.func()))
         try:
             function = self._udfs.get(pickled) or CloudPickleSerializer().loads(pickled)[0]
@@ -112,23 +116,15 @@ class Frames:
             # The JVM ends the paths at a UDF that it was not given, and says so.
             return
         is_pandas = self._bridge.isPandas(udf)
-        translation = value(function)
+        translation = self._translator.value(function)
         if is_pandas:
             translation = {"k": "unknown", "why": "a pandas UDF"}
         plain = NoOpSerializer()
         caller = Caller(function, is_pandas=is_pandas)
         # PySpark has moved its RDDs between modules.
-        wrap = type(self._spark.sparkContext.emptyRDD()).map.__globals__["_wrap_function"]
+        wrap = sys.modules[RDD.__module__]._wrap_function
         worker = wrap(self._spark.sparkContext, caller, plain, plain)
         self._bridge.supply(udf, json.dumps(translation), worker)
-
-
-def _frames_in(result: object) -> Iterator[DataFrame]:
-    if isinstance(result, DataFrame):
-        yield result
-    elif isinstance(result, (tuple, list, dict)):
-        for part in result.values() if isinstance(result, dict) else result:
-            yield from _frames_in(part)
 
 
 @contextlib.contextmanager

@@ -13,13 +13,14 @@ from unittest.mock import patch
 import pyspark.errors.utils
 from pyspark.sql import Column
 
+from sparkdtc import compat
 from sparkdtc_generate import hook
 
 _Place = tuple[str, int, str]
 
 
 @contextlib.contextmanager
-def placing(bridge: Any, root: Path, frame_class: type) -> Iterator[None]:
+def placing(bridge: Any, root: Path) -> Iterator[None]:
     def of_frame(frame: Any, place: _Place) -> None:
         bridge.placeFrame(frame._jdf, *place)
 
@@ -31,7 +32,7 @@ def placing(bridge: Any, root: Path, frame_class: type) -> Iterator[None]:
         return f"{root / place[0]}:{place[1]}" if place else ""
 
     with contextlib.ExitStack() as stack:
-        stack.enter_context(_noting(frame_class, root, of_frame))
+        stack.enter_context(_noting(compat.classic_frame(), root, of_frame))
         # Spark 4 notes a column's line by itself, but probed code has made-up lines.
         if hasattr(pyspark.errors.utils, "_capture_call_site"):
             stack.enter_context(patch.object(pyspark.errors.utils, "_capture_call_site", call_site))

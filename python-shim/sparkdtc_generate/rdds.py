@@ -19,8 +19,8 @@ from sparkdtc_generate.flow.capture import Capture
 from sparkdtc_generate.flow.held import Held, HeldBroadcast
 from sparkdtc_generate.flow.outline import outline
 from sparkdtc_generate.flow.steps import Step, behind
-from sparkdtc_generate.results import ddl_of, parts_of
-from sparkdtc_generate.rows import TEXT, Datum
+from sparkdtc_generate.results import Part, collected, ddl_of, parts_of
+from sparkdtc_generate.rows import TEXT, Datum, Inputs
 from sparkdtc_generate.sources import Sources
 from sparkdtc_generate.subject import Subject
 
@@ -45,7 +45,7 @@ class Rdds:
         self._steps: list[Step] = []
         self._feeds: list[tuple[Step, Any]] = []
         """The actions whose values later closures may capture, with those for sample rows."""
-        self.orders: dict[str, bool] = {}
+        self._orders: dict[str, bool] = {}
         """Whether each part of the result that is an RDD, or the rows of one, is sorted."""
 
     def describe(self) -> dict[str, Any]:
@@ -73,7 +73,7 @@ class Rdds:
             "notes": list(dict.fromkeys(self._notes)),
         }
 
-    def trace(self, cases: list[tracer.Inputs]) -> list[dict[str, Any]]:
+    def trace(self, cases: list[Inputs]) -> list[dict[str, Any]]:
         flows = [self._steps] * len(cases)
         if self._feeds:
             end = time.monotonic() + _SECONDS_FOR_RERUNS
@@ -113,7 +113,7 @@ class Rdds:
         header = [self._sources.headers[name]] if name in self._sources.headers else []
         return header + [self._kinds[name].value(one) for one in datums]
 
-    def frame(self, name: str, datums: list[Datum]) -> RDD[Any] | DataFrame:
+    def argument(self, name: str, datums: list[Datum]) -> RDD[Any] | DataFrame:
         made = self.rows(name, datums)
         if name in self._sources.framed:
             return self._spark.createDataFrame(made, self._sources.schemas[name]).coalesce(1)
@@ -122,10 +122,13 @@ class Rdds:
     def ddl(self, name: str) -> str:
         return ddl_of(self._spark.createDataFrame([], self._sources.schemas[name]))
 
+    def collected(self, result: object) -> list[Part]:
+        return collected(result, self._orders, is_sorted=lambda frame: False)
+
     def _after(self, step: Step) -> list[Step]:
         return self._steps[self._steps.index(step) + 1 :]
 
-    def _held(self, case: tracer.Inputs) -> _RowsAt:
+    def _held(self, case: Inputs) -> _RowsAt:
         def rows_at(steps: list[Step]) -> RDD[Any]:
             headers = self._sources.headers
             whole = {n: [headers[n], *own] if n in headers else own for n, own in case.items()}
@@ -177,10 +180,10 @@ class Rdds:
         for accessor, part in parts_of(result):
             if step := capture.step_of(part):
                 ends.append(step)
-                self.orders[accessor] = step.is_sorted
+                self._orders[accessor] = step.is_sorted
             for action, value in capture.actions:
                 if value is part and isinstance(part, list) and action.name != "histogram":
-                    self.orders[accessor] = action.is_sorted
+                    self._orders[accessor] = action.is_sorted
         if not ends:
             raise UsageError(
                 f"{self._subject.target['name']} neither returns an RDD that is made from its "

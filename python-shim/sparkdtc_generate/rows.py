@@ -8,10 +8,11 @@ import datetime
 import decimal
 import enum
 import inspect
+import json
 import math
 import types
 import typing
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,6 +23,8 @@ from sparkdtc_generate.errors import UsageError
 from sparkdtc_generate.probes import class_name
 
 Datum = Any
+Inputs = Mapping[str, list[Datum]]
+"""One case: the rows of each parameter."""
 
 _MAX_DEPTH = 8
 _BITS = {"byte": 8, "short": 16, "integer": 32, "long": 64}
@@ -42,8 +45,7 @@ class Kind:
 
 def _real_datum(value: Any) -> Datum:
     number = float(value)
-    is_plain = math.isfinite(number)
-    return number if is_plain else str(number).replace("nan", "NaN").replace("inf", "Infinity")
+    return number if math.isfinite(number) else json.dumps(number)
 
 
 def _timestamp(datum: Datum) -> datetime.datetime:

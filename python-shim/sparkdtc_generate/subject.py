@@ -1,26 +1,23 @@
-"""Finds the function that the user named, and says what each of its parameters takes."""
+"""The function that the user named, and what each of its parameters takes."""
 
 from __future__ import annotations
 
 import ast
 import copy
-import difflib
-import importlib
 import inspect
 import json
 import os
 import typing
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from types import ModuleType
 from typing import Any, Literal
 
 from pyspark import RDD, Broadcast, SparkContext
 from pyspark.sql import DataFrame, Row, SparkSession
 
-from sparkdtc_generate import hook, rows
+from sparkdtc_generate import finding, hook, rows
 from sparkdtc_generate.code.translator import Translator
-from sparkdtc_generate.errors import UsageError, described
+from sparkdtc_generate.errors import UsageError
 
 Role = Literal["rdd", "frame", "spark", "sc", "plain", "broadcast", "default"]
 
@@ -58,18 +55,8 @@ class Subject:
         self.notes: list[str] = []
         name, _, self.path = target["name"].partition(":")
         self.module = name.removesuffix(".py").replace("/", ".").lstrip(".")
-        self.is_imported_late = False
-        """Whether the module needs a session as it loads, as for a UDF's type in DDL."""
-        try:
-            module = _imported(self.module, project)
-        except UsageError:
-            # The session may be needed by the module itself, or by a package that holds it.
-            has_begun = any(f"{self.module}.".startswith(f"{one}.") for one in hook.modules)
-            if SparkContext._active_spark_context is not None or not has_begun:
-                raise
-            start()
-            module, self.is_imported_late = _imported(self.module, project), True
-        self.function, self.is_method = _find(module, self.path, project)
+        module, self.is_imported_late = finding.load(self.module, project, start)
+        self.function, self.is_method = finding.function_in(module, self.path, project)
         inner = inspect.unwrap(getattr(self.function, "__func__", self.function))
         source = translator.source_of(inner)
         if source is None:
@@ -173,7 +160,10 @@ class Subject:
 
     def _has_columns(self, name: str) -> bool:
         source = self.option("schemas", name)
-        return (source is not None and not os.path.isfile(source)) or bool(_table(self, name))
+        if source is not None and not os.path.isfile(source):
+            return True
+        file = source or self.option("data", name)
+        return file is not None and format_of(file) != "text"
 
     def _is_used_as_plain(self, name: str) -> bool:
         plain = (ast.Lambda, ast.FunctionDef, ast.Compare, ast.BinOp, ast.JoinedStr)
@@ -214,11 +204,6 @@ class Subject:
                 raise UsageError(f"{name} has no parameter {unknown} that takes a {what}. {others}")
 
 
-def _table(subject: Subject, name: str) -> str | None:
-    file = subject.option("schemas", name) or subject.option("data", name)
-    return file if file and format_of(file) != "text" else None
-
-
 def format_of(file: str) -> str:
     extension = os.path.splitext(file.lower().rstrip("/").removesuffix(".gz"))[1][1:]
     formats = {"jsonl": "json", "ndjson": "json", "tsv": "tsv"}
@@ -227,38 +212,6 @@ def format_of(file: str) -> str:
 
 def _first_line(function: Any) -> int:
     return hook.real_line(function.__code__.co_filename, function.__code__.co_firstlineno)
-
-
-def _imported(module: str, project: str) -> ModuleType:
-    try:
-        return importlib.import_module(module)
-    except (Exception, SystemExit) as error:
-        missing = error.name if isinstance(error, ModuleNotFoundError) else None
-        if missing and f"{module}.".startswith(f"{missing}."):
-            raise UsageError(
-                f"There is no module {module}. Spell it as a test of the project would import it."
-            ) from None
-        raise UsageError(f"Importing {module} failed: {described(error, project)}.") from None
-
-
-def _find(module: ModuleType, path: str, project: str) -> tuple[Callable[..., Any], bool]:
-    """Also says whether it is a method of an instance, which is then made without arguments."""
-    found: Any = module
-    for name in path.split("."):
-        owner, found = found, getattr(found, name, None)
-        if found is None:
-            close = difflib.get_close_matches(name, dir(owner), 1)
-            advice = f"Did you mean {close[0]}?" if close else "Check its spelling."
-            raise UsageError(f"{module.__name__} has no function {path}. {advice}")
-    if not isinstance(owner, type) or not inspect.isfunction(inspect.getattr_static(owner, name)):
-        return found, False
-    try:
-        return getattr(owner(), name), True
-    except Exception as error:
-        raise UsageError(
-            f"{path} is a method, and {owner.__name__}() failed: {described(error, project)}. Name "
-            "a function that makes the object and calls it."
-        ) from None
 
 
 def _parsed(name: str, text: str, hint: Any) -> Any:

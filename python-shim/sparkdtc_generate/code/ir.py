@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+import json
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -21,9 +21,8 @@ def text(value: str) -> Expr:
 def number(value: float) -> Expr:
     if isinstance(value, int):
         return {"k": "int", "value": str(int(value))}
-    if math.isfinite(value):
-        return {"k": "real", "value": repr(float(value))}
-    return {"k": "real", "value": str(value).replace("nan", "NaN").replace("inf", "Infinity")}
+    # JSON's words for what is not finite are JavaScript's.
+    return {"k": "real", "value": json.dumps(float(value))}
 
 
 def get(name: str) -> Expr:

@@ -13,10 +13,8 @@ from sparkdtc_generate.flow import operators
 from sparkdtc_generate.flow.paths import Ledger, Row, new_row
 from sparkdtc_generate.flow.steps import Step
 from sparkdtc_generate.flow.streams import Local, Spread
-from sparkdtc_generate.rows import Datum, Kind
+from sparkdtc_generate.rows import Inputs, Kind
 from sparkdtc_generate.shipping import Parcel
-
-Inputs = Mapping[str, list[Datum]]
 
 _READ, _UNFIT = "rows of ", "unfit rows of "
 
