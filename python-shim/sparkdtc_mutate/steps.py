@@ -8,6 +8,7 @@ from typing import Any
 
 from sparkdtc_mutate import methods
 from sparkdtc_mutate.module import Edit, Module
+from sparkdtc_mutate.shapes import Shape, merged
 from sparkdtc_mutate.syntax import FUNCTIONS, argument, name_of
 
 _ONLY_RDDS = {name for name in methods.RDD if name.endswith(("Key", "Values", "OuterJoin"))} | {
@@ -36,6 +37,12 @@ class Step:
     def facts(self, name: str) -> list[Any]:
         return self.module.facts(self.call, name)
 
+    def shape_at(self, side: str) -> Shape:
+        """Of an RDD's rows. `side` is "in", "out" or, for a binary step, "other"."""
+        keeps_type = self.name in methods.RDD_KEEPERS or self.name in methods.RDD_SETS
+        sides = ("in", "other", "out") if keeps_type else (side,)
+        return merged(shape for one in sides for shape in self.facts(one))
+
     def kind_of(self, value: ast.expr) -> str | None:
         """What one of its arguments always was."""
         given = [*self.call.args, *(one.value for one in self.call.keywords)]
@@ -62,7 +69,7 @@ class Step:
     def followed_by(self, text: str) -> Edit:
         return self.end - 1, self.end, f"){text}"
 
-    def with_argument(self, position: int, name: str, text: str) -> Edit:
+    def with_argument(self, position: int | None, name: str, text: str) -> Edit:
         old = argument(self.call, position, name)
         if old is not None:
             return self.module.replace(old, text)
@@ -75,19 +82,12 @@ class Step:
         at = last + rest.partition("#")[0].rfind(")") + 1
         return at, at, f", {name}={text}"
 
-    def set_replacements(self, others: list[str], commutes: bool) -> None:
-        other = argument(self.call, 0, "other")
-        if other is None:
-            return
-        source, operand = self.module.source(other), self.module.operand(other)
-        for name in others:
-            self.add("STR", f"{self.name} becomes {name}", self.replaced(f".{name}({source})"))
-        self.add("STR", f"{self.name} keeps only its left side", self.deleted())
-        self.add("STR", f"{self.name} keeps only its right side", (self.start, self.end, operand))
-        if not commutes:
-            receiver = self.module.text[self.start : self.dot]
-            swapped = (self.start, self.end, f"{operand}.{self.name}({receiver})")
-            self.add("STR", f"{self.name} has its sides swapped", swapped)
+    def inverted(self, position: int | None) -> Edit:
+        """Of a sort, with the position of its `ascending`."""
+        old = argument(self.call, position, "ascending")
+        if old is None or isinstance(old, ast.Constant):
+            return self.with_argument(position, "ascending", str(old is not None and not old.value))
+        return self.module.replace(old, f"not {self.module.operand(old)}")
 
 
 def steps_in(module: Module) -> Iterator[Step]:

@@ -44,8 +44,9 @@ def names_in(node: ast.AST) -> set[str]:
     return {one.id for one in ast.walk(node) if isinstance(one, ast.Name)}
 
 
-def argument(call: ast.Call, position: int, name: str) -> ast.expr | None:
-    if position < len(call.args):
+def argument(call: ast.Call, position: int | None, name: str) -> ast.expr | None:
+    """Without a `position`, it can be given only by name."""
+    if position is not None and position < len(call.args):
         return call.args[position]
     return next((one.value for one in call.keywords if one.arg == name), None)
 

@@ -6,18 +6,11 @@ import ast
 import itertools
 
 from sparkdtc_mutate import methods
-from sparkdtc_mutate.shapes import Shape, are_alike, merged
+from sparkdtc_mutate.shapes import are_alike
 from sparkdtc_mutate.steps import Step
 from sparkdtc_mutate.syntax import locals_of, names_in
 
 _COMPREHENSIONS = (ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
-
-
-def shape_at(step: Step, side: str) -> Shape:
-    """`side` is "in", "out" or, for a binary step, "other"."""
-    keeps_type = step.name in methods.RDD_KEEPERS or step.name in methods.RDD_SETS
-    sides = ("in", "other", "out") if keeps_type else (side,)
-    return merged(shape for one in sides for shape in step.facts(one))
 
 
 def mutate(steps: list[Step]) -> None:
@@ -25,7 +18,7 @@ def mutate(steps: list[Step]) -> None:
     unary = [step for step in steps if step.name in methods.RDD_UNARY]
     for step in unary:
         keeps_type = step.name in methods.RDD_KEEPERS or step.name == "reduceByKey"
-        if keeps_type or are_alike(shape_at(step, "in"), shape_at(step, "out")):
+        if keeps_type or are_alike(step.shape_at("in"), step.shape_at("out")):
             step.add("UTD", f"{step.name} is deleted", step.deleted())
     for first, second in itertools.combinations(unary, 2):
         if _are_peers(first, second, "in", "out") and first.end <= second.dot:
@@ -43,7 +36,7 @@ def _has_one_argument(step: Step) -> bool:
 def _are_peers(first: Step, second: Step, *sides: str) -> bool:
     module = first.module
     return module.scope_of(first.call) is module.scope_of(second.call) and all(
-        are_alike(shape_at(first, side), shape_at(second, side)) for side in sides
+        are_alike(first.shape_at(side), second.shape_at(side)) for side in sides
     )
 
 

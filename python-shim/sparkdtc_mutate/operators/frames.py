@@ -8,8 +8,8 @@ import re
 
 from sparkdtc_mutate import methods
 from sparkdtc_mutate.module import Edit, Module
+from sparkdtc_mutate.operators import sets
 from sparkdtc_mutate.operators.columns import AGGREGATES
-from sparkdtc_mutate.operators.rdds import inverted
 from sparkdtc_mutate.steps import Step
 from sparkdtc_mutate.syntax import argument, is_spread, name_of, string_of
 
@@ -26,7 +26,6 @@ _OTHER_SETS = {
 }
 _MAY_REPEAT_ROWS = {"join", *methods.UNIONS, *methods.PROJECTIONS}
 _KEEP_COLUMNS = {"limit", *methods.FILTERS, *methods.DISTINCTS, *methods.SORTS}
-_NEVER_A_KEYWORD = 99
 
 
 def mutate(step: Step) -> None:
@@ -75,7 +74,7 @@ def _mutate_frame(step: Step) -> None:
     elif name in ("fillna", "dropna"):
         step.add("NullHandling", deleted, step.deleted())
     elif name in _OTHER_SETS and not is_spread(step.call):
-        step.set_replacements(_OTHER_SETS[name], name not in ("subtract", "exceptAll"))
+        sets.mutate(step, _OTHER_SETS[name], name not in ("subtract", "exceptAll"))
     elif name == "join" and not is_spread(step.call):
         _mutate_join(step)
 
@@ -160,10 +159,10 @@ def _mutate_condition(step: Step) -> None:
 
 def _invert_keys(step: Step, operator: str) -> None:
     module = step.module
-    ascending = argument(step.call, _NEVER_A_KEYWORD, "ascending")
+    ascending = argument(step.call, None, "ascending")
     if ascending is not None:
         if isinstance(ascending, ast.Constant) or step.kind_of(ascending) == "number":
-            step.add(operator, f"{step.name} is inverted", inverted(step, _NEVER_A_KEYWORD))
+            step.add(operator, f"{step.name} is inverted", step.inverted(None))
         for flag in ascending.elts if isinstance(ascending, ast.List) else ():
             edit = module.replace(flag, f"not {module.operand(flag)}")
             step.add(operator, f"one key of {step.name} is inverted", edit)

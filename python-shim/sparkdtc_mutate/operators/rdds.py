@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from sparkdtc_mutate import methods
 from sparkdtc_mutate.module import Edit
-from sparkdtc_mutate.operators.data_flow import shape_at
+from sparkdtc_mutate.operators import sets
 from sparkdtc_mutate.shapes import Shape, can_be_distinct
 from sparkdtc_mutate.steps import Step
 from sparkdtc_mutate.syntax import argument, is_spread, names_in
@@ -41,26 +41,19 @@ def mutate(step: Step) -> None:
     elif name == "filter":
         _mutate_filter(step)
     elif name in methods.RDD_SETS:
-        step.set_replacements([one for one in methods.RDD_SETS if one != name], name != "subtract")
+        sets.mutate(step, [one for one in methods.RDD_SETS if one != name], name != "subtract")
     elif name in methods.COMBINERS:
         _replace_combiner(step)
     elif name in methods.RDD_JOINS:
         _replace_join(step)
     elif name in methods.RDD_SORTS:
         step.add("OTD", f"{name} is deleted", step.deleted())
-        step.add("OTI", f"{name} is inverted", inverted(step, methods.RDD_SORTS[name]))
-
-
-def inverted(step: Step, position: int) -> Edit:
-    old = argument(step.call, position, "ascending")
-    if old is None or isinstance(old, ast.Constant):
-        return step.with_argument(position, "ascending", str(old is not None and not old.value))
-    return step.module.replace(old, f"not {step.module.operand(old)}")
+        step.add("OTI", f"{name} is inverted", step.inverted(methods.RDD_SORTS[name]))
 
 
 def _insert_distinct(step: Step) -> None:
     # Python cannot hash lists, and tells objects without `__eq__` apart anyway.
-    if can_be_distinct(shape_at(step, "out")):
+    if can_be_distinct(step.shape_at("out")):
         trait = "after-aggregation" if step.name in methods.RDD_GROUPINGS else None
         step.add(
             "DTI", f"distinct follows {step.name}", step.followed_by(".distinct()"), trait=trait
@@ -99,7 +92,7 @@ def _replace_mapping(step: Step) -> None:
             edit = _with_result(step, function, template.replace("{}", "list({})"))
             _add_mapping(step, (), template, edit)
         return
-    shape = shape_at(step, "out")
+    shape = step.shape_at("out")
     if step.name == "mapValues":
         shape = _part(shape, 1)
     for path, template in _replacements(shape, ()):
@@ -182,7 +175,7 @@ def _fed_with(step: Step, function: ast.expr, chosen: tuple[int, ...]) -> list[E
 
 def _replace_join(step: Step) -> None:
     """A side that the original always has gets a default, so that later steps still fit."""
-    values = [_part(shape_at(step, side), 1) for side in ("in", "other")]
+    values = [_part(step.shape_at(side), 1) for side in ("in", "other")]
     for name, may_lack in methods.RDD_JOINS.items():
         if name == step.name:
             continue
