@@ -20,7 +20,7 @@ def pytest_sessionstart(session: pytest.Session) -> None:
 
     if compat.is_remote_only() or "SPARK_REMOTE" in os.environ:
         return
-    from sparkdtc.runner import fixtures
+    from sparkdtc.runner.plugins import fixtures
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtest_setup(item: pytest.Item) -> None:

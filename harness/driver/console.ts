@@ -33,7 +33,7 @@ const keyboard = new Keyboard();
 
 /**
  * Answers a driver's debugger, which cannot read the terminal from a process group of its own. The
- * other end is `python-shim/sparkdtc/runner/console.py`.
+ * other end is `python-shim/sparkdtc/runner/plugins/console.py`.
  */
 export function withConsole(listener: DriverListener, scratch: string): DriverListener {
   return {

@@ -9,7 +9,8 @@ from typing import TypeVar, cast
 
 from pyspark.sql import DataFrame, SparkSession
 
-from sparkdtc import bypasses, compat, options
+from sparkdtc import compat
+from sparkdtc.checkpoints import bypasses, options
 
 Marked = TypeVar("Marked")
 Result = TypeVar("Result")
@@ -45,7 +46,7 @@ def dtCheckpoint(
     if compat.is_of_connect(self):
         bypasses.on_connect(cast(DataFrame, self).sparkSession, chosen)
     else:
-        from sparkdtc import marks
+        from sparkdtc.checkpoints import marks
 
         marks.mark(self, chosen)
     return self
@@ -76,7 +77,7 @@ def checkpointed(
     if compat.is_remote():
         bypasses.on_connect(SparkSession.getActiveSession(), chosen)
         return function(*arguments)
-    from sparkdtc import blocks
+    from sparkdtc.checkpoints import blocks
 
     return blocks.run(function, arguments, inputs, chosen)
 
@@ -94,6 +95,6 @@ def install() -> None:
         return
     DataFrame.dtCheckpoint = dtCheckpoint  # type: ignore[attr-defined]
     if not compat.is_remote_only():
-        from sparkdtc import marks
+        from sparkdtc.checkpoints import marks
 
         marks.install(dtCheckpoint)

@@ -18,13 +18,13 @@ from sparkdtc import compat
 from sparkdtc_generate import results
 from sparkdtc_generate.code.translator import Translator
 from sparkdtc_generate.errors import UsageError, described
-from sparkdtc_generate.frames import Frames
-from sparkdtc_generate.literals import NoLiteral
-from sparkdtc_generate.rdds import Rdds
+from sparkdtc_generate.frames.datasets import Frames
+from sparkdtc_generate.rdds.datasets import Rdds
 from sparkdtc_generate.results import Outcome, Part
 from sparkdtc_generate.rows import Datum, Inputs
 from sparkdtc_generate.subject import Subject
-from sparkdtc_generate.writer import STEADY, Writer
+from sparkdtc_generate.writing.literals import NoLiteral
+from sparkdtc_generate.writing.writer import STEADY, Writer
 
 _AT_ONCE = 4
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import traceback
 
-from sparkdtc_generate import hook
+from sparkdtc_generate.probing import hook
 
 
 class UsageError(Exception):

@@ -11,8 +11,8 @@ from typing import Any
 
 from pyspark import SparkContext
 
-from sparkdtc_generate import hook
 from sparkdtc_generate.errors import UsageError, described
+from sparkdtc_generate.probing import hook
 
 
 def load(module: str, project: str, start: Callable[[], Any]) -> tuple[ModuleType, bool]:

@@ -17,12 +17,12 @@ from typing import Any
 
 import pytest
 
-from sparkdtc import bridge
-from sparkdtc.runner.shipping import code_files
-from sparkdtc_generate import hook
+from sparkdtc.checkpoints import bridge
+from sparkdtc.runner.workers.shipping import code_files
 from sparkdtc_generate.answers import Answers, tests_folder
 from sparkdtc_generate.errors import UsageError
-from sparkdtc_generate.shipping import failed_import
+from sparkdtc_generate.probing import hook
+from sparkdtc_generate.probing.shipping import failed_import
 
 _POLL_SECONDS = 0.003
 _TEST = "test_generate"

@@ -10,7 +10,7 @@ from typing import Any
 from pyspark import RDD
 from pyspark.sql import DataFrame
 
-from sparkdtc_generate.probes import class_name
+from sparkdtc_generate.probing.probes import class_name
 
 _TRACEBACK = "Traceback (most recent call last):"
 _LAST_LINE = re.compile(r"^([A-Za-z_][\w.<>]*)(?:: ?(.*))?$", re.MULTILINE)

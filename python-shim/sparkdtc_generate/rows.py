@@ -20,7 +20,7 @@ from pyspark.sql import Row
 from pyspark.sql import types as sql
 
 from sparkdtc_generate.errors import UsageError
-from sparkdtc_generate.probes import class_name
+from sparkdtc_generate.probing.probes import class_name
 
 Datum = Any
 Inputs = Mapping[str, list[Datum]]

@@ -15,9 +15,10 @@ from typing import Any, Literal
 from pyspark import RDD, Broadcast, SparkContext
 from pyspark.sql import DataFrame, Row, SparkSession
 
-from sparkdtc_generate import finding, hook, rows
+from sparkdtc_generate import finding, rows
 from sparkdtc_generate.code.translator import Translator
 from sparkdtc_generate.errors import UsageError
+from sparkdtc_generate.probing import hook
 
 Role = Literal["rdd", "frame", "spark", "sc", "plain", "broadcast", "default"]
 

@@ -12,8 +12,8 @@ import pytest
 from pyspark import SparkContext
 from pyspark.sql import SparkSession
 
-from sparkdtc import bridge
-from sparkdtc.runner.nodes import fixtures_of, id_of, name_of_fixture
+from sparkdtc.checkpoints import bridge
+from sparkdtc.runner.plugins.nodes import fixtures_of, id_of, name_of_fixture
 from sparkdtc_mutate import overlay, probes
 from sparkdtc_mutate.journal import EVERYONE
 

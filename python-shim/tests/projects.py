@@ -14,7 +14,7 @@ from pyspark import Broadcast, cloudpickle
 from pyspark.serializers import CloudPickleSerializer
 from pyspark.util import fail_on_stopiteration
 
-from sparkdtc import class_ids, fingerprint
+from sparkdtc.checkpoints import class_ids, fingerprint
 
 BROADCASTS = {}
 SETTINGS = fingerprint.Settings(read_broadcast=BROADCASTS.get)

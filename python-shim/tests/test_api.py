@@ -9,8 +9,8 @@ import pytest
 from pyspark import Row
 
 import sparkdtc
-from sparkdtc import bypasses, options
-from sparkdtc.rows import row_digests
+from sparkdtc.checkpoints import bypasses, options
+from sparkdtc.checkpoints.rows import row_digests
 
 
 def chosen(hash_input=True, name=None, format=None, version=None, freeze=False, **others):

@@ -3,7 +3,7 @@
 import pytest
 from projects import SETTINGS, cases
 
-from sparkdtc import fingerprint
+from sparkdtc.checkpoints import fingerprint
 
 EDITS = {
     "its code": "def step(frame): return frame.limit(«1¦2»)",

@@ -5,9 +5,9 @@ import operator
 import pytest
 
 from sparkdtc_generate import rows
-from sparkdtc_generate.flow import streams, tracer
-from sparkdtc_generate.flow.paths import Members, new_row
-from sparkdtc_generate.flow.steps import Step
+from sparkdtc_generate.rdds import streams, tracer
+from sparkdtc_generate.rdds.paths import Members, new_row
+from sparkdtc_generate.rdds.steps import Step
 
 KINDS = dict.fromkeys("lr", rows.of_annotation(tuple[str, int]))
 CASE = {"l": [["a", 1], ["a", 1], ["b", 2]], "r": [["a", 1], ["c", 3]]}

@@ -7,8 +7,8 @@ import textwrap
 
 import pytest
 
-from sparkdtc_generate import hook, probes
 from sparkdtc_generate.code.translator import Translator
+from sparkdtc_generate.probing import hook, probes
 
 
 @pytest.fixture

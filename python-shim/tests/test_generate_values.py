@@ -10,8 +10,9 @@ from typing import NamedTuple, Optional, TypedDict
 import pytest
 from pyspark.sql import Row
 
-from sparkdtc_generate import literals, rows
+from sparkdtc_generate import rows
 from sparkdtc_generate.errors import UsageError
+from sparkdtc_generate.writing import literals
 
 
 class Size(enum.Enum):

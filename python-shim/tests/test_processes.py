@@ -14,14 +14,14 @@ import pytest
 from projects import SETTINGS, key
 from pyspark import cloudpickle
 
-from sparkdtc import fingerprint
-from sparkdtc.fingerprint import libraries
+from sparkdtc.checkpoints import fingerprint
+from sparkdtc.checkpoints.fingerprint import libraries
 
 SCRIPT = """
 import dataclasses, enum, pickle, sys
 from pyspark import cloudpickle
 from projects import key
-from sparkdtc import class_ids
+from sparkdtc.checkpoints import class_ids
 class_ids.install(lambda: True)
 
 def build():

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from sparkdtc.fingerprint.scanner import facts_of
-from sparkdtc.fingerprint.uses import Call, is_attribute
+from sparkdtc.checkpoints.fingerprint.scanner import facts_of
+from sparkdtc.checkpoints.fingerprint.uses import Call, is_attribute
 
 
 def calls_in_source(tree):

@@ -17,8 +17,8 @@ import pytest
 from projects import SETTINGS, broadcast, cases, command, key
 from pyspark import Row, cloudpickle
 
-from sparkdtc import fingerprint
-from sparkdtc.fingerprint import walk
+from sparkdtc.checkpoints import fingerprint
+from sparkdtc.checkpoints.fingerprint import walk
 
 
 def array_with(cell):

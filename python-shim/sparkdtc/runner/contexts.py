@@ -12,11 +12,12 @@ from typing import Any, NoReturn
 
 from pyspark import SparkContext
 
-from sparkdtc.runner import interpreters, jvm_settings, workers
 from sparkdtc.runner.channel import emit
-from sparkdtc.runner.jvm import Jvm
+from sparkdtc.runner.jvm import settings
+from sparkdtc.runner.jvm.gateway import Jvm
 from sparkdtc.runner.plan import Plan
-from sparkdtc.runner.shipping import Shipper
+from sparkdtc.runner.workers import daemon, interpreters
+from sparkdtc.runner.workers.shipping import Shipper
 
 FORCED_MASTER = "HARNESS_FORCED_MASTER"
 REMOTE = "HARNESS_REMOTE"
@@ -77,9 +78,9 @@ class Contexts:
             if self._jvm.submitted.get("spark.jars"):
                 # The code's own list of jars must not push out those that executors need from us.
                 asked = {"spark.jars": conf.get("spark.jars", "")}
-                jars = jvm_settings.joined(self._jvm.submitted, asked)["spark.jars"]
+                jars = settings.joined(self._jvm.submitted, asked)["spark.jars"]
                 conf.set("spark.jars", jars or self._jvm.submitted["spark.jars"])
-            workers.choose_daemon(sc, conf, can_ship=self._lasting is not None)
+            daemon.choose_daemon(sc, conf, can_ship=self._lasting is not None)
             return create_in_jvm(sc, conf)
 
         @functools.wraps(stop)

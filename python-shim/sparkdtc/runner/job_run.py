@@ -9,7 +9,7 @@ import traceback
 
 from sparkdtc.runner import channel
 from sparkdtc.runner.failures import describe
-from sparkdtc.runner.jvm import Jvm
+from sparkdtc.runner.jvm.gateway import Jvm
 from sparkdtc.runner.plan import Plan
 
 _exit = os._exit

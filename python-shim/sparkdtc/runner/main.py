@@ -21,7 +21,7 @@ from sparkdtc.runner import channel
 from sparkdtc.runner.connect import client
 from sparkdtc.runner.contexts import FORCED_MASTER, REMOTE, Contexts
 from sparkdtc.runner.job_run import run_job
-from sparkdtc.runner.jvm import Jvm
+from sparkdtc.runner.jvm.gateway import Jvm
 from sparkdtc.runner.plan import Plan
 from sparkdtc.runner.rounds import Round
 from sparkdtc.runner.source_roots import source_roots
@@ -63,7 +63,7 @@ def main(plan_file: str) -> None:
     contexts = Contexts(plan, jvm, home)
     contexts.install()
     if plan.inject:
-        from sparkdtc.bridge import install_when_context_starts
+        from sparkdtc.checkpoints.bridge import install_when_context_starts
 
         install_when_context_starts()
     if plan.steps:

@@ -8,19 +8,20 @@ import sys
 
 import pytest
 
-from sparkdtc.runner import channel, fixtures
-from sparkdtc.runner.console import Console
+from sparkdtc.runner import channel
 from sparkdtc.runner.contexts import REMOTE, Contexts
-from sparkdtc.runner.jvm import Jvm
-from sparkdtc.runner.leaks import Leaks
-from sparkdtc.runner.other_plugins import OtherPlugins
+from sparkdtc.runner.jvm.gateway import Jvm
 from sparkdtc.runner.plan import Plan
-from sparkdtc.runner.reporting import Reporting
+from sparkdtc.runner.plugins import fixtures
+from sparkdtc.runner.plugins.console import Console
+from sparkdtc.runner.plugins.leaks import Leaks
+from sparkdtc.runner.plugins.other_plugins import OtherPlugins
+from sparkdtc.runner.plugins.reporting import Reporting
+from sparkdtc.runner.plugins.scene import Scene
+from sparkdtc.runner.plugins.selection import Selection
+from sparkdtc.runner.plugins.sessions import Sessions
+from sparkdtc.runner.plugins.unittest_files import UnittestFiles
 from sparkdtc.runner.rounds import Backlog, Round
-from sparkdtc.runner.scene import Scene
-from sparkdtc.runner.selection import Selection
-from sparkdtc.runner.sessions import Sessions
-from sparkdtc.runner.unittest_files import UnittestFiles
 
 # Only from the command line: in addopts, one of these must not turn a run of nothing into a pass.
 _LISTING = re.compile(

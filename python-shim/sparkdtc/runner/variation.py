@@ -14,7 +14,7 @@ from py4j.java_gateway import JavaClass
 from pyspark import SparkContext
 
 from sparkdtc.runner import channel, varied_rdds
-from sparkdtc.runner.jvm import variables_set
+from sparkdtc.runner.jvm.gateway import variables_set
 
 _USUAL = "HARNESS_USUAL_VARIABLES"
 _IN_THE_JVM = {"TZ": "timeZone", "LC_ALL": "locale"}

@@ -15,7 +15,8 @@ from py4j.protocol import Py4JError
 from pyspark import RDD, SparkContext
 from pyspark.errors import IllegalArgumentException
 
-from sparkdtc import bridge, compat, jars
+from sparkdtc import compat, jars
+from sparkdtc.checkpoints import bridge
 from sparkdtc.steps import calls, methods
 from sparkdtc.steps.api import LOGGER, StepLog
 from sparkdtc.steps.rdds import RddSteps

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 from sparkdtc_generate.code import ir
 from sparkdtc_generate.code.ir import Expr
-from sparkdtc_generate.probes import class_name
+from sparkdtc_generate.probing.probes import class_name
 
 if TYPE_CHECKING:
     from sparkdtc_generate.code.translator import Translator

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from sparkdtc_generate.code import ir
 from sparkdtc_generate.code.ir import FALSE, NULL, TRUE, Expr
 from sparkdtc_generate.code.scope import MISSING, Scope
-from sparkdtc_generate.instrument import Function, Module, probe_of
+from sparkdtc_generate.probing.instrument import Function, Module, probe_of
 
 if TYPE_CHECKING:
     from sparkdtc_generate.code.translator import Translator

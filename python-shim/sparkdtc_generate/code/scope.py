@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping
 from types import ModuleType
 from typing import Any
 
-from sparkdtc_generate.instrument import Function
+from sparkdtc_generate.probing.instrument import Function
 
 MISSING = object()
 

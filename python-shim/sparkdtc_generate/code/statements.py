@@ -11,8 +11,8 @@ from sparkdtc_generate.code import ir
 from sparkdtc_generate.code.expressions import YIELDED, Expressions
 from sparkdtc_generate.code.ir import FALSE, NULL, TRUE, Expr
 from sparkdtc_generate.code.patterns import matches
-from sparkdtc_generate.instrument import Function
-from sparkdtc_generate.probes import class_name
+from sparkdtc_generate.probing.instrument import Function
+from sparkdtc_generate.probing.probes import class_name
 
 _NO_EFFECT = (ast.Pass, ast.Global, ast.Nonlocal, ast.Import, ast.ImportFrom)
 

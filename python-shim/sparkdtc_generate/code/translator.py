@@ -22,14 +22,14 @@ from pyspark import Accumulator, Broadcast
 from pyspark.sql import Row
 
 from sparkdtc.reflection import cells_of, defaults_of
-from sparkdtc_generate import hook, probes
 from sparkdtc_generate.code import classes, ir
 from sparkdtc_generate.code.expressions import signed
 from sparkdtc_generate.code.ir import Expr
 from sparkdtc_generate.code.scope import Scope
 from sparkdtc_generate.code.statements import Statements
-from sparkdtc_generate.instrument import Function, Module
-from sparkdtc_generate.probes import class_name
+from sparkdtc_generate.probing import hook, probes
+from sparkdtc_generate.probing.instrument import Function, Module
+from sparkdtc_generate.probing.probes import class_name
 
 _MAX_ITEMS = 500
 _MAX_DEPTH = 12

@@ -12,7 +12,7 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from sparkdtc.runner.plan import Plan
-from sparkdtc.runner.shipping import code_files, import_roots
+from sparkdtc.runner.workers.shipping import code_files, import_roots
 
 KINDS = {
     "spark.jars": {},

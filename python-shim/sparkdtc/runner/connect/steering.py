@@ -15,7 +15,8 @@ from pyspark.sql import SparkSession
 from pyspark.sql.connect.dataframe import DataFrame
 from pyspark.sql.connect.session import SparkSession as RemoteSession
 
-from sparkdtc import api, bypasses
+from sparkdtc import api
+from sparkdtc.checkpoints import bypasses
 from sparkdtc.runner import channel
 from sparkdtc.runner.connect.artifacts import KINDS, Artifacts
 from sparkdtc.runner.connect.refusals import Refusals

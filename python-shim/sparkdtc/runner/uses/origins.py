@@ -14,7 +14,7 @@ _INSTALLED = ("/site-packages/", "/dist-packages/")
 SPARKS_COPIES = "/userFiles-"
 """In the path of Spark's copy of an added file, whose original is what counts."""
 _MACHINERY = ("_pytest", "pluggy", "py4j", "pyspark", "coverage", "pytest_cov")
-_OUR_MACHINERY = ("sparkdtc.runner", "sparkdtc.fingerprint", "sparkdtc.jars")
+_OUR_MACHINERY = ("sparkdtc.runner", "sparkdtc.checkpoints.fingerprint", "sparkdtc.jars")
 _is_file = os.path.isfile
 _absolute = os.path.abspath
 

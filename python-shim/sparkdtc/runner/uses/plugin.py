@@ -13,8 +13,8 @@ from typing import Any
 import pytest
 
 from sparkdtc.runner import channel
-from sparkdtc.runner.nodes import file_of, fixtures_of, name_of_fixture, path_of
 from sparkdtc.runner.plan import Plan
+from sparkdtc.runner.plugins.nodes import file_of, fixtures_of, name_of_fixture, path_of
 from sparkdtc.runner.uses.accesses import Accesses
 from sparkdtc.runner.uses.closure import Closure
 from sparkdtc.runner.uses.memos import Memos

@@ -63,7 +63,7 @@ class SparkUses:
         watch("pyspark.sql.session", "getOrCreate", self._build)
         for method in ("set", "setAll", "setIfMissing"):
             watch("pyspark.conf", method, self._configure)
-        watch("sparkdtc.blocks", "run", self._block)
+        watch("sparkdtc.checkpoints.blocks", "run", self._block)
         # PySpark pickles a function once, and keeps the result for the tests that follow.
         for module, function, argument, attribute in [
             ("pyspark.serializers", "dumps", "obj", None),

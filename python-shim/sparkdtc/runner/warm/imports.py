@@ -12,9 +12,9 @@ from pathlib import Path
 
 from _pytest.config import default_plugins
 
-from sparkdtc import bridge
+from sparkdtc.checkpoints import bridge
 from sparkdtc.runner import channel
-from sparkdtc.runner.jvm_settings import changed_variables
+from sparkdtc.runner.jvm.settings import changed_variables
 from sparkdtc.runner.warm.child import FINISHED
 from sparkdtc.runner.warm.origin import stamp
 from sparkdtc_preload.shelf import Shelf
@@ -24,7 +24,7 @@ _ALWAYS = (
     "sparkdtc.runner.pytest_run",
     "sparkdtc.runner.uses.plugin",
     "sparkdtc.runner.warm.visit",
-    "sparkdtc.keyer",
+    "sparkdtc.checkpoints.keyer",
     *(f"_pytest.{name}" for name in default_plugins),
 )
 _READ_AT_IMPORT = re.compile(

@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterator
 from urllib.parse import unquote
 
-from sparkdtc.runner.jvm_settings import Conf
+from sparkdtc.runner.jvm.settings import Conf
 
 _NAMES_FILES = re.compile(r".*(CONF_DIR|CLASSPATH|_OPTS|_OPTIONS)")
 _NAMES_NO_CODE = ("spark.master", "spark.jars.repositories")

@@ -14,14 +14,14 @@ import pytest
 from py4j.java_gateway import JavaClass
 from pyspark import SparkContext
 
-from sparkdtc import bridge
-from sparkdtc.runner import workers
-from sparkdtc.runner.jvm import SUBMIT_ARGS, Jvm
-from sparkdtc.runner.jvm_settings import Conf
+from sparkdtc.checkpoints import bridge
+from sparkdtc.runner.jvm.gateway import SUBMIT_ARGS, Jvm
+from sparkdtc.runner.jvm.settings import Conf
 from sparkdtc.runner.warm.child import FINISHED
 from sparkdtc.runner.warm.kept_jvm import RUNS
 from sparkdtc.runner.warm.origin import origin_of
 from sparkdtc.runner.warm.second_jvm import SecondJvm
+from sparkdtc.runner.workers import daemon
 
 _kill = os.kill
 
@@ -49,7 +49,7 @@ class Visit:
                 bridge.note_fresh_workers(sc)
                 return jsc
             jsc = create(sc, conf)
-            workers.ship_daemon(jsc, self.home)
+            daemon.ship_daemon(jsc, self.home)
             _runs(sc._gateway).made(jsc)
             return jsc
 

@@ -7,7 +7,7 @@ import scala.util.Try
 import org.apache.spark.sql.SparkSession
 
 /** For a session that pytest's files share: tells what a file has left in it from what belongs there,
-  * which is all that it holds now. The other end is `runner/leaks.py`.
+  * which is all that it holds now. The other end is `runner/plugins/leaks.py`.
   */
 final class Leaks(session: SparkSession) {
   private var kept = Holdings.of(session).toMap

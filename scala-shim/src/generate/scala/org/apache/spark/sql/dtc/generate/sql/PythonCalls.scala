@@ -14,7 +14,7 @@ import org.json4s._
 import org.json4s.jackson.JsonMethods
 
 /** The steps of Python UDFs. For each function, Python supplies its translation and an RDD function
-  * that calls it with probes on; see `sparkdtc_generate/frames_worker.py`.
+  * that calls it with probes on; see `sparkdtc_generate/frames/worker.py`.
   */
 private[sql] final class PythonCalls(supplied: Map[PythonFunction, (JValue, PythonFunction)]) {
   def call(flow: Flow, from: Rows, udf: PythonUDF): (Rows, Attribute) = {

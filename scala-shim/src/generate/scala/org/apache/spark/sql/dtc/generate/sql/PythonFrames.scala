@@ -13,7 +13,7 @@ import org.apache.spark.sql.dtc.generate.flow.{Step, Tracer, UsageError}
 import org.json4s._
 import org.json4s.jackson.JsonMethods.{compact, parse}
 
-/** What `sparkdtc_generate/frames.py` calls. Questions and answers are JSON text. */
+/** What `sparkdtc_generate/frames` calls. Questions and answers are JSON text. */
 final class PythonFrames(spark: SparkSession, target: String) {
   private val inputs = mutable.LinkedHashMap.empty[String, Input]
   private val results = mutable.ListBuffer.empty[LogicalPlan]

@@ -1,0 +1,1 @@
+"""Marks and blocks. The JVM keys and stores them, and calls back for a `fingerprint` of Python."""

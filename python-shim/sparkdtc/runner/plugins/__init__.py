@@ -1,0 +1,1 @@
+"""The pytest plugins that `pytest_run` gives to each round."""

@@ -1,0 +1,1 @@
+"""Functions of DataFrames. The JVM follows their plans, and Python their UDFs."""

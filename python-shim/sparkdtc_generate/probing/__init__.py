@@ -1,0 +1,1 @@
+"""Puts probes into the project's code, in the driver and in the workers."""
