@@ -53,6 +53,12 @@ class Generation:
         """Linting plugins make a test of any file."""
         items[:] = [one for one in items if one.name == _TEST]
 
+    @pytest.hookimpl(tryfirst=True, optionalhook=True)
+    def pytest_collect_directory(self, path: Path, parent: pytest.Collector) -> Any:
+        """pytest would import the package of the file in `arguments`, which may need a session."""
+        has_tests = Path(self._project, tests_folder(self._project)).is_relative_to(path)
+        return None if has_tests else pytest.Dir.from_parent(parent, path=path)
+
     @pytest.hookimpl(tryfirst=True)
     def pytest_pycollect_makemodule(self, module_path: Path, parent: pytest.Collector) -> Any:
         def test_generate(request: pytest.FixtureRequest) -> None:
