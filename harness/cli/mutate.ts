@@ -24,7 +24,10 @@ export const mutateCommand: CommandModule = {
         },
         "full-matrix": { type: "boolean", describe: "Run on after a kill, for the killed ratio" },
         threshold: valued("Exit with 1 if the score is below this percentage"),
-        list: { type: "boolean", describe: "Show the mutants, and run none" },
+        list: {
+          type: "boolean",
+          describe: "Show the mutants and run none; the tests run once, unmutated",
+        },
         equivalent: valued("Mark the mutant with this id as one that no test can kill"),
         reason: valued("Why it is equivalent"),
         out: valued("The folder for the reports (default: .harness/mutate/report)"),

@@ -2,10 +2,14 @@ import { constants, existsSync, readdirSync } from "node:fs";
 import { mkdir, writeFile } from "node:fs/promises";
 import path from "node:path";
 
+import { environmentError, errnoOf, messageOf } from "../protocol/errors.js";
 import { filesUnder, isAllowed, isFolder } from "./disk/files.js";
 import type { Settings } from "./settings/index.js";
 
 export type Scope = "main" | "test" | "it";
+
+export const STATE_ADVICE =
+  "Runs keep their logs and state in .harness: let it be written, or work in a copy of the project.";
 
 const PROJECT_MARKERS = [
   ...[".git", "harness.config.json", "pom.xml", "build.sbt"],
@@ -65,11 +69,19 @@ export function environmentsIn(project: string): string[] {
   return found;
 }
 
-/** Says so if the folder is not a project, but one that holds projects, such as a home. */
+/** Says so if the folder is no project, but lies in one or, as a home does, holds some. */
 export function wrongFolderWarnings(project: string): string[] {
   const isProject = (folder: string): boolean =>
     PROJECT_MARKERS.some((name) => existsSync(path.join(folder, name)));
   if (isProject(project)) return [];
+  let outer = path.dirname(project);
+  while (!isProject(outer) && outer !== path.dirname(outer)) outer = path.dirname(outer);
+  if (isProject(outer) && isFolder(path.join(outer, ".harness"))) {
+    return [
+      `${project} is taken for a project of its own, without the settings and checkpoints of ` +
+        `${outer}. To use those, go there or name it with --project.`,
+    ];
+  }
   const inner = readdirSync(project).filter(
     (name) => !/^(\.|tests?$|src$)/.test(name) && isProject(path.join(project, name)),
   );
@@ -110,7 +122,10 @@ export function writtenByRuns({ store, junit, stepsFile }: Settings): string[] {
 /** A folder under `.harness/`, which keeps itself out of version control. */
 export async function stateFolder(project: string, name: string): Promise<string> {
   const root = path.join(project, ".harness");
-  await mkdir(path.join(root, name), { recursive: true });
+  await mkdir(path.join(root, name), { recursive: true }).catch((error: unknown) => {
+    if (!["EACCES", "EROFS"].includes(errnoOf(error) ?? "")) throw error;
+    throw environmentError("SYSTEM_CALL_FAILED", `${messageOf(error)}\n${STATE_ADVICE}`, error);
+  });
   const ignore = path.join(root, ".gitignore");
   if (!existsSync(ignore)) await writeFile(ignore, "*\n");
   return path.join(root, name);

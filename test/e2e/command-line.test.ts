@@ -149,6 +149,24 @@ describe("doctor", () => {
     ]);
   });
 
+  test("names the project that a folder lies in, and fails where no state can be kept", async () => {
+    const cwd = await makeProject({
+      "setup.py": "",
+      ".harness/x": "",
+      "src/a": "",
+      "b/.harness": "",
+    });
+    const projectIn = async (name: string) => {
+      const { report } = await runJson<Diagnosis>(["doctor", "--project", name], { cwd });
+      return report.checks.find((check) => check.name === "Project");
+    };
+    expect((await projectIn("src"))?.detail).toContain(`checkpoints of ${cwd}.`);
+    expect(await projectIn("b")).toMatchObject({
+      status: "error",
+      detail: expect.stringMatching(/copy/),
+    });
+  });
+
   test("says when only the harness could compile a build's use of the library", async () => {
     const packagesWith = async (pom: string) => {
       const cwd = await makeProject({ "pom.xml": pom, "src/A.scala": "import sparkdtc._" });

@@ -11,6 +11,7 @@ import {
   jvmLayoutWarnings,
   jvmSources,
   ownFiles,
+  STATE_ADVICE,
   wrongFolderWarnings,
 } from "../../project/layout.js";
 import {
@@ -133,7 +134,10 @@ export async function diagnose(setup: Setup, settings: Settings): Promise<Check[
       const staging = await stagingPlace(setup.env, master, settings, settings.conf);
       return `${found}; the driver runs on the cluster, staged in ${maskUrls(staging)}`;
     }),
-    await check("Project", async () => describeProject(settings, files)),
+    await check("Project", async () => {
+      await writable(path.join(project, ".harness"), STATE_ADVICE);
+      return describeProject(settings, files);
+    }),
     await check("Store", () => lookAtStore(settings.store, "--store"), false),
     ...(readStore
       ? [await check("Read store", () => lookAtStore(readStore, "--read-store"), false)]
@@ -152,7 +156,8 @@ function describeProject(settings: Settings, files: string[]): Finding {
   }
   const hasScala = jvmSources(project, "test").length + jvmSources(project, "main").length > 0;
   const kinds = [hasScala && "Scala", hasPython && "PySpark"].filter(Boolean).join(" and ");
-  if (!kinds) return { warning: `${project} has no tests. Run "harness init" for an example.` };
+  const empty = `${project} has no tests. Run "harness init" for an example.`;
+  if (!kinds) return { warning: wrongFolderWarnings(project)[0] ?? empty };
   const warnings = [
     ...wrongFolderWarnings(project),
     ...(hasScala && classPath.length === 0 ? jvmLayoutWarnings(project) : []),

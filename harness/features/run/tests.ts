@@ -239,9 +239,8 @@ class TestRun {
     const place = paths.length > 0 ? paths.join(", ") : project;
     const next =
       frameworkArgs.length > 0
-        ? "Check the arguments after --."
-        : 'Run "harness init" for an example, or name another folder with --project.';
-    const message = `No tests${inShard} were found in ${place}. ${WHAT_COUNTS} ${next}`;
-    return usageError("NO_TESTS", message);
+        ? "The arguments after -- may leave them all out: check those."
+        : `${WHAT_COUNTS} Run "harness init" for an example, or name another folder with --project.`;
+    return usageError("NO_TESTS", `No tests${inShard} were found in ${place}. ${next}`);
   }
 }

@@ -23,7 +23,9 @@ export async function requireJava(setup: Setup): Promise<Java> {
     const cause = JAVA_HOME
       ? `JAVA_HOME is ${JAVA_HOME}, which has no bin/java`
       : "there is no java on PATH, and JAVA_HOME is not set";
-    throw environmentError("JAVA_NOT_FOUND", `Java was not found: ${cause}. ${ADVICE}`);
+    const other = JAVA_HOME && findOnPath("java", setup.env);
+    const advice = other ? `Correct JAVA_HOME, or unset it to use ${other}.` : ADVICE;
+    throw environmentError("JAVA_NOT_FOUND", `Java was not found: ${cause}. ${advice}`);
   }
   const version = (await releaseVersion(executable)) ?? (await reportedVersion(setup, executable));
   if (parseInt(version.replace(/^1\./, ""), 10) < OLDEST) {

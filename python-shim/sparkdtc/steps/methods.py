@@ -30,6 +30,9 @@ _RDD_ACTIONS = """collect collectAsMap count countByKey countByValue first take 
 _GROUP_STEPS = "agg count sum avg mean min max"
 _WRITES = "save saveAsTable insertInto parquet csv json orc text jdbc"
 
+# Their sorts and selects are no part of the pipeline under test.
+_ASSERTIONS = ("sparkdtc", "chispa")
+
 # PySpark names a job after the line that called into its own folder, which must stay the user's.
 _AS_IF_SPARKS = os.path.join(os.path.dirname(pyspark.__file__), "sparkdtc_steps.py")
 
@@ -108,7 +111,7 @@ def _step(listener: Listener, operation: str, method: Callable[..., Any]) -> Any
     def wrapper(*args: Any, **keywords: Any) -> Any:
         result = method(*args, **keywords)
         caller = _caller()
-        if caller is not None and _package(caller) != "sparkdtc":
+        if caller is not None and _package(caller) not in _ASSERTIONS:
             listener.transformed(caller, method, operation, args, keywords, result)
         return result
 

@@ -126,6 +126,9 @@ export class QuickRun {
     moments?.start();
     if (courses.every((one) => one.unaffected().length === 0)) {
       for (const course of courses) course.spareNothing();
+      if (request.quick && !request.explain && !request.watch) {
+        run.report({ type: "note", message: "No earlier pass holds; --explain says why" });
+      }
     }
     if (request.watch && courses.some((one) => one.failures().length > 0)) {
       for (const course of courses) course.putFailuresFirst();

@@ -35,7 +35,11 @@ export function stepsSection({ tests, steps: own = [] }: RunRecord): Section | f
     ],
     body: [pipeline(steps, `The steps of ${name}`), steps.map(stepCard)],
   }));
-  const choices = { warned: "With warnings", clean: "Without", failed: "Of a failed test" };
+  const choices = {
+    warned: "With warnings",
+    clean: "Without warnings",
+    failed: "Of a failed test",
+  };
   return (
     rows.length > 0 && {
       id: "steps",
