@@ -10,7 +10,12 @@ export interface Dataflow {
   sites: Record<string, Site>;
   /** What the user should know, such as the value that was chosen for a plain parameter. */
   notes?: string[];
+  /** Whether the steps may hold what an action gave for sample rows, which other rows would change. */
+  hasFeedback?: boolean;
 }
+
+/** A front end shows no more than this of the rows that the function makes or reads itself. */
+export const MOST_TABLE_ROWS = 20;
 
 /** A parameter that takes an RDD, a Dataset or a DataFrame. */
 export interface Parameter {

@@ -82,6 +82,29 @@ describePaths("ways to write a function", () => copyFixture("generate-python"), 
   ["shop.eager:Pages.long", { covered: 2 }],
 ]);
 
+describe("a path that some input takes is not called infeasible", () => {
+  let cwd: string;
+  beforeAll(async () => void (cwd = await copyFixture("generate-python")));
+  const table = ["--schema", "n INT, text STRING"];
+
+  test.each([
+    ["a field of a line whose start is known", ["later_field"]],
+    ["a row whose sibling went another way", ["sibling"]],
+    ["a sum of many rows in a dict", ["tallied"]],
+    ["a text that is repeated by a count", ["repeated"]],
+    ["a partition of many rows", ["running_total"]],
+    ["a late row of the function's own", ["own_rows"]],
+    ["a digit that int refuses", ["superscript"]],
+    ["a write to an unknown object", ["overwritten"]],
+    ["a late row of a table", ["long_table", ...table]],
+    ["another spelling of true", ["capitals", ...table]],
+  ])("when it needs %s", async (_, [name, ...flags]) => {
+    const { paths } = await generated([`shop.reachable:${name}`, "--list", ...flags], { cwd, env });
+    const refuted = paths.filter(({ status }) => status === "infeasible");
+    expect(refuted.map(({ description }) => description)).toEqual([]);
+  });
+});
+
 test("real rows meet what an action gives for all of them", async () => {
   const cwd = await copyFixture("generate-python", { "numbers.jsonl": "10\n20\n30\n100\n" });
   const args = ["shop.styles:above_mean", "--coverage", "numbers.jsonl"];

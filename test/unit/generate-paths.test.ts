@@ -186,6 +186,43 @@ describe("paths", () => {
     expect((await explored(flow)).paths).toContain("small kept, f kept (unknown)");
   });
 
+  test("a row is not held to the way that its sibling took", async () => {
+    const items = [pair(int(0), x), pair(int(1), call("+", x, int(10)))];
+    const isLow = when("low", above(get(x, 1), 4), x, x);
+    const flow = dataflow(
+      { numbers: INT },
+      {
+        both: { op: "flatMap", body: { k: "list", type: "list", items } },
+        f: { op: "filter", body: above(get(x, 1), 0) },
+        m: { op: "map", body: when("second", above(get(x, 0), 0), isLow, x) },
+      },
+    );
+    expect((await explored(flow)).paths).toContain("both many, f kept, m true, m false (unknown)");
+  });
+
+  test("an open turn that leaves no mark casts doubt on the proofs behind it", async () => {
+    const isMany: Expr = { k: "if", test: above(get(x, 1), 3), then: int(1), else: int(0) };
+    const flow = dataflow(
+      { words: PAIR },
+      {
+        small: { op: "filter", body: call(">", int(2), get(x, 1)) },
+        r: { op: "reduceByKey", body: call("+", x, y) },
+        m: { op: "map", body: { k: "do", steps: [isMany, x] } },
+        f: { op: "filter", body: above(get(x, 1), 5) },
+      },
+    );
+    expect((await explored(flow)).paths).toContain("small kept, f kept (unknown)");
+  });
+
+  test("nothing is proved of steps that may hold an action's result", async () => {
+    const flow = dataflow(
+      { numbers: INT },
+      { f: { op: "filter", body: above(x, 10) }, g: { op: "filter", body: above(x, 5) } },
+    );
+    const { paths } = await explored({ ...flow, hasFeedback: true });
+    expect(paths).toContain("f kept, g dropped (unknown)");
+  });
+
   test.each([
     ["paths", { paths: 20 }, /20 paths/],
     ["time", { isOverdue: (share = 1) => share <= 1 }, /time/],

@@ -6,7 +6,7 @@ import { LIBRARIES } from "./models/index.js";
 import type { Solver } from "./solver/index.js";
 import type { Dialect } from "./symbolic/dialect.js";
 import { Machine } from "./symbolic/machine.js";
-import { Stop, Trail, type Doom, type Script } from "./symbolic/trail.js";
+import { NOT_ALL_TRIED, Stop, Trail, type Doom, type Script } from "./symbolic/trail.js";
 import type { Value } from "./symbolic/values.js";
 import { Ending, Walk, type Way } from "./symbolic/walk.js";
 
@@ -55,7 +55,7 @@ const IDLE_EFFORT = 3_000_000;
 const EXPLORING = 0.6;
 /** Past this share of the time, a step does not even get its one way. */
 const OVERTIME = 1.5;
-const NOT_ALL_TRIED = "no input was found, but not every way to this point was tried";
+const FEEDBACK = "it may depend on what an action gives for other rows";
 const FOLDS = ["reduce", "reduceByKey", "combineByKey"];
 const MOST_SIZES = 4;
 const LARGEST_SIZE = 64;
@@ -81,13 +81,17 @@ class Explorer {
   private readonly mixed = new Set<string>();
   /** Set once a way has been left out, after which no dead end is proved. */
   private narrowedBy?: string;
+  /** Also those that are not listed, since another run has their marks. */
+  private unproved: DeadEnd[] = [];
 
   constructor(
     private readonly flow: Dataflow,
     private readonly dialect: Dialect,
     private readonly solver: Solver,
     private readonly limits: Limits,
-  ) {}
+  ) {
+    if (flow.hasFeedback) this.narrowedBy = FEEDBACK;
+  }
 
   async explore(step: Step): Promise<void> {
     const { limits, found } = this;
@@ -97,6 +101,7 @@ class Explorer {
     const seen = new Set<string>();
     const patience =
       IDLE_RUNS * (10 + step.reads.reduce((sum, id) => sum + this.ways.get(id)!.length, 0));
+    let hasUnsolved = false;
     let news = { count: 0, effort: this.solver.effort };
     for (let count = 1; scripts.length > 0; count++) {
       if (count % 50 === 0) await setImmediate();
@@ -112,28 +117,37 @@ class Explorer {
       if (seen.size < seen.add(keyOf([...walk.m.marks])).size) {
         news = { count, effort: this.solver.effort };
       }
+      hasUnsolved ||= walk.m.trail.hasUnsolvedOption;
       scripts.push(...walk.m.trail.untaken);
       if (!this.widens(step, script, walk)) continue;
       // A list may have been made in an earlier step, so all of them go round again.
       found.deadEnds.length = found.ghosts.length = found.runs.length = 0;
       this.paths.clear();
+      this.unproved = [];
       const upToHere = this.flow.steps.slice(0, this.flow.steps.indexOf(step) + 1);
       for (const again of upToHere) await this.explore(again);
       return;
     }
-    const all = [...ways.values()].flat();
-    this.ways.set(step.id, all);
+    this.ways.set(step.id, [...ways.values()].flat());
     const own = found.deadEnds.splice(firstDeadEnd);
+    found.deadEnds.push(...this.judged(step, own, scripts.length > 0 || hasUnsolved));
+  }
+
+  /** A step's dead ends that no way goes on from. A proof stands only if no run could undo it. */
+  private judged(step: Step, ends: DeadEnd[], lacksRuns: boolean): DeadEnd[] {
     // In a loop, the marks of a dead end may be those of a run that was not made.
-    const isPartial = scripts.length > 0 || own.some(({ isCutShort }) => isCutShort);
+    const isPartial = lacksRuns || ends.some(({ isCutShort }) => isCutShort);
     if (isPartial) this.narrowedBy ??= NOT_ALL_TRIED;
-    for (const end of own) {
-      if (all.some((way) => !way.ghostOf && includes(way.marks, end.marks))) continue;
-      const isDoubtful = isPartial && end.status === "infeasible";
-      found.deadEnds.push(
-        isDoubtful ? { ...end, status: "unknown", reason: this.narrowedBy! } : end,
-      );
-    }
+    this.unproved.push(...ends.filter((end) => end.status === "unknown" && !end.isVacuous));
+    const doubtOf = ({ marks }: DeadEnd): string | undefined =>
+      isPartial ? this.narrowedBy : this.unproved.find((one) => includes(marks, one.marks))?.reason;
+    const ways = this.ways.get(step.id)!.filter(({ ghostOf }) => !ghostOf);
+    return ends
+      .filter((end) => !ways.some((way) => includes(way.marks, end.marks)))
+      .map((end) => {
+        const reason = end.status === "infeasible" && doubtOf(end);
+        return reason ? { ...end, status: "unknown", reason } : end;
+      });
   }
 
   /** Allows what a run has shown the need of: a longer list, or unlike rows in one group. */

@@ -63,7 +63,8 @@ export function grouped(walk: Walk, step: Step): Rows {
   const arrangements = [t.and(...same.map(t.not)), t.and(...same), t.TRUE];
   const isMixed = (): boolean => !arrangements.slice(0, 2).some((one) => trail.isPossible(one));
   const options = company.length === 0 || (!trail.isReplaying && isMixed()) ? [2] : [0, 1];
-  const isTogether = trail.choose(options, (at) => arrangements[at]!) === 1;
+  const isTogether =
+    trail.incidentally(() => trail.choose(options, (at) => arrangements[at]!)) === 1;
   const members = [own, ...(isTogether ? company.map(([, member]) => member) : [])];
   const room = Math.max(0, m.surroundings.bound - members.length);
   // The fullest group comes first, since it shows most of the code that combines rows.
@@ -80,8 +81,8 @@ export function grouped(walk: Walk, step: Step): Rows {
   const { narrowedBy } = trail;
   trail.narrow();
   const [result, finishing] = trail.watching(() => finish(key, members));
-  // What the bound has fixed is set free below.
-  trail.narrowedBy = narrowedBy;
+  // What the bound has fixed is set free below, but not a map, nor a lone value that equals its key.
+  if (m.surroundings.bound > 1 && !holdsMap(result)) trail.narrowedBy = narrowedBy;
   const apart = isTogether ? [] : company;
   const keyTerms = new Set(v.termsOf(key));
   const keepsRows = step.op === "groupBy" || step.op === "groupByKey";
@@ -91,6 +92,18 @@ export function grouped(walk: Walk, step: Step): Rows {
       : v.withTerms(result, (one) => (keyTerms.has(one) ? one : trail.bounded(one)), true),
     others: apart.flatMap(([other, member]) => aside(finishing, () => finish(other, [member]))),
   };
+}
+
+function holdsMap(whole: Value): boolean {
+  // A set, since an object may refer to itself.
+  const parts = new Set([whole]);
+  for (const part of parts) {
+    if (part.kind === "map") return true;
+    if (part.kind === "maybe") parts.add(part.value);
+    if (part.kind === "list") part.items.forEach((one) => parts.add(one));
+    if (part.kind === "record") part.fields.forEach((one) => parts.add(one));
+  }
+  return false;
 }
 
 export function distinct(walk: Walk, step: Step, key?: Expr): Rows {

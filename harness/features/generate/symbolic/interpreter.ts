@@ -19,6 +19,9 @@ class Jump {
   ) {}
 }
 
+/** Where an expression stands, and what it gives if it has no model. */
+type Place = { site?: string; gives?: Sort };
+
 const spent = new WeakMap<Machine, { expressions: number; depth: number }>();
 
 export function run(m: Machine, name: string, args: Value[]): Value {
@@ -121,21 +124,14 @@ class Frame {
         return { kind: "closure", fn: expr.fn, bound: this.values(expr.bound ?? []) };
       case "apply": {
         const [fn, args] = [this.value(expr.fn), this.values(expr.args)];
-        return this.modelled(expr, "this call", () => m.apply(fn, args));
+        return this.called(expr, "this call", args, () => m.apply(fn, args));
       }
       case "call": {
         const args = this.values(expr.args);
         const colon = expr.name.indexOf(":");
         const library = m.surroundings.libraries[expr.name.slice(0, colon)];
         const name = expr.name.slice(colon + 1);
-        const gaps = m.gaps.length;
-        const result = this.modelled(expr, name, () => library?.call(m, name, args, expr.detail));
-        // What has no model may have changed its arguments, or called them.
-        const isHarmless = (arg: Value): boolean =>
-          v.isScalar(v.present(arg)) || arg.kind === "opaque";
-        const gap = m.gaps[gaps];
-        if (gap && !args.every(isHarmless)) m.trail.narrow(`there is no model of ${gap.why}`);
-        return result;
+        return this.called(expr, name, args, () => library?.call(m, name, args, expr.detail));
       }
       case "unknown":
         return this.modelled(expr, expr.why, () => undefined);
@@ -146,11 +142,18 @@ class Frame {
     return exprs.map((one) => this.value(one));
   }
 
-  private modelled(
-    { site, gives }: { site?: string; gives?: Sort },
-    name: string,
-    model: () => Value | undefined,
-  ): Value {
+  /** What has no model may have changed its arguments, or called them. */
+  private called(place: Place, name: string, args: Value[], model: () => Value | undefined): Value {
+    const { gaps, trail } = this.m;
+    const before = gaps.length;
+    const result = this.modelled(place, name, model);
+    const isHarmless = (arg: Value): boolean => v.isScalar(v.present(arg)) || arg.kind === "opaque";
+    const gap = gaps[before];
+    if (gap && !args.every(isHarmless)) trail.narrow(`there is no model of ${gap.why}`);
+    return result;
+  }
+
+  private modelled({ site, gives }: Place, name: string, model: () => Value | undefined): Value {
     const { m } = this;
     m.site = site ?? m.site;
     try {

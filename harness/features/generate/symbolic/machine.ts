@@ -1,4 +1,9 @@
-import type { Dataflow, Mark, Sort } from "../../../protocol/dataflow.js";
+import {
+  MOST_TABLE_ROWS,
+  type Dataflow,
+  type Mark,
+  type Sort,
+} from "../../../protocol/dataflow.js";
 import { equal, less } from "./compare.js";
 import { run } from "./interpreter.js";
 import * as t from "./terms.js";
@@ -103,6 +108,17 @@ export class Machine {
   unknownLike(why: string, like: Term): Term {
     this.gaps.push({ why, site: this.site });
     return t.alike(like, this.fresh("text").name!, (same) => same);
+  }
+
+  /** For the rows that the function makes or reads itself, of which these may be only the first. */
+  noteTable(rows: Value[]): void {
+    if (rows.length < MOST_TABLE_ROWS) return;
+    this.trail.narrow(`only the first ${MOST_TABLE_ROWS} rows of a table were tried`);
+  }
+
+  /** For a write to an opaque value, or a call of one: what was read before may hold no more. */
+  noteUnseenChange(): void {
+    this.trail.narrow("an object that has no model may have changed");
   }
 
   /** Throws, and marks the path at the current site. `is` lists the class's ancestors. */
@@ -271,7 +287,7 @@ export class Machine {
   /** Forks over the values of a count from 0 to `most`; if none can be, takes the least that can. */
   fixed(count: Term, most = this.surroundings.bound): number {
     const { trail, surroundings } = this;
-    const known = t.valueOf(trail.concrete(count));
+    const known = trail.constant(count);
     if (known !== undefined) return Number(known);
     const upTo = (last: number): number[] => Array.from({ length: last + 1 }, (_, at) => at);
     const is = (option: number): Term => t.eq(count, t.int(option));

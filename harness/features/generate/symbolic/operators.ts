@@ -30,6 +30,7 @@ export function operate(walk: Walk, step: Step): Rows {
     case "filter":
       return filter(walk, step, step.fn);
     case "flatMap":
+      if (step.name === "mapPartitions") m.trail.narrow("only partitions of one row were tried");
       return flatMap(walk, step, (row) => [walk.call(step.fn, row), (item) => item]);
     case "flatMapValues":
       return flatMap(walk, step, (row) => {
@@ -45,6 +46,7 @@ export function operate(walk: Walk, step: Step): Rows {
       if (step.like) {
         const read = step.reads.length > 0 ? [walk.take(step).row] : [];
         const rows = m.items(walk.call(step.like, ...read));
+        if (read.length === 0) m.noteTable(rows);
         return { row: rows[m.trail.choose([...rows.keys()])]!, others: [] };
       }
       if (step.reads.length > 0) {
@@ -90,9 +92,14 @@ function flatMap(walk: Walk, step: Step, spread: Spread): Rows {
   return walk.each(walk.take(step), (row, isFollowed) => {
     const [collection, rowOf] = spread(row);
     const { narrowedBy } = m.trail;
+    // One piece stands for all, however many, only while nothing else is known of their text.
+    const isAnyText =
+      step.op === "flatMap" &&
+      collection.kind === "split" &&
+      ["var", "alike"].includes(collection.text.op) &&
+      !m.trail.constrains(collection.text);
     const items = m.settled(collection).kind === "null" ? [] : m.items(collection);
-    // One piece can be anything, however many there are.
-    if (collection.kind === "split") m.trail.narrowedBy = narrowedBy;
+    if (isAnyText) m.trail.narrowedBy = narrowedBy;
     if (!isFollowed) return items.map(rowOf);
     if (items.length === 0) walk.end("none");
     m.mark("", items.length === 1 ? "one" : "many");

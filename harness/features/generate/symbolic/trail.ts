@@ -1,4 +1,5 @@
 import type { Solver } from "../solver/index.js";
+import { variablesOf } from "./operations.js";
 import * as t from "./terms.js";
 import type { Term } from "./terms.js";
 
@@ -8,6 +9,8 @@ export interface Doom {
   reason: string;
   /** Whether the turn is impossible whatever came before, as a split with no first piece is. */
   isVacuous?: boolean;
+  /** Whether the solver gave up on it. */
+  isUnsolved?: boolean;
 }
 
 /** The turns of one step, from its start: for a decision 1 or 0, and for a choice what was chosen. */
@@ -16,6 +19,8 @@ export interface Script {
   /** Present if the last turn cannot be taken. It is followed only to learn where it leads. */
   doom?: Doom;
 }
+
+export const NOT_ALL_TRIED = "no input was found, but not every way to this point was tried";
 
 /** Ends a run. It is no `Error`, since thousands are thrown and none needs a stack. */
 export class Stop {
@@ -26,6 +31,9 @@ export class Stop {
  * The conditions that one run has met. A run does not fork: it follows a script, and past its end
  * takes one turn and leaves a script for each other, with which the code is run again. Models can
  * therefore be plain functions that change their values in place.
+ *
+ * A turn is infeasible only if it contradicts what every input on its path must meet. So whoever
+ * makes a run stand for fewer inputs than that must say so: by `narrow`, `bounded` or `incidentally`.
  */
 export class Trail {
   readonly conditions = new Set<Term>();
@@ -36,6 +44,10 @@ export class Trail {
   readonly wantedSizes = new Set<number>();
   /** Why a turn that is impossible in this run may be possible in one that was left out. */
   narrowedBy?: string;
+  /** Whether a choice lacks an option that the solver could neither take nor rule out. */
+  hasUnsolvedOption = false;
+  private readonly incidental = new Set<Term>();
+  private isIncidental = false;
   private frame: { turns: number[]; at: number };
   private readonly own: typeof this.frame;
   private model?: number[];
@@ -78,6 +90,19 @@ export class Trail {
     return t.substituted(term, this.definitions);
   }
 
+  /** The term's value, if it has just one in this run. */
+  constant(term: Term): t.Scalar | undefined {
+    const value = t.valueOf(this.concrete(term));
+    if (value !== undefined && term.op !== "const") this.narrow();
+    return value;
+  }
+
+  /** Whether some condition bears on a variable of `term`. */
+  constrains(term: Term): boolean {
+    const own = variablesOf(term);
+    return [...this.conditions].flatMap(variablesOf).some((one) => own.includes(one));
+  }
+
   /** Notes that the run has left out some inputs, by default those beyond the bound. */
   narrow(reason = this.boundReason): void {
     this.narrowedBy ??= reason;
@@ -85,7 +110,9 @@ export class Trail {
 
   /** For what holds by construction. */
   know(fact: Term): void {
-    if (fact !== t.TRUE) this.conditions.add(fact);
+    if (fact === t.TRUE || this.conditions.has(fact)) return;
+    this.conditions.add(fact);
+    if (this.isIncidental) this.incidental.add(fact);
   }
 
   /** Runs an earlier step again, on new variables. */
@@ -111,9 +138,20 @@ export class Trail {
     const before = this.model;
     this.model = [...turns];
     try {
-      return body();
+      return this.incidentally(body);
     } finally {
       this.model = before;
+    }
+  }
+
+  /** The conditions that `body` meets hold for this run's case, but other inputs could do without. */
+  incidentally<T>(body: () => T): T {
+    const before = this.isIncidental;
+    this.isIncidental = true;
+    try {
+      return body();
+    } finally {
+      this.isIncidental = before;
     }
   }
 
@@ -172,6 +210,7 @@ export class Trail {
       const doom = this.doomOf(conditionOf(option));
       if (!doom && taken === undefined) taken = option;
       else if (!doom || listsAll) this.untaken.push({ turns: [...this.turns, option], doom });
+      else if (doom.isUnsolved) this.hasUnsolvedOption = true;
     }
     if (taken === undefined) throw new Stop();
     return taken;
@@ -183,16 +222,22 @@ export class Trail {
     const here = conditions.map((one) => this.concrete(one));
     const verdict = this.solver.check(here, this.concrete(condition));
     if (verdict.status === "sat") return undefined;
-    if (verdict.status === "unknown") return { status: "unknown", reason: verdict.reason };
+    if (verdict.status === "unknown") return { ...verdict, isUnsolved: true };
     if (condition !== t.FALSE && this.solver.check([], condition).status === "unsat") {
       const reason = this.narrowedBy ?? "no value meets its condition";
       return { status: this.narrowedBy ? "unknown" : "infeasible", reason, isVacuous: true };
     }
-    const free = this.definitions.size > 0 ? this.solver.check(conditions, condition) : verdict;
+    const needed = conditions.filter((one) => !this.incidental.has(one));
+    const isBounded = this.definitions.size > 0;
+    const free =
+      isBounded || needed.length < conditions.length
+        ? this.solver.check(needed, condition)
+        : verdict;
     for (const [variable, value] of free.status === "sat" ? free.values : []) {
       if (variable.name?.startsWith("size#")) this.wantedSizes.add(Number(value));
     }
-    const limit = free.status === "unsat" ? this.narrowedBy : this.boundReason;
+    const limit =
+      free.status === "unsat" ? this.narrowedBy : isBounded ? this.boundReason : NOT_ALL_TRIED;
     if (limit) return { status: "unknown", reason: limit };
     return { status: "infeasible", reason: "its conditions contradict each other" };
   }

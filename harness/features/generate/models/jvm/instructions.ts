@@ -59,6 +59,7 @@ export function execute(
     case "put": {
       const owner = nonNull(m, a);
       if (owner.kind === "record") owner.fields.set(word, b);
+      else m.noteUnseenChange();
       return v.NULL;
     }
     case "newArray":

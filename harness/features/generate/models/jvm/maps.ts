@@ -49,7 +49,7 @@ function lookUp(m: Machine, map: MapValue, key: Value): Value | undefined {
       t.ite(test, m.scalar(value, last.kind), rest);
     return v.of(open.reduceRight(choice, last.term));
   }
-  if (open.length > MOST_CHOICES) m.trail.narrowedBy ??= "not every key of a large map was tried";
+  if (open.length > MOST_CHOICES) m.trail.narrow("not every key of a large map was tried");
   const options = [...open.keys()].slice(0, MOST_CHOICES);
   return open[open.length === 1 ? 0 : m.trail.choose(options, (at) => open[at]!.test)]!.value;
 }

@@ -181,8 +181,11 @@ const within = (letter: Term, ...ranges: string[]): Term =>
 /** For a constant the whole of Unicode counts, and otherwise ASCII. */
 const isOf =
   (all: RegExp, ...ranges: string[]): Model<Term> =>
-  (self) =>
-    self.op === "const" ? t.bool(all.test(self.value as string)) : within(self, ...ranges);
+  (self, { m }) => {
+    if (self.op === "const") return t.bool(all.test(self.value as string));
+    m.trail.narrow("only ASCII characters were tried");
+    return within(self, ...ranges);
+  };
 
 export const onChar = models<Term>({
   isDigit: (self) => t.isInt(self),

@@ -86,10 +86,13 @@ export const DATE_FUNCTIONS: Methods = {
   "datetime.datetime.strptime": (m, [text, format]) =>
     v.of(parsed(m, text, [knownText(m, format)])),
   "datetime.datetime.fromisoformat": (m, [text]) => {
-    m.trail.narrowedBy ??= "only one of the ISO forms of a time was tried";
+    m.trail.narrow("only one of the ISO forms of a time was tried");
     return v.of(parsed(m, text, ["%Y-%m-%dT%H:%M:%S"]));
   },
-  "datetime.date.fromisoformat": (m, [text]) => v.of(clockOf(parsed(m, text, ["%Y-%m-%d"]))[0]),
+  "datetime.date.fromisoformat": (m, [text]) => {
+    m.trail.narrow("only one of the ISO forms of a date was tried");
+    return v.of(clockOf(parsed(m, text, ["%Y-%m-%d"]))[0]);
+  },
   [SPAN]: (m, args, named) => {
     const amounts = Object.entries(UNITS).map(([name, unit], at) =>
       t.floor(times(m.scalar(operand(m, args[at] ?? named[name] ?? v.int(0)), "int"), unit)),

@@ -27,6 +27,7 @@ const CONSTRUCTS: Record<string, Construct> = {
     const object = m.settled(owner!);
     if (object.kind === "null") m.raise("AttributeError");
     if (object.kind === "record") object.fields.set(name, value!);
+    else m.noteUnseenChange();
     return v.NULL;
   },
   getitem: (m, [owner, index]) => getItem(m, owner!, index!),
@@ -40,7 +41,7 @@ const CONSTRUCTS: Record<string, Construct> = {
   bool: (m, [value]) => v.of(truth(m, value!)),
   /** The body of a `for` or a `case`. What led to it has no mark, so this one tells paths apart. */
   enter: (m) => (m.mark(m.site ?? "", "true", true), v.NULL),
-  narrowed: (m, _, reason: string) => ((m.trail.narrowedBy ??= reason), v.NULL),
+  narrowed: (m, _, reason: string) => (m.trail.narrow(reason), v.NULL),
   over: (m, [value]) => loopOver(m, value!),
   /** What flatMap is given. A text's pieces stay open in number. */
   items: (m, [value]) =>

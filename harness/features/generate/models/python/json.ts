@@ -132,7 +132,6 @@ export const loads: Model = (m, [source]) => {
   if (!m.decide(parts.fact("object", isObject, {}, undefined))) {
     m.raise("json.decoder.JSONDecodeError");
   }
-  m.trail.narrowedBy ??=
-    "only JSON objects were tried, with values of the types that the code uses";
+  m.trail.narrow("only JSON objects were tried, with values of the types that the code uses");
   return { kind: "opaque", parts };
 };

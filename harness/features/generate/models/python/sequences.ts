@@ -4,7 +4,17 @@ import type { Term } from "../../symbolic/terms.js";
 import * as v from "../../symbolic/values.js";
 import type { ListValue, MapValue, Value } from "../../symbolic/values.js";
 import { jsonOf } from "./json.js";
-import { either, given, invoke, isNumber, isTuple, knownInt, operand, tuple } from "./shapes.js";
+import {
+  either,
+  given,
+  invoke,
+  isNumber,
+  isTuple,
+  knownInt,
+  knownText,
+  operand,
+  tuple,
+} from "./shapes.js";
 
 type Split = Value & { kind: "split" };
 
@@ -74,7 +84,7 @@ export function positionOf(m: Machine, map: MapValue, key: Value): number {
 export function setItem(m: Machine, owner: Value, key: Value, value: Value): Value | undefined {
   const own = m.settled(owner);
   if (own.kind === "record" && own.type === "dict" && key.kind === "text") {
-    own.fields.set(String(t.valueOf(key.term)), value);
+    own.fields.set(knownText(m, key), value);
     return v.NULL;
   }
   const whole = operand(m, own);
@@ -86,7 +96,8 @@ export function setItem(m: Machine, owner: Value, key: Value, value: Value): Val
     const { items } = changeable(m, whole);
     items.splice(knownInt(m, key), 1, value);
   } else if (whole.kind === "text" || isTuple(whole)) m.raise("TypeError");
-  else if (whole.kind !== "opaque") return undefined;
+  else if (whole.kind === "opaque") m.noteUnseenChange();
+  else return undefined;
   return v.NULL;
 }
 
@@ -162,7 +173,7 @@ function sliced(m: Machine, whole: Value, { fields }: v.RecordValue): Value | un
 }
 
 function countOf(m: Machine, value: Value): number {
-  const known = t.valueOf(m.trail.concrete(m.int(value)));
+  const known = m.trail.constant(m.int(value));
   return known === undefined ? m.fixed(m.int(value)) : Number(known);
 }
 

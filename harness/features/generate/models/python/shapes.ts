@@ -18,8 +18,11 @@ export function callable(name: string, model: Model): Value {
 export function invoke(m: Machine, fn: Value, args: Value[], named: Named = {}): Value {
   const callee = m.settled(fn);
   if (callee.kind === "null") m.raise("TypeError");
-  // Its gap has been reported where it came from.
-  if (callee.kind === "opaque") return v.opaque();
+  if (callee.kind === "opaque") {
+    m.noteUnseenChange();
+    // Its gap has been reported where it came from.
+    return v.opaque();
+  }
   if (callee.kind === "record") return invoke(m, m.field(callee, "__call__"), args, named);
   if (callee.kind !== "native") return m.unknown("a call of this value");
   try {
@@ -84,7 +87,7 @@ export function knownText(m: Machine, value: Value | undefined): string {
 }
 
 export function knownInt(m: Machine, value: Value | undefined): number {
-  const known = t.valueOf(m.trail.concrete(m.int(value!)));
+  const known = m.trail.constant(m.int(value!));
   if (known === undefined) throw new TypeError("a number that depends on the input");
   return Number(known);
 }

@@ -126,6 +126,8 @@ function consistsOf(name: string, pattern: RegExp): Model {
 }
 
 const isDigits: Model = (m, [self]) => {
+  // "²" is a digit too, though `int` refuses it.
+  m.trail.narrow("only the digits 0 to 9 were tried");
   const text = m.text(self!);
   const isSigned = t.or(t.startsWith(text, t.text("-")), t.startsWith(text, t.text("+")));
   return v.of(t.and(t.isInt(text), t.ge(t.intOf(text), t.int(0)), t.not(isSigned)));

@@ -29,7 +29,6 @@ function toReal(call: Call, value: Term, from: Type, to: Type & { type: "real" }
 
 function fromText(call: Call, to: Type): Term | undefined {
   const text = call.text(0);
-  const isAny = (words: string[]): Term => t.or(...words.map((one) => t.eq(text, t.text(one))));
   switch (to.type) {
     case "int":
       call.fails(t.not(t.and(t.isInt(text), t.fits(t.intOf(text), bitsOf(to)))), BAD_NUMBER);
@@ -38,16 +37,21 @@ function fromText(call: Call, to: Type): Term | undefined {
       call.fails(t.not(t.isReal(text)), BAD_NUMBER);
       return toReal(call, t.realOf(text), { type: "text" }, to);
     case "bool": {
+      const word = t.alike(text, "sql boolean", (one) => one.trim().toLowerCase());
+      const isAny = (words: string[]): Term => t.or(...words.map((one) => t.eq(word, t.text(one))));
       const isTrue = isAny(["true", "t", "yes", "y", "1"]);
       const isFalse = isAny(["false", "f", "no", "n", "0"]);
       call.fails(t.not(t.or(isTrue, isFalse)), "java.lang.RuntimeException");
       return isTrue;
     }
+    case "date":
     case "timestamp":
+      call.m.trail.narrow("only one of the forms of a date that a cast accepts was tried");
+      if (to.type === "date") return clockOf(parsing(call, "yyyy-MM-dd"))[0];
       inUtc(call);
       return parsing(call, "yyyy-MM-dd HH:mm:ss");
     default:
-      return to.type === "date" ? clockOf(parsing(call, "yyyy-MM-dd"))[0] : undefined;
+      return undefined;
   }
 }
 

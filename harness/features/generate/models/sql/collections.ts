@@ -97,8 +97,11 @@ export const ROWS: Record<string, Model<never>> = {
     const matches = (other: Value): boolean => holds(gives(m, m.apply(on!, [row!, other]), true));
     return v.list("array", m.items(table!).filter(matches));
   },
-  HasMatch: (m, [row, table, on]) =>
-    v.of(t.or(...m.items(table!).map((other) => gives(m, m.apply(on!, [row!, other]), true)))),
+  HasMatch(m, [row, table, on]) {
+    const rows = m.items(table!);
+    m.noteTable(rows);
+    return v.of(t.or(...rows.map((other) => gives(m, m.apply(on!, [row!, other]), true))));
+  },
   Paired: (m, [row, others, combine]) =>
     v.list(
       "array",
