@@ -12,19 +12,19 @@ import {
 } from "../outline.js";
 import { isFunction, isLiteralFunction } from "./functions.js";
 
-const SWAPS: Record<string, [Operator, ...string[]]> = {
-  "<": ["Comparison", "<=", ">="],
-  "<=": ["Comparison", "<", ">"],
-  ">": ["Comparison", ">=", "<="],
-  ">=": ["Comparison", ">", "<"],
-  "==": ["Comparison", "!="],
-  "!=": ["Comparison", "=="],
-  "+": ["Arithmetic", "-"],
-  "-": ["Arithmetic", "+"],
-  "*": ["Arithmetic", "/"],
-  "/": ["Arithmetic", "*"],
-  "%": ["Arithmetic", "*"],
-};
+const SWAPS = new Map<string, [Operator, ...string[]]>([
+  ["<", ["Comparison", "<=", ">="]],
+  ["<=", ["Comparison", "<", ">"]],
+  [">", ["Comparison", ">=", "<="]],
+  [">=", ["Comparison", ">", "<"]],
+  ["==", ["Comparison", "!="]],
+  ["!=", ["Comparison", "=="]],
+  ["+", ["Arithmetic", "-"]],
+  ["-", ["Arithmetic", "+"]],
+  ["*", ["Arithmetic", "/"]],
+  ["/", ["Arithmetic", "*"]],
+  ["%", ["Arithmetic", "*"]],
+]);
 const NUMERIC = /^scala\.(Int|Long|Float|Double|Short|Byte|math\.Big(Int|Decimal))$/;
 const DECIMAL = /^(-?)(\d+)((?:\.\d+)?[fFdDlL]?)$/;
 /** Their function builds a query on the driver. */
@@ -80,7 +80,7 @@ function operations(call: Call): Change[] {
     const other = name === "&&" ? "||" : "&&";
     return [change(site, "Boolean", `${name} becomes ${other}`, connected(call, other))];
   }
-  const [operator, ...others] = SWAPS[name] ?? [];
+  const [operator, ...others] = SWAPS.get(name) ?? [];
   const fits = operator === "Arithmetic" ? NUMERIC : /^scala\.Boolean$/;
   if (!operator || !fits.test(call.type?.name ?? "")) return [];
   return others.map((other) =>
