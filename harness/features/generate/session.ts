@@ -16,6 +16,7 @@ import { isCrash } from "./marks.js";
 import { minimize } from "./minimize.js";
 import { reach, type Reached } from "./reach.js";
 import { commandOf, isPython, type GenerateRequest } from "./request.js";
+import { select } from "./selection.js";
 import type { Solver } from "./solver/index.js";
 import { recordSuite } from "./suite.js";
 import { PYTHON, SCALA } from "./symbolic/dialect.js";
@@ -79,10 +80,12 @@ async function makeTests(
   const { host, request, ask } = work;
   const { target, out } = request;
   work.status("Recording what the function does");
-  const { tests, crashes, crashing, passing, rows, notes } = await recordSuite(
+  const selection = select(flow, paths, traced);
+  const { passing, rows } = selection;
+  const { tests, crashes, crashing, notes } = await recordSuite(
     flow,
     paths,
-    traced,
+    selection,
     describer,
     ask,
   );
