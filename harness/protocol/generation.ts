@@ -62,10 +62,8 @@ export interface Questions {
 
 /**
  * The command puts `1.ask.json`, `2.ask.json` and so on into the plan's `generate` folder, and the
- * driver replies with `1.answer.json`. Each side renames a finished file into place.
+ * driver replies with `1.answer.json`, which `answers.ts` reads. Each side renames a finished file
+ * into place.
  */
 export type Ask =
   { [K in keyof Questions]: { ask: K; of: Questions[K][0] } }[keyof Questions] | { ask: "end" };
-
-/** With `isUsage`, the user can mend it, and the message says how. */
-export type Answer<T> = { answer: T } | { error: string; isUsage?: boolean };

@@ -11,6 +11,8 @@ export const MAX_BYTES = {
   benchResult: 32 * MB,
   runRecord: 128 * MB,
   event: 128 * MB,
+  /** What a driver tells `generate`. */
+  answer: 256 * MB,
   /** What a project remembers between runs, and the receipt of an upload. */
   history: 256 * MB,
   /** `Manifest.scala` has it too. */

@@ -1,12 +1,12 @@
 import { existsSync } from "node:fs";
-import { readFile } from "node:fs/promises";
 import path from "node:path";
 import { setTimeout } from "node:timers/promises";
 
 import type { Trial } from "../../driver/test-host.js";
 import { replaceFile } from "../../project/disk/replace-file.js";
-import { ExitCode, HarnessError, usageError } from "../../protocol/errors.js";
-import type { Answer, Ask, Questions } from "../../protocol/generation.js";
+import { ExitCode, HarnessError } from "../../protocol/errors.js";
+import type { Ask, Questions } from "../../protocol/generation.js";
+import { readAnswer } from "./answers.js";
 
 export type Asker = <K extends keyof Questions>(
   ask: K,
@@ -33,10 +33,7 @@ export async function converse<T>(
       if (isOver) throw silence(await trial);
       await setTimeout(POLL_MS);
     }
-    const reply = JSON.parse(await readFile(file, "utf8")) as Answer<Questions[K][1]>;
-    if ("answer" in reply) return reply.answer;
-    if (reply.isUsage) throw usageError("BAD_TARGET", reply.error);
-    throw new HarnessError("GENERATION_FAILED", reply.error, ExitCode.failed);
+    return readAnswer(file, name, of);
   };
   try {
     return await use(ask);

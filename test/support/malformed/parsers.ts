@@ -11,6 +11,7 @@ import { actions } from "../../../harness/features/checkpoints/index.js";
 import { readChoices } from "../../../harness/features/cluster/compose/choices.js";
 import { servicesOf } from "../../../harness/features/cluster/native/services.js";
 import { listData } from "../../../harness/features/data/index.js";
+import { readAnswer } from "../../../harness/features/generate/answers.js";
 import { addEquivalents, readEquivalents } from "../../../harness/features/mutate/equivalents.js";
 import { memoryFile } from "../../../harness/features/mutate/memory.js";
 import { writeReport } from "../../../harness/features/report/index.js";
@@ -27,6 +28,7 @@ import {
 import { Home } from "../../../harness/project/daemon/home.js";
 import { filesUnder } from "../../../harness/project/disk/files.js";
 import { resolveSettings } from "../../../harness/project/settings/index.js";
+import type { Questions } from "../../../harness/protocol/generation.js";
 import { MAX_BYTES } from "../../../harness/protocol/limits.js";
 import type { RunRecord } from "../../../harness/protocol/record.js";
 import { maskDeep } from "../../../harness/protocol/secrets.js";
@@ -35,6 +37,7 @@ import { terminalReporter } from "../../../harness/report/terminal.js";
 import { openStore, type Store } from "../../../harness/store/index.js";
 import { readSummary } from "../../../harness/store/summary.js";
 import { mark, outcome, sample } from "../bench/samples.js";
+import { dataflow, PAIR, x } from "../generate/dataflow.js";
 import { RELEASED } from "../released.js";
 import { runRecord } from "../report-samples.js";
 import { sha256 } from "../store/entries.js";
@@ -103,6 +106,14 @@ function event(fields: object): Parser {
   };
 }
 
+function answer<K extends keyof Questions>(ask: K, of: object, given: Questions[K][1]): Parser {
+  return {
+    ...{ file: "1.answer.json", sample: { answer: given }, isFresh: true },
+    ...{ codes: ["GENERATION_FAILED"], maxBytes: MAX_BYTES.answer },
+    open: (_, file) => readAnswer(file, ask, of as Questions[K][0]) !== undefined,
+  };
+}
+
 function report(file: string, maxBytes: number): Parser {
   const codes = ["BAD_REPORT_SOURCE", "LATER_FORMAT", "REPORT_SOURCE_TOO_LARGE", "NO_SUCH_PATH"];
   return {
@@ -138,6 +149,23 @@ export const PARSERS: Record<string, Parser> = {
   }),
   "a checkpoint from a driver": event({ type: "checkpoint", ...FAILED?.checkpoints[0] }),
   "a step from a driver": event({ type: "step", step: FAILED?.steps?.[1] }),
+  "a function as a driver describes it": answer(
+    "describe",
+    {},
+    dataflow({ rows: PAIR }, { m: { op: "map", body: x } }),
+  ),
+  "the paths that cases took": answer("trace", { cases: [{}] }, [
+    { paths: [["m||row"]], rowsOut: 1 },
+  ]),
+  "what a function did": answer("record", { cases: [{}] }, [
+    { threw: { type: "E", message: "no" } },
+  ]),
+  "the paths that real data took": answer(
+    "survey",
+    {},
+    { rows: { rows: 1 }, paths: [{ marks: ["m||row"], count: 1, witnesses: [{ rows: ["a"] }] }] },
+  ),
+  "a generated test file": answer("write", {}, { file: "test_a.py", text: "" }),
   "a line of a cluster driver's journal": {
     file: "journal.jsonl",
     sample: { type: "end", attempt: 1, code: 0, isLast: true },
