@@ -7,7 +7,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import { workbench } from "../scripts/workbench.js";
 import * as contenders from "./edit-loop/contenders.js";
-import { median, round } from "./support.js";
+import { chosen, harness, median, round } from "./support.js";
 
 const [rounds = 5, ...named] = process.argv.slice(2);
 /** Runs that are not timed: they fill caches and, where a JVM is kept, warm it. */
@@ -90,14 +90,14 @@ const GROUPS = {
     ];
   },
   async cluster() {
-    await contenders.harness(["cluster", "up", "--native"], folder);
+    await harness(["cluster", "up", "--native"], { cwd: folder });
     try {
       // One after the other, because a cold run takes the warm driver's cores.
       const { cold } = await race({ cold: await ours("scala", false, undefined, []) });
       const { warm } = await race({ warm: await ours("scala", true, undefined, []) });
       return [["Scala on the cluster, warm", warm, "our cold run", cold, 8]];
     } finally {
-      await contenders.harness(["cluster", "down"], folder);
+      await harness(["cluster", "down"], { cwd: folder });
     }
   },
   async unaffected() {
@@ -115,9 +115,7 @@ const GROUPS = {
 
 try {
   const rows = [];
-  for (const name of named.length > 0 ? named : Object.keys(GROUPS)) {
-    rows.push(...(await GROUPS[name]()));
-  }
+  for (const [, group] of chosen(GROUPS, named)) rows.push(...(await group()));
   console.table(
     rows.map(([name, own, rival, theirs, least]) => ({
       case: name,

@@ -6,7 +6,7 @@ import path from "node:path";
 
 import { workbench } from "../scripts/workbench.js";
 import * as contenders from "./edit-loop/contenders.js";
-import { median, round } from "./support.js";
+import { median, round, timed } from "./support.js";
 
 const [runs = 500, ...named] = process.argv.slice(2);
 const BLOCKS = 10;
@@ -32,8 +32,7 @@ async function block(contender, length) {
     times.push(Number(process.hrtime.bigint() - start) / 1e9);
     reasons.push(...drivers.filter((one) => one.start !== "reused").map((one) => one.reason));
   }
-  const { stdout } = await contenders.harness(["driver", "status", "--json"], contender.folder);
-  const kept = JSON.parse(stdout).drivers;
+  const kept = (await timed(["driver", "status"], { cwd: contender.folder })).json.drivers;
   const silent = kept.find((one) => one.state !== "idle");
   if (silent) throw new Error(`The ${silent.role} is ${silent.state}, so it gave no figures.`);
   const sizes = kept.flatMap((one) => [

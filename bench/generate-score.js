@@ -1,15 +1,11 @@
 // What generated tests alone kill, in programs that `generate` was not built around.
 // Usage: generate-score.js [scala | pyspark]... [--out DIR], where DIR gets the tests and reports.
-import { cp, mkdtemp, readdir, readFile, rm } from "node:fs/promises";
+import { cp, readdir, readFile, rm } from "node:fs/promises";
 import path from "node:path";
-import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 
-import { execa } from "execa";
+import { chosen, round, timed, withOwnDrivers } from "./support.js";
 
-import { round, withProject } from "./support.js";
-
-const HARNESS = fileURLToPath(new URL("../bin/harness.js", import.meta.url));
 const TARGET = 90;
 const SUITES = {
   scala: {
@@ -50,9 +46,9 @@ async function functionsIn(project, { sources, pattern, name }) {
   return found;
 }
 
-async function measure(suite, cwd, env) {
-  const harness = async (...args) =>
-    JSON.parse((await execa(process.execPath, [HARNESS, ...args, "--json"], { cwd, env })).stdout);
+async function measure(suite, options) {
+  const { cwd } = options;
+  const run = async (...args) => (await timed(args, options)).json;
   const rows = {};
   function count(program, column, more = 1) {
     const empty = { covered: 0, infeasible: 0, unknown: 0, tests: 0, mutants: 0, killed: 0 };
@@ -60,11 +56,11 @@ async function measure(suite, cwd, env) {
   }
   await rm(path.join(cwd, suite.tests), { recursive: true });
   for (const { program, args } of await functionsIn(cwd, suite)) {
-    const { paths, tests } = await harness("generate", ...args, "--warm");
+    const { paths, tests } = await run("generate", ...args, "--warm");
     for (const { status } of paths) count(program, status);
     count(program, "tests", tests);
   }
-  const { files } = await harness("mutate", "--no-reuse");
+  const { files } = await run("mutate", "--no-reuse");
   for (const [file, { mutants }] of Object.entries(files)) {
     // As in the command's own score, marked and invalid mutants do not count.
     for (const { status } of mutants.filter((one) => !/Ignored|CompileError/.test(one.status))) {
@@ -78,22 +74,16 @@ async function measure(suite, cwd, env) {
 
 const options = { out: { type: "string" } };
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
-for (const name of positionals.length > 0 ? positionals : Object.keys(SUITES)) {
-  if (!(name in SUITES)) throw new Error(`Choose among ${Object.keys(SUITES).join(", ")}.`);
-  // Short, because a socket's path is limited.
-  const env = { HARNESS_DAEMON_DIR: await mkdtemp("/tmp/bench-") };
-  await withProject(SUITES[name].project, async (cwd) => {
+for (const [name, suite] of chosen(SUITES, positionals)) {
+  const rows = await withOwnDrivers(suite.project, async (own) => {
     try {
-      const rows = await measure(SUITES[name], cwd, env);
-      for (const row of Object.values(rows))
-        row["score, %"] = round((100 * row.killed) / row.mutants);
-      console.table(rows);
-      const isMissed = 100 * rows.all.killed < TARGET * rows.all.mutants;
-      console.log(`The target for ${name} is ${TARGET}%${isMissed ? ", and is missed" : ""}.`);
+      return await measure(suite, own);
     } finally {
-      await execa(process.execPath, [HARNESS, "driver", "stop"], { cwd, env, reject: false });
-      await rm(env.HARNESS_DAEMON_DIR, { recursive: true, force: true });
-      if (values.out) await cp(cwd, path.join(values.out, name), { recursive: true });
+      if (values.out) await cp(own.cwd, path.join(values.out, name), { recursive: true });
     }
   });
+  for (const row of Object.values(rows)) row["score, %"] = round((100 * row.killed) / row.mutants);
+  console.table(rows);
+  const isMissed = 100 * rows.all.killed < TARGET * rows.all.mutants;
+  console.log(`The target for ${name} is ${TARGET}%${isMissed ? ", and is missed" : ""}.`);
 }

@@ -6,7 +6,7 @@ import { rm } from "node:fs/promises";
 import path from "node:path";
 import { parseArgs } from "node:util";
 
-import { median, round, submit, withProject } from "./support.js";
+import { median, round, timed, withProject } from "./support.js";
 
 const TARGETS = { small: 0.2, large: 0.05 };
 const { values } = parseArgs({
@@ -24,14 +24,13 @@ const percent = (share) => `${(share * 100).toFixed(1)}%`;
 const range = (shares) => `${percent(Math.min(...shares))} to ${percent(Math.max(...shares))}`;
 const megabytes = (bytes) => Math.round(bytes / 1e6);
 
+const submit = (cwd, flags, args) =>
+  timed(["submit", "count_defects.py", "--no-warm", ...flags, "--", ...args], { cwd });
+
 /** Each run has a new JVM, and times itself from its first read to its count. */
 async function count(project, program, isLogged) {
-  const flags = ["--no-warm", ...(isLogged ? ["--steps"] : [])];
-  const { record, output } = await submit(project, "count_defects.py", flags, [
-    "count",
-    "data",
-    program,
-  ]);
+  const flags = isLogged ? ["--steps"] : [];
+  const { json: record, output } = await submit(project, flags, ["count", "data", program]);
   const run = JSON.parse(/^\{"rows".*/m.exec(output)[0]);
   if (!isLogged) return run;
   // A log that measured nothing would be quick.
@@ -45,7 +44,7 @@ async function count(project, program, isLogged) {
 async function measure(project, size, repeats, withPlain, target) {
   const folder = path.join(project, "data");
   await rm(folder, { recursive: true, force: true });
-  await submit(project, "count_defects.py", ["--no-warm"], ["write", "data", String(size)]);
+  await submit(project, [], ["write", "data", String(size)]);
   const parts = readdirSync(path.join(folder, "classes")).filter((name) => name.endsWith(".csv"));
   const bytes = parts.reduce(
     (sum, name) => sum + statSync(path.join(folder, "classes", name)).size,

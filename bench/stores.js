@@ -3,20 +3,16 @@ import { createHash } from "node:crypto";
 import { mkdtemp, readFile, rm } from "node:fs/promises";
 import os from "node:os";
 import path from "node:path";
-import { fileURLToPath } from "node:url";
-
-import { execa } from "execa";
 
 import { concurrently } from "../dist/store/concurrently.js";
 import { bodyOf, connectStore } from "../dist/store/index.js";
-import { round } from "./support.js";
+import { here, round, timed } from "./support.js";
 
 const LARGE = Number(process.argv[2] ?? 5000);
 const SMALL = Math.ceil(LARGE / 10);
 const FILLERS = 5;
 const SAMPLE = "../test/vectors/store/entries/1111111111111111/1798169559002-f777bc191354990a/";
 
-const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 const sha256 = (text) => createHash("sha256").update(text).digest("hex");
 const folder = await mkdtemp(path.join(os.tmpdir(), "harness-bench-"));
 const env = {
@@ -25,9 +21,8 @@ const env = {
 };
 
 async function harness(...args) {
-  const command = [here("../bin/harness.js"), ...args, "--json"];
-  const { stdout, durationMs } = await execa(process.execPath, command, { env, cwd: folder });
-  return { ...JSON.parse(stdout), seconds: durationMs / 1000 };
+  const { json, seconds } = await timed(args, { env, cwd: folder });
+  return { ...json, seconds };
 }
 
 /** Copies of one real entry, each under a key of its own. */

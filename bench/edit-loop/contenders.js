@@ -2,23 +2,19 @@
 import { appendFile, cp, mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { createInterface } from "node:readline";
-import { fileURLToPath } from "node:url";
 
 import { execa } from "execa";
 
-const here = (name) => fileURLToPath(new URL(name, import.meta.url));
+import { harness, here } from "../support.js";
+
 const TESTS = 10;
 const SOURCES = { python: "orders.py", scala: "src/main/scala/shop/Orders.scala" };
 const BUILD_FILES = { maven: ["pom.xml"], sbt: ["build.sbt", "project"] };
 const OPENS = ["sun.nio.ch", "java.nio"].map((name) => `--add-opens=java.base/${name}=ALL-UNNAMED`);
 
-export function harness(args, cwd) {
-  return execa(process.execPath, [here("../../bin/harness.js"), ...args], { cwd });
-}
-
 async function copy(parent, language, build) {
   const folder = await mkdtemp(path.join(parent, `${language}-`));
-  await cp(here(language), folder, { recursive: true });
+  await cp(here(`edit-loop/${language}`), folder, { recursive: true });
   const others = Object.entries(BUILD_FILES).flatMap(([tool, files]) =>
     tool === build ? [] : files,
   );
@@ -45,12 +41,12 @@ export async function ours(parent, language, { build, warm, flags = [] }) {
     edit,
     isWarm: warm,
     run: async () => {
-      const { stdout } = await harness(args, folder);
+      const { stdout } = await harness(args, { cwd: folder });
       const record = JSON.parse(stdout);
       check(record.summary.passed === TESTS, stdout);
       return record;
     },
-    end: () => harness(["driver", "stop"], folder),
+    end: () => harness(["driver", "stop"], { cwd: folder }),
   };
 }
 
@@ -58,13 +54,13 @@ export async function ours(parent, language, { build, warm, flags = [] }) {
 export async function unaffected(parent, language) {
   const { folder } = await copy(parent, language);
   const args = ["test-quick-on-cluster", "--json", "--warm", "--master", "local[*]"];
-  await harness(args, folder);
+  await harness(args, { cwd: folder });
   return {
     run: async () => {
-      const { stdout } = await harness(args, folder);
+      const { stdout } = await harness(args, { cwd: folder });
       check(JSON.parse(stdout).tests.length === 0, stdout);
     },
-    end: () => harness(["driver", "stop"], folder),
+    end: () => harness(["driver", "stop"], { cwd: folder }),
   };
 }
 
