@@ -19,7 +19,7 @@ describe("flags", () => {
   test.each([
     [{ function: "clean" }, /module:function/],
     [{ function: "etl.py" }, /module:function/],
-    [{ bound: "0" }, /--bound is "0"/],
+    [{ bound: "0" }, /--bound must be a whole number from 1 to 16, not "0"/],
     [{ "max-paths": "many" }, /--max-paths/],
     [{ coverage: "absent.csv" }, /absent.csv, which does not exist/],
     [{ coverage: ".", minimize: "." }, /Leave --coverage out/],

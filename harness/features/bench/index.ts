@@ -18,6 +18,7 @@ import {
   usageError,
 } from "../../protocol/errors.js";
 import { maskDeep, namedArguments, secretMask, type Mask } from "../../protocol/secrets.js";
+import { badSetting } from "../../protocol/usage.js";
 import type { Output } from "../../report/screen.js";
 import { counted } from "../../report/text.js";
 import { findBaselines } from "./baseline.js";
@@ -232,9 +233,6 @@ async function checkWritable(file: string): Promise<void> {
     await mkdir(path.dirname(file), { recursive: true });
     await writeFile(file, "", { flag: "a" });
   } catch (error) {
-    throw usageError(
-      "BAD_SETTING",
-      `Cannot write ${file}: ${messageOf(error)}. Give --csv another file.`,
-    );
+    throw badSetting(`Cannot write ${file}: ${messageOf(error)}. Give --csv another file.`);
   }
 }

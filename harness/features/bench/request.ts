@@ -1,8 +1,8 @@
-import path from "node:path";
-
+import { readFlag, readFlagList, type Given } from "../../project/settings/flag-values.js";
 import * as read from "../../project/settings/readers.js";
 import { FORMATS, HASHES } from "../../protocol/choices.js";
-import { messageOf, usageError } from "../../protocol/errors.js";
+import { usageError } from "../../protocol/errors.js";
+import { wrongUsage } from "../../protocol/usage.js";
 import {
   MECHANISMS,
   PRESETS,
@@ -37,16 +37,11 @@ export interface BenchRequest {
 const PAPER_FLAGS = "preset scale seed text edges program mechanism scenario size input-hashing";
 const PROJECT_FLAGS = "inject data module build build-arg class-path integration timeout";
 
-export function readRequest(
-  flags: Record<string, unknown>,
-  frameworkArgs: string[] = [],
-): BenchRequest {
+export function readRequest(flags: Given, frameworkArgs: string[] = []): BenchRequest {
   const one = <T>(name: string, reader: read.Reader<T>): T | undefined =>
-    parsed(name, [flags[name] ?? []].flat().slice(-1), reader)[0];
-  const many = <T>(name: string, reader: read.Reader<T>): T[] | undefined => {
-    const items = [flags[name] ?? []].flat().flatMap((value) => String(value as string).split(","));
-    return items.length > 0 ? parsed(name, items, reader) : undefined;
-  };
+    readFlag(flags, name, reader);
+  const many = <T>(name: string, reader: read.Reader<T>): T[] | undefined =>
+    readFlagList(flags, name, reader);
   const common = {
     frameworkArgs,
     repeats: one("repeats", read.wholeNumber(1, 100)) ?? 3,
@@ -58,7 +53,7 @@ export function readRequest(
     (name) => common.csv !== undefined && one(name, read.filePath) === common.csv,
   );
   if (overwritten !== undefined) {
-    throw usageError("USAGE", `--csv would overwrite the file of --${overwritten}. Name another.`);
+    throw wrongUsage("bench", `--csv would overwrite the file of --${overwritten}. Name another.`);
   }
   if (flags.project !== undefined) {
     refuse(flags, PAPER_FLAGS, "is for the paper's programs. Leave it or --project out.");
@@ -66,7 +61,7 @@ export function readRequest(
   }
   const onlyProjects = "is for a project's own tests. Add --project DIR.";
   refuse(flags, PROJECT_FLAGS, onlyProjects);
-  if (frameworkArgs.length > 0) throw usageError("USAGE", `What follows -- ${onlyProjects}`);
+  if (frameworkArgs.length > 0) throw wrongUsage("bench", `What follows -- ${onlyProjects}`);
   const preset = one("preset", read.oneOf(Object.keys(PRESETS) as Preset[])) ?? "quick";
   const series = selectSeries(preset, {
     program: many("program", read.oneOf(PROGRAM_NAMES)),
@@ -90,17 +85,9 @@ export function readRequest(
   return { ...common, paper: { preset, series, scale: one("scale", factor), seed, ...inputs } };
 }
 
-function parsed<T>(name: string, values: unknown[], reader: read.Reader<T>): T[] {
-  try {
-    return values.map((value) => reader(value, path.resolve()));
-  } catch (error) {
-    throw usageError("BAD_SETTING", `--${name} ${messageOf(error)}`);
-  }
-}
-
-function refuse(flags: Record<string, unknown>, names: string, why: string): void {
+function refuse(flags: Given, names: string, why: string): void {
   const given = names.split(" ").find((name) => flags[name] !== undefined);
-  if (given !== undefined) throw usageError("USAGE", `--${given} ${why}`);
+  if (given !== undefined) throw wrongUsage("bench", `--${given} ${why}`);
 }
 
 function factor(value: unknown): number {

@@ -1,11 +1,13 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
 
-import { lastOf } from "../../project/settings/flag-values.js";
+import { lastOf, readFlag, valuesOf, type Given } from "../../project/settings/flag-values.js";
 import type { Settings } from "../../project/settings/index.js";
+import { wholeNumber } from "../../project/settings/readers.js";
 import { shellWord } from "../../project/words.js";
 import { usageError } from "../../protocol/errors.js";
 import type { Target } from "../../protocol/generation.js";
+import { badSetting, wrongUsage } from "../../protocol/usage.js";
 import { oneLine } from "../../report/text.js";
 
 export interface GenerateRequest {
@@ -20,15 +22,13 @@ export interface GenerateRequest {
   list: boolean;
 }
 
-type Flags = Record<string, unknown>;
-
 const USUAL_BOUND = 2;
 
 export function isPython({ name }: Target): boolean {
   return name.includes(":");
 }
 
-export function readRequest(flags: Flags, project: string): GenerateRequest {
+export function readRequest(flags: Given, project: string): GenerateRequest {
   const name = String(flags.function);
   if (!/^[^\s:][^:]*:[^\s:]+$|^[^\s:./]+(\.[^\s:./]+)+$/.test(name) || name.endsWith(".py")) {
     throw usageError(
@@ -37,7 +37,7 @@ export function readRequest(flags: Flags, project: string): GenerateRequest {
     );
   }
   if (flags.coverage !== undefined && flags.minimize !== undefined) {
-    throw usageError("BAD_FLAGS", "--minimize also reports coverage. Leave --coverage out.");
+    throw wrongUsage("generate", "--minimize also reports coverage. Leave --coverage out.");
   }
   const goal = (["coverage", "minimize"] as const).find((one) => flags[one] !== undefined);
   const located = (given: string): string | undefined =>
@@ -62,9 +62,9 @@ export function readRequest(flags: Flags, project: string): GenerateRequest {
       readOptions: named(flags, "read-option", (given) => given),
     },
     goal: goal ?? "tests",
-    bound: wholeNumber(flags, "bound", USUAL_BOUND, 16),
-    maxPaths: wholeNumber(flags, "max-paths", 200, 10_000),
-    solverSeconds: wholeNumber(flags, "solver-time", 60, 86_400),
+    bound: readFlag(flags, "bound", wholeNumber(1, 16)) ?? USUAL_BOUND,
+    maxPaths: readFlag(flags, "max-paths", wholeNumber(1, 10_000)) ?? 200,
+    solverSeconds: readFlag(flags, "solver-time", wholeNumber(1, 86_400)) ?? 60,
     out: out === undefined ? undefined : path.resolve(out),
     force: flags.force === true,
     list: flags.list === true,
@@ -73,39 +73,29 @@ export function readRequest(flags: Flags, project: string): GenerateRequest {
 
 /** Values given as NAME=VALUE. With `isFile`, one may have no name, and is under "". */
 function named(
-  flags: Flags,
+  flags: Given,
   flag: string,
   read: (given: string) => string,
   isFile?: (given: string) => boolean,
 ): Record<string, string> {
   const mayLackName = isFile !== undefined;
-  const entries = [(flags[flag] ?? []) as string | string[]].flat().map((given) => {
+  const entries = valuesOf(flags[flag]).map((given) => {
     const isPath = isFile?.(given);
     const [, name = "", value = given] =
       (!isPath && /^([\p{L}_][\p{L}\p{N}_.]*)=(.*)$/su.exec(given)) || [];
     if ((name === "" && !mayLackName) || (value === "" && mayLackName)) {
-      throw usageError("BAD_SETTING", `--${flag} is "${given}". Give it as NAME=VALUE.`);
+      throw badSetting(`--${flag} is "${given}". Give it as NAME=VALUE.`);
     }
     return [name, read(value)] as const;
   });
   const twice = entries.find(([name], at) => entries.findIndex(([other]) => other === name) < at);
   if (twice) {
     const whom = twice[0] || "a parameter with no name";
-    throw usageError(
-      "BAD_SETTING",
+    throw badSetting(
       `--${flag} is given twice for ${whom}. Give one for each name, as NAME=VALUE.`,
     );
   }
   return Object.fromEntries(entries);
-}
-
-function wholeNumber(flags: Flags, flag: string, usual: number, most: number): number {
-  const given = lastOf(flags[flag]) ?? String(usual);
-  if (/^\d+$/.test(given) && Number(given) >= 1 && Number(given) <= most) return Number(given);
-  throw usageError(
-    "BAD_SETTING",
-    `--${flag} is "${given}". Give a whole number from 1 to ${most}.`,
-  );
 }
 
 /** The command that makes the same tests again, from the project's folder. */

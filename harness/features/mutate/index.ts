@@ -5,9 +5,10 @@ import type { TestHost } from "../../driver/test-host.js";
 import { withLock } from "../../project/disk/lock.js";
 import { stateFolder } from "../../project/layout.js";
 import { packageVersion } from "../../project/package.js";
-import { lastOf } from "../../project/settings/flag-values.js";
+import { lastOf, type Given } from "../../project/settings/flag-values.js";
 import { ExitCode, usageError } from "../../protocol/errors.js";
 import { maskDeep } from "../../protocol/secrets.js";
+import { wrongUsage } from "../../protocol/usage.js";
 import { labelled } from "../../report/lines.js";
 import type { Screen } from "../../report/screen.js";
 import { counted, duration, oneLine } from "../../report/text.js";
@@ -106,12 +107,12 @@ function conclude(
 /** It goes by the last run's ids, so it needs no Spark. Gives what to tell the user. */
 export async function markEquivalent(
   project: string,
-  flags: Record<string, unknown>,
+  flags: Given,
 ): Promise<{ ids: string[]; message: string }> {
   const [ids, reason] = [listOf("--equivalent", flags.equivalent), lastOf(flags.reason)?.trim()];
   if (ids.length === 0 || !reason) {
     const example = '--equivalent DTI-1a2b3c4d --reason "The keys are unique"';
-    throw usageError("BAD_FLAGS", `--equivalent and --reason go together, as in ${example}.`);
+    throw wrongUsage("mutate", `--equivalent and --reason go together, as in ${example}.`);
   }
   const { mutants } = await memoryFile(project).read();
   const marks = ids.map((id) => {

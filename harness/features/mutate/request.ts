@@ -2,10 +2,11 @@ import { existsSync, realpathSync } from "node:fs";
 import path from "node:path";
 
 import { isWithin } from "../../project/disk/files.js";
-import { lastOf } from "../../project/settings/flag-values.js";
+import { lastOf, valuesOf, type Given } from "../../project/settings/flag-values.js";
 import { usageError } from "../../protocol/errors.js";
 import { OPERATORS, RULES, type Operator, type Rule } from "../../protocol/mutants.js";
 import { didYouMean } from "../../protocol/suggest.js";
+import { badSetting, wrongUsage } from "../../protocol/usage.js";
 
 export interface MutateRequest {
   /** Absolute. None means the whole project. */
@@ -24,21 +25,19 @@ export interface MutateRequest {
   out: string;
 }
 
-type Flags = Record<string, unknown>;
-
-export function readRequest(flags: Flags, project: string): MutateRequest {
+export function readRequest(flags: Given, project: string): MutateRequest {
   if (flags.reduce === false && flags.rules !== undefined) {
-    throw usageError("BAD_FLAGS", "--no-reduce turns every rule off. Leave it or --rules out.");
+    throw wrongUsage("mutate", "--no-reduce turns every rule off. Leave it or --rules out.");
   }
   const threshold = lastOf(flags.threshold);
   if (threshold !== undefined && !(/^\d+(\.\d+)?$/.test(threshold) && Number(threshold) <= 100)) {
-    throw usageError("BAD_SETTING", `--threshold is "${threshold}". Give a score from 0 to 100.`);
+    throw badSetting(`--threshold is "${threshold}". Give a score from 0 to 100.`);
   }
   if (threshold !== undefined && flags.list) {
-    throw usageError("BAD_FLAGS", "--list gives no score. Leave it or --threshold out.");
+    throw wrongUsage("mutate", "--list gives no score. Leave it or --threshold out.");
   }
   return {
-    paths: ((flags.path ?? []) as string[]).map((one) => sourcePath(one, project)),
+    paths: valuesOf(flags.path).map((one) => sourcePath(one, project)),
     operators: chosen("--operators", flags.operators, Object.keys(OPERATORS) as Operator[]),
     rules: flags.reduce === false ? [] : chosen("--rules", flags.rules, RULES),
     ids: listOf("--mutant", flags.mutant),
@@ -55,9 +54,9 @@ export function readRequest(flags: Flags, project: string): MutateRequest {
 /** The flag may be repeated, and its values joined by commas. */
 export function listOf(flag: string, value: unknown): string[] {
   if (value === undefined) return [];
-  const items = [value as string | string[]].flat().flatMap((one) => one.split(/[\s,]+/));
+  const items = valuesOf(value).flatMap((one) => one.split(/[\s,]+/));
   if (items.some(Boolean)) return items.filter(Boolean);
-  throw usageError("BAD_SETTING", `${flag} is empty. Give it a value, or leave it out.`);
+  throw badSetting(`${flag} is empty. Give it a value, or leave it out.`);
 }
 
 function chosen<Name extends string>(flag: string, value: unknown, known: readonly Name[]): Name[] {
@@ -66,7 +65,7 @@ function chosen<Name extends string>(flag: string, value: unknown, known: readon
     const found = known.find((name) => name.toLowerCase() === given.toLowerCase());
     if (found) return found;
     const hint = `${didYouMean(given, known)} The choices are ${known.join(", ")}.`;
-    throw usageError("BAD_SETTING", `${flag} has no "${given}".${hint}`);
+    throw badSetting(`${flag} has no "${given}".${hint}`);
   });
 }
 

@@ -2,7 +2,7 @@ import path from "node:path";
 
 import { embeddedMaster } from "../../driver/master.js";
 import type { Settings } from "../../project/settings/index.js";
-import { usageError } from "../../protocol/errors.js";
+import { badSetting } from "../../protocol/usage.js";
 
 export function workFolder(project: string): string {
   return path.join(project, ".harness", "mutate", "work");
@@ -13,7 +13,7 @@ export function mutationSettings(given: Settings): Settings {
   const master = embeddedMaster(given, "Mutants");
   const own = Object.keys(given.conf).find((key) => /^spark\.dtc\.(store|readStore)$/.test(key));
   if (own) {
-    throw usageError("BAD_SETTING", `Mutants must not write to ${own}. Use --store in its place.`);
+    throw badSetting(`Mutants must not write to ${own}. Use --store in its place.`);
   }
   return {
     ...given,
