@@ -222,8 +222,9 @@ class Bench {
   }
 
   private warn(message: string): void {
-    if (!this.warnings.has(message)) this.progress.say(`warning: ${message}`);
-    this.warnings.add(this.mask(message));
+    const masked = this.mask(message);
+    if (!this.warnings.has(masked)) this.progress.say(`warning: ${masked}`);
+    this.warnings.add(masked);
   }
 }
 
