@@ -49,9 +49,10 @@ export function casesFor(
   const smallest = new Map(runs.toReversed().map((run) => [keyOf(run.marks), run]));
   const tries = new Map<string, number>();
   const shown = new Set<string>();
-  for (const run of runs.toSorted(
+  const fullestFirst = runs.toSorted(
     (a, b) => rank(a) - rank(b) || fullness(b, runs) - fullness(a, runs),
-  )) {
+  );
+  for (const run of fullestFirst) {
     const key = keyOf(run.marks);
     const count = tries.get(key) ?? 0;
     if (count >= (limits.isOverdue() ? 1 : TRIES_PER_PATH)) continue;
@@ -59,13 +60,8 @@ export function casesFor(
     // Groups are full only until each mark has been seen with a full one, which saves rows.
     const isNews = [...essence(run.marks)].some((mark) => !shown.has(mark));
     const chosen = count === 0 && !(isNews && run.result) ? smallest.get(key)! : run;
-    if (
-      !maker.add(chosen, isPlain ? [] : boundariesOf(chosen), {
-        aim: run.marks,
-        isSpare: count > 0,
-      })
-    )
-      continue;
+    const wishes = isPlain ? [] : boundariesOf(chosen);
+    if (!maker.add(chosen, wishes, { aim: run.marks, isSpare: count > 0 })) continue;
     tries.set(key, count + 1);
     if (run.result) for (const mark of essence(run.marks)) shown.add(mark);
   }

@@ -2,7 +2,7 @@
 import type { Machine } from "../symbolic/machine.js";
 import * as t from "../symbolic/terms.js";
 import type { Term } from "../symbolic/terms.js";
-import { Pattern } from "./patterns.js";
+import { escaped, Pattern } from "./patterns.js";
 
 export const SECOND = 1_000_000;
 export const DAY = 86_400 * SECOND;
@@ -64,6 +64,9 @@ export function clockOf(micros: Term): Clock {
   return clocks.get(micros) ?? [over(micros, DAY), part(3600, 24), part(60, 60), part(1, 60)];
 }
 
+/** From 0, a Monday. The first day of 1970 was a Thursday. */
+export const weekdayOf = (days: Term): Term => rest(plus(days, 3), 7);
+
 export const isLeap = (year: Term): Term => {
   const divides = (by: number): Term => t.eq(rest(year, by), t.int(0));
   return t.and(divides(4), t.or(t.not(divides(100)), divides(400)));
@@ -87,7 +90,7 @@ function sourceOf(token: string): string {
   if (/^S+$/.test(token)) return `0{${token.length}}`;
   if (/^(X+|Z)$/.test(token)) return token === "Z" ? "\\+0000" : "Z";
   if (/^[a-zA-Z[\]]/.test(token)) throw new SyntaxError(`${token} in a date's pattern`);
-  return token.replaceAll("'", "").replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+  return escaped(token.replaceAll("'", ""));
 }
 
 /** By one of Java's patterns. A fraction of a second or an offset from UTC counts as invalid. */

@@ -15,6 +15,8 @@ const DIGITS = /^(?:\\d|\[0-9\])(?:\+|\{([1-9]\d*)(,(\d*))?\})?$/;
 const MOST_MATCHES = 1000;
 const STRANGERS = ["oak", "7", "oak 7", "?", ""];
 
+export const escaped = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+
 export class Pattern {
   /** A text that it matches, and one that lacks what it only looks at, before or after. */
   readonly example: string;

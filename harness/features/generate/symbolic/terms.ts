@@ -196,7 +196,8 @@ export function toReal(a: Term): Term {
 }
 
 export const floor = (a: Term): Term => (a.sort === "int" ? a : make("floor", "int", [a]));
-export const truncate = (a: Term): Term => ite(lt(a, int(0)), negate(floor(negate(a))), floor(a));
+export const ceiling = (a: Term): Term => negate(floor(negate(a)));
+export const truncate = (a: Term): Term => ite(lt(a, int(0)), ceiling(a), floor(a));
 
 /** SMT-LIB's, whose remainder is never negative. */
 const [div, mod] = [binary("div"), binary("mod")];

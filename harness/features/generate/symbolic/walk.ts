@@ -25,9 +25,7 @@ export interface Rows {
 }
 
 /** The followed row goes no further. */
-export class Ending {
-  constructor(readonly outcome: string) {}
-}
+export class Ending {}
 
 /** One run: input rows are made up as a step asks for them, and follow ways found earlier. */
 export class Walk {
@@ -74,7 +72,7 @@ export class Walk {
 
   end(outcome: string): never {
     this.m.mark("", outcome);
-    throw new Ending(outcome);
+    throw new Ending();
   }
 
   call(fn: Expr, ...args: Value[]): Value {

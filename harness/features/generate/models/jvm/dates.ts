@@ -4,8 +4,18 @@ import * as t from "../../symbolic/terms.js";
 import type { Term } from "../../symbolic/terms.js";
 import * as v from "../../symbolic/values.js";
 import type { Value } from "../../symbolic/values.js";
-import { clockOf, DAY, daysOf, isDate, isLeap, microsOf, over, parseTime } from "../calendar.js";
-import { partsOf, plus, rest, SECOND, times, type Parts } from "../calendar.js";
+import {
+  clockOf,
+  DAY,
+  daysOf,
+  isDate,
+  isLeap,
+  microsOf,
+  over,
+  parseTime,
+  weekdayOf,
+} from "../calendar.js";
+import { partsOf, plus, SECOND, times, type Parts } from "../calendar.js";
 import { literal, models, need, nonNull, UNIT, ZERO, type Call, type Exception } from "./basics.js";
 import { simpleName } from "./classes.js";
 import { padded } from "./show.js";
@@ -87,8 +97,7 @@ const moments = models<Term>({
   getDayOfMonth: (self) => partsOf(dayOf(self))[2],
   isLeapYear: (self) => isLeap(partsOf(dayOf(self))[0]),
   getDayOfWeek: (self) => {
-    // The first day of 1970 was a Thursday.
-    const ordinal = rest(plus(dayOf(self), 3), 7);
+    const ordinal = weekdayOf(dayOf(self));
     const name = WEEKDAYS.reduceRight(
       (later, one, at) => t.ite(t.eq(ordinal, t.int(at)), t.text(one), later),
       t.text("SUNDAY"),

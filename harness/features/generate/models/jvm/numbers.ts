@@ -32,7 +32,6 @@ const OPERATORS: Record<string, string> = {
 };
 
 const other = (m: Machine, self: Term, value: Value): Term => m.scalar(value, self.sort);
-const ceiling = (real: Term): Term => t.negate(t.floor(t.negate(real)));
 const nearest = (real: Term): Term => t.floor(t.add(real, t.real(0.5)));
 
 /** Functions that have a value here only for constants. */
@@ -52,7 +51,7 @@ const numbers = models<Term>({
     return returns === "D" || returns === "F" ? t.toReal(result) : result;
   },
   floor: (self) => t.toReal(t.floor(self)),
-  ceil: (self) => t.toReal(ceiling(self)),
+  ceil: (self) => t.toReal(t.ceiling(self)),
   round: (self, { returns }) =>
     /^[IJ]$/.test(returns)
       ? saturated(t.toReal(nearest(self)), returns === "J" ? 64 : 32)
@@ -105,10 +104,10 @@ const numbers = models<Term>({
       t.mul(t.ite(t.lt(real, ZERO), t.int(-1), ONE), round(t.abs(real)));
     const round = {
       HALF_UP: away(nearest),
-      UP: away(ceiling),
+      UP: away(t.ceiling),
       DOWN: t.truncate,
       FLOOR: t.floor,
-      CEILING: ceiling,
+      CEILING: t.ceiling,
     }[String(how)];
     return round && t.ratio(round(t.mul(self, scale)), scale);
   },

@@ -4,7 +4,7 @@ import * as t from "../../symbolic/terms.js";
 import type { Splitter, Term } from "../../symbolic/terms.js";
 import * as v from "../../symbolic/values.js";
 import type { RecordValue, Value } from "../../symbolic/values.js";
-import { Pattern } from "../patterns.js";
+import { escaped, Pattern } from "../patterns.js";
 import { fail, literal, models, nonNull, type Call } from "./basics.js";
 import { ITERATOR, LIST } from "./classes.js";
 
@@ -24,8 +24,6 @@ const CLASSES: Record<string, string> = {
   L: "a-zA-ZÀ-ÖØ-öø-ÿ",
   N: "0-9",
 };
-
-export const escaped = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
 
 /** Throws for what JavaScript lacks, such as possessive quantifiers. */
 export function patternOf(java: string): Pattern {

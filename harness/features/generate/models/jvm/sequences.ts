@@ -3,6 +3,7 @@ import type { Machine } from "../../symbolic/machine.js";
 import * as t from "../../symbolic/terms.js";
 import * as v from "../../symbolic/values.js";
 import type { ListValue, Value } from "../../symbolic/values.js";
+import { combinations } from "../common.js";
 import { sign } from "./arithmetic.js";
 import { attemptPartial, countOf, equal, fail, holds, models, need, ONE } from "./basics.js";
 import { tuple, UNIT, wishBoth, ZERO, type Call, type Model } from "./basics.js";
@@ -224,13 +225,9 @@ const shapes = models<ListValue>({
     windows(self, m, size, types[1] === "I" ? step : v.of(ONE)),
   grouped: (self, { m }, size) => windows(self, m, size, size),
   combinations: (self, { m }, size) => {
-    const from = (items: Value[], count: number): Value[][] =>
-      count === 0
-        ? [[]]
-        : items.flatMap((item, at) =>
-            from(items.slice(at + 1), count - 1).map((rest) => [item, ...rest]),
-          );
-    const all = from(self.items, cutAt(m, self, size)).map((items) => v.list(self.type, items));
+    const all = combinations(self.items, cutAt(m, self, size)).map((items) =>
+      v.list(self.type, items),
+    );
     const isShort = m.decide(t.gt(m.int(size), t.int(self.items.length)));
     const items = isShort ? [] : groupsOf(m, all, (one) => one).map(([one]) => one);
     return { ...self, type: ITERATOR, items };

@@ -3,6 +3,7 @@ import { Thrown } from "../../symbolic/machine.js";
 import * as t from "../../symbolic/terms.js";
 import * as v from "../../symbolic/values.js";
 import type { Value } from "../../symbolic/values.js";
+import { escaped } from "../patterns.js";
 import { charOf, declared, equal, fail, literal, models, native, need } from "./basics.js";
 import { nonNull, tuple, UNIT, ZERO, zeroOf, type Call } from "./basics.js";
 import { LIST, simpleName } from "./classes.js";
@@ -11,7 +12,7 @@ import { element, newArray, store } from "./instructions.js";
 import { onNumber } from "./numbers.js";
 import { failure, isFatal, NONE, side, success, tried } from "./options.js";
 import { makeOrdering, onOrdered } from "./orderings.js";
-import { escaped, patternOf, regex } from "./regexes.js";
+import { patternOf, regex } from "./regexes.js";
 import { formatted, joined, product, shown } from "./show.js";
 import { builder, onChar, parse } from "./strings.js";
 

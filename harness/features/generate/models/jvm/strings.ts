@@ -4,11 +4,12 @@ import * as t from "../../symbolic/terms.js";
 import type { Term } from "../../symbolic/terms.js";
 import * as v from "../../symbolic/values.js";
 import type { RecordValue, Value } from "../../symbolic/values.js";
+import { escaped } from "../patterns.js";
 import { charOf, fail, literal, models, need, nonNull, ONE, wishBoth, ZERO } from "./basics.js";
 import type { Call, Model } from "./basics.js";
 import { charAt, itemsOf, listOf } from "./collections.js";
 import { halfOf, positionOf } from "./positions.js";
-import { escaped, patternOf, regex, replaced, split } from "./regexes.js";
+import { patternOf, regex, replaced, split } from "./regexes.js";
 import { isSequenceMethod, onSequence } from "./sequences.js";
 import { formatted, joined, shown } from "./show.js";
 

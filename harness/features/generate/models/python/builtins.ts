@@ -3,6 +3,7 @@ import * as t from "../../symbolic/terms.js";
 import type { Term } from "../../symbolic/terms.js";
 import * as v from "../../symbolic/values.js";
 import type { Value } from "../../symbolic/values.js";
+import { combinations } from "../common.js";
 import { keyOf, loopOver, sorted, updated } from "./collections.js";
 import { formatted, shown } from "./formats.js";
 import { less, OPERATORS, truth } from "./operators.js";
@@ -96,13 +97,6 @@ function getter(name: string, get: (m: Machine, value: Value, key: Value) => Val
       const all = keys.map((key) => get(m, value!, key));
       return all.length === 1 ? all[0] : tuple(all);
     });
-}
-
-function combinations(items: Value[], count: number): Value[][] {
-  if (count === 0) return [[]];
-  return items.flatMap((first, at) =>
-    combinations(items.slice(at + 1), count - 1).map((rest) => [first, ...rest]),
-  );
 }
 
 const mapping =

@@ -4,7 +4,17 @@ import * as t from "../../symbolic/terms.js";
 import type { Term } from "../../symbolic/terms.js";
 import * as v from "../../symbolic/values.js";
 import type { Value } from "../../symbolic/values.js";
-import { clockOf, DAY, daysOf, isDate, microsOf, over, parseTime, partsOf } from "../calendar.js";
+import {
+  clockOf,
+  DAY,
+  daysOf,
+  isDate,
+  microsOf,
+  over,
+  parseTime,
+  partsOf,
+  weekdayOf,
+} from "../calendar.js";
 import { plus, rest, SECOND, times, within, type Parts } from "../calendar.js";
 import { callable, knownText, operand, type Methods, type Model } from "./shapes.js";
 
@@ -50,9 +60,8 @@ const FIELDS: Record<string, (at: Term) => Term> = {
 
 const METHODS: Record<string, (at: Term) => Term> = {
   date: daysIn,
-  // The first day of 1970 was a Thursday.
-  weekday: (at) => rest(plus(daysIn(at), 3), 7),
-  isoweekday: (at) => plus(rest(plus(daysIn(at), 3), 7), 1),
+  weekday: (at) => weekdayOf(daysIn(at)),
+  isoweekday: (at) => plus(weekdayOf(daysIn(at)), 1),
   total_seconds: (at) => t.ratio(microsIn(at), t.int(SECOND)),
 };
 

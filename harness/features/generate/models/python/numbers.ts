@@ -68,7 +68,7 @@ export const NUMBER_FUNCTIONS: Methods = {
   pow: (m, args) => (args.length === 2 ? OPERATORS.Pow(m, args, {}) : undefined),
   "math.pow": (m, [a, b]) => OPERATORS.Pow(m, [v.of(t.toReal(numberOf(m, a))), b!], {}),
   "math.floor": ofNumber(t.floor),
-  "math.ceil": ofNumber((a) => t.negate(t.floor(t.negate(a)))),
+  "math.ceil": ofNumber(t.ceiling),
   "math.trunc": ofNumber(t.truncate),
   "math.fabs": ofNumber((a) => t.toReal(t.abs(a))),
   "math.sqrt": rising("math.sqrt", (a) => t.ge(a, ZERO), 0),

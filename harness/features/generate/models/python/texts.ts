@@ -3,6 +3,7 @@ import * as t from "../../symbolic/terms.js";
 import type { Splitter, Term } from "../../symbolic/terms.js";
 import * as v from "../../symbolic/values.js";
 import type { Value } from "../../symbolic/values.js";
+import { stripped, type Ends } from "../common.js";
 import { braceFormatted } from "./formats.js";
 import { listOf } from "./sequences.js";
 import { given, isNumber, isTuple, knownInt, knownText, operand, tuple } from "./shapes.js";
@@ -95,14 +96,8 @@ function changed(name: string, change: (text: string, ...args: string[]) => stri
   };
 }
 
-function stripped(start: boolean, end: boolean): (text: string, letters?: string) => string {
-  return (text, letters) => {
-    const goes = (at: number): boolean => letters?.includes(text[at]!) ?? /\s/.test(text[at]!);
-    let [from, to] = [0, text.length];
-    while (start && from < to && goes(from)) from++;
-    while (end && from < to && goes(to - 1)) to--;
-    return text.slice(from, to);
-  };
+function stripping(ends: Ends): (text: string, letters?: string) => string {
+  return (text, letters) => stripped(text, ends, (one) => letters?.includes(one) ?? /\s/.test(one));
 }
 
 const capitalized = (text: string): string =>
@@ -147,9 +142,9 @@ export const TEXT_METHODS: Methods = {
   }),
   partition: partition(false),
   rpartition: partition(true),
-  strip: changed("strip", stripped(true, true)),
-  lstrip: changed("lstrip", stripped(true, false)),
-  rstrip: changed("rstrip", stripped(false, true)),
+  strip: changed("strip", stripping("both")),
+  lstrip: changed("lstrip", stripping("start")),
+  rstrip: changed("rstrip", stripping("end")),
   lower: changed("lower", (text) => text.toLowerCase()),
   casefold: changed("lower", (text) => text.toLowerCase()),
   upper: changed("upper", (text) => text.toUpperCase()),

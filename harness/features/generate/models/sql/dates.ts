@@ -1,6 +1,16 @@
 import * as t from "../../symbolic/terms.js";
 import type { Term } from "../../symbolic/terms.js";
-import { clockOf, DAY, over, parseTime, partsOf, plus, rest, SECOND, times } from "../calendar.js";
+import {
+  clockOf,
+  DAY,
+  over,
+  parseTime,
+  partsOf,
+  plus,
+  SECOND,
+  times,
+  weekdayOf,
+} from "../calendar.js";
 import type { Call, StrictModel } from "./call.js";
 
 /** The first operand, in microseconds. A cast accepts more forms, which a trace then corrects. */
@@ -37,9 +47,9 @@ export const DATES: Record<string, StrictModel> = {
   Month: (call) => partsOf(call.int(0))[1],
   DayOfMonth: (call) => partsOf(call.int(0))[2],
   Quarter: (call) => over(plus(partsOf(call.int(0))[1], 2), 3),
-  // The first day of 1970 was a Thursday.
-  DayOfWeek: (call) => plus(rest(plus(call.int(0), 4), 7), 1),
-  WeekDay: (call) => rest(plus(call.int(0), 3), 7),
+  // From 1, a Sunday.
+  DayOfWeek: (call) => plus(weekdayOf(plus(call.int(0), 1)), 1),
+  WeekDay: (call) => weekdayOf(call.int(0)),
   DateAdd: (call) => t.add(call.int(0), call.int(1)),
   DateSub: (call) => t.sub(call.int(0), call.int(1)),
   DateDiff: (call) => t.sub(call.int(0), call.int(1)),

@@ -60,7 +60,7 @@ export const NUMBERS: Record<string, StrictModel> = {
     return t.ite(t.lt(value, zero), t.real(-1), t.ite(t.gt(value, zero), t.real(1), zero));
   },
   Floor: (call) => t.floor(call.scalar(0)),
-  Ceil: (call) => t.negate(t.floor(t.negate(call.scalar(0)))),
+  Ceil: (call) => t.ceiling(call.scalar(0)),
   Round: (call) => rounded(call.scalar(0), call.constantInt(1)),
   Pow: power,
   Log: logarithm(0),

@@ -2,8 +2,9 @@ import * as t from "../../symbolic/terms.js";
 import type { Term } from "../../symbolic/terms.js";
 import * as v from "../../symbolic/values.js";
 import type { Value } from "../../symbolic/values.js";
-import { escaped, patternOf, replaced, splitter } from "../jvm/regexes.js";
-import { Pattern } from "../patterns.js";
+import { stripped, type Ends } from "../common.js";
+import { patternOf, replaced, splitter } from "../jvm/regexes.js";
+import { escaped, Pattern } from "../patterns.js";
 import type { Call, Model, StrictModel } from "./call.js";
 
 const WHOLE_REST = t.int(2 ** 31 - 1);
@@ -30,13 +31,8 @@ function changing(change: (text: string, ...settings: string[]) => string): Stri
   };
 }
 
-function trimming(start: boolean, end: boolean): StrictModel {
-  return changing((text, characters = " ") => {
-    let [from, to] = [0, text.length];
-    while (start && from < to && characters.includes(text[from]!)) from++;
-    while (end && from < to && characters.includes(text[to - 1]!)) to--;
-    return text.slice(from, to);
-  });
+function trimming(ends: Ends): StrictModel {
+  return changing((text, letters = " ") => stripped(text, ends, (one) => letters.includes(one)));
 }
 
 function like(call: Call): Term {
@@ -104,9 +100,9 @@ export const TEXTS: Record<string, StrictModel> = {
   Upper: changing((text) => text.toUpperCase()),
   Lower: changing((text) => text.toLowerCase()),
   InitCap: changing((text) => text.toLowerCase().replaceAll(/(^| )./g, (one) => one.toUpperCase())),
-  StringTrim: trimming(true, true),
-  StringTrimLeft: trimming(true, false),
-  StringTrimRight: trimming(false, true),
+  StringTrim: trimming("both"),
+  StringTrimLeft: trimming("start"),
+  StringTrimRight: trimming("end"),
   StringLPad: changing((text, size, pad) =>
     text.padStart(Number(size), pad).slice(0, Number(size)),
   ),
