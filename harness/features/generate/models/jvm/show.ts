@@ -6,7 +6,7 @@ import type { RecordValue, Value } from "../../symbolic/values.js";
 import { methodOf } from "./basics.js";
 import { isList, simpleName, VECTOR } from "./classes.js";
 
-export const TO_STRING = "toString()Ljava/lang/String;";
+const TO_STRING = "toString()Ljava/lang/String;";
 
 /** `String.valueOf`. */
 export function shown(m: Machine, value: Value): Term {

@@ -62,7 +62,7 @@ const removing = (error?: string): Model =>
     return at < 0 ? items : items.toSpliced(at, 1);
   });
 
-export const TUPLE_METHODS: Methods = {
+const TUPLE_METHODS: Methods = {
   index: (m, [self, item]) => {
     const at = indexIn(m, m.items(self!), item!);
     return at < 0 ? m.raise("ValueError") : v.int(at);

@@ -33,7 +33,7 @@ const isTruthy = (value: unknown): boolean =>
   typeof value === "object" && value !== null ? Object.keys(value).length > 0 : Boolean(value);
 
 /** The parts of an opaque value, which are made as the machine asks for them. */
-export class JsonParts extends Map<string, Value> {
+class JsonParts extends Map<string, Value> {
   private hasType = false;
 
   constructor(
