@@ -4,7 +4,7 @@ import path from "node:path";
 
 import { execa } from "execa";
 
-export { median } from "../dist/features/bench/statistics.js";
+export { median } from "../dist/features/bench/result/statistics.js";
 
 export const round = (value) => Number(value.toPrecision(3));
 export const here = (name) => path.join(import.meta.dirname, name);

@@ -3,8 +3,8 @@ import path from "node:path";
 
 import { beforeAll, expect, test } from "@jest/globals";
 
-import { findBaselines } from "../../harness/features/bench/baseline.js";
-import { compare } from "../../harness/features/bench/comparison.js";
+import { findBaselines } from "../../harness/features/bench/result/baseline.js";
+import { compare } from "../../harness/features/bench/result/comparison.js";
 import { actions } from "../../harness/features/checkpoints/index.js";
 import { verifyCheckpoints } from "../../harness/features/checkpoints/verify.js";
 import { readEquivalents } from "../../harness/features/mutate/equivalents.js";

@@ -3,9 +3,9 @@ import path from "node:path";
 
 import { describe, expect, test } from "@jest/globals";
 
-import { findBaselines } from "../../harness/features/bench/baseline.js";
-import { compare } from "../../harness/features/bench/comparison.js";
-import { spreadOf } from "../../harness/features/bench/statistics.js";
+import { findBaselines } from "../../harness/features/bench/result/baseline.js";
+import { compare } from "../../harness/features/bench/result/comparison.js";
+import { spreadOf } from "../../harness/features/bench/result/statistics.js";
 import {
   readBenchHistory,
   readBenchResult,

@@ -4,9 +4,9 @@ import path from "node:path";
 
 import { afterAll, describe, expect, test } from "@jest/globals";
 
-import type { Asker } from "../../harness/features/generate/conversation.js";
+import type { Asker } from "../../harness/features/generate/driver/conversation.js";
 import { dataFiles, staleCrashes, writeAll } from "../../harness/features/generate/files.js";
-import { minimize } from "../../harness/features/generate/minimize.js";
+import { minimize } from "../../harness/features/generate/real-data/minimize.js";
 import { commandOf, readRequest } from "../../harness/features/generate/request.js";
 import type { Inputs } from "../../harness/protocol/dataflow.js";
 import { dataflow, PAIR, TEXT } from "../support/generate/dataflow.js";

@@ -1,8 +1,8 @@
 import { afterAll, describe, expect, test } from "@jest/globals";
 
-import { casesFor } from "../../harness/features/generate/cases.js";
-import { explore } from "../../harness/features/generate/explore.js";
-import { Ledger } from "../../harness/features/generate/ledger.js";
+import { casesFor } from "../../harness/features/generate/paths/cases.js";
+import { explore } from "../../harness/features/generate/paths/explore.js";
+import { Ledger } from "../../harness/features/generate/paths/ledger.js";
 import { Solver } from "../../harness/features/generate/solver/index.js";
 import { Z3 } from "../../harness/features/generate/solver/z3.js";
 import { PYTHON } from "../../harness/features/generate/symbolic/dialect.js";

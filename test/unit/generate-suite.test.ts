@@ -1,10 +1,10 @@
 import { describe, expect, test } from "@jest/globals";
 
-import type { Asker } from "../../harness/features/generate/conversation.js";
 import { Describer } from "../../harness/features/generate/describe.js";
-import type { Path, Traced } from "../../harness/features/generate/ledger.js";
-import { select } from "../../harness/features/generate/selection.js";
-import { recordSuite } from "../../harness/features/generate/suite.js";
+import type { Asker } from "../../harness/features/generate/driver/conversation.js";
+import type { Path, Traced } from "../../harness/features/generate/paths/ledger.js";
+import { recordSuite } from "../../harness/features/generate/suite/record.js";
+import { select } from "../../harness/features/generate/suite/selection.js";
 import type { Behaviour } from "../../harness/protocol/generation.js";
 import { dataflow, INT, x } from "../support/generate/dataflow.js";
 

@@ -1,8 +1,8 @@
 import { mkdir, rm, writeFile } from "node:fs/promises";
 import path from "node:path";
 
-import { probeMaster } from "../../driver/master.js";
 import { dataStoreOf } from "../../driver/fitting/data-store.js";
+import { probeMaster } from "../../driver/master.js";
 import { saveBenchResult } from "../../project/bench-history.js";
 import { withLock } from "../../project/disk/lock.js";
 import { stateFolder } from "../../project/layout.js";
@@ -21,19 +21,19 @@ import { maskDeep, namedArguments, secretMask, type Mask } from "../../protocol/
 import { badSetting } from "../../protocol/usage.js";
 import type { Output } from "../../report/screen.js";
 import { counted } from "../../report/text.js";
-import { findBaselines } from "./baseline.js";
 import { Unsound } from "./checks.js";
-import { csvOf } from "./csv.js";
 import { newJournal, readJournal, removeJournal, saveJournal, type Journal } from "./journal.js";
-import { measurePaper } from "./paper.js";
+import { measurePaper } from "./paper/index.js";
 import { planOf, type Plan } from "./plan.js";
 import { Progress } from "./progress.js";
 import { measureProject } from "./project.js";
 import type { BenchRequest } from "./request.js";
-import { resultOf } from "./result.js";
+import { findBaselines } from "./result/baseline.js";
+import { csvOf } from "./result/csv.js";
+import { resultOf } from "./result/index.js";
+import { describeResult } from "./result/text.js";
 import { inputsOf, whyNotResumed } from "./resuming.js";
 import { Scratch } from "./scratch.js";
-import { describeResult } from "./text.js";
 import type { Runner, Workbench } from "./workbench.js";
 
 export { readRequest } from "./request.js";

@@ -8,8 +8,8 @@ import type { Settings } from "../../project/settings/index.js";
 import type { BenchResult } from "../../protocol/bench.js";
 import { usageError } from "../../protocol/errors.js";
 import { isSecretName } from "../../protocol/secrets.js";
-import { readRealInput, type Sources } from "./inputs.js";
 import { PRESETS, seriesId, type SeriesSpec } from "./matrix.js";
+import { readRealInput, type Sources } from "./paper/inputs.js";
 import { projectSeries } from "./project.js";
 import type { BenchRequest } from "./request.js";
 

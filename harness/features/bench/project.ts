@@ -9,9 +9,9 @@ import { Unsound } from "./checks.js";
 import type { Step } from "./forecast.js";
 import type { Outcome, Sample } from "./journal.js";
 import { seriesId, type SeriesSpec } from "./matrix.js";
+import type { Measured } from "./result/series.js";
+import { spreadOf } from "./result/statistics.js";
 import { trialId } from "./schedule.js";
-import type { Measured } from "./series.js";
-import { spreadOf } from "./statistics.js";
 import { errorOf, type Workbench } from "./workbench.js";
 
 const RUN: Step = { kind: "run", guessMs: 20_000 };

@@ -3,8 +3,8 @@ import path from "node:path";
 
 import type { Dataflow, Datum, Inputs, Mark, Marks, Type } from "../../protocol/dataflow.js";
 import type { GeneratedPath, Turn } from "../../protocol/generated.js";
-import type { Path } from "./ledger.js";
-import { isCrash, partsOf } from "./marks.js";
+import type { Path } from "./paths/ledger.js";
+import { isCrash, partsOf } from "./paths/marks.js";
 
 const LONGEST_CODE = 60;
 

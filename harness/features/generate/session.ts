@@ -6,19 +6,19 @@ import { shellWord } from "../../project/words.js";
 import type { Dataflow } from "../../protocol/dataflow.js";
 import type { Generated } from "../../protocol/generated.js";
 import type { Target } from "../../protocol/generation.js";
-import { rowCount } from "./cases.js";
-import type { Asker } from "./conversation.js";
-import { merged, withRealData } from "./coverage.js";
 import { Describer } from "./describe.js";
+import type { Asker } from "./driver/conversation.js";
 import { dataFiles, dataFolder, staleCrashes, type Files } from "./files.js";
-import type { Path } from "./ledger.js";
-import { isCrash } from "./marks.js";
-import { minimize } from "./minimize.js";
-import { reach, type Reached } from "./reach.js";
+import { rowCount } from "./paths/cases.js";
+import type { Path } from "./paths/ledger.js";
+import { isCrash } from "./paths/marks.js";
+import { reach, type Reached } from "./paths/reach.js";
+import { merged, withRealData } from "./real-data/coverage.js";
+import { minimize } from "./real-data/minimize.js";
 import { commandOf, isPython, type GenerateRequest } from "./request.js";
-import { select } from "./selection.js";
 import type { Solver } from "./solver/index.js";
-import { recordSuite } from "./suite.js";
+import { recordSuite } from "./suite/record.js";
+import { select } from "./suite/selection.js";
 import { PYTHON, SCALA } from "./symbolic/dialect.js";
 
 export interface Work {

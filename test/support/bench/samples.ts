@@ -1,9 +1,9 @@
-import { USUAL } from "../../../harness/features/bench/inputs.js";
 import { newJournal, type Outcome, type Sample } from "../../../harness/features/bench/journal.js";
 import { selectSeries, seriesId, type SeriesSpec } from "../../../harness/features/bench/matrix.js";
+import { USUAL } from "../../../harness/features/bench/paper/inputs.js";
 import { planOf } from "../../../harness/features/bench/plan.js";
 import { readRequest } from "../../../harness/features/bench/request.js";
-import { resultOf } from "../../../harness/features/bench/result.js";
+import { resultOf } from "../../../harness/features/bench/result/index.js";
 import { schedule } from "../../../harness/features/bench/schedule.js";
 import { resolveSettings } from "../../../harness/project/settings/index.js";
 import type { BenchResult } from "../../../harness/protocol/bench.js";

@@ -5,9 +5,9 @@ import {
   benchResultFiles,
   readBenchHistory,
   readBenchResult,
-} from "../../project/bench-history.js";
-import type { BenchResult } from "../../protocol/bench.js";
-import { usageError } from "../../protocol/errors.js";
+} from "../../../project/bench-history.js";
+import type { BenchResult } from "../../../protocol/bench.js";
+import { usageError } from "../../../protocol/errors.js";
 
 /**
  * The results to compare with, newest first. `name` is a file, an id in the history, or "last".

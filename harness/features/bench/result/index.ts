@@ -1,12 +1,12 @@
 import os from "node:os";
 import path from "node:path";
 
-import { packageVersion } from "../../project/package.js";
-import type { BenchResult } from "../../protocol/bench.js";
+import { packageVersion } from "../../../project/package.js";
+import type { BenchResult } from "../../../protocol/bench.js";
+import type { Journal } from "../journal.js";
+import type { Plan } from "../plan.js";
+import { projectTests } from "../project.js";
 import { compare } from "./comparison.js";
-import type { Journal } from "./journal.js";
-import type { Plan } from "./plan.js";
-import { projectTests } from "./project.js";
 import { breakEvenOf, ratiosOf } from "./ratios.js";
 import { groupBySeries, summarise } from "./series.js";
 

@@ -1,4 +1,4 @@
-import type { BenchCase, BenchResult, Series, Spread } from "../../protocol/bench.js";
+import type { BenchCase, BenchResult, Series, Spread } from "../../../protocol/bench.js";
 
 const COLUMNS = [
   ...["run", "kind", "id", "program", "size", "input_bytes", "scenario", "mechanism", "format"],

@@ -2,10 +2,10 @@ import { existsSync } from "node:fs";
 import path from "node:path";
 import { setTimeout } from "node:timers/promises";
 
-import type { Trial } from "../../driver/test-host.js";
-import { replaceFile } from "../../project/disk/replace-file.js";
-import { ExitCode, HarnessError } from "../../protocol/errors.js";
-import type { Ask, Questions } from "../../protocol/generation.js";
+import type { Trial } from "../../../driver/test-host.js";
+import { replaceFile } from "../../../project/disk/replace-file.js";
+import { ExitCode, HarnessError } from "../../../protocol/errors.js";
+import type { Ask, Questions } from "../../../protocol/generation.js";
 import { readAnswer } from "./answers.js";
 
 export type Asker = <K extends keyof Questions>(

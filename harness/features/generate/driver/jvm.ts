@@ -1,15 +1,15 @@
 import path from "node:path";
 
-import type { Program } from "../../driver/spec.js";
-import { moduleJvm } from "../../project/build/module-jvm.js";
-import { buildOnce, retireSiblings } from "../../project/disk/cache.js";
-import { contentDigest, filesUnder } from "../../project/disk/files.js";
-import { allJvmSources, stateFolder } from "../../project/layout.js";
-import { generatorJar } from "../../project/shim/generate.js";
-import { jarIdentities } from "../../project/shim/part.js";
-import { jvmOf, SHORT_LIVED_JVM, type SparkJvm } from "../../project/toolchain/scalac.js";
-import { lastLines, runTool, type Setup } from "../../project/tools.js";
-import { environmentError, usageError } from "../../protocol/errors.js";
+import type { Program } from "../../../driver/spec.js";
+import { moduleJvm } from "../../../project/build/module-jvm.js";
+import { buildOnce, retireSiblings } from "../../../project/disk/cache.js";
+import { contentDigest, filesUnder } from "../../../project/disk/files.js";
+import { allJvmSources, stateFolder } from "../../../project/layout.js";
+import { generatorJar } from "../../../project/shim/generate.js";
+import { jarIdentities } from "../../../project/shim/part.js";
+import { jvmOf, SHORT_LIVED_JVM, type SparkJvm } from "../../../project/toolchain/scalac.js";
+import { lastLines, runTool, type Setup } from "../../../project/tools.js";
+import { environmentError, usageError } from "../../../protocol/errors.js";
 import type { Language } from "./language.js";
 
 const ADAPTER = "sparkdtc.internal.runner.GenerateAdapter";

@@ -1,7 +1,7 @@
-import type { Dataflow, Inputs } from "../../protocol/dataflow.js";
-import { rowCount, type Case } from "./cases.js";
-import type { Path, Traced } from "./ledger.js";
-import { isCrash } from "./marks.js";
+import type { Dataflow, Inputs } from "../../../protocol/dataflow.js";
+import { rowCount, type Case } from "../paths/cases.js";
+import type { Path, Traced } from "../paths/ledger.js";
+import { isCrash } from "../paths/marks.js";
 
 /** An input made of several cases that do not crash, for what no single path shows. */
 export interface Mixture {

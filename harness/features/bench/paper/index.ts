@@ -1,19 +1,19 @@
 import { cp, rm } from "node:fs/promises";
 import path from "node:path";
 
-import { packagePath } from "../../project/package.js";
-import { requirePython } from "../../project/python/interpreter.js";
-import type { Settings } from "../../project/settings/index.js";
-import { environmentError } from "../../protocol/errors.js";
-import type { DriverEvent } from "../../protocol/events.js";
-import type { Checkpoint } from "../../protocol/record.js";
-import { checkAnswers, checkOutcomes } from "./checks.js";
-import type { Step } from "./forecast.js";
+import { packagePath } from "../../../project/package.js";
+import { requirePython } from "../../../project/python/interpreter.js";
+import type { Settings } from "../../../project/settings/index.js";
+import { environmentError } from "../../../protocol/errors.js";
+import type { DriverEvent } from "../../../protocol/events.js";
+import type { Checkpoint } from "../../../protocol/record.js";
+import { checkAnswers, checkOutcomes } from "../checks.js";
+import type { Step } from "../forecast.js";
+import type { Outcome, Sample } from "../journal.js";
+import { labelOf, PROGRAMS, seriesId, titleOf, type Program, type SeriesSpec } from "../matrix.js";
+import { languageOf, schedule, type Batch, type Leg, type Trial } from "../schedule.js";
+import { errorOf, type Workbench } from "../workbench.js";
 import { Inputs, type Input, type Sources } from "./inputs.js";
-import type { Outcome, Sample } from "./journal.js";
-import { labelOf, PROGRAMS, seriesId, titleOf, type Program, type SeriesSpec } from "./matrix.js";
-import { languageOf, schedule, type Batch, type Leg, type Trial } from "./schedule.js";
-import { errorOf, type Workbench } from "./workbench.js";
 
 const START: Step = { kind: "start", guessMs: 8000 };
 const JOBS = { scala: "dtcbench.Main", python: "word_count.py" };

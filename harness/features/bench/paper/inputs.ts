@@ -6,11 +6,11 @@ import { pipeline as chain, type Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { createGunzip } from "node:zlib";
 
-import type { Setup } from "../../project/tools.js";
-import { errnoOf, messageOf, usageError } from "../../protocol/errors.js";
-import { size as printedSize } from "../../report/text.js";
-import { prose, web } from "./generate.js";
-import type { InputKind } from "./matrix.js";
+import type { Setup } from "../../../project/tools.js";
+import { errnoOf, messageOf, usageError } from "../../../protocol/errors.js";
+import { size as printedSize } from "../../../report/text.js";
+import type { InputKind } from "../matrix.js";
+import { prose, web } from "./made-up.js";
 
 /** At scale 1: bytes, edges (a fifth of the paper's) and darts (the paper's). */
 export const USUAL = { text: 250 * 2 ** 20, edges: 1_021_000, darts: 1e9 };

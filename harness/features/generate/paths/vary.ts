@@ -1,5 +1,5 @@
-import type { Dataflow, Datum, Inputs, Type } from "../../protocol/dataflow.js";
-import { below, randomFrom } from "../../protocol/random.js";
+import type { Dataflow, Datum, Inputs, Type } from "../../../protocol/dataflow.js";
+import { below, randomFrom } from "../../../protocol/random.js";
 
 /** What programs often look for in a text, for when no constant of theirs says so. */
 const TEXTS = [

@@ -1,4 +1,4 @@
-import type { Mark, Marks } from "../../protocol/dataflow.js";
+import type { Mark, Marks } from "../../../protocol/dataflow.js";
 
 export function partsOf(mark: Mark): { step: string; site: string; outcome: string } {
   const [step = "", site = "", ...rest] = mark.split("|");

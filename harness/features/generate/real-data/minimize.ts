@@ -1,8 +1,8 @@
-import type { Datum, Inputs } from "../../protocol/dataflow.js";
-import type { Reach } from "../../protocol/generation.js";
-import { noRows } from "./cases.js";
-import type { Asker } from "./conversation.js";
-import { keyOf } from "./marks.js";
+import type { Datum, Inputs } from "../../../protocol/dataflow.js";
+import type { Reach } from "../../../protocol/generation.js";
+import type { Asker } from "../driver/conversation.js";
+import { noRows } from "../paths/cases.js";
+import { keyOf } from "../paths/marks.js";
 
 /** A real row. Equal rows have ids of their own, since a path may need two of them. */
 interface Row {

@@ -1,4 +1,4 @@
-import { randomFrom, type Random } from "../../protocol/random.js";
+import { randomFrom, type Random } from "../../../protocol/random.js";
 
 /** Made-up inputs. The same seed gives the same bytes on every machine. */
 

@@ -1,14 +1,14 @@
 import { setImmediate } from "node:timers/promises";
 
-import type { Dataflow, Marks, Step } from "../../protocol/dataflow.js";
+import type { Dataflow, Marks, Step } from "../../../protocol/dataflow.js";
+import { LIBRARIES } from "../models/index.js";
+import type { Solver } from "../solver/index.js";
+import type { Dialect } from "../symbolic/dialect.js";
+import { Machine } from "../symbolic/machine.js";
+import { NOT_ALL_TRIED, Stop, Trail, type Doom, type Script } from "../symbolic/trail.js";
+import type { Value } from "../symbolic/values.js";
+import { Ending, Walk, type Way } from "../symbolic/walk.js";
 import { includes, keyOf } from "./marks.js";
-import { LIBRARIES } from "./models/index.js";
-import type { Solver } from "./solver/index.js";
-import type { Dialect } from "./symbolic/dialect.js";
-import { Machine } from "./symbolic/machine.js";
-import { NOT_ALL_TRIED, Stop, Trail, type Doom, type Script } from "./symbolic/trail.js";
-import type { Value } from "./symbolic/values.js";
-import { Ending, Walk, type Way } from "./symbolic/walk.js";
 
 export interface Limits {
   /** K: the most rows in a group, and items in a collection. */

@@ -1,10 +1,10 @@
-import type { Dataflow, Inputs, Marks } from "../../protocol/dataflow.js";
+import type { Dataflow, Inputs, Marks } from "../../../protocol/dataflow.js";
+import type { Solver } from "../solver/index.js";
+import { Usual } from "../solver/usual.js";
+import type { Wish } from "../symbolic/machine.js";
+import { evaluate, type Scalar, type Term } from "../symbolic/operations.js";
 import type { Exploration, Limits, Run } from "./explore.js";
 import { essence, isCrash, keyOf } from "./marks.js";
-import type { Solver } from "./solver/index.js";
-import { Usual } from "./solver/usual.js";
-import type { Wish } from "./symbolic/machine.js";
-import { evaluate, type Scalar, type Term } from "./symbolic/operations.js";
 import { boundariesOf, nullsRead, oddities } from "./wishes.js";
 
 export interface Case {

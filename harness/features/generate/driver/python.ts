@@ -1,9 +1,9 @@
 import path from "node:path";
 
-import { textOf } from "../../project/disk/files.js";
-import { ownFiles } from "../../project/layout.js";
-import { generatorJar } from "../../project/shim/generate.js";
-import { jvmOf } from "../../project/toolchain/scalac.js";
+import { textOf } from "../../../project/disk/files.js";
+import { ownFiles } from "../../../project/layout.js";
+import { generatorJar } from "../../../project/shim/generate.js";
+import { jvmOf } from "../../../project/toolchain/scalac.js";
 import type { Language } from "./language.js";
 
 const SPEAKS_OF_RDDS = /\bRDD\b|\.(map|flatMap|mapValues|mapPartitions|\w+ByKey)\(/;

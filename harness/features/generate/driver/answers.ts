@@ -1,11 +1,11 @@
 import * as z from "zod";
 
-import { readText } from "../../project/disk/read-file.js";
-import type { Dataflow, Datum } from "../../protocol/dataflow.js";
-import { ExitCode, HarnessError, usageError } from "../../protocol/errors.js";
-import type { Questions } from "../../protocol/generation.js";
-import { conform, Malformed } from "../../protocol/json.js";
-import { MAX_BYTES } from "../../protocol/limits.js";
+import { readText } from "../../../project/disk/read-file.js";
+import type { Dataflow, Datum } from "../../../protocol/dataflow.js";
+import { ExitCode, HarnessError, usageError } from "../../../protocol/errors.js";
+import type { Questions } from "../../../protocol/generation.js";
+import { conform, Malformed } from "../../../protocol/json.js";
+import { MAX_BYTES } from "../../../protocol/limits.js";
 
 const count = z.number().int().nonnegative();
 const marks = z.array(z.string());

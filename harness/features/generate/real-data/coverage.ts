@@ -1,8 +1,8 @@
-import type { GeneratedPath } from "../../protocol/generated.js";
-import type { Reach } from "../../protocol/generation.js";
-import type { Describer } from "./describe.js";
-import type { Path } from "./ledger.js";
-import { includes, keyOf } from "./marks.js";
+import type { GeneratedPath } from "../../../protocol/generated.js";
+import type { Reach } from "../../../protocol/generation.js";
+import type { Describer } from "../describe.js";
+import type { Path } from "../paths/ledger.js";
+import { includes, keyOf } from "../paths/marks.js";
 
 /** Indexes out of range at different sites are one path here too. */
 export function merged(reaches: Reach[]): Reach[] {

@@ -1,11 +1,11 @@
-import type { Dataflow } from "../../protocol/dataflow.js";
+import type { Dataflow } from "../../../protocol/dataflow.js";
+import type { Asker } from "../driver/conversation.js";
+import type { Solver } from "../solver/index.js";
+import type { Dialect } from "../symbolic/dialect.js";
 import { casesFor } from "./cases.js";
-import type { Asker } from "./conversation.js";
 import { explore, type Limits } from "./explore.js";
 import { Ledger, type Traced } from "./ledger.js";
 import { search, trace } from "./search.js";
-import type { Solver } from "./solver/index.js";
-import type { Dialect } from "./symbolic/dialect.js";
 
 export interface Reached {
   ledger: Ledger;

@@ -1,7 +1,7 @@
-import type { BenchResult, Ratio, Series, Spread } from "../../protocol/bench.js";
-import { alignColumns } from "../../report/columns.js";
-import { duration, size } from "../../report/text.js";
-import { titleOf } from "./matrix.js";
+import type { BenchResult, Ratio, Series, Spread } from "../../../protocol/bench.js";
+import { alignColumns } from "../../../report/columns.js";
+import { duration, size } from "../../../report/text.js";
+import { titleOf } from "../matrix.js";
 
 const SHOWN_TESTS = 15;
 

@@ -1,7 +1,7 @@
-import type { BenchCase, Phases, Series } from "../../protocol/bench.js";
-import type { Outcome, Sample } from "./journal.js";
-import { labelOf, seriesId, type SeriesSpec } from "./matrix.js";
-import { RESTART_AT } from "./schedule.js";
+import type { BenchCase, Phases, Series } from "../../../protocol/bench.js";
+import type { Outcome, Sample } from "../journal.js";
+import { labelOf, seriesId, type SeriesSpec } from "../matrix.js";
+import { RESTART_AT } from "../schedule.js";
 import { median, rounded, spreadOf, spreadOfSome } from "./statistics.js";
 
 /** A series and its trials, in the order of their repeats. */

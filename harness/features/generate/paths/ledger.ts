@@ -1,8 +1,8 @@
-import type { Dataflow, Mark, Marks } from "../../protocol/dataflow.js";
+import type { Dataflow, Mark, Marks } from "../../../protocol/dataflow.js";
+import type { Gap } from "../symbolic/machine.js";
 import { rowCount, type Case } from "./cases.js";
 import type { Exploration } from "./explore.js";
 import { essence, includes, isCrash, keyOf, partsOf } from "./marks.js";
-import type { Gap } from "./symbolic/machine.js";
 
 export interface Path {
   marks: Marks;

@@ -1,5 +1,5 @@
-import type { BenchResult, Comparison, Series, Spread } from "../../protocol/bench.js";
-import { titleOf } from "./matrix.js";
+import type { BenchResult, Comparison, Series, Spread } from "../../../protocol/bench.js";
+import { titleOf } from "../matrix.js";
 import { rounded, spreadOf, spreadOfSome } from "./statistics.js";
 
 /**

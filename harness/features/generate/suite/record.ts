@@ -1,13 +1,13 @@
 import path from "node:path";
 
-import type { Dataflow, Inputs } from "../../protocol/dataflow.js";
-import type { Crash, GeneratedPath } from "../../protocol/generated.js";
-import type { Behaviour, TestCase } from "../../protocol/generation.js";
-import type { Case } from "./cases.js";
-import type { Asker } from "./conversation.js";
-import type { Describer } from "./describe.js";
-import type { Path, Traced } from "./ledger.js";
-import { isCrash } from "./marks.js";
+import type { Dataflow, Inputs } from "../../../protocol/dataflow.js";
+import type { Crash, GeneratedPath } from "../../../protocol/generated.js";
+import type { Behaviour, TestCase } from "../../../protocol/generation.js";
+import type { Describer } from "../describe.js";
+import type { Asker } from "../driver/conversation.js";
+import type { Case } from "../paths/cases.js";
+import type { Path, Traced } from "../paths/ledger.js";
+import { isCrash } from "../paths/marks.js";
 import type { Selection } from "./selection.js";
 
 export interface Suite {

@@ -1,6 +1,6 @@
-import type { Dataflow, Inputs } from "../../protocol/dataflow.js";
+import type { Dataflow, Inputs } from "../../../protocol/dataflow.js";
+import type { Asker } from "../driver/conversation.js";
 import { noRows, rowCount, type Case } from "./cases.js";
-import type { Asker } from "./conversation.js";
 import type { Limits } from "./explore.js";
 import type { Ledger, Traced } from "./ledger.js";
 import { Variations } from "./vary.js";

@@ -1,8 +1,8 @@
+import type { Wish } from "../symbolic/machine.js";
+import { subterms, variablesOf, type Term } from "../symbolic/operations.js";
+import * as t from "../symbolic/terms.js";
+import { termsOf } from "../symbolic/values.js";
 import type { Run } from "./explore.js";
-import type { Wish } from "./symbolic/machine.js";
-import { subterms, variablesOf, type Term } from "./symbolic/operations.js";
-import * as t from "./symbolic/terms.js";
-import { termsOf } from "./symbolic/values.js";
 
 /** Reals have no neighbours; this is near enough for money and scores. */
 const SMALL_STEP = t.real(0.01);

@@ -1,4 +1,4 @@
-import type { Spread } from "../../protocol/bench.js";
+import type { Spread } from "../../../protocol/bench.js";
 
 export function median(values: number[]): number {
   const sorted = values.toSorted((a, b) => a - b);

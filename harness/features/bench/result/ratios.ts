@@ -1,6 +1,6 @@
-import type { BreakEven, Ratio } from "../../protocol/bench.js";
-import { USUAL } from "./inputs.js";
-import { CASES, GROWN, type Mechanism, type Scenario } from "./matrix.js";
+import type { BreakEven, Ratio } from "../../../protocol/bench.js";
+import { CASES, GROWN, type Mechanism, type Scenario } from "../matrix.js";
+import { USUAL } from "../paper/inputs.js";
 import { anyMs, firstMs, laterMs, restartMs, type Figure, type Measured } from "./series.js";
 import { median, spreadOfSome } from "./statistics.js";
 
