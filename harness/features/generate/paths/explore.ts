@@ -81,8 +81,8 @@ class Explorer {
   private readonly mixed = new Set<string>();
   /** Set once a way has been left out, after which no dead end is proved. */
   private narrowedBy?: string;
-  /** Also those that are not listed, since another run has their marks. */
-  private unproved: DeadEnd[] = [];
+  /** Turns that may be possible. Some are no listed path, since another run has their marks. */
+  private unproved: (Doom & { marks: Marks })[] = [];
 
   constructor(
     private readonly flow: Dataflow,
@@ -138,7 +138,7 @@ class Explorer {
     // In a loop, the marks of a dead end may be those of a run that was not made.
     const isPartial = lacksRuns || ends.some(({ isCutShort }) => isCutShort);
     if (isPartial) this.narrowedBy ??= NOT_ALL_TRIED;
-    this.unproved.push(...ends.filter((end) => end.status === "unknown" && !end.isVacuous));
+    for (const end of ends) this.noteIfUnproved(end);
     const doubtOf = ({ marks }: DeadEnd): string | undefined =>
       isPartial ? this.narrowedBy : this.unproved.find((one) => includes(marks, one.marks))?.reason;
     const ways = this.ways.get(step.id)!.filter(({ ghostOf }) => !ghostOf);
@@ -148,6 +148,10 @@ class Explorer {
         const reason = end.status === "infeasible" && doubtOf(end);
         return reason ? { ...end, status: "unknown", reason } : end;
       });
+  }
+
+  private noteIfUnproved(turn: Doom & { marks: Marks }): void {
+    if (turn.status === "unknown" && !turn.isVacuous) this.unproved.push(turn);
   }
 
   /** Allows what a run has shown the need of: a longer list, or unlike rows in one group. */
@@ -182,13 +186,9 @@ class Explorer {
     const walk = new Walk(m, this.dialect, this.ways);
     try {
       const { row } = walk.through(step);
-      if (script.doom) return walk;
-      this.keep(
-        { step, turns: trail.turns, marks: [...m.marks], ghostOf: walk.ghostOf },
-        ways,
-        walk,
-        row,
-      );
+      const way = { step, turns: trail.turns, marks: [...m.marks], ghostOf: walk.ghostOf };
+      if (!script.doom) this.keep(way, ways, walk, row);
+      else if (!walk.ghostOf) this.noteIfUnproved({ ...script.doom, marks: way.marks });
     } catch (thrown) {
       const marks = [...m.marks];
       if (thrown instanceof Ending) {
