@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { mkdirSync, truncateSync, writeFileSync } from "node:fs";
 import path from "node:path";
 
-import { below, randomFrom } from "../../../harness/protocol/random.js";
+import { randomFrom } from "../../../harness/features/bench/paper/made-up.js";
 
 const SEED = Number(process.env.HARNESS_TEST_SEED ?? 1);
 const IS_FULL = process.env.HARNESS_TEST_FULL === "1";
@@ -47,13 +47,10 @@ function holding(name: string, content: string | Buffer, isFatal = false): Spoil
 /** What a disk, an editor or a killed writer may leave of a file. */
 export function spoiledBytes(whole: Buffer): Spoiled[] {
   const random = randomFrom(SEED);
+  const below = (limit: number): number => Math.floor(random() * limit);
   const inside = whole.toString("latin1").trimEnd().length - 1;
   return Array.from({ length: SAMPLES }, () => {
-    const [end, at, bit] = [
-      1 + below(random, inside),
-      below(random, whole.length),
-      below(random, 8),
-    ];
+    const [end, at, bit] = [1 + below(inside), below(whole.length), below(8)];
     const flipped = whole.map((byte, index) => (index === at ? byte ^ (1 << bit) : byte));
     return [
       holding(`cut after ${end} bytes`, whole.subarray(0, end), true),

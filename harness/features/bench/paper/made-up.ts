@@ -1,5 +1,3 @@
-import { randomFrom, type Random } from "../../../protocol/random.js";
-
 /** Made-up inputs. The same seed gives the same bytes on every machine. */
 
 /** A little more than War and Peace has, split at white space. */
@@ -16,6 +14,19 @@ const ONSETS = "t s h w b m f c d l p n r g th st sh ch pr tr gr v k br wh pl cl
 const VOWELS = "e a o i u ea ou ee ai oo y ie".split(" ");
 const CODAS = ",,n,r,t,s,l,d,m,nd,ng,nt,st,ll,ck,ss".split(",");
 const ENDINGS = ["", ",", "s", "ed", ".", "ing", "ly", "er", ";", "ion", "?", "!"];
+
+type Random = () => number;
+
+/** Mulberry32: Node's own generator takes no seed. */
+export function randomFrom(seed: number): Random {
+  let state = seed | 0;
+  return () => {
+    state = (state + 0x6d2b79f5) | 0;
+    let mixed = Math.imul(state ^ (state >>> 15), state | 1);
+    mixed ^= mixed + Math.imul(mixed ^ (mixed >>> 7), mixed | 61);
+    return ((mixed ^ (mixed >>> 14)) >>> 0) / 2 ** 32;
+  };
+}
 
 /** Common words are short, and most rare ones are a stem with an ending, as in English. */
 function vocabulary(random: Random): Buffer[] {

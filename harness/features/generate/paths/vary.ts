@@ -1,5 +1,4 @@
 import type { Dataflow, Datum, Inputs, Type } from "../../../protocol/dataflow.js";
-import { below, randomFrom } from "../../../protocol/random.js";
 
 /** What programs often look for in a text, for when no constant of theirs says so. */
 const TEXTS = [
@@ -29,7 +28,7 @@ const MOST_COPIES = 1001;
 export class Variations {
   private readonly texts: string[];
   private readonly numbers: number[];
-  private readonly random = randomFrom(1);
+  private state = 1;
 
   constructor(private readonly flow: Dataflow) {
     const [texts, numbers] = [new Set<string>(), new Set<number>()];
@@ -197,7 +196,9 @@ export class Variations {
     return parts.with(at, this.pick(changes)()).join("");
   }
 
+  /** Park and Miller's generator. Any other would change the tests that users have generated. */
   private below(count: number): number {
-    return below(this.random, count);
+    this.state = (this.state * 48_271) % 2_147_483_647;
+    return Math.floor((this.state / 2_147_483_647) * count);
   }
 }
