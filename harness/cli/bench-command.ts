@@ -4,8 +4,8 @@ import { runTests } from "../features/run/tests.js";
 import type { Given } from "../project/settings/flag-values.js";
 import { resolveSettings } from "../project/settings/index.js";
 import { ExitCode } from "../protocol/errors.js";
+import { passedThrough } from "./arguments.js";
 import { interruptible } from "./interrupt.js";
-import { passedThrough } from "./options.js";
 import { printJson } from "./output.js";
 
 /** Hands the bench the runs of `submit` and `test`, since features may not import each other. */

@@ -2,13 +2,8 @@ import type { Argv, CommandModule } from "yargs";
 
 import type { actions } from "../features/checkpoints/index.js";
 import { valuesOf, type Given } from "../project/settings/flag-values.js";
-import {
-  dryRunOption,
-  passedThrough,
-  refusePassedThrough,
-  storeOptions,
-  valued,
-} from "./options.js";
+import { passedThrough, refusePassedThrough } from "./arguments.js";
+import { dryRunOption, storeOptions, valued } from "./options.js";
 import { printAnswer } from "./output.js";
 
 const ENTRY = "A name, a site, or the first 4 or more digits of a key";

@@ -1,14 +1,8 @@
 import type { Argv, CommandModule } from "yargs";
 
 import type { Given } from "../project/settings/flag-values.js";
-import {
-  dryRunOption,
-  refusePassedThrough,
-  reworded,
-  shared,
-  storeOptions,
-  valued,
-} from "./options.js";
+import { refusePassedThrough } from "./arguments.js";
+import { dryRunOption, reworded, shared, storeOptions, valued } from "./options.js";
 import { printAnswer } from "./output.js";
 
 export const dataCommand: CommandModule = {

@@ -1,8 +1,8 @@
 import { findFlaky, flakySettings, readRequest, replayWriter } from "../features/flaky/index.js";
 import type { Given } from "../project/settings/flag-values.js";
 import { resolveSettings } from "../project/settings/index.js";
+import { passedThrough } from "./arguments.js";
 import { withHost } from "./hosted.js";
-import { passedThrough } from "./options.js";
 import { printJson } from "./output.js";
 
 export async function runFlaky(argv: Given): Promise<void> {

@@ -6,8 +6,8 @@ import type { Settings } from "../project/settings/index.js";
 import type { Reporter } from "../report/reporter.js";
 import { Screen } from "../report/screen.js";
 import { terminalReporter } from "../report/terminal.js";
+import { passedThrough } from "./arguments.js";
 import { interruptible } from "./interrupt.js";
-import { passedThrough } from "./options.js";
 
 /**
  * Hands a feature the running of tests, since features may not import each other. `given` are the

@@ -2,6 +2,7 @@ import yargs, { type Argv } from "yargs";
 
 import { packageVersion } from "../project/package.js";
 import { toHarnessError } from "../protocol/errors.js";
+import { ownOf, withJoinedValues } from "./arguments.js";
 import { benchCommand } from "./bench.js";
 import { checkpointsCommand } from "./checkpoints.js";
 import { clusterCommand } from "./cluster.js";
@@ -13,7 +14,7 @@ import { generateCommand } from "./generate.js";
 import { initCommand } from "./init.js";
 import { libraryCommand } from "./library.js";
 import { mutateCommand } from "./mutate.js";
-import { globalOptions, withJoinedValues } from "./options.js";
+import { globalOptions } from "./options.js";
 import { printError } from "./output.js";
 import { prefetchCommand } from "./prefetch.js";
 import { reportCommand } from "./report.js";
@@ -88,10 +89,6 @@ export function parserOf(typed: string[]): Argv {
       known.commands.push(...commands);
       throw explainUsage(complaint ?? error?.message ?? "Wrong usage", ownOf(args), known);
     });
-}
-
-function ownOf(args: string[]): string[] {
-  return args.includes("--") ? args.slice(0, args.indexOf("--")) : args;
 }
 
 /** What yargs' types omit. */

@@ -6,7 +6,8 @@ import type { CommandModule } from "yargs";
 import { lastOf, type Given } from "../project/settings/flag-values.js";
 import { secretMask } from "../protocol/secrets.js";
 import { wrongUsage } from "../protocol/usage.js";
-import { refusePassedThrough, valued } from "./options.js";
+import { refusePassedThrough } from "./arguments.js";
+import { valued } from "./options.js";
 import { printAnswer } from "./output.js";
 
 export const reportCommand: CommandModule = {

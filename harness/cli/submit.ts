@@ -1,7 +1,8 @@
 import type { CommandModule } from "yargs";
 
 import type { Given } from "../project/settings/flag-values.js";
-import { driverOptions, passedThrough, stepOptions } from "./options.js";
+import { passedThrough } from "./arguments.js";
+import { driverOptions, stepOptions } from "./options.js";
 
 export const submitCommand: CommandModule = {
   command: "submit <job>",

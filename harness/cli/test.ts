@@ -2,7 +2,8 @@ import type { CommandModule } from "yargs";
 
 import type { TestRequest } from "../features/run/tests.js";
 import type { Given } from "../project/settings/flag-values.js";
-import { driverOptions, passedThrough, quickOptions, stepOptions, testOptions } from "./options.js";
+import { passedThrough } from "./arguments.js";
+import { driverOptions, quickOptions, stepOptions, testOptions } from "./options.js";
 
 export const testCommand: CommandModule = {
   command: "test-on-cluster [path..]",

@@ -59,7 +59,8 @@ export interface DriverSpec {
 /** What is known of a driver before its work is. */
 export type Target = Pick<DriverSpec, "settings" | "site" | "master" | "program">;
 
-export type Step = (setup: Setup, target: Target) => Promise<Target>;
+/** Adds what one circumstance, such as declared data, calls for. */
+export type Fitting = (setup: Setup, target: Target) => Promise<Target>;
 
 /** Rewrites the paths and addresses in a text for a driver that does not run on this machine. */
 export type View = (text: string) => string;

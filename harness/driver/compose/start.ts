@@ -2,7 +2,7 @@ import fs from "node:fs";
 import path from "node:path";
 
 import { composePorts, running } from "../../project/cluster/compose.js";
-import { BY_DATANODE_NAME } from "../../project/cluster/own.js";
+import { BY_DATANODE_NAME } from "../../project/cluster/stores.js";
 import { freeCluster } from "../../project/daemon/fleet.js";
 import { retireSiblings } from "../../project/disk/cache.js";
 import { isWithin } from "../../project/disk/files.js";

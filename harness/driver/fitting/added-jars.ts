@@ -2,7 +2,7 @@ import path from "node:path";
 import { fileURLToPath } from "node:url";
 
 import { confOf } from "../conf.js";
-import type { Step } from "../spec.js";
+import type { Fitting } from "../spec.js";
 
 const CLASS_PATH = "spark.driver.extraClassPath";
 
@@ -10,7 +10,7 @@ const CLASS_PATH = "spark.driver.extraClassPath";
  * spark-submit loads `spark.jars` beside an application's jar. The project's classes are on the
  * JVM's own class path, from where they could not see those jars.
  */
-export const withAddedJars: Step = async (_, target) => {
+export const withAddedJars: Fitting = async (_, target) => {
   const { settings, program } = target;
   const conf = confOf(target);
   const files = (conf["spark.jars"] ?? "")

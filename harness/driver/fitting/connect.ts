@@ -1,13 +1,13 @@
 import type { Settings } from "../../project/settings/index.js";
 import { connectRunner } from "../../project/shim/connect.js";
 import type { Conf } from "../conf.js";
-import type { Step } from "../spec.js";
+import type { Fitting } from "../spec.js";
 
 /** Settings of the client's own process, which are nothing to the server. */
 const CLIENTS_OWN = /^spark\.(master|remote|api\.mode|driver\..+|pyspark\.driver\..+|ui\..+)$/;
 
 /** Makes a driver a client of Spark Connect. Its runner gives each session HARNESS_REMOTE_CONF. */
-export const withConnect: Step = async (setup, target) => {
+export const withConnect: Fitting = async (setup, target) => {
   const { settings, master, program } = target;
   if (master.remote === undefined) return target;
   const env = { ...program.env, HARNESS_REMOTE_CONF: JSON.stringify(sessionConf(settings)) };

@@ -5,7 +5,7 @@ import { isWithin } from "../../project/disk/files.js";
 import type { Setup } from "../../project/tools.js";
 import { usageError } from "../../protocol/errors.js";
 import { confOf } from "../conf.js";
-import type { Program, Step, Target } from "../spec.js";
+import type { Fitting, Program, Target } from "../spec.js";
 import { dataStoreOf } from "./data-store.js";
 
 type Places = Record<string, string>;
@@ -16,7 +16,7 @@ const VARIABLE = /^[A-Z][A-Z\d_]*$/;
 const placed = new WeakMap<Setup, Promise<Places>>();
 
 /** Puts declared data where the executors can read it, and tells the tests where that is. */
-export const withData: Step = async (setup, target) => {
+export const withData: Fitting = async (setup, target) => {
   const { settings, master, program } = target;
   if (Object.keys(settings.data).length === 0) return target;
   if (!placed.has(setup)) placed.set(setup, place(setup, target));

@@ -5,7 +5,7 @@ import { checkClusterSuits, clusterAt, clusterShare } from "../../project/cluste
 import { throwIfInterrupted, type Setup } from "../../project/tools.js";
 import { environmentError } from "../../protocol/errors.js";
 import { confOf } from "../conf.js";
-import type { Step } from "../spec.js";
+import type { Fitting } from "../spec.js";
 
 const SHARED_FOLDER_PLUGIN = "org.apache.spark.sql.dtc.runner.SharedFolderPlugin";
 const POLL_MS = 1_000;
@@ -14,7 +14,7 @@ const POLL_MS = 1_000;
  * On the user's own cluster, takes a share of the cores and lets tasks see the project's files.
  * Refuses a Spark that the cluster cannot run.
  */
-export const withOwnCluster: Step = async (setup, target) => {
+export const withOwnCluster: Fitting = async (setup, target) => {
   const { settings, master, program } = target;
   const cluster = clusterAt(setup.env, master.url);
   if (cluster === undefined) return target;

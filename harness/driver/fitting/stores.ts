@@ -1,10 +1,10 @@
 import { storeSupport } from "../../project/hadoop/support.js";
 import { confOf } from "../conf.js";
-import type { Step } from "../spec.js";
+import type { Fitting } from "../spec.js";
 import { dataPlaces } from "./data.js";
 
 /** Adds the settings, credentials and jars that stores on HDFS or S3 need. */
-export const withStores: Step = async (setup, target) => {
+export const withStores: Fitting = async (setup, target) => {
   const { settings, master, program } = target;
   const { conf, jars, shipped } = await storeSupport(setup, {
     stores: [settings.store, settings.readStore, ...dataPlaces(program)],

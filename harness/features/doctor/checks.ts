@@ -14,12 +14,8 @@ import {
   STATE_ADVICE,
   wrongFolderWarnings,
 } from "../../project/layout.js";
-import {
-  checkPythonSuits,
-  PINNED_PYTEST,
-  requirePython,
-  type Python,
-} from "../../project/python/interpreter.js";
+import { checkPythonSuits, requirePython, type Python } from "../../project/python/interpreter.js";
+import { PINNED_PYTEST } from "../../project/python/pip.js";
 import { isPythonTest, usesPytest } from "../../project/python/tests.js";
 import type { Settings } from "../../project/settings/index.js";
 import { hostOf } from "../../project/toolchain/download.js";

@@ -4,7 +4,7 @@ import os from "node:os";
 import path from "node:path";
 
 import { environmentError, errnoOf, messageOf } from "../../protocol/errors.js";
-import { clusterStoreSettings } from "../cluster/own.js";
+import { clusterStoreSettings } from "../cluster/stores.js";
 
 export type HadoopSettings = Record<string, string>;
 

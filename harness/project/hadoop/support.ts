@@ -2,7 +2,8 @@ import { existsSync } from "node:fs";
 import path from "node:path";
 
 import { environmentError } from "../../protocol/errors.js";
-import { clusterStoreSettings, runningCluster } from "../cluster/own.js";
+import { runningCluster } from "../cluster/own.js";
+import { clusterStoreSettings } from "../cluster/stores.js";
 import { inHome } from "../disk/files.js";
 import { resolveJars } from "../toolchain/maven.js";
 import type { Spark } from "../toolchain/spark.js";

@@ -2,7 +2,8 @@ import path from "node:path";
 
 import { environmentError, HarnessError } from "../../protocol/errors.js";
 import { buildOnce, cachePath } from "../disk/cache.js";
-import { pipInstall, type Python } from "../python/interpreter.js";
+import type { Python } from "../python/interpreter.js";
+import { pipInstall } from "../python/pip.js";
 import { resolveJars, SCALACHECK_VERSION } from "../toolchain/maven.js";
 import type { Jvm, SparkJvm } from "../toolchain/scalac.js";
 import { lineOf, minorOf } from "../toolchain/versions.js";

@@ -8,7 +8,7 @@ import { text } from "node:stream/consumers";
 
 import { PutObjectCommand } from "@aws-sdk/client-s3";
 
-import { clusterStoreSettings } from "../../../harness/project/cluster/own.js";
+import { clusterStoreSettings } from "../../../harness/project/cluster/stores.js";
 import type { ClusterDocument } from "../../../harness/protocol/cluster.js";
 import { s3Client } from "../../../harness/store/backends/s3-client.js";
 import { concurrently } from "../../../harness/store/concurrently.js";

@@ -1,6 +1,5 @@
 import path from "node:path";
 
-import { clusterStoreSettings } from "../../../project/cluster/own.js";
 import { isWorker, runningServices } from "../../../project/cluster/processes.js";
 import {
   addressesOf,
@@ -8,6 +7,7 @@ import {
   type ClusterState,
   type PortName,
 } from "../../../project/cluster/state.js";
+import { clusterStoreSettings } from "../../../project/cluster/stores.js";
 import { checkDatanode, checkPort, hdfsCapacity, liveWorkers } from "../probes.js";
 
 export interface Service {

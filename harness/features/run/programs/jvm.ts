@@ -17,7 +17,8 @@ import type { Settings } from "../../../project/settings/index.js";
 import { requireJava } from "../../../project/toolchain/java.js";
 import type { Setup } from "../../../project/tools.js";
 import { usageError } from "../../../protocol/errors.js";
-import { libraryFor, libraryUse, moduleProgram, type LibraryUse } from "./module.js";
+import { libraryFor, libraryUse, type LibraryUse } from "./library.js";
+import { moduleProgram } from "./module.js";
 import { plainProgram, withUnbuiltSuites } from "./plain.js";
 
 /** Whether the files that are `wanted` may hold JVM tests. It starts no build. */

@@ -16,14 +16,8 @@ import { scalaCheckJars } from "../../../project/shim/temporal.js";
 import { requireJava } from "../../../project/toolchain/java.js";
 import type { Setup } from "../../../project/tools.js";
 import { usageError } from "../../../protocol/errors.js";
-import {
-  entryFor,
-  lackedByCluster,
-  libraryUse,
-  moduleProgram,
-  ourParts,
-  withDeclared,
-} from "./module.js";
+import { libraryUse, ourParts, withDeclared } from "./library.js";
+import { entryFor, lackedByCluster, moduleProgram } from "./module.js";
 import { prepareToolchain } from "./toolchain.js";
 
 /** Compiles the project's folders ourselves, with the jars of lib/ and of --class-path. */
