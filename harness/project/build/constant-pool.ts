@@ -85,9 +85,11 @@ export class Pool {
   }
 
   allTexts(): string[] {
-    return this.starts.flatMap((start, index) =>
-      start && this.tag(index) === Tag.text ? this.text(index) : [],
-    );
+    const texts: string[] = [];
+    this.starts.forEach((start, index) => {
+      if (start > 0 && this.bytes[start] === Tag.text) texts.push(this.text(index));
+    });
+    return texts;
   }
 
   /** The text of a class, a string or a method type. */
@@ -114,9 +116,10 @@ export class Pool {
     return this.bytes.toString("hex", start, start + 1 + (SIZES[tag] ?? 0));
   }
 
-  private raw(index: number): Buffer {
+  /** A character for each byte. */
+  private raw(index: number): string {
     const start = this.start(index) + 3;
-    return this.bytes.subarray(start, start + this.part(index));
+    return this.bytes.toString("latin1", start, start + this.part(index));
   }
 
   private start(index: number): number {
@@ -127,14 +130,13 @@ export class Pool {
 }
 
 /** Java's UTF-8 differs from Node's in zeros and surrogates, which Node would all make alike. */
-function decode(bytes: Buffer): string {
-  return bytes
-    .toString("latin1")
-    .replace(/[\xc0-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}/g, (one) => {
-      let code = one.charCodeAt(0) & (one.length === 2 ? 0x1f : 0x0f);
-      for (let at = 1; at < one.length; at++) code = (code << 6) | (one.charCodeAt(at) & 0x3f);
-      return String.fromCharCode(code);
-    });
+function decode(raw: string): string {
+  if (!/[\xc0-\xef]/.test(raw)) return raw;
+  return raw.replace(/[\xc0-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}/g, (one) => {
+    let code = one.charCodeAt(0) & (one.length === 2 ? 0x1f : 0x0f);
+    for (let at = 1; at < one.length; at++) code = (code << 6) | (one.charCodeAt(at) & 0x3f);
+    return String.fromCharCode(code);
+  });
 }
 
 /** Those of the class, field or method at the cursor, by name. */
