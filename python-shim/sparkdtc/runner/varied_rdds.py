@@ -17,10 +17,11 @@ from pyspark import RDD, SparkContext, TaskContext
 
 _HOOKS = "org.apache.spark.sql.dtc.flaky.Hooks"
 _ROWS_AT_ONCE = 100_000
-# Spark promises these no order of their input.
+# Spark promises these no order of their input. A sort into one partition has no shuffle, and only
+# that it was reordered tells later operators to keep its order.
 _ANY_ORDER = (
     "reduce fold aggregate treeReduce treeAggregate reduceByKeyLocally combineByKey groupByKey "
-    "partitionBy"
+    "partitionBy sortByKey"
 )
 
 
@@ -28,8 +29,7 @@ def install(variation: Mapping[str, Any]) -> None:
     if "partitions" in variation:
         _split_text_files(variation["partitions"])
     if "rowOrder" in variation:
-        for name in _ANY_ORDER.split():
-            setattr(RDD, name, _on_reordered(getattr(RDD, name), variation["rowOrder"]))
+        _reorder_rows(variation["rowOrder"])
     if "retry" in variation:
         _count_actions_once(variation["retry"])
 
@@ -44,6 +44,19 @@ def _split_text_files(count: int) -> None:
         return read(sc, name, minPartitions or count, *args, **kwargs)
 
     context_class.textFile = text_file
+
+
+def _reorder_rows(order: int) -> None:
+    rdd_class: Any = RDD
+    for name in _ANY_ORDER.split():
+        setattr(RDD, name, _on_reordered(getattr(RDD, name), order))
+    merge, spread = rdd_class.coalesce, _on_reordered(rdd_class.coalesce, order)
+
+    @functools.wraps(merge)
+    def coalesce(rdd: Any, numPartitions: int, shuffle: bool = False) -> Any:
+        return (spread if shuffle else merge)(rdd, numPartitions, shuffle)
+
+    rdd_class.coalesce = coalesce
 
 
 def _on_reordered(method: Callable[..., Any], order: int) -> Callable[..., Any]:

@@ -58,7 +58,9 @@ private object Retries {
   }
 
   def resume(): Unit = chosen.foreach { task =>
-    if (task.attemptNumber() == 0) firstAttempts(placeOf(task)) = new Attempt
+    // Spark retries a barrier stage only as a whole.
+    if (task.isInstanceOf[BarrierTaskContext]) Variation.hinder("a barrier task is not retried")
+    else if (task.attemptNumber() == 0) firstAttempts(placeOf(task)) = new Attempt
     else
       firstAttempts.remove(placeOf(task)).foreach { first =>
         first.blocks.foreach(SparkEnv.get.blockManager.removeBlock(_))
@@ -78,10 +80,8 @@ private object Retries {
     throw new RuntimeException("harness flaky fails this task once, after its work.")
   }
 
-  /** Spark retries a barrier stage only as a whole. */
-  private def chosen: Option[TaskContext] = Option(TaskContext.get()).filter { task =>
-    Variation.current.retries(task.partitionId()) && !task.isInstanceOf[BarrierTaskContext]
-  }
+  private def chosen: Option[TaskContext] =
+    Option(TaskContext.get()).filter(task => Variation.current.retries(task.partitionId()))
 
   private def placeOf(task: TaskContext): (Int, Int) = (task.stageId(), task.partitionId())
 }

@@ -1,6 +1,6 @@
 package org.apache.spark.sql.dtc.flaky
 
-import org.apache.spark.sql.catalyst.expressions.IntegerLiteral
+import org.apache.spark.sql.catalyst.expressions.{IntegerLiteral, ScalarSubquery}
 import org.apache.spark.sql.catalyst.plans.logical._
 import org.apache.spark.sql.execution.{ExternalRDD, LogicalRDD}
 import org.apache.spark.sql.execution.columnar.InMemoryRelation
@@ -9,7 +9,7 @@ import org.apache.spark.sql.execution.datasources.{HadoopFsRelation, LogicalRela
 /** Reorders a query's rows where they first reach an operator for which Spark promises no order.
   *
   * To reorder the sources themselves would also turn round the table of expected rows that a test
-  * collects, which no cluster does. And rows that were sorted keep their order.
+  * collects, which no cluster does. And rows that were sorted keep their order, until they are grouped.
   */
 private final class Reordering(order: Int) {
   import Reordering._
@@ -21,9 +21,17 @@ private final class Reordering(order: Int) {
 
   /** Only now, because the new node would keep filters from being pushed down. */
   def afterOptimizer(plan: LogicalPlan): LogicalPlan = {
-    val varied = plan.transformUp { case one if takesAnyOrder(one) => vary(one) }
+    val varied = throughout(plan)
     if (isAsRead(varied) && varied.find(readsSeveralFiles).isDefined) Reordered(order, varied)
     else varied
+  }
+
+  /** The optimizer has made joins of the other kinds of subquery. */
+  private def throughout(plan: LogicalPlan): LogicalPlan = plan.transformUp { case node =>
+    val operator = node.transformExpressions { case inner: ScalarSubquery =>
+      inner.withNewPlan(throughout(inner.plan))
+    }
+    if (takesAnyOrder(operator)) vary(operator) else operator
   }
 
   private def vary(operator: LogicalPlan): LogicalPlan = operator.mapChildren { input =>
@@ -34,7 +42,8 @@ private final class Reordering(order: Int) {
     val picks = operator.isInstanceOf[LocalLimit] || operator.isInstanceOf[Tail]
     val isInOrder = picks && input.collectLeaves().forall(_.isInstanceOf[Range])
     val mayMatter = input.maxRows.forall(_ > least) && least < GuardingLimit
-    if (mayMatter && !isInOrder && isAsRead(input)) Reordered(order, input) else input
+    val isFree = isAsRead(input) || Grouping.matcher(operator.nodeName).matches() && isRanged(input)
+    if (mayMatter && !isInOrder && isFree) Reordered(order, input) else input
   }
 }
 
@@ -53,8 +62,10 @@ private object Reordering {
       "HiveTableRelation",
       "DataSourceV2ScanRelation"
     )
-  private val AnyOrder = ("Aggregate|Window(GroupLimit)?|Join|LocalLimit|Tail|MapGroups|CoGroup|" +
-    "RepartitionByExpression|RebalancePartitions|FlatMap(Co)?GroupsIn\\w+").r.pattern
+  private val Grouping = "Aggregate|MapGroups|CoGroup|FlatMap(Co)?GroupsIn\\w+".r.pattern
+  private val AnyOrder = (s"$Grouping|Window(GroupLimit)?|Join|LocalLimit|Tail|" +
+    "RepartitionByExpression|RebalancePartitions").r.pattern
+  private val RowByRow = "Project|Filter|Generate|AppendColumns\\w*|\\w+EvalPython".r.pattern
   private val Ordering = "\\b(Sort|TakeOrderedAndProject|Reordered)\\b".r
 
   private def takesAnyOrder(plan: LogicalPlan): Boolean = plan match {
@@ -70,7 +81,23 @@ private object Reordering {
     case rows: LogicalRDD         => ReorderedRDD.isAsRead(rows.rdd)
     case objects: ExternalRDD[_]  => ReorderedRDD.isAsRead(objects.rdd)
     case _: LeafNode              => Tables(plan.nodeName)
-    case _                        => !takesAnyOrder(plan) && plan.children.forall(isAsRead)
+    // That one side has been reordered does nothing for the other, or for which comes first.
+    case union: Union =>
+      union.children.exists(isAsRead) && union.find(_.isInstanceOf[Sort]).isEmpty
+    case _ => !takesAnyOrder(plan) && plan.children.forall(isAsRead)
+  }
+
+  /** Whether a sort has spread its rows over partitions. A group gets those in any order, so that
+    * `orderBy` before `dropDuplicates` or `collect_list` holds only while the data is small.
+    */
+  private def isRanged(plan: LogicalPlan): Boolean = plan match {
+    case sort: Sort => sort.global && sort.find(makesOnePartition).isEmpty
+    case _          => RowByRow.matcher(plan.nodeName).matches() && plan.children.forall(isRanged)
+  }
+
+  private def makesOnePartition(plan: LogicalPlan): Boolean = plan match {
+    case repartition: RepartitionOperation => repartition.numPartitions == 1
+    case _                                 => plan.isInstanceOf[GlobalLimit]
   }
 
   /** Spark reads them by size. */

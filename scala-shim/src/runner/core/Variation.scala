@@ -3,6 +3,8 @@ package sparkdtc.internal.runner
 import java.lang.management.ManagementFactory
 import java.util.{Locale, TimeZone}
 
+import scala.util.Try
+
 /** What `harness flaky` changes for one run; see `harness/protocol/plan.ts`. */
 final class Variation private (fields: Fields) {
   val partitions: Option[Int] = fields.text("partitions").map(_.toInt)
@@ -47,9 +49,20 @@ object Variation {
   def beginFrom(json: String): Unit = begin(new Fields(Json.parse(json)))
 
   private[runner] def begin(fields: Fields): Unit = {
+    val last = active
     active = new Variation(fields)
     active.setDefaults()
+    if (last.timeZone.isDefined || active.timeZone.isDefined) tellJoda()
     faults.foreach(hinder(_, isLasting = true))
+  }
+
+  /** Joda-Time, if it is there, asks the JVM for its zone only once. */
+  private def tellJoda(): Unit = Try(Class.forName("org.joda.time.DateTimeZone")).foreach { joda =>
+    val zone = TimeZone.getDefault
+    Try(joda.getMethod("forTimeZone", classOf[TimeZone]).invoke(null, zone)).toOption match {
+      case Some(known) => joda.getMethod("setDefault", joda).invoke(null, known): Unit
+      case None        => hinder(s"Joda-Time does not know ${zone.getID}", isLasting = true)
+    }
   }
 
   /** Says why the variation does not reach the running test, or if it `isLasting`, any test. */
