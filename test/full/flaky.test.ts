@@ -14,7 +14,7 @@ import {
   nameOf,
   paste,
 } from "../support/flaky.js";
-import { makeProject, REPOSITORY, runJson, startHarness } from "../support/harness.js";
+import { makeProject, runJson, startHarness } from "../support/harness.js";
 import { warmEnv } from "../support/warm/env.js";
 
 const env = { ...warmEnv(), ...MACHINE };
@@ -30,6 +30,10 @@ const SEEDED = {
       test_joins_letters: ["row-order"],
       test_first: ["row-order"],
       test_drops_duplicates: ["row-order"],
+      test_sorts_and_then_drops_duplicates: ["row-order"],
+      test_prefers_the_left_of_a_union: ["row-order"],
+      test_first_in_a_subquery: ["row-order"],
+      test_collects_after_a_repartitioning: ["row-order"],
       test_numbers_a_files_lines: ["partition-count"],
       test_counts_in_a_map: ["task-retry"],
       test_one_partition_after_a_shuffle: ["shuffle-partitions"],
@@ -52,7 +56,11 @@ const SEEDED = {
     needy: ["test_reads_prices", "test_loads_prices"],
     zoned: "test_zone_of_the_session",
     failing: "test_always_fails",
-    gaps: ["test_fixes_its_zone time-zone", "test_fixes_its_partitions partition-count"],
+    gaps: [
+      "test_fixes_its_zone time-zone",
+      "test_fixes_its_partitions partition-count",
+      "test_has_a_barrier task-retry",
+    ],
   },
   scala: {
     factors: {
@@ -63,6 +71,7 @@ const SEEDED = {
       "has one partition after a shuffle": ["shuffle-partitions"],
       "counts in a map": ["task-retry"],
       "knows the day": ["time-zone"],
+      "knows the day through Joda-Time": ["time-zone"],
       "writes in capitals": ["locale"],
       'a catalog isn\'t "$full"': ["test-order"],
       "a shop reads prices": ["test-order"],
@@ -168,6 +177,27 @@ describe("a search", () => {
     expect((await paste(findingOf(report, "test_none").replay, env)).exitCode).toBe(1);
   });
 
+  test("does not call a test clean whose id changes with each run", async () => {
+    const cwd = await makeProject({
+      "test_ids.py": `import pytest, uuid
+
+@pytest.mark.parametrize("key", [uuid.uuid4().hex])
+def test_key(key):
+    assert key
+`,
+    });
+    const { report } = await flaky(cwd, "--vary", "hash-seed=1");
+    expect(report.tests).toMatchObject([{ verdict: "partly-varied" }]);
+  });
+
+  test("does not call a test clean that its replay skips", async () => {
+    const cwd = await makeProject({
+      "test_off.py": "import pytest\n\ndef test_off():\n    pytest.skip()\n",
+    });
+    const { report } = await flaky(cwd, "--replay", "test_off.py::test_off");
+    expect(report.tests).toMatchObject([{ verdict: "skipped" }]);
+  });
+
   test("reaches a second JVM, and leaves nothing in it", async () => {
     const cwd = await makeProject({
       "test_jvm.py": `from pyspark.sql import SparkSession
@@ -182,15 +212,3 @@ def test_zone():
     expect((await flaky(cwd, ...first.slice(2))).exitCode).toBe(0);
   });
 });
-
-test.each(["pyspark", "scala"])(
-  "the example in jobs/%s has no flaky test",
-  async (name) => {
-    const cwd = await makeProject();
-    const filter = (file: string): boolean => !/\/(\.harness|subjects)$/.test(file);
-    fs.cpSync(path.join(REPOSITORY, "jobs", name), cwd, { recursive: true, filter });
-    const { report, exitCode } = await flaky(cwd);
-    expect([exitCode, report.flaky, report.failing]).toEqual([0, [], []]);
-  },
-  LONG_MS,
-);

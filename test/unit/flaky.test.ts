@@ -6,6 +6,7 @@ import { fewest, nearest } from "../../harness/features/flaky/narrow.js";
 import { ordersOf } from "../../harness/features/flaky/orders.js";
 import { replayWriter } from "../../harness/features/flaky/replay.js";
 import { readRequest } from "../../harness/features/flaky/request.js";
+import { sweepsOf } from "../../harness/features/flaky/sweeps.js";
 import { Take, type Scene } from "../../harness/features/flaky/take.js";
 import { judge } from "../../harness/features/flaky/verdicts.js";
 import { resolveSettings } from "../../harness/project/settings/index.js";
@@ -86,6 +87,17 @@ describe("a verdict", () => {
     });
   });
 
+  test("says of a test that passed only once that a run leaves something behind", async () => {
+    expect((await verdictOn((_, run) => run > 0)).findings).toMatchObject([
+      { factor: "random", detail: expect.stringContaining("what a run leaves behind") },
+    ]);
+  });
+
+  test("replays a random failure without the other tests", async () => {
+    const { findings } = await verdictOn((_, run) => run % 3 === 1);
+    expect(findings).toMatchObject([{ factor: "random", replay: SUSPECT }]);
+  });
+
   test("names a factor that only makes a failure likely", async () => {
     const roll = dice(1);
     const { findings } = await verdictOn((scene) => count(scene) > 2 && roll() < 0.7);
@@ -150,6 +162,14 @@ test("a switch is turned only to where it has not always been", () => {
   expect(FACTOR[factor].values.filter((value) => mayDiffer({ factor, value }, seen))).toEqual([
     "on",
   ]);
+});
+
+test.each([
+  ["Python", true, 1],
+  ["the JVM", false, 0],
+])("a hash seed that was asked for is accounted for in %s", (_, isPython, runs) => {
+  const sweeps = sweepsOf([{ factor: "hash-seed", value: "1" }], TESTS, new Map(), isPython);
+  expect(sweeps.get("hash-seed")).toHaveLength(runs);
 });
 
 describe("a request", () => {

@@ -22,8 +22,9 @@ export async function findFlaky(
   const mask = (text: string): string => host.mask(text);
   const source = { project: host.settings.project, mask };
   const c = screen.colors;
-  const search: Search = new Search(host, request, replayOf, {
-    doing: (what) => screen.showStatus(() => `[run ${search.runs + 1}]  ${oneLine(mask(what))}`),
+  const search = new Search(host, request, replayOf, {
+    doing: (what, step) =>
+      screen.showStatus(() => `${step ? `[${step.join("/")}]  ` : ""}${oneLine(mask(what))}`),
     swept: (factor, runs, failed, tests) =>
       screen.print(sweepLine(factor, { runs, failed, tests }, c)),
     found: (one) => screen.print(findingBlock(maskDeep(one, mask), source, c)),

@@ -2,10 +2,17 @@ import { existsSync, realpathSync } from "node:fs";
 import path from "node:path";
 
 import { isWithin } from "../../project/disk/files.js";
+import {
+  readFlag,
+  readFlagList,
+  readValue,
+  valuesOf,
+  type Given,
+} from "../../project/settings/flag-values.js";
 import { wholeNumber } from "../../project/settings/readers.js";
 import { FACTORS } from "../../protocol/choices.js";
-import { messageOf, usageError } from "../../protocol/errors.js";
 import { didYouMean } from "../../protocol/suggest.js";
+import { badSetting, wrongUsage } from "../../protocol/usage.js";
 import { changesOf, FACTOR, type FactorName, type Variation } from "./factors.js";
 
 export interface FlakyRequest {
@@ -16,21 +23,21 @@ export interface FlakyRequest {
   repeat: number;
 }
 
-export function readRequest(flags: Record<string, unknown>, project: string): FlakyRequest {
-  const patterns = all(flags.pattern).map((one) => fromProject(one, project));
-  const asked = listed(flags.vary).map(variationOf);
-  const skipped = listed(flags.skip).map((name) => factorOf("--skip", name));
-  const replay = flags.replay === undefined ? undefined : all(flags.replay).map(idOf);
-  const times = all(flags.repeat).at(-1) ?? (replay ? 1 : 2);
-  const repeat = checked("--repeat", () => wholeNumber(1, 1000)(times, ""));
+export function readRequest(flags: Given, project: string): FlakyRequest {
+  const listed = (name: string): string[] => readFlagList(flags, name, String) ?? [];
+  const patterns = valuesOf(flags.pattern).map((one) => fromProject(one, project));
+  const asked = listed("vary").map(variationOf);
+  const skipped = listed("skip").map((name) => factorOf("--skip", name));
+  const replay = flags.replay === undefined ? undefined : valuesOf(flags.replay).map(idOf);
+  const repeat = readFlag(flags, "repeat", wholeNumber(1, 1000)) ?? (replay ? 1 : 2);
   if (replay) {
     const [variation] = asked;
     const lacksValue = variation && !variation.value && variation.factor !== "test-order";
     if (asked.length <= 1 && !lacksValue && patterns.length + skipped.length === 0) {
       return { patterns, variations: asked, replay, repeat };
     }
-    throw usageError(
-      "BAD_FLAGS",
+    throw wrongUsage(
+      "flaky",
       "--replay takes no pattern, no --skip and at most one --vary, which needs its value, as in " +
         "--vary partition-count=3.",
     );
@@ -45,18 +52,10 @@ export function readRequest(flags: Record<string, unknown>, project: string): Fl
   return { patterns, variations, repeat };
 }
 
-function all(value: unknown): string[] {
-  return [(value ?? []) as string | string[]].flat();
-}
-
-function listed(value: unknown): string[] {
-  return all(value).flatMap((one) => one.split(",").map((item) => item.trim()));
-}
-
 function variationOf(text: string): Variation {
   const [, name = "", value] = /^([^=]*)(?:=(.*))?$/s.exec(text) ?? [];
   const variation = { factor: factorOf("--vary", name), value };
-  checked(`--vary ${name}`, () => changesOf(variation));
+  readValue(`--vary ${name}`, value, () => changesOf(variation));
   return variation;
 }
 
@@ -64,25 +63,17 @@ function factorOf(flag: string, name: string): FactorName {
   const found = FACTORS.find((factor) => factor === name);
   if (found) return found;
   const hint = `${didYouMean(name, FACTORS)} The factors are ${FACTORS.join(", ")}.`;
-  throw usageError("BAD_SETTING", `${flag} has no "${name}".${hint}`);
+  throw badSetting(`${flag} has no "${name}".${hint}`);
 }
 
 /** An id that a terminal could not show is given as a JSON string. */
 function idOf(text: string): string {
   if (!text.startsWith('"')) return text;
-  return checked("--replay has no JSON string:", () => String(JSON.parse(text)));
+  return readValue("--replay has no JSON string:", text, () => String(JSON.parse(text)));
 }
 
 /** A path that the shell has completed may start elsewhere than a test's id does. */
 function fromProject(pattern: string, project: string): string {
   const file = existsSync(pattern) ? realpathSync(pattern) : undefined;
   return file && isWithin(project, file) ? path.relative(project, file) || "*" : pattern;
-}
-
-function checked<T>(what: string, read: () => T): T {
-  try {
-    return read();
-  } catch (error) {
-    throw usageError("BAD_SETTING", `${what} ${messageOf(error)}`);
-  }
 }

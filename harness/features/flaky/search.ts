@@ -1,19 +1,21 @@
 import type { Suite, TestHost } from "../../driver/test-host.js";
-import { usageError } from "../../protocol/errors.js";
+import { usageError, type HarnessError } from "../../protocol/errors.js";
 import type { Failure, Finding, FlakyReport } from "../../protocol/flaky.js";
 import { isFailure, isSuiteLevel, suiteOf } from "../../protocol/record.js";
-import { labelOf, mayDiffer, type FactorName, type Variation } from "./factors.js";
+import { noTestMatches } from "../../protocol/usage.js";
+import { labelOf, type FactorName, type Variation } from "./factors.js";
 import { gapsOf } from "./gaps.js";
 import { Lab } from "./lab.js";
-import { bySuite, ordersOf } from "./orders.js";
 import type { ReplayWriter } from "./replay.js";
 import type { FlakyRequest } from "./request.js";
 import { equipped, isPython, suitesOf } from "./suites.js";
-import type { Scene, Take } from "./take.js";
+import { sweepsOf } from "./sweeps.js";
+import type { Take } from "./take.js";
 import { failureOf, judge, type Survey } from "./verdicts.js";
 
 export interface Progress {
-  doing(activity: string): void;
+  /** `step` is its place among those of its kind, and their count. */
+  doing(activity: string, step?: [number, number]): void;
   /** With no factor, of the runs with nothing varied. */
   swept(factor: FactorName | undefined, runs: number, failed: number, tests: number): void;
   found(finding: Finding | Failure): void;
@@ -43,12 +45,11 @@ export class Search {
     if (replay) await this.replay(suites, replay);
     else for (const suite of this.host.matching(suites, patterns)) await this.search(suite);
     if (this.results.tests.length > 0) return;
-    const wanted = (replay ?? patterns).map((one) => `"${one}"`).join(" or ");
+    if (replay) throw noSuchTest(replay[0] ?? "");
+    if (patterns.length > 0) throw noTestMatches(patterns);
     throw usageError(
       "NO_TESTS",
-      wanted
-        ? `No test matches ${wanted}. "harness test --json" lists the ids.`
-        : `No tests were found in ${this.host.settings.project}. Name another folder with --project.`,
+      `No tests were found in ${this.host.settings.project}. Name another folder with --project.`,
     );
   }
 
@@ -71,9 +72,12 @@ export class Search {
     const tests = first.order.filter((id) => isLive(id) && !first.endedDriver(id));
     const survey = await this.survey(lab, first, tests);
 
+    const takes = [...survey.plain, ...survey.varied];
+    const suspects = first.order.filter((id) => takes.some((take) => take.failed(id)));
     for (const id of first.order) {
       const test = { id, module: suite.module || undefined };
-      this.progress.doing(`Narrowing down ${id}`);
+      const place = suspects.indexOf(id) + 1;
+      if (place > 0) this.progress.doing(`Narrowing down ${id}`, [place, suspects.length]);
       const { findings, failure } = await judge(lab, id, survey, this.replayOf);
       for (const finding of findings) {
         this.results.flaky.push(finding);
@@ -90,7 +94,8 @@ export class Search {
     while (tests.length > 0 && survey.plain.length < this.request.repeat) {
       survey.plain.push(await lab.run({ tests }));
     }
-    const steady = tests.filter((id) => survey.plain.every((take) => take.passed(id)));
+    // Not those that always passed: one that was not found again must not end as clean, untried.
+    const steady = tests.filter((id) => !survey.plain.some((take) => take.failed(id)));
     const failedIn = (takes: Take[], ids: string[]): number =>
       ids.filter((id) => takes.some((take) => take.failed(id))).length;
     if (first.order.length > 0) {
@@ -104,14 +109,15 @@ export class Search {
     }
     if (steady.length === 0) return survey;
 
-    const { variations } = this.request;
-    for (const factor of new Set(variations.map((one) => one.factor))) {
-      // Nothing in the JVM takes a seed for its hashes.
-      if (factor === "hash-seed" && !isPython(lab.suite)) continue;
-      const own = variations.filter((one) => one.factor === factor && mayDiffer(one, first.seen));
+    const sweeps = sweepsOf(this.request.variations, tests, first.seen, isPython(lab.suite));
+    const all = [...sweeps.values()].flat();
+    for (const [factor, scenes] of sweeps) {
       const takes: Take[] = [];
-      for (const scene of own.flatMap((variation) => scenesOf(lab.suite, tests, variation))) {
-        this.progress.doing(`Varying ${labelOf(scene.variation)}`);
+      for (const scene of scenes) {
+        this.progress.doing(`Varying ${labelOf(scene.variation)}`, [
+          all.indexOf(scene) + 1,
+          all.length,
+        ]);
         takes.push(await lab.run(scene));
         this.noteTried(scene.variation);
       }
@@ -139,14 +145,15 @@ export class Search {
       if (failed.length === 0 && take.trial.error) throw take.trial.error;
       const missing = tests.find((id) => !isSuiteLevel(id) && !take.result(id));
       if (failed.length === 0 && missing !== undefined && holders.length <= 1) {
-        throw usageError("NO_TESTS", `There is no test "${missing}". Run "harness flaky" anew.`);
+        throw noSuchTest(missing);
       }
       if (variation) this.noteTried(variation);
       this.progress.swept(variation?.factor, lab.takes.length, failed.length, tests.length);
       for (const one of failed) this.fail(failureOf(one, this.replayOf(scene)));
       for (const id of take.order.filter((one) => !take.failed(one))) {
-        const gaps = gapsOf(id, { tests, plain: [], varied: [take] });
-        this.conclude({ id, module: suite.module || undefined }, [], gaps);
+        const test = { id, module: suite.module || undefined };
+        if (!take.passed(id)) this.results.tests.push({ ...test, verdict: "skipped" });
+        else this.conclude(test, [], gapsOf(id, { tests, plain: [], varied: [take] }));
       }
     }
   }
@@ -176,9 +183,9 @@ export class Search {
   }
 }
 
-function scenesOf(suite: Suite, tests: string[], variation: Variation): Required<Scene>[] {
-  if (variation.factor !== "test-order") return [{ tests, variation }];
-  // Even the usual order is another run, since pytest's files now find what earlier ones left.
-  const usual = isPython(suite) && bySuite(tests).length > 1 ? [tests] : [];
-  return [...ordersOf(tests), ...usual].map((order) => ({ tests: order, variation }));
+function noSuchTest(id: string): HarnessError {
+  return usageError(
+    "NO_TESTS",
+    `There is no test "${id}". --replay takes a whole id, as "harness test" prints it.`,
+  );
 }

@@ -3,10 +3,9 @@ import path from "node:path";
 import type { Program } from "../../driver/spec.js";
 import type { Suite, TestHost } from "../../driver/test-host.js";
 import { jarNamed } from "../../project/build/jar-names.js";
-import { moduleJvm } from "../../project/build/module-jvm.js";
+import { sparkJvm } from "../../project/build/module-jvm.js";
 import { compilePart } from "../../project/shim/part.js";
 import { fileAgent } from "../../project/shim/runner.js";
-import { jvmOf } from "../../project/toolchain/scalac.js";
 import type { Setup } from "../../project/tools.js";
 import { environmentError } from "../../protocol/errors.js";
 
@@ -19,9 +18,9 @@ export async function suitesOf(host: TestHost): Promise<Suite[]> {
   return jvm.concat((await host.pythonSuite()) ?? []);
 }
 
-/** The suite in a driver of its own, which can vary a run and which no other command uses. */
+/** The suite in a driver that can vary a run. */
 export async function equipped(host: TestHost, suite: Suite): Promise<Suite> {
-  const program = { ...(await withHooks(host.setup, suite.program)), purpose: "flaky" };
+  const program = await withHooks(host.setup, suite.program);
   if (!isPython(suite)) return { ...suite, program };
   // -x would leave tests out, and --last-failed must not hear of these failures.
   const cache = path.join(host.settings.project, ".harness", "flaky", "pytest");
@@ -41,7 +40,7 @@ async function withHooks(setup: Setup, program: Program): Promise<Program> {
         'with no "=" in its path. Use a later Spark, or set HARNESS_CACHE_DIR.',
     );
   }
-  const jvm = spark.home ? jvmOf(java, spark) : await moduleJvm(setup, java, spark.jars);
+  const jvm = await sparkJvm(setup, java, spark);
   const jar = await compilePart(setup, jvm, {
     jar: "sparkdtc-flaky",
     title: "variations",

@@ -46,16 +46,26 @@ export function closingLines(report: FlakyReport, c: Colors): string[] {
     const named = [...ids.slice(0, MOST_NAMED), ...more].map((line) => c.dim(`    ${line}`));
     return [`Not varied in full, ${words}`, ...named];
   });
-  const verdicts = report.tests.map(({ verdict }) => verdict);
-  const counts = (["flaky", "failing", "clean", "partly-varied", "skipped"] as const)
-    .map((kind) => [verdicts.filter((one) => one === kind).length, kind.replace("-", " ")])
-    .filter(([count]) => count !== 0)
-    .map((pair) => pair.join(" "));
-  if (report.status === "interrupted") counts.push("interrupted");
+  const paints = {
+    flaky: c.yellow,
+    failing: c.red,
+    clean: c.green,
+    "partly-varied": c.yellow,
+    skipped: c.yellow,
+  };
+  const counts = Object.entries(paints).flatMap(([kind, paint]) => {
+    const { length } = report.tests.filter(({ verdict }) => verdict === kind);
+    return length > 0 ? [paint(`${length} ${kind.replace("-", " ")}`)] : [];
+  });
+  const result = (report.status === "passed" ? c.green : c.red)(report.status);
   return [
     ...(notes.length > 0 ? ["", ...notes] : []),
     "",
-    labelled("Tests", counts.join(", "), c),
-    labelled("Time", `${duration(report.durationMs)} for ${counted(report.runs, "run")}`, c),
+    ...(counts.length > 0 ? [labelled("Tests", counts.join(", "), c)] : []),
+    labelled(
+      "Result",
+      `${result} in ${duration(report.durationMs)}, after ${counted(report.runs, "run")}`,
+      c,
+    ),
   ];
 }

@@ -20,6 +20,7 @@ export interface Verdict {
 
 /** A test counts as failing once it has failed so often, and never passed. */
 const FAILING_RUNS = 8;
+const TRIES_ALONE = 5;
 const TRIES_OF_A_REPLAY = 100;
 
 export function failureOf(result: TestResult, replay: string): Failure {
@@ -42,16 +43,17 @@ export async function judge(
   const usual: Usual | undefined = plain[0]?.usual.get(test);
   const inquiry = new Inquiry(stage, test, tests, usual);
   const witness = new Witness(stage, test, replayOf);
-  if (inquiry.isRandom()) return { findings: [witness.random()] };
+  if (inquiry.isRandom()) return { findings: [await witness.random()] };
 
   const failed = plain.find((take) => take.failed(test));
-  if (failed && plain.some((take) => take.passed(test))) return { findings: [witness.random()] };
+  if (failed && plain.some((take) => take.passed(test)))
+    return { findings: [await witness.random()] };
   if (failed) {
     const all = [...plain, ...varied].filter((take) => take.result(test));
     const tries = all.every((take) => take.failed(test)) ? FAILING_RUNS - all.length : FAILING_RUNS;
     const isCostly = failed.endedDriver(test);
     const cause = isCostly ? undefined : await inquiry.ofFailure(failed, Math.max(1, tries));
-    if (inquiry.isRandom()) return { findings: [witness.random()] };
+    if (inquiry.isRandom()) return { findings: [await witness.random()] };
     const alone = { tests: [test] };
     const failsAlone = isCostly || takesOf(stage, alone).every((take) => take.failed(test));
     const scene = cause?.bad ?? (failsAlone ? alone : failed.scene);
@@ -69,7 +71,7 @@ export async function judge(
     if (cause) causes.set(variation.factor, cause);
   }
   const isUnexplained = suspicious.length > 0 && causes.size === 0;
-  if (inquiry.isRandom() || isUnexplained) return { findings: [witness.random()] };
+  if (inquiry.isRandom() || isUnexplained) return { findings: [await witness.random()] };
   return { findings: [...causes.values()].map((cause) => witness.finding(cause)) };
 }
 
@@ -103,17 +105,27 @@ class Witness {
   }
 
   /** The replay has the shortest run that failed, and one with nothing varied if there is one. */
-  random(): Finding {
+  async random(): Promise<Finding> {
+    // In a longer run, another test's failure could pass for this one's.
+    const alone = { tests: [this.test] };
+    const isOpen = (takes: Take[]): boolean =>
+      takes.length < TRIES_ALONE && !takes.some((take) => take.failed(this.test));
+    while (isOpen(takesOf(this.stage, alone))) await this.stage.run(alone);
+
     const cost = ({ scene }: Take): number =>
       scene.tests.length + (scene.variation?.value === undefined ? 0 : Number.MAX_SAFE_INTEGER / 2);
     const failed = this.stage.takes.filter((take) => take.failed(this.test));
     const { scene } = failed.reduce((best, take) => (cost(take) < cost(best) ? take : best));
-    const runs = this.stage.takes.filter((take) => take.result(this.test)).length;
+    const runs = this.stage.takes.filter((take) => take.result(this.test));
+    const passedOnlyFirst = runs.every((take, at) => take.failed(this.test) === at > 0);
     const how =
       scene.variation?.value === undefined
         ? "It fails at random, with nothing varied"
         : "It fails now and then, and no factor makes it fail again";
-    const detail = `${how}: in ${failed.length} of ${runs} runs.`;
+    const detail =
+      passedOnlyFirst && runs.length >= FAILING_RUNS
+        ? `It passed once, and failed in all ${failed.length} runs since. Look for what a run leaves behind, such as a file or a table.`
+        : `${how}: in ${failed.length} of ${runs.length} runs.`;
     return { ...this.record(scene, true), factor: "random", detail };
   }
 
