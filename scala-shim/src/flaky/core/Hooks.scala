@@ -12,8 +12,10 @@ import sparkdtc.internal.runner.{Channel, Variation}
 /** What the woven classes of Spark's core call. With nothing varied, each changes nothing. */
 object Hooks {
 
-  /** The engine finds itself switched off, whatever the project's code has set. */
-  def checkpoints(settings: AnyRef): AnyRef = None
+  /** The engine finds itself switched off, whatever the project's code has set. A step log only has
+    * it judge code, which reads and stores nothing.
+    */
+  def checkpoints(settings: AnyRef): AnyRef = if (Callers.isStepLogAsking) settings else None
 
   def parallelism(usual: Int): Int = {
     Usual.report("spark.default.parallelism", usual.toString)
