@@ -1,56 +1,6 @@
 package sparkdtc.internal.runner
 
 import java.nio.file.{Files, Paths}
-import java.util.regex.Pattern
-
-/** An object in the plan's JSON. What is absent is empty. */
-private[runner] class Fields(json: Any) {
-  private val fields = Some(json).collect { case all: Map[_, _] => all.toMap[Any, Any] }
-
-  def text(name: String): Option[String] = get(name).map(_.toString)
-  def texts(name: String): Seq[String] = items(name).map(_.toString)
-  def patterns(name: String): Seq[Pattern] = texts(name).map(Pattern.compile(_, Pattern.DOTALL))
-  def obj(name: String): Fields = new Fields(get(name).orNull)
-  def objects(name: String): Seq[Fields] = items(name).map(new Fields(_))
-
-  private def get(name: String): Option[Any] = fields.flatMap(_.get(name))
-  private def items(name: String): Seq[Any] =
-    get(name).collect { case all: Vector[_] => all }.getOrElse(Nil)
-}
-
-/** What one framework is asked; see `harness/features/run/selection/jvm-arguments.ts`. */
-final class Options private[runner] (fields: Fields) {
-  val name: String = fields.text("name").mkString
-
-  /** The `sbt.testing.Framework` that it has. */
-  val frameworkClass: Option[String] = fields.text("frameworkClass")
-
-  /** All that the build names. One may extend this framework, to set things up. */
-  val buildClasses: Seq[String] = fields.texts("buildClasses")
-  val args: Seq[String] = fields.texts("args")
-  val includeTags: Set[String] = fields.texts("includeTags").toSet
-  val excludeTags: Set[String] = fields.texts("excludeTags").toSet
-  val config: Map[String, String] =
-    fields.texts("config").map(_.span(_ != '=')).map { case (k, v) => k -> v.drop(1) }.toMap
-
-  private[runner] val adapter = fields.text("adapter").mkString
-  private[runner] val ignored = fields.texts("ignored")
-  private val filters = fields.patterns("filters")
-  private val includeClasses = fields.patterns("includeClasses")
-  private val excludeClasses = fields.patterns("excludeClasses")
-
-  private[runner] def selectsAll: Boolean = filters.isEmpty && includeTags.isEmpty
-
-  private[runner] def selects(id: String): Boolean = filters.forall(_.matcher(id).find())
-
-  private[runner] def allows(tags: Set[String]): Boolean =
-    !excludeTags.exists(TagExpression.holds(_, tags)) &&
-      (includeTags.isEmpty || includeTags.exists(TagExpression.holds(_, tags)))
-
-  private[runner] def admits(suite: String): Boolean =
-    (includeClasses.isEmpty || includeClasses.exists(_.matcher(suite).matches())) &&
-      !excludeClasses.exists(_.matcher(suite).matches())
-}
 
 /** What the command asks of this driver; see `harness/protocol/plan.ts`. */
 private[runner] final class Plan(file: String) {

@@ -1,7 +1,5 @@
 package sparkdtc.internal.temporal
 
-import scala.collection.mutable
-
 import sparkdtc.temporal.{Finding, Formula}
 
 /** The question whether `formula` holds at `position`, which counts from 0. */
@@ -24,20 +22,4 @@ private[sparkdtc] final class Cell[L](
   def isOpen: Boolean = verdict.isEmpty && users > 0
 
   def holds: Boolean = verdict.contains(true)
-}
-
-/** What the runs of one property have exercised. */
-private[sparkdtc] final class Coverage {
-  private val conditions = mutable.LinkedHashMap.empty[Any, Option[String]]
-
-  var hasLooked: Boolean = false
-
-  /** A `bind` makes new formulas all the time, so those count by their place in the source. */
-  def expect(cell: Cell[_], site: String, warning: => String): () => Unit = {
-    val key = if (cell.isBound) site else cell.formula
-    conditions.getOrElseUpdate(key, Some(warning))
-    () => conditions(key) = None
-  }
-
-  def unmet: Seq[String] = conditions.values.flatten.toVector.distinct
 }

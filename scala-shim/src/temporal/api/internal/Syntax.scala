@@ -63,16 +63,3 @@ private[sparkdtc] object Syntax {
     }
   }
 }
-
-private[sparkdtc] object Wrong {
-  def unless(isRight: Boolean, message: => String): Unit =
-    if (!isRight) throw new IllegalArgumentException(message)
-}
-
-private[sparkdtc] object Site {
-  private val Ours = "sparkdtc\\.(internal\\.)?temporal\\..*".r.pattern
-
-  def ofCaller(): String = new Throwable().getStackTrace
-    .find(frame => !Ours.matcher(frame.getClassName).matches)
-    .fold("an unknown place")(frame => s"${frame.getFileName}:${frame.getLineNumber}")
-}

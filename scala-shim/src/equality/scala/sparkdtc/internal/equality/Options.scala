@@ -6,19 +6,6 @@ import scala.concurrent.duration.FiniteDuration
 
 import sparkdtc.{ColumnRule, EqualityOptions}
 
-/** A wrong call, which is never a pass and never a mismatch. */
-private class WrongUsage(message: String) extends IllegalArgumentException(message)
-
-private final class TooCostly
-    extends WrongUsage(
-      "Too many rows differ only within the tolerance to find out whether they pair up. " +
-        "Give keys, so that rows are paired by them."
-    )
-
-private object Usage {
-  def fail(message: String): Nothing = throw new WrongUsage(message)
-}
-
 private object Options {
   private val SizedDecimal = "decimal\\(\\d+,\\d+\\)"
 

@@ -31,11 +31,3 @@ object RddDoubts {
   private def isKnown(rdd: RDD[_]): Boolean =
     SparkClasses.contains(rdd.getClass) && understood.exists(rdd.getClass.getName.startsWith)
 }
-
-/** The doubt about an input that the key cannot see. */
-private object Unseen {
-  def apply(cause: String): Doubt = Doubt(
-    Doubt.External,
-    s"$cause, so its contents cannot be identified. To vouch for them, give the mark a version."
-  )
-}

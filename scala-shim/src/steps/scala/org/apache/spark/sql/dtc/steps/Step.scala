@@ -2,38 +2,10 @@ package org.apache.spark.sql.dtc.steps
 
 import java.util.Locale
 
-import scala.util.control.{NoStackTrace, NonFatal}
-
 import com.fasterxml.jackson.databind.JsonNode
 import com.fasterxml.jackson.databind.node.{NullNode, ObjectNode}
-import org.apache.spark.SparkThrowable
-import org.apache.spark.sql.dtc.marks.Failures
 
 import sparkdtc.internal.Json
-
-private final case class Hint(code: String, level: String, message: String)
-
-private object Hint {
-  def warning(code: String, message: String): Hint = Hint(code, "warning", message)
-  def info(code: String, message: String): Hint = Hint(code, "info", message)
-}
-
-/** A count: exact, or an estimate with its interval. */
-private final case class Amount(value: Long, range: Option[(Long, Long)] = None) {
-  def low: Long = range.fold(value)(_._1)
-  def high: Long = range.fold(value)(_._2)
-  def interval: Option[Seq[Long]] = range.map(_ => Seq(low, high))
-
-  def +(other: Amount): Amount = Amount(
-    value + other.value,
-    range.orElse(other.range).map(_ => (low + other.low, high + other.high))
-  )
-
-  def text: String =
-    range.fold("")(_ => "about ") + String.format(Locale.ROOT, "%,d", Long.box(value))
-
-  def of(noun: String): String = s"$text $noun${if (value == 1) "" else "s"}"
-}
 
 /** What is known of one call; see `harness/protocol/steps.ts`.
   *
@@ -115,29 +87,4 @@ private object Step {
     Some(s"Checkpoint $checkpoint was restored, so this step did not run."),
     rowsOut = rows.map(Amount(_))
   )
-}
-
-/** A reason not to count, in a sentence for the user. */
-private final class Unmeasured(why: String) extends Exception(why) with NoStackTrace
-
-private object Unmeasured {
-
-  /** No fault of the log's own may reach the user's code. */
-  def guard[T](body: => T): Either[Throwable, T] =
-    try Right(body)
-    catch {
-      case failure @ (NonFatal(_) | _: StackOverflowError | _: LinkageError) => Left(failure)
-    }
-
-  /** An error's message can quote a row, so a private log names only its class. */
-  def explain(failure: Throwable, isPrivate: Boolean): String = failure match {
-    case known: Unmeasured => known.getMessage
-    case _ if !isPrivate   => s"Counting failed with ${Failures.describe(failure)}"
-    case _ =>
-      val root = Iterator.iterate(failure)(_.getCause).takeWhile(_ != null).take(50).toSeq.last
-      val condition = Some(root)
-        .collect { case spark: SparkThrowable => spark.getMessage }
-        .flatMap("^\\[[A-Z_.]+\\]".r.findFirstIn(_))
-      s"Counting failed with ${(root.getClass.getSimpleName +: condition.toSeq).mkString(" ")}."
-  }
 }

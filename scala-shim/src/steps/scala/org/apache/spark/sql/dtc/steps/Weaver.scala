@@ -4,7 +4,6 @@ import java.lang.instrument.{ClassFileTransformer, Instrumentation}
 import java.security.ProtectionDomain
 
 import org.apache.spark.SparkContext
-import org.apache.spark.api.plugin.{DriverPlugin, ExecutorPlugin, PluginContext, SparkPlugin}
 import org.apache.xbean.asm9.{ClassReader, ClassVisitor, ClassWriter, MethodVisitor, Type}
 import org.apache.xbean.asm9.Opcodes._
 
@@ -156,17 +155,4 @@ object Weaver {
       tell(plain, "stopping")
     }
   }
-}
-
-/** `--steps` for a JVM driver. */
-final class StepsPlugin extends SparkPlugin {
-  def driverPlugin(): DriverPlugin = new DriverPlugin {
-    override def init(sc: SparkContext, plugin: PluginContext): java.util.Map[String, String] = {
-      Journal.openRun()
-      Weaver.install()
-      java.util.Collections.emptyMap()
-    }
-  }
-
-  def executorPlugin(): ExecutorPlugin = null
 }
