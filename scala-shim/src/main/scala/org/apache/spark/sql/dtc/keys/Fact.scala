@@ -12,6 +12,9 @@ final case class Fact(kind: String, name: String, value: String) {
 }
 
 private object Fact {
-  private val Secret = "(?i)secret|passw|token|credential|key\\b|[._-]key[._-]|://[^/]*@".r
+
+  /** At least all that the command masks: both are tested with `test/vectors/secret-names.json`. */
+  private val Secret = ("(?i)secret|passw|passphrase|token|credential|key\\b|[._-]key[._-]|" +
+    "(access|api|account|private|store)[._-]?key|://[^/]*@").r
   private val Plain = "[\\w .:/+-]{0,40}".r
 }
