@@ -67,9 +67,9 @@ private final class Fit(side: Side, byPosition: Boolean) extends Serializable {
     Struct(values, shape.names)
   }
 
-  private def refuse(value: Value, shape: Shape, at: String): Nothing = Usage.fail(
+  private def refuse(value: Value, shape: Shape, at: String): Nothing = throw new Misfit(
     s"${Printer.show(value).take(200)} cannot be read as ${Types.describe(shape.typeOf(side))}, the " +
-      s"type of ${if (at.isEmpty) "a row" else at}. Give a value of that type, or a frame."
+      s"type of ${if (at.isEmpty) "a row" else at}"
   )
 }
 

@@ -90,7 +90,7 @@ private object Parser {
     ("null", _ => Null),
     ("NaN", _ => NaN),
     ("true|false", m => Bool(m.group == "true")),
-    ("0x([0-9A-F]*+)", m => Binary(m.group(1).grouped(2).map(hex(_).toByte).toArray)),
+    ("0x([0-9A-F]*+)", m => binary(m.group(1))),
     (s"${Day}T$Clock(\\+00:00)?", timestamp),
     (Day, m => Time(Time.Date, days(m.group))),
     (Clock, m => Time(Time.OfDay, nanos(m.group))),
@@ -113,6 +113,10 @@ private object Parser {
     else if (found.group(2) == null && found.group(3) == null) Whole(BigInt(exact.toBigInteger))
     else Decimal(exact)
   }
+
+  private def binary(digits: String): Value =
+    if (digits.length % 2 == 0) Binary(digits.grouped(2).map(hex(_).toByte).toArray)
+    else throw new IllegalArgumentException("bytes need two hex digits each")
 
   private def timestamp(found: Match): Value = Time(
     if (found.group(3) == null) Time.WallClock else Time.Instant,

@@ -21,6 +21,9 @@ private[sparkdtc] object Snapshot {
   def check(actual: Input, path: Path, options: EqualityOptions, isUpdate: Boolean): Unit = {
     Options.check(options)
     if (Files.isDirectory(path)) Usage.fail(s"The snapshot $path is a folder. Name a file.")
+    // Reading a named pipe would wait for ever.
+    else if (Files.exists(path) && !Files.isRegularFile(path))
+      Usage.fail(s"The snapshot $path is no plain file. Name one.")
     else if (isUpdate) write(path, render(gather(actual), options))
     else if (!Files.exists(path))
       Failures.fail(

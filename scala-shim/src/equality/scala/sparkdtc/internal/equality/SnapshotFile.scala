@@ -1,8 +1,9 @@
 package sparkdtc.internal.equality
 
 import java.nio.ByteBuffer
+import java.nio.charset.CharacterCodingException
 import java.nio.charset.StandardCharsets.UTF_8
-import java.nio.file.{Files, Path}
+import java.nio.file.{AccessDeniedException, Files, Path}
 
 import scala.util.control.NonFatal
 
@@ -49,16 +50,16 @@ private object SnapshotFile {
     def reading[T](where: String)(body: => T): T =
       try body
       catch {
-        case NonFatal(wrong) =>
+        case wrong @ (NonFatal(_) | _: StackOverflowError) =>
           Usage.fail(
-            s"The snapshot $path cannot be read$where: ${wrong.getMessage}. Mend it, or renew it " +
+            s"The snapshot $path cannot be read$where: ${describe(wrong)}. Mend it, or renew it " +
               "with --update-snapshots."
           )
       }
     def need(holds: Boolean, problem: String): Unit = reading("")(if (!holds) Usage.fail(problem))
 
     // Room for a carriage return on every line.
-    if (Files.size(path) > MostBytes + 2L * MostRows) refuseSize()
+    need(Files.size(path) <= MostBytes + 2L * MostRows, "it is larger than 16 MiB")
     val text =
       reading("")(UTF_8.newDecoder.decode(ByteBuffer.wrap(Files.readAllBytes(path))).toString)
     val lines = text.stripPrefix(0xfeff.toChar.toString).split("\r?\n").toVector.zipWithIndex
@@ -69,20 +70,33 @@ private object SnapshotFile {
       rest.nonEmpty && Set(OfFrame, OfRdd)(title.last) && columns.forall(_.startsWith(Column)),
       "the lines before its rows are damaged"
     )
-    if (rest.size - 1 > MostRows) refuseSize()
+    need(rest.size - 1 <= MostRows, "it has more than 100,000 rows")
     val schema =
       Some(columns.map(_.stripPrefix(Column))).filter(_ => title.last == OfFrame).map { all =>
         val json = all.mkString("""{"type":"struct","fields":[""", ",", "]}")
         reading("")(DataType.fromJson(json).asInstanceOf[StructType])
       }
+    val shape = schema.map(Shape.of)
+    val fit = new Fit(Side.Expected, byPosition = true)
     val rows = rest.tail.map { case (line, index) =>
       reading(s" at line ${index + 1}") {
         Parser.row(line) match {
-          case row: Value.Struct if schema.forall(_.fieldNames.toSeq == row.names) => row
+          case row: Value.Struct if schema.forall(_.fieldNames.toSeq == row.names) =>
+            // Only here is it known which line has a value of the wrong type.
+            shape.foreach(fit.row(row, _))
+            row
           case _ => Usage.fail("the row does not have the snapshot's columns")
         }
       }
     }
     SnapshotFile(schema, rest.head._1 == InOrder, rows)
+  }
+
+  private def describe(wrong: Throwable): String = wrong match {
+    case misfit: Misfit              => misfit.problem
+    case _: StackOverflowError       => "it is nested too deeply"
+    case _: CharacterCodingException => "it is not UTF-8"
+    case _: AccessDeniedException    => "permission is denied"
+    case _ => Option(wrong.getMessage).fold("it is malformed")(_.takeWhile(_ != '\n').take(300))
   }
 }

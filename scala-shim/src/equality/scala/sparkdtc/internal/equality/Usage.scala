@@ -9,6 +9,10 @@ private final class TooCostly
         "Give keys, so that rows are paired by them."
     )
 
+/** A value that its column cannot hold. */
+private final class Misfit(val problem: String)
+    extends WrongUsage(s"$problem. Give a value of that type, or a frame.")
+
 private object Usage {
   def fail(message: String): Nothing = throw new WrongUsage(message)
 }
