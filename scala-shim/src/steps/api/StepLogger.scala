@@ -1,12 +1,9 @@
 package sparkdtc
 
-import java.nio.file.{Files, Paths}
-
 import com.fasterxml.jackson.databind.JsonNode
 import org.apache.spark.sql.{DataFrame, SparkSession}
 import org.apache.spark.sql.dtc.Probe
-import org.apache.spark.sql.dtc.steps.{Journal, Log, Weaver}
-import org.apache.spark.sql.types.{DataType, StructType}
+import org.apache.spark.sql.dtc.steps.{Journal, Log, SavedSample, Weaver}
 
 import sparkdtc.internal.{Events, Json}
 
@@ -82,13 +79,7 @@ final class StepLogger(
 object StepLogger {
 
   /** The rows of a saved sample. A step's JSON names its folder in `sample.saved`. */
-  def loadSample(spark: SparkSession, folder: String): DataFrame = {
-    val place = Paths.get(folder).toAbsolutePath
-    val about = Json.parse(Files.readString(place.resolve("sample.json")))
-    require(about.path("version").asInt == 1, s"The sample in $place is of a newer format.")
-    val schema = DataType.fromJson(Json.print(about.get("schema"))).asInstanceOf[StructType]
-    spark.read.schema(schema).json(s"file:${place.resolve("rows.jsonl")}")
-  }
+  def loadSample(spark: SparkSession, folder: String): DataFrame = SavedSample.load(spark, folder)
 
   /** @param level `warning` or `info` */
   final case class Hint(code: String, level: String, message: String)

@@ -47,7 +47,7 @@ private final class Saver(options: Options, privacy: Privacy) {
       "timestampFormat" -> "yyyy-MM-dd'T'HH:mm:ss.SSSSSSXXX",
       "timestampNTZFormat" -> "yyyy-MM-dd'T'HH:mm:ss.SSSSSS"
     )
-    Using.resource(Files.newBufferedWriter(folder.resolve("rows.jsonl"))) { out =>
+    Using.resource(Files.newBufferedWriter(folder.resolve(SavedSample.Rows))) { out =>
       val json = new JacksonGenerator(schema, out, new JSONOptions(formats, "UTC"))
       frame.profile.held.foreach { row =>
         json.write(InternalRow.fromSeq(schema.indices.map { at =>
@@ -58,14 +58,14 @@ private final class Saver(options: Options, privacy: Privacy) {
       json.close()
     }
     val about = Json.obj(
-      "version" -> 1,
+      "version" -> SavedSample.Version,
       "method" -> design.method,
       "seed" -> options.seed,
       "weight" -> design.weight,
       "masked" -> schema.fieldNames.indices.filter(isHidden(_)).map(schema(_).name),
       "schema" -> Json.parse(schema.json)
     )
-    Files.writeString(folder.resolve("sample.json"), Json.print(about))
+    Files.writeString(folder.resolve(SavedSample.About), Json.print(about))
     folder.toString
   }
 }
