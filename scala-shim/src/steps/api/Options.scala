@@ -50,13 +50,12 @@ private object Options {
     def names(texts: Seq[String]): Set[String] =
       texts.flatMap(_.split(',')).map(_.trim.toLowerCase(Locale.ROOT)).filter(_.nonEmpty).toSet
     def choices(name: String, valid: String*): Seq[String] =
-      all(name).map(Settings.oneOf(s"The step log's $name", _, valid)(identity)) :+ valid.head
+      try all(name).map(Settings.oneOf(s"The step log's $name", _, valid)(identity)) :+ valid.head
+      catch { case wrong: IllegalArgumentException => throw new Unusable(wrong.getMessage) }
     def parsed[T](name: String, form: String)(parse: String => Option[T]): Option[T] =
       all(name).headOption.map { text =>
         Try(parse(text)).toOption.flatten.getOrElse {
-          throw new IllegalArgumentException(
-            s"""The step log's $name must be $form, not "$text"."""
-          )
+          throw new Unusable(s"""The step log's $name must be $form, not "$text".""")
         }
       }
     def number(name: String, least: Double, most: Double): Option[Double] =

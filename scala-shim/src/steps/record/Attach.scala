@@ -22,7 +22,7 @@ private object Attach {
   private val WaitSeconds = 30L
 
   def instrumentation(): Instrumentation = ofRunner.orElse(ofAgent).orElse(loadAgent()).getOrElse {
-    throw new IllegalArgumentException(
+    throw new Unusable(
       "The step log could not load its Java agent. Run on a JDK, with jcmd and dynamic agents allowed."
     )
   }

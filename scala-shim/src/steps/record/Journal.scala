@@ -132,8 +132,7 @@ object Journal extends Onlooker {
   /** A fault in logging is a warning, and never the job's. */
   def quietly(body: => Unit): Unit = Unmeasured.guard(body).left.foreach { failure =>
     val cause = failure match {
-      case wrong: IllegalArgumentException if wrong.getMessage.startsWith("The step log") =>
-        wrong.getMessage
+      case known: Unusable => known.getMessage
       case other => s"${other.getClass.getName} at ${other.getStackTrace.headOption.mkString}."
     }
     Unmeasured.guard(Events.warn(s"Steps are missing from the log. $cause"))
