@@ -5,7 +5,7 @@ import java.security.ProtectionDomain
 
 import scala.util.Try
 
-import org.apache.xbean.asm9.{ClassReader, ClassVisitor, ClassWriter, Label, MethodVisitor, Type}
+import org.apache.xbean.asm9.{Label, MethodVisitor}
 import org.apache.xbean.asm9.Opcodes._
 
 import sparkdtc.internal.runner.{Channel, Contexts}
@@ -19,7 +19,7 @@ object Patches {
   private val Conf = "Lorg/apache/spark/SparkConf;"
   private val Obj = "Ljava/lang/Object;"
 
-  private type Edit = PartialFunction[(String, String), MethodVisitor => MethodVisitor]
+  private type Edit = PartialFunction[(String, String), Rewrite.Method => MethodVisitor]
 
   /** A Python driver passes "files": it needs the agent only for `FileUses`. */
   private[runner] def install(argument: String, instrumentation: Instrumentation): Unit = {
@@ -72,7 +72,7 @@ object Patches {
   }
 
   private def contextEdit: Edit = {
-    case ("<init>", descriptor) if descriptor == s"($Conf)V" => constructor
+    case ("<init>", descriptor) if descriptor == s"($Conf)V" => method => constructor(method.code)
     case ("stop", "()V")                                     => stopping
   }
 
@@ -87,84 +87,46 @@ object Patches {
     case ("withExtensions", _)         => calling("extensionAdded", s"($Obj$Obj)V", 0, 1)
   }
 
-  private def divertingEdit: Edit = { case (method @ ("getOrCreate" | "create"), descriptor) =>
-    diverting(method == "create", Type.getReturnType(descriptor).getInternalName)
+  private def divertingEdit: Edit = { case (method @ ("getOrCreate" | "create"), _) =>
+    _.askingFirst { code =>
+      code.visitVarInsn(ALOAD, 0)
+      code.visitInsn(if (method == "create") ICONST_1 else ICONST_0)
+      code.visitMethodInsn(INVOKESTATIC, Remote, "sessionFor", s"(${Obj}Z)$Obj", false)
+    }
   }
 
   /** Each public method there makes the error for the feature of its name. */
   private def refusalEdit: Edit = {
     case (feature, "()Lorg/apache/spark/SparkUnsupportedOperationException;") =>
-      plain =>
-        new MethodVisitor(ASM9, plain) {
-          override def visitCode(): Unit = {
-            super.visitCode()
-            plain.visitLdcInsn(feature)
-            plain.visitMethodInsn(INVOKESTATIC, Hooks, "refused", "(Ljava/lang/String;)V", false)
-          }
-        }
+      _.startingWith { code =>
+        code.visitLdcInsn(feature)
+        code.visitMethodInsn(INVOKESTATIC, Hooks, "refused", "(Ljava/lang/String;)V", false)
+      }
   }
 
-  /** Returns the session that `RemoteSessions` gives, unless that is null. */
-  private def diverting(isNew: Boolean, result: String)(plain: MethodVisitor) =
-    new MethodVisitor(ASM9, plain) {
-      override def visitCode(): Unit = {
-        super.visitCode()
-        val asWritten = new Label
-        plain.visitVarInsn(ALOAD, 0)
-        plain.visitInsn(if (isNew) ICONST_1 else ICONST_0)
-        plain.visitMethodInsn(INVOKESTATIC, Remote, "sessionFor", s"(${Obj}Z)$Obj", false)
-        plain.visitInsn(DUP)
-        plain.visitJumpInsn(IFNULL, asWritten)
-        plain.visitTypeInsn(CHECKCAST, result)
-        plain.visitInsn(ARETURN)
-        plain.visitLabel(asWritten)
-        plain.visitFrame(F_SAME1, 0, null, 1, Array[AnyRef]("java/lang/Object"))
-        plain.visitInsn(POP)
-      }
-    }
-
-  private def patched(bytes: Array[Byte], edit: Edit): Array[Byte] = {
-    val reader = new ClassReader(bytes)
-    val writer = new ClassWriter(reader, ClassWriter.COMPUTE_MAXS)
-    val editor = new ClassVisitor(ASM9, writer) {
-      override def visitMethod(
-          access: Int,
-          method: String,
-          descriptor: String,
-          signature: String,
-          exceptions: Array[String]
-      ): MethodVisitor = {
-        val plain = super.visitMethod(access, method, descriptor, signature, exceptions)
-        val isForwarder = (access & (ACC_STATIC | ACC_BRIDGE)) != 0
-        edit.lift((method, descriptor)).filterNot(_ => isForwarder).fold(plain)(_(plain))
-      }
-    }
-    reader.accept(editor, 0)
-    writer.toByteArray
+  private def patched(bytes: Array[Byte], edit: Edit): Array[Byte] = Rewrite.methods(bytes) {
+    method =>
+      val isForwarder = (method.access & (ACC_STATIC | ACC_BRIDGE)) != 0
+      if (isForwarder) method.code
+      else edit.lift((method.name, method.descriptor)).fold(method.code)(_(method))
   }
 
-  private def calling(hook: String, descriptor: String, slots: Int*)(plain: MethodVisitor) =
-    new MethodVisitor(ASM9, plain) {
-      override def visitCode(): Unit = {
-        super.visitCode()
-        slots.foreach(plain.visitVarInsn(ALOAD, _))
-        plain.visitMethodInsn(INVOKESTATIC, Hooks, hook, descriptor, false)
-      }
+  private def calling(hook: String, descriptor: String, slots: Int*)(method: Rewrite.Method) =
+    method.startingWith { code =>
+      slots.foreach(code.visitVarInsn(ALOAD, _))
+      code.visitMethodInsn(INVOKESTATIC, Hooks, hook, descriptor, false)
     }
 
-  private def stopping(plain: MethodVisitor) = new MethodVisitor(ASM9, plain) {
-    override def visitCode(): Unit = {
-      super.visitCode()
-      val asWritten = new Label
-      plain.visitVarInsn(ALOAD, 0)
-      plain.visitMethodInsn(INVOKESTATIC, Hooks, "contextStopping", s"($Obj)Z", false)
-      plain.visitJumpInsn(IFEQ, asWritten)
-      plain.visitInsn(RETURN)
-      plain.visitLabel(asWritten)
-      plain.visitFrame(F_SAME, 0, null, 0, null)
-      // Two frames may not share an instruction.
-      plain.visitInsn(NOP)
-    }
+  private def stopping(method: Rewrite.Method) = method.startingWith { code =>
+    val asWritten = new Label
+    code.visitVarInsn(ALOAD, 0)
+    code.visitMethodInsn(INVOKESTATIC, Hooks, "contextStopping", s"($Obj)Z", false)
+    code.visitJumpInsn(IFEQ, asWritten)
+    code.visitInsn(RETURN)
+    code.visitLabel(asWritten)
+    code.visitFrame(F_SAME, 0, null, 0, null)
+    // Two frames may not share an instruction.
+    code.visitInsn(NOP)
   }
 
   private def constructor(plain: MethodVisitor) = new MethodVisitor(ASM9, plain) {

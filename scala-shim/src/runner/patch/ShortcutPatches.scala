@@ -3,7 +3,7 @@ package org.apache.spark.sql.dtc.runner
 import java.lang.instrument.ClassFileTransformer
 import java.security.ProtectionDomain
 
-import org.apache.xbean.asm9.{ClassReader, ClassVisitor, ClassWriter, Label, MethodVisitor, Type}
+import org.apache.xbean.asm9.MethodVisitor
 import org.apache.xbean.asm9.Opcodes._
 
 /** Has slow methods of Spark ask ours first. Where that fails, Spark is only as slow as ever. */
@@ -45,43 +45,18 @@ private object ShortcutPatches extends ClassFileTransformer {
     val shortcut = shortcuts.get(name)
     if (shortcut == null || (loader ne getClass.getClassLoader)) null
     else if (loader.getResource(s"$Ours/${shortcut.owner}.class") == null) null
-    else {
-      val reader = new ClassReader(bytes)
-      val writer = new ClassWriter(reader, ClassWriter.COMPUTE_MAXS)
-      reader.accept(new Editor(writer, shortcut), 0)
-      writer.toByteArray
-    }
+    else Rewrite.methods(bytes)(detoured(shortcut, _))
   }
 
-  private final class Editor(writer: ClassWriter, shortcut: Shortcut)
-      extends ClassVisitor(ASM9, writer) {
-    override def visitMethod(
-        access: Int,
-        method: String,
-        descriptor: String,
-        signature: String,
-        exceptions: Array[String]
-    ): MethodVisitor = {
-      val plain = super.visitMethod(access, method, descriptor, signature, exceptions)
-      val isMeant = method.matches(shortcut.method) && descriptor.matches(shortcut.descriptor)
-      if (isMeant) new Detour(plain, shortcut, Type.getReturnType(descriptor)) else plain
-    }
-  }
-
-  private final class Detour(plain: MethodVisitor, shortcut: Shortcut, result: Type)
-      extends MethodVisitor(ASM9, plain) {
-    override def visitCode(): Unit = {
-      super.visitCode()
-      val (asWritten, owner) = (new Label, s"$Ours/${shortcut.owner}")
-      plain.visitVarInsn(ALOAD, shortcut.slot)
-      plain.visitMethodInsn(INVOKESTATIC, owner, shortcut.hook, s"(L$Obj;)L$Obj;", false)
-      plain.visitInsn(DUP)
-      plain.visitJumpInsn(IFNULL, asWritten)
-      plain.visitTypeInsn(CHECKCAST, result.getInternalName)
-      plain.visitInsn(ARETURN)
-      plain.visitLabel(asWritten)
-      plain.visitFrame(F_SAME1, 0, null, 1, Array[AnyRef](Obj))
-      plain.visitInsn(POP)
-    }
+  private def detoured(shortcut: Shortcut, method: Rewrite.Method): MethodVisitor = {
+    val isMeant =
+      method.name.matches(shortcut.method) && method.descriptor.matches(shortcut.descriptor)
+    if (!isMeant) method.code
+    else
+      method.askingFirst { code =>
+        val owner = s"$Ours/${shortcut.owner}"
+        code.visitVarInsn(ALOAD, shortcut.slot)
+        code.visitMethodInsn(INVOKESTATIC, owner, shortcut.hook, s"(L$Obj;)L$Obj;", false)
+      }
   }
 }

@@ -6,7 +6,7 @@ import java.security.ProtectionDomain
 import java.util.Collections.{emptyMap, emptySet, singleton, singletonMap}
 import java.util.function.BiConsumer
 
-import org.apache.xbean.asm9.{ClassReader, ClassVisitor, ClassWriter, MethodVisitor, Type}
+import org.apache.xbean.asm9.{ClassWriter, MethodVisitor, Type}
 import org.apache.xbean.asm9.Opcodes._
 
 /** Makes the JDK, Hadoop and Spark tell `Outside` what they reach for, and weaves the project's
@@ -136,46 +136,30 @@ private[runner] object Taps {
 
   private def tapped(name: String, bytes: Array[Byte]): Array[Byte] = {
     val points = Points.get(name).map { case (meaning, methods) => meaning -> methods.r.pattern }
-    val reader = new ClassReader(bytes)
-    val writer = new ClassWriter(reader, ClassWriter.COMPUTE_MAXS)
-    val editor = new ClassVisitor(ASM9, writer) {
-      override def visitMethod(
-          access: Int,
-          method: String,
-          descriptor: String,
-          signature: String,
-          exceptions: Array[String]
-      ): MethodVisitor = {
-        val plain = super.visitMethod(access, method, descriptor, signature, exceptions)
-        points.find(_._2.matcher(method + descriptor).matches).fold(plain) { case (meaning, _) =>
-          val receiver = if ((access & ACC_STATIC) == 0) Seq(Type.getObjectType(name)) else Nil
-          val types = receiver ++ Type.getArgumentTypes(descriptor)
-          val slots = types.zip(types.scanLeft(0)(_ + _.getSize)).collect {
-            case (kind, slot) if kind.getSort >= Type.ARRAY => slot
-          }
-          signalling(plain, meaning, if (method == "<init>") slots.tail else slots)
+    Rewrite.methods(bytes) { method =>
+      val point = points.find(_._2.matcher(method.name + method.descriptor).matches)
+      point.fold(method.code) { case (meaning, _) =>
+        val receiver = if ((method.access & ACC_STATIC) == 0) Seq(Type.getObjectType(name)) else Nil
+        val types = receiver ++ Type.getArgumentTypes(method.descriptor)
+        val slots = types.zip(types.scanLeft(0)(_ + _.getSize)).collect {
+          case (kind, slot) if kind.getSort >= Type.ARRAY => slot
         }
+        method.startingWith(signal(_, meaning, if (method.name == "<init>") slots.tail else slots))
       }
     }
-    reader.accept(editor, 0)
-    writer.toByteArray
   }
 
   /** Passes the receiver, if it is made, and the arguments that are objects. */
-  private def signalling(plain: MethodVisitor, meaning: String, slots: Seq[Int]): MethodVisitor =
-    new MethodVisitor(ASM9, plain) {
-      override def visitCode(): Unit = {
-        super.visitCode()
-        plain.visitLdcInsn(meaning)
-        plain.visitIntInsn(BIPUSH, slots.size)
-        plain.visitTypeInsn(ANEWARRAY, "java/lang/Object")
-        for ((slot, index) <- slots.zipWithIndex) {
-          plain.visitInsn(DUP)
-          plain.visitIntInsn(BIPUSH, index)
-          plain.visitVarInsn(ALOAD, slot)
-          plain.visitInsn(AASTORE)
-        }
-        plain.visitMethodInsn(INVOKESTATIC, Hook, "signal", Signal, false)
-      }
+  private def signal(code: MethodVisitor, meaning: String, slots: Seq[Int]): Unit = {
+    code.visitLdcInsn(meaning)
+    code.visitIntInsn(BIPUSH, slots.size)
+    code.visitTypeInsn(ANEWARRAY, "java/lang/Object")
+    for ((slot, index) <- slots.zipWithIndex) {
+      code.visitInsn(DUP)
+      code.visitIntInsn(BIPUSH, index)
+      code.visitVarInsn(ALOAD, slot)
+      code.visitInsn(AASTORE)
     }
+    code.visitMethodInsn(INVOKESTATIC, Hook, "signal", Signal, false)
+  }
 }
