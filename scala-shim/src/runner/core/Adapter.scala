@@ -9,6 +9,9 @@ trait Adapter {
   /** Whether it runs only some methods of the class, so that another framework may run others. */
   def shares(target: Target): Boolean = false
 
+  /** Whether it announces a test as that starts, and not at some other time. */
+  def isPunctual: Boolean = true
+
   def run(suite: SuiteRun): Unit
 
   def close(): Unit = ()

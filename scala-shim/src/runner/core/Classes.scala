@@ -10,6 +10,10 @@ object Classes {
     try Some(Class.forName(name, false, loader))
     catch { case _: ClassNotFoundException => None }
 
+  /** Calls an object's method in a part of the shim that this driver may lack. */
+  def call(name: String, method: String): Option[AnyRef] =
+    find(name).flatMap(found => Option(found.getMethod(method).invoke(null)))
+
   /** The class and all that it extends. */
   def lineage(start: Class[_]): Seq[Class[_]] =
     start +: (Option[Class[_]](start.getSuperclass).toSeq ++ start.getInterfaces).flatMap(lineage)

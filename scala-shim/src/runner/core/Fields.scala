@@ -7,6 +7,7 @@ private[runner] class Fields(json: Any) {
   private val fields = Some(json).collect { case all: Map[_, _] => all.toMap[Any, Any] }
 
   def text(name: String): Option[String] = get(name).map(_.toString)
+  def flag(name: String): Boolean = text(name).contains("true")
   def texts(name: String): Seq[String] = items(name).map(_.toString)
   def patterns(name: String): Seq[Pattern] = texts(name).map(Pattern.compile(_, Pattern.DOTALL))
   def obj(name: String): Fields = new Fields(get(name).orNull)

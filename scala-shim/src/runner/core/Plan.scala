@@ -12,8 +12,8 @@ private[runner] final class Plan(file: String) {
   val code: Seq[String] = root.texts("code")
   val done: Set[String] = root.texts("done").toSet
   val args: Seq[String] = root.texts("args")
-  val reportLeaks: Boolean = root.text("reportLeaks").contains("true")
-  val failFast: Boolean = root.text("failFast").contains("true")
+  val reportLeaks: Boolean = root.flag("reportLeaks")
+  val failFast: Boolean = root.flag("failFast")
   val generate: Option[String] = root.text("generate")
   val frameworks: Seq[Options] = root.obj("adapters").objects("frameworks").map(new Options(_))
 
@@ -21,10 +21,10 @@ private[runner] final class Plan(file: String) {
 
   /** The place of each test, if the plan gives them an order. */
   val ranks: Map[String, Int] =
-    if (root.text("ordered").contains("true")) root.texts("only").zipWithIndex.toMap else Map.empty
+    if (root.flag("ordered")) root.texts("only").zipWithIndex.toMap else Map.empty
 
   val tracing: Tracing = Tracing.start(
-    root.text("trace").contains("true"),
+    root.flag("trace"),
     code,
     root.text("scratch").mkString,
     frameworks.flatMap(_.buildClasses).distinct

@@ -21,7 +21,7 @@ object RunJob {
             method.invoke(null, plan.args.toArray)
             Verdict.passed
           } catch { case thrown: Throwable => Verdict.failed(thrown) }
-        Classes.find("org.apache.spark.sql.dtc.Hooks").foreach(_.getMethod("afterJob").invoke(null))
+        Classes.call("org.apache.spark.sql.dtc.Hooks", "afterJob")
         contexts.settle()
         verdict.emit(name, 0)
         Channel.emit("run-end")

@@ -123,7 +123,8 @@ private final class RunSuites(driver: Driver) {
     val startsLocal = isMarked || driver.resumesAt == Place(index, keepsMaster = true)
 
     @tailrec def from(place: Place): Unit = if (!driver.isStopping) {
-      val suite = new SuiteRun(target, framework.options, place, driver)
+      val suite =
+        new SuiteRun(target, framework.options, framework.adapter.isPunctual, place, driver)
       current = Some(suite)
       Channel.emit("suite", "id" -> target.name)
       // Even a linkage error or a stack overflow is one suite's trouble, not the next one's.

@@ -24,6 +24,7 @@ final case class Test(
 final class SuiteRun private[runner] (
     val target: Target,
     options: Options,
+    isPunctual: Boolean,
     place: Place,
     driver: Driver
 ) extends Turn {
@@ -43,8 +44,7 @@ final class SuiteRun private[runner] (
   @volatile private[runner] var isCutShort = false
 
   private val tracing = driver.plan.tracing
-  // sbt's interface tells of a test when it is over, perhaps while another runs.
-  tracing.suiteStarted(target, isPunctual = !options.adapter.endsWith("SbtAdapter"))
+  tracing.suiteStarted(target, isPunctual)
 
   def suite: String = target.name
   def keepsMaster: Boolean = place.keepsMaster
@@ -122,7 +122,7 @@ final class SuiteRun private[runner] (
   def report(test: Test, verdict: Verdict, durationMs: Long = 0): Unit = synchronized {
     if (!isStopping) {
       declare(Seq(test))
-      if (verdict.status != "skipped") start(test.key)
+      if (verdict.status != Verdict.Skipped) start(test.key)
       open.foreach(one => one.startedAt = one.startedAt.map(_ - durationMs.max(0) * NanosPerMs))
       end(test.key, verdict)
     }
@@ -139,7 +139,7 @@ final class SuiteRun private[runner] (
 
   /** The suite failed outside its tests, or the framework let a test's fatal error through. */
   def abort(verdict: Verdict): Unit = synchronized {
-    val error = verdict.copy(status = "error")
+    val error = verdict.asError
     open match {
       case Some(one) =>
         isCutShort = true
@@ -216,7 +216,7 @@ final class SuiteRun private[runner] (
     }
     val advice =
       if (isOutOfMemory) Some(memoryAdvice) else verdict.thrown.flatMap(Causes.advice(_, suite))
-    val status = if (isOutOfMemory) "error" else verdict.status
+    val status = if (isOutOfMemory) Verdict.Error else verdict.status
     // The advice follows the first line, where a reporter that shortens messages still shows it.
     val message = verdict.message.map { text =>
       val (cause, rest) = text.span(_ != '\n')

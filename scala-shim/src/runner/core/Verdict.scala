@@ -8,12 +8,15 @@ import scala.util.Try
 
 /** How a test, a suite or a job ended. */
 final case class Verdict(
-    status: String,
+    status: Verdict.Status,
     message: Option[String] = None,
     thrown: Option[Throwable] = None,
     site: Option[String] = None
 ) {
-  def isFailure: Boolean = status == "failed" || status == "error"
+  def isFailure: Boolean = status == Verdict.Failed || status == Verdict.Error
+
+  /** The same, where the fault is not one test's own. */
+  def asError: Verdict = copy(status = Verdict.Error)
 
   lazy val trace: Option[String] = thrown.map { failure =>
     val text = new StringWriter()
@@ -25,7 +28,7 @@ final case class Verdict(
     Channel.emit(
       "test-end",
       "id" -> id,
-      "status" -> status,
+      "status" -> status.name,
       "durationMs" -> durationMs,
       "message" -> message.map(Verdict.withoutColours),
       "trace" -> trace.map(Verdict.withoutColours),
@@ -37,20 +40,28 @@ final case class Verdict(
 }
 
 object Verdict {
+  sealed abstract class Status(val name: String)
+  case object Passed extends Status("passed")
+  case object Skipped extends Status("skipped")
+  case object Failed extends Status("failed")
+  case object Error extends Status("error")
+
   private val Colour = (27.toChar.toString + "\\[[\\d;]*m").r
 
-  val passed: Verdict = Verdict("passed")
+  val passed: Verdict = Verdict(Passed)
 
-  def skipped(reason: String): Verdict = Verdict("skipped", Some(reason))
+  def skipped(reason: String): Verdict = Verdict(Skipped, Some(reason))
+
+  def failed(message: String): Verdict = Verdict(Failed, Some(message))
 
   def failed(thrown: Throwable): Verdict = {
     val failure = unwrapped(thrown)
-    Verdict("failed", Some(Causes.describe(failure)), Some(failure))
+    Verdict(Failed, Some(Causes.describe(failure)), Some(failure))
   }
 
-  def error(thrown: Throwable): Verdict = failed(thrown).copy(status = "error")
+  def error(thrown: Throwable): Verdict = failed(thrown).asError
 
-  def error(message: String): Verdict = Verdict("error", Some(message))
+  def error(message: String): Verdict = Verdict(Error, Some(message))
 
   /** Reflection wraps what it calls, and a Scala future wraps an `Error`, as an assertion is. */
   private def unwrapped(thrown: Throwable): Throwable = thrown match {
@@ -61,9 +72,9 @@ object Verdict {
     case _ => thrown
   }
 
-  private def unshipped: Option[AnyRef] = Classes
-    .find("org.apache.spark.sql.dtc.runner.Unshipped")
-    .flatMap(found => Try(found.getMethod("functions").invoke(null)).toOption)
+  private def unshipped: Option[AnyRef] = Try(
+    Classes.call("org.apache.spark.sql.dtc.runner.Unshipped", "functions")
+  ).toOption.flatten
 
   private def withoutColours(text: String): String = Colour.replaceAllIn(text, "")
 }

@@ -7,6 +7,7 @@ import java.util.Properties
 import scala.collection.mutable
 
 import com.fasterxml.jackson.databind.{JsonNode, ObjectMapper}
+import org.apache.commons.lang3.exception.ExceptionUtils.getRootCause
 
 /** An object in the JSON that the command writes; see `harness/driver/deploy`. */
 private[dtc] final class Fields(node: JsonNode) {
@@ -56,8 +57,5 @@ private[dtc] object Documents {
     file.getPath
   }
 
-  def describe(thrown: Throwable): String = {
-    val causes = Iterator.iterate(thrown)(_.getCause).takeWhile(_ != null).take(10).toList
-    causes.last.toString.linesIterator.next()
-  }
+  def describe(thrown: Throwable): String = getRootCause(thrown).toString.linesIterator.next()
 }

@@ -102,11 +102,11 @@ final class PlatformAdapter(options: Options) extends Adapter {
           skip(node, thrown.flatMap(t => Option(t.getMessage)).getOrElse("aborted"))
         case _ =>
           val verdict =
-            thrown.fold(Verdict("failed", Some("The engine gave no reason.")))(run.failure)
+            thrown.fold(Verdict.failed("The engine gave no reason."))(run.failure)
           // A method that fails to make its tests is blamed by name, unless that name is not chosen.
           if (node.isTest) run.end(keyOf(node), verdict)
           else if (tree.isMethod(node) && run.wants(keyOf(node)))
-            run.end(keyOf(node), verdict.copy(status = "error"))
+            run.end(keyOf(node), verdict.asError)
           else run.abort(verdict)
       }
     }

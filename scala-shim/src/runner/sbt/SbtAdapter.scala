@@ -26,6 +26,8 @@ final class SbtAdapter(options: Options) extends Adapter {
     isUsable && !isLeftToUTest && !isHidden && fingerprintOf(target).isDefined
   }
 
+  override def isPunctual: Boolean = false
+
   def run(run: SuiteRun): Unit = {
     val handler = new Handler(run)
     val definition =
@@ -82,7 +84,7 @@ final class SbtAdapter(options: Options) extends Adapter {
       case Status.Success => Verdict.passed
       case Status.Failure | Status.Error =>
         if (event.throwable.isDefined) run.failure(event.throwable.get)
-        else Verdict("failed", Some(s"${framework.name} gave no reason. Its output is in the log."))
+        else Verdict.failed(s"${framework.name} gave no reason. Its output is in the log.")
       case other => Verdict.skipped(other.name.toLowerCase(java.util.Locale.ROOT))
     }
   }

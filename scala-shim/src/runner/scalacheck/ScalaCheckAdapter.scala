@@ -49,7 +49,7 @@ final class ScalaCheckAdapter(options: Options) extends Adapter {
           .split('\n')
           .filter(line => line.startsWith("> ") && !line.startsWith("> Exception"))
         failure.copy(message = failure.message.map(cause => (cause +: arguments).mkString("\n")))
-      case _ => Verdict("failed", Some(report))
+      case _ => Verdict.failed(report)
     }
   }
 }

@@ -114,14 +114,14 @@ final class ScalaTestAdapter(options: Options) extends Adapter {
     private def failure(message: String, thrown: Option[Throwable]): Verdict = thrown match {
       case Some(assertion: TestFailedException) if assertion.message.isDefined =>
         Verdict(
-          "failed",
+          Verdict.Failed,
           assertion.message,
           thrown,
           assertion.failedCodeFileNameAndLineNumberString
         )
       case Some(located: StackDepthException) =>
         Verdict.failed(located).copy(site = located.failedCodeFileNameAndLineNumberString)
-      case _ => thrown.fold(Verdict("failed", Some(message)))(Verdict.failed)
+      case _ => thrown.fold(Verdict.failed(message))(Verdict.failed(_: Throwable))
     }
   }
 }

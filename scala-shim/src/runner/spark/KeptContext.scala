@@ -38,8 +38,8 @@ object KeptContext {
   def release(): Boolean = synchronized {
     wake()
     val live = SparkContext.getActive.filterNot(_.isStopped)
-    call("org.apache.spark.sql.dtc.runner.Leftovers", "endRun")
-    call("org.apache.spark.sql.dtc.Hooks", "afterRun")
+    Classes.call("org.apache.spark.sql.dtc.runner.Leftovers", "endRun")
+    Classes.call("org.apache.spark.sql.dtc.Hooks", "afterRun")
     pristine = pristine.filter(known => live.contains(known.sc) && restored(known))
     if (pristine.isEmpty) live.foreach(_.stop())
     // A cached file system keeps the settings that it was first asked for with.
@@ -64,7 +64,7 @@ object KeptContext {
   }
 
   /** Ends the session's streams and forgets it. */
-  def abandonSession(): Unit = call("org.apache.spark.sql.dtc.runner.Leftovers", "abandon")
+  def abandonSession(): Unit = Classes.call("org.apache.spark.sql.dtc.runner.Leftovers", "abandon")
 
   def wake(): Unit = synchronized {
     for (known <- pristine if isParked) {
@@ -99,9 +99,6 @@ object KeptContext {
 
   /** Has `release` stop the live context. */
   def forget(): Unit = synchronized { pristine = None }
-
-  private def call(className: String, method: String): Unit =
-    Classes.find(className).foreach(_.getMethod(method).invoke(null))
 
   private def restored(known: Pristine): Boolean =
     try known.restore()

@@ -23,8 +23,8 @@ final class SparkContexts extends Contexts {
   def enter(turn: Turn): Unit = if (isPatched) Steering.enter(turn)
 
   def leaks(): Seq[String] = Classes
-    .find("org.apache.spark.sql.dtc.runner.Leaks")
-    .fold(Seq.empty[String])(_.getMethod("describe").invoke(null).asInstanceOf[Seq[String]])
+    .call("org.apache.spark.sql.dtc.runner.Leaks", "describe")
+    .fold(Seq.empty[String])(_.asInstanceOf[Seq[String]])
 
   def settle(): Unit = RunPlugin.settle()
 

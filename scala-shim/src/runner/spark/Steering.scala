@@ -198,9 +198,7 @@ object Steering {
 
   private def reset(own: Context): Unit = {
     resetAfter = Some(own.user.suite)
-    Classes
-      .find("org.apache.spark.sql.dtc.runner.Leftovers")
-      .foreach(_.getMethod("clear").invoke(null))
+    Classes.call("org.apache.spark.sql.dtc.runner.Leftovers", "clear")
     active.foreach(_.getPersistentRDDs.values.foreach(_.unpersist(blocking = false)))
   }
 

@@ -105,7 +105,7 @@ final class Specs2Adapter(options: Options) extends Adapter {
       val verdict =
         ExecuteActions.runAction(fragment.executionResult)(env.specs2ExecutionEnv) match {
           case Right(result) => verdictOf(result)
-          case Left(problem) => problem.fold(Verdict.failed, Verdict.error(_: String))
+          case Left(problem) => problem.fold(Verdict.failed(_: Throwable), Verdict.error(_: String))
         }
       val key = keyOf(fragment)
       if (!Fragment.isExample(fragment)) { if (verdict.isFailure) run.abort(verdict) }
@@ -118,12 +118,13 @@ final class Specs2Adapter(options: Options) extends Adapter {
     private def verdictOf(result: Result): Verdict = result match {
       case DecoratedResult(_, inner) if inner.isError || inner.isFailure =>
         verdictOf(inner).copy(message = Some(result.message))
-      case failure: Failure => Verdict("failed", Some(failure.message), Some(failure.exception))
-      case error: Error     => run.failure(error.t)
+      case failure: Failure =>
+        Verdict.failed(failure.message).copy(thrown = Some(failure.exception))
+      case error: Error          => run.failure(error.t)
       case _ if result.isSuccess => Verdict.passed
       case _ if result.isSkipped || result.isPending =>
         Verdict.skipped(Some(result.message).filter(_.nonEmpty).getOrElse("skipped"))
-      case _ => Verdict("failed", Some(result.message))
+      case _ => Verdict.failed(result.message)
     }
   }
 }
