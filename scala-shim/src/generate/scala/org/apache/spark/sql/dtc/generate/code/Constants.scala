@@ -9,12 +9,13 @@ import java.time.temporal.ChronoUnit
 import java.util.regex.Pattern
 
 import org.apache.spark.broadcast.Broadcast
+import org.apache.spark.sql.dtc.generate.Expr._
 import org.apache.xbean.asm9.Handle
 import org.json4s._
 
 import Body.listed
 import Classes.attempt
-import Exprs._
+import Jvm._
 
 /** Live values as expressions. */
 private[code] final class Constants(classes: Classes, routines: Routines) {
@@ -46,7 +47,7 @@ private[code] final class Constants(classes: Classes, routines: Routines) {
       room -= 1
       live match {
         case null                                    => Null
-        case truth: Boolean                          => expr("bool", "value" -> JBool(truth))
+        case truth: Boolean                          => bool(truth)
         case _: String | _: Char                     => literal("text", live)
         case _: Byte | _: Short | _: Int | _: Long   => literal("int", live)
         case _: BigInt | _: java.math.BigInteger     => literal("int", live)
@@ -73,8 +74,7 @@ private[code] final class Constants(classes: Classes, routines: Routines) {
       def listOf(kind: String, items: Iterator[Any]) =
         bounded(items)(all => list(kind, all.map(part)))
       def mapOf(entries: Iterator[(Any, Any)]) = bounded(entries) { all =>
-        val pairs = all.map { case (key, value) => array(Seq(part(key), part(value))) }
-        expr("map", "type" -> JString(name), "entries" -> array(pairs))
+        table(name, all.map { case (key, value) => part(key) -> part(value) })
       }
       def reflected = {
         val fields = classes.instanceFields(cls).map(one => one.getName -> part(read(one, live)))

@@ -4,13 +4,14 @@ import java.lang.reflect.Modifier
 
 import scala.collection.mutable
 
+import org.apache.spark.sql.dtc.generate.Expr._
 import org.apache.xbean.asm9.{Handle, Type}
 import org.apache.xbean.asm9.Opcodes._
 import org.apache.xbean.asm9.tree.{FieldInsnNode, MethodInsnNode}
 import org.json4s._
 
 import Body.dotted
-import Exprs._
+import Jvm._
 
 /** Finds the code that can run, and names it.
   *
@@ -239,7 +240,7 @@ private[code] object Routines {
   private def numbered(count: Int): Seq[String] = (0 until count).map(at => s"a$at")
 
   private def zero(kind: Type): JValue = kind.getSort match {
-    case Type.BOOLEAN             => expr("bool", "value" -> JBool(false))
+    case Type.BOOLEAN             => bool(false)
     case Type.FLOAT | Type.DOUBLE => literal("real", 0)
     case Type.OBJECT | Type.ARRAY => Null
     case _                        => literal("int", 0)

@@ -2,13 +2,14 @@ package org.apache.spark.sql.dtc.generate.code
 
 import scala.collection.mutable
 
+import org.apache.spark.sql.dtc.generate.Expr._
 import org.apache.xbean.asm9.{Handle, Type}
 import org.apache.xbean.asm9.Opcodes._
 import org.apache.xbean.asm9.tree._
 import org.json4s._
 
 import Body._
-import Exprs._
+import Jvm._
 
 /** One method as `blocks`. Local variables become `l0`, `l1` and so on, and the operand stack `s0`,
   * `s1` and so on, one for each value whatever its width.
@@ -161,10 +162,10 @@ private[code] final class Translation(routines: Routines, body: Body, isQuiet: B
       case DUP2 | DUP2_X1 | DUP2_X2         => duplicate(2, opcode - DUP2)
       case SWAP                             => rearrange(2, Seq(1, 0))
       case ARRAYLENGTH                      => push(failing("length", pop(1), ""), Narrow)
-      case RETURN                           => end(expr("return", "value" -> Null))
+      case RETURN                           => end(returning(Null))
       case ATHROW                           => end(failing("throw", pop(1), ""))
       case _ if opcode >= IRETURN =>
-        end(expr("return", "value" -> declared(pop(1).head, Type.getReturnType(body.method.desc))))
+        end(returning(declared(pop(1).head, Type.getReturnType(body.method.desc))))
       case _ if opcode >= LCMP =>
         val nan = if (opcode == LCMP) "" else if (opcode == FCMPL || opcode == DCMPL) "-1" else "1"
         // Taken together with its jump, a comparison shows the solver where its boundary is.

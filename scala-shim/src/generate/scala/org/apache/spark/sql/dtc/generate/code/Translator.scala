@@ -1,5 +1,6 @@
 package org.apache.spark.sql.dtc.generate.code
 
+import org.apache.spark.sql.dtc.generate.Expr
 import org.json4s._
 
 /** Puts live values, and all of the project's code that they can run, into the path language.
@@ -22,7 +23,7 @@ final class Translator(
   def function(live: Any, arity: Int, method: String = "apply"): JValue = {
     val translated = value(live)
     if (translated \ "k" == JString("closure")) translated
-    else Exprs.closure(routines.calling(live.getClass, method, arity), Seq(translated))
+    else Expr.closure(routines.calling(live.getClass, method, arity), Seq(translated))
   }
 
   def define(name: String, routine: JValue): Unit = routines.defined(name) = routine

@@ -3,6 +3,7 @@ package org.apache.spark.sql.dtc.generate.host
 import scala.util.Try
 import scala.util.control.NonFatal
 
+import org.apache.commons.lang3.exception.ExceptionUtils.getRootCause
 import org.apache.spark.sql.SparkSession
 import org.json4s._
 import org.json4s.jackson.JsonMethods.parse
@@ -75,7 +76,7 @@ private[host] final class Arguments(
       try literals(shape.value(datum))
       catch {
         case NonFatal(thrown) =>
-          val reason = Recorder.rootCause(thrown).getMessage
+          val reason = getRootCause(thrown).getMessage
           throw new UsageError(
             s"The value for $name is no ${types.text(tpe)}: $reason. " +
               s"Give one as JSON, with --arg $name=VALUE."

@@ -6,6 +6,7 @@ import java.util.concurrent.{Callable, FutureTask}
 
 import scala.collection.mutable
 
+import org.apache.commons.lang3.exception.ExceptionUtils.getRootCause
 import org.apache.spark.sql.SparkSession
 import org.json4s._
 import org.json4s.jackson.JsonMethods.{mapper, parse}
@@ -82,7 +83,7 @@ object Host {
     try JObject("answer" -> answer)
     catch {
       case thrown: Throwable =>
-        Recorder.rootCause(thrown) match {
+        getRootCause(thrown) match {
           case usage: UsageError =>
             JObject("error" -> JString(usage.getMessage), "isUsage" -> JBool(true))
           case _ =>

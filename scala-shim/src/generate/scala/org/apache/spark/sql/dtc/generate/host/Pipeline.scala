@@ -5,6 +5,7 @@ import scala.concurrent.duration._
 import scala.runtime.BoxedUnit
 import scala.util.Try
 
+import org.apache.commons.lang3.exception.ExceptionUtils.getRootCause
 import org.apache.spark.sql.Dataset
 import org.json4s._
 
@@ -34,7 +35,7 @@ private[host] final class Pipeline(subject: Subject) {
 
   /** A Dataset's last step is known only if it is the one result, and its plan was read whole. */
   private val exit = (capture.exits, planned.map(_.id).diff(planned.flatMap(_.reads))) match {
-    case (Seq(call), Seq(last)) if !plans.exists(_.notes.exists(_.contains("paths end"))) =>
+    case (Seq(call), Seq(last)) if !plans.exists(_.isCutShort) =>
       Some(last -> sql.Exit.op(call.receiver.asInstanceOf[Dataset[Any]], siteOf(call), translator))
     case _ => None
   }
@@ -121,9 +122,8 @@ private[host] final class Pipeline(subject: Subject) {
       })
       val (rdds, outcome) = last.getOrElse(throw found.failed.get)
       // The Datasets may have had no say, if the RDDs have.
-      val isUnused = found.failed.toOption.exists(one => s"$one".contains("neither returns"))
-      if (outcome.isRight && (rdds.isEmpty || !isUnused)) found.get
-      (rdds, outcome, found.toOption)
+      if (outcome.isRight && found.get.isEmpty && rdds.isEmpty) throw sql.Plans.noPlan
+      (rdds, outcome, found.toOption.flatten)
     }
 
   private def stepsOf(other: Capture): Seq[Step] = linked(other.steps(Exprs.none, idOf, _ => ""))
@@ -145,7 +145,7 @@ private[host] final class Pipeline(subject: Subject) {
 
   /** Code that follows an action may fail on what no rows give. Before one, it has no excuse. */
   private def excuse(thrown: Throwable): String =
-    (Recorder.rootCause(thrown), capture.lastAction) match {
+    (getRootCause(thrown), capture.lastAction) match {
       case (usage: UsageError, _) => throw usage
       case (_, Some(action)) => s"Paths end with ${at(action)}. What follows it is not explored."
       case (cause, None) =>

@@ -5,6 +5,7 @@ import java.util.concurrent.{Callable, Executors}
 import scala.util.Try
 import scala.util.control.NonFatal
 
+import org.apache.commons.lang3.exception.ExceptionUtils.getRootCause
 import org.apache.spark.rdd.RDD
 import org.apache.spark.sql.Dataset
 import org.json4s._
@@ -70,10 +71,11 @@ private[host] final class Recorder(subject: Subject, pipeline: Pipeline) {
       }
   }
 
-  private def threw(thrown: Throwable, access: Option[String]): Outcome = rootCause(thrown) match {
-    case usage: UsageError => throw usage
-    case cause             => Threw(cause, access)
-  }
+  private def threw(thrown: Throwable, access: Option[String]): Outcome =
+    getRootCause(thrown) match {
+      case usage: UsageError => throw usage
+      case cause             => Threw(cause, access)
+    }
 
   private def read(access: String, part: Any, isOrdered: Option[RDD[_]] => Boolean): Part =
     part match {
@@ -111,9 +113,6 @@ private[host] object Recorder {
 
   /** Spark ends the JVM for these, or never returns. */
   private val Fatal = Seq("Hang", "java.lang.StackOverflowError", "java.lang.OutOfMemoryError")
-
-  def rootCause(thrown: Throwable): Throwable =
-    Iterator.iterate(thrown)(_.getCause).takeWhile(_ != null).take(100).toSeq.last
 
   private def items(all: Any): Seq[Any] = all match {
     case array: Array[_] => array.toVector

@@ -8,6 +8,7 @@ import scala.util.Try
 
 import org.apache.spark.sql.catalyst.expressions._
 import org.apache.spark.sql.catalyst.trees.{TreeNode, TreeNodeTag}
+import org.apache.spark.sql.dtc.generate.Expr
 import org.apache.spark.sql.dtc.generate.code.Translator
 import org.apache.spark.sql.types.NumericType
 import org.json4s._
@@ -38,6 +39,9 @@ private[sql] final class Book(val project: Project) {
   private val sources = mutable.Map.empty[String, Seq[String]]
   private var count = 0
 
+  /** Whether some paths end early, at an operator that has no model. */
+  var isCutShort: Boolean = false
+
   def fresh(): String = {
     count += 1
     s"sql$count"
@@ -52,13 +56,13 @@ private[sql] final class Book(val project: Project) {
 
   def closure(parameters: String*)(body: JValue): JValue = {
     val id = fresh()
-    routines += id -> JObject("parameters" -> Ir.array(parameters.map(JString(_))), "body" -> body)
-    Ir.closure(id)
+    routines += id -> Expr.routine(parameters, body)
+    Expr.closure(id)
   }
 
   def function(live: AnyRef, arity: Int): JValue = {
     val isJava = live.getClass.getInterfaces.exists(_.getName.contains(".api.java."))
-    project.translator.fold(Ir.unknown("a JVM function that Python calls", None)) {
+    project.translator.fold(Expr.unknown("a JVM function that Python calls")) {
       _.function(live, arity, if (isJava) "call" else "apply")
     }
   }

@@ -6,6 +6,7 @@ import java.util.Base64
 import org.apache.spark.sql.catalyst.InternalRow
 import org.apache.spark.sql.catalyst.util.{ArrayBasedMapData, ArrayData, DateTimeUtils}
 import org.apache.spark.sql.catalyst.util.{GenericArrayData, MapData}
+import org.apache.spark.sql.dtc.generate.Expr
 import org.apache.spark.sql.types._
 import org.apache.spark.unsafe.types.UTF8String
 import org.json4s._
@@ -33,7 +34,7 @@ private[sql] object Data {
         val described = fields.toSeq.map { field =>
           JObject("name" -> JString(field.name), "type" -> typeOf(field.dataType, field.nullable))
         }
-        kind("record", "name" -> JString("Row"), "fields" -> Ir.array(described))
+        kind("record", "name" -> JString("Row"), "fields" -> Expr.array(described))
       case ArrayType(item, hasNulls) =>
         kind("list", "name" -> JString("array"), "item" -> typeOf(item, hasNulls))
       case MapType(key, value, hasNulls) =>
@@ -52,7 +53,7 @@ private[sql] object Data {
     case DateType                             => JString("2020-01-01")
     case TimestampType | TimestampNTZType     => JString("2020-01-01T00:00:00Z")
     case BinaryType                           => JString("")
-    case StructType(fields)        => Ir.array(fields.toSeq.map(field => sample(field.dataType)))
+    case StructType(fields)        => Expr.array(fields.toSeq.map(field => sample(field.dataType)))
     case _: ArrayType | _: MapType => JArray(Nil)
     case _                         => JNull
   }
@@ -107,25 +108,25 @@ private[sql] object Data {
     case (decimal: Decimal, _) =>
       val exact = decimal.toJavaBigDecimal
       if (exact.precision <= 15) JDouble(exact.doubleValue) else JString(exact.toPlainString)
-    case (row: InternalRow, struct: StructType) => Ir.array(fields(row, struct)(datum))
-    case (array: ArrayData, ArrayType(item, _)) => Ir.array(items(array, item)(datum))
+    case (row: InternalRow, struct: StructType) => Expr.array(fields(row, struct)(datum))
+    case (array: ArrayData, ArrayType(item, _)) => Expr.array(items(array, item)(datum))
     case (map: MapData, to: MapType) =>
-      Ir.array(entries(map, to)(datum).map { case (key, item) => Ir.array(Seq(key, item)) })
+      Expr.array(entries(map, to)(datum).map { case (key, item) => Expr.array(Seq(key, item)) })
     case _ => JNull
   }
 
   def expr(value: Any, dataType: DataType): JValue = (value, dataType) match {
-    case (null, _)                   => Ir.Null
-    case (text: UTF8String, _)       => Ir.constant("text", text.toString)
-    case (flag: Boolean, _)          => Ir.bool(flag)
-    case (decimal: Decimal, _)       => Ir.constant("real", decimal.toJavaBigDecimal.toPlainString)
-    case (real, _: FractionalType)   => Ir.constant("real", real.toString.replace('E', 'e'))
-    case (whole: Number, _)          => Ir.constant("int", whole.toString)
-    case (map: MapData, to: MapType) => Ir.map(entries(map, to)(expr))
+    case (null, _)                   => Expr.Null
+    case (text: UTF8String, _)       => Expr.literal("text", text.toString)
+    case (flag: Boolean, _)          => Expr.bool(flag)
+    case (decimal: Decimal, _)       => Expr.literal("real", decimal.toJavaBigDecimal.toPlainString)
+    case (real, _: FractionalType)   => Expr.literal("real", real.toString.replace('E', 'e'))
+    case (whole: Number, _)          => Expr.literal("int", whole.toString)
+    case (map: MapData, to: MapType) => Expr.table("map", entries(map, to)(expr))
     case (all: ArrayData, to: ArrayType) => Ir.list(items(all, to.elementType)(expr))
     case (row: InternalRow, struct: StructType) =>
       Ir.record(struct.fieldNames.toSeq.zip(fields(row, struct)(expr)))
-    case _ => Ir.unknown(s"values of the type ${dataType.simpleString}", None)
+    case _ => Expr.unknown(s"values of the type ${dataType.simpleString}")
   }
 
   private type Convert = (Any, DataType) => JValue

@@ -4,6 +4,7 @@ import scala.collection.mutable
 
 import org.apache.spark.sql.catalyst.InternalRow
 import org.apache.spark.sql.catalyst.expressions._
+import org.apache.spark.sql.dtc.generate.Expr
 import org.apache.spark.sql.dtc.generate.flow.{Code, Op, Step}
 import org.apache.spark.sql.types.DataType
 import org.json4s.JValue
@@ -122,7 +123,7 @@ private[sql] final class Flow(
 
   /** Gives the items of a step whose rows are lists of rows. */
   def flatten(lists: Rows): String =
-    add(Op.FlatMap(new Code[Any => Any](book.closure("rows")(Ir.get("rows")), Flow.same)), lists)
+    add(Op.FlatMap(new Code[Any => Any](book.closure("rows")(Expr.get("rows")), Flow.same)), lists)
 }
 
 /** Tasks get these functions, so they must not hold a `Flow`. */

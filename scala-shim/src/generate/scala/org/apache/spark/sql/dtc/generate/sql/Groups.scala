@@ -5,6 +5,7 @@ import org.apache.spark.sql.catalyst.expressions._
 import org.apache.spark.sql.catalyst.expressions.aggregate._
 import org.apache.spark.sql.catalyst.plans.logical
 import org.apache.spark.sql.catalyst.plans.logical.{Aggregate, LogicalPlan, Window}
+import org.apache.spark.sql.dtc.generate.Expr
 import org.apache.spark.sql.dtc.generate.flow.{Code, Op}
 import org.apache.spark.sql.dtc.generate.sql.Planner.ids
 import org.apache.spark.sql.execution.aggregate.TypedAggregateExpression
@@ -32,9 +33,9 @@ private[sql] final class Groups(planner: Planner, flow: Flow) {
     val sums = calls.map(summary(_, rows, columnOf))
 
     val row = keys.indices.map { at =>
-      Ir.call("Column", Seq(Ir.get("key")), None, JObject("at" -> Ir.int(at)))
+      Ir.call("Column", Seq(Expr.get("key")), None, JObject("at" -> Ir.int(at)))
     } ++ sums.map(sum =>
-      Ir.call("Aggregate", Seq(Ir.get("rows"), sum.pivots), Some(sum.site), sum.detail)
+      Ir.call("Aggregate", Seq(Expr.get("rows"), sum.pivots), Some(sum.site), sum.detail)
     )
     val results = keyColumns.map(key => key.withNullability(rows.slot(key).isNullable)) ++
       calls.map(call => AttributeReference(Book.text(call), call.dataType, call.nullable)())
@@ -88,8 +89,9 @@ private[sql] final class Groups(planner: Planner, flow: Flow) {
           "isNullFirst" -> JBool(by.nullOrdering == NullsFirst)
         )
       }
-      val detail = JObject("order" -> Ir.array(order), "columns" -> Ir.array(columns.map(_.detail)))
-      val expr = Ir.call("Window", Seq(Ir.get("rows")), Some(flow.site), detail)
+      val detail =
+        JObject("order" -> Expr.array(order), "columns" -> Expr.array(columns.map(_.detail)))
+      val expr = Ir.call("Window", Seq(Expr.get("rows")), Some(flow.site), detail)
       val added = calls.map(one => AttributeReference(Book.text(one), one.dataType, one.nullable)())
       val pack = new Packer(rows.types ++ added.map(_.dataType))
       val run = WindowColumn.finishing(columns.toVector, ordering(plan.orderSpec, positions), pack)

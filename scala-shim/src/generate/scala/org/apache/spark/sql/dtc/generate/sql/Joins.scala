@@ -4,6 +4,7 @@ import org.apache.spark.sql.catalyst.InternalRow
 import org.apache.spark.sql.catalyst.expressions._
 import org.apache.spark.sql.catalyst.plans._
 import org.apache.spark.sql.catalyst.plans.logical.{Aggregate, Filter, Join, LogicalPlan}
+import org.apache.spark.sql.dtc.generate.Expr
 import org.apache.spark.sql.dtc.generate.flow.{Code, Op}
 import org.apache.spark.sql.dtc.generate.sql.Planner.ids
 import org.apache.spark.sql.types.{BooleanType, StructField, StructType}
@@ -172,19 +173,19 @@ private[sql] final class Joins(planner: Planner, flow: Flow) {
       })
     val on = test(left, right, conditions)
     val search =
-      Seq(Ir.get("row"), Ir.list(known.map(Ir.row)), book.closure("left", "right")(on.expr))
+      Seq(Expr.get("row"), Ir.list(known.map(Ir.row)), book.closure("left", "right")(on.expr))
     val find = finder(rows, onPair(left.types.size, right.types.size, Flow.evaluating(on)))
     val site = Some(book.site(flow.place, "a row of the table matches"))
     def choice(ifFound: JValue, otherwise: JValue) =
-      Ir.when(site, Ir.call("HasMatch", search), ifFound, otherwise)
+      Expr.branch(site, Ir.call("HasMatch", search), ifFound, otherwise)
     if (Set("semi", "anti")(kind)) {
-      val expr = choice(Ir.bool(kind == "semi"), Ir.bool(kind == "anti"))
+      val expr = choice(Expr.bool(kind == "semi"), Expr.bool(kind == "anti"))
       flow.keep(left, new Term(expr, BooleanType, false, true)(exists(site, find, kind == "semi")))
     } else {
       val out = sideBySide(left, right, kind)
       val merge = merged(left, right, out, None)
-      def each(found: JValue) = Ir.call("Paired", Seq(Ir.get("row"), found, merge.expr))
-      val padding = Ir.list(if (kind == "left") Seq(Ir.Null) else Nil)
+      def each(found: JValue) = Ir.call("Paired", Seq(Expr.get("row"), found, merge.expr))
+      val padding = Ir.list(if (kind == "left") Seq(Expr.Null) else Nil)
       val expr = book.closure("row")(choice(each(Ir.call("Matching", search)), each(padding)))
       val code = new Code(expr, paired(site, find, merge.run, kind == "left"))
       out.copy(step = flow.add(Op.FlatMap(code), left))

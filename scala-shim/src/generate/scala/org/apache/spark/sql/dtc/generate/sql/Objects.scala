@@ -7,6 +7,7 @@ import scala.util.Try
 import org.apache.spark.sql.Row
 import org.apache.spark.sql.catalyst.expressions.{Literal, ScalaUDF}
 import org.apache.spark.sql.catalyst.expressions.objects.AssertNotNull
+import org.apache.spark.sql.dtc.generate.Expr
 import org.apache.spark.sql.types._
 import org.json4s._
 
@@ -22,7 +23,7 @@ private[sql] object Objects {
       val taken = encoder.fold[Class[_]](classOf[Object])(_.clsTag.runtimeClass)
       toCode(args(at), jvm(taken, udf.children(at).dataType), site)
     }
-    fromCode(Ir.applied(function, objects, site), udf.dataType, site)
+    fromCode(Expr.applied(function, objects, Some(site)), udf.dataType, site)
   }
 
   def toCode(value: JValue, shape: JValue, site: String): JValue =
@@ -69,8 +70,8 @@ private[sql] object Objects {
   }
 
   private def record(name: String, struct: StructType)(of: StructField => JValue): JValue = {
-    val fields = struct.map(field => Ir.array(Seq(JString(field.name), of(field))))
-    shape("record", "type" -> JString(name), "fields" -> Ir.array(fields))
+    val fields = struct.map(field => Expr.array(Seq(JString(field.name), of(field))))
+    shape("record", "type" -> JString(name), "fields" -> Expr.array(fields))
   }
 
   private def shape(kind: String, fields: (String, JValue)*): JValue =

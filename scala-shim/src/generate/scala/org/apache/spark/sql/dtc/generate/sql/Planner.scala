@@ -7,6 +7,7 @@ import org.apache.spark.sql.catalyst.InternalRow
 import org.apache.spark.sql.catalyst.expressions._
 import org.apache.spark.sql.catalyst.plans.logical
 import org.apache.spark.sql.catalyst.plans.logical.{Project => _, _}
+import org.apache.spark.sql.dtc.generate.Expr
 import org.apache.spark.sql.dtc.generate.flow.{Code, Op, Step}
 import org.apache.spark.sql.execution.LogicalRDD
 import org.json4s._
@@ -106,6 +107,7 @@ private[sql] final class Planner(val spark: SparkSession, book: Book, python: Py
   private def giveUp(plan: LogicalPlan, flow: Flow, what: String, before: Int): Nothing = {
     val where = s"${flow.place.file}:${flow.place.line}"
     book.note(s"There is no model of $what ($where), so paths end before it.")
+    book.isCutShort = true
     if (steps.size == before) plan.children.filter(isFed).foreach(result(_, flow.place))
     throw new Ended
   }
@@ -220,9 +222,9 @@ private[sql] final class Planner(val spark: SparkSession, book: Book, python: Py
           "hasPosition" -> JBool(explode.position),
           "width" -> Ir.int(plan.generatorOutput.size)
         )
-        val args = Seq(Ir.get("row"), flow.terms(rows).value(operands.head).expr)
+        val args = Seq(Expr.get("row"), flow.terms(rows).value(operands.head).expr)
         Ir.call("Explode", args, Some(site), detail)
-      case _ => Ir.unknown(generator.prettyName, Some(site))
+      case _ => Expr.unknown(generator.prettyName, site = Some(site))
     }
     val added = plan.qualifiedGeneratorOutput
     val pack = new Packer(rows.types ++ added.map(_.dataType))

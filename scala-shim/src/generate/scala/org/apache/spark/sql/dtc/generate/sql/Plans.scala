@@ -13,13 +13,27 @@ import org.apache.spark.sql.dtc.generate.flow.{Step, UsageError}
 import org.json4s.JObject
 
 /** The parts of a `Dataflow`. Every id starts with `sql`. */
-final case class Captured(steps: Seq[Step], functions: JObject, sites: JObject, notes: Seq[String])
+final case class Captured(
+    steps: Seq[Step],
+    functions: JObject,
+    sites: JObject,
+    notes: Seq[String],
+    isCutShort: Boolean
+)
 
 /** The way in for a function that takes DataFrames or Datasets. */
 object Plans {
 
-  /** `call` calls the function on each input's `standIn`. */
-  def capture(spark: SparkSession, inputs: Seq[Input], project: Project)(call: => Any): Captured = {
+  def noPlan: UsageError = new UsageError(
+    "The function neither returns a DataFrame that is made from its parameters, nor runs an " +
+      "action on one. Paths cannot be followed through an RDD, a checkpoint or a file that " +
+      "it reads back. Name a function that does the DataFrame part alone."
+  )
+
+  /** `call` calls the function on each input's `standIn`. None if no plan reads one. */
+  def capture(spark: SparkSession, inputs: Seq[Input], project: Project)(
+      call: => Any
+  ): Option[Captured] = {
     def watched(): (Seq[LogicalPlan], Seq[LogicalPlan]) = {
       val actions = new Actions(spark)
       try datasetsIn(call).map(_.queryExecution.analyzed) -> actions.plans
@@ -53,17 +67,11 @@ object Plans {
       actions: Seq[LogicalPlan],
       project: Project,
       python: PythonCalls
-  ): Captured = spark.withActive {
+  ): Option[Captured] = spark.withActive {
     val book = new Book(project)
     val planner = new Planner(spark, book, python)
     val returned = results.filter(planner.isFed)
     val run = actions.filter(planner.isFed).distinct
-    if (returned.isEmpty && run.isEmpty)
-      throw new UsageError(
-        "The function neither returns a DataFrame that is made from its parameters, nor runs an " +
-          "action on one. Paths cannot be followed through an RDD, a checkpoint or a file that " +
-          "it reads back. Name a function that does the DataFrame part alone."
-      )
     if (returned.nonEmpty && run.nonEmpty)
       book.note(
         "The function runs an action. Paths are those of the plan that it built when its inputs " +
@@ -72,9 +80,11 @@ object Plans {
     val plans = if (returned.nonEmpty) returned else run
     if (plans.exists(_.containsPattern(CURRENT_LIKE)))
       book.note("The function reads the clock or the session, so a recorded result may not last.")
-    val steps = planner.stepsOf(plans.map(simplified))
-    val (functions, sites, notes) = book.contents
-    Captured(steps, functions, sites, notes)
+    Some(plans).filter(_.nonEmpty).map { _ =>
+      val steps = planner.stepsOf(plans.map(simplified))
+      val (functions, sites, notes) = book.contents
+      Captured(steps, functions, sites, notes, book.isCutShort)
+    }
   }
 
   /** Subqueries become joins, by the optimizer's own rules. */

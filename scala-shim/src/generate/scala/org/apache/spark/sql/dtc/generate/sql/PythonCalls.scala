@@ -8,6 +8,7 @@ import org.apache.spark.TaskContext
 import org.apache.spark.api.python.{PythonEvalType, PythonFunction, PythonRunner}
 import org.apache.spark.sql.catalyst.InternalRow
 import org.apache.spark.sql.catalyst.expressions._
+import org.apache.spark.sql.dtc.generate.Expr
 import org.apache.spark.sql.dtc.generate.flow.{Code, Op}
 import org.apache.spark.sql.types.{DataType, StructField, StructType}
 import org.json4s._
@@ -27,8 +28,8 @@ private[sql] final class PythonCalls(supplied: Map[PythonFunction, (JValue, Pyth
     val text = Book.text(udf)
     val site = flow.book.site(flow.book.place(udf, flow.place), text)
     val args = operands.map(one => Objects.toCode(one.expr, Objects.python(one.dataType), site))
-    val result = Objects.fromCode(Ir.applied(function, args, site), udf.dataType, site)
-    val expr = Ir.call("Joined", Seq(Ir.get("row"), Ir.row(Seq(result))))
+    val result = Objects.fromCode(Expr.applied(function, args, Some(site)), udf.dataType, site)
+    val expr = Ir.call("Joined", Seq(Expr.get("row"), Ir.row(Seq(result))))
     val pack = new Packer(rows.types :+ udf.dataType)
     val run = PythonCalls.calling(worker, operands, udf.dataType, udf.evalType, site, pack)
     val column = AttributeReference(text, udf.dataType)()
@@ -55,7 +56,7 @@ private[sql] object PythonCalls {
       pack: Packer
   ): Seq[Any] => Seq[(Set[String], Option[Any])] = rows => {
     val calls = rows.map { row =>
-      Ir.array(operands.map(one => Data.datum(one.eval(Rows(row)), one.dataType)))
+      Expr.array(operands.map(one => Data.datum(one.eval(Rows(row)), one.dataType)))
     }
     def schema(types: Seq[DataType]) = JString(StructType(types.map(StructField("", _))).json)
     val request = JObject(
@@ -63,7 +64,7 @@ private[sql] object PythonCalls {
       "gives" -> schema(Seq(gives)),
       "isCoerced" -> JBool(evalType != PythonEvalType.SQL_BATCHED_UDF),
       "site" -> JString(site),
-      "calls" -> Ir.array(calls)
+      "calls" -> Expr.array(calls)
     )
     val task = TaskContext.get()
     val message = JsonMethods.compact(request).getBytes(UTF_8)

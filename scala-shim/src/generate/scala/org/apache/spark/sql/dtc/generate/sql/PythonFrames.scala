@@ -9,6 +9,7 @@ import org.apache.spark.sql.{Column, DataFrame, Dataset, SparkSession}
 import org.apache.spark.sql.catalyst.expressions.{Expression, PythonUDF}
 import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan
 import org.apache.spark.sql.catalyst.trees.TreeNode
+import org.apache.spark.sql.dtc.generate.Expr
 import org.apache.spark.sql.dtc.generate.flow.{Step, Tracer, UsageError}
 import org.json4s._
 import org.json4s.jackson.JsonMethods.{compact, parse}
@@ -68,19 +69,20 @@ final class PythonFrames(spark: SparkSession, target: String) {
 
   def describe(root: String, file: String, line: Int): String = {
     val project = Project(Paths.get(root), file, line, _ => None, None)
+    val python = new PythonCalls(supplied.toMap)
     val captured =
-      Plans.read(spark, results.toList, actions, project, new PythonCalls(supplied.toMap))
+      Plans.read(spark, results.toList, actions, project, python).getOrElse(throw Plans.noPlan)
     steps = captured.steps
     val parameters = inputs.values.toSeq.map { input =>
       JObject("name" -> JString(input.name), "row" -> input.rowType)
     }
     compact(
       JObject(
-        "parameters" -> Ir.array(parameters),
-        "steps" -> Ir.array(steps.map(_.json)),
+        "parameters" -> Expr.array(parameters),
+        "steps" -> Expr.array(steps.map(_.json)),
         "functions" -> captured.functions,
         "sites" -> captured.sites,
-        "notes" -> Ir.array(captured.notes.map(JString(_)))
+        "notes" -> Expr.texts(captured.notes)
       )
     )
   }

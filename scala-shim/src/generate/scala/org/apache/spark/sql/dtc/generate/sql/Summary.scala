@@ -5,6 +5,7 @@ import scala.collection.mutable
 import org.apache.spark.sql.catalyst.InternalRow
 import org.apache.spark.sql.catalyst.expressions._
 import org.apache.spark.sql.catalyst.expressions.aggregate._
+import org.apache.spark.sql.dtc.generate.Expr
 import org.apache.spark.sql.types.{BooleanType, DataType, IntegerType}
 import org.json4s._
 
@@ -22,7 +23,7 @@ private[sql] final class Summary(
     "name" -> JString(written.prettyName),
     "function" -> JString(Catalyst.nameOf(written)),
     "type" -> Data.typeOf(written.dataType, written.nullable),
-    "operands" -> Ir.array(operands.map(slot => Ir.int(slot.at))),
+    "operands" -> Expr.array(operands.map(slot => Ir.int(slot.at))),
     "isDistinct" -> JBool(isDistinct),
     "skipsNulls" -> JBool(Catalyst.member(written, "ignoreNulls").contains(true)),
     "filter" -> filter.fold[JValue](JNull)(Ir.int)

@@ -4,6 +4,7 @@ import scala.util.control.NonFatal
 
 import org.apache.spark.sql.catalyst.InternalRow
 import org.apache.spark.sql.catalyst.expressions._
+import org.apache.spark.sql.dtc.generate.Expr
 import org.apache.spark.sql.dtc.generate.code.Probes
 import org.apache.spark.sql.types.{BooleanType, DataType}
 import org.json4s.JValue
@@ -41,7 +42,7 @@ private[sql] object Term {
 
   /** A null test counts as false. */
   def branch(site: Option[String], test: Term, yes: Term, no: Term): Term = new Term(
-    Ir.when(site, test.expr, yes.expr, no.expr),
+    Expr.branch(site, test.expr, yes.expr, no.expr),
     yes.dataType,
     yes.isNullable || no.isNullable,
     site.isDefined || Seq(test, yes, no).exists(_.canMark)
@@ -49,7 +50,10 @@ private[sql] object Term {
 
   /** Gives what `test` gives, and marks that. */
   def marked(site: Option[String], test: Term, name: String): Term = new Term(
-    Ir.let(Seq(name -> test.expr), Ir.when(site, Ir.get(name), Ir.bool(true), Ir.get(name))),
+    Ir.let(
+      Seq(name -> test.expr),
+      Expr.branch(site, Expr.get(name), Expr.bool(true), Expr.get(name))
+    ),
     BooleanType,
     test.isNullable,
     site.isDefined || test.canMark
@@ -66,7 +70,12 @@ private[sql] object Term {
   def orElse(site: Option[String], first: Term, second: Term, name: String): Term = new Term(
     Ir.let(
       Seq(name -> first.expr),
-      Ir.when(site, Ir.isNull(Ir.get(name)), second.expr, Ir.call("Present", Seq(Ir.get(name))))
+      Expr.branch(
+        site,
+        Ir.isNull(Expr.get(name)),
+        second.expr,
+        Ir.call("Present", Seq(Expr.get(name)))
+      )
     ),
     first.dataType,
     second.isNullable,
@@ -99,19 +108,20 @@ private[sql] object Term {
   ): Term = {
     val Call(model, run, operands, order, isStrict, failure) = call
     val names = operands.map(_ => fresh())
-    val values = names.map(Ir.get)
+    val values = names.map(Expr.get)
     val result = failure.fold(model(values)) { site =>
       val name = fresh()
-      val failed = Ir.call("Failed", Ir.get(name) +: values)
-      Ir.let(Seq(name -> model(values)), Ir.when(Some(site), failed, Ir.Null, Ir.get(name)))
+      val failed = Ir.call("Failed", Expr.get(name) +: values)
+      Ir.let(Seq(name -> model(values)), Expr.branch(Some(site), failed, Expr.Null, Expr.get(name)))
     }
     // A null forks the path only where stopping at it keeps a later operand from marking.
     val expr = order.indices.foldRight(result) { (turn, rest) =>
       val at = order(turn)
       val stops = isStrict && operands(at).isNullable &&
         order.drop(turn + 1).exists(operands(_).canMark)
-      val stopped = failure.fold(Ir.Null)(_ => Ir.when(failure, Ir.bool(false), Ir.Null, Ir.Null))
-      val next = if (stops) Ir.when(None, Ir.isPresent(values(at)), rest, stopped) else rest
+      val stopped =
+        failure.fold(Expr.Null)(_ => Expr.branch(failure, Expr.bool(false), Expr.Null, Expr.Null))
+      val next = if (stops) Expr.branch(None, Ir.isPresent(values(at)), rest, stopped) else rest
       Ir.let(Seq(names(at) -> operands(at).expr), next)
     }
     val terms = operands.toArray

@@ -2,6 +2,7 @@ package org.apache.spark.sql.dtc.generate.sql
 
 import org.apache.spark.sql.catalyst.expressions._
 import org.apache.spark.sql.catalyst.expressions.objects.{AssertNotNull, LambdaVariable}
+import org.apache.spark.sql.dtc.generate.Expr
 import org.apache.spark.sql.internal.SQLConf
 import org.apache.spark.sql.types._
 import org.json4s._
@@ -29,7 +30,7 @@ private[sql] final case class Terms(
       case Some(_)                         => ("left", slot.at)
       case None                            => ("row", slot.at)
     }
-    val read = Ir.call("Column", Seq(Ir.get(variable)), None, JObject("at" -> Ir.int(at)))
+    val read = Ir.call("Column", Seq(Expr.get(variable)), None, JObject("at" -> Ir.int(at)))
     Term.column(if (slot.isNullable) read else Ir.call("Present", Seq(read)), slot)
   }
 
@@ -183,7 +184,7 @@ private[sql] final case class Terms(
       "name" -> JString(expression.prettyName),
       "type" -> Data.typeOf(expression.dataType),
       "addsNull" -> JBool(isTried || over(_ => false).nullable),
-      "operands" -> Ir.array(expression.children.map(child => Data.typeOf(child.dataType))),
+      "operands" -> Expr.array(expression.children.map(child => Data.typeOf(child.dataType))),
       "isStrict" -> JBool(isStrict),
       "mode" -> JString(mode),
       "setting" -> setting(expression)

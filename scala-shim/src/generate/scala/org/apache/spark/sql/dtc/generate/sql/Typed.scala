@@ -5,6 +5,7 @@ import org.apache.spark.sql.catalyst.{InternalRow, ScalaReflection}
 import org.apache.spark.sql.catalyst.expressions._
 import org.apache.spark.sql.catalyst.expressions.codegen.CodeGenerator
 import org.apache.spark.sql.catalyst.plans.logical.{Project => _, _}
+import org.apache.spark.sql.dtc.generate.Expr
 import org.apache.spark.sql.dtc.generate.flow.{Code, Op}
 import org.apache.spark.sql.dtc.generate.sql.Planner.ids
 import org.apache.spark.sql.types._
@@ -27,7 +28,7 @@ private[sql] final class Typed(planner: Planner, flow: Flow) {
         applied(keyed.func, objectOf(rows, keyed.deserializer, keyed.child.output), NullType)
       val out = serializer(keyed.serializer)
       val pack = new Packer(rows.types ++ keyed.newColumns.map(_.dataType))
-      val expr = Ir.call("Joined", Seq(Ir.get("row"), out.expr(key.expr)))
+      val expr = Ir.call("Joined", Seq(Expr.get("row"), out.expr(key.expr)))
       val code = new Code(book.closure("row")(expr), appending(key, out.run, pack))
       rows.plus(flow.add(Op.MapRows(code), rows), keyed.newColumns)
     case write: SerializeFromObject =>
@@ -37,7 +38,7 @@ private[sql] final class Typed(planner: Planner, flow: Flow) {
 
   private def produce(plan: LogicalPlan, out: Serializer): String = {
     def each(items: JValue) =
-      Ir.call("Each", Seq(items, book.closure("item")(out.expr(Ir.get("item")))), Some(flow.site))
+      Ir.call("Each", Seq(items, book.closure("item")(out.expr(Expr.get("item")))), Some(flow.site))
     def from(child: LogicalPlan) = child match {
       case source: DeserializeToObject =>
         val rows = read(source.child, Set.empty)
@@ -56,7 +57,7 @@ private[sql] final class Typed(planner: Planner, flow: Flow) {
           case Some(perRow) => (perRow, taken.expr)
           case None         => (parts.func, Ir.list(Seq(taken.expr), IteratorType))
         }
-        val items = Ir.applied(book.function(function, 1), Seq(argument), flow.site)
+        val items = Expr.applied(book.function(function, 1), Seq(argument), Some(flow.site))
         val run = flatMapping(parts.func, taken, out.run)
         flow.add(Op.FlatMap(new Code(book.closure("row")(each(items)), run)), rows)
       case groups: MapGroups =>
@@ -66,12 +67,16 @@ private[sql] final class Typed(planner: Planner, flow: Flow) {
         val member = objectOf(rows, groups.valueDeserializer, groups.dataAttributes)
         val members = Ir.call(
           "Each",
-          Seq(Ir.get("rows"), book.closure("row")(member.expr), Ir.constant("text", IteratorType))
+          Seq(
+            Expr.get("rows"),
+            book.closure("row")(member.expr),
+            Expr.literal("text", IteratorType)
+          )
         )
         // `mapGroups` is a `flatMapGroups` whose function Spark wraps to give one item.
         val single = wrapped(groups.func)
         val function = book.function(single.getOrElse(groups.func), 2)
-        val made = Ir.applied(function, Seq(key.expr, members), flow.site)
+        val made = Expr.applied(function, Seq(key.expr, members), Some(flow.site))
         val expr =
           book.closure("row", "rows")(each(if (single.isEmpty) made else Ir.list(Seq(made))))
         val finish = new Code(expr, grouping(groups.func, key, member, out.run))
@@ -108,13 +113,19 @@ private[sql] final class Typed(planner: Planner, flow: Flow) {
           if columns.size == 1 && taken.getName.matches("[a-z]+|java\\..*|scala\\..*|\\[.*") =>
         val only = columns.head
         Objects.toCode(terms.value(only).expr, Objects.jvm(taken, only.dataType), flow.site)
-      case None => Ir.unknown(s"the class ${taken.getName} as a Dataset's row", Some(flow.site))
+      case None =>
+        Expr.unknown(s"the class ${taken.getName} as a Dataset's row", site = Some(flow.site))
     }
     evaluated(expr, terms.evaluator(deserializer, flow.site))
   }
 
   private def applied(function: AnyRef, to: Term, gives: DataType): Term =
-    calling(Ir.applied(book.function(function, 1), Seq(to.expr), flow.site), function, to, gives)
+    calling(
+      Expr.applied(book.function(function, 1), Seq(to.expr), Some(flow.site)),
+      function,
+      to,
+      gives
+    )
 
   private def serializer(columns: Seq[NamedExpression]): Serializer = {
     val struct = StructType(columns.map(column => StructField(column.name, column.dataType)))
