@@ -2,6 +2,7 @@ package org.apache.spark.sql.dtc.steps
 
 import scala.util.control.{NoStackTrace, NonFatal}
 
+import org.apache.commons.lang3.exception.ExceptionUtils.getRootCause
 import org.apache.spark.SparkThrowable
 import org.apache.spark.sql.dtc.marks.Failures
 
@@ -22,7 +23,7 @@ private object Unmeasured {
     case known: Unmeasured => known.getMessage
     case _ if !isPrivate   => s"Counting failed with ${Failures.describe(failure)}"
     case _ =>
-      val root = Iterator.iterate(failure)(_.getCause).takeWhile(_ != null).take(50).toSeq.last
+      val root = getRootCause(failure)
       val condition = Some(root)
         .collect { case spark: SparkThrowable => spark.getMessage }
         .flatMap("^\\[[A-Z_.]+\\]".r.findFirstIn(_))

@@ -2,6 +2,8 @@ package sparkdtc.internal.temporal
 
 import scala.util.control.NonFatal
 
+import org.apache.commons.lang3.exception.ExceptionUtils.getRootCause
+
 import sparkdtc.temporal.{Batch, Formula, Records}
 
 /** The code under test, started afresh for one stream. */
@@ -25,7 +27,7 @@ private[sparkdtc] final case class Fault(
 ) {
   def batch: Int = lines.size
 
-  def kind: Option[Class[_]] = thrown.map(Trial.rootOf(_).getClass)
+  def kind: Option[Class[_]] = thrown.map(getRootCause(_).getClass)
 }
 
 /** Runs one stream through a subject, under the eyes of a formula. */
@@ -56,7 +58,7 @@ private[sparkdtc] final class Trial[I, O](formula: Formula[Batch[I, O]], coverag
 
   private def error(thrown: Throwable): Fault = {
     val culprit = monitor.running.fold("The subject")(_.toString)
-    val root = Trial.rootOf(thrown)
+    val root = getRootCause(thrown)
     val text = root.toString.linesIterator.take(Trial.MostLines).mkString("\n")
     val place = root.getStackTrace
       .find(frame => Trial.Platform.findPrefixOf(frame.getClassName).isEmpty)
@@ -85,7 +87,4 @@ private[sparkdtc] final class Trial[I, O](formula: Formula[Batch[I, O]], coverag
 private[sparkdtc] object Trial {
   private val MostLines = 16
   private val Platform = "(java|jdk|sun|scala|sparkdtc|org\\.(apache|scalatest|scalactic))\\.".r
-
-  def rootOf(thrown: Throwable): Throwable =
-    Iterator.iterate(thrown)(_.getCause).takeWhile(_ != null).take(50).toVector.last
 }

@@ -4,8 +4,6 @@ package sparkdtc.internal
 package object compat {
   val Converters: scala.collection.JavaConverters.type = scala.collection.JavaConverters
 
-  final class unused extends scala.annotation.StaticAnnotation
-
   object Using {
     def resource[R <: AutoCloseable, A](resource: R)(body: R => A): A = {
       val result =

@@ -2,8 +2,6 @@ package sparkdtc.internal
 
 /** What Scala 2.12 lacks or keeps elsewhere. */
 package object compat {
-  type unused = scala.annotation.unused
-
   val Converters: scala.jdk.CollectionConverters.type = scala.jdk.CollectionConverters
   val Using: scala.util.Using.type = scala.util.Using
 }

@@ -6,8 +6,6 @@ import org.apache.xbean.asm9.Opcodes._
 import org.apache.xbean.asm9.Type
 import org.apache.xbean.asm9.tree._
 
-import sparkdtc.internal.compat.Converters._
-
 /** A method, with what has been worked out about it so far. */
 private[code] final class Method(val file: ClassFile, val node: MethodNode) {
   val name: String = node.name

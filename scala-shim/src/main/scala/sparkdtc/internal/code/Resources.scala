@@ -10,7 +10,7 @@ import org.apache.xbean.asm9.Type
 import org.apache.xbean.asm9.tree.{MethodInsnNode, VarInsnNode}
 
 import sparkdtc.internal.compat.Using
-import sparkdtc.internal.key.{Component, Hasher}
+import sparkdtc.internal.key.Component
 import sparkdtc.internal.key.HashAlgorithm.Sha256
 
 /** Digests the classpath resources that code asks for by a constant name. */
@@ -53,7 +53,7 @@ private[code] object Resources {
     val loaders = own +: Option(Thread.currentThread.getContextClassLoader).toSeq
     val urls = loaders.flatMap(loader => Option(loader.getResource(path))).distinctBy(_.toString)
     Option.unless(urls.exists(isFolder)) {
-      Sha256.of(urls.map(url => feed(url, Sha256.hasher()).hex()).distinct: _*)
+      Sha256.of(urls.map(digest).distinct: _*)
     }
   }.toOption.flatten
 
@@ -66,13 +66,9 @@ private[code] object Resources {
     case _ => false
   }
 
-  private def feed(url: URL, hasher: Hasher): Hasher = {
+  private def digest(url: URL): String = {
     val connection = url.openConnection()
     connection.setUseCaches(false)
-    Using.resource(connection.getInputStream) { stream =>
-      val buffer = new Array[Byte](1 << 16)
-      Iterator.continually(stream.read(buffer)).takeWhile(_ >= 0).foreach(hasher.raw(buffer, _))
-    }
-    hasher
+    Using.resource(connection.getInputStream)(Sha256.hasher().stream(_).hex())
   }
 }

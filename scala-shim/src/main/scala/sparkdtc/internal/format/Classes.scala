@@ -11,6 +11,8 @@ import org.apache.spark.rdd.RDD
 import org.apache.spark.sql.{Dataset, SparkSession}
 import org.apache.spark.util.AccumulatorV2
 
+import sparkdtc.internal.Fields
+
 /** What the formats need to know about the class of a stored object. */
 private[format] object Classes {
   private val PlatformPackages = Seq("java.", "scala.", "org.apache.spark.")
@@ -66,7 +68,7 @@ private[format] object Classes {
       lazy val methods = owner.getDeclaredMethods.map(_.getName).toSet
       def recomputes(field: Field) = Modifier.isTransient(field.getModifiers) &&
         (field.getName.startsWith("bitmap$") ||
-          methods(field.getName.split("\\$\\$").last + "$lzycompute") ||
+          methods(Fields.sourceName(field) + "$lzycompute") ||
           methods(field.getName + "$lzycompute"))
       owner.getDeclaredFields
         .filterNot(field => Modifier.isStatic(field.getModifiers) || recomputes(field))

@@ -1,12 +1,7 @@
 package sparkdtc.internal.format
 
-import scala.reflect.ClassTag
-
-import org.apache.spark.SparkContext
 import org.apache.spark.sql.catalyst.InternalRow
 import org.apache.spark.sql.types.StructType
-
-import sparkdtc.internal.compat.unused
 
 /** Chooses a codec. `Left` is a bypass reason; with no format wanted, the smallest lossless one is
   * taken. To restore an entry, ask for its format. `docs/formats.md` has the measurements.
@@ -14,24 +9,19 @@ import sparkdtc.internal.compat.unused
 object Codecs {
 
   /** For a Dataset. Rows that are read may be any `InternalRow`. */
-  def forRows(
-      schema: StructType,
-      wanted: Option[String],
-      sc: SparkContext
-  ): Either[String, Codec[InternalRow]] = wanted match {
-    case None =>
-      table(ParquetFormat, schema)
-        .orElse(table(AvroFormat, schema))
-        .orElse(forRows(schema, Some("kryo"), sc))
-    case Some("parquet") => table(ParquetFormat, schema)
-    case Some("avro")    => table(AvroFormat, schema)
-    case _               => forObjects[Array[Byte]](wanted, sc).map(new UnsafeRowCodec(schema, _))
-  }
+  def forRows(schema: StructType, wanted: Option[String]): Either[String, Codec[InternalRow]] =
+    wanted match {
+      case None =>
+        table(ParquetFormat, schema)
+          .orElse(table(AvroFormat, schema))
+          .orElse(forRows(schema, Some("kryo")))
+      case Some("parquet") => table(ParquetFormat, schema)
+      case Some("avro")    => table(AvroFormat, schema)
+      case _               => forObjects[Array[Byte]](wanted).map(new UnsafeRowCodec(schema, _))
+    }
 
   /** For an RDD. Generics are erased, so an element that does not fit is refused by the write. */
-  def forObjects[T](wanted: Option[String], @unused sc: SparkContext)(implicit
-      @unused tag: ClassTag[T]
-  ): Either[String, Codec[T]] = wanted match {
+  def forObjects[T](wanted: Option[String]): Either[String, Codec[T]] = wanted match {
     case None | Some("kryo") => Right(new KryoCodec[T])
     case Some("java")        => Right(new JavaCodec[T])
     case Some("avro")        => Right(new ObjectTableCodec[T](AvroFormat))

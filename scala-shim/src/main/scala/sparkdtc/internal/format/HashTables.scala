@@ -6,6 +6,7 @@ import scala.util.Try
 import com.esotericsoftware.kryo.{Kryo, Serializer}
 import com.esotericsoftware.kryo.io.{Input, Output}
 
+import sparkdtc.internal.Fields
 import sparkdtc.internal.compat.Converters._
 import sparkdtc.internal.compat.ScalaLine
 
@@ -59,7 +60,7 @@ private[format] object HashTables {
   }
 
   private def field(cls: Class[_], name: String): Any => Any = {
-    val found = cls.getDeclaredFields.find(_.getName.split("\\$\\$").last == name).get
+    val found = cls.getDeclaredFields.find(Fields.sourceName(_) == name).get
     found.setAccessible(true)
     found.get(_)
   }

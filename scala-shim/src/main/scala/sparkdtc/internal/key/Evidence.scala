@@ -65,7 +65,9 @@ final class Evidence {
   private val seenDoubts = mutable.LinkedHashSet.empty[Doubt]
 
   def note(component: Component): Unit = seenComponents += component
-  def doubt(kind: Doubt.Kind, reason: String): Unit = seenDoubts += Doubt(kind, reason)
+  def note(doubt: Doubt): Unit = seenDoubts += doubt
+
+  def doubt(kind: Doubt.Kind, reason: String): Unit = note(Doubt(kind, reason))
 
   def components: Seq[Component] = seenComponents.toVector
   def doubts: Seq[Doubt] = seenDoubts.toVector

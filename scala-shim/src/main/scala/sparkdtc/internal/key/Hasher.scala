@@ -1,5 +1,6 @@
 package sparkdtc.internal.key
 
+import java.io.InputStream
 import java.nio.ByteBuffer
 import java.security.MessageDigest
 import java.util.HexFormat
@@ -46,6 +47,13 @@ abstract class Hasher {
 
   /** Ends the digest. Call it once. */
   def hex(): String
+
+  /** Feeds all that is left of a stream, with no framing. */
+  final def stream(in: InputStream): Hasher = {
+    val buffer = new Array[Byte](1 << 16)
+    Iterator.continually(in.read(buffer)).takeWhile(_ >= 0).foreach(raw(buffer, _))
+    this
+  }
 
   final def number(value: Long): Hasher = {
     raw(ByteBuffer.allocate(8).putLong(value).array(), 8)

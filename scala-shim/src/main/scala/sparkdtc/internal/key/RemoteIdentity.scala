@@ -4,6 +4,8 @@ import scala.util.Try
 
 import org.apache.hadoop.fs.{BlockLocation, FileStatus, FileSystem}
 
+import sparkdtc.internal.Fields.call
+
 /** Facts about a file on HDFS or S3 that no edit can preserve. They are reached by reflection,
   * since not every Hadoop has these classes; without them the file is read each time.
   */
@@ -11,8 +13,8 @@ private[key] object RemoteIdentity {
   def of(files: FileSystem, status: FileStatus): Option[String] =
     status.getPath.toUri.getScheme match {
       case "hdfs" | "viewfs" => Try(ofBlocks(files, status)).toOption
-      case "s3a"             => Try(call(status, "getEtag").toString).toOption.filter(_.nonEmpty)
-      case _                 => None
+      case "s3a" => Try(call[AnyRef](status, "getEtag").toString).toOption.filter(_.nonEmpty)
+      case _     => None
     }
 
   /** A file's id, length and mtime can all survive a truncate, an append and `setTimes`. But HDFS
@@ -25,12 +27,9 @@ private[key] object RemoteIdentity {
   }
 
   private def describe(location: BlockLocation): String = {
-    val block = call(call(location, "getLocatedBlock"), "getBlock")
+    val block = call[AnyRef](call[AnyRef](location, "getLocatedBlock"), "getBlock")
     Seq("getBlockPoolId", "getBlockId", "getGenerationStamp", "getNumBytes")
-      .map(call(block, _))
+      .map(call[AnyRef](block, _))
       .mkString(" ")
   }
-
-  private def call(owner: AnyRef, getter: String): AnyRef =
-    owner.getClass.getMethod(getter).invoke(owner)
 }

@@ -4,6 +4,8 @@ import java.nio.file.AccessDeniedException
 
 import scala.util.control.NonFatal
 
+import org.apache.commons.lang3.exception.ExceptionUtils
+
 /** Puts the errors of file systems and encoders into words. */
 private[store] object Faults {
   private val Full = "(?is).*(no space left|quota|file too large|not enough space).*".r
@@ -21,7 +23,7 @@ private[store] object Faults {
   }
 
   def causes(error: Throwable): Seq[Throwable] =
-    Iterator.iterate(error)(_.getCause).takeWhile(_ != null).take(20).toVector
+    ExceptionUtils.getThrowables(error).toVector
 
   def describe(error: Throwable): String = causes(error).last match {
     case denied: AccessDeniedException => s"permission denied: ${denied.getFile}"

@@ -3,6 +3,8 @@ package sparkdtc.internal.store
 import org.apache.spark.{Partition, SparkContext, TaskContext}
 import org.apache.spark.rdd.RDD
 
+import sparkdtc.internal.OwnJobs
+
 /** Whether an entry's parts are as its manifest says. */
 private[store] sealed trait PartCheck
 
@@ -13,7 +15,6 @@ private[store] object PartCheck {
 
   /** Up to this size, hashing on the driver is quicker than a job. */
   private val DriverBytes = 32L << 20
-  private val JobDescription = "spark.job.description"
 
   def of(sc: SparkContext, stored: StoredParts, listing: Seq[Item]): PartCheck = {
     val bytes = stored.parts.map(_.bytes).sum
@@ -39,11 +40,9 @@ private[store] object PartCheck {
     * fault lies with their view of the store and the entry must not be replaced.
     */
   private def onExecutors(sc: SparkContext, stored: StoredParts): PartCheck = {
-    val description = sc.getLocalProperty(JobDescription)
-    sc.setJobDescription(s"dtc: verify ${Catalog.label(stored.key)}")
-    val rejected =
-      try sc.runJob(new Rejected(sc, stored), (found: Iterator[Int]) => found.nextOption().mkString)
-      finally sc.setJobDescription(description)
+    val rejected = OwnJobs.described(sc, s"verify ${Catalog.label(stored.key)}") {
+      sc.runJob(new Rejected(sc, stored), (found: Iterator[Int]) => found.nextOption().mkString)
+    }
     rejected.find(_.nonEmpty).map(index => here(stored, stored.parts(index.toInt))) match {
       case None        => Sound
       case Some(Sound) => Unreadable(notShared(stored.backend))

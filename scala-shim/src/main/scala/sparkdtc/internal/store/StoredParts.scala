@@ -1,11 +1,10 @@
 package sparkdtc.internal.store
 
 import java.io.FileNotFoundException
-import java.security.MessageDigest
-import java.util.HexFormat
 
 import sparkdtc.internal.compat.Using
 import sparkdtc.internal.format.PartInput
+import sparkdtc.internal.key.HashAlgorithm.Sha256
 
 /** What a task needs to know of an entry. */
 private[store] final case class StoredParts(
@@ -89,10 +88,8 @@ private[store] object StoredParts {
     s"$file has $size bytes, not ${part.bytes}"
 
   private def sha256(input: PartInput): String = {
-    val digest = MessageDigest.getInstance("SHA-256")
-    val buffer = new Array[Byte](1 << 16)
-    Iterator.continually(input.read(buffer)).takeWhile(_ >= 0).foreach(digest.update(buffer, 0, _))
+    val digest = Sha256.hasher().stream(input).hex()
     input.seek(0)
-    HexFormat.of().formatHex(digest.digest())
+    digest
   }
 }

@@ -201,11 +201,11 @@ class ObjectCodecSuite extends AnyFunSuite {
   }
 
   test("kryo is the automatic format for objects") {
-    assert(Codecs.forObjects[String](None, null).map(_.format) == Right("kryo"))
+    assert(Codecs.forObjects[String](None).map(_.format) == Right("kryo"))
   }
 
   test("an unknown format is a reason that lists the known ones") {
-    assert(Codecs.forObjects[String](Some("orc"), null).left.exists(_.contains("avro or parquet")))
+    assert(Codecs.forObjects[String](Some("orc")).left.exists(_.contains("avro or parquet")))
   }
 
   test("kryo keeps classes that are not Serializable, inside collections too") {

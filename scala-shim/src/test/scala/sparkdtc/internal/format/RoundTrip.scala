@@ -12,10 +12,10 @@ object RoundTrip {
   val Formats = Seq("java", "kryo", "avro", "parquet")
 
   def objects(format: String): Codec[Any] =
-    Codecs.forObjects[Any](Some(format), null).fold(sys.error, identity)
+    Codecs.forObjects[Any](Some(format)).fold(sys.error, identity)
 
   def rows(schema: StructType, format: String): Codec[InternalRow] =
-    Codecs.forRows(schema, Some(format), null).fold(sys.error, identity)
+    Codecs.forRows(schema, Some(format)).fold(sys.error, identity)
 
   def encode[T](codec: Codec[T], values: Iterable[T]): Array[Byte] = {
     val bytes = new ByteArrayOutputStream()

@@ -116,7 +116,7 @@ class RowCodecSuite extends AnyFunSuite {
   test("parquet gives a reason for a struct with no fields") {
     for (columns <- Seq(noColumns, emptyStruct))
       assert(
-        Codecs.forRows(columns, Some("parquet"), null) == Left(
+        Codecs.forRows(columns, Some("parquet")) == Left(
           "the parquet format cannot keep a row or struct that has no fields; " +
             "try the automatic format"
         )
@@ -125,7 +125,7 @@ class RowCodecSuite extends AnyFunSuite {
 
   test("the automatic format is parquet, then avro, then kryo") {
     val unknown = new StructType().add("o", ObjectType(classOf[String]))
-    val chosen = Seq(schema, emptyStruct, unknown).map(Codecs.forRows(_, None, null).map(_.format))
+    val chosen = Seq(schema, emptyStruct, unknown).map(Codecs.forRows(_, None).map(_.format))
     assert(chosen == Seq("parquet", "avro", "kryo").map(Right(_)))
   }
 }

@@ -37,8 +37,8 @@ abstract class StoreFixture extends AnyFunSuite with BeforeAndAfterAll {
     try sc.stop()
     finally FileUtils.deleteDirectory(scratch.toFile)
 
-  protected def codec[T: ClassTag](format: String = "kryo"): Codec[T] =
-    Codecs.forObjects[T](Some(format), sc).fold(fail(_), identity)
+  protected def codec[T](format: String = "kryo"): Codec[T] =
+    Codecs.forObjects[T](Some(format)).fold(fail(_), identity)
 
   protected def numbers: RDD[Int] = sc.parallelize(1 to 300, 3)
 

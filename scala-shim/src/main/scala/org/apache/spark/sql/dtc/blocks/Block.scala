@@ -152,7 +152,7 @@ final class Block private (
 
   private def whole(first: Key, reads: Seq[FileRead], doubts: Seq[Doubt]): Key = {
     val second = new KeyWalk(scope, options)
-    doubts.foreach(doubt => second.evidence.doubt(doubt.kind, doubt.reason))
+    doubts.foreach(second.evidence.note)
     val key = second.finish(
       "block reads",
       second.traced(

@@ -63,7 +63,7 @@ final class BlockWatch private (keyed: AnyRef => Boolean, cachedBefore: Seq[Logi
     if (!isNew(rdd) || RddOrigins.of(rdd).nonEmpty) Nil
     else {
       if (!isOwn && rdd.checkpointData.isEmpty) foundDoubts ++= RddDoubts.of(rdd)
-      if (rdd.getClass.getName.endsWith("MapPartitionsWithSplitRDD")) pathsAreData = true
+      if (RddDoubts.showsPaths(rdd)) pathsAreData = true
       rdd match {
         case HadoopInput(input)               => foundReads ++= patterns(rdd, input)
         case _: PartitionwiseSampledRDD[_, _] => seed(Some(Fields.get[Long](rdd, "seed")), "sample")

@@ -37,10 +37,14 @@ private final class Placement {
         use(candidate, key, restored)
       case _ =>
         candidate.before.foreach(place(_, mayStore))
-        looked.filter(_ => mayStore).exists {
+        def bypass(reason: String): Boolean = {
+          attempt.bypass(reason)
+          false
+        }
+        mayStore && looked.exists {
           case Right((key, Finding.Missing(reason))) => store(candidate, attempt, key, reason)
-          case Right((_, Finding.Refused(reason)))   => attempt.bypass(reason).nonEmpty
-          case other => other.left.exists(attempt.bypass(_).nonEmpty)
+          case Right((_, Finding.Refused(reason)))   => bypass(reason)
+          case other                                 => other.left.exists(bypass)
         }
     }
   }

@@ -41,9 +41,9 @@ final class LineageDigest(walk: KeyWalk) {
 
   private def step(rdd: RDD[_]): Trace = {
     val name = walk.nextStep(Lineage.operation(rdd))
-    RddDoubts.of(rdd).foreach(doubt => walk.evidence.doubt(doubt.kind, doubt.reason))
+    RddDoubts.of(rdd).foreach(walk.evidence.note)
     if (!SparkClasses.contains(rdd.getClass)) walk.code.uses(rdd.getClass)
-    if (rdd.getClass.getName.endsWith("MapPartitionsWithSplitRDD")) walk.observesPaths()
+    if (RddDoubts.showsPaths(rdd)) walk.observesPaths()
 
     val own = walk.traced {
       val hasher =

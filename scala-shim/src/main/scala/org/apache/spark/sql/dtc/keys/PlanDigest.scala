@@ -69,7 +69,7 @@ final class PlanDigest(walk: KeyWalk, session: Option[SparkSession]) {
 
   private def node(hasher: Hasher, node: TreeNode[_]): Hasher = {
     hasher.text(node.getClass.getName)
-    PlanDoubts.of(node).foreach(doubt => walk.evidence.doubt(doubt.kind, doubt.reason))
+    PlanDoubts.of(node).foreach(walk.evidence.note)
     if (PlanDoubts.showsPaths(node)) walk.observesPaths()
     if (!SparkClasses.contains(node.getClass)) walk.code.uses(node.getClass)
     node match {

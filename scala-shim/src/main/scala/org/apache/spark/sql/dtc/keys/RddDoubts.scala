@@ -28,6 +28,9 @@ object RddDoubts {
     case _ => Some(Unseen(s"it has an RDD of the unknown class ${rdd.getClass.getName}"))
   }
 
+  /** Whether the RDD shows its function the name of the file being read. */
+  def showsPaths(rdd: RDD[_]): Boolean = rdd.getClass.getName.endsWith("MapPartitionsWithSplitRDD")
+
   private def isKnown(rdd: RDD[_]): Boolean =
     SparkClasses.contains(rdd.getClass) && understood.exists(rdd.getClass.getName.startsWith)
 }

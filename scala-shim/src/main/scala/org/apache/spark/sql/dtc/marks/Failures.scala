@@ -2,6 +2,7 @@ package org.apache.spark.sql.dtc.marks
 
 import scala.util.control.NonFatal
 
+import org.apache.commons.lang3.exception.ExceptionUtils.{getRootCause, getThrowables}
 import org.apache.spark.SparkException
 
 import sparkdtc.CheckpointViolation
@@ -13,7 +14,7 @@ object Failures {
   /** A failure after which the action should run as if there were no mark. */
   object Recoverable {
     def unapply(failure: Throwable): Option[Throwable] = failure match {
-      case _ if causes(failure).exists(mustSurface) => None
+      case _ if getThrowables(failure).exists(mustSurface) => None
       // A Spark whose internals have moved shows as a linkage error.
       case NonFatal(_) | _: StackOverflowError | _: LinkageError => Some(failure)
       case _                                                     => None
@@ -23,7 +24,7 @@ object Failures {
   /** One line on the root cause. */
   def describe(failure: Throwable): String =
     StoreException.behind(failure).map(_.getMessage).getOrElse {
-      val root = causes(failure).last
+      val root = getRootCause(failure)
       val lines = Option(root.getMessage).toSeq.flatMap(_.linesIterator).filter(_.trim.nonEmpty)
       // A Python traceback ends with its error, and then Spark's error code.
       val line =
@@ -40,7 +41,4 @@ object Failures {
       String.valueOf(spark.getMessage).matches("(?s)(\\[\\w+\\] )?Job \\d+ cancelled.*")
     case _ => false
   }
-
-  private def causes(failure: Throwable): Seq[Throwable] =
-    Iterator.iterate(failure)(_.getCause).takeWhile(_ != null).take(50).toSeq
 }

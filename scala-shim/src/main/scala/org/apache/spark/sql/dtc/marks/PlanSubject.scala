@@ -31,7 +31,7 @@ final class PlanSubject(
     walk.finish(kind, new PlanDigest(walk, Some(session)).ofSubject(node))
 
   def write(staging: Staging, format: Option[String], maxBytesPerPart: Long): Written = {
-    val codec = PlanSubject.codec(scope, node.schema, format)
+    val codec = PlanSubject.codec(node.schema, format)
     executed { execution =>
       val (parts, isLocal) = execution.optimizedPlan match {
         case local: LocalRelation => (staging.writeLocal(local.data.iterator, codec), true)
@@ -70,7 +70,7 @@ final class PlanSubject(
 
 object PlanSubject {
   def read(scope: Scope, entry: Entry): RDD[InternalRow] =
-    scope.store.read(entry, codecOf(scope, entry), None)
+    scope.store.read(entry, codecOf(entry), None)
 
   /** A leaf that gives an entry's rows under the original attributes, so later steps still resolve.
     *
@@ -87,16 +87,16 @@ object PlanSubject {
     if (entry.details.path("local").asBoolean) {
       LocalRelation(
         output,
-        scope.store.readLocal(entry, codecOf(scope, entry)).map(_.copy()).toVector
+        scope.store.readLocal(entry, codecOf(entry)).map(_.copy()).toVector
       )
     } else {
       val size = Json.text(entry.details, "planBytes").map(bytes => Statistics(BigInt(bytes)))
       LogicalRDD(output, rows)(session, size, None)
     }
 
-  private def codecOf(scope: Scope, entry: Entry): Codec[InternalRow] =
-    codec(scope, entry.schema.getOrElse(new StructType), Some(entry.format))
+  private def codecOf(entry: Entry): Codec[InternalRow] =
+    codec(entry.schema.getOrElse(new StructType), Some(entry.format))
 
-  private def codec(scope: Scope, schema: StructType, format: Option[String]): Codec[InternalRow] =
-    Codecs.forRows(schema, format, scope.sc).fold(why => throw new StoreException(why), identity)
+  private def codec(schema: StructType, format: Option[String]): Codec[InternalRow] =
+    Codecs.forRows(schema, format).fold(why => throw new StoreException(why), identity)
 }

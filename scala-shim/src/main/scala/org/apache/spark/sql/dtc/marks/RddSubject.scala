@@ -23,7 +23,7 @@ final case class RddSubject[T](scope: Scope, node: RDD[T], python: Option[Python
   def key(walk: KeyWalk): Key = walk.finish(kind, walk.lineage.ofSubject(node))
 
   def write(staging: Staging, format: Option[String], maxBytesPerPart: Long): Written = {
-    val codec = RddSubject.codec[T](scope, format)
+    val codec = RddSubject.codec[T](format)
     Substitution.remove(node)
     Written(codec.format, staging.write(node, codec, maxBytesPerPart), None, Json.obj())
   }
@@ -46,10 +46,8 @@ final case class RddSubject[T](scope: Scope, node: RDD[T], python: Option[Python
 
 object RddSubject {
   def read[T: ClassTag](scope: Scope, entry: Entry, partitioner: Option[Partitioner]): RDD[T] =
-    scope.store.read(entry, codec[T](scope, Some(entry.format)), partitioner)
+    scope.store.read(entry, codec[T](Some(entry.format)), partitioner)
 
-  private def codec[T: ClassTag](scope: Scope, format: Option[String]): Codec[T] =
-    Codecs
-      .forObjects[T](format, scope.sc)
-      .fold(reason => throw new StoreException(reason), identity)
+  private def codec[T](format: Option[String]): Codec[T] =
+    Codecs.forObjects[T](format).fold(reason => throw new StoreException(reason), identity)
 }
