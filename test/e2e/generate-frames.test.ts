@@ -37,6 +37,26 @@ test("a CSV file's columns are found by name, and its rows counted by path", asy
   expect(minimized?.orders).toHaveLength(2);
 });
 
+test("a dropna is worded as the test for null that it is", async () => {
+  const source = 'def known(orders):\n    return orders.dropna(subset=["amount"])\n';
+  await writeFiles(cwd, { "tidy.py": source });
+  const { paths } = await generated(["tidy:known", ...SCHEMA, "--list"], { cwd, env });
+  const conditions = paths.flatMap(({ turns }) => turns.map(({ code }) => code));
+  expect(conditions).toContain("amount IS NOT NULL");
+});
+
+test("no path is called infeasible for what an action gave on next to no rows", async () => {
+  const source = [
+    "def above_count(orders):",
+    "    least = 100 - orders.count()",
+    "    return orders.filter(orders.amount < 10).filter(orders.amount > least)",
+  ];
+  await writeFiles(cwd, { "loop.py": source.join("\n") });
+  const counts = tally(await generated(["loop:above_count", ...SCHEMA, "--list"], { cwd, env }));
+  expect(counts.infeasible).toBeUndefined();
+  expect(counts.unknown).toBeGreaterThan(0);
+});
+
 test("the written tests pass, until a boundary moves", async () => {
   expect(await testsThatFail([], { cwd, env })).toEqual([]);
   replaceIn(path.join(cwd, "shop.py"), "amount > 500", "amount >= 500");

@@ -55,6 +55,7 @@ private[host] final class Pipeline(subject: Subject) {
     "steps" -> Json.list(steps.map(_.json)),
     "functions" -> JObject(translator.functions.obj ++ plans.toList.flatMap(_.functions.obj)),
     "sites" -> JObject(translator.sites.obj ++ plans.toList.flatMap(_.sites.obj)),
+    "hasFeedback" -> JBool(capture.feedback.isDefined || plans.exists(_.hasFeedback)),
     "notes" -> Json.list((subject.notes ++ notes).map(JString(_)))
   )
 

@@ -10,7 +10,7 @@ import org.apache.spark.sql.catalyst.expressions._
 import org.apache.spark.sql.catalyst.trees.{TreeNode, TreeNodeTag}
 import org.apache.spark.sql.dtc.generate.Expr
 import org.apache.spark.sql.dtc.generate.code.Translator
-import org.apache.spark.sql.types.NumericType
+import org.apache.spark.sql.types.{DataType, DoubleType, FloatType, NumericType}
 import org.json4s._
 
 /** The user's code. `file` and `line` are the function's own. */
@@ -125,6 +125,7 @@ private[sql] object Book {
       case cast: Cast if (part ne expression) && !isWritten(cast) => plain(cast.child)
       case column: Attribute                                      => shown(column.name, column)
       case Literal(value, _: NumericType) if value != null        => shown(value.toString, part)
+      case test: AtLeastNNonNulls                                 => shown(filled(test), part)
       case _: RuntimeReplaceable                                  => part
       case _                                                      => part.mapChildren(plain)
     }
@@ -136,6 +137,15 @@ private[sql] object Book {
         .forall(_ > 0)
     val bare = (if (isWrapped) sql.tail.init else sql).replaceAll("\\s+", " ")
     if (bare.length > MaxText) bare.take(MaxText - 1) + "…" else bare
+  }
+
+  /** `dropna` has no SQL of its own, and takes a NaN for a null. */
+  private def filled(test: AtLeastNNonNulls): String = {
+    val names = test.children.map(text).mkString(", ")
+    val hasFloats = test.children.map(_.dataType).exists(Set[DataType](FloatType, DoubleType))
+    val orNaN = if (hasFloats) " or NaN" else ""
+    if (test.children.size == 1 && test.n == 1) s"$names IS NOT NULL$orNaN"
+    else s"at least ${test.n} of $names are not null$orNaN"
   }
 
   private def isWritten(cast: Cast) = cast.getTagValue(Cast.USER_SPECIFIED_CAST).isDefined

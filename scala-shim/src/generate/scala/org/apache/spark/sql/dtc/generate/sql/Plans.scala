@@ -12,13 +12,17 @@ import org.apache.spark.sql.catalyst.trees.TreePattern.CURRENT_LIKE
 import org.apache.spark.sql.dtc.generate.flow.{Step, UsageError}
 import org.json4s.JObject
 
-/** The parts of a `Dataflow`. Every id starts with `sql`. */
+/** The parts of a `Dataflow`. Every id starts with `sql`.
+  *
+  * @param hasFeedback whether the plan was built after an action, and so may hold its result
+  */
 final case class Captured(
     steps: Seq[Step],
     functions: JObject,
     sites: JObject,
     notes: Seq[String],
-    isCutShort: Boolean
+    isCutShort: Boolean,
+    hasFeedback: Boolean
 )
 
 /** The way in for a function that takes DataFrames or Datasets. */
@@ -72,7 +76,8 @@ object Plans {
     val planner = new Planner(spark, book, python)
     val returned = results.filter(planner.isFed)
     val run = actions.filter(planner.isFed).distinct
-    if (returned.nonEmpty && run.nonEmpty)
+    val hasFeedback = returned.nonEmpty && run.nonEmpty
+    if (hasFeedback)
       book.note(
         "The function runs an action. Paths are those of the plan that it built when its inputs " +
           "held next to nothing, and other inputs may give another plan."
@@ -83,7 +88,7 @@ object Plans {
     Some(plans).filter(_.nonEmpty).map { _ =>
       val steps = planner.stepsOf(plans.map(simplified))
       val (functions, sites, notes) = book.contents
-      Captured(steps, functions, sites, notes, book.isCutShort)
+      Captured(steps, functions, sites, notes, book.isCutShort, hasFeedback)
     }
   }
 

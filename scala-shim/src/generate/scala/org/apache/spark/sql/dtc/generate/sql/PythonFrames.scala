@@ -82,6 +82,7 @@ final class PythonFrames(spark: SparkSession, target: String) {
         "steps" -> Expr.array(steps.map(_.json)),
         "functions" -> captured.functions,
         "sites" -> captured.sites,
+        "hasFeedback" -> JBool(captured.hasFeedback),
         "notes" -> Expr.texts(captured.notes)
       )
     )
