@@ -30,7 +30,7 @@ function upUsage(parser: Argv): Argv {
       ceph: { type: "boolean", describe: "Also run Ceph with its S3 gateway" },
       port: valued("A fixed port, such as master=7077; may be repeated"),
 
-      "spark-version": valued("The image's Spark (default: the project's)"),
+      "spark-version": valued("The release of Spark to run (default: the project's)"),
       "base-image": valued("What the image is built on, to choose its Python"),
       rebuild: { type: "boolean", describe: "Build the image even if there is one" },
       ...reworded({

@@ -1,10 +1,7 @@
 import { COMPOSE_PORTS } from "../../project/cluster/compose.js";
 import { MAX_WORKERS, PORT_NAMES } from "../../project/cluster/state.js";
-import { requirePython, type Python } from "../../project/python/interpreter.js";
 import { readFlag, readValue, valuesOf, type Given } from "../../project/settings/flag-values.js";
-import type { Settings } from "../../project/settings/index.js";
 import { size, wholeNumber } from "../../project/settings/readers.js";
-import type { Setup } from "../../project/tools.js";
 import { badSetting } from "../../protocol/usage.js";
 
 /** What `cluster up` was asked for. What is left out stays as it is, or takes its default. */
@@ -22,7 +19,7 @@ export interface Wishes {
 
 export const RELEASE = /^\d+\.\d+\.\d+$/;
 const IMAGE = /^\w[\w.:/@-]*$/;
-const COMPOSE_FLAGS = ["spark-version", "base-image", "rebuild"];
+const COMPOSE_FLAGS = ["base-image", "rebuild"];
 const DEFAULT_TIMEOUT_SECONDS = 300;
 /** What an executor asks for by default. A smaller worker would never be given one. */
 const MIN_MEMORY_MB = 1024;
@@ -46,14 +43,6 @@ export function readWishes(flags: Given): Wishes {
     timeoutSeconds:
       readFlag(flags, "startup-timeout", wholeNumber(1, 86_400)) ?? DEFAULT_TIMEOUT_SECONDS,
   };
-}
-
-/** Whose PySpark the cluster should run. Only one that was named has to work. */
-export function projectPython(setup: Setup, settings: Settings): Promise<Python | undefined> {
-  return requirePython(setup, settings).catch((error: unknown) => {
-    if (settings.python !== undefined) throw error;
-    return undefined;
-  });
 }
 
 function like(pattern: RegExp, example: string): (value: unknown) => string {

@@ -5,6 +5,8 @@ import { checkDeployMode, isClusterMode, stagingPlace } from "../../driver/deplo
 import { chooseMaster, hasManager, probeMaster } from "../../driver/master.js";
 import { storeConf } from "../../driver/site.js";
 import { findBuild } from "../../project/build/find.js";
+import { lastSpark } from "../../project/build/last-spark.js";
+import { checkClusterSuits } from "../../project/cluster/own.js";
 import { cachePath } from "../../project/disk/cache.js";
 import { isAllowed, isFolder } from "../../project/disk/files.js";
 import {
@@ -50,6 +52,7 @@ export async function diagnose(setup: Setup, settings: Settings): Promise<Check[
   const files = ownFiles(project);
   const runsPython = usesPytest(files);
   const master = chooseMaster(settings);
+  const built = lastSpark(settings);
   let python: Python | undefined;
   let spark: Spark | undefined;
 
@@ -104,7 +107,9 @@ export async function diagnose(setup: Setup, settings: Settings): Promise<Check[
     await check("Python", lookAtPython, runsPython),
     await check("Packages", lookAtPackages),
     await check("Spark", async () => {
-      if (build && !runsPython) return "whichever the build resolves";
+      if (build && !runsPython) {
+        return `whichever the build resolves${built ? `; last time, ${built.version}` : ""}`;
+      }
       spark = await findSpark(setup, { python, runsPython });
       if (spark) {
         const found = `${spark.version} at ${spark.home}, from ${spark.origin}`;
@@ -121,6 +126,7 @@ export async function diagnose(setup: Setup, settings: Settings): Promise<Check[
     }),
     await check("Master", async () => {
       checkDeployMode(master, settings);
+      for (const used of [built, spark]) checkClusterSuits(setup.env, master.url, used);
       const isProbed = (await probeMaster(master, setup.env, settings.conf)) !== undefined;
       if (!hasManager(master)) {
         return `${master.url} ${master.remote ? "(Spark Connect)" : "(on this machine)"}`;

@@ -100,11 +100,12 @@ export function checkClusterSuits(
   const title = ({ version, scalaVersion }: OwnCluster["spark"]): string =>
     `Spark ${version} (Scala ${lineOf(scalaVersion)})`;
   if (title(spark) === title(cluster.spark)) return;
+  const native = cluster.kind === "compose" ? "" : "--native ";
+  // PySpark, which is what that flag fetches, comes for one Scala line only.
   const change =
-    cluster.kind === "compose"
-      ? `run "harness cluster up --spark-version ${spark.version}"`
-      : 'run "harness cluster down" and start it again with SPARK_HOME or --python naming the ' +
-        "project's Spark";
+    spark.version.startsWith("3.") && lineOf(spark.scalaVersion) === "2.13"
+      ? 'run "harness cluster down", and then "harness cluster up --native" with SPARK_HOME naming that Spark'
+      : `run "harness cluster up ${native}--spark-version ${spark.version}"`;
   throw environmentError(
     "CLUSTER_SPARK_DIFFERS",
     `The project uses ${title(spark)}, and the cluster at ${master} runs ${title(cluster.spark)}. ` +

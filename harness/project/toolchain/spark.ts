@@ -93,7 +93,7 @@ function versionOf(names: string[], pattern: RegExp): string | undefined {
   return names.map((name) => pattern.exec(name)?.[1]).find(Boolean);
 }
 
-function readHome(home: string, origin: string): InstalledSpark {
+export function readHome(home: string, origin: string): InstalledSpark {
   const names = jarsIn(home);
   const version = versionOf(names, CORE_JAR);
   const scalaVersion = versionOf(names, /^scala-compiler-(.+)\.jar$/);

@@ -7,13 +7,12 @@ import {
   running,
 } from "../../../project/cluster/compose.js";
 import type { Settings } from "../../../project/settings/index.js";
-import { PINNED_SPARK } from "../../../project/toolchain/spark-download.js";
-import { findSpark } from "../../../project/toolchain/spark.js";
 import { lastLines, runTool, type Setup } from "../../../project/tools.js";
 import { environmentError } from "../../../protocol/errors.js";
 import { CEPH_SERVICES } from "../document.js";
 import { choosePorts } from "../ports.js";
-import { projectPython, RELEASE, type Wishes } from "../wishes.js";
+import { projectVersion } from "../spark.js";
+import type { Wishes } from "../wishes.js";
 import { readChoices, writeChoices } from "./choices.js";
 import type { Compose } from "./command.js";
 import { hasCeph, isComposeRunning } from "./status.js";
@@ -113,10 +112,7 @@ async function sparkVersionFor(setup: Setup, settings: Settings, wishes: Wishes)
     wishes.sparkVersion ??
     env[`${PREFIX}SPARK_VERSION`] ??
     running(env, "master")[0]?.env.SPARK_VERSION;
-  if (chosen) return chosen;
-  const python = await projectPython(setup, settings);
-  const found = await findSpark(setup, { python, runsPython: false });
-  return found && RELEASE.test(found.version) ? found.version : PINNED_SPARK.version;
+  return chosen || projectVersion(setup, settings);
 }
 
 function failure(cause: string, output: string): Error {

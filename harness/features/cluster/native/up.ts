@@ -11,11 +11,11 @@ import {
 import { hdfsServerJars } from "../../../project/hadoop/support.js";
 import type { Settings } from "../../../project/settings/index.js";
 import { requireJava } from "../../../project/toolchain/java.js";
-import { requireSpark } from "../../../project/toolchain/spark.js";
 import { findOnPath, type Setup } from "../../../project/tools.js";
 import { environmentError } from "../../../protocol/errors.js";
 import { choosePorts } from "../ports.js";
-import { projectPython, type Wishes } from "../wishes.js";
+import { installationOf } from "../spark.js";
+import type { Wishes } from "../wishes.js";
 import { PORT_OWNERS, servicesOf } from "./services.js";
 import { startServices } from "./start.js";
 import { stopServices } from "./stop.js";
@@ -55,7 +55,7 @@ export async function bringUp(
     cores: wishes.workerCores ?? current?.workers.cores ?? share,
     memoryMb: wishes.workerMemoryMb ?? current?.workers.memoryMb ?? DEFAULT_MEMORY_MB,
   };
-  const spark = current?.spark ?? (await projectSpark(setup, settings));
+  const spark = await sparkFor(setup, settings, wishes.sparkVersion, current?.spark);
   const hadoopJars = await hdfsServerJars(setup);
 
   const state: ClusterState = { formatVersion: 1, spark, ports, workers, ceph, pids: {} };
@@ -76,13 +76,19 @@ function isOutdated(service: string, was: ClusterState, is: ClusterState): boole
     // A worker whose master died gives up for good after a while, so it does not outlive it here.
     return resized || !("master" in is.pids);
   }
+  if (service === "master") return was.spark.home !== is.spark.home;
   if (service === "datanode") return !("namenode" in is.pids);
   return service.startsWith("ceph-") && was.ports["ceph-mon"] !== is.ports["ceph-mon"];
 }
 
-async function projectSpark(setup: Setup, settings: Settings): Promise<ClusterState["spark"]> {
-  const python = await projectPython(setup, settings);
-  const { home, version, scalaVersion } = await requireSpark(setup, { python, runsPython: false });
+async function sparkFor(
+  setup: Setup,
+  settings: Settings,
+  asked: string | undefined,
+  running: ClusterState["spark"] | undefined,
+): Promise<ClusterState["spark"]> {
+  if (running && (asked ?? running.version) === running.version) return running;
+  const { home, version, scalaVersion } = await installationOf(setup, settings, asked);
   return { home, version, scalaVersion };
 }
 
