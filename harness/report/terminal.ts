@@ -69,7 +69,7 @@ class Terminal {
         if (event.debugPort)
           screen.print(`  Waiting for a debugger on 127.0.0.1:${event.debugPort}`);
         return this.working(
-          event.sparkVersion ? `Starting Spark ${event.sparkVersion}` : "Starting",
+          event.sparkVersion ? `Starting on Spark ${event.sparkVersion}` : "Starting",
         );
       case "debugger":
         return screen.hideStatus();

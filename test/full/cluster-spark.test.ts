@@ -25,7 +25,10 @@ const SUITE = `public class CountTest {
 
 test("a native cluster of another Spark is refused, and then started with the build's", async () => {
   const cwd = await makeProject({ "pom.xml": POM, "src/test/java/CountTest.java": SUITE });
-  const options = { cwd, env: { ...cluster.env, HARNESS_PYTHON: undefined, SPARK_HOME: undefined } };
+  const options = {
+    cwd,
+    env: { ...cluster.env, HARNESS_PYTHON: undefined, SPARK_HOME: undefined },
+  };
   const up = async (...flags: string[]): Promise<string | undefined> => {
     const args = ["cluster", "up", "--native", "--workers", "1", "--startup-timeout", "500"];
     return (await runJson<ClusterDocument>([...args, ...flags], options)).report.sparkVersion;

@@ -117,7 +117,10 @@ describe("code in other styles", () => {
       "data",
       (text) => String(text).includes("survived") && running.kill("SIGINT"),
     );
-    expect((await running).exitCode).toBe(130);
+    expect(await running).toMatchObject({
+      exitCode: 130,
+      stdout: expect.stringMatching(/^Mutants +\d+ of \d+ judged/m),
+    });
     const reused = mutantsIn((await mutate(cwd, ...args)).report).map((one) => one.reused);
     expect([reused[0], reused.at(-1)]).toEqual([true, undefined]);
   });

@@ -26,6 +26,8 @@ import { countsText, mutantBlock, operatorTable, percent } from "./text.js";
 export { readRequest } from "./request.js";
 export { mutationSettings } from "./settings.js";
 
+const MANY = 12;
+
 /** `host` must have `mutationSettings`. */
 export async function mutate(
   host: TestHost,
@@ -34,12 +36,16 @@ export async function mutate(
 ): Promise<{ report: MutationReport; exitCode: ExitCode }> {
   const { project } = host.settings;
   const lock = path.join(await stateFolder(project, "mutate"), "lock");
-  const session = new Session(host, request, progressOn(screen, host, request));
+  const progress = progressOn(screen, host, request);
+  const session = new Session(host, request, progress);
   const mutants = await withLock(host.setup, lock, "mutating this project", async () => {
     const clear = (): Promise<void> => rm(workFolder(project), { recursive: true, force: true });
     await clear();
     await mkdir(workFolder(project));
     return session.perform(LANGUAGES).finally(clear);
+  }).catch((error: unknown) => {
+    progress.cutShort();
+    throw error;
   });
   const options = { ...request, version: packageVersion() };
   const plain = reportOn(mutants, [...session.surveys.values()], options);
@@ -57,8 +63,14 @@ export async function mutate(
   return { report, exitCode };
 }
 
-function progressOn(screen: Screen, host: TestHost, request: MutateRequest): Progress {
+function progressOn(
+  screen: Screen,
+  host: TestHost,
+  request: MutateRequest,
+): Progress & { cutShort(): void } {
   let [done, total, alive] = [0, 0, 0];
+  const standing = (): string => `${done} of ${total} judged, ${alive} alive`;
+  const quarterOf = (count: number): number => Math.floor((4 * count) / total);
   return {
     surveyed(tests, chosen, found) {
       total = chosen;
@@ -75,6 +87,13 @@ function progressOn(screen: Screen, host: TestHost, request: MutateRequest): Pro
       if (request.ids.length > 0 || isAlive(verdict) || verdict.status === "RuntimeError") {
         screen.print(mutantBlock(mutant, screen.colors, (text) => host.mask(text)));
       }
+      // A pipe has no live line, and a long run of kills would look like a hang.
+      const isMilestone = total >= MANY && done < total && quarterOf(done) > quarterOf(done - 1);
+      if (!screen.live && isMilestone) screen.print(`  ${standing()}`);
+    },
+    cutShort() {
+      const kept = `${standing()}. The next run reuses the verdicts that still hold`;
+      if (done > 0) screen.print(labelled("Mutants", kept, screen.colors));
     },
   };
 }

@@ -116,7 +116,7 @@ function summaryTiles(record: RunRecord, counts: Summary, isJob: boolean): Conte
     counts.failed > 0 && `${whole(counts.failed)} failed`,
     counts.errors > 0 && counted(counts.errors, "error"),
     counts.skipped > 0 && `${whole(counts.skipped)} skipped`,
-    counts.unaffected ? `${whole(counts.unaffected)} unaffected` : undefined,
+    counts.unaffected ? `${whole(counts.unaffected)} more unaffected` : undefined,
   ];
   const others = `${counted(misses, "miss", "misses")}, ${counted(bypasses, "bypass", "bypasses")}`;
   return tiles([
