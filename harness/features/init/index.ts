@@ -6,7 +6,7 @@ import { filesUnder, isFolder } from "../../project/disk/files.js";
 import { packagePath } from "../../project/package.js";
 import { findOnPath } from "../../project/tools.js";
 import type { Language } from "../../protocol/choices.js";
-import { errnoOf, usageError } from "../../protocol/errors.js";
+import { environmentError, errnoOf, usageError } from "../../protocol/errors.js";
 
 export interface Scaffold {
   project: string;
@@ -44,12 +44,14 @@ function likelyLanguage(project: string, env: NodeJS.ProcessEnv): Language {
 }
 
 async function copyUnlessPresent(source: string, target: string): Promise<boolean> {
-  await mkdir(path.dirname(target), { recursive: true });
+  const folder = path.dirname(target);
   try {
+    await mkdir(folder, { recursive: true });
     await copyFile(source, target, constants.COPYFILE_EXCL);
     return true;
   } catch (error) {
-    if (errnoOf(error) === "EEXIST") return false;
-    throw error;
+    if (errnoOf(error) === "EEXIST" && existsSync(target)) return false;
+    const message = `Cannot write in ${folder} (${errnoOf(error)}). Name another folder with --project.`;
+    throw environmentError("SYSTEM_CALL_FAILED", message, error);
   }
 }
