@@ -190,7 +190,10 @@ describe("doctor", () => {
 test("init names the folder that it cannot write in", async () => {
   const cwd = await makeProject({ src: "a file" });
   const { exitCode, stderr } = await runHarness(["init", "scala"], { cwd });
-  expect([exitCode, stderr]).toEqual([3, expect.stringMatching(/Cannot write in .*src.*--project/)]);
+  expect([exitCode, stderr]).toEqual([
+    3,
+    expect.stringMatching(/Cannot write in .*src.*--project/),
+  ]);
 });
 
 test("init never overwrites", async () => {

@@ -27,7 +27,7 @@ def steady(spark):
 def test_path_1_trips_select_cast_hours_as_int_throws_number_format_exception(spark):
     # Likely a bug: the function throws on this input.
     trips = spark.createDataFrame([("jam", "pie", "wax")], TRIPS_SCHEMA).coalesce(1)
-    places = spark.createDataFrame([], PLACES_SCHEMA).coalesce(1)
+    places = spark.createDataFrame([("fig", "Palms"), ("rye", "Palms")], PLACES_SCHEMA).coalesce(1)
     with pytest.raises(Exception, match="CAST_INVALID_INPUT"):
         commute_type(trips, places).collect()
 
@@ -35,7 +35,7 @@ def test_path_1_trips_select_cast_hours_as_int_throws_number_format_exception(sp
 def test_path_2_trips_select_cast_distance_as_int_throws_number_format_exception(spark):
     # Likely a bug: the function throws on this input.
     trips = spark.createDataFrame([("soy", "egg", "15")], TRIPS_SCHEMA).coalesce(1)
-    places = spark.createDataFrame([], PLACES_SCHEMA).coalesce(1)
+    places = spark.createDataFrame([("fig", "Palms"), ("rye", "Palms")], PLACES_SCHEMA).coalesce(1)
     with pytest.raises(Exception, match="CAST_INVALID_INPUT"):
         commute_type(trips, places).collect()
 
@@ -43,7 +43,7 @@ def test_path_2_trips_select_cast_distance_as_int_throws_number_format_exception
 def test_path_3_trips_select_distance_div_hours_throws_arithmetic_exception(spark):
     # Likely a bug: the function throws on this input.
     trips = spark.createDataFrame([("fig", "13", "0")], TRIPS_SCHEMA).coalesce(1)
-    places = spark.createDataFrame([], PLACES_SCHEMA).coalesce(1)
+    places = spark.createDataFrame([("fig", "Palms"), ("rye", "Palms")], PLACES_SCHEMA).coalesce(1)
     with pytest.raises(Exception, match="DIVIDE_BY_ZERO"):
         commute_type(trips, places).collect()
 

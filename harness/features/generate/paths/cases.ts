@@ -78,7 +78,29 @@ export function casesFor(
   maker.add(complete[0], [], { purposes, isAmple: true });
   const lacking = RESULTS - 1 - new Set(complete.map(({ marks }) => keyOf(marks))).size;
   for (let more = 0; more < lacking; more++) maker.add(complete[0], [], { isSpare: true });
-  return maker.cases;
+  const key = keyOf(complete[0].marks);
+  const fruitful = maker.cases.find(({ aim }) => aim && keyOf(aim) === key);
+  const hasSqlJoin = flow.steps.some(({ op }) => op === "joinRows");
+  return hasSqlJoin && fruitful ? maker.cases.flatMap((one) => filled(one, fruitful)) : maker.cases;
+}
+
+/**
+ * Once Spark SQL finds one side of a join empty, it may never run the side that would crash. So a
+ * crash gets rows on every side. The bare case stays as a spare, in case they change its path.
+ */
+function filled(one: Case, fruitful: Case): Case[] {
+  if (!one.aim || !isCrash(one.aim)) return [one];
+  const inputs = Object.fromEntries(
+    Object.entries(one.inputs).map(([name, rows]) => [
+      name,
+      rows.length > 0 ? rows : fruitful.inputs[name]!,
+    ]),
+  );
+  if (rowCount(inputs) === rowCount(one.inputs)) return [one];
+  return [
+    { ...one, inputs },
+    { ...one, isSpare: true },
+  ];
 }
 
 const size = ({ walk }: Run): number => walk.inputs.length;
