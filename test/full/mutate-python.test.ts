@@ -165,6 +165,34 @@ def test_all_end_at_one(sc):
   LONG_MS,
 );
 
+// In a project of its own: once its test fails unmutated, other verdicts that ran it are withdrawn.
+test(
+  "no mutant is killed by the files that an earlier kill left",
+  async () => {
+    const out = JSON.stringify(path.join(await makeProject(), "out"));
+    const cwd = await makeProject({
+      "write.py": `def export(rows, path):
+    rows.where("id >= 0").where("id < 2").where("id <= 9").write.mode("append").parquet(path)
+`,
+      "test_export.py": `import shutil
+import write
+
+def test_export(spark):
+    write.export(spark.range(1, 3), ${out})
+    assert spark.read.parquet(${out}).count() == 1
+    shutil.rmtree(${out})
+`,
+    });
+    const { report } = await mutate(cwd, "--operators", "ColumnBoundary");
+    expect(mutantsIn(report).map(({ status }) => status)).toEqual([
+      "Survived",
+      "RuntimeError",
+      "RuntimeError",
+    ]);
+  },
+  LONG_MS,
+);
+
 describe("code that keeps state, or imports nothing", () => {
   let report: MutationReport;
   const statusesIn = (file: string) =>
@@ -172,11 +200,7 @@ describe("code that keeps state, or imports nothing", () => {
       .filter((one) => one.file === file)
       .map(({ status }) => status);
   beforeAll(async () => {
-    const out = JSON.stringify(path.join(await makeProject(), "out"));
     const cwd = await makeProject({
-      "write.py": `def export(rows, path):
-    rows.where("id >= 0").where("id < 2").where("id <= 9").write.mode("append").parquet(path)
-`,
       "lazy.py": `TABLES = {}
 
 class Catalog:
@@ -203,21 +227,9 @@ def test_fills(spark):
 def test_finds_filled(spark):
     assert (CATALOG.adults(spark).count(), lazy.small(spark).count()) == (2, 3)
 `,
-      "test_export.py": `import shutil
-import write
-
-def test_export(spark):
-    write.export(spark.range(1, 3), ${out})
-    assert spark.read.parquet(${out}).count() == 1
-    shutil.rmtree(${out})
-`,
     });
     ({ report } = await mutate(cwd, "--operators", "ColumnBoundary"));
   }, LONG_MS);
-
-  test("kills no mutant by the files that an earlier kill left", () => {
-    expect(statusesIn("write.py")).toEqual(["Survived", "RuntimeError", "RuntimeError"]);
-  });
 
   test("hides no test that finds a home-made cache filled", () => {
     expect(statusesIn("lazy.py")).toEqual(["Killed", "Killed"]);
