@@ -17,10 +17,8 @@ import { RELEASE } from "./wishes.js";
 
 /** That of the project's build, unless the user names another; else the one that a run would use. */
 export async function projectVersion(setup: Setup, settings: Settings): Promise<string> {
-  const isNamed = setup.env.SPARK_HOME || settings.python !== undefined;
-  const built = isNamed ? undefined : lastSpark(settings);
-  const found = built ?? (await findSpark(setup, await searchIn(setup, settings)));
-  return found && RELEASE.test(found.version) ? found.version : PINNED_SPARK.version;
+  const built = builtSpark(setup, settings);
+  return releaseOf(built ?? (await findSpark(setup, await searchIn(setup, settings))));
 }
 
 /** An installation of `asked`, or without that of the project's release. */
@@ -31,12 +29,21 @@ export async function installationOf(
 ): Promise<InstalledSpark> {
   const search = await searchIn(setup, settings);
   const found = await findSpark(setup, search);
-  const version = asked ?? (await projectVersion(setup, settings));
+  const version = asked ?? releaseOf(builtSpark(setup, settings) ?? found);
   // A vendor's build has no plain release number, and will do unless one was asked for.
   if (found && (found.version === version || (!asked && !RELEASE.test(found.version))))
     return found;
   if (!found && version === PINNED_SPARK.version) return requireSpark(setup, search);
   return fetchRelease(setup, search.python, version);
+}
+
+function builtSpark(setup: Setup, settings: Settings): { version: string } | undefined {
+  const isNamed = setup.env.SPARK_HOME || settings.python !== undefined;
+  return isNamed ? undefined : lastSpark(settings);
+}
+
+function releaseOf(spark: { version: string } | undefined): string {
+  return spark && RELEASE.test(spark.version) ? spark.version : PINNED_SPARK.version;
 }
 
 /** Only a Python that was named has to work. */

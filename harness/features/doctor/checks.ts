@@ -138,7 +138,7 @@ export async function diagnose(setup: Setup, settings: Settings): Promise<Check[
     }),
     await check("Project", async () => {
       await writable(path.join(project, ".harness"), STATE_ADVICE);
-      return describeProject(settings, files);
+      return describeProject(settings, files, runsPython);
     }),
     await check("Store", () => lookAtStore(settings.store, "--store"), false),
     ...(readStore
@@ -148,9 +148,8 @@ export async function diagnose(setup: Setup, settings: Settings): Promise<Check[
   ];
 }
 
-function describeProject(settings: Settings, files: string[]): Finding {
+function describeProject(settings: Settings, files: string[], hasPython: boolean): Finding {
   const { project, classPath } = settings;
-  const hasPython = usesPytest(files);
   const build = findBuild(settings);
   if (build) {
     const tool = build.tool === "sbt" ? "an sbt" : "a Maven";

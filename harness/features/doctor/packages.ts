@@ -4,7 +4,7 @@ import path from "node:path";
 import { textOf } from "../../project/disk/files.js";
 import { CONDA_FILES } from "../../project/python/declarations.js";
 import type { Python } from "../../project/python/interpreter.js";
-import { checkDeclarations, missingPackages } from "../../project/python/missing.js";
+import { checkDeclarations } from "../../project/python/missing.js";
 import type { Setup } from "../../project/tools.js";
 
 const IMPORT = /^\s*(import|from) sparkdtc\b/m;
@@ -16,9 +16,9 @@ export async function packageWarnings(
   python: Python,
 ): Promise<string[]> {
   const warnings: string[] = [];
-  await checkDeclarations({ ...setup, warn: (one) => warnings.push(one) }, project, python, true);
+  const listening: Setup = { ...setup, warn: (one) => warnings.push(one) };
   // Conda's files also name what is no Python package, and the harness brings a pytest.
-  const missing = (await missingPackages(setup, project, python)).filter(
+  const missing = (await checkDeclarations(listening, project, python, true)).filter(
     ({ name, file }) => !CONDA_FILES.includes(file) && !["python", "pytest"].includes(name),
   );
   for (const command of new Set(missing.map(({ install }) => install))) {

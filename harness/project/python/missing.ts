@@ -2,16 +2,15 @@ import { environmentError } from "../../protocol/errors.js";
 import type { Setup } from "../tools.js";
 import { shellWord } from "../words.js";
 import { isPytestPlugin, normalName, requirementsOf, type Requirement } from "./declarations.js";
-import { declaredEnvironments, describingFolder } from "./environment.js";
+import { declaredEnvironments, describingFolder, type Declared } from "./environment.js";
 import { notInstalled, type Python } from "./interpreter.js";
 
 /** What the project declares and the interpreter lacks, each name once. */
-export async function missingPackages(
-  setup: Setup,
+async function missingPackages(
   project: string,
   python: Python,
+  declared: Declared | undefined,
 ): Promise<Requirement[]> {
-  const [declared] = await declaredEnvironments(setup, project);
   const installed = new Set(python.packages.map(normalName));
   const required = await requirementsOf(describingFolder(project), declared?.tool === "uv");
   // The environment need not be active, and then a bare "pip" is another Python's.
@@ -22,15 +21,18 @@ export async function missingPackages(
     .map((one) => ({ ...one, install: one.install.replace(/^pip /, () => pip) }));
 }
 
-/** Warns of what would change a run without failing it, and refuses a missing environment. */
+/**
+ * Warns of what would change a run without failing it, and refuses a missing environment. Gives all
+ * that is declared and not installed.
+ */
 export async function checkDeclarations(
   setup: Setup,
   project: string,
   python: Python,
   runsTests: boolean,
-): Promise<void> {
+): Promise<Requirement[]> {
   const [declared] = await declaredEnvironments(setup, project);
-  const missing = await missingPackages(setup, project, python);
+  const missing = await missingPackages(project, python, declared);
   const spark = python.pyspark ? undefined : missing.find(({ name }) => name === "pyspark");
   if (python.insteadOf) {
     // In a container, a project's packages are often installed straight into the system's Python.
@@ -52,4 +54,5 @@ export async function checkDeclarations(
         `tests may be left out or behave differently. Run "${install}".`,
     );
   }
+  return missing;
 }
