@@ -5,7 +5,8 @@ import java.security.ProtectionDomain
 
 import scala.collection.mutable
 
-import org.apache.xbean.asm9.{ClassReader, ClassVisitor, ClassWriter, MethodVisitor, Type}
+import org.apache.spark.sql.dtc.runner.Rewrite
+import org.apache.xbean.asm9.{MethodVisitor, Type}
 import org.apache.xbean.asm9.Opcodes._
 
 import sparkdtc.internal.runner.Variation
@@ -83,29 +84,15 @@ private object Weaver {
   ).flatten
 
   private def woven(bytes: Array[Byte], weaves: Seq[Weave]): Array[Byte] = {
-    val reader = new ClassReader(bytes)
-    val writer = new ClassWriter(reader, ClassWriter.COMPUTE_MAXS)
     val unused = mutable.Set.empty[Weave] ++ weaves
-    val editor = new ClassVisitor(ASM9, writer) {
-      override def visitMethod(
-          access: Int,
-          method: String,
-          descriptor: String,
-          signature: String,
-          exceptions: Array[String]
-      ): MethodVisitor = {
-        val plain = super.visitMethod(access, method, descriptor, signature, exceptions)
-        val isForwarder = (access & (ACC_STATIC | ACC_BRIDGE)) != 0
-        weaves.filter(one => !isForwarder && method.matches(one.methods)).foldLeft(plain) {
-          (inner, weave) =>
-            unused -= weave
-            new Caller(inner, weave, descriptor)
-        }
-      }
+    val edited = Rewrite.methods(bytes) { method =>
+      val isForwarder = (method.access & (ACC_STATIC | ACC_BRIDGE)) != 0
+      val wanted = weaves.filter(one => !isForwarder && method.name.matches(one.methods))
+      unused --= wanted
+      wanted.foldLeft(method.code)(new Caller(_, _, method.descriptor))
     }
-    reader.accept(editor, 0)
     unused.headOption.foreach(weave => throw new NoSuchMethodException(weave.methods))
-    writer.toByteArray
+    edited
   }
 
   /** No slot that a hook reads comes after a long or a double, so slots count parameters. */
