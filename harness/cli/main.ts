@@ -6,6 +6,7 @@ import { ownOf, withJoinedValues } from "./arguments.js";
 import { benchCommand } from "./bench.js";
 import { checkpointsCommand } from "./checkpoints.js";
 import { clusterCommand } from "./cluster.js";
+import { withCompletion } from "./completion.js";
 import { dataCommand } from "./data.js";
 import { doctorCommand } from "./doctor.js";
 import { driverCommand } from "./driver.js";
@@ -44,8 +45,7 @@ function withCommands(parser: Argv): Argv {
     .command(driverCommand)
     .command(initCommand)
     .command(libraryCommand)
-    .command(doctorCommand)
-    .completion("completion", "Print a script that completes commands and flags in your shell");
+    .command(doctorCommand);
 }
 
 export async function main(typed: string[]): Promise<void> {
@@ -65,7 +65,9 @@ export function parserOf(typed: string[]): Argv {
   const parser = yargs(args);
   // yargs lays out a command's help in case its handler asks for it. None does, and it takes long.
   internals(parser).getInternalMethods().getUsageInstance().cacheHelpMessage = () => undefined;
-  const commands = vocabulary(withCommands(parser.options(globalOptions))).commands;
+  const commands = vocabulary(
+    withCompletion(withCommands(parser.options(globalOptions)), typed),
+  ).commands;
   return parser
     .scriptName("harness")
     .usage("$0 <command>\n\nRuns Spark tests and jobs, with checkpoints that outlive the JVM.")

@@ -27,6 +27,12 @@ test.each([
     ["status", "stop"],
   ],
   [["init", "--proj"], ["--project"]],
+  [["init", "py"], ["pyspark"]],
+  [["flaky", "--vary", "row"], ["row-order"]],
+  [
+    ["test", "--checkpoints", "o"],
+    ["on", "off"],
+  ],
 ])("bash completes %j, and runs no command", async (words, choices) => {
   expect(await offered(words)).toEqual({ choices, files: ["harness"] });
 });
