@@ -99,7 +99,6 @@ export function summaryText(record: RunRecord, summary: Summary, c: Colors): str
     counted(summary.bypasses, "bypass", "bypasses"),
   ];
   const gains = `${duration(summary.savedMs)} saved, ${size(summary.bytesStored)} stored`;
-  const result = (record.status === "passed" ? c.green : c.red)(record.status);
   const isIdle = summary.unaffected && record.tests.every(({ status }) => status === "skipped");
   const isUnstarted = record.error && record.tests.length + record.checkpoints.length === 0;
   const spark = record.spark ? ` on Spark ${record.spark.version}` : "";
@@ -107,9 +106,18 @@ export function summaryText(record: RunRecord, summary: Summary, c: Colors): str
     ["Tests", `${isIdle ? "nothing affected: " : ""}${verdicts.join(", ")}`],
     ["Checkpoints", isUnstarted ? "" : `${checkpoints.join(", ")}; ${gains}`],
     ["Steps", stepsSummary(stepsOf(record), c)],
-    ["Result", `${result} in ${duration(record.durationMs)}${spark}`],
   ];
-  return rows.flatMap(([label = "", text]) => (text ? [labelled(label, text, c)] : [])).join("\n");
+  const lines = rows.flatMap(([label = "", text]) => (text ? [labelled(label, text, c)] : []));
+  return [...lines, resultLine(record, c) + spark].join("\n");
+}
+
+/** How every command that runs tests ends its summary. */
+export function resultLine(
+  { status, durationMs }: Pick<RunRecord, "status" | "durationMs">,
+  c: Colors,
+): string {
+  const word = (status === "passed" ? c.green : c.red)(status);
+  return labelled("Result", `${word} in ${duration(durationMs)}`, c);
 }
 
 export function labelled(label: string, text: string, c: Colors): string {

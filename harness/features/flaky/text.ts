@@ -1,8 +1,8 @@
 import type { Failure, Finding, FlakyReport } from "../../protocol/flaky.js";
 import type { Mask } from "../../protocol/secrets.js";
-import { failureText, labelled } from "../../report/lines.js";
+import { failureText, labelled, resultLine } from "../../report/lines.js";
 import type { Colors } from "../../report/screen.js";
-import { counted, duration, indented, oneLine, printable } from "../../report/text.js";
+import { counted, indented, oneLine, printable } from "../../report/text.js";
 import { FACTOR, type FactorName } from "./factors.js";
 
 const MOST_NAMED = 3;
@@ -57,15 +57,10 @@ export function closingLines(report: FlakyReport, c: Colors): string[] {
     const { length } = report.tests.filter(({ verdict }) => verdict === kind);
     return length > 0 ? [paint(`${length} ${kind.replace("-", " ")}`)] : [];
   });
-  const result = (report.status === "passed" ? c.green : c.red)(report.status);
   return [
     ...(notes.length > 0 ? ["", ...notes] : []),
     "",
     ...(counts.length > 0 ? [labelled("Tests", counts.join(", "), c)] : []),
-    labelled(
-      "Result",
-      `${result} in ${duration(report.durationMs)}, after ${counted(report.runs, "run")}`,
-      c,
-    ),
+    `${resultLine(report, c)}, after ${counted(report.runs, "run")}`,
   ];
 }

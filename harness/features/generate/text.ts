@@ -1,7 +1,7 @@
 import type { Crash, Generated, GeneratedPath } from "../../protocol/generated.js";
-import { labelled } from "../../report/lines.js";
+import { labelled, resultLine } from "../../report/lines.js";
 import type { Colors } from "../../report/screen.js";
-import { counted, duration, oneLine } from "../../report/text.js";
+import { counted, oneLine } from "../../report/text.js";
 
 const LONGEST_ROWS = 160;
 const EXAMPLES = 2;
@@ -72,7 +72,9 @@ export function summaryLines(report: Generated, written: string[], c: Colors): s
     ["Tests", !rowsRead && `${tests}, with ${counted(rows, "row")}`],
     ["Minimized", report.minimized !== undefined && counted(rows, "row")],
     ...written.map((file): [string, string] => ["Written", file]),
-    ["Time", duration(report.durationMs)],
   ];
-  return lines.flatMap(([label, text]) => (text ? [labelled(label, oneLine(text), c)] : []));
+  return [
+    ...lines.flatMap(([label, text]) => (text ? [labelled(label, oneLine(text), c)] : [])),
+    resultLine({ status: "passed", durationMs: report.durationMs }, c),
+  ];
 }

@@ -9,9 +9,9 @@ import { lastOf, type Given } from "../../project/settings/flag-values.js";
 import { ExitCode, usageError } from "../../protocol/errors.js";
 import { maskDeep } from "../../protocol/secrets.js";
 import { wrongUsage } from "../../protocol/usage.js";
-import { labelled } from "../../report/lines.js";
+import { labelled, resultLine } from "../../report/lines.js";
 import type { Screen } from "../../report/screen.js";
-import { counted, duration, oneLine } from "../../report/text.js";
+import { counted, oneLine } from "../../report/text.js";
 import { addEquivalents, EQUIVALENTS_FILE } from "./equivalents.js";
 import { reportFiles, writeReports } from "./files.js";
 import { LANGUAGES } from "./languages.js";
@@ -57,6 +57,8 @@ export async function mutate(
   for (const line of operatorTable(report, request.fullMatrix)) screen.print(line);
   if (request.list) return { report, exitCode: ExitCode.passed };
   const exitCode = conclude(screen, report, mutants, request);
+  const status = exitCode === ExitCode.passed ? "passed" : "failed";
+  screen.print(resultLine({ status, durationMs: performance.now() }, screen.colors));
   await writeReports(request.out, report);
   const page = path.relative(process.cwd(), reportFiles(request.out).html);
   screen.print(labelled("Report", oneLine(page), screen.colors));
@@ -112,7 +114,6 @@ function conclude(
   const counts = `${countsText(summary) || "none"}${reused > 0 ? ` (${reused} reused)` : ""}`;
   screen.print(`\n${labelled("Mutants", counts, c)}`);
   screen.print(labelled("Score", `${percent(summary.score)} (${detected} of ${scored})`, c));
-  screen.print(labelled("Time", duration(performance.now()), c));
   if (threshold === undefined) return ExitCode.passed;
   const unjudged = summary.statuses.RuntimeError;
   if (!unjudged && (summary.score ?? 100) >= threshold) return ExitCode.passed;
