@@ -153,6 +153,19 @@ describe("a search", () => {
     ]);
   });
 
+  test("blames a factor that breaks the run before any test", async () => {
+    const cwd = await makeProject({
+      "conftest.py": "import os\n\nassert os.environ['TZ'] == 'UTC', 'another zone'\n",
+      "test_sums.py": "def test_adds():\n    assert 1 + 1 == 2\n",
+    });
+    const { report, exitCode } = await flaky(cwd, "--vary", "time-zone=Europe/Paris");
+    expect([exitCode, report.flaky]).toMatchObject([
+      1,
+      [{ factor: "time-zone", message: expect.stringContaining("another zone") }],
+    ]);
+    expect((await paste(findingOf(report, "test_adds").replay, env)).exitCode).toBe(1);
+  });
+
   test("ends with 130 and a partial report on Ctrl-C", async () => {
     const cwd = await makeProject({ "test_waits.py": HANGS });
     const child = startHarness(["flaky", "--json", "--vary", "time-zone"], { cwd, env });
