@@ -25,6 +25,8 @@ test.each([
   ["N01 a later suite gets a live session from an object whose session was stopped", "I_Shared"],
   ["N03 a suite gets the static SQL settings that it asks for", "L_Static"],
   ["a test that meets a session which was stopped to make room starts over", "M_Unseen"],
+  ["SparkSuite keeps its defaults after a suite with its own master", "O_Supplied"],
+  ["a suite with its own master does not inherit those defaults", "P_OwnMaster"],
 ])("%s", (_, suite) => {
   const tests = report.tests.filter(({ id }) => id.startsWith(`cases.${suite}`));
   expect(new Set(tests.map(({ status, message }) => message ?? status))).toEqual(

@@ -28,6 +28,9 @@ object Steering {
   /** Marks the context that `SparkSuite` makes. */
   val Offered = "spark.app.sharedBySuites"
 
+  /** `SparkSuite` sets these by itself, so a suite that differs in them has nothing to mend. */
+  private val ChosenUnasked = Set("spark.master", "spark.default.parallelism")
+
   @volatile private var turn: Turn = _
   private val isApplicationMaster = sys.props.contains("spark.yarn.app.id")
   private var hasUsedYarn = false
@@ -121,7 +124,8 @@ object Steering {
       else if (own.holder.isDefined) {
         if (differences.nonEmpty) turn.restart(s"${needs(differences)}, ${unlike(own)}.")
       } else if (differences.nonEmpty || StartUp.leftovers(own.settings, asked).nonEmpty) {
-        if (differences.nonEmpty)
+        val isOffered = own.settings.contains(Offered) || asked.contains(Offered)
+        if (differences.exists(key => !(isOffered && ChosenUnasked(key))))
           Channel.warn(
             s"${needs(differences)} than ${own.user.suite} left, so it gets a new Spark context."
           )
