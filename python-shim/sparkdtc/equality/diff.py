@@ -123,15 +123,8 @@ class RowDiff:
                 f"{k} {n}" for k, n in self.columns.items()
             )
         if self.hint:
-            yield f"Hint: {self._outcome(self.hint)} with {self.hint_code or self.hint}"
-
-    def _outcome(self, hint: str) -> str:
-        if self.verdict == "schema":
-            return "the schemas match"
-        # That column may be the one under test, so its hint must not read as advice.
-        if hint.startswith("ignore_columns="):
-            return "one column holds all the differences, so it passes"
-        return "it passes"
+            outcome = "the schemas match" if self.verdict == "schema" else "it passes"
+            yield f"Hint: {outcome} with {self.hint_code or self.hint}"
 
     def _section(self, kind: str, colour: bool) -> Iterator[str]:
         (mark, tint), left_out = _MARKS[kind], getattr(self, kind)

@@ -27,15 +27,10 @@ private[sparkdtc] object Message {
           counts.map { case (count, kind) => s"$count $kind" }.mkString(", ") + options
         (head +: counts.flatMap { case (count, kind) => section(diff, kind, count, colour) }) ++
           columns.headOption.map(_ => columns.mkString("Changed rows by column: ", ", ", "")) ++
-          diff.hint.map(hint => s"Hint: ${outcome(hint)} with $hint")
+          diff.hint.map(hint => s"Hint: it passes with $hint")
     }
     lines.mkString("\n")
   }
-
-  /** That column may be the one under test, so its hint must not read as advice. */
-  private def outcome(hint: String): String =
-    if (hint.startsWith("ignoreColumns=")) "one column holds all the differences, so it passes"
-    else "it passes"
 
   private def section(diff: RowDiff, kind: String, count: Long, colour: Boolean): Seq[String] = {
     val (mark, tint) = Marks(kind)
