@@ -153,17 +153,28 @@ describe("a search", () => {
     ]);
   });
 
-  test("blames a factor that breaks the run before any test", async () => {
+  test.each([
+    [
+      "a factor",
+      "assert os.environ['TZ'] == 'UTC', 'no set-up'",
+      /time-zone=Europe\/Paris.*--skip/,
+    ],
+    [
+      "a repeat",
+      "assert not os.path.exists('left'), 'no set-up'\nos.mkdir('left')",
+      /nothing varied/,
+    ],
+  ])("fails, and blames no test, if %s breaks the run outside the tests", async (_, setUp, why) => {
     const cwd = await makeProject({
-      "conftest.py": "import os\n\nassert os.environ['TZ'] == 'UTC', 'another zone'\n",
+      "conftest.py": `import os\n\n${setUp}\n`,
       "test_sums.py": "def test_adds():\n    assert 1 + 1 == 2\n",
     });
     const { report, exitCode } = await flaky(cwd, "--vary", "time-zone=Europe/Paris");
-    expect([exitCode, report.flaky]).toMatchObject([
+    expect([exitCode, report]).toMatchObject([
       1,
-      [{ factor: "time-zone", message: expect.stringContaining("another zone") }],
+      { error: { code: "RUN_BROKE", message: expect.stringMatching(why) } },
     ]);
-    expect((await paste(findingOf(report, "test_adds").replay, env)).exitCode).toBe(1);
+    expect(JSON.stringify(report)).toContain("no set-up");
   });
 
   test("ends with 130 and a partial report on Ctrl-C", async () => {

@@ -1,5 +1,5 @@
 import type { Suite, TestHost } from "../../driver/test-host.js";
-import { usageError, type HarnessError } from "../../protocol/errors.js";
+import { ExitCode, HarnessError, usageError } from "../../protocol/errors.js";
 import type { Failure, Finding, FlakyReport } from "../../protocol/flaky.js";
 import { isFailure, isSuiteLevel, suiteOf } from "../../protocol/record.js";
 import { noTestMatches } from "../../protocol/usage.js";
@@ -10,7 +10,7 @@ import type { ReplayWriter } from "./replay.js";
 import type { FlakyRequest } from "./request.js";
 import { equipped, isPython, suitesOf } from "./suites.js";
 import { sweepsOf } from "./sweeps.js";
-import type { Take } from "./take.js";
+import type { Scene, Take } from "./take.js";
 import { failureOf, judge, type Survey } from "./verdicts.js";
 
 export interface Progress {
@@ -92,7 +92,7 @@ export class Search {
   private async survey(lab: Lab, first: Take, tests: string[]): Promise<Survey> {
     const survey: Survey = { tests, plain: [first], varied: [] };
     while (tests.length > 0 && survey.plain.length < this.request.repeat) {
-      survey.plain.push(await lab.run({ tests }));
+      survey.plain.push(await runWhole(lab, { tests }));
     }
     // Not those that always passed: one that was not found again must not end as clean, untried.
     const steady = tests.filter((id) => !survey.plain.some((take) => take.failed(id)));
@@ -118,7 +118,7 @@ export class Search {
           all.indexOf(scene) + 1,
           all.length,
         ]);
-        takes.push(await lab.run(scene));
+        takes.push(await runWhole(lab, scene));
         this.noteTried(scene.variation);
       }
       survey.varied.push(...takes);
@@ -181,6 +181,28 @@ export class Search {
     const { tried } = this.results;
     if (!tried.some((one) => labelOf(one) === labelOf(variation))) tried.push(variation);
   }
+}
+
+/** A break outside the tests is no one test's finding, and must not leave them all clean. */
+async function runWhole(lab: Lab, scene: Scene): Promise<Take> {
+  const take = await lab.run(scene);
+  const { error, tests } = take.trial;
+  if (error === undefined || tests.some(isFailure)) return take;
+  const { variation } = scene;
+  const [run, advice] = variation
+    ? [
+        `The run with ${labelOf(variation)}`,
+        `Mend the set-up, or leave the factor out with --skip ${variation.factor}.`,
+      ]
+    : [
+        "A repeat with nothing varied",
+        "Look for chance in the set-up, or what a run leaves behind.",
+      ];
+  throw new HarnessError(
+    "RUN_BROKE",
+    `${run} broke outside the tests, though the first run did not. ${advice}\n${error.message}`,
+    ExitCode.failed,
+  );
 }
 
 function noSuchTest(id: string): HarnessError {

@@ -49,7 +49,7 @@ export class Take {
 
   /**
    * A suite that breaks outside its tests fails those that it kept from running, or else its last.
-   * `broken` are the suites that do so anyway. A varied run that breaks as a whole fails its first.
+   * `broken` are the suites that do so anyway.
    */
   end(trial: Trial, broken: ReadonlySet<string>): void {
     this.trial = trial;
@@ -64,18 +64,6 @@ export class Take {
       for (const id of missing.length > 0 ? missing : within.slice(-1)) {
         this.results.set(id, { ...suite, id });
       }
-    }
-    const [id] = this.scene.tests;
-    if (trial.error && this.scene.variation && this.results.size === 0 && id !== undefined) {
-      const { message } = trial.error;
-      this.results.set(id, {
-        id,
-        status: "error",
-        durationMs: 0,
-        message,
-        checkpoints: [],
-        jobs: [],
-      });
     }
   }
 
