@@ -111,12 +111,12 @@ export function summaryText(record: RunRecord, summary: Summary, c: Colors): str
   return [...lines, resultLine(record, c) + spark].join("\n");
 }
 
-/** How every command that runs tests ends its summary. */
+/** How every command that runs tests ends its summary. It is `done` if it had no bar to pass. */
 export function resultLine(
-  { status, durationMs }: Pick<RunRecord, "status" | "durationMs">,
+  { status, durationMs }: { status: RunRecord["status"] | "done"; durationMs: number },
   c: Colors,
 ): string {
-  const word = (status === "passed" ? c.green : c.red)(status);
+  const word = status === "done" ? status : (status === "passed" ? c.green : c.red)(status);
   return labelled("Result", `${word} in ${duration(durationMs)}`, c);
 }
 

@@ -47,6 +47,7 @@ describe("a first run", () => {
         '  +     return items.where(F.col("count") >= 0)\n',
     );
     expect(first.stderr).toContain("The threshold of 90% is missed");
+    expect(first.stderr).toMatch(/^Result +failed in/m);
     expect(first.exitCode).toBe(1);
   });
 
@@ -103,7 +104,8 @@ describe("later runs", () => {
   test("reuse none after an edit to the code, and with --alive run only survivors", async () => {
     const file = path.join(cwd, "shop/stock.py");
     fs.writeFileSync(file, `LIMIT = 1\n${fs.readFileSync(file, "utf8")}`);
-    const { report } = await mutate("--alive", "--operators", "GroupingKey,ColumnBoundary");
+    const { report, stderr } = await mutate("--alive", "--operators", "GroupingKey,ColumnBoundary");
+    expect(stderr).toMatch(/^Result +done in/m);
     expect(mutantsIn(report)).toMatchObject([
       { id: find(first.report, 'groupBy ignores "shelf"')[0]!.id, status: "Survived" },
     ]);

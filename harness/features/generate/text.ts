@@ -75,6 +75,6 @@ export function summaryLines(report: Generated, written: string[], c: Colors): s
   ];
   return [
     ...lines.flatMap(([label, text]) => (text ? [labelled(label, oneLine(text), c)] : [])),
-    resultLine({ status: "passed", durationMs: report.durationMs }, c),
+    resultLine({ status: "done", durationMs: report.durationMs }, c),
   ];
 }

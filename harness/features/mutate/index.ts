@@ -57,7 +57,8 @@ export async function mutate(
   for (const line of operatorTable(report, request.fullMatrix)) screen.print(line);
   if (request.list) return { report, exitCode: ExitCode.passed };
   const exitCode = conclude(screen, report, mutants, request);
-  const status = exitCode === ExitCode.passed ? "passed" : "failed";
+  const verdict = exitCode === ExitCode.passed ? "passed" : "failed";
+  const status = request.threshold === undefined ? "done" : verdict;
   screen.print(resultLine({ status, durationMs: performance.now() }, screen.colors));
   await writeReports(request.out, report);
   const page = path.relative(process.cwd(), reportFiles(request.out).html);
