@@ -10,6 +10,7 @@ import {
   STEP_LEVELS,
   STEP_MODES,
 } from "../protocol/choices.js";
+import { OPERATORS, RULES } from "../protocol/mutants.js";
 
 /** Not given to yargs as `choices`, since it would then refuse the rest in words of its own. */
 const VALUES_AFTER = new Map<string, readonly string[]>([
@@ -18,6 +19,8 @@ const VALUES_AFTER = new Map<string, readonly string[]>([
   ["--checkpoints", CHECKPOINT_MODES],
   ["--format", FORMATS],
   ["--hash", HASHES],
+  ["--operators", Object.keys(OPERATORS)],
+  ["--rules", RULES],
   ["--steps-level", STEP_LEVELS],
   ["--steps-mode", STEP_MODES],
   ["--skip", FACTORS],

@@ -29,6 +29,7 @@ test.each([
   [["init", "--proj"], ["--project"]],
   [["init", "py"], ["pyspark"]],
   [["flaky", "--vary", "row"], ["row-order"]],
+  [["mutate", "--operators", "JT"], ["JTR"]],
   [
     ["test", "--checkpoints", "o"],
     ["on", "off"],
