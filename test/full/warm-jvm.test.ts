@@ -48,17 +48,20 @@ test("starts without the optimising compiler, and gets it once the tests prove h
       val until = clock.getCurrentThreadCpuTime + 3500L * 1000 * 1000
       while (clock.getCurrentThreadCpuTime < until) {}
     }`;
-  const reason = "the tests process much data, so the JVM gets its optimising compiler";
+  const optimised = (why: string) => [
+    "false",
+    [{ start: "new", reason: `${why}, so the JVM gets its optimising compiler` }],
+  ];
   expect(await run("spark.range(5).count()")).toEqual(["true", [{ start: "new" }]]);
   expect(await run(busy)).toEqual(["true", [{ start: "reused" }]]);
-  expect(await run("")).toEqual(["false", [{ start: "new", reason }]]);
+  expect(await run("")).toEqual(optimised("the tests process much data"));
   expect(await run(busy)).toEqual(["false", [{ start: "reused" }]]);
 
   rmSync(path.join(project.options.cwd, ".harness/history/workload.json"));
   await project.drivers("stop");
   expect(await run("")).toEqual(["true", [{ start: "new" }]]);
   await writeFiles(project.options.cwd, { "rows.csv": "x".repeat(17 * 1024 ** 2) });
-  expect(await run("")).toEqual(["false", [{ start: "new", reason }]]);
+  expect(await run("")).toEqual(optimised("rows.csv is large"));
 });
 
 describe("one warm JVM driver", () => {
