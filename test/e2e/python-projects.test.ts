@@ -1,11 +1,10 @@
 import path from "node:path";
 
 import { beforeAll, describe, expect, test } from "@jest/globals";
-import { execa } from "execa";
 
 import type { RunRecord } from "../../harness/protocol/record.js";
 import { copyFixture } from "../support/fixtures.js";
-import { makeProject, REPOSITORY, runJson, testPython } from "../support/harness.js";
+import { makeProject, runJson } from "../support/harness.js";
 import { pythonPackages, verdicts } from "../support/python.js";
 import { resultOf } from "../support/records.js";
 
@@ -103,14 +102,11 @@ describe("a project with xdist, coverage, reruns, random order and time-outs", (
 });
 
 test("finds unittest's tests.py, shows its output, and lets a debugger be used", async () => {
-  const command = [path.join(REPOSITORY, "bin", "harness.js"), "test", "--json"];
-  const { stdout, stderr } = await execa(process.execPath, [...command, "--", "-s", "--pdb"], {
+  const typed = "p answer * 100\ncontinue\np 'after' + 'wards'\nquit\n";
+  const { stderr, report } = await runJson(["test", "--", "-s", "--pdb"], {
     cwd: await copyFixture("python/unittest"),
-    env: { HARNESS_PYTHON: testPython() },
-    input: "p answer * 100\ncontinue\np 'after' + 'wards'\nquit\n",
-    reject: false,
+    through: ["sh", "-c", 'printf %s "$0" | "$@"', typed],
   });
-  const report = JSON.parse(stdout) as RunRecord;
   expect(verdicts(report)).toEqual({ test_adds: "passed", test_stops_here: "failed" });
   expect(stderr).toMatch(/^adding$[^]*^\(Pdb\) $[^]*^4100$[^]*post_mortem[^]*^'afterwards'$/m);
   expect([report.exitCode, report.error]).toEqual([1, undefined]);
