@@ -291,7 +291,7 @@ EFFECT = {
         # file: late.py
         SEEN = set()
     """,
-    "the same, from inside that module": """
+    "a variable changed inside a module that the driver has not imported": """
         def step(x):
             import late
             late.note(x)

@@ -1,7 +1,7 @@
 """Edits that cannot change a result keep the key. Each side is also in another folder."""
 
 import pytest
-from projects import cases
+from projects import cases, key
 
 EDITS = {
     "nothing": "step = lambda x: x + 1",
@@ -197,8 +197,6 @@ def test_a_local_renamed_in_an_assert_that_pytest_rewrote_keeps_the_key(projects
     def stricter(second):
         assert second > 1
         return second
-
-    from projects import key
 
     assert "@pytest_ar" in one.__code__.co_names
     assert key(one).doubts == ()

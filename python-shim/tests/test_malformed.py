@@ -46,6 +46,8 @@ def test_a_malformed_config_is_named_with_the_next_step(tmp_path, monkeypatch):
     whole = b'{"data": {"orders": "a.csv", "items": "b"}, "timeout": 5}'
     found = refusals(tmp_path / "harness.config.json", whole, lambda: sparkdtc.data("orders"))
     assert [text for text in found if "harness.config.json" not in text] == []
+    next_steps = ("Correct it.", "--data orders=PATH.")
+    assert [text for text in found if not text.endswith(next_steps)] == []
 
 
 def test_a_malformed_snapshot_is_named_with_the_next_step(tmp_path):
@@ -84,6 +86,8 @@ def sample(tmp_path):
 def test_a_malformed_sample_is_named_with_the_next_step(sample, name):
     found = refusals(sample / name, (sample / name).read_bytes(), lambda: checked_schema(sample))
     assert [text for text in found if not text.startswith(f"The sample in {sample}")] == []
+    next_steps = ("Log its step again to renew it.", "Upgrade sparkdtc.")
+    assert [text for text in found if not text.endswith(next_steps)] == []
 
 
 def test_a_sample_without_its_files_is_named_with_the_next_step(sample):

@@ -11,7 +11,7 @@ from sparkdtc.checkpoints.fingerprint.uses import Call, is_attribute
 
 
 def calls_in_source(tree):
-    """(`a.b.c`, positional count, keywords) of each plain call, outside annotations."""
+    """(`a.b.c`, positional count, keywords) of each plain call."""
     for node in ast.walk(tree):
         if not isinstance(node, ast.Call):
             continue

@@ -2,7 +2,6 @@ import fs from "node:fs";
 import path from "node:path";
 
 import { describe, expect, test } from "@jest/globals";
-import { Ajv } from "ajv";
 import { execa } from "execa";
 
 import type { ClusterDocument } from "../../harness/protocol/cluster.js";
@@ -14,7 +13,8 @@ import {
   sharedCluster,
   TestCluster,
 } from "../support/clusters/native.js";
-import { makeProject, REPOSITORY, runHarness, runJson } from "../support/harness.js";
+import { makeProject, runHarness, runJson } from "../support/harness.js";
+import { schemaErrors } from "../support/records.js";
 import { fill } from "../support/store/remote.js";
 import { freePort } from "../support/clusters/standalone.js";
 import { describeStoreAccess } from "../support/store/access.js";
@@ -57,9 +57,7 @@ async function runOnHdfs() {
 
 describe("a cluster that is up", () => {
   test("gives its master, workers, stores and capacity as the schema says", () => {
-    const schema = fs.readFileSync(path.join(REPOSITORY, "schemas/cluster.schema.json"), "utf8");
-    const validate = new Ajv().compile(JSON.parse(schema) as object);
-    expect([validate(status), validate.errors]).toEqual([true, null]);
+    expect(schemaErrors(status, "cluster")).toEqual([]);
     expect(status).toMatchObject({ status: "up", cores: 2, workers: [{ cores: 1 }, { cores: 1 }] });
     expect(status.master).toMatch(/^spark:\/\/127\.0\.0\.1:\d+$/);
     expect(Object.keys(status.stores)).toEqual(REMOTE_KINDS);

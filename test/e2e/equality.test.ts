@@ -5,5 +5,5 @@ import { testSpark } from "../support/clusters/standalone.js";
 
 test("Scala's assertions give the vectors' verdicts and messages", () => expectScalaToPass());
 
-test("so do Python's, under plain pytest", async () =>
+test("Python's assertions give the vectors' verdicts and messages, under plain pytest", async () =>
   expectPythonToPass({ SPARK_HOME: (await testSpark()).home }));

@@ -59,7 +59,7 @@ test("a wrong name is answered with the right ones", async () => {
   expect(error?.message).toBe("shop.Prices has no method unit. Name one of these: perUnit.");
 });
 
-test("the suite fails where a boundary has moved, and nowhere else", async () => {
+test("the suite fails once a boundary has moved, but not in its tests of crashes", async () => {
   await writeFiles(cwd, { [FILE]: SOURCE.replace(">= least", "> least") });
   const { tests } = (await runJson(["test"], { cwd, env })).report;
   const failed = tests.filter(({ status }) => status !== "passed").map(({ id }) => id);

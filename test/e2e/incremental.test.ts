@@ -128,8 +128,12 @@ describe("the warm compiler", () => {
       if (round === 0) await putSources(user, { "lib/x": undefined });
       results.push(await build.warm(user));
     }
+    expect(results[0]).toHaveProperty("files");
     expect(results[1]).toHaveProperty("files");
     expect(results[1]).not.toEqual(results[0]);
+  });
+
+  test("does not pile up the folders of earlier builds", () => {
     expect(readdirSync(path.join(project, ".harness", "build")).length).toBeLessThan(15);
   });
 

@@ -53,6 +53,10 @@ describe("--inject", () => {
     expect(JSON.stringify(jobs)).not.toMatch(/words\.txt|HadoopRDD|FileScanRDD|textFile/);
   });
 
+  test("the job records show the read of the input while nothing is stored", () => {
+    expect(JSON.stringify(resultOf(first, "large RDD").jobs)).toContain("textFile");
+  });
+
   test("slow work on a small input is stored after its test", () => {
     expect(outcomesOf(first, "small but slow")).toEqual(["miss"]);
     expect(outcomesOf(edited, "small but slow")).toEqual(["hit"]);

@@ -53,7 +53,7 @@ describe("a build of a Java module and a Spark module", () => {
 
   test("chooses tests by path, and does not start Maven when nothing has changed", async () => {
     const again = await runIn(project, ["test", "prices/src/test/java/shop/PricesTest.java"]);
-    expect([again.didBuild, statuses(again.report)]).toEqual([false, PRICES]);
+    expect([run.didBuild, again.didBuild, statuses(again.report)]).toEqual([true, false, PRICES]);
   });
 });
 

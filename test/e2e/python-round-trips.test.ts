@@ -4,6 +4,7 @@ import { beforeAll, describe, expect, test } from "@jest/globals";
 
 import type { RunRecord } from "../../harness/protocol/record.js";
 import { makeProject, runJson } from "../support/harness.js";
+import { resultOf } from "../support/records.js";
 
 const CASES = new URL("python-round-trips/round_trips.py", import.meta.url);
 
@@ -64,8 +65,7 @@ describe("PySpark results, stored by one process and restored by the next", () =
   function resultsOf(title: string) {
     const name = `test_${title.toLowerCase().replace(/\W+/g, "_")}`;
     return runs.map((run) => {
-      const result = run.tests.find(({ id }) => id.endsWith(`::${name}`));
-      if (result === undefined) throw new Error(`${name} did not run`);
+      const result = resultOf(run, name);
       expect(result.message ?? result.status).toBe("passed");
       return result;
     });

@@ -40,7 +40,7 @@ test("edits no file of the project", () => {
 
 test("does not start sbt when nothing has changed", async () => {
   const again = await runIn(project, ["test", "prices"]);
-  expect([again.didBuild, again.report.tests.length]).toEqual([false, 2]);
+  expect([run.didBuild, again.didBuild, again.report.tests.length]).toEqual([true, false, 2]);
 });
 
 test("runs one module from inside it, with src/it, after a source was renamed", async () => {

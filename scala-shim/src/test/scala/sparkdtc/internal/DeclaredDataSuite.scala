@@ -6,14 +6,12 @@ import java.nio.file.{Files, Path}
 import org.scalatest.funsuite.AnyFunSuite
 
 class DeclaredDataSuite extends AnyFunSuite {
-  private def inProject(check: (Path, Path) => Any): Unit = {
-    val project = Files.createTempDirectory("declared")
-    val config = Files.writeString(
+  private def inProject(check: (Path, Path) => Any): Unit = Malformed.inFolder { project =>
+    Files.writeString(
       project.resolve("harness.config.json"),
       "\uFEFF" + """{ /* a comment */ "data": {"orders": "in/a", "remote": "s3a://bucket/x",},}"""
     )
-    try check(project, project.resolve("module")): Unit
-    finally Seq(config, project).foreach(Files.delete)
+    check(project, project.resolve("module"))
   }
 
   test("without the command, the nearest config file says where data is") {

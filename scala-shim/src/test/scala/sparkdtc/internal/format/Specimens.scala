@@ -41,8 +41,6 @@ object Specimens {
     @transient var thread: Thread = new Thread(name)
     @transient var forgotten: Int = 0
 
-    def writeHook(out: ObjectOutputStream): Unit = writeObject(out)
-    def readHook(in: ObjectInputStream): Unit = readObject(in)
     private def writeObject(out: ObjectOutputStream): Unit = out.writeUTF(thread.getName)
     private def readObject(in: ObjectInputStream): Unit = thread = new Thread(in.readUTF())
   }
