@@ -8,8 +8,11 @@ import { unzipSync } from "fflate";
 
 import type { RunRecord } from "../../harness/protocol/record.js";
 import { makeProject, REPOSITORY, testPython } from "../support/harness.js";
+import { warmEnv } from "../support/warm/env.js";
 
 const sources = { "npm pack": "", "a git URL": "" };
+// Outside CI a run leaves a warm driver, which must end with this file.
+const { HARNESS_DAEMON_DIR } = warmEnv();
 
 /** As in a user's shell: npm hands its own settings down to the scripts that it runs. */
 function run(command: string, args: string[], cwd: string) {
@@ -17,7 +20,12 @@ function run(command: string, args: string[], cwd: string) {
   const PATH = process.env.PATH?.split(path.delimiter)
     .filter((folder) => !folder.endsWith(path.join("node_modules", ".bin")))
     .join(path.delimiter);
-  const env = { ...Object.fromEntries(names), PATH, HARNESS_PYTHON: testPython() };
+  const env = {
+    ...Object.fromEntries(names),
+    PATH,
+    HARNESS_PYTHON: testPython(),
+    HARNESS_DAEMON_DIR,
+  };
   return execa(command, args, { cwd, env, extendEnv: false });
 }
 

@@ -26,7 +26,7 @@ beforeAll(async () => {
   address = await stage.open();
 }, HOUR);
 afterAll(async () => {
-  stage.close();
+  stage?.close();
   await cluster.remove();
 });
 

@@ -30,6 +30,9 @@ export async function runFaults(
       HARNESS_PROGRAM: harness,
       HARNESS_PYTHON: testPython(),
       HARNESS_STORE_KEY: SIGNING_KEY,
+      // As in `startHarness`: no run goes to the developer's cluster, or leaves a driver behind.
+      HARNESS_CLUSTER_DIR: path.join(REPOSITORY, "test", "no-cluster"),
+      HARNESS_WARM: "false",
     },
     reject: false,
     stdin: "ignore",
