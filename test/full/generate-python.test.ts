@@ -100,6 +100,7 @@ describe("a path that some input takes is not called infeasible", () => {
     ["another spelling of true", ["capitals", ...table]],
   ])("when it needs %s", async (_, [name, ...flags]) => {
     const { paths } = await generated([`shop.reachable:${name}`, "--list", ...flags], { cwd, env });
+    expect(paths).not.toEqual([]);
     const refuted = paths.filter(({ status }) => status === "infeasible");
     expect(refuted.map(({ description }) => description)).toEqual([]);
   });
@@ -192,6 +193,7 @@ describeWithData("real data", (folder) => {
       const whole = await taken("--minimize", flights);
       expect(whole.rowsRead).toEqual({ lines: 336_777 });
       expect(whole.rows).toBeLessThan(100);
+      expect(whole.covered).not.toEqual([]);
       expect((await taken("--coverage", whole.files[0]!)).covered).toEqual(whole.covered);
     },
     LONG_MS,
