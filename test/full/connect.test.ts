@@ -163,7 +163,7 @@ test("a wrong token is a broken environment", async () => {
 });
 
 test(
-  "so is a Python without the client's packages",
+  "a Python without the client's packages is a broken environment",
   async () => {
     const cwd = await makeProject({ "test_a.py": "def test_a(): pass\n" });
     const env = { PYTHONPATH: undefined };

@@ -20,15 +20,19 @@ test(
 );
 
 test(
-  "Scala gives them on Spark 3.5",
+  "Scala gives every vector's outcome on Spark 3.5",
   async () => expectScalaToPass(await sparkLine("3.5")),
   LONG_MS,
 );
 
-test("so does Python", async () => expectPythonToPass(await sparkLine("3.5")), LONG_MS);
+test(
+  "Python gives every vector's outcome on Spark 3.5",
+  async () => expectPythonToPass(await sparkLine("3.5")),
+  LONG_MS,
+);
 
 test(
-  "so does Python over Spark Connect",
+  "Python gives every vector's outcome over Spark Connect",
   async () => {
     const server = await startConnectServer({ TZ: "America/New_York" });
     const packages = [server.clientPackages, process.env.HARNESS_TEST_PYSPARK_PATH];

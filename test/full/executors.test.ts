@@ -30,7 +30,7 @@ def test_a(sc):
 def test_b(): pass
 `;
 
-describe("N06", () => {
+describe("N06 the workers' Python", () => {
   withOtherPython(
     "local workers use the driver's Python, whatever else is named",
     async () => {
@@ -64,7 +64,7 @@ describe("N06", () => {
   );
 
   test(
-    "so does an interpreter that they lack, also with dynamic allocation",
+    "an interpreter that the workers lack stops the run, also with dynamic allocation",
     async () => {
       const { exitCode, report } = await onCluster(
         await makeProject({ "test_a.py": SAME_PYTHON }),
@@ -95,7 +95,7 @@ describe("N06", () => {
   );
 });
 
-describe("N07", () => {
+describe("N07 a missing module or class", () => {
   const PROJECT = {
     "test_a.py": `import os, pytest, sparkdtc
 def test_module(sc):
@@ -177,7 +177,7 @@ public class Steps { public static Function<Object, Object> make() { return x ->
     expect([...new Set(stages.map(({ name }) => name.split(" ")[0]))]).toEqual(["runJob"]);
   });
 
-  test("nor does it change a key: a later context, which has no probe, hits", () => {
+  test("the probe changes no key: a later context, which has no probe, hits", () => {
     expect(outcomesOf(lacking, "test_checkpoint[1]")).toEqual(["miss"]);
     expect(outcomesOf(lacking, "test_checkpoint[2]")).toEqual(["hit"]);
   });

@@ -70,7 +70,7 @@ test("Poetry: an environment in its cache", () =>
     expected: "~/cache/virtualenvs/app-",
   }));
 
-test("Pipenv", () =>
+test("Pipenv: an environment in WORKON_HOME", () =>
   check({
     files: { "app/Pipfile": "[packages]\n" },
     make: ["pipenv", "--python", testPython()],
