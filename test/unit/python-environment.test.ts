@@ -130,7 +130,7 @@ describe("a declared environment", () => {
   });
 });
 
-describe("N27 a pytest plugin", () => {
+describe("a pytest plugin", () => {
   test.each([
     ["pyproject.toml", '[project]\ndependencies = ["pytest_BDD>=1"]', "pip install -e ."],
     ["pyproject.toml", '[project.optional-dependencies]\nt = ["pytest-bdd[x]"]', "-e '.[t]'"],

@@ -88,7 +88,7 @@ describe("why a daemon is renewed", () => {
     [{ heapBytes: 700 * MB }, "earlier runs left 700 of its 1000 MB of heap in use"],
     [{ threads: 380 }, "earlier runs left 300 threads behind"],
     [{ metaspaceBytes: 450 * MB }, "earlier runs left 300 MB of classes behind"],
-  ])("N23: at %j it is %s", (now, reason) => {
+  ])("at %j it is %s", (now, reason) => {
     expect(wear({ ...settled, maxHeapBytes: 1000 * MB, settled, ...now })).toBe(reason);
   });
 });
