@@ -113,6 +113,7 @@ test("every link in the manual leads to a file, and to its heading", () => {
       .map(({ link }) => `${page}: ${link}`),
   );
   expect(broken).toEqual([]);
+  expect(PAGES.flatMap(linksIn).length).toBeGreaterThan(100);
 });
 
 test("every Scala and Python example has a setting to be run in", () => {

@@ -90,10 +90,10 @@ describe("the schedule", () => {
   });
 
   test.each([
-    ["the same plan, soon after", "a", 1, true],
-    ["another plan", "b", 1, false],
-    ["the next night", "a", 20, false],
-  ])("resuming %s", (_, plan, hours, wanted) => {
+    ["the same plan, soon after", true, "a", 1],
+    ["another plan", false, "b", 1],
+    ["the same plan, the next night", false, "a", 20],
+  ])("is resumed for %s: %s", (_, wanted, plan, hours) => {
     const journal = newJournal("a", "/store");
     const nowMs = journal.savedAtMs + hours * 3_600_000;
     expect(whyNotResumed(journal, plan, [], nowMs) === undefined).toBe(wanted);
@@ -138,18 +138,18 @@ describe("checks", () => {
 
   const base = outcome("wordcount-rdd/x1/c/none", sample(1, { answer: ["7", 0.3], whole: ["w"] }));
   test.each([
-    ["another language", "wordcount-pyspark/x1/c/dtc", { answer: ["8", 0.3] }, false],
+    ["another language", false, "wordcount-pyspark/x1/c/dtc", { answer: ["8", 0.3] }],
     [
       "a row outside the answer",
+      false,
       "wordcount-rdd/x1/c/dtc",
       { answer: ["7", 0.3], whole: ["v"] },
-      false,
     ],
-    ["another number", "wordcount-rdd/x1/c/dtc", { answer: ["7", 0.300001] }, false],
-    ["a missing value", "wordcount-rdd/x1/c/dtc", { answer: ["7"] }, false],
-    ["rounding", "wordcount-rdd/x1/c/dtc", { answer: ["7", 0.1 + 0.2] }, true],
-    ["another input", "wordcount-rdd/x10/c/dtc", { answer: ["70", 3] }, true],
-  ])("a difference in %s", (_, series, more, passes) => {
+    ["another number", false, "wordcount-rdd/x1/c/dtc", { answer: ["7", 0.300001] }],
+    ["a missing value", false, "wordcount-rdd/x1/c/dtc", { answer: ["7"] }],
+    ["rounding", true, "wordcount-rdd/x1/c/dtc", { answer: ["7", 0.1 + 0.2] }],
+    ["another input", true, "wordcount-rdd/x10/c/dtc", { answer: ["70", 3] }],
+  ])("pass a difference in %s: %s", (_, passes, series, more) => {
     const check = expect(() => checkAnswers([base, outcome(series, sample(1, more))]));
     if (passes) check.not.toThrow();
     else check.toThrow(/The results differ/);
@@ -173,7 +173,7 @@ describe("figures", () => {
   });
 
   test("no target is judged on a smaller input", () => {
-    expect(ratios(USUAL.text / 2).filter(({ met }) => met !== undefined)).toEqual([]);
+    expect(new Set(ratios(USUAL.text / 2).map(({ met }) => met))).toEqual(new Set([undefined]));
   });
 
   test.each([

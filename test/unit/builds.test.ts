@@ -1,5 +1,6 @@
 import { mkdirSync, rmSync, statSync, symlinkSync, utimesSync, writeFileSync } from "node:fs";
 import path from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 
 import { describe, expect, test } from "@jest/globals";
 
@@ -105,7 +106,8 @@ describe("skipping the build tool", () => {
         if (++count === 1) during?.(at, request, env);
         return built;
       });
-    await new Promise((resolve) => setTimeout(resolve, 5));
+    // A file written in the millisecond in which a build starts counts as edited during it.
+    await sleep(5);
     await build();
     change(at, request, env);
     const { expiresAt = NaN, ...again } = await build();

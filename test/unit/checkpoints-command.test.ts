@@ -15,7 +15,8 @@ import {
   type VerifyDocument,
 } from "../../harness/protocol/inventory.js";
 import { avroFile } from "../support/store/avro-file.js";
-import { makeProject, REPOSITORY, runHarness, runJson, testPython } from "../support/harness.js";
+import { makeProject, runHarness, runJson, testPython } from "../support/harness.js";
+import { shippedSchema } from "../support/records.js";
 import {
   component,
   DAY,
@@ -72,9 +73,8 @@ function flipLastBit(file: string): void {
 }
 
 test("the shipped schema of --json is current", () => {
-  const shipped = fs.readFileSync(path.join(REPOSITORY, "schemas/checkpoints.schema.json"), "utf8");
   const current = z.toJSONSchema(inventorySchema, { io: "input", target: "draft-7" });
-  expect(JSON.parse(shipped)).toEqual(JSON.parse(JSON.stringify(current)));
+  expect(shippedSchema("checkpoints")).toEqual(JSON.parse(JSON.stringify(current)));
 });
 
 describe("list", () => {

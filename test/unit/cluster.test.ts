@@ -1,5 +1,4 @@
 import fs from "node:fs";
-import path from "node:path";
 
 import { describe, expect, test } from "@jest/globals";
 import { execa } from "execa";
@@ -19,7 +18,8 @@ import { isAlive } from "../../harness/project/processes.js";
 import { clusterSchema } from "../../harness/protocol/cluster.js";
 import { namenodesOf } from "../../harness/store/backends/namenodes.js";
 import { connectStore } from "../../harness/store/index.js";
-import { makeProject, REPOSITORY, runHarness } from "../support/harness.js";
+import { makeProject, runHarness } from "../support/harness.js";
+import { shippedSchema } from "../support/records.js";
 import { quietSetup } from "../support/setup.js";
 
 const SPARK = { home: "/spark", version: "4.1.2", scalaVersion: "2.13.17" };
@@ -50,9 +50,8 @@ async function withMaster(
 }
 
 test("the shipped schema of cluster --json is current", () => {
-  const shipped = fs.readFileSync(path.join(REPOSITORY, "schemas/cluster.schema.json"), "utf8");
   const current = z.toJSONSchema(clusterSchema, { io: "input", target: "draft-7" });
-  expect(JSON.parse(shipped)).toEqual(JSON.parse(JSON.stringify(current)));
+  expect(shippedSchema("cluster")).toEqual(JSON.parse(JSON.stringify(current)));
 });
 
 describe("a cluster's processes", () => {
@@ -145,7 +144,7 @@ describe("the settings for a store", () => {
   test.each(["s3a://id:hunter2@bucket/x", "s3a://id:hun/ter2@bucket/x", "hdfs://me:hunter2@nn/x"])(
     "cannot be in the URI, as in %s, and are not repeated",
     async (store) => {
-      await expect(connectStore({ store, conf: {} }, {})).rejects.toThrow(/^(?!.*hun).*--store/);
+      await expect(connectStore({ store, conf: {} }, {})).rejects.toThrow(/^(?![^]*hun).*--store/);
     },
   );
 
@@ -154,7 +153,7 @@ describe("the settings for a store", () => {
       "core-site.xml": "<configuration>\n<hunter2></x>",
     });
     await expect(hadoopSettings({ HADOOP_CONF_DIR }, {}, "")).rejects.toThrow(
-      /^(?!.*hunter2).*core-site.xml \(bad XML at line 2\)/,
+      /^(?![^]*hunter2).*core-site.xml \(bad XML at line 2\)/,
     );
   });
 

@@ -184,7 +184,9 @@ describe("Kubernetes", () => {
 
   test("in client mode, spark-submit gets the master and the settings", async () => {
     const scratch = await makeProject();
-    const { args } = await prepareSubmission(await specFor({ master: K8S, conf }), scratch);
+    const spec = await specFor({ master: K8S, conf });
+    const driverHost = await probeMaster(spec.master, {});
+    const { args } = await prepareSubmission({ ...spec, driverHost }, scratch);
     expect(args.slice(0, 2)).toEqual(["--master", "k8s://https://api.invalid:6443"]);
     const properties = fs.readFileSync(path.join(scratch, "spark.properties"), "utf8");
     expect(properties).toContain("spark.kubernetes.container.image=mine\n");

@@ -10,9 +10,9 @@ import { sweepsOf } from "../../harness/features/flaky/sweeps.js";
 import { Take, type Scene } from "../../harness/features/flaky/take.js";
 import { judge } from "../../harness/features/flaky/verdicts.js";
 import { resolveSettings } from "../../harness/project/settings/index.js";
-import type { TestResult } from "../../harness/protocol/record.js";
 import { wordsOf } from "../support/flaky.js";
 import { makeProject } from "../support/harness.js";
+import { testResult } from "../support/report-samples.js";
 
 const TESTS = [..."abcdefgh"].map((name) => `S::${name}`);
 const SUSPECT = "S::d";
@@ -27,10 +27,7 @@ async function verdictOn(fails: (scene: Scene, run: number) => boolean) {
       const status = fails(scene, stage.takes.length) ? "failed" : "passed";
       take.observe({ type: "usual", key: "spark.default.parallelism", value: "2" });
       take.observe({ type: "test-end", id: SUSPECT, status, durationMs: 0 });
-      const tests = scene.tests.map((id): TestResult => {
-        const rest = { durationMs: 0, checkpoints: [], jobs: [] };
-        return { id, status: id === SUSPECT ? status : "passed", ...rest };
-      });
+      const tests = scene.tests.map((id) => testResult(id, id === SUSPECT ? { status } : {}));
       take.end({ tests, timedOut: false }, new Set());
       stage.takes.push(take);
       return Promise.resolve(take);
@@ -104,7 +101,7 @@ describe("a verdict", () => {
     expect(findings.map(({ factor }) => factor)).toEqual(["partition-count"]);
   });
 
-  test.each([2, 3, 4, 5, 7])("blames nothing for a failure in every run of %i", async (period) => {
+  test.each([2, 3, 4, 5, 7])("blames nothing for a failure once in %i runs", async (period) => {
     for (let phase = 0; phase < period; phase += 1) {
       const { findings, failure } = await verdictOn((_, run) => run % period === phase);
       expect([failure, findings.filter(({ factor }) => factor !== "random")]).toEqual([

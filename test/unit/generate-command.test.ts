@@ -1,8 +1,7 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync, existsSync } from "node:fs";
-import os from "node:os";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 
-import { afterAll, describe, expect, test } from "@jest/globals";
+import { beforeAll, describe, expect, test } from "@jest/globals";
 
 import type { Asker } from "../../harness/features/generate/driver/conversation.js";
 import { dataFiles, staleCrashes, writeAll } from "../../harness/features/generate/files.js";
@@ -10,9 +9,12 @@ import { minimize } from "../../harness/features/generate/real-data/minimize.js"
 import { commandOf, readRequest } from "../../harness/features/generate/request.js";
 import type { Inputs } from "../../harness/protocol/dataflow.js";
 import { dataflow, PAIR, TEXT } from "../support/generate/dataflow.js";
+import { makeProject } from "../support/harness.js";
 
-const project = mkdtempSync(path.join(os.tmpdir(), "harness-generate-"));
-afterAll(() => rmSync(project, { recursive: true }));
+let project: string;
+beforeAll(async () => {
+  project = await makeProject();
+});
 const requestOf = (flags: object) => readRequest({ function: "etl:clean", ...flags }, project);
 
 describe("flags", () => {

@@ -85,9 +85,7 @@ describe("paths", () => {
     expect((await explored(flow)).paths).toEqual(["f dropped", "f kept (unknown)"]);
     const { paths, cases } = await explored(flow, { bound: 4 });
     expect(paths).toEqual(["f dropped", "f kept"]);
-    expect(cases.map(({ inputs }) => inputs.words!.length).sort()).toEqual(
-      expect.arrayContaining([4]),
-    );
+    expect(cases.map(({ inputs }) => inputs.words!.length)).toContain(4);
   });
 
   test("a reducer's branch is reached by rows that came different ways", async () => {
@@ -276,7 +274,11 @@ describe("cases", () => {
       },
     );
     const { cases } = await explored(flow);
-    expect(cases.map(({ inputs }) => inputs)).toContainEqual({
+    const keyOf = (rows: unknown[] = []) => (rows[0] as unknown[] | undefined)?.[0];
+    const partnered = cases
+      .map(({ inputs }) => inputs)
+      .filter(({ left, right }) => keyOf(left) === keyOf(right));
+    expect(partnered).toContainEqual({
       left: [[expect.any(String), expect.any(Number)]],
       right: [[expect.any(String), 100]],
     });

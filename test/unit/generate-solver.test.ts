@@ -121,7 +121,7 @@ describe("the solver", () => {
     expect(verdictOn(t.eq(t.add(t.add(cube(x), cube(y)), cube(z)), t.int(33))).status).toBe(
       "unknown",
     );
-  }, 60_000);
+  });
 });
 
 test.each([

@@ -134,6 +134,10 @@ const CASES: [what: string, old: string, text: string, unit: string, isAffected:
   ["a suite's method body", "void check() {}", "void check() { Prices.early(); }", CHECKS, false],
 ];
 
+test("the edit of every case changes the source", () => {
+  expect(CASES.filter(([, old, text]) => SOURCE.replace(old, text) === SOURCE)).toEqual([]);
+});
+
 describe("the index of JVM code", () => {
   const folders: string[] = [];
 

@@ -7,6 +7,7 @@ import type { MirrorRules } from "../../harness/driver/compose/levelling.js";
 import { Mirror } from "../../harness/driver/compose/mirror.js";
 import type { Tree } from "../../harness/driver/compose/trees.js";
 import { makeProject, testPython, writeFiles } from "../support/harness.js";
+import { quietSetup } from "../support/setup.js";
 import { contentOf } from "../support/store/remote.js";
 
 const PATH = [path.dirname(testPython()), process.env.PATH].join(path.delimiter);
@@ -31,12 +32,10 @@ beforeEach(async () => {
 });
 
 function mirror(tree: Partial<Tree> = {}, rules: Partial<MirrorRules> = {}, others: Tree[] = []) {
-  const signal = new AbortController().signal;
-  const warn = (text: string) => warnings.push(text);
   const trees = [{ path: here, isWritable: true, isLimited: true, ...tree }, ...others];
   const putAside = (file: string) => discarded.push(path.relative(here, file));
   const all = { trees, scratch, absent: [], maxBytes: 5e6, putAside, ...rules };
-  const setup = { env: process.env, signal, progress() {}, warn };
+  const setup = quietSetup(process.env, warnings);
   return new Mirror(setup, { enter: UNPRIVILEGED, env: { PATH } }, all, volume);
 }
 

@@ -10,10 +10,10 @@ import { mutantsOf, type Verdict } from "../../harness/features/mutate/mutant.js
 import { reduced } from "../../harness/features/mutate/reduce.js";
 import { Changes } from "../../harness/features/mutate/since.js";
 import { sqlMutations } from "../../harness/features/mutate/sql/index.js";
-import type { Setup } from "../../harness/project/tools.js";
 import { applyEdits, RULES, type Mutation } from "../../harness/protocol/mutants.js";
 import type { TestResult } from "../../harness/protocol/record.js";
 import { makeProject, writeFiles } from "../support/harness.js";
+import { quietSetup } from "../support/setup.js";
 
 function mutation(fields: Partial<Mutation> = {}): Mutation {
   const range = fields.range ?? { start: 0, end: 1 };
@@ -214,7 +214,7 @@ test("--since keeps to changed lines, and to what a changed or new test reaches"
   const all = reaching.map((reachedBy, line) =>
     mutation({ reachedBy, range: { start: 2 * line, end: 2 * line + 1 } }),
   );
-  const setup = { env: process.env, signal: new AbortController().signal } as Setup;
+  const setup = quietSetup();
   const changes = await Changes.since(setup, `${root}/app`, "HEAD");
   const affected = mutants(surveyOf(source, all)).map((one) => changes.affects(one));
   expect(affected).toEqual([false, true, true, true, false]);

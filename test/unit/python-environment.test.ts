@@ -98,7 +98,8 @@ describe("the interpreter", () => {
   ])("of version %s suits Spark %s: %s", (version, spark, suits) => {
     const python = { executable: "python", version, hasPytest: true, packages: [] };
     const check = expect(() => checkPythonSuits({ ...python, isProjects: false }, spark));
-    (suits ? check.not : check).toThrow();
+    if (suits) check.not.toThrow();
+    else check.toThrow(/needs 3\.\d+ or later/);
   });
 });
 

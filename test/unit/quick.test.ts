@@ -323,7 +323,7 @@ describe("the record", () => {
     const world = await afterFirstRun(Object.fromEntries(tests), { "lib.py": source });
     expect(statSync(path.join(world.project, LEDGER)).size).toBeLessThan(5000 * 200);
     expect((await world.run()).results.unaffected).toBe(5000);
-  }, 60_000);
+  });
 });
 
 describe("a watch", () => {

@@ -31,18 +31,18 @@ const idle: Summary = { ...counts, savedMs: 0, bytesStored: 0, unaffected: 3 };
 const read = (file = ""): KeptRun => JSON.parse(readFileSync(file, "utf8")) as KeptRun;
 
 describe("kept runs", () => {
-  test.each<[string, Partial<RunRecord>, boolean]>([
-    ["a pass", { tests: [passed] }, true],
-    ["a run of skipped tests", { tests: [skipped] }, true],
-    ["code that does not compile", { exitCode: 1 }, true],
-    ["a broken environment", { exitCode: 3 }, true],
-    ["an interruption after a test", { exitCode: 130, tests: [passed] }, true],
-    ["an interruption before any", { exitCode: 130 }, false],
-    ["wrong usage", { exitCode: 2 }, false],
-    ["a listing", {}, false],
-    ["a quick run with nothing to do", { summary: idle }, false],
-    ["a quick run that only skipped", { summary: idle, tests: [skipped] }, false],
-  ])("%s", (_, more, isKept) => {
+  test.each<[string, boolean, Partial<RunRecord>]>([
+    ["a pass", true, { tests: [passed] }],
+    ["a run of skipped tests", true, { tests: [skipped] }],
+    ["code that does not compile", true, { exitCode: 1 }],
+    ["a broken environment", true, { exitCode: 3 }],
+    ["an interruption after a test", true, { exitCode: 130, tests: [passed] }],
+    ["an interruption before any", false, { exitCode: 130 }],
+    ["wrong usage", false, { exitCode: 2 }],
+    ["a listing", false, {}],
+    ["a quick run with nothing to do", false, { summary: idle }],
+    ["a quick run that only skipped", false, { summary: idle, tests: [skipped] }],
+  ])("include %s: %s", (_, isKept, more) => {
     expect(isWorthKeeping(runRecord([], more), false)).toBe(isKept);
   });
 

@@ -51,7 +51,9 @@ function shown(isTTY: boolean, env: NodeJS.ProcessEnv): string {
 }
 
 test("a test's text cannot steer the terminal", () => {
-  expect(shown(false, {}).replaceAll("\n", "")).not.toMatch(/\p{Cc}/u);
+  const text = shown(false, {});
+  expect(text).toContain("é😀");
+  expect(text.replaceAll("\n", "")).not.toMatch(/\p{Cc}/u);
 });
 
 test.each([

@@ -59,11 +59,11 @@ test("pytest is given every named path but the JVM's, whatever its files are cal
 });
 
 test.each([
-  ["a script's own", "scripts/test_bot.py", "def test_bot(): pass", true],
-  ["those that import PySpark", "python/test_job.py", "import pyspark", false],
-  ["those that take our fixture", "python/test_job.py", "def test_job(spark): pass", false],
-  ["those at the top", "tests/test_job.py", "def test_job(): pass", false],
-])("beside a Maven build, are %s Python tests set aside?", async (_, file, text, isAside) => {
+  ["of a script", true, "scripts/test_bot.py", "def test_bot(): pass"],
+  ["that import PySpark", false, "python/test_job.py", "import pyspark"],
+  ["that take our fixture", false, "python/test_job.py", "def test_job(spark): pass"],
+  ["at the top", false, "tests/test_job.py", "def test_job(): pass"],
+])("beside a Maven build, Python tests %s are set aside: %s", async (_, isAside, file, text) => {
   const build = { "pom.xml": "<project/>", "src/test/scala/S.scala": "" };
   const project = await makeProject({ ...build, [file]: text });
   expect(scopeOf(await resolveSettings({ project }, {}), []).isPythonAside).toBe(isAside);

@@ -43,7 +43,7 @@ describe("openStore", () => {
   test("refuses another scheme without repeating its password", () => {
     const uri = "s3a://id:hunter2@bucket/store";
     expect(canOpenStore(uri)).toBe(false);
-    expect(() => openStore(uri)).toThrow(/^(?!.*hunter2).*s3a:\/\/.*--store/);
+    expect(() => openStore(uri)).toThrow(/^(?![^]*hunter2).*s3a:\/\/.*--store/);
   });
 });
 

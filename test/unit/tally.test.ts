@@ -52,12 +52,12 @@ test("a violation fails a test that swallowed the exception", () => {
 });
 
 test.each([
-  ["on the cluster", [on("spark://m:1"), ...passing("a")], false, "passed"],
-  ["without Spark", passing("a"), false, "passed"],
-  ["on an earlier local context", [on("local"), ...passing("a")], false, "error"],
-  ["locally, then remotely", passing("a", on("local"), STOP, on("spark://m:1")), false, "error"],
-  ["locally with --keep-master", passing("a", on("local")), true, "passed"],
-])("in a cluster run, a test that ran %s", (_, events, keepMaster, status) => {
+  ["on the cluster", "passed", [on("spark://m:1"), ...passing("a")], false],
+  ["without Spark", "passed", passing("a"), false],
+  ["on an earlier local context", "error", [on("local"), ...passing("a")], false],
+  ["locally, then remotely", "error", passing("a", on("local"), STOP, on("spark://m:1")), false],
+  ["locally with --keep-master", "passed", passing("a", on("local")), true],
+])("in a cluster run, a test that ran %s has the status %s", (_, status, events, keepMaster) => {
   expect(tallied(events, "spark://m:1", keepMaster).tests).toMatchObject([{ status }]);
 });
 
@@ -84,10 +84,13 @@ test("the summary counts bytes only where they were stored, and time only where 
   expect(summary).toMatchObject({ hits: 2, misses: 1, bytesStored: 7, savedMs: 50 });
 });
 
-test.each(['{"type":"test-end","id":"a","status":"ok","durationMs":1}', '{"type":"x"}', '{"ty'])(
-  "%s is refused as an event",
-  (line) => expect(() => parseEvent(line)).toThrow(),
-);
+test.each([
+  ['{"type":"test-end","id":"a","status":"ok","durationMs":1}', "is damaged at status"],
+  ['{"type":"x"}', "is damaged at type"],
+  ['{"ty', "is not JSON"],
+])("%s is refused as an event that %s", (line, fault) => {
+  expect(() => parseEvent(line)).toThrow(fault);
+});
 
 test("a note that several drivers have is shown once", async () => {
   const events: unknown[] = [];

@@ -4,6 +4,7 @@ import { buildFailure } from "../../harness/project/build/failure.js";
 import type { Python } from "../../harness/project/python/interpreter.js";
 import { hypothesisFolder, mentionsTemporal } from "../../harness/project/shim/temporal.js";
 import { makeProject } from "../support/harness.js";
+import { watchedSetup } from "../support/setup.js";
 
 describe("whether a source uses temporal properties", () => {
   test.each([
@@ -23,15 +24,9 @@ describe("Hypothesis", () => {
   const python = { executable: "/env/python", version: "3.11.7", packages: [], hasPytest: true };
 
   async function supply(more: Partial<Python>) {
-    const warnings: string[] = [];
-    const setup = {
-      env: { HARNESS_CACHE_DIR: await makeProject() },
-      signal: new AbortController().signal,
-      offline: true,
-      progress() {},
-      warn: (message: string) => warnings.push(message),
-    };
-    const folder = await hypothesisFolder(setup, { ...python, isProjects: false, ...more });
+    const { setup, warnings } = watchedSetup({ HARNESS_CACHE_DIR: await makeProject() });
+    const offline = { ...setup, offline: true };
+    const folder = await hypothesisFolder(offline, { ...python, isProjects: false, ...more });
     return { folder, warnings };
   }
 

@@ -1,4 +1,4 @@
-import { chmodSync, mkdirSync, readFileSync, realpathSync, writeFileSync } from "node:fs";
+import { chmodSync, mkdirSync, realpathSync, writeFileSync } from "node:fs";
 import net from "node:net";
 import path from "node:path";
 
@@ -18,7 +18,8 @@ import { isRunning, spawnDaemon } from "../../harness/project/daemon/process.js"
 import { changedFacts, wear } from "../../harness/project/daemon/renewal.js";
 import { resolveSettings } from "../../harness/project/settings/index.js";
 import type { TestResult } from "../../harness/protocol/record.js";
-import { makeProject, REPOSITORY, runJson } from "../support/harness.js";
+import { makeProject, runJson } from "../support/harness.js";
+import { shippedSchema } from "../support/records.js";
 import { warmEnv } from "../support/warm/env.js";
 
 const env = warmEnv();
@@ -88,7 +89,7 @@ describe("why a daemon is renewed", () => {
     [{ heapBytes: 700 * MB }, "earlier runs left 700 of its 1000 MB of heap in use"],
     [{ threads: 380 }, "earlier runs left 300 threads behind"],
     [{ metaspaceBytes: 450 * MB }, "earlier runs left 300 MB of classes behind"],
-  ])("at %j it is %s", (now, reason) => {
+  ])("at %j the reason is %s", (now, reason) => {
     expect(wear({ ...settled, maxHeapBytes: 1000 * MB, settled, ...now })).toBe(reason);
   });
 });
@@ -144,9 +145,8 @@ describe("the daemons' folder", () => {
 
   test("driver status matches its shipped schema when none runs", async () => {
     const { report } = await runJson(["driver", "status"], { cwd: await makeProject(), env });
-    const schema = readFileSync(path.join(REPOSITORY, "schemas", "drivers.schema.json"), "utf8");
     expect(report).toEqual({ schemaVersion: 1, drivers: [] });
-    expect(new Ajv({ validateFormats: false }).validate(JSON.parse(schema) as object, report)).toBe(
+    expect(new Ajv({ validateFormats: false }).validate(shippedSchema("drivers"), report)).toBe(
       true,
     );
   });
@@ -184,7 +184,7 @@ describe("a faster start", () => {
     ["declared data", false, {}, { data: ["TEXT=/books"] }],
     ["a heavy run", false, { ".harness/history/workload.json": `{"version":1,"heavy":true}` }, {}],
   ])("judges whether a project with %s is light: %s", async (_, light, files, flags) => {
-    const settings = await resolveSettings({ project: await makeProject(files), ...flags });
+    const settings = await resolveSettings({ project: await makeProject(files), ...flags }, {});
     expect((await signOfWeight(settings)) === undefined).toBe(light);
   });
 
