@@ -170,7 +170,7 @@ describe("skipping the build tool", () => {
   });
 });
 
-describe("jars that do not fit", () => {
+describe("N16 jars that do not fit", () => {
   const usual = ["scala-library-2.13.16.jar", "spark-core_2.13-4.0.1.jar"];
   test.each([
     ["scalatest_2.12-3.2.19.jar", true, /scalatest_2.12-3.2.19.jar.*Scala 2.12.*Scala 2.13.16/],
@@ -228,7 +228,7 @@ test.each([
   expect([error.code, error.message]).toEqual([code, expect.stringContaining(shown)]);
 });
 
-test("sbt's launcher gets the options that sbt's script would give it", async () => {
+test("N28 sbt's launcher gets the options that sbt's script would give it", async () => {
   const root = await makeProject({
     ".jvmopts": "# heap\n-Xmx2g\r\n",
     ".sbtopts": "-J-Xss8m\n-mem 3000\n--no-colors\n-Da=b",

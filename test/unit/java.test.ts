@@ -7,7 +7,7 @@ function check(java: string, spark: string, hadoop: string): void {
   checkJavaSuits({ executable: "java", version: java }, { version: spark, jars });
 }
 
-test("a Java that is too new for a Spark is named with the versions that work", () => {
+test("N05: a Java that is too new for a Spark is named with the versions that work", () => {
   expect(() => check("25.0.1", "4.0.1", "3.4.1")).toThrow(/Java 25.0.1.*Spark 4.0.1.*17 or 21/);
 });
 

@@ -67,17 +67,17 @@ test.each([
     scalaTest({ wildcardSuites: "a", suffixes: "Suite|Spec" }),
     ["a.b.TwoSuite"],
   ],
-])("classes are chosen by %s", (_, runner, expected) => {
+])("N28 classes are chosen by %s", (_, runner, expected) => {
   expect(CLASSES.filter((name) => runner.selects(name))).toEqual(expected);
 });
 
-test("the pom beats a property, as it does in Maven", () => {
+test("N28 the pom beats a property, as it does in Maven", () => {
   expect(surefire({}, { skipTests: "true" }).isSkipped).toBe(true);
   expect(surefire({ skipTests: "false" }, { skipTests: "true" }).isSkipped).toBe(false);
   expect(scalaTest({}, { "maven.test.skip": "true" }).isSkipped).toBe(true);
 });
 
-test("argLine takes in what another plugin set during the build", () => {
+test("N28 argLine takes in what another plugin set during the build", () => {
   const { how } = scalaTest(
     { argLine: "@{argLine} @{unset} -Xmx1g" },
     { argLine: "-javaagent:j.jar" },
@@ -85,12 +85,12 @@ test("argLine takes in what another plugin set during the build", () => {
   expect(how.javaOptions).toEqual(["-javaagent:j.jar", "-Xmx1g", "-Dbasedir=/p"]);
 });
 
-test("tests that are not forked get the options of Maven's own JVM", () => {
+test("N28 tests that are not forked get the options of Maven's own JVM", () => {
   const { how } = surefire({ forkCount: "0", argLine: "-Xmx1g", enableAssertions: "false" });
   expect(how.javaOptions).toEqual(["-Xmx3g", "-Dbasedir=/p"]);
 });
 
-test("ScalaTest gets its config map and test names", () => {
+test("N28 ScalaTest gets its config map and test names", () => {
   const { how } = scalaTest({ config: "a=1,b=2" }, { suites: "a.OneTest @adds up" });
   expect(how.frameworks?.arguments[0]?.args).toEqual([
     ...["--include-hidden", "a.OneTest"],

@@ -131,7 +131,7 @@ describe("a declared environment", () => {
   });
 });
 
-describe("a pytest plugin", () => {
+describe("N27 a pytest plugin", () => {
   test.each([
     ["pyproject.toml", '[project]\ndependencies = ["pytest_BDD>=1"]', "pip install -e ."],
     ["pyproject.toml", '[project.optional-dependencies]\nt = ["pytest-bdd[x]"]', "-e '.[t]'"],

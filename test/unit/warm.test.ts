@@ -89,7 +89,7 @@ describe("why a daemon is renewed", () => {
     [{ heapBytes: 700 * MB }, "earlier runs left 700 of its 1000 MB of heap in use"],
     [{ threads: 380 }, "earlier runs left 300 threads behind"],
     [{ metaspaceBytes: 450 * MB }, "earlier runs left 300 MB of classes behind"],
-  ])("at %j the reason is %s", (now, reason) => {
+  ])("N23: at %j the reason is %s", (now, reason) => {
     expect(wear({ ...settled, maxHeapBytes: 1000 * MB, settled, ...now })).toBe(reason);
   });
 });
