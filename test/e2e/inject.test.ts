@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, test } from "@jest/globals";
 import type { RunRecord } from "../../harness/protocol/record.js";
 import { copyFixture } from "../support/fixtures.js";
 import { runJson, writeFiles } from "../support/harness.js";
-import { outcomesOf, resultOf } from "../support/records.js";
+import { outcomesOf, resultOf, stagesOf } from "../support/records.js";
 
 const WORDS = Array.from({ length: 500_000 }, (_, line) => `${line % 100}\n`).join("");
 
@@ -48,13 +48,10 @@ describe("--inject", () => {
   });
 
   test.each(LARGE)("%s: a change to the last step reuses the shuffle", (name) => {
-    const { checkpoints, jobs } = resultOf(edited, name);
-    expect(checkpoints[0]).toMatchObject({ outcome: "hit", injected: true });
-    expect(JSON.stringify(jobs)).not.toMatch(/words\.txt|HadoopRDD|FileScanRDD|textFile/);
-  });
-
-  test("the job records show the read of the input while nothing is stored", () => {
-    expect(JSON.stringify(resultOf(first, "large RDD").jobs)).toContain("textFile");
+    expect(resultOf(edited, name).checkpoints[0]).toMatchObject({ outcome: "hit", injected: true });
+    const [read] = stagesOf(first, name);
+    expect(read).not.toBeUndefined();
+    expect(stagesOf(edited, name)).not.toContainEqual(read);
   });
 
   test("slow work on a small input is stored after its test", () => {

@@ -4,6 +4,7 @@ import { gzipSync } from "node:zlib";
 
 import { afterAll, beforeAll, describe, expect, test } from "@jest/globals";
 
+import { sparkLine } from "../scenarios/provision.js";
 import { LIGHT_TOOLS } from "../support/builds.js";
 import { copyFixture } from "../support/fixtures.js";
 import { endings, generate, type GenerateReport } from "../support/generate/command.js";
@@ -13,7 +14,7 @@ import { warmEnv } from "../support/warm/env.js";
 
 const env = warmEnv();
 const LONG_MS = 1_200_000;
-const SPARK_35 = process.env.HARNESS_TEST_SPARK35_PYTHON;
+const SPARK_35 = (await sparkLine("3.5")).HARNESS_PYTHON;
 const PEOPLE = ["--schema", "name STRING, age INT"];
 
 /** Each function of the fixture, with the number of paths that must be covered. */
@@ -43,74 +44,74 @@ const STYLES: [style: string, args: string[], covered: number][] = [
   ["a class and a method reference", ["Threshold.above", "--arg", "limit=40"], 2],
 ];
 
-describe.each([["Scala 2.13", undefined], ...(SPARK_35 ? [["Scala 2.12", SPARK_35]] : [])])(
-  "functions in many styles, on %s",
-  (_, python) => {
-    const flags = python ? ["--python", python] : [];
-    const reports: GenerateReport[] = [];
-    let cwd: string;
-    const run = (...args: string[]) => generate([...args, ...flags], { cwd, env });
+describe.each([
+  ["Scala 2.13", undefined],
+  ["Scala 2.12", SPARK_35],
+])("functions in many styles, on %s", (_, python) => {
+  const flags = python ? ["--python", python] : [];
+  const reports: GenerateReport[] = [];
+  let cwd: string;
+  const run = (...args: string[]) => generate([...args, ...flags], { cwd, env });
 
-    beforeAll(async () => {
-      cwd = await copyFixture("generate-scala");
-    });
+  beforeAll(async () => {
+    cwd = await copyFixture("generate-scala");
+  });
 
-    test.each(STYLES)(
-      "the paths of %s are covered",
-      async (_style, args, covered) => {
-        const report = await run(...args);
-        reports.push(report);
-        expect(report.error).toBeUndefined();
-        expect(endings(report)).toHaveLength(covered);
-        const inCode = report.crashes.filter(({ file }) => file?.endsWith("Orders.scala"));
-        expect(inCode).toEqual(report.crashes);
-      },
-      LONG_MS,
-    );
+  test.each(STYLES)(
+    "the paths of %s are covered",
+    async (_style, args, covered) => {
+      const report = await run(...args);
+      reports.push(report);
+      expect(report.error).toBeUndefined();
+      expect(endings(report)).toHaveLength(covered);
+      const inCode = report.crashes.filter(({ file }) => file?.endsWith("Orders.scala"));
+      expect(inCode).toEqual(report.crashes);
+    },
+    LONG_MS,
+  );
 
-    test(
-      "an input on which the function never ends is a likely bug, and hangs nothing",
-      async () => {
-        const report = await run("Orders.countDown");
-        reports.push(report);
-        expect(report.crashes).toContainEqual(expect.objectContaining({ type: "Hang" }));
-      },
-      LONG_MS,
-    );
+  test(
+    "an input on which the function never ends is a likely bug, and hangs nothing",
+    async () => {
+      const report = await run("Orders.countDown");
+      reports.push(report);
+      expect(report.crashes).toContainEqual(expect.objectContaining({ type: "Hang" }));
+    },
+    LONG_MS,
+  );
 
-    test.each([
-      [["Orders.save"], "calls saveAsTextFile, by which made-up rows would leave Spark"],
-      [["Orders.greeting"], "takes no RDD, Dataset or DataFrame"],
-      [["Order.spend"], "shop.Order has no method spend"],
-      [["shop.Nothing.spend"], "has no object or class for shop.Nothing.spend"],
-      [["Orders.spend", "--arg", "age=1"], "no plain parameter age. Name one of: adult."],
-      [["Orders.spend", "--arg", "adult=old"], '"old" stands where a value like 2 is due'],
-      [["Orders.tagged", "--coverage", "src/main/scala/shop"], "Give a file of JSON lines."],
-    ])("%j is refused with its cause", async (args, cause) => {
-      expect((await run(...args)).error?.message).toContain(cause);
-    });
+  test.each([
+    [["Orders.save"], "calls saveAsTextFile, by which made-up rows would leave Spark"],
+    [["Orders.greeting"], "takes no RDD, Dataset or DataFrame"],
+    [["Order.spend"], "shop.Order has no method spend"],
+    [["shop.Nothing.spend"], "has no object or class for shop.Nothing.spend"],
+    [["Orders.spend", "--arg", "age=1"], "no plain parameter age. Name one of: adult."],
+    [["Orders.spend", "--arg", "adult=old"], '"old" stands where a value like 2 is due'],
+    [["Orders.tagged", "--coverage", "src/main/scala/shop"], "Give a file of JSON lines."],
+  ])("%j is refused with its cause", async (args, cause) => {
+    expect((await run(...args)).error?.message).toContain(cause);
+  });
 
-    test("real records are read by their fields' names", async () => {
-      const tags = [[], ["a"], ["a", "b"], ["c", "d", "a"]];
-      const lines = tags.map((one) => JSON.stringify({ tags: one, age: 30, name: "Ada" }));
-      await writeFiles(cwd, { "customers.jsonl": lines.join("\n") });
-      const { paths } = await run("Orders.tagged", "--coverage", "customers.jsonl");
-      const counts = paths.map(({ turns, count }) => [turns.at(-1)!.outcome, count]);
-      expect(Object.fromEntries(counts)).toEqual({ none: 1, one: 1, many: 5 });
-    });
+  test("real records are read by their fields' names", async () => {
+    const tags = [[], ["a"], ["a", "b"], ["c", "d", "a"]];
+    const lines = tags.map((one) => JSON.stringify({ tags: one, age: 30, name: "Ada" }));
+    await writeFiles(cwd, { "customers.jsonl": lines.join("\n") });
+    const { paths } = await run("Orders.tagged", "--coverage", "customers.jsonl");
+    const counts = paths.map(({ turns, count }) => [turns.at(-1)!.outcome, count]);
+    expect(Object.fromEntries(counts)).toEqual({ none: 1, one: 1, many: 5 });
+  });
 
-    test(
-      "all the generated suites compile and pass",
-      async () => {
-        const { exitCode, report } = await runJson(["test", ...flags], { cwd, env });
-        expect(report.tests).toHaveLength(reports.reduce((sum, { tests }) => sum + tests, 0));
-        expect(report.tests.filter(({ status }) => !/passed|skipped/.test(status))).toEqual([]);
-        expect(exitCode).toBe(0);
-      },
-      LONG_MS,
-    );
-  },
-);
+  test(
+    "all the generated suites compile and pass",
+    async () => {
+      const { exitCode, report } = await runJson(["test", ...flags], { cwd, env });
+      expect(report.tests).toHaveLength(reports.reduce((sum, { tests }) => sum + tests, 0));
+      expect(report.tests.filter(({ status }) => !/passed|skipped/.test(status))).toEqual([]);
+      expect(exitCode).toBe(0);
+    },
+    LONG_MS,
+  );
+});
 
 test.each([
   ["maven", "jobs"],

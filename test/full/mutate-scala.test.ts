@@ -6,6 +6,7 @@ import { beforeAll, describe, expect, test } from "@jest/globals";
 import type { MutationReport } from "../../harness/features/mutate/report.js";
 import { filesUnder } from "../../harness/project/disk/files.js";
 import { OPERATORS } from "../../harness/protocol/mutants.js";
+import { sparkLine } from "../scenarios/provision.js";
 import { copyExample, copyFixture } from "../support/fixtures.js";
 import { makeProject, runJson, writeFiles } from "../support/harness.js";
 import { editedSource, mutantsIn, withStatus, type Listed } from "../support/mutants.js";
@@ -13,7 +14,7 @@ import { warmEnv } from "../support/warm/env.js";
 
 const env = warmEnv();
 const LONG_MS = 1_200_000;
-const SPARK_35 = process.env.HARNESS_TEST_SPARK35_PYTHON;
+const SPARK_35 = (await sparkLine("3.5")).HARNESS_PYTHON;
 const OF_THE_PAPER = Object.keys(OPERATORS).filter((name) => /^[A-Z]+$/.test(name));
 
 const mutate = (cwd: string, ...args: string[]) =>
@@ -103,84 +104,84 @@ describe("the paper's subjects", () => {
   });
 });
 
-describe.each([["Scala 2.13", undefined], ...(SPARK_35 ? [["Scala 2.12", SPARK_35]] : [])])(
-  "code in many styles, on %s",
-  (_, python) => {
-    const flags = python ? ["--python", python] : [];
-    let cwd: string;
-    let report: MutationReport;
+describe.each([
+  ["Scala 2.13", undefined],
+  ["Scala 2.12", SPARK_35],
+])("code in many styles, on %s", (_, python) => {
+  const flags = python ? ["--python", python] : [];
+  let cwd: string;
+  let report: MutationReport;
 
-    beforeAll(async () => {
-      cwd = await copyFixture("mutate-scala/styles");
-      report = (await mutate(cwd, "--no-reduce", ...flags)).report;
-    }, LONG_MS);
+  beforeAll(async () => {
+    cwd = await copyFixture("mutate-scala/styles");
+    report = (await mutate(cwd, "--no-reduce", ...flags)).report;
+  }, LONG_MS);
 
-    test("has mutants of every operator", () => {
-      expect(Object.keys(report.summary.operators).sort()).toEqual(Object.keys(OPERATORS).sort());
-    });
+  test("has mutants of every operator", () => {
+    expect(Object.keys(report.summary.operators).sort()).toEqual(Object.keys(OPERATORS).sort());
+  });
 
-    test("loses only the mutants that do not compile", () => {
-      const invalid = mutantsIn(report).filter(({ status }) => status === "CompileError");
-      expect(invalid.map((one) => [one.description, one.statusReason])).toEqual([
-        ["filter swaps with map(triple)", "not found: value triple"],
-        ["filter becomes map(triple)", "not found: value triple"],
-      ]);
-    });
+  test("loses only the mutants that do not compile", () => {
+    const invalid = mutantsIn(report).filter(({ status }) => status === "CompileError");
+    expect(invalid.map((one) => [one.description, one.statusReason])).toEqual([
+      ["filter swaps with map(triple)", "not found: value triple"],
+      ["filter becomes map(triple)", "not found: value triple"],
+    ]);
+  });
 
-    test("a hang or an exit costs that mutant alone", () => {
-      expect(withStatus(report, "Timeout")).toEqual(["11 Comparison > becomes >="]);
-      expect(withStatus(report, "Killed")).toContain("18 NFTP filter is negated");
-      expect(withStatus(report, "Survived")).toContain("18 DTI distinct follows filter");
-      expect(withStatus(report, "RuntimeError")).toEqual([]);
-    });
+  test("a hang or an exit costs that mutant alone", () => {
+    expect(withStatus(report, "Timeout")).toEqual(["11 Comparison > becomes >="]);
+    expect(withStatus(report, "Killed")).toContain("18 NFTP filter is negated");
+    expect(withStatus(report, "Survived")).toContain("18 DTI distinct follows filter");
+    expect(withStatus(report, "RuntimeError")).toEqual([]);
+  });
 
-    test(
-      "every shown edit compiles, and a sample of each operator has the verdict of a cold run",
-      async () => {
-        const judged = mutantsIn(report).filter(
-          ({ status, file }) => /^(Killed|Survived)$/.test(status) && !file.includes("Hazards"),
-        );
-        const sample = Object.keys(OPERATORS).flatMap((name) =>
-          ["Killed", "Survived"].flatMap(
-            (status) =>
-              judged.findLast((one) => one.mutatorName === name && one.status === status) ?? [],
-          ),
-        );
-        expect(new Set(sample.map((one) => one.mutatorName)).size).toBe(
-          Object.keys(OPERATORS).length,
-        );
+  test(
+    "every shown edit compiles, and a sample of each operator has the verdict of a cold run",
+    async () => {
+      const judged = mutantsIn(report).filter(
+        ({ status, file }) => /^(Killed|Survived)$/.test(status) && !file.includes("Hazards"),
+      );
+      const sample = Object.keys(OPERATORS).flatMap((name) =>
+        ["Killed", "Survived"].flatMap(
+          (status) =>
+            judged.findLast((one) => one.mutatorName === name && one.status === status) ?? [],
+        ),
+      );
+      expect(new Set(sample.map((one) => one.mutatorName)).size).toBe(
+        Object.keys(OPERATORS).length,
+      );
 
-        // Each edit gets a package of its own, so that one compile and one JVM do for all.
-        const packageOf = ({ id }: Listed): string => id.replace("-", "_").toLowerCase();
-        const project = await makeProject();
-        const sources = filesUnder(path.join(cwd, "src")).map((file) => path.relative(cwd, file));
-        for (const mutant of judged) {
-          for (const file of sample.includes(mutant) ? sources : [mutant.file]) {
-            const text =
-              file === mutant.file
-                ? editedSource(mutant)
-                : fs.readFileSync(path.join(cwd, file), "utf8");
-            const name = packageOf(mutant);
-            await writeFiles(project, {
-              [file.replace("shop", name)]: text.replace("package shop", `package ${name}`),
-            });
-          }
+      // Each edit gets a package of its own, so that one compile and one JVM do for all.
+      const packageOf = ({ id }: Listed): string => id.replace("-", "_").toLowerCase();
+      const project = await makeProject();
+      const sources = filesUnder(path.join(cwd, "src")).map((file) => path.relative(cwd, file));
+      for (const mutant of judged) {
+        for (const file of sample.includes(mutant) ? sources : [mutant.file]) {
+          const text =
+            file === mutant.file
+              ? editedSource(mutant)
+              : fs.readFileSync(path.join(cwd, file), "utf8");
+          const name = packageOf(mutant);
+          await writeFiles(project, {
+            [file.replace("shop", name)]: text.replace("package shop", `package ${name}`),
+          });
         }
-        const cold = (await runJson(["test", "--no-warm", ...flags], { cwd: project })).report;
-        expect(cold.error).toBeUndefined();
-        const verdictOn = (mutant: Listed): string => {
-          const own = cold.tests.filter(({ id }) => id.startsWith(`${packageOf(mutant)}.`));
-          expect(own).toHaveLength(11);
-          return own.every(({ status }) => status === "passed") ? "Survived" : "Killed";
-        };
-        expect(sample.map((one) => [one.id, verdictOn(one)])).toEqual(
-          sample.map((one) => [one.id, one.status]),
-        );
-      },
-      LONG_MS,
-    );
-  },
-);
+      }
+      const cold = (await runJson(["test", "--no-warm", ...flags], { cwd: project })).report;
+      expect(cold.error).toBeUndefined();
+      const verdictOn = (mutant: Listed): string => {
+        const own = cold.tests.filter(({ id }) => id.startsWith(`${packageOf(mutant)}.`));
+        expect(own).toHaveLength(11);
+        return own.every(({ status }) => status === "passed") ? "Survived" : "Killed";
+      };
+      expect(sample.map((one) => [one.id, verdictOn(one)])).toEqual(
+        sample.map((one) => [one.id, one.status]),
+      );
+    },
+    LONG_MS,
+  );
+});
 
 describe("a project with a build", () => {
   test.each([

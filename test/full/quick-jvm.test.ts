@@ -3,6 +3,7 @@ import path from "node:path";
 
 import { beforeAll, describe, expect, test } from "@jest/globals";
 
+import { sparkLine } from "../scenarios/provision.js";
 import { LIGHT_TOOLS } from "../support/builds.js";
 import { copyFixture } from "../support/fixtures.js";
 import { jarsOf } from "../support/frameworks.js";
@@ -14,7 +15,7 @@ const MAIN = "src/main/scala/shop/Prices.scala";
 const SUITES = "src/test/scala/shop/Suites.scala";
 const STATE = "src/test/scala/shop/StateSuite.scala";
 const JUNIT = "src/test/java/shop/TaxTest.java";
-const SPARK_35 = process.env.HARNESS_TEST_SPARK35_PYTHON;
+const SPARK_35 = (await sparkLine("3.5")).HARNESS_PYTHON;
 
 const within = (suite: string, ...names: string[]) => names.map((name) => `${suite}::${name}`);
 const job = (...names: string[]) => within("JobSuite", ...names);
@@ -221,6 +222,6 @@ describe("quick runs of JVM tests with executors of their own", () => {
   quickRuns(["--master", "local-cluster[1,1,1024]"], ON_EXECUTORS, ["TaskSuite::opens a file"]);
 });
 
-(SPARK_35 ? describe : describe.skip)("quick runs on Spark 3.5 and Scala 2.12", () => {
-  quickRuns(["--python", SPARK_35 ?? ""], [...ON_EXECUTORS, ...ON_DRIVER]);
+describe("quick runs on Spark 3.5 and Scala 2.12", () => {
+  quickRuns(["--python", SPARK_35], [...ON_EXECUTORS, ...ON_DRIVER]);
 });

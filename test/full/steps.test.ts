@@ -14,7 +14,7 @@ import {
   runJson,
   testPython,
 } from "../support/harness.js";
-import { problemsIn, resultOf } from "../support/records.js";
+import { problemsIn, resultOf, stagesOf } from "../support/records.js";
 import { startStandalone } from "../support/clusters/standalone.js";
 import { flowOf, STEPS_MS, testScalaSteps } from "../support/steps.js";
 
@@ -88,12 +88,14 @@ test(
       "*test_large*",
       "--inject",
     ];
-    await runJson(args, { cwd });
+    const first = (await runJson(args, { cwd })).report;
     const { report } = await runJson([...args, "--steps"], { cwd });
     expect([report.summary?.passed, ...problemsIn(report)]).toEqual([4]);
-    for (const { steps, jobs } of report.tests) {
+    for (const { id, steps, jobs } of report.tests) {
       expect(steps?.map(({ basis }) => basis)).toContain("restored");
-      expect(JSON.stringify(jobs)).not.toMatch(/words\.txt|HadoopRDD|FileScanRDD|textFile/);
+      // Only an RDD's call sites name its source.
+      expect(JSON.stringify(jobs)).not.toContain("textFile");
+      expect(stagesOf(report, id)).not.toContainEqual(stagesOf(first, id)[0]);
     }
   },
   STEPS_MS,

@@ -33,6 +33,11 @@ export function outcomesOf(report: RunRecord, name: string): string[] {
   return resultOf(report, name).checkpoints.map(({ outcome }) => outcome);
 }
 
+/** The stages that Spark ran for a test, each as the call sites of its RDDs. */
+export function stagesOf(report: RunRecord, name: string): string[][] {
+  return resultOf(report, name).jobs.flatMap(({ stages }) => stages.map(({ rdds }) => rdds));
+}
+
 /** Each test that did not pass, and the error that ended the run. */
 export function problemsIn(report: RunRecord): string[] {
   const broken = report.tests.filter(({ status }) => status !== "passed");
