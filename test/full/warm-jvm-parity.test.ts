@@ -74,7 +74,13 @@ class FakeDriver extends Driver {
   test.each([
     [
       "a stream of another session",
-      suite("OneSuite", `spark.newSession().${stream}.format("noop").start()`),
+      // One that runs a batch may die of the stopped context, which leaves nothing to restart for.
+      suite(
+        "OneSuite",
+        `val rarely = org.apache.spark.sql.streaming.Trigger.ProcessingTime("1000 days")
+    val query = spark.newSession().${stream}.format("noop").trigger(rarely).start()
+    while (query.status.message != "Waiting for next trigger") query.awaitTermination(20)`,
+      ),
       /left a stream running/,
     ],
     [
